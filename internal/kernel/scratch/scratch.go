@@ -1,0 +1,42 @@
+// Package scratch pools temporary vectors, so that loops do not allocate.
+package scratch
+
+import (
+	"math/bits"
+	"sync"
+	"unsafe"
+)
+
+const lineFloats = 8
+
+// Buffer is a borrowed vector that starts on a cache line.
+type Buffer struct {
+	Floats []float64
+	class  int
+}
+
+// pools[c] holds buffers of 2ᶜ floats.
+var pools [bits.UintSize]sync.Pool
+
+// Get borrows n floats with arbitrary contents.
+func Get(n int) *Buffer {
+	class := bits.Len(uint(max(n, lineFloats) - 1))
+	b, ok := pools[class].Get().(*Buffer)
+	if !ok {
+		b = &Buffer{Floats: aligned(1 << class), class: class}
+	}
+	b.Floats = b.Floats[:n]
+	return b
+}
+
+// Release gives the buffer back. It must not be used afterwards.
+func (b *Buffer) Release() { pools[b.class].Put(b) }
+
+// WholeLines rounds a number of floats up to whole cache lines.
+func WholeLines(n int) int { return (n + lineFloats - 1) &^ (lineFloats - 1) }
+
+func aligned(n int) []float64 {
+	floats := make([]float64, n+lineFloats)
+	address := uintptr(unsafe.Pointer(&floats[0]))
+	return floats[-address/8%lineFloats:]
+}

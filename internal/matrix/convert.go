@@ -1,0 +1,76 @@
+package matrix
+
+import "iter"
+
+// entries yields the column and value of each stored entry of row i.
+func entries(m Matrix, i int) iter.Seq2[int, float64] {
+	return func(yield func(int, float64) bool) {
+		columns, values := m.Row(i)
+		for j, v := range values {
+			if columns != nil {
+				j = int(columns[j])
+			}
+			if !yield(j, v) {
+				return
+			}
+		}
+	}
+}
+
+// ToDense returns m itself if it is dense, and otherwise a dense copy.
+func ToDense(m Matrix) *Dense {
+	if dense, ok := m.(*Dense); ok {
+		return dense
+	}
+	dense := zeros(m.Dims())
+	for i := range dense.Rows {
+		row := dense.row(i)
+		for j, v := range entries(m, i) {
+			row[j] = v
+		}
+	}
+	return dense
+}
+
+// SliceRows returns the rows [lo, hi) of m, sharing its storage.
+func SliceRows(m Matrix, lo, hi int) Matrix {
+	if a, ok := m.(*CSR); ok {
+		return NewCSR(hi-lo, a.cols, a.rowStart[lo:hi+1], a.columns, a.values)
+	}
+	a := ToDense(m)
+	return NewDense(hi-lo, a.Cols, a.Stride, a.Data[min(lo*a.Stride, len(a.Data)):])
+}
+
+// Transpose returns a copy of mᵀ, sparse if m is.
+func Transpose(m Matrix) Matrix {
+	if a, ok := m.(*CSR); ok {
+		return a.transpose()
+	}
+	a := ToDense(m)
+	t := zeros(a.Cols, a.Rows)
+	for i := range a.Rows {
+		for j, v := range a.row(i) {
+			t.Data[j*t.Stride+i] = v
+		}
+	}
+	return t
+}
+
+func (a *CSR) transpose() *CSR {
+	// next[j+1] is where the next entry of column j goes, and so ends as the start of j+1.
+	next := make([]int, a.cols+2)
+	for _, j := range a.columns[a.rowStart[0]:a.rowStart[a.rows]] {
+		next[j+2]++
+	}
+	for j := range a.cols {
+		next[j+2] += next[j+1]
+	}
+	columns, values := make([]int32, a.Stored()), make([]float64, a.Stored())
+	for i := range a.rows {
+		for j, v := range entries(a, i) {
+			columns[next[j+1]], values[next[j+1]] = int32(i), v
+			next[j+1]++
+		}
+	}
+	return NewCSR(a.cols, a.rows, next[:a.cols+1], columns, values)
+}

@@ -1,0 +1,31 @@
+package parallel
+
+import "github.com/local-curvature/lcdc/internal/kernel/scratch"
+
+// Reduce cuts [0, rows) into Chunks(rows, work, len(dst)) ranges, calls do on each with a
+// zeroed partial as long as dst, and adds the partials to dst in the order of their rows.
+func Reduce(dst []float64, rows, work int, do func(partial []float64, lo, hi int)) {
+	width := len(dst)
+	chunks := Chunks(rows, work, width)
+	stride := scratch.WholeLines(width)
+	partials := scratch.Get(chunks * stride)
+	defer partials.Release()
+	For(chunks, func(chunk int) {
+		partial := partials.Floats[chunk*stride:][:width:width]
+		clear(partial)
+		lo, hi := span(rows, chunks, chunk)
+		do(partial, lo, hi)
+	})
+	Rows(width, chunks*width, func(lo, hi int) {
+		for chunk := range chunks {
+			add(dst[lo:hi], partials.Floats[chunk*stride+lo:])
+		}
+	})
+}
+
+func add(dst, src []float64) {
+	src = src[:len(dst)]
+	for i := range dst {
+		dst[i] += src[i]
+	}
+}
