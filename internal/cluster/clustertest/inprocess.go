@@ -1,0 +1,91 @@
+// Package clustertest joins goroutines into a group, to test code for several ranks without MPI.
+package clustertest
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/local-curvature/lcdc/internal/cluster"
+)
+
+// InProcess returns the members of a new group, by rank. Each needs its own goroutine.
+func InProcess(size int) []cluster.Group {
+	shared := &meeting{size: size}
+	members := make([]cluster.Group, size)
+	for rank := range members {
+		members[rank] = member{shared, rank}
+	}
+	return members
+}
+
+// Run calls work once for each member of a new group, concurrently, and waits for all.
+func Run(size int, work func(cluster.Group)) {
+	var running sync.WaitGroup
+	for _, group := range InProcess(size) {
+		running.Go(func() { work(group) })
+	}
+	running.Wait()
+}
+
+type meeting struct {
+	size    int
+	mutex   sync.Mutex
+	current *round
+}
+
+// A round is one collective call.
+type round struct {
+	values   []any
+	arrived  int
+	complete chan struct{}
+}
+
+type member struct {
+	*meeting
+	rank int
+}
+
+// exchange returns every member's value once all have given theirs.
+func (m member) exchange(value any) []any {
+	m.mutex.Lock()
+	if m.current == nil {
+		m.current = &round{values: make([]any, m.size), complete: make(chan struct{})}
+	}
+	r := m.current
+	r.values[m.rank] = value
+	if r.arrived++; r.arrived == m.size {
+		m.current = nil
+		close(r.complete)
+	}
+	m.mutex.Unlock()
+	<-r.complete
+	return r.values
+}
+
+func (m member) Rank() int { return m.rank }
+func (m member) Size() int { return m.size }
+
+func (m member) Sum(v []float64) { m.reduce(v, func(a, b float64) float64 { return a + b }) }
+func (m member) Max(v []float64) { m.reduce(v, math.Max) }
+
+func (m member) reduce(v []float64, combine func(a, b float64) float64) {
+	all := m.exchange(slices.Clone(v))
+	copy(v, all[0].([]float64))
+	for _, other := range all[1:] {
+		if len(other.([]float64)) != len(v) {
+			panic("clustertest: ranks reduce vectors of different lengths")
+		}
+		for i, x := range other.([]float64) {
+			v[i] = combine(v[i], x)
+		}
+	}
+}
+
+func (m member) Gather(message []byte) [][]byte {
+	messages := make([][]byte, m.size)
+	for rank, value := range m.exchange(slices.Clone(message)) {
+		messages[rank] = slices.Clone(value.([]byte))
+	}
+	return messages
+}

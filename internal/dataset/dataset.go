@@ -1,0 +1,48 @@
+// Package dataset reads data files into matrices. docs/data.md describes what it accepts.
+package dataset
+
+import (
+	"io"
+
+	"github.com/local-curvature/lcdc/internal/cluster"
+	"github.com/local-curvature/lcdc/internal/matrix"
+)
+
+// Request says what to load.
+type Request struct {
+	// Path is a file, a pattern such as "part-*.libsvm", or "-" for Stdin.
+	Path string
+	// Options are those of `load`: float64, string, bool, or []any of these.
+	Options map[string]any
+	// WantTarget asks for features and a target, as in `data A, b =`.
+	WantTarget bool
+	// Scoring marks new data for a fitted model. The positive label need not occur in it,
+	// a table may lack the target, and options meant for another format are ignored.
+	Scoring bool
+	Stdin   io.Reader
+	// Formats adds the formats that are not built in.
+	Formats []Format
+	// Group, if set, shares the rows among its ranks, which must all make the same request.
+	Group cluster.Group
+	// Progress, if set, receives the bytes done in the current stage, one call at a time.
+	// A total of 0 is unknown.
+	Progress func(done, total int64)
+}
+
+// Data is what was loaded. With a group it holds the rows of this rank.
+type Data struct {
+	Matrix matrix.Matrix
+	// Target is nil unless it was wanted and the file has it.
+	Target []float64
+	// Columns names the columns of Matrix. It is nil if the file has no names.
+	Columns    []string
+	TargetName string
+	// Format is "libsvm", "csv", "npy", "mtx", "parquet" or "xlsx".
+	Format string
+	// Files are the files read, by any rank.
+	Files []string
+	// Split is nil without a group.
+	Split *cluster.Split
+	// Notes tell the user what was left out or assumed.
+	Notes []string
+}
