@@ -1,53 +1,45 @@
-// Package kernel holds the numerical inner loops.
 package kernel
 
-import "math"
+// Dot returns xᵀy over the length of x.
+func Dot(x, y []float64) float64 { return active.dot(x, first(y, len(x))) }
 
-// Dot returns xᵀy.
-func Dot(x, y []float64) (sum float64) {
-	for i, v := range x {
-		sum += v * y[i]
+// Axpy adds alpha·x to the start of y.
+func Axpy(alpha float64, x, y []float64) { active.axpy(alpha, x, first(y, len(x))) }
+
+// Sum returns Σxᵢ.
+func Sum(x []float64) float64 { return active.sum(x) }
+
+// first is x[:n], except that it panics rather than reach beyond len(x).
+func first(x []float64, n int) []float64 { return x[:len(x):len(x)][:n] }
+
+func dotGo(x, y []float64) float64 {
+	var s0, s1, s2, s3 float64
+	for ; len(x) >= 4 && len(y) >= 4; x, y = x[4:], y[4:] {
+		s0 += x[0] * y[0]
+		s1 += x[1] * y[1]
+		s2 += x[2] * y[2]
+		s3 += x[3] * y[3]
 	}
-	return sum
+	for i, v := range x {
+		s0 += v * y[i]
+	}
+	return (s0 + s1) + (s2 + s3)
 }
 
-// Axpy adds alpha·x to y.
-func Axpy(alpha float64, x, y []float64) {
+func axpyGo(alpha float64, x, y []float64) {
+	y = y[:len(x)]
 	for i, v := range x {
 		y[i] += alpha * v
 	}
 }
 
-// Sum returns Σxᵢ.
-func Sum(x []float64) (sum float64) {
+func sumGo(x []float64) float64 {
+	var s0, s1, s2, s3 float64
+	for ; len(x) >= 4; x = x[4:] {
+		s0, s1, s2, s3 = s0+x[0], s1+x[1], s2+x[2], s3+x[3]
+	}
 	for _, v := range x {
-		sum += v
+		s0 += v
 	}
-	return sum
-}
-
-// Exp sets dst = exp(src).
-func Exp(dst, src []float64) {
-	for i, v := range src {
-		dst[i] = math.Exp(v)
-	}
-}
-
-// Log1p sets dst = log(1 + src).
-func Log1p(dst, src []float64) {
-	for i, v := range src {
-		dst[i] = math.Log1p(v)
-	}
-}
-
-// Logistic sets value = log(1+eᵗ), slope = σ(t) and second = σ(t)σ(−t).
-func Logistic(value, slope, second, t []float64) {
-	for i, v := range t {
-		e := math.Exp(-math.Abs(v))
-		large := 1 / (1 + e)
-		value[i], slope[i], second[i] = max(v, 0)+math.Log1p(e), large, e*large*large
-		if v < 0 {
-			slope[i] = e * large
-		}
-	}
+	return (s0 + s1) + (s2 + s3)
 }

@@ -1,6 +1,13 @@
 package matrix
 
-import "iter"
+import (
+	"iter"
+
+	"github.com/local-curvature/lcdc/internal/parallel"
+)
+
+// transposeRows is how many rows a dense transposition reads side by side.
+const transposeRows = 64
 
 // entries yields the column and value of each stored entry of row i.
 func entries(m Matrix, i int) iter.Seq2[int, float64] {
@@ -38,7 +45,7 @@ func SliceRows(m Matrix, lo, hi int) Matrix {
 		return NewCSR(hi-lo, a.cols, a.rowStart[lo:hi+1], a.columns, a.values)
 	}
 	a := ToDense(m)
-	return NewDense(hi-lo, a.Cols, a.Stride, a.Data[min(lo*a.Stride, len(a.Data)):])
+	return NewDense(hi-lo, a.Cols, a.Stride, a.block(lo, hi).Data)
 }
 
 // Transpose returns a copy of mᵀ, sparse if m is.
@@ -48,11 +55,16 @@ func Transpose(m Matrix) Matrix {
 	}
 	a := ToDense(m)
 	t := zeros(a.Cols, a.Rows)
-	for i := range a.Rows {
-		for j, v := range a.row(i) {
-			t.Data[j*t.Stride+i] = v
+	parallel.Rows(t.Rows, t.Stored(), func(lo, hi int) {
+		for top := 0; top < a.Rows; top += transposeRows {
+			for j := lo; j < hi; j++ {
+				row := t.row(j)
+				for i := top; i < min(top+transposeRows, a.Rows); i++ {
+					row[i] = a.Data[i*a.Stride+j]
+				}
+			}
 		}
-	}
+	})
 	return t
 }
 

@@ -2,100 +2,120 @@ package matrix
 
 import "slices"
 
+// csrBlockEntries keeps a block's indices and values in the second-level cache.
+const csrBlockEntries = 1 << 14
+
 // CSR is a sparse matrix stored by rows.
 type CSR struct {
 	rows, cols int
 	rowStart   []int
 	columns    []int32
-	values     []float64
-	summary    lazySummary
+	// values is nil if all are 1. Row then lends a part of ones.
+	values, ones []float64
+	longestRow   int
+	summary      lazySummary
 }
 
-// NewCSR wraps its arguments without copying them. Nil values mean all ones.
+// NewCSR wraps its arguments without copying them. Row i has the entries from rowStart[i]
+// up to rowStart[i+1]. Their columns must ascend and lie in [0, cols): the kernels do not
+// check them. Nil values mean all ones.
 func NewCSR(rows, cols int, rowStart []int, columns []int32, values []float64) *CSR {
-	if values == nil {
-		values = slices.Repeat([]float64{1}, len(columns))
+	if rows == 0 {
+		rowStart = []int{0}
 	}
 	if columns == nil {
 		columns = []int32{}
 	}
-	return &CSR{rows: rows, cols: cols, rowStart: rowStart, columns: columns, values: values}
+	a := &CSR{rows: rows, cols: cols, rowStart: rowStart[:rows+1], columns: columns, values: values}
+	for i := range rows {
+		a.longestRow = max(a.longestRow, rowStart[i+1]-rowStart[i])
+	}
+	if values == nil || allOnes(values[rowStart[0]:rowStart[rows]]) {
+		a.values, a.ones = nil, slices.Repeat([]float64{1}, a.longestRow)
+	}
+	return a
 }
 
+func allOnes(values []float64) bool {
+	return !slices.ContainsFunc(values, func(v float64) bool { return v != 1 })
+}
+
+// Dims implements Matrix.
 func (a *CSR) Dims() (rows, cols int) { return a.rows, a.cols }
-func (a *CSR) Stored() int            { return a.rowStart[a.rows] - a.rowStart[0] }
-func (a *CSR) BlockRows() int         { return 256 }
-func (a *CSR) Summary() *Summary      { return a.summary.of(a) }
-func (a *CSR) Row(i int) ([]int32, []float64) {
-	lo, hi := a.rowStart[i], a.rowStart[i+1]
-	return a.columns[lo:hi], a.values[lo:hi]
+
+// Stored implements Matrix.
+func (a *CSR) Stored() int { return a.rowStart[a.rows] - a.rowStart[0] }
+
+// BlockRows implements Matrix.
+func (a *CSR) BlockRows() int {
+	meanRow := a.Stored()/max(a.rows, 1) + 1
+	return max(8, min(maxBlockRows, csrBlockEntries/meanRow)&^7)
 }
 
+// Row implements Matrix.
+func (a *CSR) Row(i int) (columns []int32, values []float64) {
+	start, end := a.rowStart[i], a.rowStart[i+1]
+	if a.values == nil {
+		return a.columns[start:end], a.ones[:end-start]
+	}
+	return a.columns[start:end], a.values[start:end]
+}
+
+// MulVec implements Matrix.
 func (a *CSR) MulVec(dst, x []float64, lo, hi int) {
-	for i := lo; i < hi; i++ {
-		columns, values := a.Row(i)
-		sum := 0.0
-		for p, j := range columns {
-			sum += values[p] * x[j]
+	source, starts := uncheck(x, a.cols), a.rowStart[lo:hi+1]
+	for i := range dst[:hi-lo] {
+		start, end := starts[i], starts[i+1]
+		if a.values == nil {
+			dst[i] = source.sum(a.columns[start:end])
+		} else {
+			dst[i] = source.dot(a.columns[start:end], a.values[start:end])
 		}
-		dst[i-lo] = sum
 	}
 }
 
+// AddMulT implements Matrix.
 func (a *CSR) AddMulT(dst, s []float64, lo, hi int) {
-	for i := lo; i < hi; i++ {
-		columns, values := a.Row(i)
-		for p, j := range columns {
-			dst[j] += s[i-lo] * values[p]
+	target, starts := uncheck(dst, a.cols), a.rowStart[lo:hi+1]
+	for i, factor := range s[:hi-lo] {
+		start, end := starts[i], starts[i+1]
+		if a.values == nil {
+			target.add(factor, a.columns[start:end])
+		} else {
+			target.axpy(factor, a.columns[start:end], a.values[start:end])
 		}
 	}
 }
 
+// AddGramVec implements Matrix.
 func (a *CSR) AddGramVec(dst, v, w []float64, lo, hi int) {
-	var s [1]float64
-	for i := lo; i < hi; i++ {
-		if w[i-lo] != 0 {
-			a.MulVec(s[:], v, i, i+1)
-			s[0] *= w[i-lo]
-			a.AddMulT(dst, s[:], i, i+1)
-		}
-	}
-}
-
-func (a *CSR) AddGramDiagonal(dst, w []float64, lo, hi int) {
-	for i := lo; i < hi; i++ {
-		columns, values := a.Row(i)
-		for p, j := range columns {
-			dst[j] += w[i-lo] * values[p] * values[p]
-		}
-	}
-}
-
-func (a *CSR) AddGram(dst, w []float64, columns []int, lo, hi int) {
-	k := a.cols
-	if columns != nil {
-		k = len(columns)
-	}
-	var places []int
-	var picked []float64
-	for i := lo; i < hi; i++ {
-		if w[i-lo] == 0 {
+	source, target := uncheck(v, a.cols), uncheck(dst, a.cols)
+	for i, weight := range w[:hi-lo] {
+		if weight == 0 {
 			continue
 		}
-		places, picked = places[:0], picked[:0]
-		for j, v := range entries(a, i) {
-			found := true
-			if columns != nil {
-				j, found = slices.BinarySearch(columns, j)
-			}
-			if found {
-				places, picked = append(places, j), append(picked, v)
-			}
+		if columns, values := a.Row(lo + i); a.values == nil {
+			target.add(weight*source.sum(columns), columns)
+		} else {
+			target.axpy(weight*source.dot(columns, values), columns, values)
 		}
-		for p, j := range places {
-			for q, l := range places[:p+1] {
-				dst[j*k+l] += w[i-lo] * picked[p] * picked[q]
-			}
+	}
+}
+
+// AddGramDiagonal implements Matrix.
+func (a *CSR) AddGramDiagonal(dst, w []float64, lo, hi int) {
+	if a.values == nil {
+		a.AddMulT(dst, w, lo, hi)
+		return
+	}
+	target := uncheck(dst, a.cols)
+	for i, weight := range w[:hi-lo] {
+		if weight == 0 {
+			continue
+		}
+		columns, values := a.Row(lo + i)
+		for p, v := range values[:len(columns)] {
+			*target.at(columns[p]) += weight * v * v
 		}
 	}
 }

@@ -1,23 +1,57 @@
 package matrix
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/parallel"
+)
 
 // Product returns a·diag(w)·b, sparse if both factors are. A nil w means all ones.
 func Product(a Matrix, w []float64, b Matrix) Matrix {
-	_, sparseA := a.(*CSR)
-	_, sparseB := b.(*CSR)
-	if sparseA && sparseB {
-		return sparseProduct(a.(*CSR), w, b.(*CSR))
+	rows, inner := a.Dims()
+	bRows, cols := b.Dims()
+	if inner != bRows || w != nil && len(w) != inner {
+		panic("matrix: shapes of a product do not match")
 	}
-	rows, _ := a.Dims()
+	sparseA, aIsSparse := a.(*CSR)
+	sparseB, bIsSparse := b.(*CSR)
+	switch {
+	case aIsSparse && bIsSparse:
+		return sparseProduct(sparseA, w, sparseB)
+	case aIsSparse || bIsSparse:
+		return mixedProduct(a, w, b)
+	}
+	c := zeros(rows, cols)
+	kernel.AddProduct(c.block(0, rows), ToDense(a).block(0, rows), w, ToDense(b).block(0, inner))
+	return c
+}
+
+// mixedProduct forms each row of the product as a combination of the rows of b.
+func mixedProduct(a Matrix, w []float64, b Matrix) *Dense {
+	rows, inner := a.Dims()
 	_, cols := b.Dims()
 	c := zeros(rows, cols)
-	for i := range rows {
-		for k, v := range entries(a, i) {
-			b.AddMulT(c.row(i), []float64{v * weight(w, k)}, k, k+1)
+	parallel.Rows(rows, a.Stored()*(b.Stored()/max(inner, 1)+1), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			row := c.row(i)
+			for k, v := range entries(a, i) {
+				addRow(row, v*weight(w, k), b, k)
+			}
+		}
+	})
+	return c
+}
+
+// addRow adds alpha times row i of m to dst.
+func addRow(dst []float64, alpha float64, m Matrix, i int) {
+	if columns, values := m.Row(i); columns == nil {
+		kernel.Axpy(alpha, values, dst)
+	} else {
+		for p, j := range columns {
+			dst[j] += alpha * values[p]
 		}
 	}
-	return c
 }
 
 func weight(w []float64, k int) float64 {

@@ -40,3 +40,10 @@ func aligned(n int) []float64 {
 	address := uintptr(unsafe.Pointer(&floats[0]))
 	return floats[-address/8%lineFloats:]
 }
+
+// Zeros borrows n zeros.
+func Zeros(n int) *Buffer {
+	b := Get(n)
+	clear(b.Floats)
+	return b
+}

@@ -1,0 +1,53 @@
+// Package kernel holds the numerical inner loops: in assembly for AVX2 and AVX-512, chosen
+// at run time, and in Go for other processors and under the build tag purego.
+//
+// Results may differ in the last bits between instruction sets, but never with the thread
+// count or the alignment of a slice.
+package kernel
+
+//go:generate go run -C generate . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg kernel
+
+// routines are the inner loops for one instruction set. They trust the lengths of their
+// arguments. The Go version of each states its contract.
+type routines struct {
+	name string
+	// lanes is the width of a vector, and so of a strip of a panel.
+	lanes int
+
+	dot        func(x, y []float64) float64
+	sum        func(x []float64) float64
+	axpy       func(alpha float64, x, y []float64)
+	exp, log1p func(dst, src []float64)
+	logistic   func(value, slope, second, t []float64)
+
+	mulVec                                           func(dst, a []float64, stride int, x []float64, ahead int)
+	addMulT, addSquaresT, addOuter, raiseToColumnMax sweep
+
+	packRows    func(strips []float64, stripStride int, a []float64, cols int, starts []int, scales []float64, lookahead int)
+	tile        func(c []float64, stride, rows, strips int, alpha float64, a, b []float64, stripStride, depth int, upcoming []float64, upcomingStep int)
+	solveSquare func(x, u []float64)
+}
+
+// A sweep combines each row of a, of len(perColumn) entries, with perColumn. It may prefetch
+// what lies ahead floats after each entry.
+type sweep func(perColumn, a []float64, rows, stride int, perRow []float64, ahead int)
+
+const goLanes = 4
+
+var portable = routines{
+	name: "go", lanes: goLanes,
+	dot: dotGo, sum: sumGo, axpy: axpyGo,
+	exp: expGo, log1p: log1pGo, logistic: logisticGo,
+	mulVec: mulVecGo, addMulT: addMulTGo, addSquaresT: addSquaresTGo,
+	addOuter: addOuterGo, raiseToColumnMax: raiseToColumnMaxGo,
+	packRows: packRowsGo, tile: tileGo, solveSquare: solveSquareGo,
+}
+
+var (
+	// supported lists what this processor can run, fastest first.
+	supported = append(accelerated(), portable)
+	active    = supported[0]
+)
+
+// InstructionSet names the kernels in use: "avx512", "avx2" or "go".
+func InstructionSet() string { return active.name }

@@ -1,0 +1,43 @@
+package kernel
+
+import "math"
+
+// Exp sets dst = exp(src), to about 1 ulp. The two may be the same slice.
+func Exp(dst, src []float64) { active.exp(first(dst, len(src)), src) }
+
+// Log1p sets dst = log(1 + src), to about 1 ulp. The two may be the same slice.
+func Log1p(dst, src []float64) { active.log1p(first(dst, len(src)), src) }
+
+// Logistic sets value = log(1+eᵗ), slope = σ(t) and second = σ(t)σ(−t), each to a few ulp
+// also in the tails. Any one of them may be the same slice as t.
+func Logistic(value, slope, second, t []float64) {
+	active.logistic(first(value, len(t)), first(slope, len(t)), first(second, len(t)), t)
+}
+
+func expGo(dst, src []float64) {
+	for i, x := range src {
+		if x > 709 { // On amd64, math.Exp overflows from 709.44 on, and not from 709.78.
+			dst[i] = math.Exp(x-1) * math.E
+		} else {
+			dst[i] = math.Exp(x)
+		}
+	}
+}
+
+func log1pGo(dst, src []float64) {
+	for i, x := range src {
+		dst[i] = math.Log1p(x)
+	}
+}
+
+func logisticGo(value, slope, second, t []float64) {
+	for i, x := range t {
+		e := math.Exp(-math.Abs(x))
+		large := 1 / (1 + e)
+		small := e * large
+		value[i], slope[i], second[i] = max(x, 0)+math.Log1p(e), large, small*large
+		if x < 0 {
+			slope[i] = small
+		}
+	}
+}
