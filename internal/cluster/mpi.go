@@ -5,6 +5,7 @@ package cluster
 /*
 #cgo pkg-config: mpi-c
 #include <mpi.h>
+#include <stdint.h>
 
 // Open MPI's handles are macros that cgo cannot evaluate, hence these wrappers.
 // MPI's default error handler ends the job, so only start-up has a status to check.

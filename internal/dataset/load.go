@@ -1,11 +1,178 @@
 package dataset
 
-import "context"
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sync"
 
-// Format is a file format that is not built in.
-type Format struct{ Name string }
+	"github.com/local-curvature/lcdc/internal/cluster"
+	"github.com/local-curvature/lcdc/internal/matrix"
+)
 
-// Load reads the data.
-func Load(_ context.Context, r Request) (*Data, error) {
-	return nil, inFile(r.Path, fault("no reader for this format"))
+// Load reads the data. Its error is an *Error, or the context's. With a group, every rank
+// gets the same error.
+func Load(ctx context.Context, r Request) (*Data, error) {
+	j := &job{Request: r, ctx: ctx, sources: map[int]*source{}, spoolMemory: spoolMemory}
+	defer j.close()
+	data, err := j.load()
+	if err == nil {
+		return data, nil
+	}
+	if !j.failedTogether {
+		// The other ranks wait in an exchange, whichever it is.
+		_, err = exchange(j, 0, err)
+	}
+	return nil, err
+}
+
+// A job is one call of Load on one rank.
+type job struct {
+	Request
+	ctx     context.Context
+	options options
+	files   []file
+	// sources holds the files opened so far, by their place in files.
+	sources map[int]*source
+	// spoolMemory is how much more unpacked input may be kept in memory.
+	spoolMemory    int64
+	notes          []string
+	failedTogether bool
+
+	progressMutex sync.Mutex
+	done, total   int64
+}
+
+// A block is this rank's rows, as a reader returns them.
+type block struct {
+	matrix matrix.Matrix
+	// target is nil only if there is no target column.
+	target     []float64
+	columns    []string
+	targetName string
+	labels     labeller
+	// dropped counts the rows left out for a missing cell.
+	dropped int
+}
+
+func (j *job) load() (_ *Data, err error) {
+	if j.options, err = parseOptions(j.Options); err != nil {
+		return nil, err
+	}
+	if err := j.findFiles(); err != nil {
+		return nil, err
+	}
+	first, err := j.source(0)
+	if err != nil {
+		return nil, err
+	}
+	if err := j.checkOptionsApply(first.format); err != nil {
+		return nil, err
+	}
+	b, err := first.format.read(j, first)
+	if err != nil {
+		return nil, err
+	}
+	return j.finish(b, first.format.name)
+}
+
+// A tally is what the ranks tell each other about their finished blocks.
+type tally struct {
+	Rows, Dropped int
+	Positive      bool
+	Labels        []string
+}
+
+func (j *job) finish(b *block, format string) (*Data, error) {
+	rows, _ := b.matrix.Dims()
+	tallies, err := exchange(j, tally{rows, b.dropped, b.labels.found, b.labels.list()}, nil)
+	if err != nil {
+		return nil, err
+	}
+	whole, starts := tally{}, []int{0}
+	for _, t := range tallies {
+		whole = tally{whole.Rows + t.Rows, whole.Dropped + t.Dropped, whole.Positive || t.Positive,
+			union(whole.Labels, t.Labels)}
+		starts = append(starts, whole.Rows)
+	}
+	if err := j.checkWhole(whole, b.target != nil); err != nil {
+		j.failedTogether = true
+		return nil, inFile(j.name(), err)
+	}
+	if whole.Dropped > 0 {
+		j.note("left out %s with a missing cell; %d remain", plural(whole.Dropped, "row"), whole.Rows)
+	}
+	data := j.describe(b, format)
+	if j.Group != nil {
+		data.Split = &cluster.Split{Group: j.Group, Starts: starts}
+	}
+	return data, nil
+}
+
+func (j *job) checkWhole(whole tally, hasTarget bool) error {
+	switch positive := j.options.positive; {
+	case whole.Rows == 0 && whole.Dropped > 0:
+		return fault("every row has a missing cell, so none is left").
+			hint("Leave out the columns that are mostly empty with drop=[…].")
+	case whole.Rows == 0:
+		return errNoRows()
+	case positive != nil && hasTarget && !whole.Positive && !j.Scoring:
+		slices.Sort(whole.Labels)
+		return fault("no row has the label %s that positive= names", quote(positive.text)).
+			hint("%s", suggest(positive.text, "labels", whole.Labels))
+	}
+	return nil
+}
+
+func errNoRows() *Error { return fault("the file has no rows of data") }
+
+func (j *job) describe(b *block, format string) *Data {
+	data := &Data{Matrix: b.matrix, Columns: b.columns, Format: format, Notes: j.notes}
+	if j.WantTarget {
+		data.Target, data.TargetName = b.target, b.targetName
+	} else if b.target != nil {
+		// A lone column of labels, read with positive=.
+		data.Matrix, data.Columns = matrix.NewDense(len(b.target), 1, 1, b.target), nil
+	}
+	for _, f := range j.files {
+		data.Files = append(data.Files, f.path)
+	}
+	return data
+}
+
+// name is what messages call the input as a whole.
+func (j *job) name() string { return displayName(j.Path) }
+
+func (j *job) note(format string, args ...any) {
+	j.notes = append(j.notes, j.name()+": "+fmt.Sprintf(format, args...))
+}
+
+func (j *job) close() {
+	for _, s := range j.sources {
+		s.release()
+	}
+}
+
+// startStage and advance report progress.
+func (j *job) startStage(total int64) {
+	j.progressMutex.Lock()
+	defer j.progressMutex.Unlock()
+	j.done, j.total = 0, total
+}
+
+func (j *job) advance(bytes int64) {
+	j.progressMutex.Lock()
+	defer j.progressMutex.Unlock()
+	if j.done += bytes; j.Progress != nil && j.ctx.Err() == nil {
+		j.Progress(j.done, j.total)
+	}
+}
+
+func union[T comparable](known, more []T) []T {
+	for _, item := range more {
+		if len(known) <= longestList && !slices.Contains(known, item) {
+			known = append(known, item)
+		}
+	}
+	return known
 }

@@ -1,0 +1,151 @@
+package dataset
+
+import (
+	"bytes"
+	"regexp"
+	"slices"
+)
+
+// sampleRows is how many rows detection looks at.
+const sampleRows = 300
+
+// A sampleRow is a record near the start of a table that is not blank.
+type sampleRow struct {
+	cells [][]byte
+	// raw is the record as written, and offset its place in the sample.
+	raw    []byte
+	offset int
+	// afterBlank says that an empty row comes before it.
+	afterBlank bool
+	// numbers counts the cells that are numbers, and digits their bytes.
+	numbers, digits int
+}
+
+func (r *sampleRow) end() int { return r.offset + len(r.raw) }
+
+// A grid is the sample as one separator splits it.
+type grid struct {
+	separator byte
+	rows      []sampleRow
+	// cells is the usual number of cells in a row with numbers, and width is that number less
+	// the cells at the end that are always empty.
+	cells, width int
+}
+
+var separatorLine = regexp.MustCompile(`^"?(?i:sep)=(.)"?[,;\t]*\r?\n`)
+
+// detectGrid splits the sample at the given separator, or at the one that fits best.
+func (j *job) detectGrid(s *source, separator byte) *grid {
+	start := 0
+	if line := separatorLine.FindSubmatch(s.sample); line != nil {
+		start = len(line[0])
+		if declared, ok := asSeparator(string(line[1])); ok && separator == 0 {
+			separator = declared
+		}
+	}
+	if separator != 0 {
+		return newGrid(s.sample, start, separator)
+	}
+	var best *grid
+	for _, candidate := range []byte{'\t', ';', '|', ',', spaces} {
+		if !j.maySeparate(s.sample, candidate) {
+			continue
+		}
+		if g := newGrid(s.sample, start, candidate); best == nil || g.beats(best) {
+			best = g
+		}
+	}
+	if best == nil || best.cells < 2 {
+		// One column: only a line end ends a cell.
+		return newGrid(s.sample, start, '\n')
+	}
+	return best
+}
+
+func (j *job) maySeparate(sample []byte, candidate byte) bool {
+	if candidate == ',' && j.options.decimal == ',' && !bytes.ContainsRune(sample, '"') {
+		return false
+	}
+	return bytes.IndexByte(sample, candidate) >= 0 || candidate == spaces && bytes.ContainsRune(sample, '\t')
+}
+
+func newGrid(sample []byte, offset int, separator byte) *grid {
+	g := &grid{separator: separator}
+	split := splitter{separator: separator}
+	for blank, counted := false, 0; offset < len(sample) && counted < sampleRows; {
+		n := split.next(sample[offset:])
+		if n == 0 {
+			// An open quote in a title does no harm, and one in the data is reported later.
+			n = lineLength(sample[offset:])
+			split.cells = append(split.cells[:0], bytes.TrimSpace(sample[offset:offset+n]))
+		}
+		if filled(split.cells) > 0 {
+			g.rows = append(g.rows, newSampleRow(split.cells, sample[offset:offset+n], offset, blank))
+			if sample[offset] != '#' || len(g.rows) > 100*sampleRows {
+				counted++
+			}
+		}
+		blank, offset = filled(split.cells) == 0, offset+n
+	}
+	g.measure()
+	return g
+}
+
+func newSampleRow(cells [][]byte, raw []byte, offset int, afterBlank bool) sampleRow {
+	r := sampleRow{cells: slices.Clone(cells), raw: raw, offset: offset, afterBlank: afterBlank}
+	for _, cell := range cells {
+		if isNumber(cell) {
+			r.numbers, r.digits = r.numbers+1, r.digits+len(cell)
+		}
+	}
+	return r
+}
+
+// measure sets cells and width. Rows without numbers decide only if there are no others.
+func (g *grid) measure() {
+	votes := map[int]int{}
+	for _, r := range g.rows {
+		if isComment(r.raw, len(r.cells), len(r.cells)) {
+			continue
+		}
+		votes[len(r.cells)] += 1 + sampleRows*min(r.numbers, 2)
+		if votes[len(r.cells)] > votes[g.cells] {
+			g.cells = len(r.cells)
+		}
+	}
+	for _, r := range g.rows {
+		if len(r.cells) == g.cells && !isComment(r.raw, g.cells, g.cells) {
+			g.width = max(g.width, filled(r.cells))
+		}
+	}
+}
+
+// fits allows for separators at the end of a row.
+func (g *grid) fits(cells [][]byte) bool { return len(cells) >= g.width && filled(cells) <= g.cells }
+
+// beats prefers the separator under which the most text reads as numbers in rows of equal
+// length: "1,5;2,5" has six such bytes under ';' and two under ','.
+func (g *grid) beats(other *grid) bool {
+	if g.cells < 2 || other.cells < 2 {
+		return other.cells < 2 && (g.score() > 0 || other.score() == 0)
+	}
+	if g.score() == 0 && other.score() == 0 {
+		return g.separator != spaces && g.width > other.width
+	}
+	return g.score() > other.score()
+}
+
+func (g *grid) score() int {
+	digits, words := 0, false
+	for _, r := range g.rows {
+		if g.fits(r.cells) {
+			digits += r.digits
+			words = words || r.numbers > 0 && r.numbers < len(r.cells)
+		}
+	}
+	// Spaces also split names such as "Store 12", so with words about they need a clear lead.
+	if g.separator == spaces && words {
+		return digits
+	}
+	return 2 * digits
+}

@@ -1,0 +1,132 @@
+package dataset
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/local-curvature/lcdc/internal/text"
+)
+
+const standardInput = "-"
+
+type file struct {
+	path string
+	size int64
+	// stream is set for pipes, which can be read only once.
+	stream bool
+}
+
+func displayName(path string) string {
+	if path == standardInput {
+		return "standard input"
+	}
+	return path
+}
+
+// findFiles expands the path, and checks that all ranks see the same files.
+func (j *job) findFiles() (err error) {
+	if j.files, err = expand(j.Path); err != nil {
+		return err
+	}
+	var sizes []int64
+	for _, f := range j.files {
+		if _, ranks := j.place(); f.stream && ranks > 1 {
+			return fault("several ranks cannot share a pipe").hint("Save the data to a file that all ranks can read.")
+		}
+		sizes = append(sizes, f.size)
+	}
+	all, err := exchange(j, sizes, nil)
+	if err != nil {
+		return err
+	}
+	for rank, theirs := range all {
+		if !slices.Equal(theirs, all[0]) {
+			return fault("ranks 0 and %d see different files under this name", rank).
+				hint("Put the data on a shared file system, or copy all of it to every machine.")
+		}
+	}
+	return nil
+}
+
+func expand(path string) ([]file, error) {
+	if path == standardInput {
+		return []file{{path: path, stream: true}}, nil
+	}
+	info, err := os.Stat(path)
+	switch {
+	case err == nil && info.IsDir():
+		return nil, fault("this is a folder, not a file").
+			hint("Name a file in it, or several with a pattern such as %q.", filepath.Join(path, "part-*"))
+	case err == nil:
+		return []file{{path, info.Size(), !info.Mode().IsRegular()}}, nil
+	case strings.ContainsAny(filepath.Base(path), "*?[") || strings.Contains(path, "*"):
+		return matching(path)
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, errNoFile(path)
+	}
+	return nil, err
+}
+
+func matching(pattern string) ([]file, error) {
+	paths, err := filepath.Glob(literalFolder(pattern))
+	if err != nil {
+		return nil, fault("no such file, and the name is not a valid pattern")
+	}
+	slices.SortFunc(paths, func(a, b string) int {
+		return cmp.Or(cmp.Compare(padNumbers(a), padNumbers(b)), cmp.Compare(a, b))
+	})
+	var files []file
+	for _, path := range paths {
+		info, err := os.Stat(path)
+		if err != nil {
+			return nil, inFile(path, err)
+		}
+		// As in a shell, a wildcard does not match hidden files.
+		hidden := filepath.Base(path)[0] == '.' && filepath.Base(pattern)[0] != '.'
+		if info.Mode().IsRegular() && !hidden {
+			files = append(files, file{path: path, size: info.Size()})
+		}
+	}
+	if len(files) == 0 {
+		return nil, fault("no file matches this pattern")
+	}
+	// The first file sets the format and the header, which an empty part cannot do.
+	slices.SortStableFunc(files, func(a, b file) int { return cmp.Compare(min(b.size, 1), min(a.size, 1)) })
+	return files, nil
+}
+
+// literalFolder keeps brackets in the name of an existing folder from acting as a pattern.
+func literalFolder(pattern string) string {
+	folder, base := filepath.Split(pattern)
+	if _, err := os.Stat(folder); err != nil {
+		return pattern
+	}
+	return strings.ReplaceAll(folder, "[", "[[]") + base
+}
+
+var digitRun = regexp.MustCompile(`\d+`)
+
+// padNumbers makes part-2 sort before part-10.
+func padNumbers(path string) string {
+	return digitRun.ReplaceAllStringFunc(path, func(digits string) string { return fmt.Sprintf("%020s", digits) })
+}
+
+func errNoFile(path string) *Error {
+	err := fault("no such file")
+	entries, _ := os.ReadDir(filepath.Dir(path))
+	var names []string
+	for _, entry := range entries {
+		names = append(names, entry.Name())
+	}
+	if nearest, ok := text.Nearest(filepath.Base(path), names); ok {
+		return err.hint("Did you mean %s?", quote(nearest))
+	}
+	return err.hint("A path in a problem file is relative to that file.")
+}

@@ -1,0 +1,121 @@
+package dataset
+
+import (
+	"bytes"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// A format is one row of the table of formats.
+type format struct {
+	name string
+	// aliases are further names for format=.
+	aliases []string
+	// magic starts every file of a binary format, and recognise judges the others.
+	magic     string
+	recognise func(j *job, s *source) bool
+	// options are those it takes besides commonOptions.
+	options []string
+	// read returns this rank's rows, given the first file.
+	read func(j *job, first *source) (*block, error)
+	// external formats come through Request.Formats, and are read as tables.
+	external bool
+}
+
+var commonOptions = []string{"positive", "drop", "columns", "missing", "format"}
+
+// formats is in the order of detection. It is filled by init because readers open files,
+// and opening a file consults it.
+var formats []*format
+
+func init() {
+	formats = []*format{
+		{name: "npy", aliases: []string{"numpy"}, magic: npyMagic, options: []string{"target"}, read: readNPY},
+		{name: "parquet", magic: "PAR1", options: []string{"target"}, read: readTable, external: true},
+		{name: "xlsx", aliases: []string{"excel"}, magic: "PK\x03\x04", recognise: isWorkbook, external: true,
+			options: []string{"target", "skip", "header", "decimal", "sheet"}, read: readTable},
+		{name: "mtx", aliases: []string{"matrixmarket", "matrix-market", "mm"}, recognise: isMatrixMarket,
+			options: []string{"target"}, read: readMatrixMarket},
+		{name: "libsvm", aliases: []string{"svmlight", "svm"}, recognise: isLIBSVM,
+			options: []string{"cols", "base", "skip"}, read: readLIBSVM},
+		{name: "csv", aliases: []string{"tsv", "table", "text", "txt"},
+			options: []string{"target", "skip", "header", "separator", "decimal"}, read: readTable},
+	}
+}
+
+// unsupported lists files that people try, by their first bytes.
+var unsupported = []struct{ magic, what, remedy string }{
+	{"PK\x03\x04", "a zip archive, such as .zip, .npz or .ods", "Unpack it, or save the data as CSV, .xlsx or .npy."},
+	{"\xd0\xcf\x11\xe0", "an old .xls workbook, or one with a password", "Save it as .xlsx without a password, or as CSV."},
+	{"\x89HDF", "an HDF5 file", "Save the data as .npy, Parquet or CSV."},
+	{"MATLAB ", "a MATLAB file", "Save the data as CSV with writematrix."},
+	{"ARROW1", "an Arrow file", "Save the data as Parquet or CSV."},
+	{"%PDF", "a PDF document", "Save the data as CSV."},
+	{"<!DOCTYPE", "a web page", "Download the raw data file."},
+	{"<!doctype", "a web page", "Download the raw data file."},
+	{"<html", "a web page", "Download the raw data file."},
+	{"{\"", "a JSON file", "Save the data as CSV."},
+	{"[{", "a JSON file", "Save the data as CSV."},
+	{"version https://git-lfs", "a Git LFS pointer", "Fetch the data with: git lfs pull"},
+}
+
+// binaryFormat returns the format whose magic starts the file, if there is one.
+func (j *job) binaryFormat(s *source) *format {
+	for _, f := range formats {
+		// Text can start with PAR1 too, but has no control characters.
+		if f.magic != "" && bytes.HasPrefix(s.head, []byte(f.magic)) && slices.ContainsFunc(s.head, isControl) &&
+			(f.recognise == nil || f.recognise(j, s)) {
+			return f
+		}
+	}
+	return nil
+}
+
+func isControl(b byte) bool { return b < '\t' }
+
+func (j *job) textFormat(s *source) *format {
+	index := slices.IndexFunc(formats, func(f *format) bool {
+		return f.magic == "" && (f.recognise == nil || f.recognise(j, s))
+	})
+	return formats[index]
+}
+
+// namedFormat returns the format that format= names, or nil without that option.
+func (j *job) namedFormat() (*format, error) {
+	if j.options.format == "" {
+		return nil, nil
+	}
+	var names []string
+	for _, f := range formats {
+		if f.name == j.options.format || slices.Contains(f.aliases, j.options.format) {
+			return f, nil
+		}
+		names = append(names, f.name)
+	}
+	return nil, fault("there is no format %s", quote(j.options.format)).
+		hint("%s", suggest(j.options.format, "formats", names))
+}
+
+func checkSupported(head []byte) error {
+	for _, kind := range unsupported {
+		if bytes.HasPrefix(head, []byte(kind.magic)) {
+			return fault("cannot read %s", kind.what).hint("%s", kind.remedy)
+		}
+	}
+	return nil
+}
+
+func isWorkbook(_ *job, s *source) bool {
+	return hasExtension(s.name, ".xlsx", ".xlsm") ||
+		bytes.Contains(s.head, []byte("xl/")) || bytes.Contains(s.head, []byte("[Content_Types].xml"))
+}
+
+// hasExtension looks past the extension of a compressed file.
+func hasExtension(path string, extensions ...string) bool {
+	path = strings.ToLower(path)
+	for _, c := range compressions {
+		path = strings.TrimSuffix(path, c.extension)
+	}
+	return slices.Contains(extensions, filepath.Ext(path))
+}

@@ -1,0 +1,389 @@
+package dataset
+
+import (
+	"bytes"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// A layout is where a table's header and data lie.
+type layout struct {
+	heading
+	separator byte
+	// body is the offset of the first byte after the header and the titles.
+	body int64
+	// rows are the first rows of data.
+	rows  []sampleRow
+	notes []string
+}
+
+// A survey finds the layout in a grid.
+type survey struct {
+	*grid
+	options *options
+	sample  []byte
+	// numeric marks the columns that mostly hold numbers.
+	numeric []bool
+	notes   []string
+}
+
+// detectLayout takes the separator if it is known, and otherwise 0.
+func (j *job) detectLayout(s *source, separator byte) (*layout, error) {
+	options := j.options
+	if s.converted != nil {
+		separator = convertedSeparator
+		if s.converted.Named {
+			options.header = &s.converted.Named
+		}
+	}
+	v := &survey{grid: j.detectGrid(s, separator), options: &options, sample: s.sample}
+	l, err := v.layout()
+	if err != nil {
+		return nil, j.locate(s, s.start, err)
+	}
+	l.body = min(l.body+s.start, s.size)
+	return l, nil
+}
+
+func (v *survey) layout() (*layout, *Error) {
+	l := &layout{separator: v.separator, body: int64(len(v.sample))}
+	if v.width == 0 {
+		return l, nil
+	}
+	if v.cells > maxTableColumns {
+		return nil, fault("the table is wider than the limit of %d columns", maxTableColumns).
+			hint("Save it as .npy, or as LIBSVM if it is sparse.")
+	}
+	v.findNumericColumns()
+	top, isHeader, err := v.findTop()
+	if err != nil {
+		return nil, err
+	}
+	l.width, l.rows, l.body = v.width, v.rows[top:], int64(v.rows[top].offset)
+	if isHeader {
+		l.names = v.names(&v.rows[top])
+		l.width, l.rows, l.body = len(l.names), v.rows[top+1:], int64(v.rows[top].end())
+	}
+	l.rows = slices.DeleteFunc(slices.Clone(l.rows), func(r sampleRow) bool { return len(r.cells) < l.width || v.isRemark(r) })
+	if title := slices.IndexFunc(v.rows[:top], func(r sampleRow) bool { return r.raw[0] != '#' }); title >= 0 {
+		v.note("the table starts at line " + strconv.Itoa(v.line(top)+v.options.skip) + ", below the title " +
+			quote(bytes.Trim(v.rows[title].raw, "\r\n\t;,\" ")))
+	}
+	l.notes = v.notes
+	return l, nil
+}
+
+func (v *survey) note(note string)          { v.notes = append(v.notes, note) }
+func (v *survey) line(row int) int          { return countLines(v.sample[:v.rows[row].offset]) + 1 }
+func (v *survey) isRemark(r sampleRow) bool { return isComment(r.raw, len(r.cells), v.cells) }
+
+// findNumericColumns lets a tie count, since a header may sit on a single row of data.
+func (v *survey) findNumericColumns() {
+	balance, seen := make([]int, v.width), make([]bool, v.width)
+	for _, r := range v.rows {
+		if r.numbers == 0 || !v.fits(r.cells) || v.isRemark(r) {
+			continue
+		}
+		for column, cell := range r.cells[:v.width] {
+			if isNumber(cell) {
+				balance[column]++
+				seen[column] = true
+			} else if !isMissing(cell) {
+				balance[column]--
+			}
+		}
+	}
+	v.numeric = make([]bool, v.width)
+	for column := range v.numeric {
+		v.numeric[column] = seen[column] && balance[column] >= 0
+	}
+}
+
+// census counts what a row has in the numeric columns.
+func (v *survey) census(cells [][]byte) (numbers, words int) {
+	for column, cell := range cells[:min(len(cells), v.width)] {
+		switch {
+		case !v.numeric[column] || isMissing(cell):
+		case isNumber(cell) || isNotFinite(cell):
+			numbers++
+		default:
+			words++
+		}
+	}
+	return numbers, words
+}
+
+// firstData returns the first row that is plainly data, or the number of rows.
+func (v *survey) firstData() int {
+	for i, r := range v.rows {
+		if numbers, words := v.census(r.cells); numbers > 0 && words == 0 && v.fits(r.cells) && !v.isRemark(r) {
+			return i
+		}
+	}
+	return len(v.rows)
+}
+
+// findTop returns the first row of the table, and whether it is a header.
+func (v *survey) findTop() (top int, isHeader bool, err *Error) {
+	data := v.firstData()
+	if v.options.header != nil && !*v.options.header {
+		return v.firstBelowTitles(data), false, nil
+	}
+	if named := v.rowNamedByOptions(data); named >= 0 {
+		return named, true, nil
+	}
+	if header := v.headerAbove(data); header >= 0 {
+		return header, true, nil
+	}
+	top = v.firstBelowTitles(data)
+	if v.options.header != nil || v.hasNumbersForNames(top) {
+		return top, true, v.checkHeaderWidth(top)
+	}
+	return top, false, v.checkHeadless(top, data)
+}
+
+// rowNamedByOptions finds the header by a column name that an option uses.
+func (v *survey) rowNamedByOptions(data int) int {
+	references := slices.Concat(v.options.columns, v.options.drop)
+	if v.options.target != nil {
+		references = append(references, *v.options.target)
+	}
+	wanted := map[string]bool{}
+	for _, r := range references {
+		// A position can be no larger than the width, so "2024" is a name.
+		if r.named && (r.position == 0 || r.position > v.width) && nameKey(r.name) != "" {
+			wanted[nameKey(r.name)] = true
+		}
+	}
+	for i := 0; len(wanted) > 0 && i <= data && i < len(v.rows); i++ {
+		names := v.names(&v.rows[i])
+		column := slices.IndexFunc(names, func(name string) bool { return wanted[nameKey(name)] })
+		if column >= 0 && !v.isPaddedTitle(names) && (i < data || !v.recurs(i, column)) {
+			return i
+		}
+	}
+	return -1
+}
+
+func (v *survey) recurs(row, column int) bool {
+	cells := v.rows[row].cells
+	return column < len(cells) && slices.ContainsFunc(v.rows[row+1:], func(r sampleRow) bool {
+		return column < len(r.cells) && bytes.Equal(r.cells[column], cells[column])
+	})
+}
+
+// headerAbove returns the header among the rows above the data, or -1. Of several in a run it
+// takes the first, so that the others are reported rather than passed over.
+func (v *survey) headerAbove(data int) int {
+	header := -1
+	for i := data - 1; i >= 0; i-- {
+		r := &v.rows[i]
+		isHeader := v.looksLikeHeader(r)
+		if header >= 0 && (!isHeader || v.isRemark(*r) || v.rows[header].afterBlank) && data < len(v.rows) {
+			break
+		}
+		if isHeader {
+			header = i
+		}
+	}
+	if header >= 0 && data == len(v.rows) && v.recurs(header, 0) {
+		return -1
+	}
+	return header
+}
+
+func (v *survey) looksLikeHeader(r *sampleRow) bool {
+	names := v.names(r)
+	if names == nil || v.isPaddedTitle(names) {
+		return false
+	}
+	cells := make([][]byte, len(names))
+	for column, name := range names {
+		cells[column] = []byte(name)
+	}
+	numbers, words := v.census(cells)
+	if !slices.Contains(v.numeric, true) {
+		// All is text. That is an error later, unless it is one column of labels.
+		return v.width > 1
+	}
+	return words > numbers || words > 0 && numbers >= 2 && isSeries(cells)
+}
+
+// isPaddedTitle recognises a title to which a spreadsheet has added empty cells.
+func (v *survey) isPaddedTitle(names []string) bool {
+	named, unnamed := 0, 0
+	for column, name := range names {
+		if name != "" {
+			named++
+		} else if column > 0 && column < v.width && v.numeric[column] {
+			unnamed++
+		}
+	}
+	return unnamed >= named || unnamed > 0 && named <= 2 && names[len(names)-1] == ""
+}
+
+// isSeries reports whether the numbers among the cells rise in equal steps, as years do.
+func isSeries(cells [][]byte) bool {
+	var series []float64
+	for _, cell := range cells {
+		if value, end := scanDigits(cell, 0, 0); end > 0 && end == len(cell) {
+			series = append(series, float64(value))
+		} else if isNumber(cell) {
+			return false
+		}
+	}
+	if len(series) < 2 || len(series) == 2 && series[0] > 1 && series[0] < 1000 {
+		return false
+	}
+	for i := 1; i < len(series); i++ {
+		if step := series[i] - series[i-1]; step <= 0 || step != series[1]-series[0] {
+			return false
+		}
+	}
+	return true
+}
+
+// firstBelowTitles passes over comments and rows of prose, but over nothing that may be data.
+func (v *survey) firstBelowTitles(data int) int {
+	for i, r := range v.rows[:data] {
+		_, words := v.census(r.cells)
+		isRow := v.fits(r.cells) && (words == 0 || !v.isPaddedTitle(v.names(&r)))
+		if !v.isRemark(r) && (isRow || r.numbers > 0 && 2*r.numbers > filled(r.cells)) {
+			return i
+		}
+	}
+	return min(data, len(v.rows)-1)
+}
+
+// hasNumbersForNames recognises the header 0, 1, 2, … that pandas gives unnamed columns.
+func (v *survey) hasNumbersForNames(top int) bool {
+	cells := v.rows[top].cells
+	indexed := len(cells[0]) == 0 && countsRows(v.rows[top+1:])
+	if indexed {
+		cells = cells[1:]
+	}
+	for i, cell := range cells {
+		if string(cell) != strconv.Itoa(i) {
+			return indexed && isSeries(cells)
+		}
+	}
+	if indexed || len(cells) < 2 || top+1 == len(v.rows) {
+		return indexed
+	}
+	fractions := 0
+	for _, cell := range v.rows[top+1].cells {
+		if bytes.ContainsAny(cell, ".,") {
+			fractions++
+		}
+	}
+	if len(cells) >= 3 && fractions >= len(cells)-1 {
+		v.note("took the first row, 0, 1, 2, …, as column names; header=false makes it data")
+		return true
+	}
+	if len(cells) >= 3 {
+		v.note("took the first row, 0, 1, 2, …, as data; header=true makes it column names")
+	}
+	return false
+}
+
+func (v *survey) checkHeaderWidth(row int) *Error {
+	if v.names(&v.rows[row]) != nil {
+		return nil
+	}
+	return v.errHeaderWidth(row)
+}
+
+func (v *survey) errHeaderWidth(row int) *Error {
+	err := fault("the header has %s, but the rows below have %s",
+		plural(filled(v.rows[row].cells), "name"), plural(v.width, "cell")).at(v.line(row), 0).
+		hint("If this line is a title, pass over it with skip=%d.", v.line(row)+v.options.skip)
+	if v.separator == ',' && filled(v.rows[row].cells) < v.width {
+		err.Hint += ` If the commas are decimal marks, set decimal=",".`
+	}
+	return err
+}
+
+// checkHeadless refuses a table without a header if one of its first rows may be one after all.
+func (v *survey) checkHeadless(top, data int) *Error {
+	first := v.rows[top]
+	if top < data && !v.fits(first.cells) && data < len(v.rows) {
+		return errRowLength(len(first.cells), v.width).at(v.line(top), 0).
+			hint("If the table starts at line %d, add skip=%d.", v.line(data)+v.options.skip, v.line(data)+v.options.skip-1)
+	}
+	if numbers, words := v.census(first.cells); numbers > 0 && words > 0 {
+		column := slices.IndexFunc(first.cells, func(cell []byte) bool { return !isNumber(cell) && !isMissing(cell) })
+		return fault("the first row has both numbers and text such as %s, so it may be a header or bad data",
+			quote(first.cells[column])).at(v.line(top), column+1).
+			hint("Set header=true if it names the columns. Otherwise mend it, or set header=false.")
+	}
+	if top == 0 || first.afterBlank || v.separator == spaces {
+		return nil
+	}
+	above := v.rows[top-1]
+	mayBeOneColumn := v.separator == ',' && v.width == 2 && len(above.cells) == 1 && !bytes.ContainsRune(first.raw, '.')
+	if !v.isRemark(above) && !v.fits(above.cells) && (filled(above.cells) > 1 || mayBeOneColumn) {
+		return v.errHeaderWidth(top - 1)
+	}
+	return nil
+}
+
+var (
+	wideGap       = regexp.MustCompile(`\s{2,}|\t`)
+	commentPrefix = regexp.MustCompile(`^[#%]+(\s+|$)`)
+)
+
+// names returns a row's cells as the names of the columns, or nil if they are too few or many.
+func (v *survey) names(r *sampleRow) []string {
+	names := make([]string, len(r.cells))
+	for i, cell := range r.cells {
+		names[i] = strings.Join(strings.Fields(word(cell)), " ")
+	}
+	switch {
+	case v.separator == spaces && (names[0] == "#" || names[0] == "%") && len(names) == v.width+1:
+		return names[1:]
+	case v.separator == spaces && names[0] == "#" && len(names) == v.width:
+		// Either a remark, or "#" heads a column of row numbers.
+		if !countsRows(v.rows[min(v.firstData(), len(v.rows)):]) {
+			return nil
+		}
+		return names
+	case v.fits(r.cells):
+		// NumPy writes its header as a comment.
+		if !strings.HasPrefix(names[0], "# of ") && names[0] != "#" && names[0] != "%" {
+			names[0] = commentPrefix.ReplaceAllString(names[0], "")
+		}
+		return names[:max(v.width, filled(r.cells))]
+	case len(names) == v.width-1 && v.hasRowNames(r):
+		return append([]string{""}, names...)
+	case v.separator == spaces:
+		// Aligned columns can have names with single spaces in them.
+		if names = wideGap.Split(word(r.raw), -1); len(names) == v.width {
+			return names
+		}
+	}
+	return nil
+}
+
+// hasRowNames recognises R's write.table and pandas' to_string, whose header has no cell above
+// the names of the rows.
+func (v *survey) hasRowNames(header *sampleRow) bool {
+	below := v.rows[v.firstData():]
+	if len(below) == 0 || below[0].offset < header.end() {
+		return false
+	}
+	if header.raw[0] == '"' && below[0].raw[0] == '"' && below[0].offset == header.end() {
+		return true
+	}
+	return (v.width > 2 || header.raw[0] == ' ') && below[0].offset == header.end() && countsRows(below)
+}
+
+// countsRows reports whether the first cells run 0, 1, 2, … or 1, 2, 3, ….
+func countsRows(rows []sampleRow) bool {
+	var run rowNumbers
+	for _, r := range rows {
+		run.add(r.cells[0])
+	}
+	return run.Count > 0 && !run.Broken && run.First <= 1
+}

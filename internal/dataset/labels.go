@@ -1,0 +1,68 @@
+package dataset
+
+import (
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// A label is the value of positive=. It matches a number by value and a word by spelling.
+type label struct {
+	text    string
+	value   float64
+	numeric bool
+}
+
+func newLabel(text string) *label {
+	l := &label{text: norm.NFC.String(strings.TrimSpace(text))}
+	l.value, l.numeric = plainNotation.number([]byte(l.text))
+	return l
+}
+
+// A labeller turns labels into targets. Until it meets the positive label it remembers the
+// first few others, for the message in case it never does.
+type labeller struct {
+	positive *label
+	found    bool
+	numbers  []float64
+	words    []string
+}
+
+func (l *labeller) number(value float64) float64 {
+	switch {
+	case l.positive == nil:
+		return value
+	case l.positive.numeric && value == l.positive.value:
+		l.found = true
+		return 1
+	case !l.found:
+		l.numbers = union(l.numbers, []float64{value})
+	}
+	return -1
+}
+
+// word needs a positive label.
+func (l *labeller) word(cell []byte) float64 {
+	text := norm.NFC.String(word(cell))
+	if text == l.positive.text {
+		l.found = true
+		return 1
+	}
+	if !l.found {
+		l.words = union(l.words, []string{text})
+	}
+	return -1
+}
+
+func (l *labeller) merge(other *labeller) {
+	l.found = l.found || other.found
+	l.numbers, l.words = union(l.numbers, other.numbers), union(l.words, other.words)
+}
+
+func (l *labeller) list() (labels []string) {
+	for _, value := range l.numbers {
+		labels = append(labels, strconv.FormatFloat(value, 'g', -1, 64))
+	}
+	return append(labels, l.words...)
+}

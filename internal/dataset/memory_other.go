@@ -1,0 +1,7 @@
+//go:build !linux
+
+package dataset
+
+import "math"
+
+func physicalMemory() int64 { return math.MaxInt }

@@ -1,0 +1,244 @@
+package dataset
+
+import (
+	"encoding/binary"
+	"math"
+	"os"
+	"slices"
+	"sync"
+	"unsafe"
+
+	"github.com/local-curvature/lcdc/internal/matrix"
+)
+
+// mapFromBytes is the size from which an array is mapped. Tests lower it.
+var mapFromBytes int64 = 1 << 20
+
+// A slab is the rows [lo, hi) of an array.
+type slab struct {
+	*array
+	lo, hi int
+}
+
+func (s slab) bytes() int64 { return int64(s.hi-s.lo) * int64(s.cols) * s.itemSize }
+
+func readNPY(j *job, first *source) (*block, error) {
+	a, err := readArray(first)
+	if err != nil {
+		return nil, inFile(first.name, err)
+	}
+	columns, err := j.selectColumns(heading{width: a.cols}, nil)
+	if err != nil {
+		return nil, err
+	}
+	slabs, err := j.shareSlabs(a)
+	if err != nil {
+		return nil, err
+	}
+	if len(slabs) == 1 && !j.options.dropMissing {
+		if values := slabs[0].mapped(columns); values != nil {
+			return j.viewSlab(slabs[0], values, columns)
+		}
+	}
+	return j.copySlabs(slabs, columns)
+}
+
+func (j *job) shareSlabs(first *array) (slabs []slab, err error) {
+	for _, part := range j.shares() {
+		s, err := j.source(part.file)
+		if err != nil {
+			return nil, err
+		}
+		a, err := readArray(s)
+		if err == nil && a.cols != first.cols {
+			err = fault("the array has %s, but that in %s has %d", plural(a.cols, "column"), first.name, first.cols)
+		}
+		if err != nil {
+			return nil, inFile(s.name, err)
+		}
+		lo, hi := part.of(int64(a.rows))
+		slabs = append(slabs, slab{a, int(lo), int(hi)})
+	}
+	return slabs, nil
+}
+
+// divide cuts slabs into tasks, and starts the progress count for them.
+func (j *job) divide(slabs ...slab) (tasks []slab) {
+	var total int64
+	for _, s := range slabs {
+		rows := max(1, int(8*pieceBytes/(int64(s.cols)*s.itemSize)))
+		if s.fortran {
+			// Each column is a read of its own, which should not be tiny.
+			rows = max(rows, min(512, 8*rows))
+		}
+		for lo := s.lo; lo < s.hi; lo += rows {
+			tasks = append(tasks, slab{s.array, lo, min(lo+rows, s.hi)})
+		}
+		total += s.bytes()
+	}
+	j.startStage(total)
+	return tasks
+}
+
+// mapped returns the slab's values without reading them, if the matrix can be a strided view.
+func (s slab) mapped(columns *selection) []float64 {
+	file, onDisk := s.ReaderAt.(*os.File)
+	features := columns.features
+	adjacent := len(features) > 0 && slices.IsSorted(features) && features[len(features)-1]-features[0] == len(features)-1
+	// A view of a few columns would keep all the others in memory too.
+	if !onDisk || !s.native || s.fortran && s.cols > 1 || s.offset%8 != 0 || s.bytes() < mapFromBytes ||
+		!adjacent || 8*(s.cols-len(features)-1) > s.cols {
+		return nil
+	}
+	start := s.offset + 8*int64(s.lo)*int64(s.cols)
+	view := mapFile(file, start, start+s.bytes())
+	return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(view))), len(view)/8)
+}
+
+// viewSlab checks mapped values and copies only the target.
+func (j *job) viewSlab(s slab, values []float64, columns *selection) (*block, error) {
+	rows, first, width := s.hi-s.lo, columns.features[0], len(columns.features)
+	b := &block{matrix: matrix.NewDense(rows, width, s.cols, values[first:(rows-1)*s.cols+first+width])}
+	if columns.target >= 0 {
+		b.target = make([]float64, rows)
+	}
+	tasks := j.divide(s)
+	_, err := j.inOrder(len(tasks), func(task int) error {
+		for i := tasks[task].lo; i < tasks[task].hi; i++ {
+			row := values[(i-s.lo)*s.cols:][:s.cols]
+			if _, err := j.checkRow(s.array, i, row, columns); err != nil {
+				return err
+			}
+			if b.target != nil {
+				b.target[i-s.lo] = row[columns.target]
+			}
+		}
+		j.advance(tasks[task].bytes())
+		return nil
+	})
+	b.labels.positive = j.options.positive
+	for i, label := range b.target {
+		b.target[i] = b.labels.number(label)
+	}
+	return b, err
+}
+
+// checkRow reports whether the row is to be kept.
+func (j *job) checkRow(a *array, index int, row []float64, columns *selection) (keep bool, err error) {
+	if allFinite(row) {
+		return true, nil
+	}
+	keep = true
+	for column, value := range row {
+		switch {
+		case value-value == 0 || columns.roles[column] == unused:
+		case !math.IsNaN(value):
+			return false, inFile(a.name, fault("row %d, column %d is %v, which is not finite", index+1, column+1, value).
+				at(index+1, column+1).hint("Mend the value or remove the row."))
+		case !j.options.dropMissing:
+			return false, inFile(a.name, fault("row %d, column %d is NaN, a missing value", index+1, column+1).
+				at(index+1, column+1).hint(`Fill it in, or add missing="drop" to load to leave out such rows.`))
+		default:
+			keep = false
+		}
+	}
+	return keep, nil
+}
+
+// allFinite has no branch in its loop: only an exponent of all ones carries into the top bit.
+func allFinite(values []float64) bool {
+	var carries uint64
+	for _, value := range values {
+		carries |= math.Float64bits(value)&(0x7ff<<52) + 1<<52
+	}
+	return carries>>63 == 0
+}
+
+// copySlabs converts a little at a time, so that the file itself never stays in memory.
+func (j *job) copySlabs(slabs []slab, columns *selection) (*block, error) {
+	tasks := j.divide(slabs...)
+	capacities := make([]int, len(tasks))
+	for i, task := range tasks {
+		capacities[i] = task.hi - task.lo
+	}
+	dense, err := j.newDense(columns, capacities)
+	if err != nil {
+		return nil, err
+	}
+	_, err = j.inOrder(len(tasks), func(i int) error {
+		defer j.advance(tasks[i].bytes())
+		return j.copySlab(tasks[i], columns, &dense.parts[i])
+	})
+	if err != nil {
+		return nil, err
+	}
+	return j.finishDense(dense)
+}
+
+func (j *job) copySlab(s slab, columns *selection, out *denseRows) error {
+	scratch := slabBuffers.Get().(*slabBuffer)
+	defer slabBuffers.Put(scratch)
+	if err := scratch.fill(s); err != nil {
+		return err
+	}
+	for i := s.lo; i < s.hi; i++ {
+		values := scratch.row(s, i)
+		keep, err := j.checkRow(s.array, i, values, columns)
+		if err != nil {
+			return err
+		}
+		if !keep {
+			out.dropped++
+			continue
+		}
+		row, target := out.nextRow(len(columns.features)), 0.0
+		for k, column := range columns.features {
+			row[k] = values[column]
+		}
+		if columns.target >= 0 {
+			target = out.labels.number(values[columns.target])
+		}
+		out.keep(len(row), target)
+	}
+	return nil
+}
+
+// A slabBuffer holds a slab's bytes in the file's order, and one decoded row.
+type slabBuffer struct {
+	raw    []byte
+	values []float64
+}
+
+var slabBuffers = sync.Pool{New: func() any { return new(slabBuffer) }}
+
+func (b *slabBuffer) fill(s slab) error {
+	b.raw = slices.Grow(b.raw[:0], int(s.bytes()))[:s.bytes()]
+	b.values = slices.Grow(b.values[:0], s.cols)[:s.cols]
+	if !s.fortran {
+		return s.read(b.raw, s.offset+int64(s.lo)*int64(s.cols)*s.itemSize)
+	}
+	length := int64(s.hi-s.lo) * s.itemSize
+	for column := range int64(s.cols) {
+		start := s.offset + (column*int64(s.rows)+int64(s.lo))*s.itemSize
+		if err := s.read(b.raw[column*length:][:length], start); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (b *slabBuffer) row(s slab, i int) []float64 {
+	size := int(s.itemSize)
+	at, step := (i-s.lo)*s.cols*size, size
+	if s.fortran {
+		at, step = (i-s.lo)*size, (s.hi-s.lo)*size
+	}
+	for column := range b.values {
+		if item := b.raw[at+column*step:]; s.native {
+			b.values[column] = math.Float64frombits(binary.NativeEndian.Uint64(item))
+		} else {
+			b.values[column] = s.decode(item)
+		}
+	}
+	return b.values
+}

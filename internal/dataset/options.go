@@ -1,0 +1,196 @@
+package dataset
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// options are the checked options of `load`. Zero values leave the matter to detection.
+type options struct {
+	target             *reference
+	positive           *label
+	drop, columns      []reference
+	dropMissing        bool
+	cols, skip         int
+	zeroBased          bool
+	header             *bool
+	separator, decimal byte
+	sheet, format      string
+}
+
+// An option's set stores a value, and reports whether it is what expects describes.
+type option struct {
+	expects string
+	set     func(o *options, value any) bool
+}
+
+var optionTable = map[string]option{
+	"target": {"a column name, or a position from 1", func(o *options, v any) bool {
+		r, ok := asReference(v)
+		o.target = &r
+		return ok
+	}},
+	"positive": {"one label", func(o *options, v any) bool {
+		word, ok := asWord(v)
+		o.positive = newLabel(word)
+		return ok
+	}},
+	"drop": {"a list of column names, or of positions from 1", func(o *options, v any) (ok bool) {
+		o.drop, ok = asReferences(v)
+		return ok
+	}},
+	"columns": {"a list of column names, or of positions from 1", func(o *options, v any) (ok bool) {
+		o.columns, ok = asReferences(v)
+		return ok && len(o.columns) > 0
+	}},
+	"missing": {`"drop" or "error"`, func(o *options, v any) bool {
+		o.dropMissing = v == "drop"
+		return o.dropMissing || v == "error"
+	}},
+	"cols": {fmt.Sprintf("a whole number from 1 to %d", MaxColumns), func(o *options, v any) (ok bool) {
+		o.cols, ok = asInteger(v, 1, MaxColumns)
+		return ok
+	}},
+	"base": {"0 or 1", func(o *options, v any) bool {
+		base, ok := asInteger(v, 0, 1)
+		o.zeroBased = base == 0
+		return ok
+	}},
+	"skip": {"a number of lines", func(o *options, v any) (ok bool) {
+		o.skip, ok = asInteger(v, 0, math.MaxInt32)
+		return ok
+	}},
+	"header": {"true or false", func(o *options, v any) bool {
+		word, _ := asWord(v)
+		present, ok := truthWords[strings.ToLower(word)]
+		o.header = &present
+		return ok
+	}},
+	"separator": {`one character such as "," or ";", or "tab" or "space"`, func(o *options, v any) (ok bool) {
+		word, _ := v.(string)
+		o.separator, ok = asSeparator(word)
+		return ok
+	}},
+	"decimal": {`"." or ","`, func(o *options, v any) bool {
+		word, _ := v.(string)
+		o.decimal = map[string]byte{".": '.', "point": '.', ",": ',', "comma": ','}[word]
+		return o.decimal != 0
+	}},
+	"sheet": {"a sheet's name, or its position from 1", func(o *options, v any) (ok bool) {
+		o.sheet, ok = asWord(v)
+		return ok
+	}},
+	"format": {`the name of a format, such as "csv" or "libsvm"`, func(o *options, v any) (ok bool) {
+		word, ok := v.(string)
+		o.format = strings.ToLower(word)
+		return ok
+	}},
+}
+
+var truthWords = map[string]bool{"true": true, "yes": true, "1": true, "false": false, "no": false, "0": false}
+
+var separatorWords = map[string]byte{
+	"tab": '\t', `\t`: '\t', "space": ' ', "spaces": ' ', "whitespace": ' ', `\s+`: ' ', "comma": ',', "semicolon": ';',
+}
+
+func parseOptions(given map[string]any) (o options, err error) {
+	for _, name := range slices.Sorted(maps.Keys(given)) {
+		known, ok := optionTable[name]
+		if !ok {
+			return o, errUnknownOption(name)
+		}
+		if !known.set(&o, given[name]) {
+			return o, fault("%s= must be %s, not %s", name, known.expects, quote(fmt.Sprint(given[name])))
+		}
+	}
+	return o, nil
+}
+
+// foreignOptions gives our names for the options of pandas, NumPy and R.
+var foreignOptions = map[string]string{
+	"sep": "separator", "delimiter": "separator", "dec": "decimal", "skiprows": "skip",
+	"usecols": "columns", "sheet_name": "sheet", "label": "target", "n_features": "cols",
+}
+
+func errUnknownOption(name string) *Error {
+	meant := name
+	if ours, ok := foreignOptions[name]; ok {
+		meant = ours
+	}
+	return fault("load has no option %s", quote(name)).
+		hint("%s", suggest(meant, "options", slices.Sorted(maps.Keys(optionTable))))
+}
+
+// checkOptionsApply refuses an option that would otherwise be ignored.
+func (j *job) checkOptionsApply(f *format) error {
+	if j.Scoring {
+		return nil
+	}
+	for _, name := range slices.Sorted(maps.Keys(j.Options)) {
+		if !slices.Contains(commonOptions, name) && !slices.Contains(f.options, name) {
+			return fault("%s= does not apply to a file in %s format", name, f.name).
+				hint("Remove it, or set format= if the format was misjudged.")
+		}
+	}
+	if j.options.target != nil && !j.WantTarget {
+		return fault("target= needs a name for the target").
+			hint("Write: data A, b = load(…). To read one column alone, use columns=[…].")
+	}
+	return nil
+}
+
+func asWord(value any) (string, bool) {
+	switch v := value.(type) {
+	case string:
+		return v, true
+	case float64:
+		return strconv.FormatFloat(v, 'f', -1, 64), true
+	case bool:
+		return strconv.FormatBool(v), true
+	}
+	return "", false
+}
+
+func asInteger(value any, least, most int) (int, bool) {
+	word, _ := asWord(value)
+	v, ok := parseNumber([]byte(strings.TrimSpace(word)), '.')
+	if !ok || v != math.Trunc(v) || v < float64(least) || v > float64(most) {
+		return 0, false
+	}
+	return int(v), true
+}
+
+func asSeparator(word string) (byte, bool) {
+	if named, ok := separatorWords[strings.ToLower(word)]; ok {
+		return named, true
+	}
+	if len(word) != 1 || !strings.Contains(",;\t |:~^!/&*@\x1f\x01", word) {
+		return 0, false
+	}
+	return word[0], true
+}
+
+func asReference(value any) (reference, bool) {
+	position, isPosition := asInteger(value, 1, math.MaxInt32)
+	name, isName := value.(string)
+	return reference{name, isName, position}, isName || isPosition
+}
+
+func asReferences(value any) ([]reference, bool) {
+	items, isList := value.([]any)
+	if !isList {
+		items = []any{value}
+	}
+	references := make([]reference, len(items))
+	for i, item := range items {
+		var ok bool
+		if references[i], ok = asReference(item); !ok {
+			return nil, false
+		}
+	}
+	return references, true
+}

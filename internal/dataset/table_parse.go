@@ -1,0 +1,210 @@
+package dataset
+
+import (
+	"bytes"
+	"slices"
+	"sync"
+)
+
+// A tableParser reads one piece of a table.
+type tableParser struct {
+	*table
+	denseRows
+	split   *splitter
+	numbers rowNumbers
+}
+
+// splitters are pooled because the cells of a wide table take more room than a piece's text.
+var splitters = sync.Pool{New: func() any { return new(splitter) }}
+
+func newTableParser(t *table, room denseRows) *tableParser {
+	p := &tableParser{table: t, denseRows: room, split: splitters.Get().(*splitter)}
+	p.split.separator = t.separator
+	return p
+}
+
+func (p *tableParser) release() { splitters.Put(p.split) }
+
+func (p *tableParser) parse(text []byte) *Error {
+	for offset := 0; offset < len(text); {
+		n := p.parsePlain(text[offset:])
+		if n == 0 {
+			var err *Error
+			if n, err = p.parseRecord(text[offset:]); err != nil {
+				return err.at(countLines(text[:offset])+1, err.Column)
+			}
+		}
+		offset += n
+	}
+	return nil
+}
+
+// parsePlain is the fast path, for a row of bare numbers. It returns the row's length, or 0
+// to leave the row to parseRecord.
+func (p *tableParser) parsePlain(text []byte) int {
+	separator, decimal := p.separator, p.notation.decimal
+	if p.full() || separator == decimal {
+		return 0
+	}
+	row, i := p.nextRow(len(p.features)), 0
+	var target float64
+	var count []byte
+	for column, r := range p.roles {
+		if column > 0 {
+			if text[i] == '\n' || text[i] != separator && (separator != spaces || text[i] != '\t') {
+				return 0
+			}
+			i++
+		}
+		if text[i] <= ' ' {
+			i = p.split.skipPadding(text, i)
+		}
+		value, end := scanNumber(text, i, decimal)
+		switch {
+		case end == i || r == margin:
+			return 0
+		case r >= 0:
+			row[r] = value
+		case r == targetRole:
+			target = value
+		case r == counter:
+			count = text[i:end]
+		}
+		i = end
+	}
+	if i = skipBlanks(text, i); text[i] != '\n' {
+		return 0
+	}
+	if count != nil {
+		p.numbers.add(count)
+	}
+	if p.selection.target >= 0 {
+		target = p.labels.number(target)
+	}
+	p.keep(len(row), target)
+	return i + 1
+}
+
+// parseRecord reads any record, and returns its length.
+func (p *tableParser) parseRecord(text []byte) (int, *Error) {
+	n := p.split.next(text)
+	if n == 0 {
+		return 0, errOpenQuote()
+	}
+	cells := p.split.cells
+	switch {
+	// A lone "" is how a missing value is written in a file of one column.
+	case filled(cells) == 0 && (p.width > 1 || text[0] != '"'):
+		return n, nil
+	case !p.converted && isComment(text, len(cells), p.width):
+		return n, nil
+	case len(cells) < p.width:
+		return 0, errRowLength(len(cells), p.width)
+	case filled(cells) > p.width:
+		return 0, errRowLength(filled(cells), p.width)
+	case p.full():
+		return 0, errChanged()
+	}
+	return n, p.parseCells(cells[:p.width])
+}
+
+func errRowLength(cells, width int) *Error {
+	err := fault("this row has %s, but the table has %s", plural(cells, "cell"), plural(width, "column"))
+	if cells > width {
+		return err.hint("Put quotes around a cell that contains the separator, or set separator=.")
+	}
+	return err.hint("Complete the row or remove it. A missing value still needs its separator, or NA.")
+}
+
+func (p *tableParser) parseCells(cells [][]byte) *Error {
+	row, complete := p.nextRow(len(p.features)), true
+	for column, cell := range cells {
+		ok := true
+		switch r := p.roles[column]; {
+		case r >= 0:
+			row[r], ok = p.notation.number(cell)
+		case r == targetRole:
+			ok = p.isLabel(cell)
+		case r == counter:
+			p.numbers.add(cell)
+		case r == margin:
+			ok = len(cell) == 0
+		case column == 0:
+			ok = !isOneOf(cell, totalWords)
+		}
+		if !ok && p.dropMissing && p.roles[column] != margin && isMissing(cell) {
+			complete = false
+		} else if !ok {
+			return p.explain(column, cell).at(0, column+1)
+		}
+	}
+	if complete {
+		p.keep(len(row), p.targetOf(cells))
+	} else {
+		p.dropped++
+	}
+	return nil
+}
+
+// totalWords start a row that sums up the others.
+var totalWords = []string{"total", "totals", "total:", "grand total", "subtotal"}
+
+func (p *tableParser) isLabel(cell []byte) bool {
+	if _, ok := p.notation.number(cell); ok {
+		return true
+	}
+	positive := p.labels.positive
+	return positive != nil && (!isMissingLabel(cell) || word(cell) == positive.text)
+}
+
+func (p *tableParser) targetOf(cells [][]byte) float64 {
+	if p.selection.target < 0 {
+		return 0
+	}
+	cell := cells[p.selection.target]
+	if value, ok := p.notation.number(cell); ok {
+		return p.labels.number(value)
+	}
+	return p.labels.word(cell)
+}
+
+// explain says why a cell cannot be read.
+func (p *tableParser) explain(column int, cell []byte) *Error {
+	where, isTarget := p.describe(column), column == p.selection.target
+	drop := "Leave the column out with drop=[" + p.spelling(column) + "]"
+	switch {
+	case p.roles[column] == margin:
+		return fault("%s has no name and is empty above, but here it holds %s", where, quote(cell)).hint("%s.", drop)
+	case column == 0 && isOneOf(cell, totalWords):
+		return fault("the row %s looks like a sum of other rows, not data", quote(cell)).
+			hint("Remove the row, or rename it if it is data.")
+	case isMissing(cell):
+		return errMissing(where, cell)
+	case isNotFinite(cell):
+		return fault("%s has %s, which is not finite", where, quote(cell)).hint("Mend the value or remove the row.")
+	case isNumber(cell):
+		return fault("%s has %s, but the decimal mark of this file is %q", where, quote(cell), string(p.notation.decimal)).
+			hint(`Write all numbers one way, or name the mark with decimal="." or decimal=",".`)
+	case datePattern.Match(cell):
+		return fault("%s has the date or time %s, not a number", where, quote(cell)).
+			hint("%s, or convert it to numbers.", drop)
+	case p.names != nil && word(cell) == p.names[column]:
+		return fault("the header is repeated here: %s has the text %s", where, quote(cell)).hint("Remove this row.")
+	case bytes.HasPrefix(cell, []byte("#")) && slices.Contains([]byte("!?"), cell[len(cell)-1]):
+		return fault("%s has the spreadsheet error %s, not a number", where, quote(cell)).hint("Mend the formula.")
+	case isTarget:
+		return fault("the target, %s, has the text %s, not a number", where, quote(cell)).
+			hint("If these are classes, name the one that becomes +1, such as positive=%s.", quote(cell))
+	}
+	return fault("%s has the text %s, not a number", where, quote(cell)).
+		hint("%s, or convert it to numbers.", drop)
+}
+
+func errMissing(where string, cell []byte) *Error {
+	shown := "an empty cell"
+	if len(cell) > 0 {
+		shown = quote(cell)
+	}
+	return fault("%s has a missing value (%s)", where, shown).
+		hint(`Fill it in, or add missing="drop" to load to leave out such rows.`)
+}
