@@ -22,7 +22,10 @@ var compressions = []compression{
 	}},
 	// bzip2 is slow enough to be worth decoding on all cores.
 	{"bzip2", ".bz2", "BZh", func(ctx context.Context, r io.Reader) (io.Reader, error) {
-		return pbzip2.NewReader(ctx, r), nil
+		plain := pbzip2.NewReader(ctx, r)
+		// Its goroutines end only when a read finds the context cancelled.
+		context.AfterFunc(ctx, func() { _, _ = plain.Read(make([]byte, 1)) })
+		return plain, nil
 	}},
 	{"xz", ".xz", "\xfd7zXZ\x00", func(_ context.Context, r io.Reader) (io.Reader, error) {
 		return xz.NewReader(r)

@@ -41,6 +41,7 @@ type job struct {
 
 	progressMutex sync.Mutex
 	done, total   int64
+	closed        bool
 }
 
 // A block is this rank's rows, as a reader returns them.
@@ -148,6 +149,10 @@ func (j *job) note(format string, args ...any) {
 }
 
 func (j *job) close() {
+	// An abandoned decoder may still be reading, and must report no more progress.
+	j.progressMutex.Lock()
+	j.closed = true
+	j.progressMutex.Unlock()
 	for _, s := range j.sources {
 		s.release()
 	}
@@ -163,7 +168,7 @@ func (j *job) startStage(total int64) {
 func (j *job) advance(bytes int64) {
 	j.progressMutex.Lock()
 	defer j.progressMutex.Unlock()
-	if j.done += bytes; j.Progress != nil && j.ctx.Err() == nil {
+	if j.done += bytes; j.Progress != nil && !j.closed {
 		j.Progress(j.done, j.total)
 	}
 }

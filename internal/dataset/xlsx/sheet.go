@@ -1,0 +1,120 @@
+package xlsx
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/local-curvature/lcdc/internal/dataset"
+)
+
+// A sheet holds cells as they are stored, not as their formats round them.
+type sheet struct {
+	book *excelize.File
+	name string
+	rows [][]string
+	// dateStyles remembers which styles show a date.
+	dateStyles map[int]bool
+}
+
+func readSheet(book *excelize.File, name string) (*sheet, error) {
+	// Unlike GetRows, this reports damaged XML rather than stop at it.
+	if _, err := book.GetSheetDimension(name); err != nil && !strings.Contains(err.Error(), "not a worksheet") {
+		return nil, err
+	}
+	rows, err := book.GetRows(name, excelize.Options{RawCellValue: true})
+	return &sheet{book, name, rows, map[int]bool{}}, err
+}
+
+// hasNumbers tells a table from a cover sheet.
+func (s *sheet) hasNumbers() bool {
+	count := 0
+	for _, row := range s.rows {
+		for _, cell := range row {
+			if _, err := strconv.ParseFloat(cell, 64); err == nil {
+				count++
+			}
+		}
+		if count > 1 {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *sheet) copy(out *dataset.RowWriter) error {
+	width := 0
+	for _, row := range s.rows {
+		width = max(width, len(row))
+	}
+	for i, row := range s.rows {
+		for column, cell := range row {
+			if err := s.copyCell(out, i, column, cell); err != nil {
+				return err
+			}
+		}
+		for column := len(row); len(row) > 0 && column < width; column++ {
+			out.Empty()
+		}
+		if err := out.EndRow(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *sheet) copyCell(out *dataset.RowWriter, row, column int, stored string) error {
+	value, notNumber := strconv.ParseFloat(stored, 64)
+	if stored == "" {
+		out.Empty()
+		return nil
+	} else if notNumber != nil {
+		out.Text(stored)
+		return nil
+	}
+	cell, err := excelize.CoordinatesToCellName(column+1, row+1)
+	if err != nil {
+		return err
+	}
+	kind, err := s.book.GetCellType(s.name, cell)
+	switch {
+	case kind == excelize.CellTypeSharedString || kind == excelize.CellTypeInlineString:
+		out.Text(stored)
+	case s.isDate(cell):
+		// A date is stored as a count of days, which must not pass for a measurement.
+		date, _ := excelize.ExcelDateToTime(value, false)
+		out.Text(strings.TrimSuffix(date.Format("2006-01-02 15:04:05"), " 00:00:00"))
+	default:
+		out.Number(value)
+	}
+	return err
+}
+
+func (s *sheet) isDate(cell string) bool {
+	id, _ := s.book.GetCellStyle(s.name, cell)
+	isDate, known := s.dateStyles[id]
+	if !known {
+		style, err := s.book.GetStyle(id)
+		isDate = err == nil && showsDate(style)
+		s.dateStyles[id] = isDate
+	}
+	return isDate
+}
+
+// builtInDates are the ranges of number formats that ECMA-376 reserves for dates and times.
+var builtInDates = [][2]int{{14, 22}, {27, 36}, {45, 47}, {50, 58}, {71, 81}}
+
+// formatLiterals are the parts of a number format in which letters mean nothing.
+var formatLiterals = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].`)
+
+func showsDate(style *excelize.Style) bool {
+	if style.CustomNumFmt != nil {
+		return strings.ContainsAny(formatLiterals.ReplaceAllString(*style.CustomNumFmt, ""), "ymdhsYMDHS")
+	}
+	return slices.ContainsFunc(builtInDates, func(span [2]int) bool {
+		return span[0] <= style.NumFmt && style.NumFmt <= span[1]
+	})
+}
