@@ -2,7 +2,10 @@ package kernel
 
 import (
 	"math/rand/v2"
+	"os"
+	"regexp"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -77,5 +80,20 @@ func TestShortArgumentsPanic(t *testing.T) {
 			}()
 			misuse()
 		})
+	}
+}
+
+// avo takes the registers of AVX-512 when it runs out of others, and a processor that has
+// them runs such code without complaint.
+func TestAVX2KernelsUseOnlyAVX2(t *testing.T) {
+	source, err := os.ReadFile("kernels_amd64.s")
+	if err != nil {
+		t.Skip("the source is not at hand:", err)
+	}
+	wider := regexp.MustCompile(`\b([XY](1[6-9]|[23]\d)|[ZK]\d+)\b|AVX512|BMI2`)
+	for function := range strings.SplitSeq(string(source), "// func ") {
+		if name, _, _ := strings.Cut(function, "("); strings.HasSuffix(name, "AVX2") && wider.MatchString(function) {
+			t.Errorf("%s uses %s", name, wider.FindString(function))
+		}
 	}
 }

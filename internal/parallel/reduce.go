@@ -17,7 +17,11 @@ func Reduce(dst []float64, rows, work int, do func(partial []float64, lo, hi int
 		do(partial, lo, hi)
 	})
 	Rows(width, chunks*width, func(lo, hi int) {
-		for chunk := range chunks {
+		chunk := 0
+		for ; chunk+4 <= chunks; chunk += 4 {
+			addFour(dst[lo:hi], partials.Floats[chunk*stride+lo:], stride)
+		}
+		for ; chunk < chunks; chunk++ {
 			add(dst[lo:hi], partials.Floats[chunk*stride+lo:])
 		}
 	})
@@ -27,5 +31,14 @@ func add(dst, src []float64) {
 	src = src[:len(dst)]
 	for i := range dst {
 		dst[i] += src[i]
+	}
+}
+
+// addFour rounds as four calls of add do, but passes over dst once.
+func addFour(dst, src []float64, stride int) {
+	n := len(dst)
+	a, b, c, d := src[:n], src[stride:][:n], src[2*stride:][:n], src[3*stride:][:n]
+	for i := range dst {
+		dst[i] = dst[i] + a[i] + b[i] + c[i] + d[i]
 	}
 }
