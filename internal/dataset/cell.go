@@ -34,31 +34,37 @@ func notationOf(decimal byte) notation {
 	return pointNotation
 }
 
-// word returns a cell as UTF-8, without surrounding space or doubled quotes.
-func word(cell []byte) string {
-	trimmed := bytes.TrimFunc(text.Narrow(cell), func(r rune) bool {
+// trim returns a cell as UTF-8 without surrounding space. It allocates only to decode.
+func trim(cell []byte) []byte {
+	return bytes.TrimFunc(text.Narrow(cell), func(r rune) bool {
 		return unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff'
 	})
-	return strings.ReplaceAll(string(trimmed), `""`, `"`)
 }
+
+// word returns the text of a cell.
+func word(cell []byte) string { return strings.ReplaceAll(string(trim(cell)), `""`, `"`) }
 
 // number reads a cell as a finite number, in any spelling that has only one meaning.
 func (n notation) number(cell []byte) (float64, bool) {
 	if value, ok := parseNumber(cell, n.decimal); ok {
 		return value, true
 	}
-	if len(cell) == 0 || len(cell) > 400 {
+	if len(cell) == 0 || len(cell) > longestSpelling {
 		return 0, false
 	}
-	spelled := word(cell)
-	switch {
-	case strings.EqualFold(spelled, "true"):
+	switch spelled := trim(cell); {
+	case bytes.EqualFold(spelled, []byte("true")):
 		return 1, true
-	case strings.EqualFold(spelled, "false"):
+	case bytes.EqualFold(spelled, []byte("false")):
 		return 0, true
+	case bytes.ContainsAny(spelled, "0123456789"):
+		return n.spelledNumber(string(spelled))
 	}
-	return n.spelledNumber(spelled)
+	return 0, false
 }
+
+// longestSpelling has room for the largest float64 with its thousands separators.
+const longestSpelling = 500
 
 var symbols = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", "'",
 	"D+", "e+", "D-", "e-", "d+", "e+", "d-", "e-")
@@ -66,9 +72,6 @@ var symbols = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "\u202f
 const currencies = "$€£¥₹ "
 
 func (n notation) spelledNumber(spelled string) (float64, bool) {
-	if !strings.ContainsAny(spelled, "0123456789") {
-		return 0, false
-	}
 	spelled, percent := strings.CutSuffix(symbols.Replace(spelled), "%")
 	sign, unsigned := cutSign(strings.Trim(spelled, currencies))
 	unsigned = strings.Trim(unsigned, currencies)
@@ -139,7 +142,11 @@ func isMissingLabel(cell []byte) bool { return isOneOf(cell, missingWords) }
 func isMissing(cell []byte) bool      { return isOneOf(cell, missingWords) || isOneOf(cell, placeholders) }
 
 func isOneOf(cell []byte, words []string) bool {
-	return len(cell) < 16 && slices.Contains(words, strings.ToLower(word(cell)))
+	if len(cell) > 16 {
+		return false
+	}
+	cell = trim(cell)
+	return slices.ContainsFunc(words, func(w string) bool { return len(w) == len(cell) && strings.EqualFold(w, string(cell)) })
 }
 
 // isNotFinite recognises infinities, NaN and numbers too large for a float64.

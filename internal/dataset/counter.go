@@ -1,10 +1,12 @@
 package dataset
 
+import "slices"
+
 // rowNumbers follows a column that may only number the rows.
 type rowNumbers struct {
-	File         string
-	First, Count uint64
-	Broken       bool
+	FirstFile, LastFile string
+	First, Count        uint64
+	Broken              bool
 }
 
 func (r *rowNumbers) add(cell []byte) {
@@ -16,40 +18,29 @@ func (r *rowNumbers) add(cell []byte) {
 	r.Count++
 }
 
-// joinRuns appends a run, merging it with the last if it carries on from there.
-func joinRuns(runs []rowNumbers, next rowNumbers) []rowNumbers {
-	if next.Count == 0 {
-		return runs
+// joinRuns merges the runs of each file, and of files that carry on where the last one ended.
+func joinRuns(runs []rowNumbers) (joined []rowNumbers) {
+	for _, run := range runs {
+		if run.Count == 0 {
+			continue
+		}
+		if n := len(joined); n > 0 {
+			last := &joined[n-1]
+			if follows := run.First == last.First+last.Count; follows || run.FirstFile == last.LastFile {
+				last.Broken = last.Broken || run.Broken || !follows
+				last.Count, last.LastFile = last.Count+run.Count, run.LastFile
+				continue
+			}
+		}
+		joined = append(joined, run)
 	}
-	if len(runs) == 0 {
-		return append(runs, next)
-	}
-	last := &runs[len(runs)-1]
-	if next.First != last.First+last.Count && next.File != last.File {
-		return append(runs, next)
-	}
-	last.Broken = last.Broken || next.Broken || next.First != last.First+last.Count
-	last.Count, last.File = last.Count+next.Count, next.File
-	return runs
+	return joined
 }
 
 // countedThroughout reports whether the runs of all ranks number the rows from 0 or 1. Each
 // file may start again.
 func (j *job) countedThroughout(runs []rowNumbers) (bool, error) {
-	all, err := exchange(j, runs, nil)
-	if err != nil {
-		return false, err
-	}
-	var joined []rowNumbers
-	for _, theirs := range all {
-		for _, run := range theirs {
-			joined = joinRuns(joined, run)
-		}
-	}
-	for _, run := range joined {
-		if run.Broken || run.First > 1 {
-			return false, nil
-		}
-	}
-	return true, nil
+	all, err := exchange(j, joinRuns(runs), nil)
+	isOther := func(run rowNumbers) bool { return run.Broken || run.First > 1 }
+	return err == nil && !slices.ContainsFunc(joinRuns(slices.Concat(all...)), isOther), err
 }

@@ -77,6 +77,10 @@ func (t *table) weigh(e *evidence, text []byte) {
 	if !commas && bytes.IndexByte(text, '.') < 0 {
 		return
 	}
+	if !commas && t.separator != ';' {
+		// Points alone raise no doubt here, so a glance for one that settles the matter will do.
+		text = text[:lineLength(text[len(text)/16:])+len(text)/16]
+	}
 	split := splitter{separator: t.separator}
 	for offset := 0; offset < len(text) && e.Decimal == 0; {
 		n := split.next(text[offset:])

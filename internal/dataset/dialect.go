@@ -59,7 +59,35 @@ func (j *job) detectGrid(s *source, separator byte) *grid {
 		// One column: only a line end ends a cell.
 		return newGrid(s.sample, start, '\n')
 	}
+	if best.separator == spaces && best.misfits() > 0 {
+		if aligned := newGrid(s.sample, start, gaps); aligned.isAligned() && aligned.misfits() < best.misfits() {
+			return aligned
+		}
+	}
 	return best
+}
+
+// misfits counts the rows with numbers that are too short or too long.
+func (g *grid) misfits() (count int) {
+	for _, r := range g.rows {
+		if r.numbers > 0 && !g.fits(r.cells) {
+			count++
+		}
+	}
+	return count
+}
+
+// isAligned reports whether there are several columns, and no cell starts with a number and a
+// space, as two numbers run together would.
+func (g *grid) isAligned() bool {
+	for _, r := range g.rows {
+		for _, cell := range r.cells {
+			if first, _, spaced := bytes.Cut(cell, []byte{' '}); spaced && isNumber(first) {
+				return false
+			}
+		}
+	}
+	return g.width > 1 && g.score() > 0
 }
 
 func (j *job) maySeparate(sample []byte, candidate byte) bool {

@@ -26,7 +26,9 @@ type survey struct {
 	sample  []byte
 	// numeric marks the columns that mostly hold numbers.
 	numeric []bool
-	notes   []string
+	// data is the first row that is plainly data, or the number of rows.
+	data  int
+	notes []string
 }
 
 // detectLayout takes the separator if it is known, and otherwise 0.
@@ -57,6 +59,7 @@ func (v *survey) layout() (*layout, *Error) {
 			hint("Save it as .npy, or as LIBSVM if it is sparse.")
 	}
 	v.findNumericColumns()
+	v.data = v.firstData()
 	top, isHeader, err := v.findTop()
 	if err != nil {
 		return nil, err
@@ -115,7 +118,6 @@ func (v *survey) census(cells [][]byte) (numbers, words int) {
 	return numbers, words
 }
 
-// firstData returns the first row that is plainly data, or the number of rows.
 func (v *survey) firstData() int {
 	for i, r := range v.rows {
 		if numbers, words := v.census(r.cells); numbers > 0 && words == 0 && v.fits(r.cells) && !v.isRemark(r) {
@@ -127,25 +129,24 @@ func (v *survey) firstData() int {
 
 // findTop returns the first row of the table, and whether it is a header.
 func (v *survey) findTop() (top int, isHeader bool, err *Error) {
-	data := v.firstData()
 	if v.options.header != nil && !*v.options.header {
-		return v.firstBelowTitles(data), false, nil
+		return v.firstBelowTitles(), false, nil
 	}
-	if named := v.rowNamedByOptions(data); named >= 0 {
-		return named, true, nil
+	if named := v.rowNamedByOptions(); named >= 0 {
+		return named, true, v.checkBelowHeader(named)
 	}
-	if header := v.headerAbove(data); header >= 0 {
-		return header, true, nil
+	if header := v.headerAbove(); header >= 0 {
+		return header, true, v.checkBelowHeader(header)
 	}
-	top = v.firstBelowTitles(data)
+	top = v.firstBelowTitles()
 	if v.options.header != nil || v.hasNumbersForNames(top) {
 		return top, true, v.checkHeaderWidth(top)
 	}
-	return top, false, v.checkHeadless(top, data)
+	return top, false, v.checkHeadless(top)
 }
 
 // rowNamedByOptions finds the header by a column name that an option uses.
-func (v *survey) rowNamedByOptions(data int) int {
+func (v *survey) rowNamedByOptions() int {
 	references := slices.Concat(v.options.columns, v.options.drop)
 	if v.options.target != nil {
 		references = append(references, *v.options.target)
@@ -157,10 +158,10 @@ func (v *survey) rowNamedByOptions(data int) int {
 			wanted[nameKey(r.name)] = true
 		}
 	}
-	for i := 0; len(wanted) > 0 && i <= data && i < len(v.rows); i++ {
+	for i := 0; len(wanted) > 0 && i <= v.data && i < len(v.rows); i++ {
 		names := v.names(&v.rows[i])
 		column := slices.IndexFunc(names, func(name string) bool { return wanted[nameKey(name)] })
-		if column >= 0 && !v.isPaddedTitle(names) && (i < data || !v.recurs(i, column)) {
+		if column >= 0 && !v.isPaddedTitle(names) && (i < v.data || !v.recurs(i, column)) {
 			return i
 		}
 	}
@@ -176,19 +177,19 @@ func (v *survey) recurs(row, column int) bool {
 
 // headerAbove returns the header among the rows above the data, or -1. Of several in a run it
 // takes the first, so that the others are reported rather than passed over.
-func (v *survey) headerAbove(data int) int {
+func (v *survey) headerAbove() int {
 	header := -1
-	for i := data - 1; i >= 0; i-- {
+	for i := v.data - 1; i >= 0; i-- {
 		r := &v.rows[i]
 		isHeader := v.looksLikeHeader(r)
-		if header >= 0 && (!isHeader || v.isRemark(*r) || v.rows[header].afterBlank) && data < len(v.rows) {
+		if header >= 0 && (!isHeader || v.isRemark(*r) || v.rows[header].afterBlank) && v.data < len(v.rows) {
 			break
 		}
 		if isHeader {
 			header = i
 		}
 	}
-	if header >= 0 && data == len(v.rows) && v.recurs(header, 0) {
+	if header >= 0 && v.data == len(v.rows) && v.recurs(header, 0) {
 		return -1
 	}
 	return header
@@ -205,8 +206,9 @@ func (v *survey) looksLikeHeader(r *sampleRow) bool {
 	}
 	numbers, words := v.census(cells)
 	if !slices.Contains(v.numeric, true) {
-		// All is text. That is an error later, unless it is one column of labels.
-		return v.width > 1
+		// All is text, which is an error later unless it is one column of labels. Among
+		// enough of those, the header is the one that does not recur.
+		return v.width > 1 || len(v.rows) > 3 || len(v.rows) == 1
 	}
 	return words > numbers || words > 0 && numbers >= 2 && isSeries(cells)
 }
@@ -246,15 +248,15 @@ func isSeries(cells [][]byte) bool {
 }
 
 // firstBelowTitles passes over comments and rows of prose, but over nothing that may be data.
-func (v *survey) firstBelowTitles(data int) int {
-	for i, r := range v.rows[:data] {
+func (v *survey) firstBelowTitles() int {
+	for i, r := range v.rows[:v.data] {
 		_, words := v.census(r.cells)
 		isRow := v.fits(r.cells) && (words == 0 || !v.isPaddedTitle(v.names(&r)))
 		if !v.isRemark(r) && (isRow || r.numbers > 0 && 2*r.numbers > filled(r.cells)) {
 			return i
 		}
 	}
-	return min(data, len(v.rows)-1)
+	return min(v.data, len(v.rows)-1)
 }
 
 // hasNumbersForNames recognises the header 0, 1, 2, … that pandas gives unnamed columns.
@@ -288,6 +290,28 @@ func (v *survey) hasNumbersForNames(top int) bool {
 	return false
 }
 
+// checkBelowHeader explains a row of units, or prose of which one line resembles a header.
+func (v *survey) checkBelowHeader(header int) *Error {
+	if header+1 >= v.data || v.data == len(v.rows) || v.isRemark(v.rows[header+1]) {
+		return nil
+	}
+	below := v.rows[header+1]
+	if numbers, words := v.census(below.cells); !v.fits(below.cells) {
+		return v.errBeforeData(errRowLength(len(below.cells), v.width), header+1)
+	} else if numbers == 0 && words > 1 || below.numbers == 0 && words > 0 && v.width > 2 {
+		return v.errBeforeData(fault("the row below the header has text and no numbers: %s", quote(word(below.raw))).
+			hint("If it gives units, remove it."), header+1)
+	}
+	return nil
+}
+
+// errBeforeData places an error in a row above the first that is plainly data.
+func (v *survey) errBeforeData(err *Error, row int) *Error {
+	start := v.line(v.data) + v.options.skip
+	return err.at(v.line(row), 0).hint("%s If the data starts at line %d, skip=%d passes over all before it.",
+		err.Hint, start, start-1)
+}
+
 func (v *survey) checkHeaderWidth(row int) *Error {
 	if v.names(&v.rows[row]) != nil {
 		return nil
@@ -306,11 +330,10 @@ func (v *survey) errHeaderWidth(row int) *Error {
 }
 
 // checkHeadless refuses a table without a header if one of its first rows may be one after all.
-func (v *survey) checkHeadless(top, data int) *Error {
+func (v *survey) checkHeadless(top int) *Error {
 	first := v.rows[top]
-	if top < data && !v.fits(first.cells) && data < len(v.rows) {
-		return errRowLength(len(first.cells), v.width).at(v.line(top), 0).
-			hint("If the table starts at line %d, add skip=%d.", v.line(data)+v.options.skip, v.line(data)+v.options.skip-1)
+	if top < v.data && !v.fits(first.cells) && v.data < len(v.rows) {
+		return v.errBeforeData(errRowLength(len(first.cells), v.width), top)
 	}
 	if numbers, words := v.census(first.cells); numbers > 0 && words > 0 {
 		column := slices.IndexFunc(first.cells, func(cell []byte) bool { return !isNumber(cell) && !isMissing(cell) })
@@ -318,7 +341,7 @@ func (v *survey) checkHeadless(top, data int) *Error {
 			quote(first.cells[column])).at(v.line(top), column+1).
 			hint("Set header=true if it names the columns. Otherwise mend it, or set header=false.")
 	}
-	if top == 0 || first.afterBlank || v.separator == spaces {
+	if top == 0 || first.afterBlank || isRun(v.separator) {
 		return nil
 	}
 	above := v.rows[top-1]
@@ -341,11 +364,11 @@ func (v *survey) names(r *sampleRow) []string {
 		names[i] = strings.Join(strings.Fields(word(cell)), " ")
 	}
 	switch {
-	case v.separator == spaces && (names[0] == "#" || names[0] == "%") && len(names) == v.width+1:
+	case isRun(v.separator) && (names[0] == "#" || names[0] == "%") && len(names) == v.width+1:
 		return names[1:]
 	case v.separator == spaces && names[0] == "#" && len(names) == v.width:
 		// Either a remark, or "#" heads a column of row numbers.
-		if !countsRows(v.rows[min(v.firstData(), len(v.rows)):]) {
+		if !countsRows(v.rows[v.data:]) {
 			return nil
 		}
 		return names
@@ -369,7 +392,7 @@ func (v *survey) names(r *sampleRow) []string {
 // hasRowNames recognises R's write.table and pandas' to_string, whose header has no cell above
 // the names of the rows.
 func (v *survey) hasRowNames(header *sampleRow) bool {
-	below := v.rows[v.firstData():]
+	below := v.rows[v.data:]
 	if len(below) == 0 || below[0].offset < header.end() {
 		return false
 	}

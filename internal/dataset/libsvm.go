@@ -36,8 +36,8 @@ func isLIBSVM(j *job, s *source) bool {
 			break
 		}
 	}
-	_, sparseOption := j.Options["cols"]
-	return pairs > others || pairs > 0 && pairs == others && j.options.target == nil || sparseOption && others == 0
+	onlyLabels := j.options.cols > 0 && j.options.target == nil && len(bytes.Trim(s.sample, "0123456789+-.\r\n")) == 0
+	return pairs > others || pairs > 0 && pairs == others && j.options.target == nil || onlyLabels
 }
 
 func measureLIBSVM(text []byte) (whole, rows, entries int) {

@@ -2,8 +2,15 @@ package dataset
 
 import "bytes"
 
-// spaces as a separator stands for any run of spaces and tabs.
-const spaces = ' '
+// Two separators stand for more than one byte.
+const (
+	// spaces is any run of spaces and tabs.
+	spaces = ' '
+	// gaps is any such run but a single space, for aligned columns with words in them.
+	gaps = '\r'
+)
+
+func isRun(separator byte) bool { return separator == spaces || separator == gaps }
 
 // A splitter cuts the records of a table into cells. A record is one line, unless a quoted
 // cell holds line ends.
@@ -18,7 +25,7 @@ type splitter struct {
 func (s *splitter) next(text []byte) int {
 	s.cells = s.cells[:0]
 	for i := 0; ; i++ {
-		if i = s.skipPadding(text, i); s.separator == spaces && text[i] == '\n' {
+		if i = s.skipPadding(text, i); isRun(s.separator) && text[i] == '\n' {
 			return i + 1
 		}
 		var cell []byte
@@ -35,14 +42,19 @@ func (s *splitter) next(text []byte) int {
 }
 
 func (s *splitter) skipPadding(text []byte, i int) int {
-	for isBlank(text[i]) && (text[i] != s.separator || s.separator == spaces) {
+	for isBlank(text[i]) && (text[i] != s.separator || isRun(s.separator)) {
 		i++
 	}
 	return i
 }
 
-func (s *splitter) endsCell(b byte) bool {
-	return b == s.separator || b == '\n' || s.separator == spaces && isBlank(b)
+func (s *splitter) endsCell(text []byte, i int) bool {
+	b := text[i]
+	if b > ' ' {
+		return b == s.separator
+	}
+	return b == s.separator || b == '\n' ||
+		isRun(s.separator) && isBlank(b) && (s.separator == spaces || b != ' ' || text[i+1] <= ' ')
 }
 
 // cell returns the cell at text[start] and the index of the byte that ends it, or -1.
@@ -54,10 +66,10 @@ func (s *splitter) cell(text []byte, start int) (cell []byte, end int) {
 			return nil, -1
 		}
 		cell, end = text[start+1:closing], closing+1
-		if s.separator != spaces {
+		if !isRun(s.separator) {
 			end = s.skipPadding(text, end)
 		}
-		if s.endsCell(text[end]) {
+		if s.endsCell(text, end) {
 			return bytes.TrimSpace(cell), end
 		}
 		// A stray quote must not swallow the rows up to the next one.
@@ -65,7 +77,7 @@ func (s *splitter) cell(text []byte, start int) (cell []byte, end int) {
 			return nil, -1
 		}
 	}
-	for !s.endsCell(text[end]) {
+	for !s.endsCell(text, end) {
 		end++
 	}
 	last := end

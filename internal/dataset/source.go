@@ -191,7 +191,7 @@ func (j *job) spoolText(name string, produce func(context.Context, io.Writer) er
 // prepareText finds where the text starts and takes its sample.
 func (j *job) prepareText(s *source) (err error) {
 	if bytes.IndexByte(s.head, 0) >= 0 {
-		return fault("the file is neither text nor in a known format").
+		return fault("the file has NUL bytes, so it is not text, and it is in no known binary format").
 			hint("The formats are CSV and other tables, LIBSVM, Matrix Market, .npy, Parquet and .xlsx.")
 	}
 	for bytes.HasPrefix(s.head[s.start:], []byte(text.Mark)) {

@@ -46,7 +46,7 @@ func readTable(j *job, first *source) (*block, error) {
 		}
 	}
 	if err == nil {
-		j.noteFirstColumn(t.selection)
+		j.noteUnnamedColumns(t.selection)
 	}
 	return b, err
 }
@@ -70,7 +70,10 @@ func (l *layout) idleColumns() map[int]role {
 	return idle
 }
 
-func (j *job) noteFirstColumn(s *selection) {
+func (j *job) noteUnnamedColumns(s *selection) {
+	if column := slices.Index(s.roles, margin); column >= 0 {
+		j.note("left out unnamed columns that are empty, such as column %d", column+1)
+	}
 	if s.roles[0] == counter {
 		j.note("left out the unnamed first column, which only counts the rows")
 	} else if s.roles[0] >= 0 && s.isUnnamed(0) && j.options.columns == nil {
@@ -168,13 +171,13 @@ func (j *job) parseTable(t *table) (b *block, counted bool, err error) {
 		defer p.release()
 		err := p.parse(text)
 		dense.parts[i], runs[i] = p.denseRows, p.numbers
-		runs[i].File = t.pieces[i].source.name
+		runs[i].FirstFile, runs[i].LastFile = t.pieces[i].source.name, t.pieces[i].source.name
 		return err
 	})
 	if err != nil {
 		return nil, false, err
 	}
-	if counted, err = j.countedThroughout(slices.DeleteFunc(runs, func(r rowNumbers) bool { return r.Count == 0 })); err != nil || !counted {
+	if counted, err = j.countedThroughout(runs); err != nil || !counted {
 		return nil, false, err
 	}
 	b, err = j.finishDense(dense)

@@ -43,7 +43,7 @@ func (p *tableParser) parse(text []byte) *Error {
 // to leave the row to parseRecord.
 func (p *tableParser) parsePlain(text []byte) int {
 	separator, decimal := p.separator, p.notation.decimal
-	if p.full() || separator == decimal {
+	if p.full() || separator == decimal || separator == gaps {
 		return 0
 	}
 	row, i := p.nextRow(len(p.features)), 0
@@ -179,7 +179,8 @@ func (p *tableParser) explain(column int, cell []byte) *Error {
 		return fault("the row %s looks like a sum of other rows, not data", quote(cell)).
 			hint("Remove the row, or rename it if it is data.")
 	case isMissing(cell):
-		return errMissing(where, cell)
+		return errMissing(where, cell).
+			hint(`Fill it in, add missing="drop" to load to leave out such rows, or drop=[%s] for the column.`, p.spelling(column))
 	case isNotFinite(cell):
 		return fault("%s has %s, which is not finite", where, quote(cell)).hint("Mend the value or remove the row.")
 	case isNumber(cell):
@@ -205,6 +206,5 @@ func errMissing(where string, cell []byte) *Error {
 	if len(cell) > 0 {
 		shown = quote(cell)
 	}
-	return fault("%s has a missing value (%s)", where, shown).
-		hint(`Fill it in, or add missing="drop" to load to leave out such rows.`)
+	return fault("%s has a missing value (%s)", where, shown)
 }
