@@ -136,6 +136,9 @@ func (v *survey) findTop() (top int, isHeader bool, err *Error) {
 		return named, true, v.checkBelowHeader(named)
 	}
 	if header := v.headerAbove(); header >= 0 {
+		if v.rows[header].numbers > 0 && v.options.header == nil {
+			v.note("took line " + strconv.Itoa(v.line(header)+v.options.skip) + " as the header, though it has numbers")
+		}
 		return header, true, v.checkBelowHeader(header)
 	}
 	top = v.firstBelowTitles()
@@ -345,7 +348,7 @@ func (v *survey) checkHeadless(top int) *Error {
 		return nil
 	}
 	above := v.rows[top-1]
-	mayBeOneColumn := v.separator == ',' && v.width == 2 && len(above.cells) == 1 && !bytes.ContainsRune(first.raw, '.')
+	mayBeOneColumn := v.separator == ',' && len(above.cells) == 1 && isNumber(first.raw)
 	if !v.isRemark(above) && !v.fits(above.cells) && (filled(above.cells) > 1 || mayBeOneColumn) {
 		return v.errHeaderWidth(top - 1)
 	}
@@ -399,7 +402,9 @@ func (v *survey) hasRowNames(header *sampleRow) bool {
 	if header.raw[0] == '"' && below[0].raw[0] == '"' && below[0].offset == header.end() {
 		return true
 	}
-	return (v.width > 2 || header.raw[0] == ' ') && below[0].offset == header.end() && countsRows(below)
+	// Among commas, one cell too many is more likely a decimal comma.
+	plausible := v.separator != ',' && v.width > 2 || header.raw[0] == ' '
+	return plausible && below[0].offset == header.end() && countsRows(below)
 }
 
 // countsRows reports whether the first cells run 0, 1, 2, … or 1, 2, 3, ….

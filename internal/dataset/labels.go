@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 
@@ -27,6 +28,8 @@ type labeller struct {
 	found    bool
 	numbers  []float64
 	words    []string
+	// lookalike is a label that differs from the positive one only in case.
+	lookalike string
 }
 
 func (l *labeller) number(value float64) float64 {
@@ -49,6 +52,9 @@ func (l *labeller) word(cell []byte) float64 {
 		l.found = true
 		return 1
 	}
+	if l.lookalike == "" && strings.EqualFold(text, l.positive.text) {
+		l.lookalike = text
+	}
 	if !l.found {
 		l.words = union(l.words, []string{text})
 	}
@@ -56,7 +62,7 @@ func (l *labeller) word(cell []byte) float64 {
 }
 
 func (l *labeller) merge(other *labeller) {
-	l.found = l.found || other.found
+	l.found, l.lookalike = l.found || other.found, cmp.Or(l.lookalike, other.lookalike)
 	l.numbers, l.words = union(l.numbers, other.numbers), union(l.words, other.words)
 }
 

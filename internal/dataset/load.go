@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -82,26 +83,34 @@ type tally struct {
 	Rows, Dropped int
 	Positive      bool
 	Labels        []string
+	Lookalike     string
+}
+
+func (t *tally) add(other tally) {
+	t.Rows, t.Dropped = t.Rows+other.Rows, t.Dropped+other.Dropped
+	t.Positive, t.Lookalike = t.Positive || other.Positive, cmp.Or(t.Lookalike, other.Lookalike)
+	t.Labels = union(t.Labels, other.Labels)
 }
 
 func (j *job) finish(b *block, format string) (*Data, error) {
 	rows, _ := b.matrix.Dims()
-	tallies, err := exchange(j, tally{rows, b.dropped, b.labels.found, b.labels.list()}, nil)
+	tallies, err := exchange(j, tally{rows, b.dropped, b.labels.found, b.labels.list(), b.labels.lookalike}, nil)
 	if err != nil {
 		return nil, err
 	}
 	whole, starts := tally{}, []int{0}
 	for _, t := range tallies {
-		whole = tally{whole.Rows + t.Rows, whole.Dropped + t.Dropped, whole.Positive || t.Positive,
-			union(whole.Labels, t.Labels)}
+		whole.add(t)
 		starts = append(starts, whole.Rows)
 	}
 	if err := j.checkWhole(whole, b.target != nil); err != nil {
-		j.failedTogether = true
-		return nil, inFile(j.name(), err)
+		return nil, err
 	}
 	if whole.Dropped > 0 {
 		j.note("left out %s with a missing cell; %d remain", plural(whole.Dropped, "row"), whole.Rows)
+	}
+	if whole.Lookalike != "" {
+		j.note("the label %s is not %s, so it became −1", quote(whole.Lookalike), quote(j.options.positive.text))
 	}
 	data := j.describe(b, format)
 	if j.Group != nil {

@@ -2,6 +2,8 @@ package dataset
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"math"
 	"slices"
 	"strconv"
@@ -46,8 +48,8 @@ func readMatrixMarket(j *job, s *source) (*block, error) {
 		return nil, err
 	}
 	lo, hi := j.shares()[0].of(int64(m.rows))
-	sparse, err := m.compress(parts, int32(lo), int32(hi))
-	if err != nil {
+	sparse, err := m.compress(j.ctx, parts, int32(lo), int32(hi))
+	if err = cmp.Or(j.ctx.Err(), err); err != nil {
 		return nil, err
 	}
 	b := &block{labels: labeller{positive: j.options.positive}}
@@ -231,7 +233,15 @@ func parseMarketIndex(field []byte, kind string, count int) (int32, *Error) {
 // placeByColumns gives the values of the array layout their indices. A symmetric array holds
 // the lower triangle, and a skew one leaves out the diagonal too.
 func (m *market) placeByColumns(parts [][]marketEntry) {
-	top := func(column int32) int32 { return map[float64]int32{0: 0, 1: column, -1: column + 1}[m.mirror] }
+	top := func(column int32) int32 {
+		switch m.mirror {
+		case 1:
+			return column
+		case -1:
+			return column + 1
+		}
+		return 0
+	}
 	row, column := top(0), int32(0)
 	for _, part := range parts {
 		for k := range part {
@@ -245,8 +255,11 @@ func (m *market) placeByColumns(parts [][]marketEntry) {
 }
 
 // visit calls do for the entries in the rows [lo, hi), with their mirror images.
-func (m *market) visit(parts [][]marketEntry, lo, hi int32, do func(row, column int32, value float64)) {
+func (m *market) visit(ctx context.Context, parts [][]marketEntry, lo, hi int32, do func(row, column int32, value float64)) {
 	for _, part := range parts {
+		if ctx.Err() != nil {
+			return
+		}
 		for _, e := range part {
 			if lo <= e.row && e.row < hi {
 				do(e.row-lo, e.column, e.value)
@@ -258,21 +271,24 @@ func (m *market) visit(parts [][]marketEntry, lo, hi int32, do func(row, column 
 	}
 }
 
-func (m *market) compress(parts [][]marketEntry, lo, hi int32) (*sparseRows, error) {
+func (m *market) compress(ctx context.Context, parts [][]marketEntry, lo, hi int32) (*sparseRows, error) {
 	rows := int(hi - lo)
 	// Shifted by one, the counts become each row's cursor and then its end.
 	starts := make([]int, rows+2)
-	m.visit(parts, lo, hi, func(row, _ int32, _ float64) { starts[row+2]++ })
+	m.visit(ctx, parts, lo, hi, func(row, _ int32, _ float64) { starts[row+2]++ })
 	for i := 1; i < len(starts); i++ {
 		starts[i] += starts[i-1]
 	}
 	stored := starts[rows+1]
 	s := &sparseRows{m.cols, starts[:rows+1], make([]int32, stored), make([]float64, stored)}
-	m.visit(parts, lo, hi, func(row, column int32, value float64) {
+	m.visit(ctx, parts, lo, hi, func(row, column int32, value float64) {
 		s.columns[starts[row+1]], s.values[starts[row+1]] = column, value
 		starts[row+1]++
 	})
 	for i := range rows {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		if column, found := s.row(starts[i], starts[i+1]).order(); found {
 			return nil, fault("the entry in row %d, column %d is repeated", int(lo)+i+1, column+1).
 				hint("Give each entry once; a symmetric file lists only one triangle.")

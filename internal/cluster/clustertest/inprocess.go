@@ -67,7 +67,16 @@ func (m member) Rank() int { return m.rank }
 func (m member) Size() int { return m.size }
 
 func (m member) Sum(v []float64) { m.reduce(v, func(a, b float64) float64 { return a + b }) }
-func (m member) Max(v []float64) { m.reduce(v, math.Max) }
+
+// Max turns NaN into +Inf, as the MPI group does.
+func (m member) Max(v []float64) {
+	m.reduce(v, math.Max)
+	for i, x := range v {
+		if math.IsNaN(x) {
+			v[i] = math.Inf(1)
+		}
+	}
+}
 
 func (m member) reduce(v []float64, combine func(a, b float64) float64) {
 	all := m.exchange(slices.Clone(v))

@@ -1,6 +1,7 @@
 package xlsx
 
 import (
+	"fmt"
 	"regexp"
 	"slices"
 	"strconv"
@@ -21,13 +22,31 @@ type sheet struct {
 }
 
 func readSheet(book *excelize.File, name string) (*sheet, error) {
-	// Unlike GetRows, this reports damaged XML rather than stop at it.
-	if _, err := book.GetSheetDimension(name); err != nil && !strings.Contains(err.Error(), "not a worksheet") {
+	rows, err := book.Rows(name)
+	if err != nil {
 		return nil, err
 	}
-	rows, err := book.GetRows(name, excelize.Options{RawCellValue: true})
-	return &sheet{book, name, rows, map[int]bool{}}, err
+	defer func() { _ = rows.Close() }()
+	s := &sheet{book: book, name: name, dateStyles: map[int]bool{}}
+	for cells := 0; rows.Next(); {
+		row, err := rows.Columns(excelize.Options{RawCellValue: true})
+		if err != nil {
+			return nil, err
+		}
+		if cells += max(len(row), 1); cells > maxCells {
+			return nil, &dataset.Error{
+				Message: fmt.Sprintf("the sheet spans more than the limit of %d cells", maxCells),
+				Hint:    "Save it as CSV.",
+			}
+		}
+		s.rows = append(s.rows, row)
+	}
+	// The iterator stops silently at damaged XML; looking up a cell's type reports it.
+	return s, rows.Error()
 }
+
+// maxCells counts the empty cells before a row's last too, since the library stores them.
+const maxCells = 20_000_000
 
 // hasNumbers tells a table from a cover sheet.
 func (s *sheet) hasNumbers() bool {
