@@ -47,10 +47,10 @@ type selection struct {
 	target int
 }
 
-// nameKey is the same for names that differ in case, spacing or Unicode form.
+// nameKey is the same for names that differ in case, spacing, quotes or Unicode form.
 func nameKey(name string) string {
 	return strings.Map(func(r rune) rune {
-		if unicode.IsSpace(r) || r == '_' || r == '#' {
+		if unicode.IsSpace(r) || r == '_' || r == '#' || unicode.Is(unicode.Quotation_Mark, r) {
 			return -1
 		}
 		return unicode.ToLower(r)

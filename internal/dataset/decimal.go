@@ -89,7 +89,7 @@ func (t *table) weigh(e *evidence, text []byte) {
 		}
 		if len(split.cells) >= t.width && !isComment(text[offset:], len(split.cells), t.width) {
 			if column := t.weighRow(e, split.cells); column >= 0 {
-				e.Doubt.at(countLines(text[:offset])+1, column+1)
+				e.Doubt = e.Doubt.at(countLines(text[:offset])+1, column+1)
 			}
 		}
 		offset += n

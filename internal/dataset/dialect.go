@@ -141,11 +141,25 @@ func (g *grid) measure() {
 			g.cells = len(r.cells)
 		}
 	}
+	if g.startsPlainly() {
+		g.cells = len(g.rows[0].cells)
+	}
 	for _, r := range g.rows {
 		if len(r.cells) == g.cells && !isComment(r.raw, g.cells, g.cells) {
 			g.width = max(g.width, filled(r.cells))
 		}
 	}
+}
+
+// startsPlainly reports whether the only row of names is followed by as many numbers. The two
+// then outvote the other rows.
+func (g *grid) startsPlainly() bool {
+	if len(g.rows) < 2 || g.rows[0].numbers > 0 || g.rows[1].numbers != len(g.rows[0].cells) {
+		return false
+	}
+	second := g.rows[1]
+	return second.numbers == len(second.cells) && second.numbers > 1 && !isComment(g.rows[0].raw, 0, 1) &&
+		!slices.ContainsFunc(g.rows[1:], func(r sampleRow) bool { return r.numbers == 0 || len(r.cells) > filled(r.cells) })
 }
 
 // fits allows for separators at the end of a row.
@@ -160,7 +174,18 @@ func (g *grid) beats(other *grid) bool {
 	if g.score() == 0 && other.score() == 0 {
 		return g.separator != spaces && g.width > other.width
 	}
+	if g.separator == spaces && other.score() > 0 && other.misfits() == 0 && g.hasWordWith(other.separator) {
+		return false
+	}
 	return g.score() > other.score()
+}
+
+// hasWordWith reports whether a row of data has a cell with that byte that is no number.
+func (g *grid) hasWordWith(b byte) bool {
+	isWord := func(cell []byte) bool { return bytes.IndexByte(cell, b) >= 0 && !isNumber(cell) }
+	return slices.ContainsFunc(g.rows, func(r sampleRow) bool {
+		return r.numbers > 0 && g.fits(r.cells) && !bytes.ContainsRune(r.raw, '"') && slices.ContainsFunc(r.cells, isWord)
+	})
 }
 
 func (g *grid) score() int {

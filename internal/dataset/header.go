@@ -2,10 +2,8 @@ package dataset
 
 import (
 	"bytes"
-	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 )
 
 // A layout is where a table's header and data lie.
@@ -148,8 +146,8 @@ func (v *survey) findTop() (top int, isHeader bool, err *Error) {
 	return top, false, v.checkHeadless(top)
 }
 
-// rowNamedByOptions finds the header by a column name that an option uses.
-func (v *survey) rowNamedByOptions() int {
+// wantedNames returns the keys of the column names that the options use.
+func (v *survey) wantedNames() map[string]bool {
 	references := slices.Concat(v.options.columns, v.options.drop)
 	if v.options.target != nil {
 		references = append(references, *v.options.target)
@@ -161,10 +159,16 @@ func (v *survey) rowNamedByOptions() int {
 			wanted[nameKey(r.name)] = true
 		}
 	}
+	return wanted
+}
+
+// rowNamedByOptions finds the header by a column name that an option uses.
+func (v *survey) rowNamedByOptions() int {
+	wanted := v.wantedNames()
 	for i := 0; len(wanted) > 0 && i <= v.data && i < len(v.rows); i++ {
 		names := v.names(&v.rows[i])
 		column := slices.IndexFunc(names, func(name string) bool { return wanted[nameKey(name)] })
-		if column >= 0 && !v.isPaddedTitle(names) && (i < v.data || !v.recurs(i, column)) {
+		if column >= 0 && (i == v.data-1 || !v.isPaddedTitle(names)) && (i < v.data || !v.recurs(i, column)) {
 			return i
 		}
 	}
@@ -291,127 +295,4 @@ func (v *survey) hasNumbersForNames(top int) bool {
 		v.note("took the first row, 0, 1, 2, …, as data; header=true makes it column names")
 	}
 	return false
-}
-
-// checkBelowHeader explains a row of units, or prose of which one line resembles a header.
-func (v *survey) checkBelowHeader(header int) *Error {
-	if header+1 >= v.data || v.data == len(v.rows) || v.isRemark(v.rows[header+1]) {
-		return nil
-	}
-	below := v.rows[header+1]
-	if numbers, words := v.census(below.cells); !v.fits(below.cells) {
-		return v.errBeforeData(errRowLength(len(below.cells), v.width), header+1)
-	} else if numbers == 0 && words > 1 || below.numbers == 0 && words > 0 && v.width > 2 {
-		return v.errBeforeData(fault("the row below the header has text and no numbers: %s", quote(word(below.raw))).
-			hint("If it gives units, remove it."), header+1)
-	}
-	return nil
-}
-
-// errBeforeData places an error in a row above the first that is plainly data.
-func (v *survey) errBeforeData(err *Error, row int) *Error {
-	start := v.line(v.data) + v.options.skip
-	return err.at(v.line(row), 0).hint("%s If the data starts at line %d, skip=%d passes over all before it.",
-		err.Hint, start, start-1)
-}
-
-func (v *survey) checkHeaderWidth(row int) *Error {
-	if v.names(&v.rows[row]) != nil {
-		return nil
-	}
-	return v.errHeaderWidth(row)
-}
-
-func (v *survey) errHeaderWidth(row int) *Error {
-	err := fault("the header has %s, but the rows below have %s",
-		plural(filled(v.rows[row].cells), "name"), plural(v.width, "cell")).at(v.line(row), 0).
-		hint("If this line is a title, pass over it with skip=%d.", v.line(row)+v.options.skip)
-	if v.separator == ',' && filled(v.rows[row].cells) < v.width {
-		err.Hint += ` If the commas are decimal marks, set decimal=",".`
-	}
-	return err
-}
-
-// checkHeadless refuses a table without a header if one of its first rows may be one after all.
-func (v *survey) checkHeadless(top int) *Error {
-	first := v.rows[top]
-	if top < v.data && !v.fits(first.cells) && v.data < len(v.rows) {
-		return v.errBeforeData(errRowLength(len(first.cells), v.width), top)
-	}
-	if numbers, words := v.census(first.cells); numbers > 0 && words > 0 {
-		column := slices.IndexFunc(first.cells, func(cell []byte) bool { return !isNumber(cell) && !isMissing(cell) })
-		return fault("the first row has both numbers and text such as %s, so it may be a header or bad data",
-			quote(first.cells[column])).at(v.line(top), column+1).
-			hint("Set header=true if it names the columns. Otherwise mend it, or set header=false.")
-	}
-	if top == 0 || first.afterBlank || isRun(v.separator) {
-		return nil
-	}
-	above := v.rows[top-1]
-	mayBeOneColumn := v.separator == ',' && len(above.cells) == 1 && isNumber(first.raw)
-	if !v.isRemark(above) && !v.fits(above.cells) && (filled(above.cells) > 1 || mayBeOneColumn) {
-		return v.errHeaderWidth(top - 1)
-	}
-	return nil
-}
-
-var (
-	wideGap       = regexp.MustCompile(`\s{2,}|\t`)
-	commentPrefix = regexp.MustCompile(`^[#%]+(\s+|$)`)
-)
-
-// names returns a row's cells as the names of the columns, or nil if they are too few or many.
-func (v *survey) names(r *sampleRow) []string {
-	names := make([]string, len(r.cells))
-	for i, cell := range r.cells {
-		names[i] = strings.Join(strings.Fields(word(cell)), " ")
-	}
-	switch {
-	case isRun(v.separator) && (names[0] == "#" || names[0] == "%") && len(names) == v.width+1:
-		return names[1:]
-	case v.separator == spaces && names[0] == "#" && len(names) == v.width:
-		// Either a remark, or "#" heads a column of row numbers.
-		if !countsRows(v.rows[v.data:]) {
-			return nil
-		}
-		return names
-	case v.fits(r.cells):
-		// NumPy writes its header as a comment.
-		if !strings.HasPrefix(names[0], "# of ") && names[0] != "#" && names[0] != "%" {
-			names[0] = commentPrefix.ReplaceAllString(names[0], "")
-		}
-		return names[:max(v.width, filled(r.cells))]
-	case len(names) == v.width-1 && v.hasRowNames(r):
-		return append([]string{""}, names...)
-	case v.separator == spaces:
-		// Aligned columns can have names with single spaces in them.
-		if names = wideGap.Split(word(r.raw), -1); len(names) == v.width {
-			return names
-		}
-	}
-	return nil
-}
-
-// hasRowNames recognises R's write.table and pandas' to_string, whose header has no cell above
-// the names of the rows.
-func (v *survey) hasRowNames(header *sampleRow) bool {
-	below := v.rows[v.data:]
-	if len(below) == 0 || below[0].offset < header.end() {
-		return false
-	}
-	if header.raw[0] == '"' && below[0].raw[0] == '"' && below[0].offset == header.end() {
-		return true
-	}
-	// Among commas, one cell too many is more likely a decimal comma.
-	plausible := v.separator != ',' && v.width > 2 || header.raw[0] == ' '
-	return plausible && below[0].offset == header.end() && countsRows(below)
-}
-
-// countsRows reports whether the first cells run 0, 1, 2, … or 1, 2, 3, ….
-func countsRows(rows []sampleRow) bool {
-	var run rowNumbers
-	for _, r := range rows {
-		run.add(r.cells[0])
-	}
-	return run.Count > 0 && !run.Broken && run.First <= 1
 }

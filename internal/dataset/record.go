@@ -128,7 +128,7 @@ func filled(cells [][]byte) int {
 
 // isComment tells a remark from a first cell such as #N/A or #17.
 func isComment(record []byte, cells, width int) bool {
-	return record[0] == '#' && (cells != width || isBlank(record[1]))
+	return record[0] == '#' && (cells != width || isBlank(record[1])) || record[0] == '%' && cells != width
 }
 
 func errOpenQuote() *Error {

@@ -195,10 +195,10 @@ func (p *tableParser) explain(column int, cell []byte) *Error {
 		return fault("%s has the spreadsheet error %s, not a number", where, quote(cell)).hint("Mend the formula.")
 	case isTarget:
 		return fault("the target, %s, has the text %s, not a number", where, quote(cell)).
-			hint("If these are classes, name the one that becomes +1, such as positive=%s.", quote(cell))
+			hint("Mend the cell or, if these are classes, name the one that becomes +1, such as positive=%s.", quote(cell))
 	}
 	return fault("%s has the text %s, not a number", where, quote(cell)).
-		hint("%s, or convert it to numbers.", drop)
+		hint("%s, or put numbers in place of the text.", drop)
 }
 
 func errMissing(where string, cell []byte) *Error {
