@@ -1,0 +1,148 @@
+package ast
+
+// Node is any part of the tree.
+type Node interface{ Where() Span }
+
+// Statement is one of [Data], [Param], [Var], [Let], [Objective], [Constraint] and [Plugin].
+type Statement interface {
+	Node
+	statement()
+}
+
+// Expr is one of [Name], [Number], [String], [List], [Unary], [Chain], [Index] and [Call].
+type Expr interface {
+	Node
+	expr()
+}
+
+// File is a parsed problem.
+type File struct {
+	Name       string // as shown in diagnostics
+	Text       string // the decoded source, which spans point into
+	Statements []Statement
+}
+
+// Data is `data A, b = VALUE`.
+type Data struct {
+	Span
+	Names []*Name
+	Value Expr
+}
+
+// Param is `param NAME = VALUE`.
+type Param struct {
+	Span
+	Name  *Name
+	Value Expr
+}
+
+// Var declares one variable: `var w[], c` gives two of them.
+type Var struct {
+	Span
+	Name   *Name
+	Vector bool
+	Length Expr // nil for a scalar, and where the length follows from use
+}
+
+// Let is `let NAME = VALUE`.
+type Let struct {
+	Span
+	Name  *Name
+	Value Expr
+}
+
+// Objective is `minimize VALUE` or `maximize VALUE`.
+type Objective struct {
+	Span
+	Maximize bool
+	Value    Expr
+}
+
+// Constraint is one of the comma-separated conditions after `subject to`.
+type Constraint struct {
+	Span
+	Condition Expr
+}
+
+// Plugin is `plugin "NAME"`, with an optional `sha256="…"`.
+type Plugin struct {
+	Span
+	Name, SHA256 string
+}
+
+// Name is an identifier.
+type Name struct {
+	Span
+	Text string
+}
+
+// Number is a literal without a sign, or one entry of a list of numbers.
+type Number struct {
+	Span
+	Value float64
+}
+
+// String is a quoted text, without its quotes.
+type String struct {
+	Span
+	Value string
+}
+
+// List is `[a, b, …]`.
+type List struct {
+	Span
+	Items []Expr
+}
+
+// Unary is a leading "-" or a trailing "'".
+type Unary struct {
+	Span
+	Operator string
+	Operand  Expr
+}
+
+// Chain is a run of binary operators of one precedence; Operators[i] stands between
+// Operands[i] and Operands[i+1]. A chain of "^" has two operands, since it nests to the right.
+type Chain struct {
+	Span
+	Operators []string
+	Operands  []Expr
+}
+
+// Index is `x[From]` or `x[From:To]`, counted from 1 and inclusive.
+type Index struct {
+	Span
+	Operand  Expr
+	From, To Expr // To is nil for a single entry
+}
+
+// Call is `function(arguments…, option=value…)`.
+type Call struct {
+	Span
+	Function  *Name
+	Arguments []Expr
+	Options   []Option
+}
+
+// Option is a named argument.
+type Option struct {
+	Name  *Name
+	Value Expr
+}
+
+func (*Data) statement()       {}
+func (*Param) statement()      {}
+func (*Var) statement()        {}
+func (*Let) statement()        {}
+func (*Objective) statement()  {}
+func (*Constraint) statement() {}
+func (*Plugin) statement()     {}
+
+func (*Name) expr()   {}
+func (*Number) expr() {}
+func (*String) expr() {}
+func (*List) expr()   {}
+func (*Unary) expr()  {}
+func (*Chain) expr()  {}
+func (*Index) expr()  {}
+func (*Call) expr()   {}

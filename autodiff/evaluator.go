@@ -1,0 +1,153 @@
+package autodiff
+
+import (
+	"context"
+	"errors"
+
+	"github.com/local-curvature/lcdc/internal/cluster"
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/model"
+)
+
+// NewEvaluator is the stage that the compiler runs on a derived problem of dim variables.
+// Other modules cannot make its arguments, and it is no part of the compatibility promise.
+func NewEvaluator(root *ir.Node, dim int, split *cluster.Split) model.Evaluator {
+	return &evaluator{root: root, dim: dim, split: split, states: make([]state, root.ID+1)}
+}
+
+type evaluator struct {
+	root   *ir.Node
+	dim    int
+	split  *cluster.Split
+	states []state // by node ID
+	passes int
+	spare  linear.Arena // for sweeps that belong to no point
+
+	sweep
+}
+
+// sweep is one evaluation in progress.
+type sweep struct {
+	ctx   context.Context
+	epoch int
+	x     []float64
+	need  model.Need
+	arena *linear.Arena
+	ray   *ray
+	// whole turns the fused pass off, so that every node's vector is at hand afterwards.
+	whole bool
+	// read and folded say whether some term read its data, and whether some term did not.
+	read, folded bool
+	err          error
+}
+
+// state is what the evaluator keeps about a node.
+type state struct {
+	epoch      int
+	jet        *jet
+	magnitudes []float64
+	smoothing  smoothing
+	fold       *fold
+}
+
+func (e *evaluator) Passes() int { return e.passes }
+
+func (e *evaluator) Evaluate(ctx context.Context, p *model.Point, need model.Need) error {
+	need.Gradient = need.Gradient || need.Hessian || need.Curvature
+	root, err := e.run(sweep{ctx: ctx, x: p.X, need: need, arena: &p.Arena, whole: need.Precise})
+	if err != nil {
+		return err
+	}
+	p.Value, p.Error, p.Approximate = root.value[0], root.doubt[0], e.folded
+	if need.Gradient {
+		clear(p.Gradient)
+		clear(p.GradientError)
+		root.jacobian.AddGradient(p.Gradient, p.GradientError)
+		p.Hessian, p.Curvature, p.Damping = root.form(hessian, e.dim), root.form(lower, e.dim), root.form(damping, e.dim)
+	}
+	return nil
+}
+
+// run sweeps the whole graph even after an error, so that all processes stay in step.
+func (e *evaluator) run(next sweep) (*jet, error) {
+	next.epoch = e.epoch + 1
+	e.sweep = next
+	e.arena.Reset()
+	root := e.eval(e.root)
+	if e.read || !e.folded {
+		e.passes++
+	}
+	if e.split.All(e.err == nil) {
+		return root, nil
+	}
+	return nil, e.sharedError()
+}
+
+// sharedError returns this process's error, or else the first of another's.
+func (e *evaluator) sharedError() error {
+	if e.split == nil {
+		return e.err
+	}
+	var message []byte
+	if e.err != nil {
+		message = []byte(e.err.Error())
+	}
+	for _, other := range e.split.Group.Gather(message) {
+		if e.err == nil && len(other) > 0 {
+			e.err = errors.New(string(other))
+		}
+	}
+	return e.err
+}
+
+func (e *evaluator) eval(node *ir.Node) *jet {
+	s := &e.states[node.ID]
+	if s.epoch != e.epoch {
+		s.jet, s.epoch = e.compute(node), e.epoch
+	}
+	return s.jet
+}
+
+func (e *evaluator) compute(node *ir.Node) *jet {
+	switch node.Op {
+	case ir.Linear:
+		return e.linear(node)
+	case ir.Curve:
+		return e.curve(node)
+	case ir.Join:
+		return e.join(node)
+	case ir.Sum:
+		if loss := node.Args[0]; !e.whole && loss.Op == ir.Curve && loss.Args[0].IsAffine() && !loss.Negative {
+			return e.foldOrFuse(node)
+		}
+		return e.sum(node)
+	case ir.Reduce:
+		return e.reduce(node)
+	case ir.Quadratic:
+		return e.quadratic(node)
+	case ir.Choice:
+		return e.choice(node)
+	}
+	panic("autodiff: the calculus let a product through")
+}
+
+// spread bounds the rounding error that all rows of a node's affine part share.
+func (e *evaluator) spread(node *ir.Node, x []float64) float64 {
+	s := &e.states[node.ID]
+	if s.magnitudes == nil {
+		s.magnitudes = node.Map.Magnitudes()
+	}
+	return node.Map.Spread(x, s.magnitudes)
+}
+
+// wantsOwn reports whether the node's own lower curvature is asked for and valid. The rule
+// that grants it for an argument that is not affine does not survive smoothing.
+func (e *evaluator) wantsOwn(node *ir.Node) bool {
+	return e.need.Curvature && node.Own && (!e.need.Smoothed || !node.SmoothBelow)
+}
+
+// wantsDamping leaves out the functions whose second derivative never vanishes.
+func (e *evaluator) wantsDamping(node *ir.Node) bool {
+	return e.need.Damping && node.Second == 0 && !node.Positive && !node.Negative
+}

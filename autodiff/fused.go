@@ -1,0 +1,149 @@
+package autodiff
+
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/parallel"
+)
+
+// The sums that a fused pass keeps in front of the slots of the gradient.
+const (
+	sumValue     = iota // Σ w·h
+	sumSize             // Σ |w·h|, with the bases of a smoothing
+	sumSlope            // Σ |w·h′|
+	sumMoment           // Σ |w·h′·t|
+	sumCurvature        // Σ |w·c|
+	sumCount
+)
+
+// fusedPass computes Σ wᵢ·h(aᵢᵀx + bᵢ) with its gradient block by block, doing A·x, the loss
+// and Aᵀ·s while the rows are in cache. Chunks of rows give partial sums, which are added
+// in a fixed order across threads, and then across processes.
+type fusedPass struct {
+	*evaluator
+	loss, affine *ir.Node
+	weights      linear.Vec
+	bound        linear.Bound
+	smooth       smoothing
+	// The weights of the Hessian, of C and of the damping, by row; nil if not needed.
+	rows   [matrixKinds][]float64
+	failed failure
+}
+
+func (e *evaluator) fuse(node *ir.Node) *jet {
+	loss := node.Args[0]
+	affine := loss.Args[0]
+	pass := &fusedPass{
+		evaluator: e, loss: loss, affine: affine, weights: node.Weights,
+		bound: affine.Map.Bind(e.x, e.arena), smooth: e.smoothingOf(loss), failed: failure{err: e.err},
+	}
+	wanted := [matrixKinds]bool{e.need.Hessian, e.wantsOwn(loss), e.wantsDamping(loss)}
+	for kind, wants := range wanted {
+		if wants && loss.Second == 0 {
+			pass.rows[kind] = e.arena.Floats(affine.N)
+		}
+	}
+	sums, work := e.arena.Zeros(sumCount+affine.Map.Slots()), pass.work()
+	parallel.Reduce(sums, affine.N, work, pass.chunk)
+	affine.Split.Sum(sums)
+	e.err, e.read = pass.failed.err, e.read || !affine.Map.IsDiagonal()
+
+	rounding, spread := affine.SumError(parallel.Chunks(affine.N, work, len(sums))), e.spread(affine, e.x)
+	if loss.Second != 0 {
+		sums[sumCurvature] = loss.Second * math.Abs(node.Weights.Sum(affine.Extent))
+	}
+	doubt := rounding*sums[sumSize] + 8*linear.Unit*sums[sumMoment] + e.propagate(sums[sumSlope], 2*sums[sumCurvature], spread)
+	out := e.scalarJet(sums[sumValue], doubt)
+	if !e.need.Gradient {
+		return out
+	}
+	out.jacobian = affine.Map.Collapse(sums[sumCount:], rounding, e.arena)
+	for kind, wants := range wanted {
+		if wants && loss.Second != 0 {
+			out.add(matrixKind(kind), node, affine.Map, node.Weights.Scaled(loss.Second))
+		} else if wants {
+			out.add(matrixKind(kind), node, affine.Map, linear.Of(pass.rows[kind]))
+		}
+	}
+	return out
+}
+
+// work sets the number of chunks. A costly function wants few, so that its calls are long.
+func (p *fusedPass) work() int {
+	const workPerRow = 8
+	if p.loss.Curve.Costly() {
+		return 4 * p.affine.N
+	}
+	return p.affine.Map.Work() + workPerRow*p.affine.N
+}
+
+func (p *fusedPass) chunk(sums []float64, lo, hi int) {
+	step := p.affine.Map.BlockRows()
+	if p.loss.Curve.Costly() {
+		step = costlyRows
+	}
+	step = min(step, hi-lo)
+	buffer := linear.Borrow(4 * step)
+	defer buffer.Release()
+	var batch ir.Batch
+	for ; lo < hi; lo += step {
+		n := min(step, hi-lo)
+		temp := buffer.Floats[3*step:][:n]
+		batch.T, batch.Value, batch.Slope = buffer.Floats[:n], buffer.Floats[step:][:n], buffer.Floats[2*step:][:n]
+		batch.Second, batch.Curvature = part(p.rows[hessian], lo, lo+n), part(p.rows[lower], lo, lo+n)
+		batch.Parameters = parameters(batch.Parameters, p.loss, lo, lo+n)
+		if !p.block(sums, &batch, temp, lo) {
+			return
+		}
+	}
+}
+
+func (p *fusedPass) block(sums []float64, batch *ir.Batch, temp []float64, lo int) bool {
+	p.bound.Rows(batch.T, temp, p.affine.Offset, lo)
+	if !p.smooth.shift.IsZero() {
+		kernel.Axpy(1, p.smooth.shift.Expand(temp, lo), batch.T)
+	}
+	if p.loss.Curve.Costly() && p.failed.happened() {
+		return false
+	}
+	if err := p.loss.Curve.Eval(p.ctx, batch, p.smooth.mu); err != nil {
+		p.failed.record(lo, err)
+		return false
+	}
+	secants := part(p.rows[damping], lo, lo+len(temp))
+	fillSecants(secants, batch, p.smooth.mu)
+	if !p.smooth.base.IsZero() {
+		kernel.Axpy(-1, p.smooth.base.Expand(temp, lo), batch.Value)
+		p.weights.Multiply(temp, temp, lo)
+		sums[sumSize] += linear.AbsSum(temp)
+	}
+	if p.weights.Values != nil || p.weights.Scale != 1 {
+		for _, column := range [][]float64{batch.Value, batch.Slope, batch.Second, batch.Curvature, secants} {
+			p.weights.Multiply(column, column, lo)
+		}
+	}
+	tally(sums, batch)
+	if p.need.Gradient {
+		p.affine.Map.Accumulate(sums[sumCount:], batch.Slope, temp, lo)
+	}
+	return true
+}
+
+func tally(sums []float64, batch *ir.Batch) {
+	var value, size, slope, moment float64
+	slopes, arguments := batch.Slope[:len(batch.Value)], batch.T[:len(batch.Value)]
+	for i, h := range batch.Value {
+		value += h
+		size += math.Abs(h)
+		slope += math.Abs(slopes[i])
+		moment += math.Abs(slopes[i] * arguments[i])
+	}
+	sums[sumValue] += value
+	sums[sumSize] += size
+	sums[sumSlope] += slope
+	sums[sumMoment] += moment
+	sums[sumCurvature] += linear.AbsSum(batch.Curvature)
+}

@@ -1,0 +1,163 @@
+package autodiff
+
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/model"
+)
+
+// A jet is a node's value with its derivatives, all in factored form.
+type jet struct {
+	value []float64
+	// doubt bounds the rounding error of each value.
+	doubt    []float64
+	jacobian *linear.Map
+	pieces   [matrixKinds][]piece
+	// Along a ray, bold says that an affine node changes clearly, and strict that the node
+	// is strictly convex or concave.
+	bold, strict bool
+}
+
+type matrixKind int
+
+const (
+	hessian matrixKind = iota
+	lower
+	damping
+	matrixKinds
+)
+
+// A piece is the part of a jet's matrix that one node gave rise to. Entry i of the jet has
+// share[i] times the gram, or, if the piece is aligned, times row i of the gram alone.
+type piece struct {
+	origin   origin
+	gram     form.Gram
+	share    linear.Vec
+	aligned  bool
+	negative bool
+}
+
+// origin identifies a piece by the node it came from and the reduction that fixed its weights.
+type origin struct{ node, reduction *ir.Node }
+
+// secondOrder weighs ½h″δ² in an error bound; see model.Margin.
+const secondOrder = (1 + 1/model.Margin) / 2
+
+// vec wraps a node's per-entry numbers, so that those of a scalar can be broadcast.
+func vec(extent linear.Extent, values []float64) linear.Vec {
+	if extent == linear.Single {
+		return linear.Uniform(values[0])
+	}
+	return linear.Of(values)
+}
+
+func (e *evaluator) newJet(n int) *jet {
+	floats := e.arena.Floats(2 * n)
+	return &jet{value: floats[:n:n], doubt: floats[n:]}
+}
+
+func (e *evaluator) scalarJet(value, doubt float64) *jet {
+	out := e.newJet(1)
+	out.value[0], out.doubt[0] = value, doubt
+	return out
+}
+
+// add records the piece JᵀWJ that a node gives rise to.
+func (j *jet) add(kind matrixKind, node *ir.Node, jacobian *linear.Map, weights linear.Vec) {
+	j.pieces[kind] = append(j.pieces[kind], piece{
+		origin: origin{node: node}, gram: form.Gram{Map: jacobian, Weights: weights}, share: linear.One,
+		aligned: node.Extent != linear.Single, negative: node.Negative,
+	})
+}
+
+// combination builds the derivatives of Σ diag(sₖ)·childₖ, which is also the first-order part
+// of every elementwise function.
+type combination struct {
+	adder  linear.Adder
+	pieces [matrixKinds][]piece
+	places [matrixKinds]map[origin]int
+}
+
+func (e *evaluator) newCombination(extent linear.Extent) *combination {
+	return &combination{adder: linear.Adder{Map: linear.Map{Extent: extent}, Arena: e.arena}}
+}
+
+// add takes the child's lower curvature along only if chain is set.
+func (c *combination) add(s linear.Vec, child *jet, chain bool) {
+	c.adder.Add(s, child.jacobian)
+	for kind, pieces := range child.pieces {
+		if len(pieces) == 0 || matrixKind(kind) == lower && !chain {
+			continue
+		}
+		if c.places[kind] == nil {
+			c.places[kind] = map[origin]int{}
+		}
+		for _, p := range pieces {
+			p.share = p.share.Times(s, c.adder.Arena)
+			if at, ok := c.places[kind][p.origin]; ok {
+				c.pieces[kind][at].share = c.pieces[kind][at].share.Plus(p.share, c.adder.Arena)
+				continue
+			}
+			c.places[kind][p.origin] = len(c.pieces[kind])
+			c.pieces[kind] = append(c.pieces[kind], p)
+		}
+	}
+}
+
+func (c *combination) finish(out *jet) {
+	out.jacobian, out.pieces = &c.adder.Map, c.pieces
+}
+
+// contract gives out, the jet of a reduction, the derivatives of the scalar yᵀchild.
+func (e *evaluator) contract(out *jet, node *ir.Node, child *jet, y linear.Vec) {
+	extent := child.jacobian.Extent
+	if e.need.Precise {
+		out.jacobian = child.jacobian.ReducePrecisely(y, nil, e.arena)
+	} else {
+		out.jacobian = child.jacobian.Reduce(y, e.arena)
+	}
+	for kind, pieces := range child.pieces {
+		if matrixKind(kind) == lower && !node.Chain {
+			continue
+		}
+		for _, p := range pieces {
+			share := p.share.Times(y, e.arena)
+			if p.aligned {
+				p.gram.Weights, p.share, p.aligned = p.gram.Weights.Times(share, e.arena), linear.One, false
+				p.origin.reduction = node
+			} else {
+				p.share = linear.Uniform(share.Sum(extent))
+			}
+			out.pieces[kind] = append(out.pieces[kind], p)
+		}
+	}
+}
+
+// form returns one matrix of a scalar jet.
+func (j *jet) form(kind matrixKind, dim int) form.Form {
+	f := form.Form{Dim: dim}
+	for _, p := range j.pieces[kind] {
+		switch share := p.share.Scale; {
+		case share == 0 || p.gram.Weights.IsZero():
+		case p.negative:
+			f.Terms = append(f.Terms, form.Negated{Gram: p.gram.Scaled(-share)})
+		default:
+			f.Terms = append(f.Terms, p.gram.Scaled(share))
+		}
+	}
+	return f
+}
+
+// propagate bounds the error of h(t) that an error of doubt in t causes.
+func (e *evaluator) propagate(slope, second, doubt float64) float64 {
+	if doubt == 0 {
+		return 0
+	}
+	if e.ray != nil {
+		second = 0 // no proof is made far out, and h″ says nothing over such distances
+	}
+	return (math.Abs(slope) + secondOrder*math.Abs(second)*doubt) * doubt
+}

@@ -1,0 +1,112 @@
+package autodiff
+
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
+)
+
+func (e *evaluator) linear(node *ir.Node) *jet {
+	out := e.affinePart(node)
+	out.jacobian = node.Map
+	if node.IsAffine() {
+		return out
+	}
+	rounding := float64(len(node.Terms)+2) * linear.Unit
+	derivatives := e.newCombination(node.Extent)
+	derivatives.adder.Add(linear.One, node.Map)
+	for i, value := range out.value {
+		out.doubt[i] += rounding * math.Abs(value)
+	}
+	for _, term := range node.Terms {
+		child := e.eval(term.Node)
+		for i := range out.value {
+			at, weight := min(i, len(child.value)-1), term.Weight.At(i)
+			out.value[i] += weight * child.value[at]
+			out.doubt[i] += math.Abs(weight) * (child.doubt[at] + rounding*math.Abs(child.value[at]))
+		}
+		out.strict = out.strict || child.strict
+		if e.need.Gradient {
+			derivatives.add(term.Weight, child, true)
+		}
+	}
+	derivatives.finish(out)
+	return out
+}
+
+// affinePart computes Map·x + Offset.
+func (e *evaluator) affinePart(node *ir.Node) *jet {
+	out := e.newJet(node.N)
+	if e.need.Precise {
+		node.Map.ApplyPrecisely(out.value, out.doubt, e.arena.Floats(node.N), e.x, node.Offset)
+	} else {
+		node.Map.Apply(out.value, e.x, node.Offset, e.arena)
+		spread := e.spread(node, e.x)
+		for i, value := range out.value {
+			out.doubt[i] = spread + 4*linear.Unit*math.Abs(value)
+		}
+	}
+	if len(node.Map.Blocks) > 0 && node.Extent != linear.Single && !node.Map.IsDiagonal() {
+		e.read = true
+	}
+	if e.ray != nil {
+		e.advance(node, out)
+	}
+	return out
+}
+
+func (e *evaluator) sum(node *ir.Node) *jet {
+	child := e.eval(node.Args[0])
+	terms, doubt := e.arena.Floats(len(child.value)), 0.0
+	node.Weights.Multiply(terms, child.value, 0)
+	for i, term := range terms {
+		doubt += math.Abs(node.Weights.At(i))*child.doubt[i] + 4*linear.Unit*math.Abs(term)
+	}
+	totals := []float64{linear.PreciseSum(terms), doubt}
+	node.Args[0].Split.Sum(totals)
+	out := e.scalarJet(totals[0], totals[1])
+	out.strict = child.strict
+	if e.need.Gradient {
+		e.contract(out, node, child, node.Weights)
+	}
+	return out
+}
+
+// quadratic computes uᵀQu, with gradient 2JᵀQu.
+func (e *evaluator) quadratic(node *ir.Node) *jet {
+	u, image := e.eval(node.Args[0]), e.eval(node.Args[1])
+	terms, doubt := e.arena.Floats(len(u.value)), 0.0
+	for i, value := range u.value {
+		terms[i] = value * image.value[i]
+		doubt += (math.Abs(value)+u.doubt[i])*image.doubt[i] + math.Abs(image.value[i])*(u.doubt[i]+2*linear.Unit*math.Abs(value))
+	}
+	out := e.scalarJet(linear.PreciseSum(terms), doubt)
+	if !e.need.Gradient {
+		return out
+	}
+	out.jacobian = u.jacobian.ReducePrecisely(linear.Of(image.value), image.doubt, e.arena).Scaled(linear.Uniform(2), e.arena)
+	for _, kind := range []matrixKind{hessian, lower} {
+		out.add(kind, node, node.Root, linear.Uniform(2))
+		// Q counts as semidefinite up to about this share of its diagonal.
+		out.pieces[kind][0].gram.Slack = 1e-12
+	}
+	return out
+}
+
+// choice replaces a term's lower curvature by ∇f∇fᵀ/(p·f), or by nothing.
+func (e *evaluator) choice(node *ir.Node) *jet {
+	out := *e.eval(node.Args[0])
+	out.pieces[lower] = nil
+	if !e.wantsOwn(node) {
+		return &out
+	}
+	weights := e.arena.Zeros(node.N)
+	for i, value := range out.value {
+		if weight := 1 / (node.Degree * (value + out.doubt[i])); value > 0 && !math.IsInf(weight, 0) {
+			weights[i] = weight
+		}
+	}
+	out.add(lower, node, out.jacobian, vec(node.Extent, weights))
+	return &out
+}

@@ -1,0 +1,56 @@
+package autodiff
+
+import (
+	"context"
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/model"
+)
+
+type ray struct {
+	direction         []float64
+	length, tolerance float64
+}
+
+// clearChange is the share of the magnitudes of its terms by which an argument must change
+// to count as moving.
+const clearChange = 1e-5
+
+func (e *evaluator) Far(ctx context.Context, x, direction []float64, length, tolerance float64) (model.Sight, error) {
+	root, err := e.run(sweep{ctx: ctx, x: x, arena: &e.spare, whole: true, ray: &ray{direction, length, tolerance}})
+	if err != nil {
+		return model.Sight{}, err
+	}
+	return model.Sight{Value: root.value[0], Error: root.doubt[0], Strict: !e.split.All(!root.strict)}, nil
+}
+
+// advance moves a node's affine part along the ray.
+func (e *evaluator) advance(node *ir.Node, out *jet) {
+	change, doubt, mass := e.arena.Floats(node.N), e.arena.Floats(node.N), e.arena.Floats(node.N)
+	tolerance := e.ray.tolerance
+	if tolerance > 0 {
+		node.Map.ApplyPrecisely(change, doubt, mass, e.ray.direction, linear.Vec{})
+	} else {
+		node.Map.Apply(change, e.ray.direction, linear.Vec{}, e.arena)
+		spread := e.spread(node, e.ray.direction)
+		linear.Uniform(spread).Expand(doubt, 0)
+		linear.Uniform(spread/linear.Unit).Expand(mass, 0)
+		tolerance = 1e-11
+	}
+	for i, step := range change {
+		if math.Abs(step) <= tolerance*mass[i] {
+			continue
+		}
+		out.bold = out.bold || node.IsAffine() && math.Abs(step) > clearChange*mass[i]
+		out.value[i] += e.ray.length * step
+		out.doubt[i] += e.ray.length * (doubt[i] + 4*linear.Unit*math.Abs(step))
+	}
+}
+
+// apart reports whether two numbers have moved away from each other along the ray.
+func (e *evaluator) apart(a, b float64) bool {
+	gap := math.Abs(a - b)
+	return e.ray != nil && gap > clearChange*max(math.Abs(a), math.Abs(b)) && gap > 1e-50*e.ray.length
+}

@@ -1,0 +1,151 @@
+package curvature
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/local-curvature/lcdc/autodiff"
+	"github.com/local-curvature/lcdc/internal/atom"
+	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/internal/tree"
+)
+
+// Derive is the stage that the compiler runs on a checked problem. It returns what solvers
+// need, remarks for the user, and a function that writes out the derivation. Other modules
+// cannot make its arguments, and it is no part of the compatibility promise.
+func Derive(problem *tree.Problem, patterns []tree.Pattern) (m *model.Model, notes []string, explain func() *Step, err error) {
+	defer diagnose.Catch(&err)
+	b := newBuilder(problem.Bounds)
+	for _, pattern := range patterns {
+		b.rules = append(b.rules, newRule(pattern))
+	}
+	written, sign, wanted := b.value(problem.Objective), 1.0, convex
+	if problem.Maximize {
+		sign, wanted = -1, concave
+	}
+	if !written.class.is(wanted) {
+		b.refuse(problem, written, wanted)
+	}
+	b.at = problem.Objective
+	objective := b.scaled(linear.Uniform(sign), written)
+	m = b.model(problem, objective)
+	m.Sign = sign
+
+	// Both of these extend the builder, and may be called from several goroutines.
+	var lock sync.Mutex
+	l := limiter{b, map[*node]atom.Limits{}}
+	m.Constants = func() (lc, smoothness float64) {
+		lock.Lock()
+		defer lock.Unlock()
+		limits := l.limits(objective)
+		return limits.Excess, limits.Smoothness
+	}
+	explain = func() *Step {
+		lock.Lock()
+		defer lock.Unlock()
+		return newExplainer(l, len(problem.Vars) > 1).step(problem.Objective, 0)
+	}
+	return m, slices.Clone(b.notes), explain, nil
+}
+
+func (b *builder) model(problem *tree.Problem, objective *node) *model.Model {
+	rest, penalty := b.separate(objective, problem.Dim)
+	m := &model.Model{
+		Dim: problem.Dim, Constant: objective.Offset.Scale, Penalty: penalty, Split: problem.Split,
+		Floor:  rest.span.Lo - 1e-14*math.Abs(rest.span.Lo),
+		Kinked: rest.rough, FixedCurvature: !rest.varying, Quadratic: !rest.inexact,
+		Obstacle: b.obstacle(objective),
+		Open:     func() model.Evaluator { return autodiff.NewEvaluator(&rest.Node, problem.Dim, problem.Split) },
+	}
+	for _, v := range problem.Vars {
+		m.Variables = append(m.Variables, v.Variable)
+	}
+	var domains []*ir.Node
+	for _, n := range b.reachable(rest) {
+		if n.header != nil && n.header.Origin != "" && !slices.Contains(m.Assumes, n.header.Origin) {
+			m.Assumes = append(m.Assumes, n.header.Origin)
+		}
+		if n.Positive && !b.arg(n, 0).limited && b.arg(n, 0).class.is(concave) {
+			domains = append(domains, n.Args[0])
+		}
+	}
+	if domains != nil {
+		firstID := len(b.nodes)
+		m.Interior = func(margin float64) *model.Model { return interior(problem, domains, margin, firstID) }
+	}
+	return m
+}
+
+// obstacle names a kink or bound on which the optimum is likely to lie.
+func (b *builder) obstacle(objective *node) string {
+	if b.bounds.Bounded() {
+		return "the problem has bounds"
+	}
+	for _, term := range objective.Terms {
+		kink, _ := b.summand(term)
+		if kink.Shift && (kink.Op != ir.Reduce || kink.Flat) {
+			return kink.source.Place.String() + ": " + kink.text() + " has kinks"
+		}
+	}
+	return ""
+}
+
+// parts returns the nodes just below n.
+func (b *builder) parts(n *node) []*node {
+	var parts []*node
+	for _, term := range n.Terms {
+		parts = append(parts, b.of(term.Node))
+	}
+	for _, arg := range n.Args {
+		parts = append(parts, b.of(arg))
+	}
+	return parts
+}
+
+// reachable returns root and every node below it.
+func (b *builder) reachable(root *node) []*node {
+	nodes, seen := []*node{root}, map[*node]bool{root: true}
+	for next := 0; next < len(nodes); next++ {
+		for _, part := range b.parts(nodes[next]) {
+			if !seen[part] {
+				seen[part], nodes = true, append(nodes, part)
+			}
+		}
+	}
+	return nodes
+}
+
+// interior builds Σ pos(margin − g)² over the concave arguments g that must be positive.
+func interior(problem *tree.Problem, domains []*ir.Node, margin float64, id int) *model.Model {
+	numbered := func(n ir.Node) *ir.Node {
+		n.ID, id = id, id+1
+		return &n
+	}
+	var terms []ir.Term
+	for _, g := range domains {
+		shortfall := numbered(ir.Node{
+			Op: ir.Linear, Extent: g.Extent, Map: g.Map.Scaled(linear.Uniform(-1), nil),
+			Offset: g.Offset.Scaled(-1).Plus(linear.Uniform(margin), nil),
+		})
+		for _, term := range g.Terms {
+			shortfall.Terms = append(shortfall.Terms, ir.Term{Weight: term.Weight.Scaled(-1), Node: term.Node})
+		}
+		squared := numbered(ir.Node{
+			Op: ir.Curve, Extent: g.Extent, Args: []*ir.Node{shortfall},
+			Curve: atom.PosPower, Parameters: []linear.Vec{linear.Uniform(2)}, Treatment: ir.Treatment{Flat: true},
+		})
+		if g.Extent != linear.Single {
+			squared = numbered(ir.Node{Op: ir.Sum, Extent: linear.Single, Args: []*ir.Node{squared}, Weights: linear.One})
+		}
+		terms = append(terms, ir.Term{Weight: linear.One, Node: squared})
+	}
+	root := numbered(ir.Node{Op: ir.Linear, Extent: linear.Single, Map: &linear.Map{Extent: linear.Single}, Terms: terms})
+	return &model.Model{
+		Dim: problem.Dim, Sign: 1, Penalty: problem.Bounds, Split: problem.Split,
+		Open: func() model.Evaluator { return autodiff.NewEvaluator(root, problem.Dim, problem.Split) },
+	}
+}

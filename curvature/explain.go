@@ -1,0 +1,137 @@
+package curvature
+
+import (
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/tree"
+)
+
+// Step is one expression of a derivation, in the user's own words. For a vector, it speaks
+// of each entry, and of their sum where it gives C and L_C. For a concave expression, these
+// are those of its negative.
+type Step struct {
+	Expression string
+	// Class is "affine", "convex", "absolutely convex", "concave" or "unknown".
+	Class string
+	Rule  string
+	// Curvature is C in symbols.
+	Curvature string
+	// LC is the constant L_C, or +Inf if no finite one is known.
+	LC float64
+	// Extension names the plugin or extension whose loss or rule applied here, if any.
+	Extension string
+	// Parts are the steps that this one rests on, and Omitted counts further ones, which
+	// very large derivations leave out.
+	Parts   []*Step
+	Omitted int
+}
+
+// A derivation is cut off where nobody would read on.
+const (
+	mostSteps = 400
+	mostParts = 40
+	mostDepth = 30
+)
+
+type explainer struct {
+	limiter
+	// several says that there is more than one variable, so that I needs a subscript.
+	several bool
+	shown   map[*tree.Node]bool
+	written map[*tree.Node]symbols
+	derived map[*node]symbols
+}
+
+func newExplainer(l limiter, several bool) *explainer {
+	return &explainer{l, several, map[*tree.Node]bool{}, map[*tree.Node]symbols{}, map[*node]symbols{}}
+}
+
+func (e *explainer) step(t *tree.Node, depth int) *Step {
+	n, bare := e.value(t), t.Bare()
+	step := &Step{Expression: t.Place.Text(), Class: className(n), Curvature: e.symbolsOf(t).String(), LC: e.limits(n).Excess}
+	if n.IsAffine() {
+		step.Rule = "affine map"
+		return step
+	}
+	step.Rule, step.Extension = e.ruleOf(bare)
+	if e.shown[bare] {
+		return step
+	}
+	e.shown[bare] = true
+	for _, arg := range e.operands(bare) {
+		if len(step.Parts) == mostParts || depth == mostDepth || len(e.shown) > mostSteps {
+			step.Omitted++
+		} else {
+			step.Parts = append(step.Parts, e.step(arg, depth+1))
+		}
+	}
+	return step
+}
+
+// operands returns the parts of t that depend on the variables. A mean counts as one step.
+func (e *explainer) operands(t *tree.Node) []*tree.Node {
+	var operands []*tree.Node
+	for _, arg := range t.Args {
+		switch {
+		case arg.IsConstant():
+		case arg.Place == t.Place:
+			operands = append(operands, e.operands(arg)...)
+		case len(operands) == 0 || operands[len(operands)-1] != arg:
+			operands = append(operands, arg)
+		}
+	}
+	return operands
+}
+
+func className(n *node) string {
+	switch {
+	case n.class == unknown:
+		return "unknown"
+	case n.class == convex && n.absolutelyConvex():
+		return "absolutely convex"
+	}
+	return n.class.String()
+}
+
+// made returns the atoms and choices that translating t itself gave rise to.
+func (e *explainer) made(t *tree.Node) []*node {
+	inherited := map[*node]bool{}
+	for _, arg := range e.operands(t) {
+		for _, term := range e.value(arg).Terms {
+			part, _ := e.summand(term)
+			inherited[part] = true
+		}
+	}
+	var made []*node
+	for _, term := range e.value(t).Terms {
+		if part, _ := e.summand(term); !inherited[part] {
+			made = append(made, part)
+		}
+	}
+	return made
+}
+
+func (e *explainer) ruleOf(t *tree.Node) (rule, extension string) {
+	for _, n := range e.made(t) {
+		if n.header != nil && n.Op != ir.Quadratic {
+			extension = n.header.Origin
+		}
+		if n.class == unknown {
+			return "no rule applies to this part alone", extension
+		}
+		return n.rule, extension
+	}
+	switch t.Op {
+	case tree.Add:
+		return "sum of terms", ""
+	case tree.Mul:
+		return "scaling", ""
+	case tree.Div:
+		if t.Args[0].Place == t.Place {
+			return "mean of the entries", ""
+		}
+		return "scaling", ""
+	case tree.Sum, tree.Dot:
+		return "sum of the entries", ""
+	}
+	return "same as its argument", ""
+}

@@ -1,0 +1,137 @@
+package curvature
+
+import (
+	"math"
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/atom"
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/tree"
+)
+
+// multiplied returns u∘v. It is convex only where that is a scaling or a square.
+func (b *builder) multiplied(u, v *node) *node {
+	extent := wider(u.Extent, v.Extent)
+	u, v = b.widened(u, extent), b.widened(v, extent)
+	for range 2 {
+		if v.isConstant() {
+			return b.scaled(v.Offset, u)
+		}
+		if ratio, rest, ok := proportion(u, v); ok {
+			return b.newSum(extent).add(ratio, b.power(u, 2)).add(rest, u).node()
+		}
+		u, v = v, u
+	}
+	if u.ID > v.ID {
+		u, v = v, u
+	}
+	n := &node{Node: ir.Node{Op: ir.Product, Extent: extent, Args: []*ir.Node{&u.Node, &v.Node}}}
+	return b.scaled(linear.One, b.intern(n, func(n *node) { n.span, n.fault = product(u.span, v.span), productFault(n) }))
+}
+
+// coefficients lists the factors of the parts of a Linear node that depend on x.
+func (n *node) coefficients() []linear.Vec {
+	var factors []linear.Vec
+	for _, block := range n.Map.Blocks {
+		factors = append(factors, block.Rows)
+	}
+	for _, term := range n.Terms {
+		factors = append(factors, term.Weight)
+	}
+	return factors
+}
+
+// proportion finds constants with v = ratio∘u + rest.
+func proportion(u, v *node) (ratio, rest linear.Vec, ok bool) {
+	if u.isConstant() || u.Extent != v.Extent ||
+		!slices.EqualFunc(u.Map.Blocks, v.Map.Blocks, func(p, q linear.Block) bool { return p.Core == q.Core }) ||
+		!slices.EqualFunc(u.Terms, v.Terms, func(p, q ir.Term) bool { return p.Node == q.Node }) {
+		return ratio, rest, false
+	}
+	from, to := u.coefficients(), v.coefficients()
+	ratio = quotient(to[0], from[0])
+	for k := range from {
+		if !nearlyEqual(to[k], from[k].Times(ratio, nil), u.Extent) {
+			return ratio, rest, false
+		}
+	}
+	if scaled := u.Offset.Times(ratio, nil); !nearlyEqual(v.Offset, scaled, u.Extent) {
+		rest = v.Offset.Plus(scaled.Scaled(-1), nil)
+	}
+	return ratio, rest, true
+}
+
+func nearlyEqual(v, w linear.Vec, extent linear.Extent) bool {
+	if v.IsUniform() && w.IsUniform() {
+		return nearly(v.Scale, w.Scale)
+	}
+	equal := true
+	for i := 0; i < extent.N && equal; i++ {
+		equal = nearly(v.At(i), w.At(i))
+	}
+	return extent.Split.All(equal)
+}
+
+// dot translates uᵀv, seeing through a matrix between the two.
+func (b *builder) dot(u, v *tree.Node) *node {
+	if u.Bare().Op != tree.MatVec || u.IsConstant() {
+		u, v = v, u
+	}
+	right := b.value(v)
+	for u = u.Bare(); u.Op == tree.MatVec && !u.IsConstant() && !right.isConstant(); u = u.Args[1].Bare() {
+		m, inner := u.Args[0], b.value(u.Args[1])
+		if ratio, rest, ok := proportion(inner, right); ok && ratio.IsUniform() && rest.IsZero() && inner.IsAffine() {
+			return b.scaled(ratio, b.quadratic(inner, *m.Matrix, m))
+		}
+		if !m.Matrix.Transposed {
+			break
+		}
+		right = b.matVec(m.Matrix.Transpose(), right) // (Mᵀu)ᵀv = uᵀ(Mv), with no copy of M
+	}
+	left := b.value(u)
+	entries := b.multiplied(left, right)
+	if entries.class == unknown && left.IsAffine() && right.IsAffine() && left.Split == nil {
+		if n := b.bilinear(left, right); n != nil {
+			return n
+		}
+	}
+	return b.total(linear.One, entries)
+}
+
+// bilinear multiplies out uᵀv for affine u and v. It returns nil unless that is semidefinite.
+func (b *builder) bilinear(u, v *node) *node {
+	first, last := math.MaxInt, 0
+	for _, block := range slices.Concat(u.Map.Blocks, v.Map.Blocks) {
+		first, last = min(first, block.Offset), max(last, block.Offset+block.Width)
+	}
+	k := last - first
+	if k > largestQuadratic || float64(u.Map.Work())*float64(k) > 1e10 {
+		return nil
+	}
+	q := make([]float64, k*k)
+	for i := range u.N {
+		u.Map.EachEntry(i, func(row int, left float64) {
+			v.Map.EachEntry(i, func(column int, right float64) { q[(row-first)*k+column-first] += left * right })
+		})
+	}
+	x := b.newSum(linear.Extent{N: k}).addCore(linear.One, linear.Core{Offset: first, Width: k}).node()
+	form := b.denseQuadratic(x, q, "Q")
+	if form == nil {
+		return nil
+	}
+	return b.newSum(linear.Single).add(linear.One, form).
+		add(linear.One, b.total(u.Offset, v)).
+		add(linear.One, b.total(v.Offset, b.shifted(u, u.Offset.Scaled(-1)))).node()
+}
+
+// quadraticNode returns uᵀQu, given RᵀR = Q up to rounding.
+func (b *builder) quadraticNode(u *node, q, root *linear.Source) *node {
+	image, rootMap := b.matVec(tree.Matrix{Source: q, Scale: 1}, u), b.matVec(tree.Matrix{Source: root, Scale: 1}, u).Map
+	n := &node{Node: ir.Node{Op: ir.Quadratic, Extent: linear.Single, Args: []*ir.Node{&u.Node, &image.Node}}}
+	return b.scaled(linear.One, b.intern(n, func(n *node) {
+		n.Root, n.rule = rootMap, "a semidefinite quadratic form"
+		n.properties = properties{class: convex, span: atom.Nonnegative, degree: 2, absoluteRoot: true, curved: true}
+		n.header = &atom.Header{Name: q.Name}
+	}))
+}

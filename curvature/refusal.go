@@ -1,0 +1,121 @@
+package curvature
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/tree"
+)
+
+// fault says which rule fails at a node, and offers a spelling that works.
+type fault struct{ reason, hint string }
+
+func (n *node) text() string { return n.source.Place.Text() }
+
+func mixedWeights(part *node) *fault {
+	return &fault{
+		fmt.Sprintf("%s is %s, and its weights have both signs", part.text(), part.class),
+		"Weights must not be negative. Class labels belong inside the loss, as in logistic(-b .* (A*x)).",
+	}
+}
+
+func productFault(n *node) *fault {
+	if n.source.Op == tree.Div {
+		return &fault{"it is a quotient of two expressions that depend on the variables", "Divide by a constant, or a constant by a positive concave expression."}
+	}
+	return &fault{
+		"it is a product of two different expressions that depend on the variables",
+		"A product is convex where it is a square: write (x + y)^2, r .* r, or quad_form(v, Q) with a semidefinite Q.",
+	}
+}
+
+func signedPowerFault(u *node, p float64) *fault {
+	base := u.text()
+	if p < 0 {
+		return &fault{
+			fmt.Sprintf("it has a pole at 0, and %s may be negative", base),
+			"Keep the variable positive with a bound, as in `subject to x >= 0`.",
+		}
+	}
+	return &fault{
+		fmt.Sprintf("an odd power is concave below 0, and %s may be negative", base),
+		fmt.Sprintf("Write abs(%[1]s)^%[2]g or pos(%[1]s)^%[2]g, or bound the variable with `subject to x >= 0`.", base, p),
+	}
+}
+
+func joinFault(f, g *node) *fault {
+	if f.class.is(convex) {
+		f = g
+	}
+	return &fault{fmt.Sprintf("a maximum needs convex arguments, and %s is %s", f.text(), f.class), "Make each argument convex."}
+}
+
+func compositionFault(n, g *node, rising float64) *fault {
+	outer := classOf(n.facts)
+	switch {
+	case outer == unknown:
+		return &fault{n.header.Name + " is not declared convex", "Its extension must state the fact Convex."}
+	case rising == 0 && n.facts.Even && g.class == convex:
+		return &fault{
+			fmt.Sprintf("the outer function falls below 0 and rises above it, and its convex argument %s may be negative", g.text()),
+			fmt.Sprintf("If only positive values are to count, write pos(%s) in its place.", g.text()),
+		}
+	case rising == 0:
+		return &fault{
+			fmt.Sprintf("the outer function is not monotone over the range of its %s argument %s", g.class, g.text()),
+			"Apply it to an affine expression, such as A*x - b.",
+		}
+	}
+	trend, needed := "increasing", outer
+	if rising < 0 {
+		trend, needed = "decreasing", outer.negated()
+	}
+	return &fault{
+		fmt.Sprintf("the outer function is %s and %s, which needs a %s argument, but %s is %s", outer, trend, needed, g.text(), g.class),
+		"Roots and logarithms of convex expressions work in these forms: norm(u, p), sqrt(u^2 + v^2), sqrt(1 + u^2), log(1 + exp(u)), log(sum(exp(u))).",
+	}
+}
+
+// blame returns the innermost node that keeps n from having the wanted class.
+func (b *builder) blame(n *node, wanted class) (*node, *fault) {
+	parts := b.parts(n)
+	if at := slices.IndexFunc(parts, func(part *node) bool { return part.class == unknown }); at >= 0 {
+		if n.Op == ir.Linear && bounds(n.Terms[at].Weight, n.Extent).Hi <= 0 || n.facts.Concave {
+			wanted = wanted.negated()
+		}
+		return b.blame(parts[at], wanted)
+	}
+	for k, term := range n.Terms {
+		part, weights := parts[k], bounds(term.Weight, n.Extent)
+		switch has := part.class.weighted(weights); {
+		case has == unknown:
+			return part, mixedWeights(part)
+		case !has.is(wanted) && weights.Hi <= 0:
+			return part, &fault{
+				fmt.Sprintf("it is %s and has a negative weight, where a %s term is needed", part.class, wanted),
+				"Check the sign of the term and of the parameters that multiply it, and whether you meant minimize or maximize.",
+			}
+		case !has.is(wanted):
+			return part, &fault{
+				fmt.Sprintf("it is %s, where a %s term is needed", part.class, wanted),
+				"Check the sign of the term, and whether you meant minimize or maximize.",
+			}
+		}
+	}
+	return n, n.fault
+}
+
+// refuse reports why the objective is not known to have the wanted class.
+func (b *builder) refuse(problem *tree.Problem, objective *node, wanted class) {
+	culprit, why := b.blame(objective, wanted)
+	hint := why.hint
+	if example := disprove(problem, wanted); example != "" {
+		hint = example + "\n" + hint
+	}
+	goal := "convex"
+	if wanted == concave {
+		goal = "concave, as it must be for maximize to be a convex problem"
+	}
+	culprit.source.Place.Fail(hint, "cannot prove the objective %s, because of %s: %s", goal, culprit.text(), why.reason)
+}

@@ -1,0 +1,130 @@
+package curvature
+
+import (
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/tree"
+)
+
+// rule is a pattern prepared for matching. A match guesses t from the argument of one
+// function, builds the pattern for that t, and looks for the very same nodes. So a wrong
+// guess can only fail to match, and operand order and `let` make no difference.
+type rule struct {
+	tree.Pattern
+	// The pattern has a function of slope·t + intercept at this depth below one of its terms.
+	slope, intercept float64
+	depth            int
+}
+
+func newRule(pattern tree.Pattern) *rule {
+	b := newBuilder(nil)
+	n, place := b.value(pattern.Expr), pattern.Expr.Place
+	if n.IsAffine() {
+		place.Fail("", "the pattern of a rule must not be affine")
+	}
+	if slices.ContainsFunc(b.reachable(n), func(part *node) bool { return part.Shift }) {
+		place.Fail("Write the kink outside the pattern.", "the pattern of a rule must be differentiable")
+	}
+	r := &rule{Pattern: pattern}
+	for ; !n.IsAffine(); r.depth++ {
+		if n.Op == ir.Linear {
+			n = b.of(n.Terms[0].Node)
+		} else if n = b.arg(n, 0); n.isConstant() {
+			place.Fail("", "the pattern of a rule must depend on t")
+		}
+	}
+	r.slope, r.intercept = n.Map.Blocks[0].Rows.Scale*n.Map.Blocks[0].Row[0], n.Offset.Scale
+	return r
+}
+
+// applyRules replaces each instance of a pattern among the terms of n by the rule's function.
+func (b *builder) applyRules(n *node) *node {
+	if b.binding != nil {
+		return n
+	}
+	for _, r := range b.rules {
+		for _, term := range n.Terms {
+			if slices.ContainsFunc(n.Terms, func(left ir.Term) bool { return left.Node == term.Node }) {
+				n = b.applyRule(r, n, b.of(term.Node))
+			}
+		}
+	}
+	return n
+}
+
+func (b *builder) applyRule(r *rule, n, anchor *node) *node {
+	inner, wrap := anchor, func(instance *node) *node { return instance }
+	if anchor.Op == ir.Sum {
+		inner, wrap = b.arg(anchor, 0), func(instance *node) *node { return b.total(anchor.Weights, instance) }
+	}
+	if inner.curve == r.Curve {
+		return n
+	}
+	for _, argument := range b.arguments(inner, r.depth-1) {
+		if argument.Extent != inner.Extent {
+			continue
+		}
+		t := b.scaled(linear.Uniform(1/r.slope), b.shifted(argument, linear.Uniform(-r.intercept)))
+		instance := wrap(b.instantiate(r, t))
+		share, ok := shareOf(n, instance, anchor)
+		if !ok {
+			continue
+		}
+		if replacement := wrap(b.applied(r.Curve, t)); replacement.class != unknown {
+			rest := b.newSum(n.Extent).add(linear.One, n).add(share.Scaled(-1), instance).add(share, replacement)
+			rest.terms = slices.DeleteFunc(rest.terms, func(term ir.Term) bool { return weightOf(instance, term.Node) != nil })
+			return rest.node()
+		}
+	}
+	return n
+}
+
+// arguments lists the Linear nodes down to a depth below n.
+func (b *builder) arguments(n *node, depth int) []*node {
+	var found []*node
+	if n.Op == ir.Linear {
+		found = append(found, n)
+	}
+	if depth > 0 {
+		for _, part := range b.parts(n) {
+			found = append(found, b.arguments(part, depth-1)...)
+		}
+	}
+	return found
+}
+
+func (b *builder) instantiate(r *rule, t *node) *node {
+	values, at, known := b.values, b.at, len(b.nodes)
+	b.values, b.binding = map[*tree.Node]*node{}, t
+	instance := b.value(r.Expr)
+	b.values, b.binding = values, nil
+	for _, made := range b.nodes[known:] {
+		made.source = at
+	}
+	return instance
+}
+
+func weightOf(n *node, part *ir.Node) *linear.Vec {
+	at, found := slices.BinarySearchFunc(n.Terms, part.ID, func(term ir.Term, id int) int { return term.Node.ID - id })
+	if !found {
+		return nil
+	}
+	return &n.Terms[at].Weight
+}
+
+// shareOf finds the factor with which n holds every term of instance, among them anchor.
+func shareOf(n, instance, anchor *node) (share linear.Vec, ok bool) {
+	own := weightOf(instance, &anchor.Node)
+	if own == nil {
+		return share, false
+	}
+	share = quotient(*weightOf(n, &anchor.Node), *own)
+	for _, term := range instance.Terms {
+		if weight := weightOf(n, term.Node); weight == nil || !nearlyEqual(*weight, term.Weight.Times(share, nil), n.Extent) {
+			return share, false
+		}
+	}
+	return share, true
+}

@@ -1,0 +1,75 @@
+package curvature
+
+import (
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/model"
+)
+
+// separate moves the kinks that act on single variables from the objective into the
+// penalty, where solvers treat them exactly. It also drops the constant term.
+func (b *builder) separate(objective *node, dim int) (rest *node, penalty *model.Penalty) {
+	remaining := b.newSum(linear.Single)
+	remaining.adder.Add(linear.One, objective.Map)
+	if b.bounds != nil {
+		penalty = &model.Penalty{Hinges: slices.Clone(b.bounds.Hinges)}
+	}
+	for _, term := range objective.Terms {
+		kink, weights := b.summand(term)
+		if kink.Op == ir.Curve && kink.curve.Slopes != nil && b.arg(kink, 0).IsAffine() && b.arg(kink, 0).Map.IsDiagonal() && kink.Split == nil {
+			if penalty == nil {
+				penalty = model.NewPenalty(dim)
+			}
+			if b.addHinges(penalty, kink, weights) {
+				continue
+			}
+		}
+		remaining.addTerm(term.Weight, term.Node)
+	}
+	if !penalty.Bounded() && len(remaining.terms) == len(objective.Terms) {
+		penalty = nil
+	}
+	return remaining.node(), penalty
+}
+
+// summand looks through the sum in a term of the objective.
+func (b *builder) summand(term ir.Term) (*node, linear.Vec) {
+	if n := b.of(term.Node); n.Op == ir.Sum {
+		return b.arg(n, 0), n.Weights.Scaled(term.Weight.Scale)
+	}
+	return b.of(term.Node), term.Weight
+}
+
+// addHinges adds Σ wᵢ·h(sᵢ·xᵢ + cᵢ), unless that would give some variable a second kink.
+func (b *builder) addHinges(penalty *model.Penalty, kink *node, weights linear.Vec) bool {
+	arg := b.arg(kink, 0)
+	block := arg.Map.Blocks[0]
+	if block.Width != arg.N || block.Slack != nil {
+		return false
+	}
+	hinges := slices.Clone(penalty.Hinges[block.Offset:][:arg.N])
+	parameters := make([]float64, len(kink.Parameters))
+	for i := range hinges {
+		h, scale, offset := &hinges[i], block.Rows.At(i), arg.Offset.At(i)
+		if block.Row != nil {
+			scale *= block.Row[0]
+		}
+		if weights.At(i) == 0 || scale == 0 && offset == 0 {
+			continue
+		}
+		place := 0 - offset/scale
+		if scale == 0 || h.Left != h.Right && h.Kink != place {
+			return false
+		}
+		for k, p := range kink.Parameters {
+			parameters[k] = p.At(i)
+		}
+		left, right := kink.curve.Slopes(parameters)
+		left, right = weights.At(i)*scale*left, weights.At(i)*scale*right
+		h.Kink, h.Left, h.Right = place, h.Left+min(left, right), h.Right+max(left, right)
+	}
+	copy(penalty.Hinges[block.Offset:], hinges)
+	return true
+}

@@ -1,0 +1,158 @@
+package dsl
+
+import (
+	"github.com/local-curvature/lcdc/ast"
+	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/internal/tree"
+)
+
+// checker resolves names and shapes and folds constants, in one round over the statements.
+// A length that a later use reveals takes another round, which finds the constants done.
+type checker struct {
+	*unit
+	// source is the text being checked: the problem, or an expression about it.
+	source    *ast.File
+	constants map[ast.Expr]*tree.Node
+	lengths   *lengths
+	used      map[string]bool
+	// point, if not nil, gives the variables values, so that every expression is constant.
+	point map[string][]float64
+
+	round
+}
+
+// round is what starts afresh in each round.
+type round struct {
+	scope   map[string]*entity
+	problem *tree.Problem
+	// statement is the index of the statement being checked, which sees only earlier ones.
+	statement int
+	// blocked is the first place that needed a length not yet known.
+	blocked *diagnose.Place
+}
+
+func newChecker(u *unit) *checker {
+	return &checker{unit: u, source: u.file, constants: map[ast.Expr]*tree.Node{}, lengths: newLengths(), used: map[string]bool{}}
+}
+
+func check(u *unit) *checker {
+	c := newChecker(u)
+	for {
+		learnt := c.lengths.learnt
+		switch err := c.runRound(); {
+		case c.lengths.learnt > learnt && (err == nil || c.blocked != nil):
+			continue
+		case c.blocked != nil:
+			c.blocked.Fail("Declare the variable with its length, as in var x[13] or var x[cols(A)].", "the length of %s is needed here, and does not follow from its use", c.blocked.Text())
+		case err != nil:
+			diagnose.Raise(err)
+		}
+		c.finish()
+		return c
+	}
+}
+
+func (c *checker) runRound() (err error) {
+	defer diagnose.Catch(&err)
+	c.declare()
+	for index, statement := range c.file.Statements {
+		c.statement = index
+		c.unlessBlocked(func() { c.checkStatement(statement) })
+	}
+	return nil
+}
+
+// blockage abandons an expression that must wait for the next round.
+type blockage struct{}
+
+// unlessBlocked runs check and reports whether it got through.
+func (c *checker) unlessBlocked(check func()) (done bool) {
+	statement := c.statement
+	defer func() {
+		if r := recover(); r != nil && r != (blockage{}) {
+			panic(r)
+		}
+		c.statement = statement
+	}()
+	check()
+	return true
+}
+
+// knownLength returns the length of a vector, or puts the expression off.
+func (c *checker) knownLength(n *tree.Node) int {
+	if n.Extent = c.lengths.resolve(n.Extent); isOpen(n.Extent) {
+		if c.blocked == nil {
+			c.blocked = &n.Place
+		}
+		panic(blockage{})
+	}
+	return n.Total()
+}
+
+func (c *checker) place(node ast.Node) diagnose.Place {
+	return diagnose.Place{File: c.source, Span: node.Where()}
+}
+
+func (c *checker) checkStatement(statement ast.Statement) {
+	switch s := statement.(type) {
+	case *ast.Objective:
+		c.objective(s)
+	case *ast.Constraint:
+		c.comparisons(s)
+	case *ast.Data:
+		if loadCall(s) == nil {
+			c.define(c.scope[s.Names[0].Text])
+		}
+	default:
+		for _, name := range declaredBy(s) {
+			c.define(c.scope[name.Text])
+		}
+	}
+}
+
+func (c *checker) objective(s *ast.Objective) {
+	if first := c.problem.Objective; first != nil {
+		c.place(s).Fail("Add the terms up in one statement.", "there is already an objective, on line %d", first.Place.Span.Start.Line)
+	}
+	objective := c.expr(s.Value)
+	if objective.Kind != ast.Scalar {
+		objective.Place.Fail("Reduce it with sum(…) or mean(…). If x is meant to be one number, declare it with var x.", "the objective must be a scalar, but it is %s", c.describe(objective))
+	}
+	c.problem.Objective, c.problem.Maximize = objective, s.Maximize
+}
+
+// finish lays the variables out in x, once all lengths are settled.
+func (c *checker) finish() {
+	if c.problem.Objective == nil {
+		c.fail("Add a line such as: minimize sum_squares(A*x - b)", "the problem has no objective")
+	}
+	if c.problem.Objective.IsConstant() {
+		c.problem.Objective.Place.Fail("A file without var has the one variable x. Declare others with var.", "the objective does not depend on any variable")
+	}
+	c.checkSupplied()
+	for _, e := range c.variables() {
+		if isOpen(e.node.Extent) {
+			c.whereIs(e).Fail("Declare it as var "+e.name+"[13] for a vector, or as var "+e.name+" for a scalar.", "the length of %s does not follow from its use", e.name)
+		}
+		v := e.node.Var
+		v.Offset, v.Length = c.problem.Dim, e.node.N
+		c.problem.Vars = append(c.problem.Vars, v)
+		if c.problem.Dim += v.Length; c.problem.Dim > maxLength {
+			c.whereIs(e).Fail("", "the variables have more than %d entries together", maxLength)
+		}
+	}
+	for name := range c.used {
+		if given := c.given[name]; given != nil && given.Split != nil {
+			c.problem.Split = given.Split
+		}
+	}
+	for index, statement := range c.file.Statements {
+		if constraint, ok := statement.(*ast.Constraint); ok {
+			if c.statement = index; c.problem.Bounds == nil {
+				c.problem.Bounds = model.NewPenalty(c.problem.Dim)
+			}
+			c.constraint(constraint)
+		}
+	}
+}

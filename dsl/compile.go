@@ -1,0 +1,137 @@
+package dsl
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/local-curvature/lcdc/ast"
+	"github.com/local-curvature/lcdc/curvature"
+	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/internal/tree"
+)
+
+// Problem is a compiled problem. It never changes, and may be solved from several goroutines.
+type Problem struct {
+	unit       *unit
+	checked    *tree.Problem
+	parameters map[string]float64
+	model      *model.Model
+	notes      []string
+	explain    func() *curvature.Step
+}
+
+// unit is all that a change of parameters leaves as it is.
+type unit struct {
+	file    *ast.File
+	library *library
+	// given holds the constants that replace a declaration, or that the text does not declare.
+	given map[string]*tree.Node
+	// supplied lists the names from the caller, which the problem must use.
+	supplied []string
+}
+
+// Compile turns the text of a problem into something that solver.Solve takes.
+func Compile(source string, options Options) (problem *Problem, err error) {
+	defer diagnose.Catch(&err)
+	u := newUnit(source, options)
+	for _, request := range u.sources(options) {
+		u.load(request, options.Load)
+	}
+	return u.compile()
+}
+
+func newUnit(source string, options Options) *unit {
+	file, err := Parse(cmp.Or(options.Name, "problem"), source)
+	if err != nil {
+		diagnose.Raise(err)
+	}
+	u := &unit{file: file, library: newLibrary(file, options), given: map[string]*tree.Node{}}
+	u.supply(options.Values)
+	return u
+}
+
+// fail reports an error that has no place in the text.
+func (u *unit) fail(hint, format string, args ...any) {
+	diagnose.Raise(&ast.Diagnostic{File: u.file.Name, Message: fmt.Sprintf(format, args...), Hint: hint})
+}
+
+func (u *unit) place(node ast.Node) diagnose.Place {
+	return diagnose.Place{File: u.file, Span: node.Where()}
+}
+
+func (u *unit) supply(values map[string]any) {
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		constant, err := constantOf(name, values[name])
+		if err != nil {
+			u.fail("", "the value given for %s %v", name, err)
+		}
+		u.given[name], u.supplied = constant, append(u.supplied, name)
+	}
+}
+
+func (u *unit) compile() (*Problem, error) {
+	c := check(u)
+	m, notes, explain, err := curvature.Derive(c.problem, u.library.patterns)
+	if err != nil {
+		return nil, err
+	}
+	return &Problem{u, c.problem, c.parameters(), m, notes, explain}, nil
+}
+
+// With returns the problem with other values for some parameters or data. It parses and
+// loads nothing, shares the matrices and what is known about them, and proves convexity anew.
+func (p *Problem) With(values map[string]any) (problem *Problem, err error) {
+	defer diagnose.Catch(&err)
+	u := &unit{file: p.unit.file, library: p.unit.library, given: maps.Clone(p.unit.given)}
+	u.supply(values)
+	return u.compile()
+}
+
+// Variable is a variable of a problem. Its entries are X[Offset:Offset+Length] of a result.
+type Variable struct {
+	Name           string
+	Offset, Length int
+	Scalar         bool
+	// Matrix names the data whose columns the entries multiply, if any, and Columns are the
+	// names of those columns, if they have names.
+	Matrix  string
+	Columns []string
+}
+
+// Variables returns the variables in the order of their declaration.
+func (p *Problem) Variables() []Variable {
+	var variables []Variable
+	for _, v := range p.checked.Vars {
+		variable := Variable{Name: v.Name, Offset: v.Offset, Length: v.Length, Scalar: v.Scalar}
+		if v.Data != nil {
+			variable.Matrix, variable.Columns = v.Data.Name, slices.Clone(v.Data.Labels)
+		}
+		variables = append(variables, variable)
+	}
+	return variables
+}
+
+// Parameters returns the value of each `param`, and of each scalar that the caller gave.
+func (p *Problem) Parameters() map[string]float64 { return maps.Clone(p.parameters) }
+
+// Notes returns warnings about things that are allowed but probably not meant.
+func (p *Problem) Notes() []string { return slices.Clone(p.notes) }
+
+// Explain returns the derivation of C(x) and L_C. It computes the norms of the matrices,
+// which may take as long as a solve.
+func (p *Problem) Explain() (step *curvature.Step, err error) {
+	defer diagnose.Catch(&err)
+	return p.explain(), nil
+}
+
+// Model makes the problem a solver.Problem. Its result is of use only to that package.
+func (p *Problem) Model() (*model.Model, error) {
+	if p == nil || p.model == nil {
+		return nil, errors.New("the problem does not come from a successful dsl.Compile")
+	}
+	return p.model, nil
+}

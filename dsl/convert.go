@@ -1,0 +1,194 @@
+package dsl
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/alecthomas/participle/v2/lexer"
+
+	"github.com/local-curvature/lcdc/ast"
+	"github.com/local-curvature/lcdc/internal/diagnose"
+)
+
+// These functions turn what the grammar captured into the syntax tree.
+
+func (s *scanner) spanOf(tokens []lexer.Token) ast.Span {
+	return ast.Span{Start: position(tokens[0].Pos), End: s.span(tokens[len(tokens)-1]).End}
+}
+
+func (s *scanner) name(n *nameSyntax) *ast.Name {
+	return &ast.Name{Span: s.span(n.Token), Text: n.Token.Value}
+}
+
+func (s *scanner) statements(syntax *statementSyntax) []ast.Statement {
+	span := s.spanOf(syntax.Tokens)
+	var statements []ast.Statement
+	for _, v := range syntax.Vars {
+		statements = append(statements, &ast.Var{Span: s.spanOf(v.Tokens), Name: s.name(v.Name), Vector: v.Vector, Length: s.comparison(v.Length)})
+	}
+	for _, condition := range syntax.Conditions {
+		expr := s.comparison(condition)
+		statements = append(statements, &ast.Constraint{Span: expr.Where(), Condition: expr})
+	}
+	switch {
+	case syntax.Data != nil:
+		return []ast.Statement{&ast.Data{Span: span, Names: s.names(syntax.Data, 2), Value: s.comparison(syntax.Data.Value)}}
+	case syntax.Param != nil:
+		return []ast.Statement{&ast.Param{Span: span, Name: s.names(syntax.Param, 1)[0], Value: s.comparison(syntax.Param.Value)}}
+	case syntax.Let != nil:
+		return []ast.Statement{&ast.Let{Span: span, Name: s.names(syntax.Let, 1)[0], Value: s.comparison(syntax.Let.Value)}}
+	case syntax.Minimize != nil:
+		return []ast.Statement{&ast.Objective{Span: span, Value: s.comparison(syntax.Minimize)}}
+	case syntax.Maximize != nil:
+		return []ast.Statement{&ast.Objective{Span: span, Maximize: true, Value: s.comparison(syntax.Maximize)}}
+	case syntax.Plugin != nil:
+		return []ast.Statement{&ast.Plugin{Span: span, Name: syntax.Plugin.Name.Value, SHA256: syntax.Plugin.SHA256}}
+	}
+	return statements
+}
+
+func (s *scanner) names(binding *bindingSyntax, most int) []*ast.Name {
+	if len(binding.Names) > most {
+		s.place(binding.Names[most].Token).Fail("Give each name a statement of its own. Only load gives two: the features and the target.", "there are too many names")
+	}
+	var names []*ast.Name
+	for _, name := range binding.Names {
+		names = append(names, s.name(name))
+	}
+	return names
+}
+
+func chain[Operand any](head *Operand, operators []string, tail []*Operand, convert func(*Operand) ast.Expr, extent func(*Operand) ast.Span) ast.Expr {
+	if len(tail) == 0 {
+		return convert(head)
+	}
+	operands := []ast.Expr{convert(head)}
+	for _, operand := range tail {
+		operands = append(operands, convert(operand))
+	}
+	span := ast.Span{Start: extent(head).Start, End: extent(tail[len(tail)-1]).End}
+	return &ast.Chain{Span: span, Operators: operators, Operands: operands}
+}
+
+func (s *scanner) comparison(c *comparisonSyntax) ast.Expr {
+	if c == nil {
+		return nil
+	}
+	return chain(c.Head, c.Operators, c.Tail, s.sum, s.sumSpan)
+}
+
+func (s *scanner) sum(c *sumSyntax) ast.Expr {
+	return chain(c.Head, c.Operators, c.Tail, s.product, s.productSpan)
+}
+
+func (s *scanner) product(c *productSyntax) ast.Expr {
+	return chain(c.Head, c.Operators, c.Tail, s.signed, s.signedSpan)
+}
+
+func last[T any](head *T, tail []*T) *T {
+	if len(tail) == 0 {
+		return head
+	}
+	return tail[len(tail)-1]
+}
+
+// These spans include the brackets around the first and the last operand.
+
+func (s *scanner) signedSpan(c *signedSyntax) ast.Span { return s.spanOf(c.Tokens) }
+
+func (s *scanner) productSpan(c *productSyntax) ast.Span {
+	return ast.Span{Start: s.signedSpan(c.Head).Start, End: s.signedSpan(last(c.Head, c.Tail)).End}
+}
+
+func (s *scanner) sumSpan(c *sumSyntax) ast.Span {
+	return ast.Span{Start: s.productSpan(c.Head).Start, End: s.productSpan(last(c.Head, c.Tail)).End}
+}
+
+func (s *scanner) signed(c *signedSyntax) ast.Expr {
+	expr, span := s.primary(c.Base), s.spanOf(c.Base.Tokens)
+	if len(c.Suffixes) > maxNesting {
+		s.place(c.Suffixes[maxNesting].Tokens[0]).Fail("Name inner parts with let.", "the expression is nested more than %d deep", maxNesting)
+	}
+	for _, suffix := range c.Suffixes {
+		if span.End = s.spanOf(suffix.Tokens).End; suffix.Transpose {
+			expr = &ast.Unary{Span: span, Operator: "'", Operand: expr}
+		} else {
+			expr = &ast.Index{Span: span, Operand: expr, From: s.comparison(suffix.From), To: s.comparison(suffix.To)}
+		}
+	}
+	if span.End = s.signedSpan(c).End; c.Exponent != nil {
+		expr = &ast.Chain{Span: span, Operators: []string{"^"}, Operands: []ast.Expr{expr, s.signed(c.Exponent)}}
+	}
+	for i, sign := range slices.Backward(c.Signs) {
+		if span.Start = position(c.Tokens[i].Pos); sign == "-" {
+			expr = &ast.Unary{Span: span, Operator: "-", Operand: expr}
+		}
+	}
+	return expr
+}
+
+func (s *scanner) primary(c *primarySyntax) ast.Expr {
+	span := s.spanOf(c.Tokens)
+	switch token := c.Tokens[0]; {
+	case token.Type == tokenNumber:
+		return s.number(token.Value, span)
+	case token.Type == tokenString:
+		return &ast.String{Span: span, Value: token.Value}
+	case token.Type == tokenNumbers:
+		return s.numbers(token.Value, span)
+	case c.Group != nil:
+		return s.comparison(c.Group)
+	case c.List:
+		list := &ast.List{Span: span}
+		for _, item := range c.Items {
+			list.Items = append(list.Items, s.comparison(item))
+		}
+		return list
+	case c.Call:
+		return s.call(c, span)
+	}
+	return s.name(c.Name)
+}
+
+func (s *scanner) number(literal string, span ast.Span) *ast.Number {
+	value, err := strconv.ParseFloat(strings.ReplaceAll(literal, "−", "-"), 64)
+	if err != nil || math.IsInf(value, 0) {
+		diagnose.Place{File: s.file, Span: span}.Fail("Numbers go up to about 1.8e308.", "this number is too large")
+	}
+	return &ast.Number{Span: span, Value: value}
+}
+
+func (s *scanner) numbers(literal string, span ast.Span) *ast.List {
+	list, at := &ast.List{Span: span}, span.Start
+	moved := func(p ast.Position, over string) ast.Position {
+		return ast.Position{Offset: p.Offset + len(over), Line: p.Line, Column: p.Column + len([]rune(over))}
+	}
+	for field := range strings.SplitSeq(literal[1:len(literal)-1], ",") {
+		at = moved(at, ",")
+		start, trimmed := moved(at, field[:len(field)-len(strings.TrimLeft(field, " "))]), strings.Trim(field, " ")
+		list.Items = append(list.Items, s.number(trimmed, ast.Span{Start: start, End: moved(start, trimmed)}))
+		at = moved(at, field)
+	}
+	return list
+}
+
+func (s *scanner) call(c *primarySyntax, span ast.Span) *ast.Call {
+	call := &ast.Call{Span: span, Function: s.name(c.Name)}
+	for _, argument := range c.Arguments {
+		value := s.comparison(argument.Value)
+		place := diagnose.Place{File: s.file, Span: value.Where()}
+		switch name, named := value.(*ast.Name); {
+		case argument.Option == nil && call.Options != nil:
+			place.Fail("Put it before the named ones.", "an argument without a name follows a named one")
+		case argument.Option == nil:
+			call.Arguments = append(call.Arguments, value)
+		case !named:
+			place.Fail("To compare, write ==.", "only a name can stand before =")
+		default:
+			call.Options = append(call.Options, ast.Option{Name: name, Value: s.comparison(argument.Option)})
+		}
+	}
+	return call
+}

@@ -1,0 +1,206 @@
+package dsl
+
+import (
+	"math"
+	"slices"
+
+	"github.com/local-curvature/lcdc/ast"
+	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/tree"
+)
+
+func (c *checker) expr(expr ast.Expr) *tree.Node {
+	if known, ok := c.constants[expr]; ok {
+		return known
+	}
+	var n *tree.Node
+	switch e := expr.(type) {
+	case *ast.Number:
+		return scalar(e.Value, c.place(e))
+	case *ast.Name:
+		return c.name(e)
+	case *ast.String:
+		c.place(e).Fail("Remove the quotes, or read a file with data A, b = load(…).", "a text is no value")
+	case *ast.List:
+		n = c.list(e)
+	case *ast.Unary:
+		n = c.unary(e)
+	case *ast.Chain:
+		n = c.chain(e)
+	case *ast.Index:
+		n = c.index(e)
+	case *ast.Call:
+		n = c.call(e)
+	}
+	if n.IsConstant() {
+		c.constants[expr] = n
+	}
+	return n
+}
+
+func scalar(value float64, place diagnose.Place) *tree.Node {
+	return &tree.Node{Extent: linear.Single, Place: place, Values: []float64{value}}
+}
+
+// constant checks an expression that must not depend on the variables.
+func (c *checker) constant(expr ast.Expr, role string) *tree.Node {
+	return requireConstant(c.expr(expr), role)
+}
+
+func requireConstant(n *tree.Node, role string) *tree.Node {
+	if !n.IsConstant() {
+		n.Place.Fail("Use only numbers, data and parameters here. To name an expression in the variables, use let.", "%s must be constant, but %s depends on a variable", role, n.Place.Text())
+	}
+	return n
+}
+
+// count checks a whole number from 1 to most.
+func (c *checker) count(expr ast.Expr, role string, most int) int {
+	return wholeNumber(c.constant(expr, role), role, most)
+}
+
+func wholeNumber(n *tree.Node, role string, most int) int {
+	if n.Kind != ast.Scalar {
+		n.Place.Fail("", "%s must be a scalar, but %s is %s", role, n.Place.Text(), n.Shape())
+	}
+	value := n.Values[0]
+	if value != math.Trunc(value) || value < 1 || value > float64(most) {
+		n.Place.Fail("Positions and lengths count from 1.", "%s must be a whole number from 1 to %d, not %g", role, most, value)
+	}
+	return int(value)
+}
+
+// make completes a node, and folds it if all its arguments are constant.
+func (c *checker) make(n tree.Node, args ...*tree.Node) *tree.Node {
+	n.Args = args
+	values, constant := make([][]float64, len(args)), true
+	for k, arg := range args {
+		values[k], constant, n.Depth = arg.Values, constant && arg.IsConstant(), max(n.Depth, arg.Depth+1)
+	}
+	if n.Depth > maxDepth {
+		n.Place.Fail("Write long chains of let as sums or with vectors.", "the expression rests on a chain of more than %d operations", maxDepth)
+	}
+	if !constant {
+		return &n
+	}
+	var err error
+	if n.Values, err = n.Compute(values); err != nil {
+		n.Place.FailWith(err)
+	}
+	c.checkFinite(&n)
+	if n.Depth = 0; n.Op != tree.Mul && n.Op != tree.Div || n.Kind != ast.Scalar || args[0].Depth+args[1].Depth > 8 {
+		n.Op, n.Args, n.Text = tree.Literal, nil, ""
+	} else {
+		n.Depth = 1 + args[0].Depth + args[1].Depth // a short product is kept, for explanations
+	}
+	return &n
+}
+
+// checkFinite lets an infinity pass only if it was written.
+func (c *checker) checkFinite(n *tree.Node) {
+	isInfinite := func(value float64) bool { return math.IsInf(value, 0) }
+	at := slices.IndexFunc(n.Values, func(value float64) bool { return value-value != 0 })
+	if n.Split.All(at < 0) {
+		return
+	}
+	written := slices.ContainsFunc(n.Args, func(arg *tree.Node) bool { return slices.ContainsFunc(arg.Values, isInfinite) })
+	if written && n.Split == nil && !slices.ContainsFunc(n.Values, math.IsNaN) {
+		return
+	}
+	const hint = "Look for a division by 0, an overflow, or the root or logarithm of a negative number."
+	if n.Kind == ast.Scalar || n.Split != nil {
+		n.Place.Fail(hint, "%s is not a finite number", n.Place.Text())
+	}
+	n.Place.Fail(hint, "entry %d of %s is %v", at+1, n.Place.Text(), n.Values[at])
+}
+
+func (c *checker) describe(n *tree.Node) string {
+	if n.Extent = c.lengths.resolve(n.Extent); isOpen(n.Extent) {
+		return "a vector"
+	}
+	return n.Shape().String()
+}
+
+func (c *checker) unary(e *ast.Unary) *tree.Node {
+	operand, place := c.expr(e.Operand), c.place(e)
+	switch {
+	case e.Operator == "-" && operand.Matrix != nil:
+		return scaledMatrix(operand, -1, place)
+	case e.Operator == "-":
+		return c.elementwise(tree.Node{Op: tree.Add, Signs: []float64{-1}, Place: place}, operand)
+	}
+	return c.transposed(operand, place)
+}
+
+func (c *checker) transposed(n *tree.Node, place diagnose.Place) *tree.Node {
+	if n.Matrix != nil {
+		flipped := matrixNode(n.Matrix.Transpose())
+		flipped.Place = place
+		return flipped
+	}
+	kind := map[ast.Kind]ast.Kind{ast.Vector: ast.RowVector, ast.RowVector: ast.Vector}[n.Kind]
+	return c.make(tree.Node{Op: tree.Same, Kind: kind, Extent: n.Extent, Place: place}, n)
+}
+
+func (c *checker) index(e *ast.Index) *tree.Node {
+	operand, place := c.expr(e.Operand), c.place(e)
+	if operand.Kind == ast.Scalar || operand.Kind == ast.Matrix {
+		place.Fail("Only vectors have entries. To choose the columns of a table, use the option columns= of load.", "%s is %s", operand.Place.Text(), operand.Shape())
+	}
+	if operand.Split != nil {
+		place.Fail("Split the data into files instead.", "a slice of %s cannot be split by rows", operand.Place.Text())
+	}
+	length := c.knownLength(operand)
+	from := c.count(e.From, "the index", length)
+	n := tree.Node{Op: tree.Slice, Extent: linear.Single, From: from - 1, Place: place}
+	if e.To != nil {
+		to := c.count(e.To, "the end of the slice", length)
+		if n.Kind, n.N = operand.Kind, to-from+1; to < from {
+			place.Fail("A slice includes both its ends.", "the slice from %d to %d is empty", from, to)
+		}
+	}
+	return c.make(n, operand)
+}
+
+func (c *checker) list(e *ast.List) *tree.Node {
+	place := c.place(e)
+	if len(e.Items) == 0 {
+		place.Fail("", "a list must not be empty")
+	}
+	items, constant := make([]*tree.Node, len(e.Items)), true
+	var entries []float64
+	for i, item := range e.Items {
+		items[i] = c.expr(item)
+		first, this := items[0], items[i]
+		if this.Kind == ast.Matrix || this.Kind != ast.Scalar && (!this.IsConstant() || this.Split != nil) {
+			this.Place.Fail("A list holds scalars, or constant rows of a matrix.", "%s is %s", this.Place.Text(), c.describe(this))
+		}
+		if this.Kind != first.Kind || this.N != first.N {
+			this.Place.Fail("All rows of a matrix must have the same length.", "this is %s, but the first entry is %s", this.Shape(), first.Shape())
+		}
+		entries, constant = append(entries, this.Values...), constant && this.IsConstant()
+	}
+	switch {
+	case items[0].Kind != ast.Scalar:
+		return denseMatrix(len(items), entries, place)
+	case constant:
+		return &tree.Node{Kind: ast.Vector, Extent: linear.Extent{N: len(items)}, Place: place, Values: entries}
+	}
+	return c.stacked(items, place)
+}
+
+// stacked writes a list of scalar expressions as Σ eᵢ·itemᵢ.
+func (c *checker) stacked(items []*tree.Node, place diagnose.Place) *tree.Node {
+	const most = 1000
+	if len(items) > most {
+		place.Fail("Use a vector variable.", "a list that depends on the variables may have at most %d entries", most)
+	}
+	signs := make([]float64, len(items))
+	for i, item := range items {
+		unit := &tree.Node{Kind: ast.Vector, Extent: linear.Extent{N: len(items)}, Place: item.Place, Values: make([]float64, len(items))}
+		unit.Values[i], signs[i] = 1, 1
+		items[i] = c.elementwise(tree.Node{Op: tree.Mul, Place: item.Place}, unit, item)
+	}
+	return c.elementwise(tree.Node{Op: tree.Add, Signs: signs, Place: place}, items...)
+}

@@ -1,0 +1,129 @@
+package dsl
+
+import (
+	"io"
+	"sync"
+
+	"github.com/alecthomas/participle/v2"
+	"github.com/alecthomas/participle/v2/lexer"
+)
+
+// The grammar is left-factored and needs no lookahead, so an error blames the right token.
+// Each run of binary operators is a head with a tail, which keeps long sums flat.
+
+type fileSyntax struct {
+	Statements []*statementSyntax `parser:"( Break | @@ Break )*"`
+}
+
+type statementSyntax struct {
+	Tokens []lexer.Token
+
+	Data       *bindingSyntax      `parser:"  'data':Name @@"`
+	Param      *bindingSyntax      `parser:"| 'param':Name @@"`
+	Let        *bindingSyntax      `parser:"| 'let':Name @@"`
+	Vars       []*varSyntax        `parser:"| 'var':Name @@ ( ',':Operator @@ )*"`
+	Minimize   *comparisonSyntax   `parser:"| ( 'minimize':Name | 'minimise':Name ) @@"`
+	Maximize   *comparisonSyntax   `parser:"| ( 'maximize':Name | 'maximise':Name ) @@"`
+	Conditions []*comparisonSyntax `parser:"| 'subject':Name 'to':Name @@ ( ',':Operator @@ )*"`
+	Plugin     *pluginSyntax       `parser:"| 'plugin':Name @@"`
+}
+
+type bindingSyntax struct {
+	Names []*nameSyntax     `parser:"@@ ( ',':Operator @@ )*"`
+	Value *comparisonSyntax `parser:"'=':Operator @@"`
+}
+
+type nameSyntax struct {
+	Token lexer.Token `parser:"@Name"`
+}
+
+type varSyntax struct {
+	Tokens []lexer.Token
+
+	Name   *nameSyntax       `parser:"@@"`
+	Vector bool              `parser:"( @'[':Operator"`
+	Length *comparisonSyntax `parser:"  @@? ']':Operator )?"`
+}
+
+type pluginSyntax struct {
+	Name   lexer.Token `parser:"@String"`
+	SHA256 string      `parser:"( ',':Operator? 'sha256':Name '=':Operator @String )?"`
+}
+
+type expressionSyntax struct {
+	Value *comparisonSyntax `parser:"@@ Break"`
+}
+
+type comparisonSyntax struct {
+	Head      *sumSyntax   `parser:"@@"`
+	Operators []string     `parser:"( @( '==':Operator | '!=':Operator | '<=':Operator | '>=':Operator | '<':Operator | '>':Operator )"`
+	Tail      []*sumSyntax `parser:"  @@ )*"`
+}
+
+type sumSyntax struct {
+	Head      *productSyntax   `parser:"@@"`
+	Operators []string         `parser:"( @( '+':Operator | '-':Operator )"`
+	Tail      []*productSyntax `parser:"  @@ )*"`
+}
+
+type productSyntax struct {
+	Head      *signedSyntax   `parser:"@@"`
+	Operators []string        `parser:"( @( '*':Operator | '/':Operator | '.*':Operator | './':Operator )"`
+	Tail      []*signedSyntax `parser:"  @@ )*"`
+}
+
+type signedSyntax struct {
+	Tokens []lexer.Token
+
+	Signs    []string        `parser:"@( '-':Operator | '+':Operator )*"`
+	Base     *primarySyntax  `parser:"@@"`
+	Suffixes []*suffixSyntax `parser:"@@*"`
+	Exponent *signedSyntax   `parser:"( '^':Operator @@ )?"`
+}
+
+type suffixSyntax struct {
+	Tokens []lexer.Token
+
+	Transpose bool              `parser:"  @\"'\":Operator"`
+	From      *comparisonSyntax `parser:"| '[':Operator @@"`
+	To        *comparisonSyntax `parser:"  ( ':':Operator @@ )? ']':Operator"`
+}
+
+type primarySyntax struct {
+	Tokens []lexer.Token
+
+	Literal   bool                `parser:"  @( Number | String | Numbers )"`
+	Group     *comparisonSyntax   `parser:"| '(':Operator @@ ')':Operator"`
+	List      bool                `parser:"| @'[':Operator"`
+	Items     []*comparisonSyntax `parser:"  ( @@ ( ',':Operator @@ )* )? ']':Operator"`
+	Name      *nameSyntax         `parser:"| @@"`
+	Call      bool                `parser:"  ( @'(':Operator"`
+	Arguments []*argumentSyntax   `parser:"    ( @@ ( ',':Operator @@ )* )? ')':Operator )?"`
+}
+
+type argumentSyntax struct {
+	Value  *comparisonSyntax `parser:"@@"`
+	Option *comparisonSyntax `parser:"( '=':Operator @@ )?"`
+}
+
+// tokenKinds tells participle the names of the scanner's tokens.
+type tokenKinds struct{}
+
+func (tokenKinds) Symbols() map[string]lexer.TokenType {
+	return map[string]lexer.TokenType{
+		"EOF": lexer.EOF, "Name": tokenName, "Number": tokenNumber, "String": tokenString,
+		"Numbers": tokenNumbers, "Operator": tokenOperator, "Break": tokenBreak,
+	}
+}
+
+// Lex is never called: the parser is handed tokens.
+func (tokenKinds) Lex(string, io.Reader) (lexer.Lexer, error) { return nil, io.EOF }
+
+func buildParser[Syntax any]() *participle.Parser[Syntax] {
+	return participle.MustBuild[Syntax](participle.Lexer(tokenKinds{}), participle.UseLookahead(0))
+}
+
+var (
+	fileParser       = sync.OnceValue(buildParser[fileSyntax])
+	expressionParser = sync.OnceValue(buildParser[expressionSyntax])
+)

@@ -1,0 +1,106 @@
+package dsl
+
+import (
+	"errors"
+	"maps"
+	"regexp"
+	"slices"
+
+	"github.com/local-curvature/lcdc/ast"
+	"github.com/local-curvature/lcdc/curvature"
+	"github.com/local-curvature/lcdc/internal/atom"
+	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/tree"
+)
+
+// library holds the functions and rules that one problem can use.
+type library struct {
+	curves     map[string]*atom.Curve
+	reductions map[string]*atom.Reduction
+	forms      map[string]specialForm
+	patterns   []tree.Pattern
+	extensions []string
+}
+
+func builtinLibrary() *library {
+	l := &library{curves: map[string]*atom.Curve{}, reductions: map[string]*atom.Reduction{}, forms: map[string]specialForm{}}
+	for _, curve := range atom.Curves {
+		l.curves[curve.Name] = curve
+	}
+	for _, reduction := range atom.Reductions {
+		l.reductions[reduction.Name] = reduction
+	}
+	for _, special := range specialForms() {
+		l.forms[special.name] = special
+	}
+	return l
+}
+
+func newLibrary(file *ast.File, options Options) *library {
+	l := builtinLibrary()
+	for _, extension := range options.Extensions {
+		if err := l.add(extension); err != nil {
+			diagnose.Raise(err)
+		}
+	}
+	for _, statement := range file.Statements {
+		if plugin, ok := statement.(*ast.Plugin); ok {
+			if err := l.open(plugin, options.Plugins); err != nil {
+				diagnose.Place{File: file, Span: plugin.Span}.FailWith(err)
+			}
+		}
+	}
+	return l
+}
+
+var (
+	pluginName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]*$`)
+	pluginHash = regexp.MustCompile(`^([0-9A-Fa-f]{64})?$`)
+)
+
+func (l *library) open(plugin *ast.Plugin, opener PluginOpener) error {
+	switch {
+	case !pluginName.MatchString(plugin.Name):
+		return errors.New("this is not the name of a plugin\nA name has only letters, digits, - and _, and is never a path. Choose the folder with --plugin-dir")
+	case !pluginHash.MatchString(plugin.SHA256):
+		return errors.New("a SHA-256 hash has 64 hexadecimal digits\n`lcdc plugin list` shows the hash of each plugin")
+	case slices.Contains(l.extensions, plugin.Name):
+		return nil
+	case opener == nil:
+		return errors.New("plugins are not allowed here\nThe program must allow them with Options.Plugins")
+	}
+	extension, err := opener.Open(plugin.Name, plugin.SHA256)
+	if err != nil {
+		return err
+	}
+	extension.Name = plugin.Name
+	return l.add(extension)
+}
+
+// add takes an extension in, after sampling its claims.
+func (l *library) add(extension curvature.Extension) error {
+	curves, patterns, err := adapt(extension)
+	if err == nil {
+		err = auditAll(curves, patterns, quickAudit)
+	}
+	if err != nil {
+		return err
+	}
+	for _, curve := range curves {
+		// A loss may take the name of a built-in, so that a new built-in breaks no plugin.
+		if other := l.curves[curve.Name]; other != nil && other.Origin != "" {
+			return invalid(extension.Name, "it defines %s, and so does %s", curve.Name, other.Origin)
+		}
+		l.curves[curve.Name] = curve
+	}
+	l.patterns, l.extensions = append(l.patterns, patterns...), append(l.extensions, extension.Name)
+	return nil
+}
+
+func (l *library) has(name string) bool {
+	return l.curves[name] != nil || l.reductions[name] != nil || l.forms[name].check != nil
+}
+
+func (l *library) names() []string {
+	return slices.Concat(slices.Sorted(maps.Keys(l.curves)), slices.Sorted(maps.Keys(l.reductions)), slices.Sorted(maps.Keys(l.forms)))
+}

@@ -1,0 +1,54 @@
+package dsl
+
+import "github.com/local-curvature/lcdc/curvature"
+
+// Options are the settings of [Compile]. The zero value allows no files and no plugins.
+type Options struct {
+	// Name is what diagnostics call the source. The default is "problem".
+	Name string
+	// Values give names that the text does not declare, and replace its `param` and `data`.
+	// A value is a float64, an int, a []float64, a gonum matrix or vector, or a [Sparse].
+	// Slices, *mat.Dense and Sparse are used in place and must not change afterwards.
+	// A name that the problem does not use is an error.
+	Values map[string]any
+	// Sources are loaded as if the text said `data NAMES = load(PATH)`. Where it declares
+	// the same names, only the path changes, and its options stay.
+	Sources []Source
+	// Load reads data files; see [Files]. If it is nil, `load` is an error.
+	Load Loader
+	// Extensions add losses and rules that run in this process.
+	Extensions []curvature.Extension
+	// Plugins resolves `plugin "name"`; see plugins.Host. If it is nil, that is an error,
+	// unless one of the Extensions has the name.
+	Plugins PluginOpener
+}
+
+// Source is a request for data.
+type Source struct {
+	// Names are those of the features and the target, or the one name of the whole file.
+	Names []string
+	Path  string
+	// Options are those of `load`: each a float64, a string, a bool or a []any of these.
+	Options map[string]any
+	// InText says that Path comes from the problem's text, and not from Options.Sources.
+	InText bool
+}
+
+// Loader returns a value, of a type that Options.Values accepts, for each name of a source.
+type Loader func(Source) ([]any, error)
+
+// PluginOpener finds the extension that a problem asks for by name. The name has only
+// letters, digits, - and _. If sha256 is not empty, the plugin's program must have that hash.
+type PluginOpener interface {
+	Open(name, sha256 string) (curvature.Extension, error)
+}
+
+// Sparse is a matrix in compressed sparse row form. Row i holds Values[k] in column
+// Columns[k], counted from 0, for RowStart[i] ≤ k < RowStart[i+1]. The columns of a row
+// must ascend.
+type Sparse struct {
+	Rows, Cols int
+	RowStart   []int
+	Columns    []int32
+	Values     []float64
+}

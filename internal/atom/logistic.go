@@ -1,0 +1,47 @@
+package atom
+
+import (
+	"context"
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
+)
+
+// Logistic is log(1 + eᵗ). It is asymptotically linear, so no c but 0 is valid.
+var Logistic = &Curve{
+	Header: Header{
+		Name: "logistic", Doc: "log(1 + eᵗ)",
+		Facts: always(Facts{
+			Convex: true, Monotone: Increasing, Range: Nonnegative, Strict: true,
+			// With v = h(t), h·h″ ≤ v·e⁻ᵛ ≤ 1/e.
+			Limits: Limits{Slope: 1, Smoothness: 0.25, Excess: 0.25, Bend: 1 / math.E},
+		}),
+	},
+	Formula: func(t Dual, _ []float64) Dual {
+		e := math.Exp(-math.Abs(t.Value))
+		slope := 1 / (1 + e)
+		second := e * slope * slope
+		if t.Value < 0 {
+			slope *= e
+		}
+		return t.Chain(max(t.Value, 0)+math.Log1p(e), slope, second)
+	},
+	Vectorized: func(_ context.Context, batch *ir.Batch) error {
+		slope, second := batch.Slope, batch.Second
+		if slope == nil || second == nil {
+			unwanted := linear.Borrow(2 * len(batch.T))
+			defer unwanted.Release()
+			if slope == nil {
+				slope = unwanted.Floats[:len(batch.T)]
+			}
+			if second == nil {
+				second = unwanted.Floats[len(batch.T):]
+			}
+		}
+		kernel.Logistic(batch.Value, slope, second, batch.T)
+		clear(batch.Curvature)
+		return nil
+	},
+}

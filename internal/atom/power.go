@@ -1,0 +1,61 @@
+package atom
+
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/autodiff"
+)
+
+// Power is tᵖ on t > 0, for p other than 0 and 1.
+var Power = &Curve{
+	Header: Header{
+		Name: "t^p", Doc: "tᵖ, for t > 0",
+		Parameters: []Parameter{{Name: "p", Allowed: Reals}},
+		Facts:      func(p []Interval) Facts { return powerFacts(p[0].Lo) },
+	},
+	Formula: func(t Dual, p []float64) Dual {
+		if t.Value < 0 {
+			return autodiff.Const(math.NaN())
+		}
+		return autodiff.Pow(t, p[0])
+	},
+}
+
+// Sqrt is √t.
+var Sqrt = &Curve{
+	Header:  Header{Name: "sqrt", Doc: "√t", Facts: always(powerFacts(0.5))},
+	Formula: func(t Dual, _ []float64) Dual { return autodiff.Sqrt(t) },
+}
+
+// For p > 1 the function does not count as increasing, since it is +Inf left of its domain.
+func powerFacts(p float64) Facts {
+	facts := Facts{Range: Nonnegative, Positive: true, Strict: true, Limits: Unlimited}
+	switch {
+	case p < 0:
+		facts.Convex, facts.Monotone = true, Decreasing
+	case p < 1:
+		facts.Concave, facts.Monotone = true, Increasing
+	default:
+		facts.Convex = true
+	}
+	return facts
+}
+
+// Root is tᵖ for 0 < p < 1, applied to a sum of powers whose root is known to be convex.
+// Its kink is where that sum is 0.
+var Root = &Curve{
+	Header: Header{
+		Name: "t^p", Doc: "a root of a sum of powers",
+		Parameters: []Parameter{{Name: "p", Allowed: Interval{0, 1}, Above: true}},
+		Facts:      always(Facts{Concave: true, Monotone: Increasing, Range: Nonnegative, Rough: true, Limits: Unlimited}),
+	},
+	Formula: func(t Dual, p []float64) Dual {
+		if t.Value <= 0 {
+			return Dual{}
+		}
+		return autodiff.Pow(t, p[0])
+	},
+	Smoothed: func(t Dual, p []float64, mu float64) Dual {
+		return autodiff.Pow(autodiff.Max(t, Dual{}).Shift(mu), p[0])
+	},
+}

@@ -1,0 +1,124 @@
+package form
+
+import (
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/matrix"
+)
+
+// cachedWidth is the widest matrix whose whole AᵀA is kept with it.
+const cachedWidth = 512
+
+func (g *Gram) addDense(dst []float64, on *Subset) {
+	if g.Folded != nil {
+		g.Folded.addDense(dst, on)
+		return
+	}
+	tall := slices.DeleteFunc(slices.Clone(g.Map.Blocks), func(b linear.Block) bool { return b.Row != nil })
+	switch {
+	case len(tall) > 1:
+		g.addMixed(dst, on, &linear.Map{Extent: g.Map.Extent, Blocks: tall})
+	case len(tall) == 1 && tall[0].Source != nil:
+		g.addSource(dst, on, tall[0])
+	case len(tall) == 1:
+		k := len(on.Members)
+		for i, weight := range g.blockDiagonal(tall[0]) {
+			if at := on.Position[tall[0].Offset+i]; at >= 0 {
+				dst[at*k+at] += weight
+			}
+		}
+	}
+	if len(tall) < len(g.Map.Blocks) {
+		g.addRowCores(dst, on)
+	}
+}
+
+// within returns the members that a core reads, as its columns, and the place of the first.
+func (s *Subset) within(core *linear.Core) (columns []int, first int) {
+	first, _ = slices.BinarySearch(s.Members, core.Offset)
+	last, _ := slices.BinarySearch(s.Members, core.Offset+core.Width)
+	for _, j := range s.Members[first:last] {
+		columns = append(columns, j-core.Offset)
+	}
+	return columns, first
+}
+
+func (g *Gram) addSource(dst []float64, on *Subset, block linear.Block) {
+	columns, first := on.within(block.Core)
+	weights := g.Weights.Times(block.Rows, nil).Times(block.Rows, nil)
+	var gram []float64
+	scale, stride, index := 1.0, len(columns), All(len(columns)).Members
+	switch {
+	case len(columns) == 0:
+		return
+	case weights.IsUniform() && block.Width <= cachedWidth:
+		gram, scale, stride, index = block.Source.Gram(), weights.Scale, block.Width, columns
+	case len(columns) == block.Width:
+		gram = block.Source.WeightedGram(weights, nil)
+	default:
+		gram = block.Source.WeightedGram(weights, columns)
+	}
+	for a, i := range columns {
+		row, from, factor := dst[(first+a)*len(on.Members)+first:], gram[index[a]*stride:], scale*block.ColumnScale(i)
+		for b, j := range columns[:a+1] {
+			row[b] += factor * block.ColumnScale(j) * from[index[b]]
+		}
+	}
+}
+
+// addMixed writes out a few rows at a time of a map with several tall blocks.
+func (g *Gram) addMixed(dst []float64, on *Subset, tall *linear.Map) {
+	const step = 256
+	k := len(on.Members)
+	row, weights := make([]float64, k), make([]float64, step)
+	var columns []int32
+	var values []float64
+	for lo := 0; lo < tall.N; lo += step {
+		n, starts := min(step, tall.N-lo), []int{0}
+		columns, values = columns[:0], values[:0]
+		for i := range n {
+			start := len(columns)
+			tall.EachEntry(lo+i, func(j int, value float64) {
+				if at := on.Position[j]; at >= 0 {
+					row[at] += value
+					columns = append(columns, int32(at))
+				}
+			})
+			slices.Sort(columns[start:])
+			columns = columns[:start+len(slices.Compact(columns[start:]))]
+			for _, at := range columns[start:] {
+				values, row[at] = append(values, row[at]), 0
+			}
+			starts = append(starts, len(columns))
+		}
+		var rows matrix.Matrix = matrix.NewCSR(n, k, starts, columns, values)
+		if 4*len(values) > n*k {
+			rows = matrix.ToDense(rows)
+		}
+		rows.AddGram(dst, g.Weights.Expand(weights[:n], lo), nil, 0, n)
+	}
+}
+
+// addRowCores adds all products that involve a Row core r: c·rᵀ + r·cᵀ with c = MapᵀW·Rows,
+// in which the Row cores count half, since each pair of them comes up twice.
+func (g *Gram) addRowCores(dst []float64, on *Subset) {
+	k, whole := len(on.Members), make([]float64, len(on.Position))
+	for _, block := range g.Map.Blocks {
+		columns, first := on.within(block.Core)
+		if block.Row == nil || len(columns) == 0 {
+			continue
+		}
+		clear(whole)
+		g.Map.Scatter(whole, g.Map.Pull(g.Weights.Times(block.Rows, nil), nil), 0.5)
+		cross := on.Gather(whole)
+		for a, j := range columns {
+			at, entry := first+a, block.Row[j]
+			kernel.Axpy(entry, cross[:at+1], dst[at*k:][:at+1])
+			for i := at; i < k; i++ {
+				dst[i*k+at] += entry * cross[i]
+			}
+		}
+	}
+}

@@ -1,0 +1,176 @@
+// Package form holds positive semidefinite matrices, such as C(x) and the Hessian, as sums
+// of structured terms: scalar, diagonal, low rank and AᵀWA.
+package form
+
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/cluster"
+	"github.com/local-curvature/lcdc/internal/linear"
+)
+
+// Term is one positive semidefinite summand. Where its rows are split, it adds the share of
+// this process alone.
+type Term interface {
+	addProduct(dst, v []float64)
+	// addDiagonal adds an upper bound on the diagonal, which is exact for most terms.
+	addDiagonal(dst []float64)
+	// addDense adds the lower triangle of the principal submatrix.
+	addDense(dst []float64, on *Subset)
+	// cost estimates the time of a product and of addDense on k variables, in multiply-adds
+	// at the speed of memory.
+	cost(k int) (product, dense float64)
+	split() *cluster.Split
+}
+
+// Form is a Dim×Dim matrix. With no terms it is 0.
+type Form struct {
+	Dim   int
+	Terms []Term
+}
+
+// Subset is an ascending list of variables.
+type Subset struct {
+	Members []int
+	// Position[j] is the place of variable j in Members, or −1.
+	Position []int
+}
+
+// NewSubset indexes members, out of dim variables.
+func NewSubset(dim int, members []int) *Subset {
+	position := make([]int, dim)
+	for j := range position {
+		position[j] = -1
+	}
+	for at, j := range members {
+		position[j] = at
+	}
+	return &Subset{members, position}
+}
+
+// All returns the subset of every variable.
+func All(dim int) *Subset {
+	members := make([]int, dim)
+	for j := range members {
+		members[j] = j
+	}
+	return &Subset{members, members}
+}
+
+// Gather returns the members' entries of v.
+func (s *Subset) Gather(v []float64) []float64 {
+	part := make([]float64, len(s.Members))
+	for at, j := range s.Members {
+		part[at] = v[j]
+	}
+	return part
+}
+
+// Spread sets dst to part on the members and to 0 elsewhere.
+func (s *Subset) Spread(dst, part []float64) {
+	clear(dst)
+	for at, j := range s.Members {
+		dst[j] = part[at]
+	}
+}
+
+// sum zeroes dst and adds every term to it, with one exchange between processes.
+func (f Form) sum(dst []float64, add func(Term)) {
+	clear(dst)
+	var split *cluster.Split
+	for _, term := range f.Terms {
+		if term.split() != nil {
+			split = term.split()
+			add(term)
+		}
+	}
+	split.Sum(dst)
+	for _, term := range f.Terms {
+		if term.split() == nil {
+			add(term)
+		}
+	}
+}
+
+// Mul sets dst = f·v.
+func (f Form) Mul(dst, v []float64) {
+	f.sum(dst, func(term Term) { term.addProduct(dst, v) })
+}
+
+// Diagonal returns an upper bound on the diagonal, and on the magnitudes summed into it.
+// It is exact unless a term reads a variable through two blocks.
+func (f Form) Diagonal() []float64 {
+	diagonal := make([]float64, f.Dim)
+	f.sum(diagonal, func(term Term) { term.addDiagonal(diagonal) })
+	return diagonal
+}
+
+// Dense returns a principal submatrix, row-major, with both triangles.
+func (f Form) Dense(on *Subset) []float64 {
+	k := len(on.Members)
+	dense := make([]float64, k*k)
+	f.sum(dense, func(term Term) { term.addDense(dense, on) })
+	for i := range k {
+		for j := range i {
+			dense[j*k+i] = dense[i*k+j]
+		}
+	}
+	return dense
+}
+
+// Cost estimates the time of Mul and of Dense on k variables, in multiply-adds at the speed
+// of memory. It is the same in every process.
+func (f Form) Cost(k int) (product, dense float64) {
+	product = float64(f.Dim)
+	for _, term := range f.Terms {
+		p, d := term.cost(k)
+		product, dense = product+p, dense+d
+	}
+	return product, dense
+}
+
+// Separate returns the terms that are diagonal and the rest.
+func (f Form) Separate() (diagonal, rest Form) {
+	diagonal.Dim, rest.Dim = f.Dim, f.Dim
+	for _, term := range f.Terms {
+		if gram, ok := term.(*Gram); ok && gram.Map.IsDiagonal() {
+			diagonal.Terms = append(diagonal.Terms, term)
+		} else {
+			rest.Terms = append(rest.Terms, term)
+		}
+	}
+	return diagonal, rest
+}
+
+// Plus returns f + scale·g. The terms of g must be Grams.
+func (f Form) Plus(scale float64, g Form) Form {
+	terms := append([]Term(nil), f.Terms...)
+	for _, term := range g.Terms {
+		terms = append(terms, term.(*Gram).Scaled(scale))
+	}
+	return Form{f.Dim, terms}
+}
+
+// Rank returns an upper bound on the rank.
+func (f Form) Rank() int {
+	rank := 0
+	for _, term := range f.Terms {
+		gram, ok := term.(*Gram)
+		if !ok {
+			return f.Dim
+		}
+		rank += gram.Map.Total()
+	}
+	return min(rank, f.Dim)
+}
+
+// Rounding bounds the error of entry (i, j) of Dense, relative to √(Dᵢ·Dⱼ) for D = Diagonal.
+func (f Form) Rounding() float64 {
+	rows, slack := 0, 0.0
+	for _, term := range f.Terms {
+		if gram, ok := term.(*Gram); ok {
+			rows, slack = max(rows, gram.Map.Total()+len(gram.Map.Blocks)), math.Max(slack, gram.Slack)
+		}
+	}
+	return float64(rows+len(f.Terms)+32)*linear.Unit + slack
+}

@@ -1,0 +1,40 @@
+package form
+
+import (
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
+)
+
+// Sampled returns an unbiased estimate of the form in which each tall term keeps about the
+// given number of rows, drawn in proportion to their weights. The draw is the same each time.
+func (f Form) Sampled(rows int, arena *linear.Arena) Form {
+	arena.Reset()
+	terms := append([]Term(nil), f.Terms...)
+	for t, term := range terms {
+		if gram, ok := term.(*Gram); ok && gram.Folded == nil && !gram.Map.IsDiagonal() && gram.Map.Total() > 2*rows {
+			terms[t] = gram.sampled(rows, arena)
+		}
+	}
+	return Form{f.Dim, terms}
+}
+
+func (g *Gram) sampled(rows int, arena *linear.Arena) *Gram {
+	weights := g.Weights.Expand(arena.Floats(g.Map.N), 0)
+	threshold := g.Map.Split.SumOf(kernel.Sum(weights)) / float64(rows)
+	for i, weight := range weights {
+		if weight < threshold {
+			weights[i] = 0
+			if draw(i)*threshold < weight {
+				weights[i] = threshold
+			}
+		}
+	}
+	return &Gram{Map: g.Map, Weights: linear.Of(weights)}
+}
+
+// draw hashes a row to [0, 1), so that no period in the data can meet a stride.
+func draw(row int) float64 {
+	bits := uint64(row+1) * 0x9e3779b97f4a7c15
+	bits = (bits ^ bits>>31) * 0xd6e8feb86659fd93
+	return float64(int64(bits>>11)) * 0x1p-53
+}

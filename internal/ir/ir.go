@@ -1,0 +1,112 @@
+// Package ir is what the calculus hands to the evaluator: a graph in normal form, in which
+// every node says how its share of C(x) is to be computed.
+package ir
+
+import (
+	"context"
+
+	"github.com/local-curvature/lcdc/internal/linear"
+)
+
+// Op is the kind of a node.
+type Op int
+
+// The arguments of every node are Linear nodes, except that a Sum or Choice holds a bare term.
+const (
+	Linear    Op = iota // Map·x + Offset + Σ Terms
+	Curve               // h(Args[0]), elementwise
+	Join                // b + h(a − b) for Args a, b, where h(t) = t + h(−t): max or log-add-exp
+	Sum                 // Σᵢ Weights[i]·Args[0][i]
+	Reduce              // a function of the whole vector Args[0]
+	Quadratic           // uᵀQu for Args u, Qu
+	Choice              // Args[0] with C = ∇f∇fᵀ/(Degree·f), or with C = 0 if Degree is 0
+	Product             // Args[0]∘Args[1], or Args[0]^Degree; not convex by itself, so never evaluated
+)
+
+// Node is an expression that depends on the variables.
+type Node struct {
+	Op Op
+	ID int // larger than that of every node below
+	linear.Extent
+	Args []*Node
+
+	Map    *linear.Map
+	Offset linear.Vec
+	Terms  []Term
+
+	Weights    linear.Vec
+	Curve      Elementwise
+	Reduction  Reduction
+	Parameters []linear.Vec
+	Degree     float64
+	// Root is a map with RootᵀRoot = JᵀQJ up to rounding, for the Jacobian J of u.
+	Root *linear.Map
+
+	Treatment
+}
+
+// Term is a weighted node that is not affine. A scalar is repeated for every row.
+type Term struct {
+	Weight linear.Vec
+	Node   *Node
+}
+
+// IsAffine reports whether the node is Map·x + Offset.
+func (n *Node) IsAffine() bool { return n.Op == Linear && len(n.Terms) == 0 }
+
+// Treatment is what the calculus concluded about a function h applied to an argument g.
+type Treatment struct {
+	// Own adds JᵀcJ to C, with h's own lower curvature c and the Jacobian J of g.
+	Own bool
+	// Chain adds h′(g)·C_g to C.
+	Chain bool
+	// Negative marks a concave h inside a convex whole, so that its Hessian term subtracts.
+	Negative bool
+	// Second is h″, which is then also c, if h is quadratic; otherwise 0.
+	Second float64
+
+	// Smooth marks an h that opts into smoothing, and Shift one whose smoothing may be
+	// centred away from 0, which needs h to be a support function.
+	Smooth, Shift bool
+	// SmoothBelow says that g contains such an h.
+	SmoothBelow bool
+	// Side is +1 or −1 if the rules relied on g having that sign, which smoothing may break.
+	Side float64
+
+	// Strict marks a strictly convex or concave h, and Flat one that is constant somewhere.
+	Strict, Flat bool
+	// Positive marks an h that needs g > 0.
+	Positive bool
+}
+
+// Batch is a call of an elementwise function. It mirrors curvature.Batch.
+type Batch struct {
+	T                               []float64
+	Parameters                      [][]float64
+	Value, Slope, Second, Curvature []float64
+}
+
+// Elementwise is a function of one number.
+type Elementwise interface {
+	// Eval fills the outputs that are not nil. With mu > 0, it evaluates the smoothing of
+	// that width, if there is one.
+	Eval(ctx context.Context, batch *Batch, mu float64) error
+	// Costly reports whether each call has a large fixed cost.
+	Costly() bool
+}
+
+// Gathering is a call of a Reduction.
+type Gathering struct {
+	T []float64
+	linear.Extent
+	Parameters []float64
+	Mu         float64
+
+	Value float64
+	// The Hessian is diag(Second) + Coupling·Slope·Slopeᵀ, and C is diag(Curvature).
+	Slope, Second, Curvature []float64
+	Coupling                 float64
+}
+
+// Reduction fills all outputs of a call.
+type Reduction func(call *Gathering)

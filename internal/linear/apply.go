@@ -1,0 +1,137 @@
+package linear
+
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/parallel"
+)
+
+// Bound is a map with its argument, ready to give any range of rows of m·x.
+type Bound struct {
+	m *Map
+	// inputs[b] is what block b multiplies; for a Row core it is the one number Row·x.
+	inputs [][]float64
+}
+
+// Bind prepares m·x.
+func (m *Map) Bind(x []float64, arena *Arena) Bound {
+	inputs := make([][]float64, len(m.Blocks))
+	for b, block := range m.Blocks {
+		input := block.Part(x)
+		switch {
+		case block.Row != nil:
+			input = append(arena.Floats(1)[:0], kernel.Dot(block.Row, input))
+		case block.Columns != nil:
+			input = Of(input).Times(Of(block.Columns), arena).Values
+		}
+		inputs[b] = input
+	}
+	return Bound{m, inputs}
+}
+
+// Rows sets dst to the rows of m·x + offset from lo on. It overwrites temp, which is at
+// least as long.
+func (p Bound) Rows(dst, temp []float64, offset Vec, lo int) {
+	temp = temp[:len(dst)]
+	if len(p.m.Blocks) == 0 {
+		clear(dst)
+	}
+	for b, block := range p.m.Blocks {
+		out := dst
+		if b > 0 {
+			out = temp
+		}
+		switch {
+		case block.Source != nil:
+			block.Source.MulVec(out, p.inputs[b], lo, lo+len(dst))
+			if block.Rows.Values != nil || block.Rows.Scale != 1 {
+				block.Rows.Multiply(out, out, lo)
+			}
+		case block.Row != nil:
+			Vec{block.Rows.Scale * p.inputs[b][0], block.Rows.Values}.Expand(out, lo)
+		default:
+			block.Rows.Multiply(out, p.inputs[b][lo:], lo)
+		}
+		if b > 0 {
+			kernel.Axpy(1, temp, dst)
+		}
+	}
+	switch {
+	case offset.Values != nil:
+		kernel.Axpy(offset.Scale, offset.Values[lo:][:len(dst)], dst)
+	case offset.Scale != 0:
+		kernel.Axpy(1, offset.Expand(temp, lo), dst)
+	}
+}
+
+// Apply sets dst = m·x + offset, on all cores.
+func (m *Map) Apply(dst, x []float64, offset Vec, arena *Arena) {
+	bound := m.Bind(x, arena)
+	parallel.Rows(m.N, m.Work(), func(lo, hi int) {
+		temp := Borrow(hi - lo)
+		defer temp.Release()
+		bound.Rows(dst[lo:hi], temp.Floats, offset, lo)
+	})
+}
+
+// Magnitudes returns the largest row factor of each block, for Spread.
+func (m *Map) Magnitudes() []float64 {
+	magnitudes := make([]float64, len(m.Blocks))
+	for b, block := range m.Blocks {
+		magnitudes[b] = block.Rows.Magnitude(m.Split)
+	}
+	return magnitudes
+}
+
+// Spread bounds the rounding error of Apply: row i of the result t is off by at most
+// Spread + 4·Unit·|tᵢ|.
+func (m *Map) Spread(x, magnitudes []float64) float64 {
+	spread := 0.0
+	for b, block := range m.Blocks {
+		reach, terms, slack := block.reach(block.Part(x))
+		spread += magnitudes[b] * (float64(terms+len(m.Blocks)+4)*Unit*reach + slack)
+	}
+	return spread
+}
+
+// reach bounds Σⱼ|Mᵢⱼxⱼ| over all rows, with the terms of that sum and what Slack adds to it.
+func (c *Core) reach(x []float64) (reach float64, terms int, slack float64) {
+	largest := 0.0
+	switch {
+	case c.Source != nil:
+		for j, value := range x {
+			term := math.Abs(value * c.Source.ColumnMax[j] * c.ColumnScale(j))
+			if reach += term; term > largest {
+				largest = term
+			}
+		}
+		terms = c.Source.LongestRow
+		return min(reach, float64(terms)*largest), terms, 0
+	case c.Row != nil:
+		return absDot(c.Row, x), c.Width, absDot(c.Slack, x)
+	}
+	return Of(x).Magnitude(nil), 0, 0
+}
+
+// absDot returns Σ|aᵢbᵢ| over the entries of a.
+func absDot(a, b []float64) float64 {
+	sum := 0.0
+	for i, value := range a {
+		sum += math.Abs(value * b[i])
+	}
+	return sum
+}
+
+// AbsSum returns Σ|vᵢ|.
+func AbsSum(v []float64) float64 {
+	var even, odd float64
+	for ; len(v) >= 2; v = v[2:] {
+		even += math.Abs(v[0])
+		odd += math.Abs(v[1])
+	}
+	if len(v) == 1 {
+		even += math.Abs(v[0])
+	}
+	return even + odd
+}

@@ -1,0 +1,150 @@
+package linear
+
+import (
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/kernel/scratch"
+)
+
+// Core is a constant matrix that acts on the variables [Offset, Offset+Width). It is one of
+//
+//	Source·diag(Columns)   if Source is set; nil Columns are ones
+//	1·Rowᵀ                 if Row is set: every row is the same
+//	the identity           otherwise
+type Core struct {
+	Offset, Width int
+	Source        *Source
+	Columns       []float64
+	Row           []float64
+	// Slack bounds the rounding error of each entry of Row; nil if it is exact.
+	Slack []float64
+}
+
+// IsIdentity reports whether row i is the variable Offset+i.
+func (c *Core) IsIdentity() bool { return c.Source == nil && c.Row == nil }
+
+// Part returns the variables that the core acts on.
+func (c *Core) Part(x []float64) []float64 { return x[c.Offset : c.Offset+c.Width] }
+
+// ColumnScale returns the factor of column j of a Source.
+func (c *Core) ColumnScale(j int) float64 {
+	if c.Columns == nil {
+		return 1
+	}
+	return c.Columns[j]
+}
+
+// Block is diag(Rows)·Core.
+type Block struct {
+	Rows Vec
+	*Core
+}
+
+// Map is a sum of blocks. The map of a scalar has Row cores only.
+type Map struct {
+	Extent
+	Blocks []Block
+}
+
+// Borrow returns pooled floats with arbitrary contents.
+func Borrow(n int) *scratch.Buffer { return scratch.Get(n) }
+
+// Scaled returns diag(s)·m. It never touches a core.
+func (m *Map) Scaled(s Vec, arena *Arena) *Map {
+	blocks := make([]Block, len(m.Blocks))
+	for i, block := range m.Blocks {
+		blocks[i] = Block{block.Rows.Times(s, arena), block.Core}
+	}
+	return &Map{m.Extent, blocks}
+}
+
+// Adder sums scaled maps, merging the blocks that share a core.
+type Adder struct {
+	Map
+	Arena *Arena
+	index map[*Core]int
+}
+
+// Add adds diag(s)·m. The map of a scalar is repeated for every row.
+func (a *Adder) Add(s Vec, m *Map) {
+	for _, block := range m.Blocks {
+		rows := block.Rows
+		if m.Extent == Single {
+			rows = Uniform(rows.At(0))
+		}
+		rows = rows.Times(s, a.Arena)
+		if at, ok := a.find(block.Core); ok {
+			a.Blocks[at].Rows = a.Blocks[at].Rows.Plus(rows, a.Arena)
+		} else {
+			a.Blocks = append(a.Blocks, Block{rows, block.Core})
+		}
+	}
+}
+
+func (a *Adder) find(core *Core) (int, bool) {
+	const scanned = 16
+	if len(a.Blocks) < scanned {
+		at := slices.IndexFunc(a.Blocks, func(b Block) bool { return b.Core == core })
+		return at, at >= 0
+	}
+	if a.index == nil {
+		a.index = map[*Core]int{}
+	}
+	for i := len(a.index); i < len(a.Blocks); i++ {
+		a.index[a.Blocks[i].Core] = i
+	}
+	at, ok := a.index[core]
+	return at, ok
+}
+
+// Sum returns the map so far, without the blocks that cancelled.
+func (a *Adder) Sum() *Map {
+	return &Map{a.Extent, slices.DeleteFunc(a.Blocks, func(b Block) bool { return b.Rows.IsZero() })}
+}
+
+// Work counts the multiply-adds of a product with the map, in all processes.
+func (m *Map) Work() int {
+	work := 0
+	for _, block := range m.Blocks {
+		if block.Source != nil {
+			work += block.Source.Entries
+		}
+		work += m.Total() + block.Width
+	}
+	return work
+}
+
+// BlockRows is how many rows to handle at once, so that they stay in cache.
+func (m *Map) BlockRows() int {
+	rows := 2048
+	for _, block := range m.Blocks {
+		if block.Source != nil {
+			rows = min(rows, block.Source.BlockRows())
+		}
+	}
+	return max(rows, 1)
+}
+
+// IsDiagonal reports whether each row reads one variable, and no two rows read the same
+// one unless all do. Then mᵀWm is diagonal.
+func (m *Map) IsDiagonal() bool {
+	return len(m.Blocks) == 1 && (m.Blocks[0].IsIdentity() || m.Blocks[0].Row != nil && m.Blocks[0].Width == 1)
+}
+
+// Overlap returns the most blocks that read one variable.
+func (m *Map) Overlap() int {
+	if len(m.Blocks) < 2 {
+		return 1
+	}
+	events := make([]int, 0, 2*len(m.Blocks))
+	for _, block := range m.Blocks {
+		events = append(events, 2*block.Offset+1, 2*(block.Offset+block.Width))
+	}
+	slices.Sort(events)
+	depth, deepest := 0, 1
+	for _, event := range events {
+		depth += 2*(event%2) - 1
+		deepest = max(deepest, depth)
+	}
+	return deepest
+}

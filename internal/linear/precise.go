@@ -1,0 +1,176 @@
+package linear
+
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/parallel"
+)
+
+// wide is an unevaluated sum high + low, which carries about twice the digits of a float64.
+type wide struct{ high, low float64 }
+
+func (w *wide) add(value float64) {
+	sum := w.high + value
+	part := sum - w.high
+	w.low += (w.high - (sum - part)) + (value - part)
+	w.high = sum
+}
+
+func (w *wide) addProduct(a, b float64) {
+	product := float64(a * b) // the conversion forbids fusing it into the sum
+	w.add(product)
+	w.low += math.FMA(a, b, -product)
+}
+
+func (w wide) value() float64 {
+	if math.IsInf(w.high, 0) {
+		return w.high
+	}
+	return w.high + w.low
+}
+
+// PreciseSum adds values as if in twice the precision.
+func PreciseSum(values []float64) float64 {
+	var sum wide
+	for _, value := range values {
+		sum.add(value)
+	}
+	return sum.value()
+}
+
+// eachEntry visits the stored entries of row i of a Source, by column.
+func (s *Source) eachEntry(i int, visit func(j int, value float64)) {
+	columns, values := s.Row(i)
+	for k, value := range values {
+		if columns != nil {
+			k = int(columns[k])
+		}
+		visit(k, value)
+	}
+}
+
+// preciseRow returns row i of Core·x and the sum of the magnitudes of its terms.
+func (c *Core) preciseRow(x []float64, i int) (sum wide, mass float64) {
+	add := func(j int, value float64) {
+		sum.addProduct(value, x[j])
+		mass += math.Abs(value * x[j])
+	}
+	switch {
+	case c.Source != nil:
+		c.Source.eachEntry(i, func(j int, value float64) { add(j, value*c.ColumnScale(j)) })
+	case c.Row != nil:
+		for j, value := range c.Row {
+			add(j, value)
+		}
+	default:
+		add(i, 1)
+	}
+	return sum, mass
+}
+
+// ApplyPrecisely sets dst = m·x + offset as if in twice the precision. doubt[i] bounds the
+// error of dst[i], and mass[i] is the sum of the magnitudes of the terms in x.
+func (m *Map) ApplyPrecisely(dst, doubt, mass, x []float64, offset Vec) {
+	shared := make([]rowSum, len(m.Blocks))
+	for b, block := range m.Blocks {
+		if block.Row != nil {
+			shared[b].sum, shared[b].mass = block.preciseRow(block.Part(x), 0)
+			shared[b].slack = absDot(block.Slack, block.Part(x))
+		}
+	}
+	parallel.Rows(m.N, 8*m.Work(), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			dst[i], doubt[i], mass[i] = m.preciseEntry(x, shared, offset.At(i), i)
+		}
+	})
+}
+
+type rowSum struct {
+	sum         wide
+	mass, slack float64
+}
+
+func (m *Map) preciseEntry(x []float64, shared []rowSum, offset float64, i int) (value, doubt, mass float64) {
+	total := wide{high: offset}
+	for b, block := range m.Blocks {
+		part, scale := shared[b], block.Rows.At(i)
+		if block.Row == nil {
+			part.sum, part.mass = block.preciseRow(block.Part(x), i)
+		}
+		total.addProduct(scale, part.sum.high)
+		total.low += scale * part.sum.low
+		size := math.Abs(scale) * part.mass
+		mass += size
+		terms := float64(block.Width+len(m.Blocks)) * Unit
+		doubt += math.Abs(scale)*part.slack + terms*terms*size
+		// Coefficients that are products were rounded, and so was an offset scaled with them.
+		if math.Abs(scale) != 1 || block.Columns != nil || block.Source != nil && block.Source.Rounded {
+			doubt += 2 * Unit * (size + math.Abs(offset))
+		}
+	}
+	value = total.value()
+	return value, doubt + Unit*math.Abs(value), mass
+}
+
+// ReducePrecisely is Reduce as if in twice the precision. The slack allows for a few
+// roundings in y, and for an absolute error of up to doubt[i] in y[i] if doubt is not nil.
+func (m *Map) ReducePrecisely(y Vec, doubt []float64, arena *Arena) *Map {
+	relative := 8 * Unit
+	if m.Split != nil {
+		relative += float64(m.Split.Group.Size()) * Unit
+	}
+	blocks := make([]Block, len(m.Blocks))
+	for b, block := range m.Blocks {
+		sums, slack := make([]wide, block.slots()-1), arena.Zeros(block.slots()-1)
+		for i := range m.N {
+			z := y.At(i) * block.Rows.At(i)
+			off := relative * math.Abs(z)
+			if doubt != nil {
+				off += doubt[i] * math.Abs(block.Rows.At(i))
+			}
+			block.eachSlot(i, func(j int, value float64) {
+				sums[j].addProduct(value, z)
+				slack[j] += off * math.Abs(value)
+			})
+		}
+		row := arena.Floats(len(sums))
+		for j, sum := range sums {
+			row[j] = sum.value()
+		}
+		m.Split.Sum(row)
+		m.Split.Sum(slack)
+		if block.Row != nil {
+			factor, off := row[0], slack[0]
+			slack = arena.Floats(block.Width)
+			row = block.scaledRow(slack, factor, off, arena)
+		}
+		blocks[b] = Block{One, &Core{Offset: block.Offset, Width: block.Width, Row: row, Slack: slack}}
+	}
+	return &Map{Single, blocks}
+}
+
+// eachSlot visits the slots that row i of the core adds to.
+func (c *Core) eachSlot(i int, visit func(slot int, value float64)) {
+	switch {
+	case c.Source != nil:
+		c.Source.eachEntry(i, func(j int, value float64) { visit(j, value*c.ColumnScale(j)) })
+	case c.Row != nil:
+		visit(0, 1)
+	default:
+		visit(i, 1)
+	}
+}
+
+// EachEntry visits the terms of row i of the map by variable. A variable may come twice.
+func (m *Map) EachEntry(i int, visit func(variable int, value float64)) {
+	for _, block := range m.Blocks {
+		scale := block.Rows.At(i)
+		if block.Row == nil {
+			block.eachSlot(i, func(j int, value float64) { visit(block.Offset+j, scale*value) })
+			continue
+		}
+		for j, value := range block.Row {
+			visit(block.Offset+j, scale*value)
+		}
+	}
+}

@@ -1,0 +1,82 @@
+package linear
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/local-curvature/lcdc/internal/cluster"
+	"github.com/local-curvature/lcdc/internal/matrix"
+	"github.com/local-curvature/lcdc/internal/parallel"
+)
+
+// Source is a constant matrix with what has been learnt about it. It outlives a change of
+// parameters, so that a path of solves learns each thing once.
+type Source struct {
+	matrix.Matrix
+	Name   string
+	Labels []string // of the columns; may be nil
+	Split  *cluster.Split
+	// Rounded marks the result of a product, whose entries carry rounding errors.
+	Rounded bool
+
+	// These cover the rows of all processes.
+	ColumnMax  []float64
+	LongestRow int
+	Entries    int
+	Finite     bool
+
+	gram       func() []float64
+	transposed func() *Source
+}
+
+// NewSource reads the matrix once. With a split, all processes must call it together.
+func NewSource(m matrix.Matrix, name string, split *cluster.Split) *Source {
+	summary := m.Summary()
+	s := &Source{
+		Matrix: m, Name: name, Split: split,
+		ColumnMax:  slices.Clone(summary.ColumnMax),
+		LongestRow: int(split.MaxOf(float64(summary.LongestRow))),
+		Entries:    int(split.SumOf(float64(m.Stored()))),
+		Finite:     split.All(summary.Finite),
+	}
+	split.Max(s.ColumnMax)
+	s.gram = sync.OnceValue(func() []float64 { return s.WeightedGram(One, nil) })
+	s.transposed = sync.OnceValue(func() *Source { return NewSource(matrix.Transpose(m), name+"ᵀ", nil) })
+	return s
+}
+
+// Extent returns the length of a column.
+func (s *Source) Extent() Extent {
+	rows, _ := s.Dims()
+	return Extent{rows, s.Split}
+}
+
+// Width returns the number of columns.
+func (s *Source) Width() int { return len(s.ColumnMax) }
+
+// Transposed returns a transposed copy, made once. The rows must not be split.
+func (s *Source) Transposed() *Source { return s.transposed() }
+
+// Gram returns this process's part of AᵀA, computed once, in the lower triangle.
+func (s *Source) Gram() []float64 { return s.gram() }
+
+// WeightedGram returns this process's part of AᵀWA for some columns (nil: all), in the
+// lower triangle.
+func (s *Source) WeightedGram(weights Vec, columns []int) []float64 {
+	k := s.Width()
+	if columns != nil {
+		k = len(columns)
+	}
+	gram := make([]float64, k*k)
+	parallel.Reduce(gram, s.Extent().N, s.Stored()*(1+min(k, s.LongestRow)/4), func(partial []float64, lo, hi int) {
+		w := Borrow(hi - lo)
+		defer w.Release()
+		s.AddGram(partial, weights.Expand(w.Floats, lo), columns, lo, hi)
+	})
+	return gram
+}
+
+// Whole returns the map x ↦ A·x.
+func (s *Source) Whole() *Map {
+	return &Map{s.Extent(), []Block{{One, &Core{Width: s.Width(), Source: s}}}}
+}

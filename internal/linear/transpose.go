@@ -1,0 +1,149 @@
+package linear
+
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/parallel"
+)
+
+// A product mᵀy is accumulated in slots, which chunks of rows and processes can add up.
+// With z = y∘Rows, each block has the slots of Coreᵀz (for a Row core just Σz), then ‖z‖₁.
+
+func (c *Core) slots() int {
+	if c.Row != nil {
+		return 2
+	}
+	return c.Width + 1
+}
+
+// Slots returns how many floats Accumulate needs.
+func (m *Map) Slots() int {
+	slots := 0
+	for _, block := range m.Blocks {
+		slots += block.slots()
+	}
+	return slots
+}
+
+// Accumulate adds the share of mᵀy that comes from the rows from lo on. It overwrites temp,
+// which is at least as long as y.
+func (m *Map) Accumulate(slots, y, temp []float64, lo int) {
+	for _, block := range m.Blocks {
+		z, last := y, block.slots()-1
+		if block.Rows.Values != nil || block.Rows.Scale != 1 {
+			z = temp[:len(y)]
+			block.Rows.Multiply(z, y, lo)
+		}
+		switch {
+		case block.Source != nil:
+			block.Source.AddMulT(slots[:last], z, lo, lo+len(z))
+		case block.Row != nil:
+			slots[0] += kernel.Sum(z)
+		default:
+			kernel.Axpy(1, z, slots[lo:lo+len(z)])
+		}
+		slots[last] += AbsSum(z)
+		slots = slots[last+1:]
+	}
+}
+
+// Pull returns the slots of mᵀy over this process's rows.
+func (m *Map) Pull(y Vec, arena *Arena) []float64 {
+	slots := arena.Zeros(m.Slots())
+	parallel.Reduce(slots, m.N, m.Work(), func(partial []float64, lo, hi int) {
+		buffer := Borrow(2 * (hi - lo))
+		defer buffer.Release()
+		m.Accumulate(partial, y.Expand(buffer.Floats[:hi-lo], lo), buffer.Floats[hi-lo:], lo)
+	})
+	return slots
+}
+
+// Scatter adds the product held in slots to dst, which has an entry for every variable.
+// The share of the Row cores is multiplied by rowShare.
+func (m *Map) Scatter(dst, slots []float64, rowShare float64) {
+	for _, block := range m.Blocks {
+		part := block.Part(dst)
+		switch {
+		case block.Row != nil:
+			kernel.Axpy(rowShare*slots[0], block.Row, part)
+		case block.Columns != nil:
+			for j, scale := range block.Columns {
+				part[j] += scale * slots[j]
+			}
+		default:
+			kernel.Axpy(1, slots[:block.Width], part)
+		}
+		slots = slots[block.slots():]
+	}
+}
+
+// SumError bounds the relative error, against the sum of magnitudes, of a sum over the rows
+// that is cut into the given number of chunks in each process.
+func (e Extent) SumError(chunks int) float64 {
+	ranks := 1
+	if e.Split != nil {
+		ranks = e.Split.Group.Size()
+	}
+	return (e.Split.MaxOf(float64(e.N/chunks+chunks)) + float64(ranks) + 16) * Unit
+}
+
+// Collapse turns the slots of mᵀy, summed over all processes, into the map of the scalar
+// yᵀm·x, with bounds on its rounding errors. It keeps the slots.
+func (m *Map) Collapse(slots []float64, sumError float64, arena *Arena) *Map {
+	blocks := make([]Block, len(m.Blocks))
+	for b, block := range m.Blocks {
+		last := block.slots() - 1
+		row, slack, mass := slots[:last], arena.Floats(block.Width), sumError*slots[last]
+		switch {
+		case block.Source != nil:
+			for j := range row {
+				row[j] *= block.ColumnScale(j)
+				slack[j] = mass * block.Source.ColumnMax[j] * math.Abs(block.ColumnScale(j))
+			}
+		case block.Row != nil:
+			row = block.scaledRow(slack, slots[0], mass, arena)
+		default:
+			for j, value := range row {
+				slack[j] = 16 * Unit * math.Abs(value)
+			}
+		}
+		blocks[b] = Block{One, &Core{Offset: block.Offset, Width: block.Width, Row: row, Slack: slack}}
+		slots = slots[last+1:]
+	}
+	return &Map{Single, blocks}
+}
+
+// scaledRow returns factor·Row and its slack, for a factor that is off by at most doubt.
+func (c *Core) scaledRow(slack []float64, factor, doubt float64, arena *Arena) []float64 {
+	row := arena.Floats(c.Width)
+	for j, value := range c.Row {
+		row[j], slack[j] = factor*value, doubt*math.Abs(value)
+		if c.Slack != nil {
+			slack[j] += (math.Abs(factor) + doubt) * c.Slack[j]
+		}
+	}
+	return row
+}
+
+// Reduce returns the map of the scalar yᵀm·x, over all processes.
+func (m *Map) Reduce(y Vec, arena *Arena) *Map {
+	slots := m.Pull(y, arena)
+	m.Split.Sum(slots)
+	return m.Collapse(slots, m.SumError(parallel.Chunks(m.N, m.Work(), len(slots))), arena)
+}
+
+// AddGradient adds the one row of a scalar's map to gradient, and its error bound to slack.
+func (m *Map) AddGradient(gradient, slack []float64) {
+	rounding := float64(m.Overlap()+4) * Unit
+	for _, block := range m.Blocks {
+		scale, part := block.Rows.At(0), block.Part(slack)
+		kernel.Axpy(scale, block.Row, block.Part(gradient))
+		for j, value := range block.Row {
+			part[j] += rounding * math.Abs(scale*value)
+		}
+		if block.Slack != nil {
+			kernel.Axpy(math.Abs(scale), block.Slack, part)
+		}
+	}
+}

@@ -1,0 +1,132 @@
+// Package model is the contract between problems and solvers.
+package model
+
+import (
+	"context"
+
+	"github.com/local-curvature/lcdc/internal/cluster"
+	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/internal/linear"
+)
+
+// Model is the problem of minimising F(x) = f(x) + Penalty(x), where f is what an Evaluator
+// computes. The user's objective is Sign·(F + Constant). A Model is immutable.
+type Model struct {
+	Dim       int
+	Variables []Variable
+	Sign      float64
+	Constant  float64
+	Penalty   *Penalty // nil without bounds and separable kinks
+	// Floor is a proven lower bound on F, or −Inf.
+	Floor float64
+
+	// Kinked says that f has kinks, which an Evaluator can smooth.
+	Kinked bool
+	// Obstacle, if not empty, says what keeps the paper's methods from this problem.
+	Obstacle string
+	// FixedCurvature says that C does not depend on x, and Quadratic that it is the Hessian.
+	FixedCurvature, Quadratic bool
+	// Assumes names the extensions, or the caller, whose claims the lower bound rests on.
+	Assumes []string
+
+	// Constants returns L_C and the smoothness constant of F, each +Inf if none is known.
+	Constants func() (lc, smoothness float64)
+	// Open returns an evaluator for one goroutine.
+	Open func() Evaluator
+	// Interior, if not nil, returns a problem that is 0 wherever the arguments of functions
+	// with a domain lie inside it by the margin.
+	Interior func(margin float64) *Model
+	// Split is not nil if several processes solve the problem together.
+	Split *cluster.Split
+}
+
+// Variable names a stretch of x.
+type Variable struct {
+	Name           string
+	Offset, Length int
+}
+
+// Objective converts a value of F to the user's objective.
+func (m *Model) Objective(value float64) float64 { return m.Sign*(value+m.Constant) + 0 }
+
+// Interrupted returns the context's error once any process has seen one, in all of them.
+func (m *Model) Interrupted(ctx context.Context) error {
+	state := 0.0
+	switch ctx.Err() {
+	case context.DeadlineExceeded:
+		state = 1
+	case context.Canceled:
+		state = 2
+	}
+	return [...]error{nil, context.DeadlineExceeded, context.Canceled}[int(m.Split.MaxOf(state))]
+}
+
+// Need says what to compute beside the value, and how.
+type Need struct {
+	Gradient, Hessian, Curvature, Damping bool
+	// Smoothed evaluates the current smoothing f_μ ≤ f in place of f.
+	Smoothed bool
+	// Precise carries twice the digits through products with the data, at ten times the cost.
+	Precise bool
+	// Folded allows quadratic terms to be computed from their Gram matrices alone.
+	Folded bool
+}
+
+// Point is x with what has been computed there. It owns the memory of its matrices.
+type Point struct {
+	X []float64
+	// Value is not finite outside the domain; the other fields then mean nothing.
+	Value    float64
+	Gradient []float64
+	// Error bounds what rounding does to Value and to the lower bound at X, given that the
+	// bound is also widened by Margin. GradientError bounds that of each entry of Gradient.
+	Error         float64
+	GradientError []float64
+	// Approximate says that folding was used, so that the error bounds do not hold.
+	Approximate bool
+	// Damping is a metric of about |h′(t)/t| for each loss h, to steer where h″ vanishes.
+	Hessian, Curvature, Damping form.Form
+
+	Arena linear.Arena
+}
+
+// Margin is the share by which a proof widens ½gᵀC⁻¹g. An error δ in the argument of a loss
+// turns that bound G into at most (√G + √(½cδ²))² ≤ (1 + Margin)·G + (1 + 1/Margin)·½cδ².
+const Margin = 0.01
+
+// NewPoint returns the origin, not yet evaluated.
+func NewPoint(dim int) *Point {
+	return &Point{X: make([]float64, dim), Gradient: make([]float64, dim), GradientError: make([]float64, dim)}
+}
+
+// Evaluator computes f. Its errors are those of user code, such as a plugin.
+type Evaluator interface {
+	Evaluate(ctx context.Context, p *Point, need Need) error
+	// Passes counts the evaluations that read the data.
+	Passes() int
+}
+
+// Smoother is an Evaluator of a Kinked model.
+type Smoother interface {
+	// Sharpen starts smoothing with widths that suit x and an objective of the given size.
+	// Later calls multiply the widths by factor, and centre each smoothing at its slope at x,
+	// as a method of multipliers does.
+	Sharpen(ctx context.Context, x []float64, size, factor float64) error
+	// Groups lists the stretches of x whose norm is a kink.
+	Groups() []Variable
+}
+
+// Telescope is an Evaluator that can look far along a ray.
+type Telescope interface {
+	// Far evaluates f at x + length·direction. An affine argument whose change is below
+	// tolerance times the magnitudes of its terms is held still. A tolerance of 0 asks for a
+	// quick look, which holds still at least as much as any tolerance up to 1e-11.
+	Far(ctx context.Context, x, direction []float64, length, tolerance float64) (Sight, error)
+}
+
+// Sight is the value of f far away.
+type Sight struct {
+	Value, Error float64
+	// Strict says that f is strictly convex along the ray and along all parallel ones.
+	Strict bool
+}

@@ -1,0 +1,42 @@
+// Package operand turns loaded data into the values that the compiler takes.
+package operand
+
+import (
+	"github.com/local-curvature/lcdc/internal/cluster"
+	"github.com/local-curvature/lcdc/internal/dataset"
+	"github.com/local-curvature/lcdc/internal/matrix"
+)
+
+// Matrix is a loaded matrix, with the names of its columns if it has any.
+type Matrix struct {
+	matrix.Matrix
+	Labels []string
+	Split  *cluster.Split
+}
+
+// Vector is a loaded vector.
+type Vector struct {
+	Values []float64
+	Split  *cluster.Split
+}
+
+// Of returns a value for each of the one or two names of a data statement: the features and
+// the target, or the whole file, which is a vector if it has a single row or column.
+// A missing target is nil.
+func Of(data *dataset.Data, names int) []any {
+	whole := Matrix{data.Matrix, data.Columns, data.Split}
+	rows, cols := data.Matrix.Dims()
+	switch {
+	case names == 2 && data.Target == nil && rows > 0:
+		return []any{whole, nil}
+	case names == 2:
+		return []any{whole, Vector{append([]float64{}, data.Target...), data.Split}}
+	case cols != 1 && (rows != 1 || data.Split != nil):
+		return []any{whole}
+	}
+	dense, values := matrix.ToDense(data.Matrix), make([]float64, 0, rows*cols)
+	for i := range rows {
+		values = append(values, dense.Data[i*dense.Stride:][:cols]...)
+	}
+	return []any{Vector{values, data.Split}}
+}

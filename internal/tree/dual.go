@@ -1,0 +1,44 @@
+package tree
+
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/autodiff"
+)
+
+// DualAt evaluates an expression of scalars and built-in functions on a dual number, which
+// stands for every variable.
+func (n *Node) DualAt(t autodiff.Dual) autodiff.Dual {
+	switch {
+	case n.IsConstant():
+		return autodiff.Const(n.Values[0])
+	case n.Op == Variable:
+		return t
+	}
+	first := n.Args[0].DualAt(t)
+	switch n.Op {
+	case Add:
+		first = first.Scale(n.Signs[0])
+		for k := 1; k < len(n.Args); k++ {
+			first = first.Add(n.Args[k].DualAt(t).Scale(n.Signs[k]))
+		}
+	case Mul, Dot:
+		return first.Mul(n.Args[1].DualAt(t))
+	case Div:
+		return first.Div(n.Args[1].DualAt(t))
+	case Max:
+		return autodiff.Max(first, n.Args[1].DualAt(t))
+	case Pow:
+		if n.Args[1].IsConstant() {
+			return autodiff.Pow(first, n.Args[1].Values[0])
+		}
+		return autodiff.Exp(n.Args[1].DualAt(t).Scale(math.Log(first.Value)))
+	case Curve:
+		var parameters []float64
+		for _, parameter := range n.Args[1:] {
+			parameters = append(parameters, parameter.Values[0])
+		}
+		return n.Curve.Formula(first, parameters)
+	}
+	return first
+}

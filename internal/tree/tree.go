@@ -1,0 +1,137 @@
+// Package tree holds a checked problem: names resolved, shapes known and constants folded,
+// but still in the form that the user wrote.
+package tree
+
+import (
+	"github.com/local-curvature/lcdc/ast"
+	"github.com/local-curvature/lcdc/internal/atom"
+	"github.com/local-curvature/lcdc/internal/cluster"
+	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/model"
+)
+
+// Op is the kind of a node.
+type Op int
+
+// Elementwise operations broadcast their scalar arguments.
+const (
+	Literal  Op = iota
+	Variable    // Var
+	Same        // Args[0], by a name or transposed
+	Add         // Σ Signs[k]·Args[k]
+	Mul         // elementwise
+	Div         // elementwise
+	Pow         // elementwise
+	Max         // elementwise, of two
+	Compare     // elementwise, of constants; Text is the operator
+	Curve       // Curve(Args[0], parameters…)
+	MatVec      // the constant matrix Args[0] times Args[1]
+	Dot
+	Sum
+	Reduce // Reduction(Args[0], parameters…)
+	Slice  // N entries of Args[0], from index From
+	Choice // curvature(Args[0], Text)
+)
+
+// Node is a checked expression. A `let` is shared between its uses.
+type Node struct {
+	Op   Op
+	Kind ast.Kind
+	// Extent is the length of a vector, or the rows of a matrix.
+	linear.Extent
+	Place diagnose.Place
+	Args  []*Node
+	Depth int
+
+	// A constant has Values, or Matrix if it is one.
+	Values []float64
+	Matrix *Matrix
+
+	Var       *Var
+	Signs     []float64
+	Curve     *atom.Curve
+	Reduction *atom.Reduction
+	From      int
+	// Text is also the name of a constant that has one.
+	Text string
+}
+
+// Matrix is Scale·Source, or its transpose, so that neither makes a copy.
+type Matrix struct {
+	*linear.Source
+	Scale      float64
+	Transposed bool
+}
+
+// Extents returns the lengths of a column and of a row.
+func (m Matrix) Extents() (column, row linear.Extent) {
+	column, row = m.Source.Extent(), linear.Extent{N: m.Width()}
+	if m.Transposed {
+		return row, column
+	}
+	return column, row
+}
+
+// Transpose returns mᵀ.
+func (m Matrix) Transpose() Matrix {
+	m.Transposed = !m.Transposed
+	return m
+}
+
+// IsConstant reports whether the node's value is known.
+func (n *Node) IsConstant() bool { return n.Values != nil || n.Matrix != nil }
+
+// Shape returns the kind and size, counting the rows of all processes.
+func (n *Node) Shape() ast.Shape {
+	switch n.Kind {
+	case ast.RowVector:
+		return ast.Shape{Kind: n.Kind, Rows: 1, Cols: n.Total()}
+	case ast.Matrix:
+		_, row := n.Matrix.Extents()
+		return ast.Shape{Kind: n.Kind, Rows: n.Total(), Cols: row.Total()}
+	}
+	return ast.Shape{Kind: n.Kind, Rows: n.Total(), Cols: 1}
+}
+
+// Vec returns the value of a constant scalar or vector.
+func (n *Node) Vec() linear.Vec {
+	if n.Extent == linear.Single {
+		return linear.Uniform(n.Values[0])
+	}
+	return linear.Of(n.Values)
+}
+
+// Bare returns the node behind any names and transpositions.
+func (n *Node) Bare() *Node {
+	for n.Op == Same && !n.IsConstant() {
+		n = n.Args[0]
+	}
+	return n
+}
+
+// Var is a declared variable.
+type Var struct {
+	model.Variable
+	Scalar bool
+	// Data is the first matrix whose columns the variable's entries multiply, or nil.
+	Data *linear.Source
+}
+
+// Problem is a checked problem file.
+type Problem struct {
+	Vars      []*Var
+	Dim       int
+	Objective *Node
+	Maximize  bool
+	Bounds    *model.Penalty // nil without constraints
+	// Split is that of any data whose rows are spread over processes, or nil.
+	Split *cluster.Split
+}
+
+// Pattern is the checked pattern of a rule: an expression in one scalar variable.
+type Pattern struct {
+	Expr *Node
+	// Curve has the value of Expr, and the facts and the curvature that the rule claims.
+	Curve *atom.Curve
+}

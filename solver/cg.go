@@ -1,0 +1,96 @@
+package solver
+
+import (
+	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
+)
+
+// iterativeMetric solves (H + shift·I)v = rhs by preconditioned conjugate gradients, with
+// products by H alone.
+type iterativeMetric struct {
+	h        form.Form
+	on       *form.Subset
+	diagonal []float64
+	// extra is added to the diagonal.
+	extra []float64
+	// tolerance is on the preconditioned residual, relative to the first.
+	tolerance float64
+	steps     int
+	interrupt func()
+
+	whole, product []float64
+	last           quality
+	// exhausted says that the last solve ran out of steps.
+	exhausted bool
+}
+
+// tightResidual is the tolerance at which a solve counts as exact.
+const tightResidual = 1e-4
+
+func newIterativeMetric(h form.Form, on *form.Subset, interrupt func(), fallback func(int) float64) *iterativeMetric {
+	m := &iterativeMetric{
+		h: h, on: on, diagonal: on.Gather(h.Diagonal()), extra: make([]float64, len(on.Members)),
+		steps: 1000, interrupt: interrupt,
+	}
+	for i, entry := range m.diagonal {
+		if !(entry > tiny) {
+			m.extra[i] = fallback(i)
+		}
+	}
+	return m
+}
+
+func (m *iterativeMetric) quality() quality { return m.last }
+
+func (m *iterativeMetric) mul(dst, v []float64) {
+	m.interrupt()
+	if len(v) == m.h.Dim {
+		m.h.Mul(dst, v)
+	} else {
+		if m.whole == nil {
+			m.whole, m.product = make([]float64, m.h.Dim), make([]float64, m.h.Dim)
+		}
+		m.on.Spread(m.whole, v)
+		m.h.Mul(m.product, m.whole)
+		for i, j := range m.on.Members {
+			dst[i] = m.product[j]
+		}
+	}
+	for i, extra := range m.extra {
+		dst[i] += extra * v[i]
+	}
+}
+
+func (m *iterativeMetric) solve(face []int, rhs []float64) []float64 {
+	k := len(rhs)
+	buffer := linear.Borrow(5 * k)
+	defer buffer.Release()
+	clear(buffer.Floats)
+	part := func(i int) []float64 { return buffer.Floats[i*k : (i+1)*k] }
+	inverse, residual, scaled, direction, image := part(0), part(1), part(2), part(3), part(4)
+	for _, i := range face {
+		inverse[i] = 1 / (m.diagonal[i] + m.extra[i])
+	}
+	copy(residual, rhs)
+	linear.Of(inverse).Multiply(direction, residual, 0)
+	solution, size := make([]float64, k), kernel.Dot(direction, residual)
+	goal := m.tolerance * m.tolerance * size
+	for step := 0; step < m.steps && size > goal; step++ {
+		m.mul(image, direction)
+		// A direction of no curvature to working precision gets a little, and ends the solve.
+		bend, least := kernel.Dot(direction, image), 1e-14*size
+		kernel.Axpy(size/max(bend, least), direction, solution)
+		if !(bend > least) {
+			break
+		}
+		kernel.Axpy(-size/bend, image, residual)
+		linear.Of(inverse).Multiply(scaled, residual, 0)
+		next := kernel.Dot(scaled, residual)
+		kernel.Axpy(next/size, direction, scaled)
+		direction, scaled, size = scaled, direction, next
+	}
+	m.exhausted = size > goal
+	m.last = quality{inexact: m.exhausted || m.tolerance > tightResidual}
+	return solution
+}

@@ -1,0 +1,185 @@
+package solver
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/internal/kernel"
+)
+
+// direction is a proposed step.
+type direction struct {
+	// target is x + step, with kinks and bounds met exactly.
+	target, step []float64
+	// slope is the change of F that its linearisation predicts, and gain the decrease that
+	// the quadratic model does: an estimate of the gap, if the direction is exact.
+	slope, gain float64
+	quality
+}
+
+// strategy is a way to apply the inverse of C + R.
+type strategy int
+
+const (
+	factored strategy = iota
+	sampled
+	iterative
+)
+
+// sampleRows is how many rows for each variable a sampled metric draws.
+const sampleRows = 100
+
+// chooseStrategy compares costs, for k variables in the working set.
+func (n *newton) chooseStrategy(h form.Form, k int) strategy {
+	const small, productsPerSolve, choleskySpeed = 300, 60, 50
+	product, dense := h.Cost(k)
+	budget := productsPerSolve * product
+	if n.Kinked || n.insistent {
+		budget *= 30
+	}
+	switch cube := math.Pow(float64(k), 3) / choleskySpeed; {
+	case k > largestFactor:
+		return iterative
+	case n.Penalty == nil && !n.Kinked && !n.unsampled && dense > 3*product && product > 4*sampleRows*float64(k*k) && dense > 1e7:
+		return sampled
+	case k <= small || dense+cube <= budget || n.Penalty != nil && k <= 1000:
+		return factored
+	}
+	return iterative
+}
+
+func (n *newton) metricOn(on *form.Subset) metric {
+	here, h := n.here, n.here.Hessian
+	if n.damping > 0 {
+		h = h.Plus(n.damping, here.Damping)
+	}
+	// A variable without curvature is offered a step of about its own size.
+	fallback := func(i int) float64 {
+		j, slope := on.Members[i], 0.0
+		if slope = here.Gradient[j]; n.Penalty != nil {
+			slope, _ = n.Penalty.Hinges[j].Residual(here.X[j], slope)
+		}
+		if slope == 0 {
+			n.flat = true
+			return 1
+		}
+		return max(math.Abs(slope)/(1+math.Abs(here.X[j])), tiny)
+	}
+	k := len(on.Members)
+	n.flat, n.strategy = false, n.chooseStrategy(h, k)
+	switch {
+	case n.strategy == iterative:
+		m := newIterativeMetric(h, on, n.checkContext, fallback)
+		m.tolerance = n.forcing()
+		return m
+	case n.strategy == sampled:
+		return newDenseMetric(h.Sampled(sampleRows*k, &n.sample), on, fallback)
+	case n.need.Precise && n.fragile && k <= largestQR:
+		if m := newRootMetric(h, on, here.GradientError, fallback); m != nil {
+			return m
+		}
+	}
+	return newDenseMetric(h, on, fallback)
+}
+
+// forcing is the accuracy to ask of conjugate gradients: more as the gain falls.
+func (n *newton) forcing() float64 {
+	if n.tight {
+		return tightResidual
+	}
+	return min(0.3, max(0.02, math.Pow(n.lastGain/math.Abs(n.best.value), 0.25)))
+}
+
+func (n *newton) direction() direction {
+	n.checkContext()
+	var d direction
+	var m metric
+	if n.Penalty != nil {
+		d, m = n.penalizedDirection()
+	} else {
+		m = n.metricOn(n.all)
+		d = n.freeDirection(m)
+	}
+	if cg, ok := m.(*iterativeMetric); ok && cg.exhausted {
+		n.insistent = true
+	}
+	d.inexact = d.inexact || n.damping > 0 || n.strategy == sampled
+	n.fragile = n.fragile || d.fragile && n.strategy != sampled
+	return d
+}
+
+func (n *newton) freeDirection(m metric) direction {
+	solve := func(rhs []float64) []float64 { return m.solve(n.all.Members, rhs) }
+	var d direction
+	if n.strategy == sampled {
+		d.step = n.secants.apply(n.here.Gradient, m, solve)
+	} else {
+		d.step = solve(n.here.Gradient)
+	}
+	d.target, d.quality = slices.Clone(n.here.X), m.quality()
+	for j := range d.step {
+		d.step[j] = -d.step[j]
+		d.target[j] += d.step[j]
+	}
+	d.slope = kernel.Dot(n.here.Gradient, d.step)
+	d.gain = -d.slope / 2
+	return d
+}
+
+func (n *newton) penalizedDirection() (direction, metric) {
+	x := n.here.X
+	on, complete := n.workingSet()
+	d := direction{target: slices.Clone(x), step: make([]float64, n.Dim)}
+	if len(on.Members) == 0 {
+		return d, nil
+	}
+	s := subproblem{metric: n.metricOn(on), z: on.Gather(x), slope: on.Gather(n.here.Gradient), interrupt: n.checkContext}
+	for _, j := range on.Members {
+		s.hinges = append(s.hinges, n.Penalty.Hinges[j])
+	}
+	rounds := 100
+	if n.strategy == iterative {
+		rounds = 3
+	}
+	finished := s.solve(rounds)
+	for i, j := range on.Members {
+		d.target[j], d.step[j] = s.z[i], s.z[i]-x[j]
+		d.slope += n.here.Gradient[j]*d.step[j] + s.hinges[i].Change(x[j], s.z[i])
+	}
+	d.gain, d.quality = s.gain, s.metric.quality()
+	d.inexact = d.inexact || !complete || !finished
+	return d, s.metric
+}
+
+// workingSet returns the variables that are free, with those that most want to leave their
+// kink or bound, and whether that is all of the latter.
+func (n *newton) workingSet() (*form.Subset, bool) {
+	const fewest, small = 100, 300
+	type candidate struct {
+		j    int
+		urge float64
+	}
+	var members []int
+	var candidates []candidate
+	here := n.here
+	for j := range n.Penalty.Hinges {
+		hinge := &n.Penalty.Hinges[j]
+		if !atBreak(hinge, here.X[j]) || n.Dim <= small {
+			members = append(members, j)
+		} else if residual, _ := hinge.Residual(here.X[j], here.Gradient[j]); residual != 0 {
+			// The error bound of an entry is proportional to the scale of its column.
+			candidates = append(candidates, candidate{j, math.Abs(residual) / (here.GradientError[j] + tiny)})
+		}
+	}
+	room := max(fewest, len(members))
+	if len(candidates) > room {
+		slices.SortFunc(candidates, func(a, b candidate) int { return cmp.Or(cmp.Compare(b.urge, a.urge), a.j-b.j) })
+	}
+	for _, c := range candidates[:min(room, len(candidates))] {
+		members = append(members, c.j)
+	}
+	slices.Sort(members)
+	return form.NewSubset(n.Dim, members), len(candidates) <= room
+}

@@ -1,0 +1,13 @@
+// Package solver minimises convex problems, and proves how far its answer is from the optimum.
+//
+// [Solve] takes a problem from dsl.Compile, or a [Function] of your own. It offers the three
+// methods of "Local Curvature Descent" (Richtárik, Giancola, Lubczyk and Yadav, 2024), their
+// baselines, and [Auto], which goes beyond the paper.
+//
+// The proof comes from the curvature matrix C. Since f(y) ≥ f(x) + gᵀ(y − x) + ½(y − x)ᵀC(y − x)
+// for all y, the optimum is at most ½gᵀC⁻¹g below f(x). That bound, widened for rounding, is
+// [Result.Gap].
+//
+// The package never prints, exits or panics. It uses up to GOMAXPROCS threads, and the bits
+// of a result do not depend on their number.
+package solver

@@ -1,0 +1,71 @@
+package solver
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/model"
+)
+
+// kinks follows a path of smoothings f_μ ≤ f. Each is solved until Newton's method converges
+// quadratically, and is then narrowed.
+type kinks struct {
+	model.Smoother
+	stages int
+}
+
+const (
+	narrowing  = 0.15
+	mostStages = 80
+)
+
+func (n *newton) startSmoothing() {
+	n.kinks.Smoother, n.need.Smoothed = n.evaluator.(model.Smoother), true
+	n.sharpen()
+}
+
+func (n *newton) sharpen() {
+	if err := n.kinks.Sharpen(n.ctx, n.here.X, cmp.Or(math.Abs(n.truth), 1), narrowing); err != nil {
+		diagnose.Raise(err)
+	}
+	n.kinks.stages++
+	// A narrower smoothing has a smaller domain; the best point lies inside all of them.
+	if !n.evaluate(n.here, n.need) {
+		copy(n.here.X, n.best.x)
+		n.reevaluate()
+	}
+	n.progress, n.tight = fresh(), n.need.Precise
+}
+
+// bias is how far the smoothing at the current point lies below the best true value.
+func (n *newton) bias() float64 { return max(n.best.value-n.value(n.here), 0) }
+
+// sharpens narrows the smoothing, if it is too wide and has been solved well enough.
+func (n *newton) sharpens(d direction) bool {
+	bias, noise := n.bias(), n.doubt(n.here)
+	if bias <= n.aim()/2 || bias <= 2*noise || n.kinks.stages >= mostStages || n.proven() {
+		return false
+	}
+	converging := d.gain <= 0.2*n.lastGain && n.lastGain < infinity && n.lastLength >= 0.5
+	if converging && d.gain <= 0.02*bias || d.gain <= 1e-6*bias && n.damping == 0 || n.stuck() {
+		n.sharpen()
+		return true
+	}
+	return false
+}
+
+// snapGroups sets to exactly 0 the groups under a norm that the smoothing has left near 0.
+func (n *newton) snapGroups() {
+	copy(n.trial.X, n.best.x)
+	size, snapped := norm(n.best.x), false
+	for _, group := range n.kinks.Groups() {
+		if part := n.trial.X[group.Offset:][:group.Length]; norm(part) <= 1e-6*size {
+			clear(part)
+			snapped = true
+		}
+	}
+	if n.Penalty.Clip(n.trial.X); snapped && n.evaluate(n.trial, model.Need{Precise: n.need.Precise}) {
+		n.consider(n.trial, true)
+	}
+}

@@ -1,0 +1,142 @@
+package solver
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/lapack/gonum"
+
+	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/internal/kernel"
+)
+
+// rootMetric holds H as S⁻¹RᵀRS⁻¹, from a QR factorisation of the weighted rows, for when the
+// normal equations lose the digits. Where H is singular it gives the shortest solution.
+type rootMetric struct {
+	k           int
+	root, scale []float64
+	// doubt is the rounding error of a right-hand side, below which a flat direction is ignored.
+	doubt []float64
+	last  quality
+}
+
+// rankTolerance is the smallest singular value of the equilibrated rows that counts.
+const rankTolerance = 1e-13
+
+// newRootMetric returns nil if h is not given by its rows.
+func newRootMetric(h form.Form, on *form.Subset, doubt []float64, fallback func(int) float64) *rootMetric {
+	diagonal, k := on.Gather(h.Diagonal()), len(on.Members)
+	var flat []int
+	for i := range diagonal {
+		if !(diagonal[i] > tiny) {
+			diagonal[i], flat = fallback(i), append(flat, i)
+		}
+	}
+	m := &rootMetric{k: k, scale: inverseRoots(diagonal), doubt: on.Gather(doubt)}
+	if m.root, _ = h.Root(on, m.scale); m.root == nil {
+		return nil
+	}
+	rows := make([]float64, len(flat)*k)
+	for row, i := range flat {
+		rows[row*k+i] = 1
+	}
+	kernel.AbsorbRows(m.root, k, rows, len(flat))
+	return m
+}
+
+func (m *rootMetric) quality() quality { return m.last }
+
+func (m *rootMetric) mul(dst, v []float64) {
+	scaled := make([]float64, m.k)
+	for i := range scaled {
+		scaled[i] = v[i] / m.scale[i]
+	}
+	clear(dst)
+	for i := range m.k {
+		row := m.root[i*m.k+i : (i+1)*m.k]
+		kernel.Axpy(kernel.Dot(row, scaled[i:]), row, dst[i:])
+	}
+	for i := range dst {
+		dst[i] /= m.scale[i]
+	}
+}
+
+func (m *rootMetric) solve(face []int, rhs []float64) []float64 {
+	solution := make([]float64, m.k)
+	if len(face) == 0 {
+		return solution
+	}
+	order, lower, null := m.reveal(face)
+	n, rank := len(face), len(face)-len(null)
+	v, doubt := make([]float64, n), make([]float64, n)
+	for a, i := range order {
+		v[a], doubt[a] = m.scale[i]*rhs[i], m.scale[i]*m.doubt[i]
+	}
+	size, outside := norm(v), project(v, null)
+	kernel.SolveLower(lower, rank, v[:rank])
+	leak := 100*norm(doubt) + 10*rankTolerance*(size+norm(v[:rank]))
+	kernel.SolveLowerT(lower, rank, v[:rank])
+	clear(v[rank:])
+	project(v, null)
+	m.last = quality{fragile: true, deficient: len(null) > 0}
+	if norm(outside) > leak {
+		kernel.Axpy(1/(rankTolerance*rankTolerance), outside, v)
+		m.last.deficient = false
+	}
+	for a, i := range order {
+		solution[i] = m.scale[i] * v[a]
+	}
+	return solution
+}
+
+// reveal factors the face's columns with pivoting. It returns their new order, the
+// transposed factor of the independent ones, and an orthonormal basis of the null space.
+func (m *rootMetric) reveal(face []int) (order []int, lower []float64, null [][]float64) {
+	n := len(face)
+	columns := make([]float64, m.k*n)
+	for i := range m.k {
+		for a, j := range face {
+			columns[i*n+a] = m.root[i*m.k+j]
+		}
+	}
+	order = slices.Repeat([]int{-1}, n)
+	work := make([]float64, 66*(n+1))
+	gonum.Implementation{}.Dgeqp3(m.k, n, columns, n, order, make([]float64, n), work, len(work))
+	rank := 0
+	for rank < n && math.Abs(columns[rank*n+rank]) > rankTolerance {
+		rank++
+	}
+	lower = make([]float64, rank*rank)
+	for i := range rank {
+		for j := i; j < rank; j++ {
+			lower[j*rank+i] = columns[i*n+j]
+		}
+	}
+	for dependent := rank; dependent < n; dependent++ {
+		v := make([]float64, n)
+		for i := range rank {
+			v[i] = -columns[i*n+dependent]
+		}
+		kernel.SolveLowerT(lower, rank, v[:rank])
+		v[dependent] = 1
+		project(v, null)
+		project(v, null)
+		kernel.Axpy(1/norm(v)-1, slices.Clone(v), v)
+		null = append(null, v)
+	}
+	for a := range order {
+		order[a] = face[order[a]]
+	}
+	return order, lower, null
+}
+
+// project removes from v its part in the span of an orthonormal basis, and returns that part.
+func project(v []float64, basis [][]float64) []float64 {
+	part := make([]float64, len(v))
+	for _, b := range basis {
+		along := kernel.Dot(b, v)
+		kernel.Axpy(-along, b, v)
+		kernel.Axpy(along, b, part)
+	}
+	return part
+}

@@ -1,0 +1,76 @@
+package solver
+
+import (
+	"fmt"
+	"strings"
+)
+
+// Status says how a solve ended. Later releases may add more ways to stop short.
+type Status string
+
+// The statuses.
+const (
+	// Optimal means that the proven gap is within the tolerance, or at the level of rounding.
+	Optimal Status = "optimal"
+	// Converged means that no such proof is to be had, but the estimated gap, or the distance
+	// to the given f*, is within the tolerance.
+	Converged      Status = "converged"
+	IterationLimit Status = "iteration_limit"
+	TimeLimit      Status = "time_limit"
+	Stalled        Status = "stalled"
+	Diverged       Status = "diverged"
+	// Unbounded means that the objective improves without end.
+	Unbounded Status = "unbounded"
+	// Unattained means that the objective approaches a limit that no point reaches.
+	Unattained  Status = "unattained"
+	Interrupted Status = "interrupted"
+	// Failed comes with an error from Solve.
+	Failed Status = "failed"
+)
+
+// Solved reports whether the status is Optimal or Converged.
+func (s Status) Solved() bool { return s == Optimal || s == Converged }
+
+// Result is the outcome of a solve.
+type Result struct {
+	Status Status
+	Method Method
+	// X is the best point seen, and Objective the value there.
+	X         []float64
+	Objective float64
+	// Variables holds the stretch of X that belongs to each name.
+	Variables map[string][]float64
+	// Gap is a proven bound on the distance of Objective from the optimum, or +Inf.
+	Gap float64
+	// Assumes names the plugins and extensions on whose claims the proof rests, or "caller"
+	// for a Function.
+	Assumes    []string
+	Iterations int
+	// Passes counts the evaluations that read the data.
+	Passes int
+	// Notes are remarks and advice for the user.
+	Notes []string
+}
+
+// BoundError says that the solver met two points that contradict the claimed convexity or
+// curvature of a plugin, an extension or a Function.
+type BoundError struct {
+	// Assumes names those whose claims are in doubt.
+	Assumes []string
+	// The lower model at From says that f(To) − f(From) is at least Claimed, but it is Actual.
+	From, To        []float64
+	Claimed, Actual float64
+}
+
+func (e *BoundError) Error() string {
+	return fmt.Sprintf("a claim of %s is false: from x = %s to %s the objective must change by at least %.10g, but it changes by %.10g",
+		strings.Join(e.Assumes, " or "), abridged(e.From), abridged(e.To), e.Claimed, e.Actual)
+}
+
+func abridged(x []float64) string {
+	const shown = 8
+	if len(x) <= shown {
+		return fmt.Sprintf("%.6g", x)
+	}
+	return fmt.Sprintf("%s …]", strings.TrimSuffix(abridged(x[:shown]), "]"))
+}

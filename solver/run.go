@@ -1,0 +1,236 @@
+package solver
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/model"
+)
+
+var infinity = math.Inf(1)
+
+// run is what all methods share: the best point, the best proof, the limits and the reports.
+// Its values are those of F, the objective to minimise without its constant.
+type run struct {
+	*model.Model
+	Settings
+	ctx       context.Context
+	evaluator model.Evaluator
+	prover    prover
+	started   time.Time
+
+	iterations   int
+	origin, best record
+	// lower is the best proven lower bound from the curvature.
+	lower float64
+	notes []string
+}
+
+// record is a point with its value and the bound on that value's rounding error.
+type record struct {
+	x            []float64
+	value, doubt float64
+	approximate  bool
+}
+
+func newRun(ctx context.Context, m *model.Model, settings Settings) *run {
+	return &run{
+		Model: m, Settings: settings, ctx: ctx, evaluator: m.Open(), prover: prover{Model: m},
+		started: time.Now(), best: record{value: infinity}, lower: -infinity,
+	}
+}
+
+// execute runs a method, which raises the errors of user code and of the context.
+func (r *run) execute(solve func(*run) Status) (*Result, error) {
+	var status Status
+	err := func() (err error) {
+		defer diagnose.Catch(&err)
+		status = solve(r)
+		return nil
+	}()
+	var broken *BoundError
+	switch stopped := r.ctx.Err() != nil || r.Split != nil; {
+	case err == nil:
+	case stopped && errors.Is(err, context.DeadlineExceeded):
+		status, err = TimeLimit, nil
+	case stopped && errors.Is(err, context.Canceled):
+		status, err = Interrupted, nil
+	case errors.As(err, &broken):
+		status, r.lower = Failed, -infinity
+	default:
+		status = Failed
+	}
+	if r.best.x == nil {
+		return nil, cmp.Or(err, r.ctx.Err())
+	}
+	if r.best.approximate && err == nil {
+		err = r.refresh()
+	}
+	return r.result(status), err
+}
+
+// refresh computes the best point's value from the data.
+func (r *run) refresh() error {
+	p := r.newPoint(r.best.x)
+	if err := r.evaluator.Evaluate(context.WithoutCancel(r.ctx), p, model.Need{}); err != nil {
+		return err
+	}
+	r.best = record{x: p.X, value: r.value(p), doubt: r.doubt(p)}
+	return nil
+}
+
+func (r *run) result(status Status) *Result {
+	result := &Result{
+		Status: status, Method: r.Method, X: r.best.x, Objective: r.Objective(r.best.value), Gap: infinity,
+		Variables: map[string][]float64{}, Assumes: slices.Clone(r.Assumes),
+		Iterations: r.iterations, Passes: r.evaluator.Passes(), Notes: r.notes,
+	}
+	for j := range result.X {
+		result.X[j] += 0 // no −0
+	}
+	for _, v := range r.Model.Variables {
+		result.Variables[v.Name] = result.X[v.Offset : v.Offset+v.Length : v.Offset+v.Length]
+	}
+	// The floor alone proves something only when it is reached.
+	if r.lower > -infinity || status == Optimal {
+		result.Gap = r.gap() + 2*linear.Unit*math.Abs(result.Objective)
+	}
+	return result
+}
+
+func (r *run) note(text string) {
+	if !slices.Contains(r.notes, text) {
+		r.notes = append(r.notes, text)
+	}
+}
+
+func (r *run) newPoint(x []float64) *model.Point {
+	p := model.NewPoint(r.Dim)
+	copy(p.X, x)
+	return p
+}
+
+// checkContext stops the method if the context is done. The start is always evaluated, so
+// that there is a point to return.
+func (r *run) checkContext() {
+	if err := r.Interrupted(r.ctx); err != nil && r.best.x != nil {
+		diagnose.Raise(err)
+	}
+}
+
+// evaluate reports whether the point lies inside the domain.
+func (r *run) evaluate(p *model.Point, need model.Need) bool {
+	r.checkContext()
+	if err := r.evaluator.Evaluate(r.ctx, p, need); err != nil {
+		r.checkContext()
+		diagnose.Raise(err)
+	}
+	return isFinite(p.Value) && (!need.Gradient || isFinite(kernel.Sum(p.Gradient)))
+}
+
+func (r *run) value(p *model.Point) float64 { return p.Value + r.Penalty.Value(p.X) }
+
+func (r *run) doubt(p *model.Point) float64 {
+	if r.Penalty == nil {
+		return p.Error
+	}
+	return p.Error + 8*linear.Unit*r.Penalty.Value(p.X) + linear.Unit*math.Abs(p.Value)
+}
+
+// consider keeps the point if it is the best. A descent method's latest point counts as
+// better also where rounding hides the difference.
+func (r *run) consider(p *model.Point, descending bool) {
+	next := record{value: r.value(p), doubt: r.doubt(p), approximate: p.Approximate}
+	hidden := descending && next.value <= r.best.value+r.best.doubt+next.doubt
+	if isFinite(next.value) && (next.value < r.best.value || hidden || r.best.approximate) {
+		next.x = append(r.best.x[:0], p.X...)
+		r.best = next
+	}
+}
+
+// prove raises the lower bound from a point, and returns the bound G on F − F* there.
+func (r *run) prove(p *model.Point, effort effort) float64 {
+	bound := r.prover.bound(p, effort)
+	if lower := r.value(p) - (1+model.Margin)*bound - r.doubt(p); lower > r.lower && !p.Approximate {
+		r.lower = lower - 2*linear.Unit*math.Abs(lower)
+	}
+	return bound
+}
+
+// gap bounds the distance from the optimum of both the best point and its computed value.
+func (r *run) gap() float64 { return max(r.best.value-max(r.lower, r.Floor), 0) + r.best.doubt }
+
+// allowed is the gap that the tolerance allows. aim may be less, so that the reported
+// objective is accurate too when a constant cancels part of it.
+func (r *run) allowed() float64 { return r.Tolerance * math.Abs(r.best.value) }
+
+func (r *run) aim() float64 {
+	return min(r.allowed(), r.Tolerance*max(math.Abs(r.best.value+r.Constant), 1e-4*math.Abs(r.best.value)))
+}
+
+func (r *run) proven() bool { return !r.best.approximate && r.gap() <= r.aim() }
+
+// report tells the caller about the current iterate, whose F is value.
+func (r *run) report(p *model.Point, value float64) {
+	if r.Progress == nil {
+		return
+	}
+	squares := 0.0
+	for j, g := range p.Gradient {
+		if r.Penalty != nil {
+			g, _ = r.Penalty.Hinges[j].Residual(p.X[j], g)
+		}
+		squares += g * g
+	}
+	gap := infinity
+	if !p.Approximate {
+		gap = max(value-r.lower, 0) + r.doubt(p) + 2*linear.Unit*math.Abs(r.Objective(value))
+	}
+	r.Progress(Iterate{
+		Iteration: r.iterations, Objective: r.Objective(value), GradientNorm: math.Sqrt(squares), Gap: gap,
+		Passes: r.evaluator.Passes(), Elapsed: time.Since(r.started), Best: r.best.x, BestObjective: r.Objective(r.best.value),
+	})
+}
+
+// resolution is the level of rounding at a point: what f changes by when x moves by one unit
+// in the last place, or its terms are rounded. stiffness is a diagonal like the Hessian's.
+func (r *run) resolution(p *model.Point, stiffness []float64) float64 {
+	const smallest = 1e-300
+	first, second := 0.0, 0.0
+	for j, x := range p.X {
+		first += math.Abs(x) * p.GradientError[j]
+		if stiffness != nil {
+			second += math.Sqrt(stiffness[j]) * math.Abs(x) * 4 * linear.Unit
+		}
+	}
+	return 4*r.doubt(p) + first + second*second + smallest
+}
+
+// watch tests the lower bound between two points, where it rests on claims from outside.
+func (r *run) watch(p, q *model.Point) {
+	if len(r.Assumes) == 0 {
+		return
+	}
+	step, bent := make([]float64, r.Dim), make([]float64, r.Dim)
+	for range 2 {
+		noise := p.Error + q.Error
+		for j := range step {
+			step[j] = q.X[j] - p.X[j]
+			noise += math.Abs(step[j]) * p.GradientError[j]
+		}
+		p.Curvature.Mul(bent, step)
+		slope, bend := kernel.Dot(p.Gradient, step), kernel.Dot(bent, step)/2
+		noise = 10*noise + 1e-9*(math.Abs(slope)+bend) + 1e-11*math.Abs(p.Value) + 1e-15*math.Abs(r.origin.value)
+		if change := q.Value - p.Value; change < slope+bend-noise {
+			diagnose.Raise(&BoundError{slices.Clone(r.Assumes), slices.Clone(p.X), slices.Clone(q.X), slope + bend, change})
+		}
+		p, q = q, p
+	}
+}

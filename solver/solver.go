@@ -1,0 +1,146 @@
+package solver
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/model"
+)
+
+// Problem is a *dsl.Problem or a [Function]. Other modules cannot implement it.
+type Problem interface {
+	Model() (*model.Model, error)
+}
+
+// Method names an algorithm. With g = ∇f(x), Δ = f(x) − f* and G = ½gᵀC⁻¹g, each takes the
+// step given beside it.
+type Method string
+
+// The methods. All but Auto need a problem without bounds, L1 terms and similar kinks.
+const (
+	Auto   Method = "auto"   // −(C + R)⁻¹g, where R models ∇²f − C, under a line search
+	LCD1   Method = "lcd1"   // −(C + L_C·I)⁻¹g
+	LCD2   Method = "lcd2"   // the projection onto the set where the lower model is at most f*
+	LCD3   Method = "lcd3"   // −(1 − √(1 − Δ/G))·C⁻¹g
+	GD     Method = "gd"     // −g/L
+	Polyak Method = "polyak" // −(Δ/‖g‖²)·g
+)
+
+type algorithm struct {
+	method Method
+	solve  func(*run) Status
+}
+
+var algorithms = []algorithm{
+	{Auto, solveAuto},
+	{LCD1, iterate(newLCD1)},
+	{LCD2, iterate(aiming(lcd2Step))},
+	{LCD3, iterate(aiming(lcd3Step))},
+	{GD, iterate(newGD)},
+	{Polyak, iterate(aiming(polyakStep))},
+}
+
+// Methods lists all methods.
+func Methods() []Method {
+	var methods []Method
+	for _, a := range algorithms {
+		methods = append(methods, a.method)
+	}
+	return methods
+}
+
+// Settings control a solve. The zero value is the default.
+type Settings struct {
+	Method Method // default Auto
+	// Tolerance is the gap to reach, relative to the objective without its constant terms.
+	// The default is 1e-8.
+	Tolerance float64
+	// MaxIterations defaults to 10000. If it is negative, only the start is assessed.
+	MaxIterations int
+	// Start defaults to 0. It is moved inside the bounds, and inside the domain if that is simple.
+	Start []float64
+	// FStar is the optimal objective, which LCD2, LCD3 and Polyak aim at. If it is nil, they
+	// aim at a level that adapts.
+	FStar *float64
+	// LC is the constant of LCD1 or GD, used as given. If it is nil, the derived one is used,
+	// or where there is none, backtracking.
+	LC *float64
+	// Progress, if set, is called for each iterate, the start being number 0.
+	Progress func(Iterate)
+}
+
+// Iterate describes one point on the way.
+type Iterate struct {
+	Iteration int
+	Objective float64
+	// GradientNorm is the length of the subgradient nearest to 0, of the smoothed objective
+	// where Auto smooths.
+	GradientNorm float64
+	// Gap is a proven bound on the distance of Objective from the optimum, or +Inf.
+	Gap     float64
+	Passes  int
+	Elapsed time.Duration
+	// Best is the best point so far and BestObjective its value. The slice is valid only
+	// during the call.
+	Best          []float64
+	BestObjective float64
+}
+
+// Solve minimises, or maximises, a problem. How the solve went is the result's Status; a
+// deadline or a cancellation of ctx is one too. An error means bad settings, a problem that
+// the method cannot take, or a failure of a plugin or of the caller's own code. If that
+// happens on the way, the best point so far is returned with it.
+func Solve(ctx context.Context, problem Problem, settings Settings) (result *Result, err error) {
+	defer diagnose.Catch(&err)
+	m, err := modelOf(problem)
+	if err != nil {
+		return nil, err
+	}
+	if err := settings.complete(m); err != nil {
+		return nil, err
+	}
+	at := slices.IndexFunc(algorithms, func(a algorithm) bool { return a.method == settings.Method })
+	switch {
+	case at < 0:
+		return nil, fmt.Errorf("unknown method %q; the methods are %v", settings.Method, Methods())
+	case settings.Method != Auto && m.Obstacle != "":
+		return nil, fmt.Errorf("%s cannot solve this problem: %s\nThe paper's methods need a smooth objective without bounds. Use the method auto", settings.Method, m.Obstacle)
+	}
+	return newRun(ctx, m, settings).execute(algorithms[at].solve)
+}
+
+func modelOf(problem Problem) (*model.Model, error) {
+	if problem == nil {
+		return nil, errors.New("the problem is nil")
+	}
+	return problem.Model()
+}
+
+func isFinite(value float64) bool { return value-value == 0 }
+
+func allFinite(values []float64) bool {
+	return !slices.ContainsFunc(values, func(value float64) bool { return !isFinite(value) })
+}
+
+func (s *Settings) complete(m *model.Model) error {
+	s.Method, s.Tolerance, s.MaxIterations = cmp.Or(s.Method, Auto), cmp.Or(s.Tolerance, 1e-8), cmp.Or(s.MaxIterations, 10000)
+	switch {
+	case !(s.Tolerance > 0 && s.Tolerance < 1):
+		return fmt.Errorf("the tolerance must lie between 0 and 1, not %g", s.Tolerance)
+	case s.Start != nil && len(s.Start) != m.Dim:
+		return fmt.Errorf("the start has %d entries, but the variables have %d", len(s.Start), m.Dim)
+	case !allFinite(s.Start):
+		return errors.New("the start has an entry that is not finite")
+	case s.FStar != nil && !isFinite(*s.FStar):
+		return fmt.Errorf("f* must be finite, not %g", *s.FStar)
+	case s.LC != nil && (!(*s.LC >= 0) || math.IsInf(*s.LC, 1) || *s.LC == 0 && s.Method == GD):
+		return fmt.Errorf("the constant of %s must be a positive number, not %g", s.Method, *s.LC)
+	}
+	return nil
+}

@@ -1,0 +1,139 @@
+package solver
+
+import (
+	"math"
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/model"
+)
+
+// subproblem minimises gᵀ(z − x) + ½(z − x)ᵀH(z − x) + Σ hⱼ(zⱼ) exactly, kinks and bounds
+// included. Coordinate descent finds most of the face on which the answer lies, and Newton
+// steps on the face settle it whatever the conditioning.
+type subproblem struct {
+	metric metric
+	hinges []model.Hinge
+	// z is the point so far, slope the gradient of the quadratic there, and gain the decrease.
+	z, slope  []float64
+	gain      float64
+	interrupt func()
+}
+
+// solve reports whether it finished within the given rounds.
+func (s *subproblem) solve(rounds int) bool {
+	for range rounds {
+		s.interrupt()
+		if dense, ok := s.metric.(*denseMetric); ok {
+			s.descend(dense)
+		}
+		residual, face := s.face()
+		step, face := s.faceStep(residual, face)
+		expected := -kernel.Dot(residual, step) / 2
+		if !(expected > 1e-9*s.gain) {
+			return true
+		}
+		before := s.gain
+		if whole := s.advance(residual, step); whole && s.settledOutside(face) || s.gain == before {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *subproblem) descend(h *denseMetric) {
+	const sweeps = 8
+	for range sweeps {
+		moved := false
+		for i := range s.hinges {
+			hinge, from, curvature := &s.hinges[i], s.z[i], h.row(i)[i]
+			to := hinge.Minimize(from, s.slope[i], curvature)
+			if to == from {
+				continue
+			}
+			moved = moved || atBreak(hinge, from) || atBreak(hinge, to)
+			s.gain -= (s.slope[i]+curvature*(to-from)/2)*(to-from) + hinge.Change(from, to)
+			s.z[i] = to
+			kernel.Axpy(to-from, h.row(i), s.slope)
+		}
+		if !moved {
+			return
+		}
+	}
+}
+
+func atBreak(h *model.Hinge, t float64) bool {
+	below, above := h.Slopes(t)
+	return below != above
+}
+
+// face returns the subgradient nearest to 0, and the variables that are free or want to be.
+func (s *subproblem) face() (residual []float64, face []int) {
+	residual = make([]float64, len(s.z))
+	for i := range s.hinges {
+		if residual[i], _ = s.hinges[i].Residual(s.z[i], s.slope[i]); residual[i] != 0 || !atBreak(&s.hinges[i], s.z[i]) {
+			face = append(face, i)
+		}
+	}
+	return residual, face
+}
+
+// faceStep returns the Newton step on a face, less the variables that it would push from
+// their break to the wrong side.
+func (s *subproblem) faceStep(residual []float64, face []int) ([]float64, []int) {
+	for attempt := 0; ; attempt++ {
+		step := s.metric.solve(face, residual)
+		for i := range step {
+			step[i] = -step[i]
+		}
+		kept := slices.DeleteFunc(slices.Clone(face), func(i int) bool {
+			return step[i]*residual[i] > 0 && atBreak(&s.hinges[i], s.z[i])
+		})
+		if _, iterative := s.metric.(*iterativeMetric); len(kept) == len(face) || iterative || attempt == 20 {
+			return step, face
+		}
+		face = kept
+	}
+}
+
+// advance moves along the step, stopping each variable at its next break. It reports whether
+// the whole step was taken with none stopped.
+func (s *subproblem) advance(residual, step []float64) bool {
+	k := len(step)
+	lo, hi, first := make([]float64, k), make([]float64, k), 1.0
+	for i := range s.hinges {
+		lo[i], hi[i] = s.hinges[i].Piece(s.z[i], -residual[i])
+		if room := max((lo[i]-s.z[i])/step[i], (hi[i]-s.z[i])/step[i]); step[i] != 0 && room > 0 {
+			first = min(first, room*(1+1e-15))
+		}
+	}
+	const attempts = 6
+	to, change, image := make([]float64, k), make([]float64, k), make([]float64, k)
+	for attempt := range attempts + 1 {
+		length, stopped := math.Pow(first, float64(attempt*attempt)/(attempts*attempts)), false
+		for i := range to {
+			free := s.z[i] + length*step[i]
+			to[i] = min(max(free, lo[i]), hi[i])
+			change[i], stopped = to[i]-s.z[i], stopped || to[i] != free
+		}
+		s.metric.mul(image, change)
+		if gain := -kernel.Dot(change, residual) - kernel.Dot(change, image)/2; gain > 0 {
+			s.z, s.gain = to, s.gain+gain
+			kernel.Axpy(1, image, s.slope)
+			return attempt == 0 && !stopped
+		}
+		if first == 1 {
+			first = 1e-6 // only variables that are pushed back against their break spoil the step
+		}
+	}
+	return false
+}
+
+// settledOutside reports whether no variable outside the face wants to move.
+func (s *subproblem) settledOutside(face []int) bool {
+	_, wanted := s.face()
+	return !slices.ContainsFunc(wanted, func(i int) bool {
+		_, found := slices.BinarySearch(face, i)
+		return !found
+	})
+}
