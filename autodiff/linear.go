@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 )
 
@@ -39,7 +40,10 @@ func (e *evaluator) linear(node *ir.Node) *jet {
 func (e *evaluator) affinePart(node *ir.Node) *jet {
 	out := e.newJet(node.N)
 	if e.need.Precise {
-		node.Map.ApplyPrecisely(out.value, out.doubt, e.arena.Floats(node.N), e.x, node.Offset)
+		mass := e.arena.Floats(node.N)
+		if node.Map.ApplyPrecisely(out.value, out.doubt, mass, e.x, node.Offset); e.need.Grain {
+			kernel.Axpy(linear.Unit, mass, out.doubt)
+		}
 	} else {
 		node.Map.Apply(out.value, e.x, node.Offset, e.arena)
 		spread := e.spread(node, e.x)

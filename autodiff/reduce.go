@@ -53,18 +53,22 @@ func (e *evaluator) reduce(node *ir.Node) *jet {
 	return out
 }
 
-// centred returns K = J − θ·(D⁻¹y)·∇ᵀ, such that KᵀDK = Jᵀ(D + ρ·yyᵀ)J for the slope y and the
-// gradient ∇ = Jᵀy. That keeps the Hessian a sum of squares although ρ may be negative.
+// centred returns K = J − θ·(D⁻¹y)·∇ᵀ, such that KᵀDK = Jᵀ(D + ρ·yyᵀ)J for the coupled vector y
+// and ∇ = Jᵀy. That keeps the Hessian a sum of squares although ρ may be negative.
 // With m = yᵀD⁻¹y, θ solves m·θ² − 2θ = ρ.
 func (e *evaluator) centred(jacobian, gradient *linear.Map, call *ir.Gathering) *linear.Map {
 	if call.Coupling == 0 {
 		return jacobian
 	}
+	y := call.Slope
+	if call.Coupled != nil {
+		y, gradient = call.Coupled, jacobian.Reduce(vec(call.Extent, call.Coupled), e.arena)
+	}
 	lean, m := e.arena.Zeros(len(call.T)), 0.0
 	for i, second := range call.Second {
 		if second > 0 {
-			lean[i] = call.Slope[i] / second
-			m += lean[i] * call.Slope[i]
+			lean[i] = y[i] / second
+			m += lean[i] * y[i]
 		}
 	}
 	theta := -call.Coupling / (1 + math.Sqrt(max(1+call.Coupling*call.Split.SumOf(m), 0)))

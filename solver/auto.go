@@ -33,6 +33,8 @@ type newton struct {
 
 	progress
 	refinements int
+	// grain is the last resolution measured, in precise arithmetic.
+	grain float64
 }
 
 // progress is the recent history of steps on one and the same function.
@@ -103,9 +105,10 @@ func (n *newton) move(d direction) {
 	if d.curbed && length >= 1 && n.damping == 0 {
 		n.curbed++
 	}
-	if n.idle++; before-n.value(n.here) > noise+n.doubt(n.here) || d.gain < n.leastGain/2 {
+	if n.idle++; before-n.value(n.here) > noise+n.doubt(n.here)+n.grain/1000 || d.gain < n.leastGain/2 {
 		n.idle = 0
 	}
+	n.insistent = n.insistent || n.iterations >= 40
 	if n.strategy == sampled && (length < 0.3 || d.gain > 0.5*n.lastGain && n.iterations > 5) {
 		n.unsampled = true
 	} else {
@@ -152,18 +155,10 @@ func (n *newton) adaptDamping(length float64, meaningful bool) {
 	}
 }
 
-// stiffness is the diagonal of the Hessian, where it says how finely x must be resolved.
-func (n *newton) stiffness() []float64 {
-	if n.Kinked {
-		return nil
-	}
-	return n.here.Hessian.Diagonal()
-}
-
 // visible reports whether a step changes any variable beyond the rounding of the largest.
 func (n *newton) visible(d direction) bool {
 	var step, size float64
-	for j, stiffness := range n.stiffness() {
+	for j, stiffness := range n.here.Hessian.Diagonal() {
 		step, size = max(step, math.Sqrt(stiffness)*math.Abs(d.step[j])), max(size, math.Sqrt(stiffness)*math.Abs(n.here.X[j]))
 	}
 	return step > 16*linear.Unit*size

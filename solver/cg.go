@@ -4,14 +4,18 @@ import (
 	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/matrix"
 )
 
 // iterativeMetric solves (H + shift·I)v = rhs by preconditioned conjugate gradients, with
 // products by H alone.
 type iterativeMetric struct {
-	h        form.Form
-	on       *form.Subset
-	diagonal []float64
+	h  form.Form
+	on *form.Subset
+	// own is the diagonal of the terms that are diagonal, and diagonal that of all.
+	own, diagonal []float64
+	// lowRank, if set, is a B for which the other terms are B·Bᵀ.
+	lowRank *matrix.Dense
 	// extra is added to the diagonal.
 	extra []float64
 	// tolerance is on the preconditioned residual, relative to the first.
@@ -29,8 +33,9 @@ type iterativeMetric struct {
 const tightResidual = 1e-4
 
 func newIterativeMetric(h form.Form, on *form.Subset, interrupt func(), fallback func(int) float64) *iterativeMetric {
+	own, _ := h.Separate()
 	m := &iterativeMetric{
-		h: h, on: on, diagonal: on.Gather(h.Diagonal()), extra: make([]float64, len(on.Members)),
+		h: h, on: on, own: on.Gather(own.Diagonal()), diagonal: on.Gather(h.Diagonal()), extra: make([]float64, len(on.Members)),
 		steps: 1000, interrupt: interrupt,
 	}
 	for i, entry := range m.diagonal {
@@ -68,12 +73,10 @@ func (m *iterativeMetric) solve(face []int, rhs []float64) []float64 {
 	defer buffer.Release()
 	clear(buffer.Floats)
 	part := func(i int) []float64 { return buffer.Floats[i*k : (i+1)*k] }
-	inverse, residual, scaled, direction, image := part(0), part(1), part(2), part(3), part(4)
-	for _, i := range face {
-		inverse[i] = 1 / (m.diagonal[i] + m.extra[i])
-	}
+	residual, scaled, direction, image := part(0), part(1), part(2), part(3)
+	precondition := m.preconditioner(face, part(4))
 	copy(residual, rhs)
-	linear.Of(inverse).Multiply(direction, residual, 0)
+	precondition(direction, residual)
 	solution, size := make([]float64, k), kernel.Dot(direction, residual)
 	goal := m.tolerance * m.tolerance * size
 	for step := 0; step < m.steps && size > goal; step++ {
@@ -85,7 +88,7 @@ func (m *iterativeMetric) solve(face []int, rhs []float64) []float64 {
 			break
 		}
 		kernel.Axpy(-size/bend, image, residual)
-		linear.Of(inverse).Multiply(scaled, residual, 0)
+		precondition(scaled, residual)
 		next := kernel.Dot(scaled, residual)
 		kernel.Axpy(next/size, direction, scaled)
 		direction, scaled, size = scaled, direction, next

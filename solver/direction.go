@@ -26,6 +26,7 @@ const (
 	factored strategy = iota
 	sampled
 	iterative
+	lowRank
 )
 
 // sampleRows is how many rows for each variable a sampled metric draws.
@@ -39,7 +40,11 @@ func (n *newton) chooseStrategy(h form.Form, k int) strategy {
 	if n.Kinked || n.insistent {
 		budget *= 30
 	}
+	_, rest := h.Separate()
+	rank := float64(rest.Rank())
 	switch cube := math.Pow(float64(k), 3) / choleskySpeed; {
+	case k > small && n.Penalty == nil && n.Split == nil && 0 < rank && 3*rank < float64(k) && rank*float64(k) < 3e7 && rank*float64(k)*(30+rank/24) <= budget:
+		return lowRank
 	case k > largestFactor:
 		return iterative
 	case n.Penalty == nil && !n.Kinked && !n.unsampled && dense > 3*product && product > 4*sampleRows*float64(k*k) && dense > 1e7:
@@ -70,19 +75,25 @@ func (n *newton) metricOn(on *form.Subset) metric {
 	k := len(on.Members)
 	n.flat, n.strategy = false, n.chooseStrategy(h, k)
 	switch {
-	case n.strategy == iterative:
+	case n.strategy == iterative || n.strategy == lowRank:
 		m := newIterativeMetric(h, on, n.checkContext, fallback)
-		m.tolerance = n.forcing()
+		if m.tolerance = n.forcing(); n.strategy == lowRank {
+			_, rest := h.Separate()
+			m.lowRank, m.tolerance, m.steps = rest.Factor(on), tightResidual, 100
+		}
 		return m
 	case n.strategy == sampled:
 		return newDenseMetric(h.Sampled(sampleRows*k, &n.sample), on, fallback)
-	case n.need.Precise && n.fragile && k <= largestQR:
+	case n.need.Precise && n.fragile && n.affordsQR(k):
 		if m := newRootMetric(h, on, here.GradientError, fallback); m != nil {
 			return m
 		}
 	}
 	return newDenseMetric(h, on, fallback)
 }
+
+// affordsQR allows less where each of many faces needs a factorisation.
+func (n *newton) affordsQR(k int) bool { return k <= largestQR/5 || k <= largestQR && n.Penalty == nil }
 
 // forcing is the accuracy to ask of conjugate gradients: more as the gain falls.
 func (n *newton) forcing() float64 {

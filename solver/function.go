@@ -59,6 +59,9 @@ func (c *caller) Evaluate(_ context.Context, p *model.Point, need model.Need) er
 	p.Value = c.Func(p.X)
 	p.Error = 64 * linear.Unit * math.Abs(p.Value)
 	p.Curvature, p.Hessian = form.Form{Dim: c.Dim}, form.Form{Dim: c.Dim}
+	if need.Grain {
+		p.Error += c.grain(p)
+	}
 	if !need.Gradient || !isFinite(p.Value) {
 		return nil
 	}
@@ -80,6 +83,20 @@ func (c *caller) Evaluate(_ context.Context, p *model.Point, need model.Need) er
 		p.Hessian.Terms = []form.Term{&form.Operator{Dim: c.Dim, Product: c.differences(p)}}
 	}
 	return nil
+}
+
+// grain is what f changes by when x moves by a few units in the last place.
+func (c *caller) grain(p *model.Point) float64 {
+	moved, change := make([]float64, c.Dim), 0.0
+	for _, signs := range [][2]float64{{1, 1}, {-1, -1}, {1, -1}, {-1, 1}} {
+		for j, x := range p.X {
+			moved[j] = x * (1 + 16*linear.Unit*signs[j%2])
+		}
+		if value := c.Func(moved); isFinite(value) {
+			change = max(change, math.Abs(value-p.Value))
+		}
+	}
+	return change
 }
 
 func (c *caller) explicit(fill func(*mat.SymDense, []float64), x []float64) *form.Explicit {

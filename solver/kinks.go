@@ -47,8 +47,8 @@ func (n *newton) sharpens(d direction) bool {
 	if bias <= n.aim()/2 || bias <= 2*noise || n.kinks.stages >= mostStages || n.proven() {
 		return false
 	}
-	converging := d.gain <= 0.2*n.lastGain && n.lastGain < infinity && n.lastLength >= 0.5
-	if converging && d.gain <= 0.02*bias || d.gain <= 1e-6*bias && n.damping == 0 || n.stuck() {
+	steady := n.lastGain < infinity && n.lastLength >= 0.5 && n.damping < 0.01
+	if steady && (d.gain <= 0.2*n.lastGain && d.gain <= 0.02*bias || d.gain <= 1e-3*bias) || d.gain <= 1e-6*bias && n.damping == 0 || n.stuck() {
 		n.sharpen()
 		return true
 	}

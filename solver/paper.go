@@ -98,7 +98,7 @@ func (d *descent) assess() Status {
 		return d.testFStar()
 	}
 	const patience, longestRise = 2000, 30
-	if d.unimproved >= patience || d.rising >= longestRise && d.here.Value > d.origin.value || d.best.value-d.Floor <= d.resolution(d.here, nil) {
+	if d.unimproved >= patience || d.rising >= longestRise && d.here.Value > d.origin.value || d.atFloor() {
 		return d.lastWord()
 	}
 	if d.provable || !math.IsNaN(d.fstar) || d.iterations < d.nextEstimate {
@@ -106,6 +106,10 @@ func (d *descent) assess() Status {
 	}
 	d.nextEstimate = d.iterations + 1 + d.iterations/4
 	return d.estimate()
+}
+
+func (d *descent) atFloor() bool {
+	return d.proven() || d.nearFloor() && d.unimproved%50 == 0 && d.best.value-d.Floor <= d.resolution()
 }
 
 func (d *descent) side(direction float64) string {
@@ -173,7 +177,7 @@ func (d *descent) lastWord() Status {
 		return status
 	}
 	switch {
-	case d.gap() <= max(d.allowed(), d.resolution(n.here, n.stiffness())):
+	case d.gap() <= max(d.allowed(), d.resolution()):
 		return Optimal
 	case d.here.Value > d.origin.value:
 		return Diverged

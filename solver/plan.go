@@ -19,6 +19,7 @@ type Plan struct {
 var strategyWords = map[strategy]string{
 	factored:  "R = ∇²f − C exactly, by an equilibrated Cholesky factor (QR if that loses the digits)",
 	sampled:   "R from sampled rows, corrected by secant updates",
+	lowRank:   "R = ∇²f − C exactly, as a diagonal plus a matrix of low rank",
 	iterative: "R = ∇²f − C, by preconditioned conjugate gradients",
 }
 

@@ -199,18 +199,20 @@ func (r *run) report(p *model.Point, value float64) {
 	})
 }
 
-// resolution is the level of rounding at a point: what f changes by when x moves by one unit
-// in the last place, or its terms are rounded. stiffness is a diagonal like the Hessian's.
-func (r *run) resolution(p *model.Point, stiffness []float64) float64 {
+// resolution is the level of rounding at the best point: what F may change by when its
+// terms, or x itself, are rounded.
+func (r *run) resolution() float64 {
 	const smallest = 1e-300
-	first, second := 0.0, 0.0
-	for j, x := range p.X {
-		first += math.Abs(x) * p.GradientError[j]
-		if stiffness != nil {
-			second += math.Sqrt(stiffness[j]) * math.Abs(x) * 4 * linear.Unit
-		}
+	p := r.newPoint(r.best.x)
+	if !r.evaluate(p, model.Need{Precise: true, Grain: true}) {
+		return 0
 	}
-	return 4*r.doubt(p) + first + second*second + smallest
+	return 2*r.doubt(p) + smallest
+}
+
+// nearFloor reports whether F may be at its floor to within rounding.
+func (r *run) nearFloor() bool {
+	return !r.best.approximate && r.best.value-r.Floor <= max(r.aim(), 4*r.best.doubt, 1e-300)
 }
 
 // watch tests the lower bound between two points, where it rests on claims from outside.

@@ -15,11 +15,32 @@ func (n *newton) assess() (direction, Status) {
 		if n.proven() && n.lower >= n.Floor && n.lastLength == 1 && !n.refines() {
 			return direction{}, Optimal
 		}
+		atFloor := n.atFloor()
+		switch {
+		case atFloor && !n.need.Precise && !n.proven():
+			n.bePrecise()
+			continue
+		case atFloor && !n.refines():
+			return direction{}, n.conclude(direction{}, Optimal)
+		}
 		d := n.direction()
-		if status := n.judge(d, bound); status != again {
+		if atFloor {
+			if status := n.polish(d, Optimal); status != again {
+				return d, status
+			}
+		} else if status := n.judge(d, bound); status != again {
 			return d, status
 		}
 	}
+}
+
+// atFloor reports whether F has reached its least conceivable value, to within rounding.
+func (n *newton) atFloor() bool {
+	if excess := n.best.value - n.Floor; n.need.Precise && excess > n.aim() && excess <= n.grain {
+		n.grain = n.resolution()
+		return excess <= n.grain
+	}
+	return n.nearFloor()
 }
 
 func (n *newton) judge(d direction, bound float64) Status {
@@ -30,9 +51,8 @@ func (n *newton) judge(d direction, bound float64) Status {
 	if n.Kinked && n.sharpens(d) {
 		return again
 	}
-	atFloor := n.best.value-n.Floor <= max(aim, 1e6*noise) && n.best.value-n.Floor <= max(aim, n.resolution(n.here, n.stiffness()))
 	// Gains below the rounding error cannot be told from 0, unless the arithmetic improves.
-	near := d.gain <= aim || d.gain <= noise || atFloor || n.stuck() || n.proven()
+	near := d.gain <= aim || d.gain <= noise || n.stuck() || n.proven()
 	switch {
 	case n.here.Approximate && (d.gain <= certainty*aim || n.idle > 0 || n.lastGain < infinity && n.Quadratic && n.Penalty == nil):
 		return n.unfold()
@@ -44,8 +64,8 @@ func (n *newton) judge(d direction, bound float64) Status {
 	switch {
 	case n.proven():
 		return n.polish(d, Optimal)
-	case atFloor || n.stuck() || d.gain == 0 && !d.inexact && bound < infinity:
-		return n.finishAtRounding(d, atFloor)
+	case n.stuck() || d.gain == 0 && !d.inexact && bound < infinity:
+		return n.finishAtRounding(d)
 	case bound < infinity && noise > aim/4 && !n.need.Precise:
 		return n.bePrecise()
 	case bound < infinity:
@@ -72,7 +92,7 @@ func (n *newton) unfold() Status {
 func (n *newton) bePrecise() Status {
 	n.need.Precise, n.need.Folded, n.unsampled, n.insistent, n.tight = true, false, true, true, true
 	n.reevaluate()
-	n.progress, n.damping = fresh(), 0
+	n.progress, n.damping, n.grain = fresh(), 0, n.resolution()
 	return again
 }
 
@@ -81,7 +101,7 @@ func (n *newton) bePrecise() Status {
 func (n *newton) refines() bool {
 	const cheap, most = 1e5, 6
 	product, _ := n.here.Hessian.Cost(n.Dim)
-	return n.Quadratic && !n.Kinked && n.strategy == factored && (n.fragile || product < cheap) &&
+	return n.Quadratic && !n.Kinked && n.strategy == factored && n.affordsQR(n.Dim) && (n.fragile || product < cheap) &&
 		n.refinements < most && n.iterations < n.MaxIterations && n.Tolerance <= 1e-6
 }
 
@@ -97,10 +117,13 @@ func (n *newton) polish(d direction, status Status) Status {
 		n.refinements++
 		return ""
 	}
-	if n.lower == -infinity {
-		if escape := n.escape(n.here, d.step); escape != "" {
-			return escape
-		}
+	return n.conclude(d, status)
+}
+
+// conclude makes sure that a minimiser exists, and remarks if there are many.
+func (n *newton) conclude(d direction, status Status) Status {
+	if escape := n.escape(n.here, d.step); escape != "" {
+		return escape
 	}
 	wide := n.Penalty == nil && n.here.Hessian.Rank() < n.Dim
 	if !n.Kinked && d.deficient || n.Quadratic && !n.Kinked && (wide || n.flat && n.Penalty == nil) {
@@ -128,17 +151,17 @@ func (n *newton) finishEstimated(d direction) Status {
 	return n.polish(d, Converged)
 }
 
-// finishAtRounding decides when no step helps any more, or F has reached its floor.
-func (n *newton) finishAtRounding(d direction, atFloor bool) Status {
+// finishAtRounding decides when no step helps any more.
+func (n *newton) finishAtRounding(d direction) Status {
 	if !n.need.Precise {
 		return n.bePrecise()
 	}
-	level, estimate := max(n.allowed(), n.resolution(n.here, n.stiffness())), d.gain
+	level, estimate := max(n.allowed(), n.resolution()), d.gain
 	if n.Kinked {
 		estimate += n.bias()
 	}
 	switch {
-	case n.gap() <= level || atFloor:
+	case n.gap() <= level:
 		return n.polish(d, Optimal)
 	case estimate <= level && (!d.inexact || d.singular):
 		return n.polish(d, Converged)

@@ -16,52 +16,77 @@ var Maximum = &Reduction{
 			Limits: Limits{Slope: 1, Smoothness: None, Excess: None, Bend: None},
 		}),
 	},
-	Eval: func(call *ir.Gathering) { largest(call, call.Mu, false) },
+	Eval: func(call *ir.Gathering) { largest(call, false) },
 }
 
-// LogSumExp is log Σ exp(vᵢ).
-var LogSumExp = &Reduction{
-	Header: Header{
-		Name: "log_sum_exp", Doc: "log Σ exp(vᵢ), without overflow",
-		Facts: always(Facts{
-			Convex: true, Monotone: Increasing, Range: Reals, Strict: true,
-			Limits: Limits{Slope: 1, Smoothness: 0.5, Excess: 0.5, Bend: None},
-		}),
-	},
-	Eval: func(call *ir.Gathering) { largest(call, 1, false) },
-}
-
-// largest evaluates μ·log Σ exp(vᵢ/μ), over both v and −v if mirrored. For μ = 0 that is the
-// maximum, and the slope is shared among the entries that reach it.
-func largest(call *ir.Gathering, mu float64, mirrored bool) {
-	top := math.Inf(-1)
-	for _, t := range call.T {
-		if top = max(top, t); mirrored {
-			top = max(top, -t)
-		}
+// largest evaluates the maximum, over both v and −v if mirrored.
+func largest(call *ir.Gathering, mirrored bool) {
+	signs := []float64{1, -1}
+	if !mirrored {
+		signs = signs[:1]
 	}
-	top = call.Split.MaxOf(top)
-	share := func(t float64) float64 {
-		if t == top {
-			return 1
-		}
-		return math.Exp((t - top) / mu)
-	}
-	for i, t := range call.T {
-		up, down := share(t), 0.0
-		if mirrored {
-			down = share(-t)
-		}
-		call.Slope[i], call.Second[i] = up-down, up+down
-	}
-	total := call.Split.SumOf(linear.PreciseSum(call.Second))
-	call.Value, call.Coupling = top+mu*math.Log(total), 0
-	linear.Uniform(1/total).Multiply(call.Slope, call.Slope, 0)
+	top := greatest(call, signs)
+	call.Value, call.Coupling = top, 0
+	clear(call.Slope)
+	clear(call.Second)
 	clear(call.Curvature)
-	if mu == 0 {
-		clear(call.Second)
+	if call.Mu > 0 {
+		smoothLargest(call, signs, top)
 		return
 	}
-	call.Coupling = -1 / mu
-	linear.Uniform(1/(total*mu)).Multiply(call.Second, call.Second, 0)
+	ties := 0.0
+	for _, sign := range signs {
+		for i, t := range call.T {
+			if sign*t == top {
+				call.Slope[i] += sign
+				ties++
+			}
+		}
+	}
+	linear.Uniform(1/call.Split.SumOf(ties)).Multiply(call.Slope, call.Slope, 0)
+}
+
+func greatest(call *ir.Gathering, signs []float64) float64 {
+	top := math.Inf(-1)
+	for _, sign := range signs {
+		for _, t := range call.T {
+			top = max(top, sign*t)
+		}
+	}
+	return call.Split.MaxOf(top)
+}
+
+// smoothLargest evaluates the least τ + Σ m²/(τ − vᵢ) over τ > max v, for m = μ/√n. Its slopes
+// (m/(τ − vᵢ))² sum to 1, and unlike those of log-sum-exp they fade slowly, so that Newton's
+// method sees the entries that are about to matter.
+func smoothLargest(call *ir.Gathering, signs []float64, top float64) {
+	m := call.Mu / math.Sqrt(float64(call.Total()))
+	// With τ = top + m·level, Newton's method on (Σ slopes)^(−1/2) = 1 rises to the root from 1.
+	level, sums := 1.0, make([]float64, 3)
+	for range 50 {
+		clear(sums)
+		for _, sign := range signs {
+			for i, t := range call.T {
+				u := 1 / (level + (top-sign*t)/m)
+				call.Second[i], sums[0], sums[2] = u*u, sums[0]+u, sums[2]+u*u*u
+			}
+			sums[1] += linear.PreciseSum(call.Second)
+		}
+		call.Split.Sum(sums)
+		change := sums[1] * (math.Sqrt(sums[1]) - 1) / sums[2]
+		if !(change > 4*linear.Unit*level) {
+			break
+		}
+		level += change
+	}
+	clear(call.Second)
+	call.Value, call.Coupling, call.Coupled = top+m*(level+sums[0]), -m/(2*sums[2]), make([]float64, len(call.T))
+	for _, sign := range signs {
+		for i, t := range call.T {
+			u := 1 / (level + (top-sign*t)/m)
+			call.Slope[i] += sign * u * u / sums[1]
+			call.Second[i] += 2 * u * u * u / m
+			call.Coupled[i] += sign * 2 * u * u * u / m
+		}
+	}
 }

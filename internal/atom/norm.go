@@ -26,7 +26,7 @@ var Norm = &Reduction{
 	},
 	Eval: func(call *ir.Gathering) {
 		if p := call.Parameters[0]; math.IsInf(p, 1) {
-			largest(call, call.Mu, true)
+			largest(call, true)
 		} else {
 			normPower(call, p, 1)
 		}

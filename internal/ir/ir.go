@@ -103,8 +103,10 @@ type Gathering struct {
 	Mu         float64
 
 	Value float64
-	// The Hessian is diag(Second) + Coupling·Slope·Slopeᵀ, and C is diag(Curvature).
+	// The Hessian is diag(Second) + Coupling·z·zᵀ, and C is diag(Curvature). z is Slope,
+	// unless the reduction sets Coupled.
 	Slope, Second, Curvature []float64
+	Coupled                  []float64
 	Coupling                 float64
 }
 

@@ -68,6 +68,8 @@ type Need struct {
 	Smoothed bool
 	// Precise carries twice the digits through products with the data, at ten times the cost.
 	Precise bool
+	// Grain, with Precise, adds to Error what rounding x itself to float64 may do.
+	Grain bool
 	// Folded allows quadratic terms to be computed from their Gram matrices alone.
 	Folded bool
 }
