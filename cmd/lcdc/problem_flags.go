@@ -1,0 +1,91 @@
+package main
+
+import (
+	"fmt"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/local-curvature/lcdc/dsl"
+)
+
+// problemFlags are the flags of every command that reads a problem.
+type problemFlags struct {
+	data, set, pluginDirs []string
+	target, positive      string
+	threads               int
+	json                  bool
+}
+
+// register adds the flags to a command, and makes it take one problem file.
+func (f *problemFlags) register(cmd *cobra.Command) {
+	cmd.Args, cmd.ValidArgsFunction = oneProblemFile, completeProblemFile
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringArrayVar(&f.data, "data", nil, "load `A,b=FILE` or M=FILE, in place of the problem's own path")
+	flags.StringVar(&f.target, "target", "", "the `COLUMN` to predict, by name or position")
+	flags.StringVar(&f.positive, "positive", "", "the `LABEL` that becomes +1; all others become -1")
+	flags.StringArrayVar(&f.set, "set", nil, "give a parameter a value, as `NAME=NUMBER`")
+	flags.StringArrayVar(&f.pluginDirs, "plugin-dir", nil, "look for plugins in this `FOLDER`")
+	flags.IntVar(&f.threads, "threads", 0, "use at most `N` threads (default all cores)")
+	flags.BoolVar(&f.json, "json", false, "print JSON")
+	_ = cmd.MarkFlagDirname("plugin-dir")
+	completeNothing(cmd, "target", "positive", "set", "threads")
+}
+
+// completeNothing keeps the shell from offering files as the values of these flags.
+func completeNothing(cmd *cobra.Command, flags ...string) {
+	for _, flag := range flags {
+		_ = cmd.RegisterFlagCompletionFunc(flag, cobra.NoFileCompletions)
+	}
+}
+
+func (f *problemFlags) limitThreads() error {
+	const most = 4096
+	if f.threads < 0 || f.threads > most {
+		return fmt.Errorf("--threads must be from 1 to %d, not %d\nLeave it out to use all cores", most, f.threads)
+	}
+	if f.threads > 0 {
+		runtime.GOMAXPROCS(f.threads)
+	}
+	return nil
+}
+
+func (f *problemFlags) values() (map[string]any, error) {
+	values := map[string]any{}
+	for _, assignment := range f.set {
+		name, typed, _ := strings.Cut(assignment, "=")
+		number, ok := parseNumber(typed)
+		if name = strings.TrimSpace(name); name == "" || !ok {
+			return nil, fmt.Errorf("--set %s is not of the form NAME=NUMBER\nWrite --set lambda=0.1, with a decimal point, once for each name", assignment)
+		}
+		values[name] = number
+	}
+	return values, nil
+}
+
+func (f *problemFlags) sources() ([]dsl.Source, error) {
+	var sources []dsl.Source
+	for _, assignment := range f.data {
+		list, path, _ := strings.Cut(assignment, "=")
+		names := strings.Split(strings.ReplaceAll(list, " ", ""), ",")
+		if path == "" || len(names) > 2 || slices.Contains(names, "") || len(names) == 2 && names[0] == names[1] {
+			return nil, fmt.Errorf("--data %s is not of the form NAMES=FILE\nWrite --data A,b=FILE for features and a target, or --data M=FILE for the whole file", assignment)
+		}
+		sources = append(sources, dsl.Source{Names: names, Path: path})
+	}
+	return sources, nil
+}
+
+// targetOptions are the options of `load` that the flags set.
+func (f *problemFlags) targetOptions() map[string]any {
+	options := map[string]any{}
+	for name, typed := range map[string]string{"target": f.target, "positive": f.positive} {
+		if typed != "" {
+			options[name] = typed
+		}
+	}
+	return options
+}

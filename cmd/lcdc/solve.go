@@ -1,0 +1,193 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/local-curvature/lcdc/dsl"
+	"github.com/local-curvature/lcdc/internal/outfile"
+	"github.com/local-curvature/lcdc/internal/resultfile"
+	"github.com/local-curvature/lcdc/solver"
+)
+
+func newSolveCommand(a *app) *cobra.Command {
+	job := &solveJob{app: a}
+	cmd := &cobra.Command{
+		Use:   "solve FILE",
+		Short: "Solve a problem",
+		Long: `Solve finds the optimum of a problem and, where it can, proves how close it is.
+Ctrl-C and --timeout stop it early, and still give the best point.`,
+		Example: `  lcdc solve examples/cubic.lcd
+  lcdc solve examples/logistic.lcd --set lambda=0.001 --out model.json
+  lcdc solve examples/lasso.lcd --sweep lambda=10:0.01:20 --out path.csv`,
+		Annotations: map[string]string{runsOnRanks: "yes"},
+		RunE:        job.run,
+	}
+	job.flags.register(cmd)
+	return cmd
+}
+
+// solveJob is one run of the solve command.
+type solveJob struct {
+	*app
+	flags    solveFlags
+	settings solver.Settings
+	// path is nil without --sweep.
+	path    *sweepPath
+	problem *compiledProblem
+
+	out, trace *outfile.File
+	checkpoint checkpoint
+	// iterates, without their points, are recorded if keepIterates is set.
+	iterates     []solver.Iterate
+	keepIterates bool
+}
+
+func (j *solveJob) run(cmd *cobra.Command, args []string) error {
+	if err := j.readFlags(cmd); err != nil {
+		return err
+	}
+	if err := j.prepare(cmd.Context(), args[0]); err != nil {
+		return err
+	}
+	ctx := cmd.Context()
+	if j.flags.timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, time.Duration(j.flags.timeout))
+		defer cancel()
+	}
+	j.saving.Store(true)
+	if j.path != nil {
+		return j.solvePath(ctx)
+	}
+	return j.solveOnce(ctx)
+}
+
+func (j *solveJob) readFlags(cmd *cobra.Command) (err error) {
+	if j.flags.quiet {
+		j.silence()
+	}
+	if j.settings, err = j.flags.settings(cmd.Flags().Changed); err != nil {
+		return err
+	}
+	j.note(dropIgnored(&j.settings)...)
+	j.path, err = j.flags.sweepPath()
+	return err
+}
+
+// reserveOutputs claims the files that solveOnce and solvePath write at their end.
+func (j *solveJob) reserveOutputs() (err error) {
+	if j.out, err = j.output("--out", j.flags.out); err != nil {
+		return err
+	}
+	if j.trace, err = j.output("--trace", j.flags.trace); err != nil {
+		return err
+	}
+	j.keepIterates = j.trace != nil
+	return nil
+}
+
+// prepare reads the inputs, the quick ones first.
+func (j *solveJob) prepare(ctx context.Context, path string) error {
+	if err := j.reserveOutputs(); err != nil {
+		return err
+	}
+	start, err := j.readStart()
+	if err != nil {
+		return err
+	}
+	text, err := j.readProblem(ctx, &j.flags.problemFlags, path)
+	if err != nil {
+		return err
+	}
+	if err := j.path.begin(text.options.Values); err != nil {
+		return err
+	}
+	if j.problem, err = j.compile(text); err != nil {
+		return err
+	}
+	j.settings.Start, err = j.startPoint(start)
+	return err
+}
+
+func (j *solveJob) solveOnce(ctx context.Context) error {
+	result, _, err := j.solve(ctx, j.problem.Problem, j.problem.seconds, "")
+	if result == nil {
+		return err
+	}
+	// The files come first: a closed pipe would end the process.
+	err = errors.Join(err,
+		j.writeOut(result),
+		j.trace.Write(func(w io.Writer) error { return resultfile.WriteTrace(w, j.iterates) }),
+	)
+	if err = errors.Join(err, j.show(result, func() string { return resultText(result) })); err != nil {
+		return err
+	}
+	return statusError(result.Status)
+}
+
+// solve returns a result and its point whenever there is one, also beside an error.
+func (j *solveJob) solve(ctx context.Context, problem *dsl.Problem, seconds resultfile.Seconds, label string) (*resultfile.Result, []float64, error) {
+	settings, started := j.settings, time.Now()
+	settings.Progress = j.observer(problem, seconds, label)
+	solved, err := solver.Solve(ctx, problem, settings)
+	if solved == nil {
+		return nil, nil, err
+	}
+	if err != nil {
+		err = &solveFailure{err}
+	}
+	seconds.Solve = time.Since(started).Seconds()
+	result := j.describe(problem, solved, seconds)
+	j.note(result.Notes...)
+	return result, solved.X, errors.Join(err, j.checkpoint.save(result))
+}
+
+// observer returns nil if nothing needs the iterates, which spares the solver their norms.
+func (j *solveJob) observer(problem *dsl.Problem, seconds resultfile.Seconds, label string) func(solver.Iterate) {
+	if j.status == nil && !j.keepIterates && j.checkpoint.file == nil {
+		return nil
+	}
+	return func(it solver.Iterate) {
+		j.showIterate(label, it)
+		if j.checkpoint.due() && it.Best != nil {
+			j.saveIterate(problem, it, seconds)
+		}
+		if j.keepIterates {
+			it.Best = nil
+			j.iterates = append(j.iterates, it)
+		}
+	}
+}
+
+func (j *solveJob) describe(problem *dsl.Problem, solved *solver.Result, seconds resultfile.Seconds) *resultfile.Result {
+	return &resultfile.Result{
+		Format: resultfile.Format, Status: solved.Status, Method: solved.Method,
+		Objective: resultfile.Number(solved.Objective), Gap: resultfile.Number(solved.Gap),
+		Iterations: solved.Iterations, Seconds: seconds,
+		Variables: resultfile.Split(problem.Variables(), solved.X), Columns: j.problem.loader.columns,
+		Assumes: solved.Assumes, Notes: slices.Concat(j.problem.loader.notes, problem.Notes(), solved.Notes),
+	}
+}
+
+// writeOut writes a result or a sweep to the file of --out.
+func (j *solveJob) writeOut(outcome interface{ WriteCSV(io.Writer) error }) error {
+	return j.out.Write(func(w io.Writer) error {
+		if j.out.IsCSV() {
+			return outcome.WriteCSV(w)
+		}
+		return resultfile.WriteJSON(w, outcome)
+	})
+}
+
+func (j *solveJob) show(outcome any, readable func() string) error {
+	if j.flags.json {
+		return j.printJSON(outcome)
+	}
+	return j.print(readable())
+}

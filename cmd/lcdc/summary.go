@@ -1,0 +1,162 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/local-curvature/lcdc/internal/resultfile"
+	"github.com/local-curvature/lcdc/internal/terminal"
+	"github.com/local-curvature/lcdc/solver"
+)
+
+// A vector is listed in full up to longestListed entries, and otherwise by its largest.
+const (
+	longestListed = 30
+	largestListed = 10
+	longestLabel  = 48
+)
+
+var statusMeanings = map[solver.Status]string{
+	solver.Converged:      "the tolerance is met by an estimate, not by a proof",
+	solver.IterationLimit: "raise --max-iter, or resume with --x0",
+	solver.TimeLimit:      "raise --timeout, or resume with --x0",
+	solver.Stalled:        "no step improves the objective any more",
+	solver.Diverged:       "the steps are too long",
+	solver.Unbounded:      "the objective improves without end",
+	solver.Unattained:     "no point reaches the objective's limit",
+	solver.Interrupted:    "this is the best point so far",
+	solver.Failed:         "this is the best point before the error",
+}
+
+// aligned lines up the cells, separated by tabs, of the rows that write adds.
+func aligned(write func(row func(format string, args ...any))) string {
+	var out strings.Builder
+	table := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
+	write(func(format string, args ...any) { _, _ = fmt.Fprintf(table, format+"\n", args...) })
+	_ = table.Flush()
+	return out.String()
+}
+
+func resultText(r *resultfile.Result) string {
+	return aligned(func(row func(string, ...any)) {
+		row("status\t%s", statusText(r.Status))
+		row("objective\t%.12g", r.Objective)
+		row("gap\t%s", proofText(r))
+		row("iterations\t%d (%s)", r.Iterations, r.Method)
+		row("seconds\t%s load, %s compile, %s solve", secondsText(r.Seconds.Load), secondsText(r.Seconds.Compile), secondsText(r.Seconds.Solve))
+	}) + "\n" + variablesText(r.Variables)
+}
+
+func statusText(status solver.Status) string {
+	if meaning, ok := statusMeanings[status]; ok {
+		return fmt.Sprintf("%s (%s)", status, meaning)
+	}
+	return string(status)
+}
+
+func gapText(gap float64) string {
+	if math.IsInf(gap, 1) {
+		return "none"
+	}
+	return fmt.Sprintf("%.2g", gap)
+}
+
+func proofText(r *resultfile.Result) string {
+	switch gap := float64(r.Gap); {
+	case math.IsInf(gap, 1):
+		return "none proven"
+	case len(r.Assumes) > 0:
+		return fmt.Sprintf("%s (proven, if the claims of %s hold)", gapText(gap), pluginsText(r.Assumes))
+	default:
+		return gapText(gap) + " (proven)"
+	}
+}
+
+func pluginsText(names []string) string {
+	if len(names) == 1 {
+		return "the plugin " + names[0]
+	}
+	return "the plugins " + strings.Join(names, ", ")
+}
+
+func secondsText(seconds float64) string {
+	if seconds >= 1 {
+		return fmt.Sprintf("%.1f", seconds)
+	}
+	return fmt.Sprintf("%.4f", seconds)
+}
+
+func variablesText(variables resultfile.Variables) string {
+	shortened := false
+	text := aligned(func(row func(string, ...any)) {
+		for _, v := range variables[:min(len(variables), longestListed)] {
+			listed := listedEntries(v.Values)
+			if len(listed) < len(v.Values) {
+				shortened = true
+				row("%s", vectorHeading(v, len(listed)))
+			}
+			for _, i := range listed {
+				row("%s\t% .7g", terminal.Shorten(terminal.Line(v.Label(i)), longestLabel), v.Values[i])
+			}
+		}
+	})
+	if shortened || len(variables) > longestListed {
+		text += "\n--json and --out give every entry.\n"
+	}
+	return text
+}
+
+func vectorHeading(v resultfile.Variable, listed int) string {
+	heading := fmt.Sprintf("%s has %d entries, %d of them not 0", v.Name, len(v.Values), nonzeros(v.Values))
+	switch listed {
+	case 0:
+		return heading
+	case nonzeros(v.Values):
+		return heading + ":"
+	}
+	return heading + "; the largest are:"
+}
+
+// listedEntries returns all positions of a short vector, and those of the largest entries,
+// largest first, of a long one.
+func listedEntries(values []float64) (listed []int) {
+	larger := func(i, j int) int { return cmp.Or(cmp.Compare(math.Abs(values[j]), math.Abs(values[i])), i-j) }
+	for i, value := range values {
+		if len(values) <= longestListed {
+			listed = append(listed, i)
+		} else if at, _ := slices.BinarySearchFunc(listed, i, larger); value != 0 && at < largestListed {
+			listed = slices.Insert(listed, at, i)[:min(len(listed)+1, largestListed)]
+		}
+	}
+	return listed
+}
+
+func nonzeros(values []float64) (count int) {
+	for _, value := range values {
+		if value != 0 {
+			count++
+		}
+	}
+	return count
+}
+
+func sweepText(sweep *resultfile.Sweep) string {
+	text := aligned(func(row func(string, ...any)) {
+		row("%s\tstatus\tobjective\tgap\titerations\tnonzeros", sweep.Parameter)
+		for k, r := range sweep.Results {
+			count := 0
+			for _, v := range r.Variables {
+				count += nonzeros(v.Values)
+			}
+			row("%.6g\t%s\t%.12g\t%s\t%d\t%d", sweep.Values[k], r.Status, r.Objective, gapText(float64(r.Gap)), r.Iterations, count)
+		}
+	})
+	if assumes := sweep.Results[0].Assumes; len(assumes) > 0 {
+		text += fmt.Sprintf("\nThe gaps are proven if the claims of %s hold.\n", pluginsText(assumes))
+	}
+	return text
+}

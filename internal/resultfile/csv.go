@@ -1,0 +1,109 @@
+package resultfile
+
+import (
+	"encoding/csv"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/local-curvature/lcdc/internal/terminal"
+	"github.com/local-curvature/lcdc/solver"
+)
+
+// WriteCSV writes a row for each entry of each variable.
+func (r *Result) WriteCSV(w io.Writer) error {
+	t := newTable(w, "variable", "index", "column", "value")
+	for _, v := range r.Variables {
+		for i, value := range v.Values {
+			index := strconv.Itoa(i + 1)
+			if v.Scalar {
+				index = ""
+			}
+			t.row(textCell(v.Name), index, textCell(v.Column(i)), numberCell(value))
+		}
+	}
+	return t.finish()
+}
+
+// WriteCSV writes a row for each value of the parameter, with a column for each entry.
+func (s *Sweep) WriteCSV(w io.Writer) error {
+	header := []string{textCell(s.Parameter), "status", "objective", "gap", "iterations"}
+	for _, v := range s.Results[0].Variables {
+		for i := range v.Values {
+			header = append(header, textCell(v.Label(i)))
+		}
+	}
+	t := newTable(w, header...)
+	for k, r := range s.Results {
+		cells := []string{numberCell(s.Values[k]), string(r.Status), numberCell(r.Objective), numberCell(r.Gap), strconv.Itoa(r.Iterations)}
+		for _, v := range r.Variables {
+			for _, value := range v.Values {
+				cells = append(cells, numberCell(value))
+			}
+		}
+		t.row(cells...)
+	}
+	return t.finish()
+}
+
+// Label names entry i, as in c, w[3] or w[alcohol].
+func (v Variable) Label(i int) string {
+	switch column := v.Column(i); {
+	case v.Scalar:
+		return v.Name
+	case column != "":
+		return v.Name + "[" + column + "]"
+	}
+	return v.Name + "[" + strconv.Itoa(i+1) + "]"
+}
+
+// WriteTrace writes a row for each iterate.
+func WriteTrace(w io.Writer, iterates []solver.Iterate) error {
+	t := newTable(w, "iteration", "objective", "gradient_norm", "gap", "seconds")
+	for _, it := range iterates {
+		t.row(strconv.Itoa(it.Iteration), numberCell(it.Objective), numberCell(it.GradientNorm), numberCell(it.Gap), numberCell(it.Elapsed.Seconds()))
+	}
+	return t.finish()
+}
+
+// table is a CSV writer whose first error is kept until the end.
+type table struct{ *csv.Writer }
+
+func newTable(w io.Writer, header ...string) table {
+	t := table{csv.NewWriter(w)}
+	t.row(header...)
+	return t
+}
+
+func (t table) row(cells ...string) { _ = t.Write(cells) }
+
+func (t table) finish() error {
+	t.Flush()
+	return t.Error()
+}
+
+// numberCell is empty unless the number is finite.
+func numberCell[T ~float64](number T) string {
+	if value := float64(number); !math.IsInf(value, 0) && !math.IsNaN(value) {
+		return Exact(value)
+	}
+	return ""
+}
+
+// Exact returns the shortest text that reads back as the same number.
+func Exact(value float64) string {
+	if size := math.Abs(value); size >= 1e-4 && size < 1e15 {
+		return strconv.FormatFloat(value, 'f', -1, 64)
+	}
+	return strconv.FormatFloat(value, 'g', -1, 64)
+}
+
+// textCell keeps a spreadsheet from running a name as a formula.
+func textCell(name string) string {
+	name = terminal.Line(name)
+	if strings.IndexAny(strings.TrimSpace(name), "=+-@") == 0 {
+		return "'" + name
+	}
+	return name
+}

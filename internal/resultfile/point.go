@@ -1,0 +1,97 @@
+package resultfile
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/local-curvature/lcdc/dsl"
+	"github.com/local-curvature/lcdc/internal/text"
+)
+
+const otherProblemHint = "Use a result of this problem, on data with the same columns"
+
+// Point lays the solution out for a problem with the given variables. Where both have
+// column names, each entry follows its column.
+func (s *Solution) Point(variables []dsl.Variable) ([]float64, error) {
+	var x []float64
+	for _, v := range variables {
+		values, err := s.valuesOf(v)
+		if err != nil {
+			return nil, err
+		}
+		x = append(x, values...)
+	}
+	for _, name := range s.names() {
+		if !slices.ContainsFunc(variables, func(v dsl.Variable) bool { return v.Name == name }) {
+			return nil, s.fault(otherProblemHint, "the result has the variable %.40q, but the problem does not", name)
+		}
+	}
+	return x, nil
+}
+
+func (s *Solution) names() []string { return slices.Sorted(maps.Keys(s.Variables)) }
+
+func (s *Solution) valuesOf(v dsl.Variable) ([]float64, error) {
+	values, saved := s.Variables[v.Name], s.Columns[v.Matrix]
+	switch {
+	case values == nil:
+		return nil, s.fault(otherProblemHint, "the result has no variable %s, only %.200s", v.Name, strings.Join(s.names(), ", "))
+	case len(values) != v.Length:
+		return nil, s.fault(otherProblemHint, "%s has length %d in the result, but %d in the problem", v.Name, len(values), v.Length)
+	case len(saved) != v.Length || len(v.Columns) != v.Length:
+		return values, nil
+	}
+	order, err := MatchColumns(v.Columns, saved)
+	if err != nil {
+		return nil, s.fault(otherProblemHint, "the result %v", err)
+	}
+	ordered := make([]float64, len(values))
+	for i, from := range order {
+		ordered[i] = values[from]
+	}
+	return ordered, nil
+}
+
+// MatchColumns returns the position in available of each wanted name. Case and spacing
+// count only between names that differ in nothing else, and equal names pair up in order.
+// An error completes a sentence whose subject has the available columns.
+func MatchColumns(wanted, available []string) ([]int, error) {
+	order, taken := slices.Repeat([]int{-1}, len(wanted)), make([]bool, len(available))
+	for _, key := range []func(string) string{strings.TrimSpace, fold} {
+		free := map[string][]int{}
+		for j, name := range available {
+			if !taken[j] {
+				free[key(name)] = append(free[key(name)], j)
+			}
+		}
+		for i, name := range wanted {
+			if places := free[key(name)]; order[i] < 0 && len(places) > 0 {
+				order[i], taken[places[0]], free[key(name)] = places[0], true, places[1:]
+			}
+		}
+	}
+	if i := slices.Index(order, -1); i >= 0 {
+		return nil, missingColumn(wanted[i], available, taken)
+	}
+	return order, nil
+}
+
+func missingColumn(name string, available []string, taken []bool) error {
+	var spare []string
+	for j, other := range available {
+		if !taken[j] {
+			spare = append(spare, other)
+		}
+	}
+	if nearest, ok := text.Nearest(name, spare); ok {
+		return fmt.Errorf("has no column %.40q (the nearest is %.40q)", name, nearest)
+	}
+	return fmt.Errorf("has no column %.40q", name)
+}
+
+// fold makes names equal that differ only in case and spacing.
+func fold(name string) string {
+	return strings.ToLower(strings.Join(strings.Fields(strings.ReplaceAll(name, "_", " ")), ""))
+}

@@ -1,0 +1,106 @@
+// Package resultfile writes results as JSON and CSV, and reads saved solutions back.
+// docs/cli.md describes the formats.
+package resultfile
+
+import (
+	"encoding/json"
+	"math"
+
+	"github.com/local-curvature/lcdc/dsl"
+	"github.com/local-curvature/lcdc/solver"
+)
+
+// Format is the version of the JSON format. It rises only if older readers would misread a file.
+const Format = 1
+
+// Result is the outcome of one solve.
+type Result struct {
+	Format     int           `json:"format"`
+	Status     solver.Status `json:"status"`
+	Method     solver.Method `json:"method"`
+	Objective  Number        `json:"objective"`
+	Gap        Number        `json:"gap"`
+	Iterations int           `json:"iterations"`
+	Seconds    Seconds       `json:"seconds"`
+	Variables  Variables     `json:"variables"`
+	// Columns holds the column names of each loaded matrix that has them.
+	Columns map[string][]string `json:"columns,omitempty"`
+	// Assumes names the plugins on whose claims the proof rests.
+	Assumes []string `json:"assumes,omitempty"`
+	Notes   []string `json:"notes,omitempty"`
+}
+
+// Sweep holds a result for each value of a parameter.
+type Sweep struct {
+	Format    int       `json:"format"`
+	Parameter string    `json:"parameter"`
+	Values    []float64 `json:"values"`
+	Results   []*Result `json:"results"`
+}
+
+// Seconds is the time that each stage took.
+type Seconds struct {
+	Load    float64 `json:"load"`
+	Compile float64 `json:"compile"`
+	Solve   float64 `json:"solve"`
+}
+
+// Number is null in JSON unless it is finite.
+type Number float64
+
+// MarshalJSON implements json.Marshaler.
+func (n Number) MarshalJSON() ([]byte, error) {
+	if math.IsInf(float64(n), 0) || math.IsNaN(float64(n)) {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(n))
+}
+
+// Variable is a variable with its values.
+type Variable struct {
+	dsl.Variable
+	Values []float64
+}
+
+// Variables is a JSON object that keeps the order of declaration.
+type Variables []Variable
+
+// Split cuts a point into the values of each variable, without a copy.
+func Split(variables []dsl.Variable, x []float64) Variables {
+	split := make(Variables, len(variables))
+	for i, v := range variables {
+		split[i] = Variable{v, x[v.Offset:][:v.Length]}
+	}
+	return split
+}
+
+// MarshalJSON implements json.Marshaler.
+func (variables Variables) MarshalJSON() ([]byte, error) {
+	object := []byte{'{'}
+	for i, v := range variables {
+		if i > 0 {
+			object = append(object, ',')
+		}
+		member, err := json.Marshal(map[string]any{v.Name: v.value()})
+		if err != nil {
+			return nil, err
+		}
+		object = append(object, member[1:len(member)-1]...)
+	}
+	return append(object, '}'), nil
+}
+
+func (v Variable) value() any {
+	if v.Scalar {
+		return v.Values[0]
+	}
+	return v.Values
+}
+
+// Column returns the name of the column that entry i multiplies, or "".
+func (v Variable) Column(i int) string {
+	if len(v.Columns) != len(v.Values) {
+		return ""
+	}
+	return v.Columns[i]
+}
