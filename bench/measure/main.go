@@ -1,0 +1,85 @@
+// Measure times lcdc on data that is already in memory, and prints the figures as JSON.
+// bench/run calls it.
+//
+//	measure -problem FILE -data FILE [flags] solve|kernels|iterations
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"flag"
+	"fmt"
+	"math"
+	"os"
+	"runtime"
+	"runtime/pprof"
+	"time"
+)
+
+var jobs = map[string]func(w *workload, runs int) (any, error){
+	"solve":      timeSolve,
+	"kernels":    timeKernels,
+	"iterations": timeIterations,
+}
+
+func main() {
+	if err := run(); err != nil {
+		fmt.Fprintln(os.Stderr, "measure:", err)
+		os.Exit(2)
+	}
+}
+
+func run() error {
+	problem := flag.String("problem", "", "the problem `file`, which uses A, b and lambda")
+	data := flag.String("data", "", "a LIBSVM `file`, or a .npy file whose last column is b")
+	positive := flag.String("positive", "", "the `label` that becomes +1")
+	lambda := flag.Float64("lambda", 0, "the weight of the penalty")
+	runs := flag.Int("runs", 7, "how many runs to take the best of")
+	profile := flag.String("cpuprofile", "", "write a CPU profile of the runs, without the loading, to this `file`")
+	flag.Parse()
+	job := jobs[flag.Arg(0)]
+	if job == nil || flag.NArg() != 1 || *problem == "" || *data == "" || *runs < 1 {
+		return errors.New("usage: measure -problem FILE -data FILE [flags] solve|kernels|iterations")
+	}
+	w, err := loadWorkload(*problem, *data, *positive, *lambda)
+	if err != nil {
+		return err
+	}
+	stop, err := startProfile(*profile)
+	if err != nil {
+		return err
+	}
+	figures, err := job(w, *runs)
+	if err := errors.Join(err, stop()); err != nil {
+		return err
+	}
+	return json.NewEncoder(os.Stdout).Encode(figures)
+}
+
+func startProfile(path string) (stop func() error, err error) {
+	if path == "" {
+		return func() error { return nil }, nil
+	}
+	file, err := os.Create(path)
+	if err != nil {
+		return nil, err
+	}
+	return func() error {
+		pprof.StopCPUProfile()
+		return file.Close()
+	}, pprof.StartCPUProfile(file)
+}
+
+// fastest returns the least time of several runs in seconds, since noise only ever adds.
+func fastest(runs int, do func() error) (float64, error) {
+	best := math.Inf(1)
+	for range runs {
+		runtime.GC()
+		start := time.Now()
+		if err := do(); err != nil {
+			return 0, err
+		}
+		best = min(best, time.Since(start).Seconds())
+	}
+	return best, nil
+}

@@ -1,0 +1,76 @@
+package main
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+
+	"codeberg.org/sbinet/npyio/npy"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/local-curvature/lcdc/dsl"
+	"github.com/local-curvature/lcdc/internal/dataset"
+	"github.com/local-curvature/lcdc/internal/matrix"
+)
+
+// workload holds a problem and its data in the plain form that an embedding program has, so
+// that each compilation wraps the matrix afresh and finds nothing cached.
+type workload struct {
+	name, source string
+	// features is a *mat.Dense or a dsl.Sparse.
+	features any
+	target   []float64
+	lambda   float64
+}
+
+func loadWorkload(problem, path, positive string, lambda float64) (*workload, error) {
+	source, err := os.ReadFile(problem)
+	if err != nil {
+		return nil, err
+	}
+	options := map[string]any{}
+	if positive != "" {
+		options["positive"] = positive
+	}
+	if filepath.Ext(path) == ".npy" {
+		if options["target"], err = lastColumn(path); err != nil {
+			return nil, err
+		}
+	}
+	data, err := dataset.Load(context.Background(), dataset.Request{Path: path, Options: options, WantTarget: true})
+	if err != nil {
+		return nil, err
+	}
+	return &workload{problem, string(source), plainCopy(data.Matrix), data.Target, lambda}, nil
+}
+
+func lastColumn(path string) (float64, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return 0, err
+	}
+	defer file.Close() //nolint:errcheck // only read
+	reader, err := npy.NewReader(file)
+	if err != nil || len(reader.Header.Descr.Shape) != 2 {
+		return 1, err
+	}
+	return float64(reader.Header.Descr.Shape[1]), nil
+}
+
+func plainCopy(m matrix.Matrix) any {
+	rows, cols := m.Dims()
+	sparse := dsl.Sparse{Rows: rows, Cols: cols, RowStart: []int{0}, Values: make([]float64, 0, m.Stored())}
+	for i := range rows {
+		columns, values := m.Row(i)
+		sparse.Columns, sparse.Values = append(sparse.Columns, columns...), append(sparse.Values, values...)
+		sparse.RowStart = append(sparse.RowStart, len(sparse.Values))
+	}
+	if _, dense := m.(*matrix.Dense); dense {
+		return mat.NewDense(rows, cols, sparse.Values)
+	}
+	return sparse
+}
+
+func (w *workload) compile() (*dsl.Problem, error) {
+	return dsl.Compile(w.source, dsl.Options{Name: w.name, Values: map[string]any{"A": w.features, "b": w.target, "lambda": w.lambda}})
+}

@@ -1,0 +1,64 @@
+"""Runs lcdc beside the specialised solvers, and prints Markdown tables."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+from . import machine
+from .budgets import BUDGETS
+from .contest import contest
+from .data import Unavailable
+from .lcdc import Settings
+from .tables import Tables
+from .workloads import WORKLOADS
+
+NAMES = [*WORKLOADS, *BUDGETS]
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="bench/run", description=__doc__,
+        epilog="LCDC_DATASETS names a folder with libsvm/a9a, w8a, mushrooms "
+        "and news20.bz2. Generated data (2 GB) and the programs are kept in "
+        "LCDC_BENCH_CACHE, by default ~/.cache/lcdc-bench.")
+    parser.add_argument("names", nargs="*", metavar="WORKLOAD",
+                        help=f"any of {', '.join(NAMES)} (default: all)")
+    parser.add_argument("--alone", action="store_true",
+                        help="run lcdc without the peers")
+    parser.add_argument("--runs", type=int, default=7,
+                        help="how many runs to take the best of (default: 7)")
+    parser.add_argument("--cpuprofile", type=Path, metavar="FOLDER",
+                        help="write lcdc's profiles there, as WORKLOAD.prof")
+    arguments = parser.parse_args()
+    for name in set(arguments.names) - set(NAMES):
+        parser.error(f"no workload {name}; choose from {', '.join(NAMES)}")
+    if arguments.runs < 1:
+        parser.error("--runs must be at least 1")
+    return arguments
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    profiles = arguments.cpuprofile and arguments.cpuprofile.resolve()
+    if profiles:
+        profiles.mkdir(parents=True, exist_ok=True)
+    settings, tables = Settings(arguments.runs, profiles), Tables()
+    load, exit_code = os.getloadavg()[0], 0
+    for name in arguments.names or NAMES:
+        try:
+            if name in WORKLOADS:
+                contest(name, settings, arguments.alone, tables)
+            else:
+                BUDGETS[name](settings, tables.budgets)
+        except Unavailable as reason:
+            print(f"{name}: {reason}", file=sys.stderr)
+            exit_code = 1
+    print(f"{machine.hardware()}; {machine.versions()}. Best of "
+          f"{settings.runs} runs; load average {load:.1f} at the start.\n")
+    print(tables.markdown())
+    return exit_code
+
+
+if __name__ == "__main__":
+    sys.exit(main())
