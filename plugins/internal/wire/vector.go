@@ -1,0 +1,33 @@
+// Package wire holds the messages of the plugin protocol, generated from plugins/proto, and
+// the encoding of the vectors in them.
+package wire
+
+import (
+	"encoding/binary"
+	"math"
+)
+
+//go:generate sh ../../proto/generate.sh
+
+// FloatSize is the number of bytes in each entry of a vector.
+const FloatSize = 8
+
+// Pack encodes a vector.
+func Pack(vector []float64) []byte {
+	packed := make([]byte, FloatSize*len(vector))
+	for i, value := range vector {
+		binary.LittleEndian.PutUint64(packed[FloatSize*i:], math.Float64bits(value))
+	}
+	return packed
+}
+
+// Unpack decodes a vector into dst, and reports whether it has the length of dst.
+func Unpack(dst []float64, packed []byte) bool {
+	if len(packed) != FloatSize*len(dst) {
+		return false
+	}
+	for i := range dst {
+		dst[i] = math.Float64frombits(binary.LittleEndian.Uint64(packed[FloatSize*i:]))
+	}
+	return true
+}

@@ -1,0 +1,93 @@
+package plugins
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"sync"
+
+	"github.com/local-curvature/lcdc/curvature"
+	"github.com/local-curvature/lcdc/internal/atom"
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/plugins/internal/wire"
+)
+
+// server answers a host's calls from an extension.
+type server struct {
+	wire.UnimplementedExtensionServer
+	extension     curvature.Extension
+	restoreOutput func()
+}
+
+func newServer(extension curvature.Extension) (*server, error) {
+	for _, loss := range extension.Losses {
+		if loss.Formula == nil && loss.Vectorized == nil {
+			return nil, fmt.Errorf("the loss %s has no formula", loss.Name)
+		}
+	}
+	// go-plugin sends output through gRPC, where the last words before a crash get lost.
+	stdout, stderr := os.Stdout, os.Stderr
+	restore := sync.OnceFunc(func() { os.Stdout, os.Stderr = stdout, stderr })
+	return &server{extension: extension, restoreOutput: restore}, nil
+}
+
+func (s *server) Describe(context.Context, *wire.DescribeRequest) (*wire.DescribeResponse, error) {
+	s.restoreOutput()
+	return describe(s.extension), nil
+}
+
+func (s *server) Evaluate(ctx context.Context, request *wire.EvaluateRequest) (*wire.EvaluateResponse, error) {
+	function, parameters := s.function(request)
+	if function == nil || len(request.Parameters) != parameters {
+		return nil, errors.New("the request fits no loss or rule of this plugin")
+	}
+	batch, err := decodeRequest(request)
+	if err != nil {
+		return nil, err
+	}
+	if err := function(ctx, batch); err != nil {
+		return nil, err
+	}
+	return encodeResponse(batch), nil
+}
+
+type vectorized = func(context.Context, *curvature.Batch) error
+
+// function returns what the request names, or nil, and its number of parameters.
+func (s *server) function(request *wire.EvaluateRequest) (function vectorized, parameters int) {
+	switch named := request.Function.(type) {
+	case *wire.EvaluateRequest_Loss:
+		if losses := s.extension.Losses; uint(named.Loss) < uint(len(losses)) {
+			return vectorizeLoss(losses[named.Loss]), len(losses[named.Loss].Parameters)
+		}
+	case *wire.EvaluateRequest_Rule:
+		if rules := s.extension.Rules; uint(named.Rule) < uint(len(rules)) {
+			return vectorizeRule(rules[named.Rule]), 0
+		}
+	}
+	return nil, 0
+}
+
+// vectorizeLoss runs the loop that the compiler runs in-process, so the results are the same.
+func vectorizeLoss(loss curvature.Loss) vectorized {
+	if loss.Vectorized != nil {
+		return loss.Vectorized
+	}
+	curve := &atom.Curve{Formula: loss.Formula, Lower: loss.Curvature}
+	return func(ctx context.Context, batch *curvature.Batch) error {
+		return curve.Eval(ctx, (*ir.Batch)(batch), 0)
+	}
+}
+
+func vectorizeRule(rule curvature.Rule) vectorized {
+	if rule.Vectorized != nil || rule.Curvature == nil {
+		return rule.Vectorized
+	}
+	return func(_ context.Context, batch *curvature.Batch) error {
+		for i := range batch.Curvature {
+			batch.Curvature[i] = rule.Curvature(batch.T[i])
+		}
+		return nil
+	}
+}
