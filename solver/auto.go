@@ -24,6 +24,8 @@ type newton struct {
 	secants  secants
 	sample   linear.Arena
 	damping  float64
+	// heavyRows is how many rows of the data the preconditioner takes exactly.
+	heavyRows int
 	// unsampled, insistent and tight ask for all rows, for a factorisation where that is at
 	// all affordable, and for accurate conjugate gradients.
 	unsampled, insistent, tight bool

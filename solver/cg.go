@@ -1,10 +1,13 @@
 package solver
 
 import (
+	"math"
+
 	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
+	"github.com/local-curvature/lcdc/internal/parallel"
 )
 
 // iterativeMetric solves (H + shift·I)v = rhs by preconditioned conjugate gradients, with
@@ -12,10 +15,11 @@ import (
 type iterativeMetric struct {
 	h  form.Form
 	on *form.Subset
-	// own is the diagonal of the terms that are diagonal, and diagonal that of all.
-	own, diagonal []float64
-	// lowRank, if set, is a B for which the other terms are B·Bᵀ.
-	lowRank *matrix.Dense
+	// own is the diagonal of the terms that are diagonal, and others that of the rest.
+	own, others []float64
+	// If set, the rest is columns·columnsᵀ, and its heaviest rows make up heavy·heavyᵀ, which
+	// others then leaves out.
+	columns, heavy matrix.Matrix
 	// extra is added to the diagonal.
 	extra []float64
 	// tolerance is on the preconditioned residual, relative to the first.
@@ -27,32 +31,55 @@ type iterativeMetric struct {
 	last           quality
 	// exhausted says that the last solve ran out of steps.
 	exhausted bool
+	products  int
 }
 
 // tightResidual is the tolerance at which a solve counts as exact.
 const tightResidual = 1e-4
 
 func newIterativeMetric(h form.Form, on *form.Subset, interrupt func(), fallback func(int) float64) *iterativeMetric {
-	own, _ := h.Separate()
+	own, rest := h.Separate()
 	m := &iterativeMetric{
-		h: h, on: on, own: on.Gather(own.Diagonal()), diagonal: on.Gather(h.Diagonal()), extra: make([]float64, len(on.Members)),
+		h: h, on: on, own: on.Gather(own.Diagonal()), others: on.Gather(rest.Diagonal()), extra: make([]float64, len(on.Members)),
 		steps: 1000, interrupt: interrupt,
 	}
-	for i, entry := range m.diagonal {
-		if !(entry > tiny) {
+	for i := range m.own {
+		if !(m.own[i]+m.others[i] > tiny) {
 			m.extra[i] = fallback(i)
 		}
 	}
 	return m
 }
 
+// copyColumns lets products and coordinate descent read the working set's columns alone.
+func (m *iterativeMetric) copyColumns() {
+	_, rest := m.h.Separate()
+	m.columns = rest.Factor(m.on, math.MaxInt, largestFactorEntries)
+}
+
+func (m *iterativeMetric) mulByColumns(dst, v []float64) {
+	k, rows := m.columns.Dims()
+	image := linear.Borrow(rows)
+	defer image.Release()
+	clear(image.Floats)
+	parallel.Reduce(image.Floats, k, m.columns.Stored(), func(partial []float64, lo, hi int) { m.columns.AddMulT(partial, v[lo:hi], lo, hi) })
+	parallel.Rows(k, m.columns.Stored(), func(lo, hi int) { m.columns.MulVec(dst[lo:hi], image.Floats, lo, hi) })
+	for i, own := range m.own {
+		dst[i] += own * v[i]
+	}
+}
+
 func (m *iterativeMetric) quality() quality { return m.last }
 
 func (m *iterativeMetric) mul(dst, v []float64) {
 	m.interrupt()
-	if len(v) == m.h.Dim {
+	m.products++
+	switch {
+	case m.columns != nil:
+		m.mulByColumns(dst, v)
+	case len(v) == m.h.Dim:
 		m.h.Mul(dst, v)
-	} else {
+	default:
 		if m.whole == nil {
 			m.whole, m.product = make([]float64, m.h.Dim), make([]float64, m.h.Dim)
 		}

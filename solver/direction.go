@@ -49,7 +49,7 @@ func (n *newton) chooseStrategy(h form.Form, k int) strategy {
 		return iterative
 	case n.Penalty == nil && !n.Kinked && !n.unsampled && dense > 3*product && product > 4*sampleRows*float64(k*k) && dense > 1e7:
 		return sampled
-	case k <= small || dense+cube <= budget || n.Penalty != nil && k <= 1000:
+	case k <= small || dense+cube <= budget || n.Penalty != nil && k <= 1000 && dense <= 10*product:
 		return factored
 	}
 	return iterative
@@ -77,9 +77,16 @@ func (n *newton) metricOn(on *form.Subset) metric {
 	switch {
 	case n.strategy == iterative || n.strategy == lowRank:
 		m := newIterativeMetric(h, on, n.checkContext, fallback)
-		if m.tolerance = n.forcing(); n.strategy == lowRank {
-			_, rest := h.Separate()
-			m.lowRank, m.tolerance, m.steps = rest.Factor(on), tightResidual, 100
+		switch m.tolerance = n.forcing(); {
+		case n.strategy == lowRank:
+			m.includeRows(k)
+			m.tolerance, m.steps = tightResidual, 100
+		case n.Penalty != nil:
+			if m.copyColumns(); !n.tight {
+				m.steps = 40
+			}
+		case n.heavyRows > 0:
+			m.includeRows(n.heavyRows)
 		}
 		return m
 	case n.strategy == sampled:
@@ -113,12 +120,21 @@ func (n *newton) direction() direction {
 		m = n.metricOn(n.all)
 		d = n.freeDirection(m)
 	}
-	if cg, ok := m.(*iterativeMetric); ok && cg.exhausted {
-		n.insistent = true
+	if cg, ok := m.(*iterativeMetric); ok {
+		n.learnFrom(cg)
 	}
 	d.inexact = d.inexact || n.damping > 0 || n.strategy == sampled
 	n.fragile = n.fragile || d.fragile && n.strategy != sampled
 	return d
+}
+
+// learnFrom asks for a dearer preconditioner or a factorisation when conjugate gradients are slow.
+func (n *newton) learnFrom(cg *iterativeMetric) {
+	const slow, fewest, most = 150, 1000, 4000
+	n.insistent = n.insistent || cg.exhausted && cg.steps > slow
+	if cg.products > slow && n.Penalty == nil {
+		n.heavyRows = min(max(fewest, 2*n.heavyRows), most, n.Dim/2)
+	}
 }
 
 func (n *newton) freeDirection(m metric) direction {
@@ -150,11 +166,13 @@ func (n *newton) penalizedDirection() (direction, metric) {
 	for _, j := range on.Members {
 		s.hinges = append(s.hinges, n.Penalty.Hinges[j])
 	}
-	rounds := 100
-	if n.strategy == iterative {
-		rounds = 3
+	rounds, share := 100, 0.0
+	if n.strategy == iterative && n.tight {
+		rounds, share = 10, 1e-3
+	} else if n.strategy == iterative {
+		rounds, share = 5, 0.1
 	}
-	finished := s.solve(rounds)
+	finished := s.solve(rounds, share)
 	for i, j := range on.Members {
 		d.target[j], d.step[j] = s.z[i], s.z[i]-x[j]
 		d.slope += n.here.Gradient[j]*d.step[j] + s.hinges[i].Change(x[j], s.z[i])

@@ -3,39 +3,54 @@ package solver
 import (
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/matrix"
+	"github.com/local-curvature/lcdc/internal/parallel"
 )
+
+// dataShare is how much the diagonal of the data counts beside that of a penalty. On wide
+// data the latter gives a cluster of equal eigenvalues, which the former would break up.
+var dataShare = 0.01
+
+// largestFactorEntries bounds the memory of a copy of some rows or columns of the data.
+const largestFactorEntries = 1 << 24
+
+// includeRows makes the preconditioner exact for the heaviest rows of the data.
+func (m *iterativeMetric) includeRows(most int) {
+	_, rest := m.h.Separate()
+	if m.heavy = rest.Factor(m.on, most, largestFactorEntries); m.heavy == nil {
+		return
+	}
+	for i := range m.others {
+		_, row := m.heavy.Row(i)
+		m.others[i] = max(m.others[i]-kernel.Dot(row, row), 1e-10*m.others[i])
+	}
+}
 
 // preconditioner returns an approximate inverse of the metric on a face. It keeps inverse,
 // which starts at 0.
 func (m *iterativeMetric) preconditioner(face []int, inverse []float64) func(dst, residual []float64) {
-	// A penalty's diagonal gives wide data a cluster of equal eigenvalues, which the diagonal
-	// of the data would break up. So that one counts only in part.
-	share := dataShare
-	if m.lowRank != nil {
-		share = 1e-10
-	}
 	for _, i := range face {
-		entry := m.own[i] + share*(m.diagonal[i]-m.own[i])
-		if m.own[i] == 0 && m.lowRank == nil {
-			entry = m.diagonal[i]
+		entry := m.own[i] + dataShare*m.others[i]
+		if m.own[i] == 0 || m.columns != nil {
+			entry = m.own[i] + m.others[i]
 		}
 		inverse[i] = 1 / (entry + m.extra[i])
 	}
-	if m.lowRank != nil {
-		if woodbury := m.woodbury(inverse); woodbury != nil {
-			return woodbury
+	if m.heavy != nil {
+		if precondition := woodbury(m.heavy, inverse); precondition != nil {
+			return precondition
 		}
 	}
 	return func(dst, residual []float64) { linear.Of(inverse).Multiply(dst, residual, 0) }
 }
 
-var dataShare = 0.01
-
 // woodbury applies (D + BBᵀ)⁻¹ = D⁻¹ − D⁻¹B(I + BᵀD⁻¹B)⁻¹BᵀD⁻¹.
-func (m *iterativeMetric) woodbury(inverse []float64) func(dst, residual []float64) {
-	b, k, rank := m.lowRank, m.lowRank.Rows, m.lowRank.Cols
+func woodbury(b matrix.Matrix, inverse []float64) func(dst, residual []float64) {
+	k, rank := b.Dims()
 	inner := make([]float64, rank*rank)
-	b.AddGram(inner, inverse, nil, 0, k)
+	parallel.Reduce(inner, k, b.Stored()*rank, func(partial []float64, lo, hi int) {
+		b.AddGram(partial, inverse[lo:hi], nil, lo, hi)
+	})
 	for i := range rank {
 		// The slight excess keeps the difference positive definite under rounding.
 		inner[i*rank+i] = 1 + inner[i*rank+i]*(1+1e-13)

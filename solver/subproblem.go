@@ -20,46 +20,30 @@ type subproblem struct {
 	interrupt func()
 }
 
-// solve reports whether it finished within the given rounds.
-func (s *subproblem) solve(rounds int) bool {
+// solve stops when a round adds less than the given share to the gain, and reports whether
+// that happened within the given rounds.
+func (s *subproblem) solve(rounds int, share float64) bool {
 	for range rounds {
 		s.interrupt()
-		if dense, ok := s.metric.(*denseMetric); ok {
-			s.descend(dense)
+		before := s.gain
+		switch h := s.metric.(type) {
+		case *denseMetric:
+			s.descendDense(h)
+		case *iterativeMetric:
+			if h.columns != nil {
+				s.descendColumns(h)
+			}
 		}
 		residual, face := s.face()
 		step, face := s.faceStep(residual, face)
-		expected := -kernel.Dot(residual, step) / 2
-		if !(expected > 1e-9*s.gain) {
+		if expected := -kernel.Dot(residual, step) / 2; !(expected > 1e-9*s.gain) {
 			return true
 		}
-		before := s.gain
-		if whole := s.advance(residual, step); whole && s.settledOutside(face) || s.gain == before {
+		if whole := s.advance(residual, step); whole && s.settledOutside(face) || s.gain-before <= share*s.gain {
 			return true
 		}
 	}
 	return false
-}
-
-func (s *subproblem) descend(h *denseMetric) {
-	const sweeps = 8
-	for range sweeps {
-		moved := false
-		for i := range s.hinges {
-			hinge, from, curvature := &s.hinges[i], s.z[i], h.row(i)[i]
-			to := hinge.Minimize(from, s.slope[i], curvature)
-			if to == from {
-				continue
-			}
-			moved = moved || atBreak(hinge, from) || atBreak(hinge, to)
-			s.gain -= (s.slope[i]+curvature*(to-from)/2)*(to-from) + hinge.Change(from, to)
-			s.z[i] = to
-			kernel.Axpy(to-from, h.row(i), s.slope)
-		}
-		if !moved {
-			return
-		}
-	}
 }
 
 func atBreak(h *model.Hinge, t float64) bool {

@@ -5,7 +5,6 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
-	"github.com/local-curvature/lcdc/internal/matrix"
 )
 
 // Root returns an upper triangular R, row-major, with RᵀR = S·f·S on a subset for
@@ -43,33 +42,6 @@ func (f Form) Root(on *Subset, scale []float64) (root []float64, rounding float6
 		rows += group.Size() * k
 	}
 	return shared.finish(), 2*float64(rows)*float64(k+2)*linear.Unit + math.Sqrt(slack)
-}
-
-// Factor returns the matrix B with a row for each member and B·Bᵀ = f on the subset: the
-// weighted rows of all terms, side by side. It returns nil if some are not at hand.
-func (f Form) Factor(on *Subset) *matrix.Dense {
-	width := 0
-	for _, term := range f.Terms {
-		gram, ok := term.(*Gram)
-		if !ok || gram.Map.Split != nil {
-			return nil
-		}
-		width += gram.Map.N
-	}
-	entries, column := make([]float64, len(on.Members)*width), 0
-	for _, term := range f.Terms {
-		gram := term.(*Gram)
-		for i := range gram.Map.N {
-			weight := math.Sqrt(max(gram.Weights.At(i), 0))
-			gram.Map.EachEntry(i, func(j int, value float64) {
-				if at := on.Position[j]; at >= 0 {
-					entries[at*width+column] += weight * value
-				}
-			})
-			column++
-		}
-	}
-	return matrix.NewDense(len(on.Members), width, width, entries)
 }
 
 // absorber feeds rows to the QR update in blocks.

@@ -1,0 +1,64 @@
+package solver
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/local-curvature/lcdc/internal/kernel"
+)
+
+// step minimises over coordinate i, whose slope and curvature are given. It returns the move,
+// and whether that left or reached a break.
+func (s *subproblem) step(i int, slope, curvature float64) (move float64, crossed bool) {
+	hinge, from := &s.hinges[i], s.z[i]
+	to := hinge.Minimize(from, slope, curvature)
+	if to == from {
+		return 0, false
+	}
+	s.z[i] = to
+	s.gain -= (slope+curvature*(to-from)/2)*(to-from) + hinge.Change(from, to)
+	return to - from, atBreak(hinge, from) || atBreak(hinge, to)
+}
+
+// descendDense runs coordinate descent for as long as it changes the face.
+func (s *subproblem) descendDense(h *denseMetric) {
+	const sweeps = 8
+	for sweep, changed := 0, true; sweep < sweeps && changed; sweep++ {
+		changed = false
+		for i := range s.hinges {
+			if move, crossed := s.step(i, s.slope[i], h.row(i)[i]); move != 0 {
+				kernel.Axpy(move, h.row(i), s.slope)
+				changed = changed || crossed
+			}
+		}
+	}
+}
+
+// descendColumns runs coordinate descent on H = BBᵀ + diagonal, by way of Bᵀ·(the move so far).
+// A shuffled order is much faster than a fixed one on correlated columns.
+func (s *subproblem) descendColumns(h *iterativeMetric) {
+	const sweeps, enough = 30, 0.01
+	k, rows := h.columns.Dims()
+	image, moves, one := make([]float64, rows), make([]float64, k), make([]float64, 1)
+	random, first := rand.New(rand.NewPCG(math.Float64bits(s.gain), 0)), 0.0
+	for sweep := range sweeps {
+		s.interrupt()
+		before := s.gain
+		for _, i := range random.Perm(k) {
+			h.columns.MulVec(one, image, i, i+1)
+			diagonal := h.own[i] + h.extra[i]
+			if one[0], _ = s.step(i, s.slope[i]+one[0]+diagonal*moves[i], diagonal+h.others[i]); one[0] != 0 {
+				moves[i] += one[0]
+				h.columns.AddMulT(image, one, i, i+1)
+			}
+		}
+		if sweep == 0 {
+			first = s.gain - before
+		} else if s.gain-before <= enough*first {
+			break
+		}
+	}
+	change := make([]float64, k)
+	h.mul(change, moves)
+	kernel.Axpy(1, change, s.slope)
+}
