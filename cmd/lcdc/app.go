@@ -63,6 +63,14 @@ func (a *app) printJSON(value any) error {
 	return stdoutError(resultfile.WriteJSON(a.stdout, value))
 }
 
+// show prints an outcome as JSON or in its readable form.
+func (a *app) show(asJSON bool, outcome any, readable func() string) error {
+	if asJSON {
+		return a.printJSON(outcome)
+	}
+	return a.print(readable())
+}
+
 func stdoutError(err error) error {
 	if err == nil {
 		return nil
@@ -88,4 +96,14 @@ func (a *app) output(flag, path string) (*outfile.File, error) {
 		return nil, nil
 	}
 	return a.files.Reserve(flag, path)
+}
+
+// writeByExtension writes an outcome as CSV if the file's name says so, and otherwise as JSON.
+func writeByExtension(file *outfile.File, outcome interface{ WriteCSV(io.Writer) error }) error {
+	return file.Write(func(w io.Writer) error {
+		if file.IsCSV() {
+			return outcome.WriteCSV(w)
+		}
+		return resultfile.WriteJSON(w, outcome)
+	})
 }

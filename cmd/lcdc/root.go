@@ -9,6 +9,8 @@ import (
 // commands lists the commands in the order of the help.
 var commands = []func(*app) *cobra.Command{
 	newSolveCommand,
+	newExplainCommand,
+	newEvalCommand,
 	newVersionCommand,
 }
 

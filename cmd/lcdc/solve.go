@@ -122,10 +122,10 @@ func (j *solveJob) solveOnce(ctx context.Context) error {
 	}
 	// The files come first: a closed pipe would end the process.
 	err = errors.Join(err,
-		j.writeOut(result),
+		writeByExtension(j.out, result),
 		j.trace.Write(func(w io.Writer) error { return resultfile.WriteTrace(w, j.iterates) }),
 	)
-	if err = errors.Join(err, j.show(result, func() string { return resultText(result) })); err != nil {
+	if err = errors.Join(err, j.show(j.flags.json, result, func() string { return resultText(result) })); err != nil {
 		return err
 	}
 	return statusError(result.Status)
@@ -173,21 +173,4 @@ func (j *solveJob) describe(problem *dsl.Problem, solved *solver.Result, seconds
 		Variables: resultfile.Split(problem.Variables(), solved.X), Columns: j.problem.loader.columns,
 		Assumes: solved.Assumes, Notes: slices.Concat(j.problem.loader.notes, problem.Notes(), solved.Notes),
 	}
-}
-
-// writeOut writes a result or a sweep to the file of --out.
-func (j *solveJob) writeOut(outcome interface{ WriteCSV(io.Writer) error }) error {
-	return j.out.Write(func(w io.Writer) error {
-		if j.out.IsCSV() {
-			return outcome.WriteCSV(w)
-		}
-		return resultfile.WriteJSON(w, outcome)
-	})
-}
-
-func (j *solveJob) show(outcome any, readable func() string) error {
-	if j.flags.json {
-		return j.printJSON(outcome)
-	}
-	return j.print(readable())
 }

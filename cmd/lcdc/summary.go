@@ -100,7 +100,7 @@ func variablesText(variables resultfile.Variables) string {
 				row("%s", vectorHeading(v, len(listed)))
 			}
 			for _, i := range listed {
-				row("%s\t% .7g", terminal.Shorten(terminal.Line(v.Label(i)), longestLabel), v.Values[i])
+				row("%s\t% .7g", entryLabel(v, i), v.Values[i])
 			}
 		}
 	})
@@ -108,6 +108,10 @@ func variablesText(variables resultfile.Variables) string {
 		text += "\n--json and --out give every entry.\n"
 	}
 	return text
+}
+
+func entryLabel(v resultfile.Variable, i int) string {
+	return terminal.Shorten(terminal.Line(v.Label(i)), longestLabel)
 }
 
 func vectorHeading(v resultfile.Variable, listed int) string {

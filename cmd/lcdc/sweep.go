@@ -89,9 +89,9 @@ func (j *solveJob) solvePath(ctx context.Context) error {
 		return err
 	}
 	err = errors.Join(err,
-		j.writeOut(sweep),
+		writeByExtension(j.out, sweep),
 	)
-	if err = errors.Join(err, j.show(sweep, func() string { return sweepText(sweep) })); err != nil {
+	if err = errors.Join(err, j.show(j.flags.json, sweep, func() string { return sweepText(sweep) })); err != nil {
 		return err
 	}
 	var worst error

@@ -72,7 +72,9 @@ type table struct{ *csv.Writer }
 
 func newTable(w io.Writer, header ...string) table {
 	t := table{csv.NewWriter(w)}
-	t.row(header...)
+	if header != nil {
+		t.row(header...)
+	}
 	return t
 }
 

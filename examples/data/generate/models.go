@@ -1,0 +1,106 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"strings"
+)
+
+func table(header string, rows int, row func(i int) string) string {
+	lines := []string{header}
+	for i := range rows {
+		lines = append(lines, row(i))
+	}
+	return strings.Join(lines, "\n") + "\n"
+}
+
+func uniform(r *rand.Rand, low, high float64) float64 { return low + (high-low)*r.Float64() }
+
+// houses has unscaled, correlated columns, and noise that grows with the area.
+func houses(r *rand.Rand) string {
+	return table("area,rooms,age,distance,garden,price", 200, func(int) string {
+		area := uniform(r, 35, 220)
+		rooms := max(math.Round(area/32+0.7*r.NormFloat64()), 1)
+		age, distance, garden := r.IntN(80), uniform(r, 0.5, 25), r.IntN(2)
+		price := 60 + 2.4*area + 6*rooms - 0.7*float64(age) - 3.5*distance + 22*float64(garden) + 0.18*area*r.NormFloat64()
+		return fmt.Sprintf("%.0f,%.0f,%d,%.1f,%d,%.1f", area, rooms, age, distance, garden, price)
+	})
+}
+
+// churn draws its labels from a logistic model.
+func churn(rows int) func(*rand.Rand) string {
+	return func(r *rand.Rand) string {
+		return table("months,fee,calls,contract,left", rows, func(int) string {
+			months, fee, calls, contract := 1+r.IntN(60), uniform(r, 20, 110), poisson(r, 1.5), r.IntN(2)
+			odds := math.Exp(-1 - 0.07*float64(months) + 0.035*fee + 0.8*float64(calls) - 1.8*float64(contract))
+			left := "no"
+			if r.Float64() < odds/(1+odds) {
+				left = "yes"
+			}
+			return fmt.Sprintf("%d,%.2f,%d,%d,%s", months, fee, calls, contract, left)
+		})
+	}
+}
+
+// claims draws its counts from a Poisson model.
+func claims(r *rand.Rand) string {
+	return table("age,mileage,urban,claims", 300, func(int) string {
+		age, mileage, urban := 18+r.IntN(60), uniform(r, 2, 40), r.IntN(2)
+		rate := math.Exp(0.5 - 0.02*float64(age) + 0.04*mileage + 0.4*float64(urban))
+		return fmt.Sprintf("%d,%.1f,%d,%d", age, mileage, urban, poisson(r, rate))
+	})
+}
+
+// poisson counts the arrivals in one unit of time.
+func poisson(r *rand.Rand, rate float64) (count int) {
+	for elapsed := r.ExpFloat64(); elapsed < rate; elapsed += r.ExpFloat64() {
+		count++
+	}
+	return count
+}
+
+// sensor is linear, but every tenth reading is far too high.
+func sensor(r *rand.Rand) string {
+	return table("temperature,humidity,reading", 150, func(i int) string {
+		temperature, humidity := uniform(r, -5, 35), uniform(r, 20, 90)
+		reading := 10 + 1.5*temperature - 0.2*humidity + 0.5*r.NormFloat64()
+		if i%10 == 7 {
+			reading += uniform(r, 30, 90)
+		}
+		return fmt.Sprintf("%.1f,%.0f,%.2f", temperature, humidity, reading)
+	})
+}
+
+// spectrum mixes three of six overlapping peaks.
+func spectrum(r *rand.Rand) string {
+	const rows = 80
+	amounts := []float64{0.6, 0, 1.2, 0, 0, 0.3}
+	return table("peak1,peak2,peak3,peak4,peak5,peak6,measured", rows, func(i int) string {
+		line, measured := "", 0.02*r.NormFloat64()
+		for k, amount := range amounts {
+			offset := (float64(i)/rows - float64(k+1)/7) / 0.1
+			height := math.Exp(-offset * offset / 2)
+			line, measured = line+fmt.Sprintf("%.4f,", height), measured+amount*height
+		}
+		return line + fmt.Sprintf("%.4f", measured)
+	})
+}
+
+// wide is sparse, has more columns than rows, and depends on five of them.
+func wide(r *rand.Rand) string {
+	const rows, cols, density = 100, 200, 0.15
+	truth := map[int]float64{7: 3, 42: -2, 77: 1.5, 120: -4, 181: 2.5}
+	var out strings.Builder
+	for range rows {
+		features, target := "", 0.1*r.NormFloat64()
+		for j := 1; j <= cols; j++ {
+			if r.Float64() < density {
+				value := r.NormFloat64()
+				features, target = features+fmt.Sprintf(" %d:%.2f", j, value), target+truth[j]*value
+			}
+		}
+		fmt.Fprintf(&out, "%.3f%s\n", target, features)
+	}
+	return out.String()
+}

@@ -1,0 +1,121 @@
+// Package scoring evaluates an expression at a saved solution, on data that it first brings
+// into the shape that the solution was fitted to.
+package scoring
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/local-curvature/lcdc/dsl"
+	"github.com/local-curvature/lcdc/internal/dataset"
+	"github.com/local-curvature/lcdc/internal/operand"
+	"github.com/local-curvature/lcdc/internal/resultfile"
+)
+
+// Request is what dsl.Evaluate takes, with Read in place of Options.Load.
+type Request struct {
+	Source, Expression string
+	Options            dsl.Options
+	Solution           *resultfile.Solution
+	// Read is called once for each file.
+	Read func(dsl.Source) (*dataset.Data, error)
+	Note func(...string)
+}
+
+// job is one call of Evaluate.
+type job struct {
+	Request
+	loaded map[string]*dataset.Data
+	// open is the widest LIBSVM file. Such a file does not state its width, so it is narrower
+	// than the solution whenever its last features happen to be 0.
+	open struct {
+		path  string
+		width int
+	}
+}
+
+// Evaluate computes the expression, or the objective if that is empty.
+func Evaluate(r Request) (dsl.Value, error) {
+	if err := checkSupplied(r); err != nil {
+		return dsl.Value{}, err
+	}
+	j := &job{Request: r, loaded: map[string]*dataset.Data{}}
+	value, err := j.attempt(0)
+	if err == nil || j.open.path == "" {
+		return value, err
+	}
+	return j.fitWidth(err)
+}
+
+// fitWidth tries the length of each variable as the width of the LIBSVM data. Only the
+// compiler knows which variable the data multiplies.
+func (j *job) fitWidth(err error) (dsl.Value, error) {
+	for _, width := range j.candidateWidths() {
+		value, fitErr := j.attempt(width)
+		switch {
+		case fitErr != nil:
+			err = further(j.Options.Name, err, fitErr)
+		case width > j.open.width:
+			return value, nil
+		default:
+			return dsl.Value{}, fmt.Errorf("%s: the file has %d columns, but the solution was fitted to %d\n"+
+				"Remove the features past %[3]d, or solve again with cols=%[2]d in load", j.open.path, j.open.width, width)
+		}
+	}
+	return dsl.Value{}, err
+}
+
+// candidateWidths lists the widths that pad before those that cut, the nearest first.
+func (j *job) candidateWidths() []int {
+	var lengths []int
+	for _, values := range j.Solution.Variables {
+		lengths = append(lengths, len(values))
+	}
+	slices.Sort(lengths)
+	lengths = slices.Compact(lengths)
+	at, _ := slices.BinarySearch(lengths, j.open.width)
+	slices.Reverse(lengths[:at])
+	return slices.DeleteFunc(slices.Concat(lengths[at:], lengths[:at]), func(n int) bool { return n == j.open.width })
+}
+
+// attempt evaluates with LIBSVM data of the given width, or for 0 of its own.
+func (j *job) attempt(width int) (dsl.Value, error) {
+	options := j.Options
+	options.Load = func(source dsl.Source) ([]any, error) {
+		data, err := j.load(source)
+		if err != nil {
+			return nil, err
+		}
+		if shaped := *data; width > 0 && data.Format == "libsvm" {
+			shaped.Matrix = withWidth(data.Matrix, width)
+			data = &shaped
+		}
+		return operand.Of(data, len(source.Names)), nil
+	}
+	return dsl.Evaluate(j.Source, j.Expression, j.Solution.Variables, options)
+}
+
+func (j *job) load(source dsl.Source) (*dataset.Data, error) {
+	if data := j.loaded[source.Names[0]]; data != nil {
+		return data, nil
+	}
+	data, err := j.Read(source)
+	if err == nil {
+		err = j.match(source, data)
+	}
+	if err != nil {
+		j.open.path = "" // no width can mend this
+		return nil, err
+	}
+	if _, width := data.Matrix.Dims(); data.Format == "libsvm" && width >= j.open.width {
+		j.open.path, j.open.width = source.Path, width
+	}
+	j.loaded[source.Names[0]] = data
+	return data, nil
+}
+
+func (j *job) match(source dsl.Source, data *dataset.Data) error {
+	notes, err := matchColumns(data, source.Path, savedColumns(j.Solution, source.Names, data))
+	j.Note(notes...)
+	return err
+}
