@@ -10,6 +10,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/outfile"
 	"github.com/local-curvature/lcdc/internal/terminal"
+	"github.com/local-curvature/lcdc/plugins"
 	"github.com/local-curvature/lcdc/solver"
 )
 
@@ -29,6 +30,7 @@ func (c exitCode) Error() string { return fmt.Sprintf("exit code %d", int(c)) }
 // failures recognise the errors that are not the fault of the input.
 var failures = []func(error) bool{
 	isA[*curvature.ExtensionError],
+	isA[*plugins.Error],
 	isA[*solver.BoundError],
 	isA[*outfile.Error],
 	isA[*diagnose.Panic],

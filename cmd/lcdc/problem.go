@@ -47,11 +47,12 @@ func (a *app) readProblem(ctx context.Context, flags *problemFlags, path string)
 	}
 	l := &loader{app: a, ctx: ctx, folder: filepath.Dir(path), targetOptions: flags.targetOptions()}
 	options.Name, options.Load = displayName(path), l.load
+	options.Plugins = a.pluginHost(ctx, flags.plugins)
 	text := &problemText{string(source), options, l}
 	return text, l.plan(text)
 }
 
-// compilerOptions turns the flags into options. What an option starts is stopped through atExit.
+// compilerOptions turns the flags into options.
 func (a *app) compilerOptions(flags *problemFlags) (options dsl.Options, err error) {
 	if err := flags.limitThreads(); err != nil {
 		return options, err

@@ -13,10 +13,11 @@ import (
 
 // problemFlags are the flags of every command that reads a problem.
 type problemFlags struct {
-	data, set, pluginDirs []string
-	target, positive      string
-	threads               int
-	json                  bool
+	data, set        []string
+	plugins          pluginFlags
+	target, positive string
+	threads          int
+	json             bool
 }
 
 // register adds the flags to a command, and makes it take one problem file.
@@ -28,10 +29,9 @@ func (f *problemFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.target, "target", "", "the `COLUMN` to predict, by name or position")
 	flags.StringVar(&f.positive, "positive", "", "the `LABEL` that becomes +1; all others become -1")
 	flags.StringArrayVar(&f.set, "set", nil, "give a parameter a value, as `NAME=NUMBER`")
-	flags.StringArrayVar(&f.pluginDirs, "plugin-dir", nil, "look for plugins in this `FOLDER`")
+	f.plugins.register(cmd)
 	flags.IntVar(&f.threads, "threads", 0, "use at most `N` threads (default all cores)")
 	flags.BoolVar(&f.json, "json", false, "print JSON")
-	_ = cmd.MarkFlagDirname("plugin-dir")
 	completeNothing(cmd, "target", "positive", "set", "threads")
 }
 

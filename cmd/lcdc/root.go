@@ -11,6 +11,7 @@ var commands = []func(*app) *cobra.Command{
 	newSolveCommand,
 	newExplainCommand,
 	newEvalCommand,
+	newPluginCommand,
 	newVersionCommand,
 }
 
