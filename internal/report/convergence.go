@@ -1,0 +1,50 @@
+package report
+
+import (
+	"math"
+
+	"gonum.org/v1/plot/plotter"
+)
+
+// unevenLengths is the ratio of the longest run to the shortest from which a linear axis
+// would squeeze the short one out of sight.
+const unevenLengths = 20
+
+// trace is a Line against iterations, with the same errors against time.
+type trace struct {
+	Line
+	timed plotter.XYs
+}
+
+func (t *trace) add(iteration int, seconds, err float64) {
+	t.Points = append(t.Points, plotter.XY{X: float64(iteration), Y: err})
+	t.timed = append(t.timed, plotter.XY{X: seconds, Y: err})
+}
+
+// convergenceCharts plots errors against iterations, and against time.
+func convergenceCharts(errorName string, traces ...trace) []Chart {
+	y := Axis{errorName, Logarithmic}
+	byIteration, byTime := Chart{X: Axis{"iteration", Counting}, Y: y}, Chart{X: Axis{"seconds", Linear}, Y: y}
+	for _, t := range traces {
+		byIteration.Lines = append(byIteration.Lines, t.Line)
+		t.Points = t.timed
+		byTime.Lines = append(byTime.Lines, t.Line)
+	}
+	if uneven(byIteration.Lines) {
+		byIteration.X.Scale = LogCounting
+	}
+	if uneven(byTime.Lines) {
+		byTime.X.Scale = Logarithmic
+	}
+	return []Chart{byIteration, byTime}
+}
+
+func uneven(lines []Line) bool {
+	shortest, longest := math.Inf(1), 0.0
+	for _, line := range lines {
+		if n := len(line.Points); n > 1 {
+			shortest, longest = min(shortest, line.Points[n-1].X), max(longest, line.Points[n-1].X)
+		}
+	}
+	return longest > unevenLengths*shortest
+}

@@ -1,0 +1,119 @@
+package report
+
+import (
+	"bytes"
+	"encoding/xml"
+	"errors"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/plot/plotter"
+
+	"github.com/local-curvature/lcdc/curvature"
+	"github.com/local-curvature/lcdc/dsl"
+	"github.com/local-curvature/lcdc/internal/resultfile"
+	"github.com/local-curvature/lcdc/solver"
+)
+
+func html(t *testing.T, page *Page) string {
+	t.Helper()
+	var out strings.Builder
+	if err := page.Write(&out); err != nil {
+		t.Fatal(err)
+	}
+	return out.String()
+}
+
+func resultWith(columns []string, values ...float64) *resultfile.Result {
+	variable := dsl.Variable{Name: "x", Length: len(values), Columns: columns}
+	return &resultfile.Result{Status: solver.Optimal, Variables: resultfile.Split([]dsl.Variable{variable}, values)}
+}
+
+func TestUsersTextStaysText(t *testing.T) {
+	const markup = `</svg><b x="`
+	problem := Problem{
+		Name: markup, Source: markup, Inputs: []Fact{{markup, markup}}, Parameters: map[string]float64{markup: 1},
+		Derivation: &curvature.Step{Expression: markup, Rule: markup, Curvature: markup, Extension: markup},
+	}
+	result := resultWith([]string{markup}, 1)
+	result.Notes, result.Assumes = []string{markup + "\u202e\x1b"}, []string{markup}
+	sweep := &resultfile.Sweep{Parameter: markup, Values: []float64{1, 2}, Results: []*resultfile.Result{result, result}}
+	for _, page := range []*Page{OfSolve(problem, result, nil), OfSweep(problem, sweep)} {
+		text := html(t, page)
+		if strings.Contains(text, "<b ") || strings.Contains(text, ` x="]`) || strings.ContainsAny(text, "\u202e\x1b") {
+			t.Errorf("%s: the text became markup", page.Subtitle)
+		}
+		if !strings.Contains(text, "x[&lt;/svg&gt;&lt;b x=&#34;]") {
+			t.Errorf("%s: the column's name is missing", page.Subtitle)
+		}
+	}
+}
+
+func TestAnyNumbersGiveWellFormedSVG(t *testing.T) {
+	inf := math.Inf(1)
+	series := [][]float64{nil, {0}, {1}, {0, 0}, {3, 3}, {1, 1 + 1e-15}, {-1, -2}, {5e-324, 1e-320}, {1e-300, 1e300}, {-1e308, 1e308}, {math.NaN(), inf, -inf, 2}}
+	for _, scale := range []Scale{Linear, Logarithmic, Counting, LogCounting} {
+		for _, values := range series {
+			line := Line{Name: "a", Color: ink}
+			for i, value := range values {
+				line.Points = append(line.Points, plotter.XY{X: float64(i), Y: value})
+			}
+			var svg bytes.Buffer
+			err := Chart{X: Axis{Scale: scale}, Y: Axis{Scale: min(scale, Logarithmic)}, Lines: []Line{line}}.WriteSVG(&svg)
+			if text := svg.String(); err != nil || strings.Contains(text, "NaN") || strings.Contains(text, "Inf") {
+				t.Fatalf("scale %d, %v: %v\n%s", scale, values, err, text)
+			}
+			for decoder := xml.NewDecoder(&svg); err == nil; {
+				_, err = decoder.Token()
+			}
+			if !errors.Is(err, io.EOF) {
+				t.Errorf("scale %d, %v: %v", scale, values, err)
+			}
+		}
+	}
+}
+
+func TestThinningKeepsEndsAndSpikes(t *testing.T) {
+	points := make(plotter.XYs, 100_000)
+	for i := range points {
+		points[i] = plotter.XY{X: float64(i), Y: math.Sin(float64(i))}
+	}
+	points[777].Y, points[778].Y = 9, -9
+	kept := thinned(points)
+	for _, i := range []int{0, 777, 778, len(points) - 1} {
+		if !slices.Contains(kept, points[i]) {
+			t.Errorf("point %d is lost", i)
+		}
+	}
+	if len(kept) > 2*thinningColumns+2 {
+		t.Errorf("%d points are kept", len(kept))
+	}
+}
+
+func TestLongSolutionShowsItsLargest(t *testing.T) {
+	values := make([]float64, 1000)
+	for i := range 100 {
+		values[10*i] = -float64(i)
+	}
+	section := solutionSection(resultWith(nil, values...).Variables)
+	if rows := section.Table.Rows; len(rows) != mostEntries || !slices.Equal(rows[0], []string{"x[991]", "-99"}) || section.Table.Bars[0] != -1 {
+		t.Errorf("got %q", rows)
+	}
+	if !strings.Contains(section.Remarks[0], "1000 entries, 99 are not 0") {
+		t.Errorf("got %q", section.Remarks)
+	}
+}
+
+func TestPathLeavesOutUnsolvedValues(t *testing.T) {
+	runaway := resultWith(nil, 1e30, 1e30)
+	runaway.Status = solver.Unbounded
+	results := []*resultfile.Result{resultWith(nil, 0, 1), resultWith(nil, 0, 2), runaway}
+	chart := pathSection(&resultfile.Sweep{Parameter: "t", Values: []float64{-1, -10, -100}, Results: results}).Charts[0]
+	want := plotter.XYs{{X: 1, Y: 1}, {X: 10, Y: 2}}
+	if len(chart.Lines) != 1 || chart.Lines[0].Name != "x[2]" || !slices.Equal(chart.Lines[0].Points, want) || chart.X.Label != "−t" {
+		t.Errorf("got %+v", chart)
+	}
+}
