@@ -24,7 +24,7 @@ func newSolveCommand(a *app) *cobra.Command {
 Ctrl-C and --timeout stop it early, and still give the best point.`,
 		Example: `  lcdc solve examples/cubic.lcd
   lcdc solve examples/logistic.lcd --set lambda=0.001 --out model.json
-  lcdc solve examples/lasso.lcd --sweep lambda=10:0.01:20 --out path.csv`,
+  lcdc solve examples/lasso.lcd --sweep lambda=1:0.001:20 --out path.csv`,
 		Annotations: map[string]string{runsOnRanks: "yes"},
 		RunE:        job.run,
 	}
@@ -42,6 +42,7 @@ type solveJob struct {
 	problem *compiledProblem
 
 	out, trace *outfile.File
+	report     *reportFile
 	checkpoint checkpoint
 	// iterates, without their points, are recorded if keepIterates is set.
 	iterates     []solver.Iterate
@@ -76,7 +77,7 @@ func (j *solveJob) readFlags(cmd *cobra.Command) (err error) {
 		return err
 	}
 	j.note(dropIgnored(&j.settings)...)
-	j.path, err = j.flags.sweepPath()
+	j.path, err = j.flags.sweepPath(j.settings)
 	return err
 }
 
@@ -88,8 +89,9 @@ func (j *solveJob) reserveOutputs() (err error) {
 	if j.trace, err = j.output("--trace", j.flags.trace); err != nil {
 		return err
 	}
-	j.keepIterates = j.trace != nil
-	return nil
+	j.report, err = j.reserveReport(j.flags.report)
+	j.keepIterates = j.trace != nil || j.report != nil
+	return err
 }
 
 // prepare reads the inputs, the quick ones first.
@@ -124,6 +126,7 @@ func (j *solveJob) solveOnce(ctx context.Context) error {
 	err = errors.Join(err,
 		writeByExtension(j.out, result),
 		j.trace.Write(func(w io.Writer) error { return resultfile.WriteTrace(w, j.iterates) }),
+		j.reportResult(result),
 	)
 	if err = errors.Join(err, j.show(j.flags.json, result, func() string { return resultText(result) })); err != nil {
 		return err

@@ -19,6 +19,7 @@ type solveFlags struct {
 	timeout                duration
 	start, sweep           string
 	out, trace, checkpoint string
+	report                 string
 	quiet                  bool
 }
 
@@ -35,6 +36,7 @@ func (f *solveFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.sweep, "sweep", "", "solve along a geometric path, `NAME=FROM:TO:COUNT`")
 	flags.StringVar(&f.out, "out", "", "write the result to `FILE`, as JSON or, for .csv, as CSV")
 	flags.StringVar(&f.trace, "trace", "", "write a CSV row for each iterate to `FILE`")
+	registerReport(cmd, &f.report)
 	flags.StringVar(&f.checkpoint, "checkpoint", "", "save the best point to `FILE` as the solve goes")
 	flags.BoolVar(&f.quiet, "quiet", false, "show no progress and no notes")
 	_ = cmd.RegisterFlagCompletionFunc("method", cobra.FixedCompletions(methodNames(), cobra.ShellCompDirectiveNoFileComp))

@@ -22,12 +22,14 @@ type sweepPath struct {
 	values []float64
 }
 
-func (f *solveFlags) sweepPath() (*sweepPath, error) {
+func (f *solveFlags) sweepPath(settings solver.Settings) (*sweepPath, error) {
 	switch {
 	case f.sweep == "":
 		return nil, nil
 	case f.trace != "":
 		return nil, errors.New("--trace follows one solve, and --sweep makes many\nTrace one value, given with --set")
+	case settings.FStar != nil:
+		return nil, errors.New("--fstar is the optimum of one problem, and --sweep solves many\nLeave it out")
 	}
 	path, err := parseSweep(f.sweep)
 	if err != nil {
@@ -81,15 +83,13 @@ func (p *sweepPath) begin(values map[string]any) error {
 }
 
 func (j *solveJob) solvePath(ctx context.Context) error {
-	if j.settings.FStar != nil {
-		return errors.New("--fstar is the optimum of one problem, and --sweep solves many\nLeave it out")
-	}
 	sweep, err := j.followPath(ctx)
 	if len(sweep.Results) == 0 {
 		return err
 	}
 	err = errors.Join(err,
 		writeByExtension(j.out, sweep),
+		j.reportSweep(sweep),
 	)
 	if err = errors.Join(err, j.show(j.flags.json, sweep, func() string { return sweepText(sweep) })); err != nil {
 		return err
