@@ -2,6 +2,8 @@ package main
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
@@ -74,9 +76,21 @@ func (f *problemFlags) sources() ([]dsl.Source, error) {
 		if path == "" || len(names) > 2 || slices.Contains(names, "") || len(names) == 2 && names[0] == names[1] {
 			return nil, fmt.Errorf("--data %s is not of the form NAMES=FILE\nWrite --data A,b=FILE for features and a target, or --data M=FILE for the whole file", assignment)
 		}
-		sources = append(sources, dsl.Source{Names: names, Path: path})
+		if slices.ContainsFunc(sources, func(s dsl.Source) bool { return slices.Equal(s.Names, names) }) {
+			return nil, fmt.Errorf("--data names %s twice\nTo join files, give a pattern in quotes, as in --data '%[1]s=part-*.csv'", list)
+		}
+		sources = append(sources, dsl.Source{Names: names, Path: expandHome(path)})
 	}
 	return sources, nil
+}
+
+// expandHome does what a shell does not do for a path after "A,b=".
+func expandHome(path string) string {
+	rest, atHome := strings.CutPrefix(path, "~/")
+	if home, err := os.UserHomeDir(); atHome && err == nil {
+		return filepath.Join(home, rest)
+	}
+	return path
 }
 
 // targetOptions are the options of `load` that the flags set.

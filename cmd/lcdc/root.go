@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -10,6 +11,8 @@ import (
 var commands = []func(*app) *cobra.Command{
 	newSolveCommand,
 	newExplainCommand,
+	newCheckCommand,
+	newCompareCommand,
 	newEvalCommand,
 	newPluginCommand,
 	newVersionCommand,
@@ -29,7 +32,7 @@ is to the optimum. A problem file can be as short as
 		Version:           versionText(),
 		SilenceErrors:     true,
 		SilenceUsage:      true,
-		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return a.checkRanks(cmd) },
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return cmp.Or(a.checkRanks(cmd), checkNotEmpty(cmd)) },
 	}
 	root.SetOut(a.stdout)
 	root.SetVersionTemplate("{{.Version}}\n")

@@ -37,6 +37,16 @@ func flagError(cmd *cobra.Command, err error) error {
 	return usageError(cmd, err)
 }
 
+// checkNotEmpty catches an unset shell variable, which would pass for a flag left out.
+func checkNotEmpty(cmd *cobra.Command) (err error) {
+	cmd.Flags().Visit(func(flag *pflag.Flag) {
+		if flag.Value.Type() == "string" && flag.Value.String() == "" {
+			err = fmt.Errorf("--%s is empty\nGive it a value, or leave it out", flag.Name)
+		}
+	})
+	return err
+}
+
 // parseNumber reads a number as people type it, which includes the minus sign of Unicode.
 func parseNumber(typed string) (float64, bool) {
 	number, err := strconv.ParseFloat(strings.ReplaceAll(strings.TrimSpace(typed), "−", "-"), 64)

@@ -55,7 +55,7 @@ func (j *job) fitWidth(err error) (dsl.Value, error) {
 		switch {
 		case fitErr != nil:
 			err = further(j.Options.Name, err, fitErr)
-		case width > j.open.width:
+		case width >= j.open.width:
 			return value, nil
 		default:
 			return dsl.Value{}, fmt.Errorf("%s: the file has %d columns, but the solution was fitted to %d\n"+
@@ -75,7 +75,7 @@ func (j *job) candidateWidths() []int {
 	lengths = slices.Compact(lengths)
 	at, _ := slices.BinarySearch(lengths, j.open.width)
 	slices.Reverse(lengths[:at])
-	return slices.DeleteFunc(slices.Concat(lengths[at:], lengths[:at]), func(n int) bool { return n == j.open.width })
+	return slices.Concat(lengths[at:], lengths[:at])
 }
 
 // attempt evaluates with LIBSVM data of the given width, or for 0 of its own.
