@@ -42,9 +42,10 @@ func TestFaultsInASolveKeepTheBestPoint(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			host := hostWith(t, Options{Dirs: []string{install(t, name)}, Timeout: shortTimeout})
+			host := hostOf(t, name)
 			problem, err := compileWith(host, name, regressionData(dataRows, 5))
 			must(t, err)
+			host.sessions[sessionKey{name: name}].timeout = shortTimeout // the start keeps its long limit
 			var seen []float64
 			result, err := solver.Solve(t.Context(), problem, solver.Settings{
 				Progress: func(it solver.Iterate) { seen = append(seen, it.Objective) },
@@ -67,8 +68,11 @@ func TestFaultsAtTheStart(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			host := hostWith(t, Options{Dirs: []string{install(t, name)}, Timeout: shortTimeout})
-			_, err := compileWith(host, name, regressionData(dataRows, 5))
+			options := Options{Dirs: []string{install(t, name)}}
+			if name == "mute" {
+				options.Timeout = shortTimeout
+			}
+			_, err := compileWith(hostWith(t, options), name, regressionData(dataRows, 5))
 			wantFailure(t, err, name, want)
 		})
 	}

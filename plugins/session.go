@@ -77,7 +77,7 @@ func (s *session) call(caller context.Context, name string, do func(context.Cont
 	ctx, cancel := context.WithCancel(s.lifetime)
 	defer cancel()
 	defer context.AfterFunc(caller, cancel)()
-	go s.watch(ctx, name)
+	go s.watch(ctx, name, s.timeout)
 
 	err := do(ctx)
 	cancel()
@@ -99,15 +99,15 @@ func (s *session) call(caller context.Context, name string, do func(context.Cont
 
 // watch ends the session if a call lasts too long. It waits in two halves, so that a host that
 // was suspended does not blame the plugin on waking.
-func (s *session) watch(call context.Context, name string) {
+func (s *session) watch(call context.Context, name string, limit time.Duration) {
 	for range 2 {
 		select {
 		case <-call.Done():
 			return
-		case <-time.After(s.timeout / 2):
+		case <-time.After(limit / 2):
 		}
 	}
-	s.end(s.failure(fmt.Sprintf("%s gave no answer within %v", name, s.timeout)))
+	s.end(s.failure(fmt.Sprintf("%s gave no answer within %v", name, limit)))
 }
 
 func (s *session) crash() error {

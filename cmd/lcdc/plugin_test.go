@@ -3,11 +3,9 @@
 package main
 
 import (
-	"errors"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -18,7 +16,7 @@ import (
 // TestPluginScripts runs testdata/plugin with real programs, which the scripts find in $BIN.
 func TestPluginScripts(t *testing.T) {
 	bin := t.TempDir()
-	goToolOutput(t, "build", "-buildvcs=false", "-o", bin, ".", "../../examples/plugins/...", "./testdata/plugin/lcdc-plugin-faulty")
+	goToolOutput(t, "build", "-buildvcs=false", "-o", bin, "../../examples/plugins/...", "./testdata/plugin/lcdc-plugin-faulty")
 	source, err := filepath.Abs("../..")
 	if err != nil {
 		t.Fatal(err)
@@ -28,11 +26,11 @@ func TestPluginScripts(t *testing.T) {
 		Dir: "testdata/plugin",
 		Setup: func(env *testscript.Env) error {
 			env.Vars = append(env.Vars,
-				"PATH="+bin+string(os.PathListSeparator)+os.Getenv("PATH"), "HOME="+env.WorkDir, "BIN="+bin, "SOURCE="+source,
+				"HOME="+env.WorkDir, "BIN="+bin, "SOURCE="+source,
 				"GOCACHE="+goEnv[0], "GOMODCACHE="+goEnv[1], "GOPROXY=off", "GOFLAGS=-buildvcs=false")
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": scriptExitsWith, "await": scriptAwaitsFile},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": scriptExits, "await": scriptAwaitsFile},
 	})
 }
 
@@ -45,14 +43,6 @@ func goToolOutput(t *testing.T, args ...string) string {
 		t.Fatalf("go %v: %v\n%s", args, err, &complaints)
 	}
 	return string(output)
-}
-
-// scriptExitsWith is `status CODE PROGRAM ARGS…`.
-func scriptExitsWith(ts *testscript.TestScript, _ bool, args []string) {
-	err := ts.Exec(args[1], args[2:]...)
-	if exit, ok := errors.AsType[*exec.ExitError](err); !ok || strconv.Itoa(exit.ExitCode()) != args[0] {
-		ts.Fatalf("got %v, want exit code %s", err, args[0])
-	}
 }
 
 // scriptAwaitsFile is `await FILE`.
