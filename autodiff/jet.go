@@ -2,6 +2,7 @@ package autodiff
 
 import (
 	"math"
+	"slices"
 
 	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/ir"
@@ -33,15 +34,22 @@ const (
 // A piece is the part of a jet's matrix that one node gave rise to. Entry i of the jet has
 // share[i] times the gram, or, if the piece is aligned, times row i of the gram alone.
 type piece struct {
-	origin   origin
+	origin
 	gram     form.Gram
 	share    linear.Vec
 	aligned  bool
 	negative bool
 }
 
-// origin identifies a piece by the node it came from and the reduction that fixed its weights.
-type origin struct{ node, reduction *ir.Node }
+// origin identifies a piece by the node it came from and the reduction that fixed its weights,
+// or else by the scalar jet whose pieces it stands for, in place of a gram.
+type origin struct {
+	node, reduction *ir.Node
+	bundle          *jet
+}
+
+// A scalar with more pieces than this is passed on as one, which keeps deep chains linear.
+const mostLoosePieces = 16
 
 // secondOrder weighs ½h″δ² in an error bound; see model.Margin.
 const secondOrder = (1 + 1/model.Margin) / 2
@@ -95,6 +103,9 @@ func (c *combination) add(s linear.Vec, child *jet, chain bool) {
 		if c.places[kind] == nil {
 			c.places[kind] = map[origin]int{}
 		}
+		if len(pieces) > mostLoosePieces && child.jacobian.Extent == linear.Single {
+			pieces = []piece{{origin: origin{bundle: child}, share: linear.One}}
+		}
 		for _, p := range pieces {
 			p.share = p.share.Times(s, c.adder.Arena)
 			if at, ok := c.places[kind][p.origin]; ok {
@@ -127,7 +138,7 @@ func (e *evaluator) contract(out *jet, node *ir.Node, child *jet, y linear.Vec) 
 			share := p.share.Times(y, e.arena)
 			if p.aligned {
 				p.gram.Weights, p.share, p.aligned = p.gram.Weights.Times(share, e.arena), linear.One, false
-				p.origin.reduction = node
+				p.reduction = node
 			} else {
 				p.share = linear.Uniform(share.Sum(extent))
 			}
@@ -136,19 +147,36 @@ func (e *evaluator) contract(out *jet, node *ir.Node, child *jet, y linear.Vec) 
 	}
 }
 
-// form returns one matrix of a scalar jet.
+// form returns one matrix of a scalar jet, with its bundles opened, each once.
 func (j *jet) form(kind matrixKind, dim int) form.Form {
-	f := form.Form{Dim: dim}
-	for _, p := range j.pieces[kind] {
-		switch share := p.share.Scale; {
-		case share == 0 || p.gram.Weights.IsZero():
-		case p.negative:
-			f.Terms = append(f.Terms, form.Negated{Gram: p.gram.Scaled(-share)})
-		default:
-			f.Terms = append(f.Terms, p.gram.Scaled(share))
+	f, shares := form.Form{Dim: dim}, map[*jet]float64{}
+	order := j.bundles(kind, shares, nil)
+	shares[j] = 1
+	for _, bundle := range slices.Backward(order) {
+		for _, p := range bundle.pieces[kind] {
+			switch share := shares[bundle] * p.share.Scale; {
+			case p.bundle != nil:
+				shares[p.bundle] += share
+			case share == 0 || p.gram.Weights.IsZero():
+			case p.negative:
+				f.Terms = append(f.Terms, form.Negated{Gram: p.gram.Scaled(-share)})
+			default:
+				f.Terms = append(f.Terms, p.gram.Scaled(share))
+			}
 		}
 	}
 	return f
+}
+
+// bundles appends j to order, after the bundles that it holds and that are not yet seen.
+func (j *jet) bundles(kind matrixKind, seen map[*jet]float64, order []*jet) []*jet {
+	seen[j] = 0
+	for _, p := range j.pieces[kind] {
+		if _, known := seen[p.bundle]; p.bundle != nil && !known {
+			order = p.bundle.bundles(kind, seen, order)
+		}
+	}
+	return append(order, j)
 }
 
 // propagate bounds the error of h(t) that an error of doubt in t causes.

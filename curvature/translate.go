@@ -104,6 +104,9 @@ func (s summand) weigh(w linear.Vec) linear.Vec {
 	return w
 }
 
+// A sum that is also the argument of a function is shared, not copied, beyond this many terms.
+const longestCopied = 64
+
 // flatten translates a whole region of sums and scalings at once, passing weights down it in
 // topological order. That keeps long sums and chains of shared `let`s linear in time.
 func (b *builder) flatten(root *tree.Node) *node {
@@ -131,6 +134,8 @@ func (b *builder) flatten(root *tree.Node) *node {
 		switch {
 		case t.IsConstant():
 			total.shift(finite(t).Times(weights[t], nil))
+		case parts[t] == nil && len(b.value(t).Terms) > longestCopied && len(summands(t)) > 0:
+			total.addTerm(weights[t], &b.value(t).Node)
 		case parts[t] == nil:
 			total.add(weights[t], b.value(t))
 		}

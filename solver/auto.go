@@ -39,6 +39,9 @@ type newton struct {
 	grain float64
 }
 
+// longSolve is the number of iterations after which the cheap means are suspect.
+const longSolve = 40
+
 // progress is the recent history of steps on one and the same function.
 type progress struct {
 	lastGain, leastGain, lastLength float64
@@ -104,13 +107,13 @@ func (n *newton) move(d direction) {
 		}
 		n.arrive()
 	}
-	if d.curbed && length >= 1 && n.damping == 0 {
+	if (d.curbed || d.singular && n.iterations >= longSolve) && length >= 1 && n.damping == 0 {
 		n.curbed++
 	}
 	if n.idle++; before-n.value(n.here) > noise+n.doubt(n.here)+n.grain/1000 || d.gain < n.leastGain/2 {
 		n.idle = 0
 	}
-	n.insistent = n.insistent || n.iterations >= 40
+	n.insistent = n.insistent || n.iterations >= longSolve
 	if n.strategy == sampled && (length < 0.3 || d.gain > 0.5*n.lastGain && n.iterations > 5) {
 		n.unsampled = true
 	} else {

@@ -70,6 +70,9 @@ func (r *run) execute(solve func(*run) Status) (*Result, error) {
 	if r.best.x == nil {
 		return nil, cmp.Or(err, r.ctx.Err())
 	}
+	if r.Interior != nil && (status == Stalled || status == IterationLimit) {
+		r.note("the optimum may lie on the edge of the domain of a root or power; if so, state that edge as a bound, as in `subject to x >= 0`")
+	}
 	if r.best.approximate && err == nil {
 		err = r.refresh()
 	}

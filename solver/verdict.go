@@ -45,7 +45,7 @@ func (n *newton) atFloor() bool {
 
 func (n *newton) judge(d direction, bound float64) Status {
 	aim, noise := n.aim(), n.doubt(n.here)
-	if n.curbed >= 2 && d.curbed && !n.need.Precise {
+	if n.curbed >= 2 && (d.curbed || d.singular && !n.Kinked) && !n.need.Precise {
 		return n.bePrecise()
 	}
 	if n.Kinked && n.sharpens(d) {

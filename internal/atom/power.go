@@ -14,7 +14,7 @@ var Power = &Curve{
 		Facts:      func(p []Interval) Facts { return powerFacts(p[0].Lo) },
 	},
 	Formula: func(t Dual, p []float64) Dual {
-		if t.Value < 0 {
+		if t.Value <= 0 {
 			return autodiff.Const(math.NaN())
 		}
 		return autodiff.Pow(t, p[0])

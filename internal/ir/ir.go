@@ -45,7 +45,7 @@ type Node struct {
 	Treatment
 }
 
-// Term is a weighted node that is not affine. A scalar is repeated for every row.
+// Term is a weighted node that is not affine, and seldom Linear. A scalar is repeated for every row.
 type Term struct {
 	Weight linear.Vec
 	Node   *Node

@@ -1,6 +1,7 @@
 package linear
 
 import (
+	"math"
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/kernel/scratch"
@@ -38,6 +39,9 @@ func (c *Core) ColumnScale(j int) float64 {
 type Block struct {
 	Rows Vec
 	*Core
+	// Merged, if not 0, holds the sum of the magnitudes that were added up to Rows, up to
+	// sign. Their rounding errors remain when they cancel.
+	Merged Vec
 }
 
 // Map is a sum of blocks. The map of a scalar has Row cores only.
@@ -53,7 +57,7 @@ func Borrow(n int) *scratch.Buffer { return scratch.Get(n) }
 func (m *Map) Scaled(s Vec, arena *Arena) *Map {
 	blocks := make([]Block, len(m.Blocks))
 	for i, block := range m.Blocks {
-		blocks[i] = Block{block.Rows.Times(s, arena), block.Core}
+		blocks[i] = Block{block.Rows.Times(s, arena), block.Core, block.Merged.Times(s, arena)}
 	}
 	return &Map{m.Extent, blocks}
 }
@@ -61,6 +65,8 @@ func (m *Map) Scaled(s Vec, arena *Arena) *Map {
 // Adder sums scaled maps, merging the blocks that share a core.
 type Adder struct {
 	Map
+	// Arena is set for a Jacobian. Without one the map is a problem's own: its coefficients
+	// are rounded once, and count as exact from then on.
 	Arena *Arena
 	index map[*Core]int
 }
@@ -68,17 +74,30 @@ type Adder struct {
 // Add adds diag(s)·m. The map of a scalar is repeated for every row.
 func (a *Adder) Add(s Vec, m *Map) {
 	for _, block := range m.Blocks {
-		rows := block.Rows
 		if m.Extent == Single {
-			rows = Uniform(rows.At(0))
+			block.Rows, block.Merged = Uniform(block.Rows.At(0)), Uniform(block.Merged.At(0))
 		}
-		rows = rows.Times(s, a.Arena)
+		block.Rows, block.Merged = block.Rows.Times(s, a.Arena), block.Merged.Times(s, a.Arena)
 		if at, ok := a.find(block.Core); ok {
-			a.Blocks[at].Rows = a.Blocks[at].Rows.Plus(rows, a.Arena)
+			a.merge(&a.Blocks[at], block)
 		} else {
-			a.Blocks = append(a.Blocks, Block{rows, block.Core})
+			a.Blocks = append(a.Blocks, block)
 		}
 	}
+}
+
+func (a *Adder) merge(into *Block, block Block) {
+	if a.Arena != nil {
+		magnitude := func(i int) float64 {
+			return max(math.Abs(into.Rows.At(i)), math.Abs(into.Merged.At(i))) + max(math.Abs(block.Rows.At(i)), math.Abs(block.Merged.At(i)))
+		}
+		merged := a.Arena.Floats(a.N)
+		for i := range merged {
+			merged[i] = magnitude(i)
+		}
+		into.Merged = Of(merged)
+	}
+	into.Rows = into.Rows.Plus(block.Rows, a.Arena)
 }
 
 func (a *Adder) find(core *Core) (int, bool) {

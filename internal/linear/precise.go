@@ -124,7 +124,7 @@ func (m *Map) ReducePrecisely(y Vec, doubt []float64, arena *Arena) *Map {
 		sums, slack := make([]wide, block.slots()-1), arena.Zeros(block.slots()-1)
 		for i := range m.N {
 			z := y.At(i) * block.Rows.At(i)
-			off := relative * math.Abs(z)
+			off := relative * (math.Abs(z) + math.Abs(y.At(i)*block.Merged.At(i)))
 			if doubt != nil {
 				off += doubt[i] * math.Abs(block.Rows.At(i))
 			}
@@ -144,7 +144,7 @@ func (m *Map) ReducePrecisely(y Vec, doubt []float64, arena *Arena) *Map {
 			slack = arena.Floats(block.Width)
 			row = block.scaledRow(slack, factor, off, arena)
 		}
-		blocks[b] = Block{One, &Core{Offset: block.Offset, Width: block.Width, Row: row, Slack: slack}}
+		blocks[b] = Block{Rows: One, Core: &Core{Offset: block.Offset, Width: block.Width, Row: row, Slack: slack}}
 	}
 	return &Map{Single, blocks}
 }

@@ -78,5 +78,5 @@ func (s *Source) WeightedGram(weights Vec, columns []int) []float64 {
 
 // Whole returns the map x ↦ A·x.
 func (s *Source) Whole() *Map {
-	return &Map{s.Extent(), []Block{{One, &Core{Width: s.Width(), Source: s}}}}
+	return &Map{s.Extent(), []Block{{Rows: One, Core: &Core{Width: s.Width(), Source: s}}}}
 }

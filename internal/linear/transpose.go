@@ -43,6 +43,10 @@ func (m *Map) Accumulate(slots, y, temp []float64, lo int) {
 		default:
 			kernel.Axpy(1, z, slots[lo:lo+len(z)])
 		}
+		if !block.Merged.IsZero() {
+			z = temp[:len(y)]
+			block.Merged.Multiply(z, y, lo)
+		}
 		slots[last] += AbsSum(z)
 		slots = slots[last+1:]
 	}
@@ -106,9 +110,12 @@ func (m *Map) Collapse(slots []float64, sumError float64, arena *Arena) *Map {
 		default:
 			for j, value := range row {
 				slack[j] = 16 * Unit * math.Abs(value)
+				if !block.Merged.IsZero() {
+					slack[j] += mass
+				}
 			}
 		}
-		blocks[b] = Block{One, &Core{Offset: block.Offset, Width: block.Width, Row: row, Slack: slack}}
+		blocks[b] = Block{Rows: One, Core: &Core{Offset: block.Offset, Width: block.Width, Row: row, Slack: slack}}
 		slots = slots[last+1:]
 	}
 	return &Map{Single, blocks}
@@ -135,12 +142,13 @@ func (m *Map) Reduce(y Vec, arena *Arena) *Map {
 
 // AddGradient adds the one row of a scalar's map to gradient, and its error bound to slack.
 func (m *Map) AddGradient(gradient, slack []float64) {
-	rounding := float64(m.Overlap()+4) * Unit
+	rounding := float64(m.Overlap()+8) * Unit
 	for _, block := range m.Blocks {
 		scale, part := block.Rows.At(0), block.Part(slack)
 		kernel.Axpy(scale, block.Row, block.Part(gradient))
+		doubt := rounding*math.Abs(scale) + 16*Unit*math.Abs(block.Merged.At(0))
 		for j, value := range block.Row {
-			part[j] += rounding * math.Abs(scale*value)
+			part[j] += doubt * math.Abs(value)
 		}
 		if block.Slack != nil {
 			kernel.Axpy(math.Abs(scale), block.Slack, part)

@@ -1,0 +1,254 @@
+package dsl
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/local-curvature/lcdc/curvature"
+	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/internal/model"
+)
+
+// The generator knows nothing of the calculus: it writes any expression, and whatever the
+// compiler accepts must satisfy all that the compiler claims. V and S stand for a vector and
+// a scalar, U for an affine vector, K for a positive number and P for an exponent.
+var productions = map[byte][]string{
+	'U': {"x", "x", "(A*x - b)", "(A*x)", "(b .* (A*x + c))", "(x - b)", "(K*x + c)", "(A*(w .* x) - K)", "(x - mean(x))", "(A'*(A*x) - x)", "(-x)", "[c, x[1], x[2] - 1]"},
+	'V': {
+		"U", "U", "U", "abs(V)", "square(V)", "pos(V)", "logistic(V)", "exp(V/4)", "huber(V, K)", "pseudo_huber(V, K)", "pinball(V, 0.3)",
+		"abs(V)^P", "pos(V)^P", "V^P", "V^2", "(V + V)", "(V + K)", "(V - K)", "(K*V)", "(w .* V)", "(-V)", "max(V, V)", "max(V, K)", "(V + S)",
+		"huber(U, K)^2", "(huber(U, 1) + 0.5)", "(huber(U, 1) + 0.3)", "(pseudo_huber(U, 1) - 1)", "sqrt(K*U^4 + K)", "sqrt(K + V^2)", "sqrt(V^2 + V^2)", "sqrt(V)",
+		"log(1 + exp(V))", "log(exp(V) + K*exp(V))", "(-log(40 - V))", "(U .* U)", "huber(U, w)", "curvature(V, \"rank1\")", "(abs(A)*V)", "(K/(40 - V))",
+	},
+	'S': {
+		"sum(V)", "sum(V)", "mean(V)", "sum_squares(V)", "dot(w, V)", "norm(V, P)", "norm(V, P)^P", "norm(V)^P", "norm(V, inf)", "norm(V, 1)", "max(V)", "log_sum_exp(V)",
+		"log(sum(exp(V)))", "sqrt(sum(square(V)))", "sum(abs(U)^3)^(1/3)", "quad_form(U, A'*A)", "quad_form(U, G)", "(x'*G*x)", "dot(x, G*x + b)", "(V)[2]", "sum((V)[1:2])",
+		"(S + S)", "(S + S)", "(K*S)", "(S - K)", "(S + K)", "S^2", "S^P", "exp(S/20)", "max(S, S)", "huber(S, K)", "sqrt(S)", "(c - K)^2",
+		"curvature(S, \"rank1\")", "curvature(S, \"none\")", "curvature(S, \"diagonal\")",
+	},
+	'K': {"0.5", "1", "2", "0.1", "3"},
+	'P': {"1.5", "2", "2", "3", "4", "2.5"},
+}
+
+func expand(random *rand.Rand, symbol byte, depth int) string {
+	choices := productions[symbol]
+	if depth <= 0 && symbol == 'V' {
+		choices = choices[:1]
+	} else if depth <= 0 && symbol == 'S' {
+		choices = choices[:8]
+	}
+	var out strings.Builder
+	for _, c := range []byte(choices[random.IntN(len(choices))]) {
+		if productions[c] != nil {
+			out.WriteString(expand(random, c, depth-1))
+		} else {
+			out.WriteByte(c)
+		}
+	}
+	return out.String()
+}
+
+const randomPreamble = `data A = [[0.3, 0.8, -0.4], [-1.3, 0.9, 0.4], [-0.5, 0, 1.4]]
+data G = [[1, 1, 2], [1, 2, 3], [2, 3, 5]]
+data b = [0.6, 0, -1.3]
+data w = [0.5, 2, 1]
+var x[3], c
+minimize `
+
+type trial struct {
+	*testing.T
+	*Problem
+	random    *rand.Rand
+	evaluator model.Evaluator
+	source    string
+}
+
+func (t trial) errorf(format string, args ...any) {
+	t.Helper()
+	t.Errorf("%s: %s", t.source, fmt.Sprintf(format, args...))
+}
+
+// at returns nil outside the domain, and where the numbers are too large to compare.
+func (t trial) at(x []float64, need model.Need) *model.Point {
+	p := model.NewPoint(len(x))
+	copy(p.X, x)
+	need.Hessian, need.Curvature = true, true
+	if err := t.evaluator.Evaluate(context.Background(), p, need); err != nil {
+		t.Fatal(err)
+	}
+	if t.model.Penalty.Include(p); !(math.Abs(p.Value)+floats.Norm(p.Gradient, 1) < 1e60) {
+		return nil
+	}
+	return p
+}
+
+func (t trial) point(scale float64) []float64 {
+	x := make([]float64, t.model.Dim)
+	for j := range x {
+		x[j] = scale * t.random.NormFloat64()
+	}
+	return x
+}
+
+func bend(f form.Form, d []float64) float64 {
+	product := make([]float64, len(d))
+	f.Mul(product, d)
+	return floats.Dot(product, d)
+}
+
+func agree(a, b, tolerance, scale float64) bool {
+	return math.Abs(a-b) <= tolerance*(math.Abs(a)+math.Abs(b)+scale)
+}
+
+func (t trial) checkDerivatives() {
+	x, d := t.point(0.7), t.point(1)
+	p := t.at(x, model.Need{})
+	if p == nil {
+		return
+	}
+	want, slope := plainDuals(t.checked.Objective, x, d)[0], floats.Dot(p.Gradient, d)
+	size := floats.Norm(p.Gradient, 1) + 1
+	if value := t.model.Objective(p.Value); !agree(value, want.Value, 1e-10, 1) && !math.IsNaN(want.Value) {
+		t.errorf("the value is %g, want %g", value, want.Value)
+	}
+	if !agree(slope, want.Slope, 1e-9, size) && !math.IsNaN(want.Slope) {
+		t.errorf("the slope is %g, but plain duals give %g", slope, want.Slope)
+	}
+	if second := bend(p.Hessian, d); !agree(second, want.Second, 1e-7, size) && !math.IsNaN(want.Second) {
+		t.errorf("the second derivative is %g, but plain duals give %g", second, want.Second)
+	}
+	const h = 1e-6
+	above, below := t.at(floats.AddScaledTo(slices.Clone(x), x, h, d), model.Need{}), t.at(floats.AddScaledTo(slices.Clone(x), x, -h, d), model.Need{})
+	if above != nil && below != nil && !agree((above.Value-below.Value)/(2*h), slope, 1e-4, size+math.Abs(p.Value)) {
+		t.errorf("the slope is %g, but differences give %g", slope, (above.Value-below.Value)/(2*h))
+	}
+	t.checkRounding(p)
+	dense := mat.NewSymDense(len(x), p.Curvature.Dense(form.All(len(x))))
+	if v := mat.NewVecDense(len(d), d); !agree(mat.Inner(v, dense, v), bend(p.Curvature, d), 1e-10, size) {
+		t.errorf("the dense C and its products differ")
+	}
+}
+
+func (t trial) checkRounding(p *model.Point) {
+	precise := t.at(p.X, model.Need{Precise: true})
+	if penalty := t.model.Penalty.Value(p.X); math.Abs(p.Value-precise.Value) > p.Error+precise.Error+1e-15*penalty {
+		t.errorf("two evaluations differ by %g, beyond their error bounds", p.Value-precise.Value)
+	}
+}
+
+// pair returns near, far-apart and mirrored pairs, and pairs that start at the origin.
+func (t trial) pair(kind int) (y, x []float64) {
+	y = t.point([]float64{0.05, 1, 8}[kind%3])
+	switch kind / 3 % 5 {
+	case 0:
+		return y, floats.AddTo(t.point(0), y, t.point(0.05))
+	case 1:
+		return y, t.point(30)
+	case 2:
+		return y, floats.ScaleTo(t.point(0), -[]float64{1, 0.5, 2}[t.random.IntN(3)], y)
+	case 3:
+		return t.point(0), y
+	}
+	return y, t.point(1)
+}
+
+func (t trial) checkBounds(need model.Need) {
+	lc, smoothness := t.model.Constants()
+	for kind := range 45 {
+		y, x := t.pair(kind)
+		from, to := t.at(y, need), t.at(x, model.Need{})
+		if from == nil || to == nil {
+			continue
+		}
+		d := floats.SubTo(slices.Clone(x), x, y)
+		slope, lower, squared := floats.Dot(from.Gradient, d), bend(from.Curvature, d)/2, floats.Dot(d, d)
+		divergence := to.Value - from.Value - slope
+		noise := 1e-10*(math.Abs(to.Value)+math.Abs(from.Value)+math.Abs(slope)) + 1e-12
+		switch {
+		case !(divergence >= lower-noise):
+			t.errorf("smoothed %v: the lower bound %g is above %g, from %v to %v", need.Smoothed, lower, divergence, y, x)
+		case to.Value < t.model.Floor-noise:
+			t.errorf("the floor %g is above %g", t.model.Floor, to.Value)
+		case !need.Smoothed && divergence > min(lower+lc*squared/2, smoothness*squared/2)+noise:
+			t.errorf("L_C = %g or L = %g is too small for %g, from %v to %v", lc, smoothness, divergence, y, x)
+		default:
+			continue
+		}
+		return
+	}
+}
+
+// checkSmoothing tests that the lower model of a smoothing lies below the true function.
+func (t trial) checkSmoothing() {
+	for range 3 {
+		x := t.point(1)
+		if t.at(x, model.Need{}) == nil {
+			return
+		}
+		if err := t.evaluator.(model.Smoother).Sharpen(context.Background(), x, 1, 0.5); err != nil {
+			t.Fatal(err)
+		}
+		t.checkBounds(model.Need{Smoothed: true})
+	}
+}
+
+func collectRules(step *curvature.Step, rules map[string]bool) {
+	rules[step.Rule] = true
+	for _, part := range step.Parts {
+		collectRules(part, rules)
+	}
+}
+
+func TestRandomExpressionsKeepEveryClaim(t *testing.T) {
+	count, rules, accepted := 2500, map[string]bool{}, 0
+	if asked, err := strconv.Atoi(os.Getenv("LCDC_TRIALS")); err == nil {
+		count = asked
+	}
+	for seed := range count {
+		random := rand.New(rand.NewPCG(uint64(seed), 3))
+		source := expand(random, 'S', 2+seed%3)
+		problem, err := Compile(randomPreamble+source, Options{})
+		if err != nil {
+			if !strings.Contains(err.Error(), "convex") {
+				t.Errorf("%s: %v", source, err)
+			}
+			continue
+		}
+		accepted++
+		step, err := problem.Explain()
+		if err != nil {
+			t.Fatalf("%s: %v", source, err)
+		}
+		collectRules(step, rules)
+		this := trial{t, problem, random, problem.model.Open(), source}
+		this.checkDerivatives()
+		if this.checkBounds(model.Need{}); problem.model.Kinked {
+			this.checkSmoothing()
+		}
+	}
+	if accepted < count/3 {
+		t.Errorf("only %d of %d expressions were accepted", accepted, count)
+	}
+	for _, rule := range []string{
+		"sum of terms", "scaling", "mean of the entries", "sum of the entries", "a semidefinite quadratic form",
+		"square of an affine map", "square of an absolutely convex function", "abs(t)^p of an affine map", "abs(t)^p of an absolutely convex function",
+		"norm(v, p)^q of an affine map", "norm(v, p)^q of an absolutely convex function", "huber(t, δ)^2 of an affine map", "sqrt(a*t^4 + b) of an affine map",
+		"logistic of an affine map, which has no curvature of its own", "exp is monotone over the range of its convex argument",
+		"log is monotone over the range of its concave argument", "maximum of convex functions: C is that of the larger", "log-sum-exp of convex functions",
+		"a root of a sum of powers is a norm", "no mapping, by choice", "the rank-one mapping of a power of an absolutely convex function, by choice",
+	} {
+		if !rules[rule] {
+			t.Errorf("no expression used the rule %q", rule)
+		}
+	}
+}
