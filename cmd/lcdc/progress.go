@@ -18,6 +18,6 @@ func (a *app) showLoading(path string, done, total int64) {
 // showIterate shows the state of a solve, after a label that may be empty.
 func (a *app) showIterate(label string, it solver.Iterate) {
 	if a.status != nil {
-		a.status.Show("%siteration %d  objective %.10g  gap %s  %.1f s", label, it.Iteration, it.BestObjective, gapText(it.Gap), it.Elapsed.Seconds())
+		a.status.Show("%siteration %d  objective %.10g  gap %s  %.1f s", label, it.Iteration, it.Objective, gapText(it.Gap), it.Elapsed.Seconds())
 	}
 }
