@@ -49,7 +49,7 @@ type origin struct {
 }
 
 // A scalar with more pieces than this is passed on as one, which keeps deep chains linear.
-const mostLoosePieces = 16
+const mostLoosePieces = 8
 
 // secondOrder weighs ½h″δ² in an error bound; see model.Margin.
 const secondOrder = (1 + 1/model.Margin) / 2

@@ -16,7 +16,7 @@ func (b *builder) value(t *tree.Node) *node {
 	outer := b.at
 	b.at = t
 	n := b.applyRules(b.translate(t))
-	b.at, b.values[t] = outer, n
+	b.at, b.values[t], b.values[t.Bare()] = outer, n, n
 	return n
 }
 
@@ -105,7 +105,7 @@ func (s summand) weigh(w linear.Vec) linear.Vec {
 }
 
 // A sum that is also the argument of a function is shared, not copied, beyond this many terms.
-const longestCopied = 64
+const longestCopied = 16
 
 // flatten translates a whole region of sums and scalings at once, passing weights down it in
 // topological order. That keeps long sums and chains of shared `let`s linear in time.

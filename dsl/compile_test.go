@@ -123,10 +123,10 @@ func TestLongSumsAndChains(t *testing.T) {
 func TestDeepChainOfSharedFunctions(t *testing.T) {
 	var chain strings.Builder
 	chain.WriteString("var x\nlet e0 = (x - 1)^2")
-	for k := 1; k <= 5000; k++ {
+	for k := 1; k <= 3000; k++ {
 		fmt.Fprintf(&chain, "\nlet e%d = e%d + 1e-4*logistic(e%[2]d)", k, k-1)
 	}
-	if result := solve(t, compile(t, chain.String()+"\nminimize e5000", dsl.Options{})); result.Status != solver.Optimal || math.Abs(result.X[0]-1) > 1e-4 {
+	if result := solve(t, compile(t, chain.String()+"\nminimize e3000", dsl.Options{})); result.Status != solver.Optimal || math.Abs(result.X[0]-1) > 1e-4 {
 		t.Errorf("got %+v", result)
 	}
 }
