@@ -2,14 +2,19 @@ package main
 
 import (
 	"context"
-	"errors"
-	"math"
+	"fmt"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/local-curvature/lcdc/solver"
 )
 
-// timeIterations returns the seconds that an iteration of each of the paper's methods takes,
-// given f*. The methods take turns, so that a slow spell of the machine hits them alike.
+const timedIterations = 40
+
+// timeIterations returns the mean seconds of an iteration of the methods that aim at f*.
+// Every run takes the same steps, so each step counts with its best time. The methods take
+// turns, so that a slow spell of the machine hits them alike.
 func timeIterations(w *workload, runs int) (any, error) {
 	problem, err := w.compile()
 	if err != nil {
@@ -19,32 +24,35 @@ func timeIterations(w *workload, runs int) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	seconds := map[solver.Method]float64{}
-	for run := range runs {
+	best, means := map[solver.Method][]float64{}, map[solver.Method]float64{}
+	for range runs {
 		for _, method := range []solver.Method{solver.Polyak, solver.LCD2, solver.LCD3} {
-			each, err := secondsPerIteration(problem, method, optimum.Objective)
+			seconds, err := iterationTimes(problem, method, optimum.Objective)
 			if err != nil {
 				return nil, err
 			}
-			if run == 0 || each < seconds[method] {
-				seconds[method] = each
+			for k, earlier := range best[method] {
+				seconds[k] = min(seconds[k], earlier)
 			}
+			best[method], means[method] = seconds, stat.Mean(seconds, nil)
 		}
 	}
-	return seconds, nil
+	return means, nil
 }
 
-// secondsPerIteration leaves out the start, and the last iteration with its final checks.
-func secondsPerIteration(problem solver.Problem, method solver.Method, fstar float64) (float64, error) {
-	const iterations = 41
-	var times []float64
-	_, err := solver.Solve(context.Background(), problem, solver.Settings{
-		Method: method, FStar: &fstar, MaxIterations: iterations,
-		Progress: func(at solver.Iterate) { times = append(times, at.Elapsed.Seconds()) },
+func iterationTimes(problem solver.Problem, method solver.Method, fstar float64) (seconds []float64, err error) {
+	var previous time.Duration
+	_, err = solver.Solve(context.Background(), problem, solver.Settings{
+		Method: method, FStar: &fstar, MaxIterations: timedIterations,
+		Progress: func(at solver.Iterate) {
+			if at.Iteration > 0 {
+				seconds = append(seconds, (at.Elapsed - previous).Seconds())
+			}
+			previous = at.Elapsed
+		},
 	})
-	timed := len(times) - 2
-	if err != nil || timed < 1 {
-		return math.NaN(), errors.Join(err, errors.New(string(method)+" took too few iterations to time"))
+	if err == nil && len(seconds) != timedIterations {
+		err = fmt.Errorf("%s ended after %d iterations, too few to time", method, len(seconds))
 	}
-	return (times[timed] - times[0]) / float64(timed), nil
+	return seconds, err
 }

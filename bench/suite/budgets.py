@@ -70,12 +70,18 @@ def sparse(settings: Settings, table: Table) -> None:
 
 
 def iterations(settings: Settings, table: Table) -> None:
-    """Uses the paper's L3 experiment, where λ is a thousandth of L."""
-    job = Job("l3-logistic", data.public("mushrooms", positive=1), 0.0026)
-    seconds = lcdc.measure("iterations", job, "iterations", settings)
-    lcd2, polyak = seconds["lcd2"], seconds["polyak"]
-    at_most(table, "An iteration of lcd2 against polyak, diagonal C, "
-            "mushrooms", against(lcd2, polyak), lcd2 / polyak, 1.2)
+    """Uses the paper's experiments, with λ a thousandth of L."""
+    for problem, shape, methods in [
+        ("l3-logistic", "diagonal", ["lcd2", "lcd3"]),
+        ("ridge-logistic", "scalar", ["lcd2"]),
+    ]:
+        job = Job(problem, data.public("mushrooms", positive=1), 0.0026)
+        seconds = lcdc.measure("iterations", job, shape, settings)
+        for method in methods:
+            ours, polyak = seconds[method], seconds["polyak"]
+            at_most(table, f"An iteration of {method} against polyak, "
+                    f"{shape} C, mushrooms", against(ours, polyak),
+                    ours / polyak, 1.2)
 
 
 BUDGETS = {"kernels": kernels, "scaling": scaling, "sparse": sparse,

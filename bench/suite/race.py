@@ -17,7 +17,7 @@ TARGET_ERROR = 1e-8
 TOLERANCES = [10 ** (-half_decades / 2) for half_decades in range(2, 37)]
 # A peer is given up once a single run takes this many times the best so far.
 PATIENCE = 5
-LONGEST_WAIT = 120.0
+SHORTEST_WAIT, LONGEST_WAIT = 3.0, 120.0
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Entry:
 def race(peers: dict[str, Peer], judge: Judge, runs: int) -> Iterator[Entry]:
     fastest = math.inf
     for name, peer in peers.items():
-        limit = min(max(PATIENCE * fastest, 1), LONGEST_WAIT)
+        limit = min(max(PATIENCE * fastest, SHORTEST_WAIT), LONGEST_WAIT)
         entry = run_apart(name, peer, judge, runs, limit)
         if entry.best:
             fastest = min(fastest, entry.best.seconds)
@@ -71,8 +71,8 @@ def collect(name: str, receiver: Connection, limit: float) -> Entry:
     timings: list[Timing] = []
     failure = f"over {limit:.1f} s"
     try:
-        # The first run also waits for the peer to prepare its data.
-        while receiver.poll(limit if timings else LONGEST_WAIT):
+        receiver.recv()  # the peer has prepared its data
+        while receiver.poll(limit):
             timing = receiver.recv()
             if timing is None:
                 least = min(timing.error for timing in timings)
@@ -87,7 +87,9 @@ def collect(name: str, receiver: Connection, limit: float) -> Entry:
 
 
 def serve(peer: Peer, judge: Judge, runs: int, sender: Connection) -> None:
-    for timing in trials(peer(judge.objective), judge, runs):
+    solver = peer(judge.objective)
+    sender.send("ready")
+    for timing in trials(solver, judge, runs):
         sender.send(timing)
     sender.send(None)
 
