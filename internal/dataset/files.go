@@ -128,5 +128,5 @@ func errNoFile(path string) *Error {
 	if nearest, ok := text.Nearest(filepath.Base(path), names); ok {
 		return err.hint("Did you mean %s?", quote(nearest))
 	}
-	return err.hint("A path in a problem file is relative to that file.")
+	return err.hint("A path in a problem file is relative to that file, and one given to --data to the current folder.")
 }

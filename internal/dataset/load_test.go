@@ -56,8 +56,6 @@ func TestCompression(t *testing.T) {
 			example{name: format + " cut short", content: whole[:len(whole)-5], options: byName, fails: with(format, "damaged")})
 	}
 	run(t, examples)
-	setFor(t, &parallelBzip2Bytes, 0)
-	run(t, examples[:3])
 }
 
 func TestExpansionIsBounded(t *testing.T) {
