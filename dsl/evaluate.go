@@ -29,6 +29,13 @@ func Evaluate(source, expression string, variables map[string][]float64, options
 		c.point = map[string][]float64{}
 	}
 	c.declare()
+	// Only part of the problem gets checked, so any mention of a name counts as its use.
+	for _, token := range slices.Concat(scan(u.file).tokens, scan(decode("expression", expression)).tokens) {
+		if token.Type == tokenName {
+			c.used[token.Value] = true
+		}
+	}
+	c.checkSupplied()
 	n := c.asked(expression)
 	if n.Matrix != nil {
 		return Value{n.Shape(), entries(n)}, nil

@@ -199,7 +199,7 @@ func (c *checker) checkSupplied() {
 			continue
 		}
 		hint := "Use it in the problem, or leave it out."
-		if nearest, ok := text.Nearest(name, slices.DeleteFunc(c.names(), func(other string) bool { return other == name })); ok {
+		if nearest, ok := text.Nearest(name, slices.DeleteFunc(append(c.names(), slices.Sorted(maps.Keys(c.used))...), func(other string) bool { return other == name })); ok && len(name) > 1 {
 			hint = "Did you mean " + nearest + "?"
 		}
 		c.fail(hint, "a value is given for %s, but the problem has no such name", name)

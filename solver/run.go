@@ -193,8 +193,8 @@ func (r *run) report(p *model.Point, value float64) {
 		squares += g * g
 	}
 	gap := infinity
-	if !p.Approximate {
-		gap = max(value-r.lower, 0) + r.doubt(p) + 2*linear.Unit*math.Abs(r.Objective(value))
+	if !p.Approximate && r.lower > -infinity {
+		gap = max(value-max(r.lower, r.Floor), 0) + r.doubt(p) + 2*linear.Unit*math.Abs(r.Objective(value))
 	}
 	r.Progress(Iterate{
 		Iteration: r.iterations, Objective: r.Objective(value), GradientNorm: math.Sqrt(squares), Gap: gap,

@@ -36,9 +36,6 @@ type job struct {
 
 // Evaluate computes the expression, or the objective if that is empty.
 func Evaluate(r Request) (dsl.Value, error) {
-	if err := checkSupplied(r); err != nil {
-		return dsl.Value{}, err
-	}
 	j := &job{Request: r, loaded: map[string]*dataset.Data{}}
 	value, err := j.attempt(0)
 	if err == nil || j.open.path == "" {
