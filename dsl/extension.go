@@ -88,9 +88,8 @@ func lossCurve(origin string, loss curvature.Loss) *atom.Curve {
 }
 
 // guarded names the extension in a panic or a NaN, which must not pass for a domain's edge.
+// A loss is total; the pattern of a rule may have a domain.
 func guarded(curve *atom.Curve, eval func(context.Context, *ir.Batch) error, total bool) func(context.Context, *ir.Batch) error {
-	// Beyond this size, a NaN may be an overflow in a sound formula, and the solver backs off.
-	const moderate = 300
 	return func(ctx context.Context, batch *ir.Batch) (err error) {
 		defer func() {
 			if r := recover(); r != nil {
@@ -102,7 +101,7 @@ func guarded(curve *atom.Curve, eval func(context.Context, *ir.Batch) error, tot
 		}
 		for _, column := range [][]float64{batch.Value, batch.Slope, batch.Second, batch.Curvature} {
 			for i, value := range column {
-				if value != value && total && math.Abs(batch.T[i]) < moderate {
+				if math.IsNaN(value) && math.Abs(batch.T[i]) < ir.Moderate && (total || batch.Curvature != nil && math.IsNaN(batch.Curvature[i]) && !math.IsNaN(batch.Value[i])) {
 					return invalid(curve.Origin, "%s gave NaN at t = %g", curve.Name, batch.T[i])
 				}
 			}

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/local-curvature/lcdc/curvature"
+	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/plugins/internal/wire"
 )
 
@@ -14,9 +15,6 @@ const (
 	maxChunkRows = 1 << 15
 	// maxChunkFloats keeps a request below the 4 MiB that gRPC servers accept by default.
 	maxChunkFloats = 3 << 20 / wire.FloatSize
-	// soundBelow is the size of t beyond which a NaN may be an overflow in a correct formula.
-	// The compiler draws the same line, and the solver backs off from such points.
-	soundBelow = 300
 )
 
 // chunks cuts a batch into views that each fit one call.
@@ -107,7 +105,7 @@ func decodeResponse(batch *curvature.Batch, response *wire.EvaluateResponse) err
 				output.name, len(output.packed), len(batch.T), wire.FloatSize*len(batch.T))
 		}
 		for i, value := range output.dst {
-			if math.IsNaN(value) && math.Abs(batch.T[i]) < soundBelow {
+			if math.IsNaN(value) && math.Abs(batch.T[i]) < ir.Moderate {
 				return fmt.Errorf("NaN as its %s at t = %g", output.name, batch.T[i])
 			}
 		}

@@ -21,9 +21,12 @@ type newton struct {
 	kinks kinks
 
 	strategy strategy
-	secants  secants
-	sample   linear.Arena
-	damping  float64
+	// dense is the last factored metric, on the working set.
+	dense   *denseMetric
+	working *form.Subset
+	secants secants
+	sample  linear.Arena
+	damping float64
 	// heavyRows is how many rows of the data the preconditioner takes exactly.
 	heavyRows int
 	// unsampled, insistent and tight ask for all rows, for a factorisation where that is at
@@ -32,6 +35,8 @@ type newton struct {
 	// fragile says that a factorisation has lost digits; flat, that some variable has neither
 	// slope nor curvature.
 	fragile, flat bool
+	// dependent says that the columns were found to be exactly dependent, and otherwise well apart.
+	dependent bool
 
 	progress
 	refinements int

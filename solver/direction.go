@@ -32,6 +32,10 @@ const (
 // sampleRows is how many rows for each variable a sampled metric draws.
 const sampleRows = 100
 
+// negligibleRows is the share of the trace that conjugate gradients may leave out. Near the
+// optimum of a classifier, that is most of the rows.
+const negligibleRows = 0.02
+
 // chooseStrategy compares costs, for k variables in the working set.
 func (n *newton) chooseStrategy(h form.Form, k int) strategy {
 	const small, productsPerSolve, choleskySpeed = 300, 60, 50
@@ -76,6 +80,9 @@ func (n *newton) metricOn(on *form.Subset) metric {
 	n.flat, n.strategy = false, n.chooseStrategy(h, k)
 	switch {
 	case n.strategy == iterative || n.strategy == lowRank:
+		if n.strategy == iterative && !n.tight && !n.Kinked && n.Penalty == nil {
+			h = h.Trimmed(negligibleRows, &n.sample)
+		}
 		m := newIterativeMetric(h, on, n.checkContext, fallback)
 		switch m.tolerance = n.forcing(); {
 		case n.strategy == lowRank:
@@ -96,7 +103,8 @@ func (n *newton) metricOn(on *form.Subset) metric {
 			return m
 		}
 	}
-	return newDenseMetric(h, on, fallback)
+	n.dense, n.working = newDenseMetric(h, on, fallback), on
+	return n.dense
 }
 
 // affordsQR allows less where each of many faces needs a factorisation.
@@ -107,7 +115,7 @@ func (n *newton) forcing() float64 {
 	if n.tight {
 		return tightResidual
 	}
-	return min(0.3, max(0.02, math.Pow(n.lastGain/math.Abs(n.best.value), 0.25)))
+	return min(0.5, max(0.1, math.Pow(n.lastGain/(math.Abs(n.best.value)+tiny), 0.1)))
 }
 
 func (n *newton) direction() direction {

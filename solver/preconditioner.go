@@ -9,7 +9,7 @@ import (
 
 // dataShare is how much the diagonal of the data counts beside that of a penalty. On wide
 // data the latter gives a cluster of equal eigenvalues, which the former would break up.
-var dataShare = 0.01
+const dataShare = 0.01
 
 // largestFactorEntries bounds the memory of a copy of some rows or columns of the data.
 const largestFactorEntries = 1 << 24

@@ -130,6 +130,30 @@ func (m *rootMetric) reveal(face []int) (order []int, lower []float64, null [][]
 	return order, lower, null
 }
 
+// exactlySingular reports whether the directions that the last Cholesky factor could not
+// resolve have no curvature at all, as with one-hot columns, so that QR would find nothing
+// more. It strips a fixed vector of all that the factor resolves, by products with the data.
+func (n *newton) exactlySingular() bool {
+	m := n.dense
+	v, whole, product := make([]float64, m.k), make([]float64, n.Dim), make([]float64, n.Dim)
+	for a, i := range m.face {
+		v[i] = m.scale[a] * math.Sin(float64(1+a*a))
+	}
+	for range 6 {
+		n.working.Spread(whole, v)
+		n.here.Hessian.Mul(product, whole)
+		size := 0.0
+		for a, i := range m.face {
+			size += v[i] / m.scale[a] * v[i] / m.scale[a]
+		}
+		if math.Abs(kernel.Dot(whole, product)) <= size*rankTolerance*rankTolerance {
+			return size > 1e-8
+		}
+		kernel.Axpy(-1, m.solve(m.face, n.working.Gather(product)), v)
+	}
+	return false
+}
+
 // project removes from v its part in the span of an orthonormal basis, and returns that part.
 func project(v []float64, basis [][]float64) []float64 {
 	part := make([]float64, len(v))

@@ -74,7 +74,9 @@ func (r *run) execute(solve func(*run) Status) (*Result, error) {
 		r.note("the optimum may lie on the edge of the domain of a root or power; if so, state that edge as a bound, as in `subject to x >= 0`")
 	}
 	if r.best.approximate && err == nil {
-		err = r.refresh()
+		if err = r.refresh(); r.ctx.Err() != nil && errors.Is(err, context.Canceled) {
+			err = nil
+		}
 	}
 	return r.result(status), err
 }

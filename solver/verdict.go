@@ -101,7 +101,7 @@ func (n *newton) bePrecise() Status {
 func (n *newton) refines() bool {
 	const cheap, most = 1e5, 6
 	product, _ := n.here.Hessian.Cost(n.Dim)
-	return n.Quadratic && !n.Kinked && n.strategy == factored && n.affordsQR(n.Dim) && (n.fragile || product < cheap) &&
+	return n.Quadratic && !n.Kinked && n.strategy == factored && n.affordsQR(n.Dim) && (n.fragile && !n.dependent || product < cheap) &&
 		n.refinements < most && n.iterations < n.MaxIterations && n.Tolerance <= 1e-6
 }
 
@@ -143,6 +143,8 @@ func (n *newton) finishEstimated(d direction) Status {
 	case n.damping > 0 || n.strategy == sampled || n.strategy == iterative && !n.tight:
 		n.damping, n.unsampled, n.tight = 0, true, true
 		return again
+	case d.singular && !n.need.Precise && n.doubt(n.here) <= aim && n.exactlySingular():
+		n.dependent, d.deficient = true, true
 	case (d.singular || d.fragile && len(n.here.Curvature.Terms) > 0 || n.doubt(n.here) > aim) && !n.need.Precise:
 		return n.bePrecise()
 	case d.inexact && !d.singular:

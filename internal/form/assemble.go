@@ -47,18 +47,18 @@ func (s *Subset) within(core *linear.Core) (columns []int, first int) {
 
 func (g *Gram) addSource(dst []float64, on *Subset, block linear.Block) {
 	columns, first := on.within(block.Core)
-	weights := g.Weights.Times(block.Rows, nil).Times(block.Rows, nil)
+	weights := func(dst []float64, lo int) []float64 { return g.blockWeights(dst, block, lo) }
 	var gram []float64
 	scale, stride, index := 1.0, len(columns), All(len(columns)).Members
 	switch {
 	case len(columns) == 0:
 		return
-	case weights.IsUniform() && block.Width <= cachedWidth:
-		gram, scale, stride, index = block.Source.Gram(), weights.Scale, block.Width, columns
+	case g.Weights.IsUniform() && block.Rows.IsUniform() && block.Width <= cachedWidth:
+		gram, scale, stride, index = block.Source.Gram(), g.Weights.Scale*block.Rows.Scale*block.Rows.Scale, block.Width, columns
 	case len(columns) == block.Width:
-		gram = block.Source.WeightedGram(weights, nil)
+		gram = block.Source.WeightedGram(nil, weights)
 	default:
-		gram = block.Source.WeightedGram(weights, columns)
+		gram = block.Source.WeightedGram(columns, weights)
 	}
 	for a, i := range columns {
 		row, from, factor := dst[(first+a)*len(on.Members)+first:], gram[index[a]*stride:], scale*block.ColumnScale(i)

@@ -1,6 +1,8 @@
 package form
 
 import (
+	"math"
+
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 )
@@ -27,6 +29,43 @@ func (g *Gram) sampled(rows int, arena *linear.Arena) *Gram {
 			if draw(i)*threshold < weight {
 				weights[i] = threshold
 			}
+		}
+	}
+	return &Gram{Map: g.Map, Weights: linear.Of(weights)}
+}
+
+// Trimmed returns the form without the lightest rows of its tall terms, which together hold
+// at most the given share of each term's trace.
+func (f Form) Trimmed(share float64, arena *linear.Arena) Form {
+	arena.Reset()
+	terms := append([]Term(nil), f.Terms...)
+	for t, term := range terms {
+		if gram, ok := term.(*Gram); ok && !gram.Weights.IsUniform() && gram.Map.Blocks[0].Source != nil && gram.Folded == nil {
+			terms[t] = gram.trimmed(share, arena)
+		}
+	}
+	return Form{f.Dim, terms}
+}
+
+func (g *Gram) trimmed(share float64, arena *linear.Arena) *Gram {
+	block := g.Map.Blocks[0]
+	masses := g.blockWeights(arena.Floats(g.Map.N), block, 0)
+	linear.Of(block.Source.RowSquares()).Multiply(masses, masses, 0)
+	// A histogram over the binary exponents finds the threshold without sorting.
+	exponent := func(mass float64) uint64 { return math.Float64bits(mass) >> 52 & 0x7ff }
+	histogram := arena.Zeros(0x800)
+	for _, mass := range masses {
+		histogram[exponent(mass)] += mass
+	}
+	g.Map.Split.Sum(histogram)
+	kept := uint64(0)
+	for left := share*kernel.Sum(histogram) - histogram[0]; left >= 0 && kept < 0x7ff; left -= histogram[kept] {
+		kept++
+	}
+	weights := g.Weights.Expand(arena.Floats(g.Map.N), 0)
+	for i, mass := range masses {
+		if exponent(mass) < kept {
+			weights[i] = 0
 		}
 	}
 	return &Gram{Map: g.Map, Weights: linear.Of(weights)}

@@ -86,6 +86,10 @@ type Batch struct {
 	Value, Slope, Second, Curvature []float64
 }
 
+// Moderate is the size of argument up to which a NaN from an extension is an error. Beyond it,
+// that may be an overflow in a sound formula, and the solver backs off.
+const Moderate = 300
+
 // Elementwise is a function of one number.
 type Elementwise interface {
 	// Eval fills the outputs that are not nil. With mu > 0, it evaluates the smoothing of

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/local-curvature/lcdc/internal/cluster"
+	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/matrix"
 	"github.com/local-curvature/lcdc/internal/parallel"
 )
@@ -25,6 +26,7 @@ type Source struct {
 	Entries    int
 	Finite     bool
 
+	rowSquares func() []float64
 	gram       func() []float64
 	transposed func() *Source
 }
@@ -40,7 +42,15 @@ func NewSource(m matrix.Matrix, name string, split *cluster.Split) *Source {
 		Finite:     split.All(summary.Finite),
 	}
 	split.Max(s.ColumnMax)
-	s.gram = sync.OnceValue(func() []float64 { return s.WeightedGram(One, nil) })
+	s.gram = sync.OnceValue(func() []float64 { return s.WeightedGram(nil, One.Expand) })
+	s.rowSquares = sync.OnceValue(func() []float64 {
+		squares := make([]float64, s.Extent().N)
+		for i := range squares {
+			_, values := m.Row(i)
+			squares[i] = kernel.Dot(values, values)
+		}
+		return squares
+	})
 	s.transposed = sync.OnceValue(func() *Source { return NewSource(matrix.Transpose(m), name+"ᵀ", nil) })
 	return s
 }
@@ -57,21 +67,25 @@ func (s *Source) Width() int { return len(s.ColumnMax) }
 // Transposed returns a transposed copy, made once. The rows must not be split.
 func (s *Source) Transposed() *Source { return s.transposed() }
 
+// RowSquares returns the squared length of each row, computed once.
+func (s *Source) RowSquares() []float64 { return s.rowSquares() }
+
 // Gram returns this process's part of AᵀA, computed once, in the lower triangle.
 func (s *Source) Gram() []float64 { return s.gram() }
 
 // WeightedGram returns this process's part of AᵀWA for some columns (nil: all), in the
-// lower triangle.
-func (s *Source) WeightedGram(weights Vec, columns []int) []float64 {
+// lower triangle. weights fills in those of the rows from lo on.
+func (s *Source) WeightedGram(columns []int, weights func(dst []float64, lo int) []float64) []float64 {
 	k := s.Width()
 	if columns != nil {
 		k = len(columns)
 	}
 	gram := make([]float64, k*k)
-	parallel.Reduce(gram, s.Extent().N, s.Stored()*(1+min(k, s.LongestRow)/4), func(partial []float64, lo, hi int) {
+	perRow := s.Stored() / max(s.Extent().N, 1) * k / s.Width()
+	parallel.Reduce(gram, s.Extent().N, s.Stored()*(2+perRow/3), func(partial []float64, lo, hi int) {
 		w := Borrow(hi - lo)
 		defer w.Release()
-		s.AddGram(partial, weights.Expand(w.Floats, lo), columns, lo, hi)
+		s.AddGram(partial, weights(w.Floats, lo), columns, lo, hi)
 	})
 	return gram
 }
