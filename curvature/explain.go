@@ -1,7 +1,6 @@
 package curvature
 
 import (
-	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -111,8 +110,9 @@ func (e *explainer) made(t *tree.Node) []*node {
 }
 
 func (e *explainer) ruleOf(t *tree.Node) (rule, extension string) {
-	for _, n := range e.made(t) {
-		if n.header != nil && n.Op != ir.Quadratic {
+	if made := e.made(t); len(made) > 0 {
+		n := made[0]
+		if n.header != nil {
 			extension = n.header.Origin
 		}
 		if n.class == unknown {

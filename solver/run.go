@@ -100,7 +100,7 @@ func (r *run) result(status Status) *Result {
 	for j := range result.X {
 		result.X[j] += 0 // no −0
 	}
-	for _, v := range r.Model.Variables {
+	for _, v := range r.Variables {
 		result.Variables[v.Name] = result.X[v.Offset : v.Offset+v.Length : v.Offset+v.Length]
 	}
 	// The floor alone proves something only when it is reached.

@@ -66,7 +66,7 @@ type Matrix struct {
 
 // Extents returns the lengths of a column and of a row.
 func (m Matrix) Extents() (column, row linear.Extent) {
-	column, row = m.Source.Extent(), linear.Extent{N: m.Width()}
+	column, row = m.Extent(), linear.Extent{N: m.Width()}
 	if m.Transposed {
 		return row, column
 	}
