@@ -70,7 +70,8 @@ type Batch struct {
 // Extension is a named set of losses and rules. The same value can be served as a plugin or
 // passed to the compiler in-process.
 type Extension struct {
-	// Name appears in derivations, and in results whose proof rests on the extension.
+	// Name appears in derivations, and in results whose proof rests on the extension. In-process,
+	// it also answers a problem's `plugin "name"`.
 	Name   string
 	Losses []Loss
 	Rules  []Rule
@@ -79,8 +80,9 @@ type Extension struct {
 // ExtensionError says that an extension is malformed, gave a NaN, or breaks one of its claims.
 type ExtensionError struct {
 	Extension string
-	// Problem says what is wrong, with a counterexample where there is one.
-	Problem string
+	// Message says what is wrong, with a counterexample where there is one.
+	Message string
 }
 
-func (e *ExtensionError) Error() string { return "plugin " + e.Extension + ": " + e.Problem }
+// Error names the extension and says what is wrong.
+func (e *ExtensionError) Error() string { return "plugin " + e.Extension + ": " + e.Message }

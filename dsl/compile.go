@@ -79,7 +79,7 @@ func (u *unit) compile() (*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Problem{u, c.problem, c.parameters(), m, notes, explain}, nil
+	return &Problem{u, c.problem, c.parameters(), m, slices.Concat(u.library.notes, notes), explain}, nil
 }
 
 // With returns the problem with other values for some parameters or data. It parses and

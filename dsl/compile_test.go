@@ -133,7 +133,7 @@ func TestDeepChainOfSharedFunctions(t *testing.T) {
 
 func TestValuesOfEveryType(t *testing.T) {
 	dense := mat.NewDense(3, 2, []float64{1, 0, 0, 1, 1, 1})
-	sparse := dsl.Sparse{Rows: 3, Cols: 2, RowStart: []int{0, 1, 2, 4}, Columns: []int32{0, 1, 0, 1}, Values: []float64{1, 1, 1, 1}}
+	sparse := dsl.Sparse{Rows: 3, Cols: 2, RowStart: []int{0, 1, 2, 4}, Indices: []int32{0, 1, 0, 1}, Values: []float64{1, 1, 1, 1}}
 	strided := mat.NewDense(3, 3, []float64{9, 1, 0, 9, 0, 1, 9, 1, 1}).Slice(0, 3, 1, 3)
 	const source = "minimize k*sum_squares(A*x - b)"
 	for _, a := range []any{dense, sparse, &sparse, strided, mat.DenseCopyOf(dense.T()).T()} {
@@ -142,7 +142,7 @@ func TestValuesOfEveryType(t *testing.T) {
 			t.Errorf("%T gives %v", a, got)
 		}
 	}
-	sparse.Columns = []int32{0, 1, 0, 2}
+	sparse.Indices = []int32{0, 1, 0, 2}
 	for want, a := range map[string]any{
 		"column index 2": sparse, "row 1, column 2": mat.NewDense(1, 2, []float64{0, math.NaN()}), "type string": "A", "no value": (*mat.Dense)(nil), "empty": []float64{},
 	} {
@@ -216,7 +216,7 @@ func TestRulesMatchInAnyOrderAndThroughLet(t *testing.T) {
 		}
 	}
 	var broken *curvature.ExtensionError
-	if _, err := dsl.Compile(head+"sum(up)", coshRule(2.1)); !errors.As(err, &broken) || !strings.Contains(broken.Problem, "lower curvature") {
+	if _, err := dsl.Compile(head+"sum(up)", coshRule(2.1)); !errors.As(err, &broken) || !strings.Contains(broken.Message, "lower curvature") {
 		t.Errorf("a false rule gave %v", err)
 	}
 }

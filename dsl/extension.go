@@ -16,7 +16,7 @@ import (
 )
 
 func invalid(extension, format string, args ...any) error {
-	return &curvature.ExtensionError{Extension: extension, Problem: fmt.Sprintf(format, args...)}
+	return &curvature.ExtensionError{Extension: extension, Message: fmt.Sprintf(format, args...)}
 }
 
 // adapt turns losses and rules into atoms, which the calculus treats like its own.

@@ -13,7 +13,7 @@ import (
 // path in a problem's text must lie inside dir, which it is relative to; links that you
 // have put there are followed. The context can cancel a long load.
 func Files(ctx context.Context, dir string) Loader {
-	return func(source Source) ([]any, error) {
+	return func(source DataSource) ([]any, error) {
 		path := source.Path
 		if source.InText && !filepath.IsLocal(path) {
 			return nil, fmt.Errorf("%q is outside the data folder\nGive a path relative to that folder", path)

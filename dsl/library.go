@@ -20,6 +20,7 @@ type library struct {
 	forms      map[string]specialForm
 	patterns   []tree.Pattern
 	extensions []string
+	notes      []string
 }
 
 func builtinLibrary() *library {
@@ -67,7 +68,7 @@ func (l *library) open(plugin *ast.Plugin, opener PluginOpener) error {
 	case slices.Contains(l.extensions, plugin.Name):
 		return nil
 	case opener == nil:
-		return errors.New("plugins are not allowed here\nThe program must allow them with Options.Plugins")
+		return errors.New("no extension has this name, and plugins are not allowed here\nSet the Name of an extension in Options.Extensions, or allow plugins with Options.Plugins")
 	}
 	extension, err := opener.Open(plugin.Name, plugin.SHA256)
 	if err != nil {
@@ -90,6 +91,9 @@ func (l *library) add(extension curvature.Extension) error {
 		// A loss may take the name of a built-in, so that a new built-in breaks no plugin.
 		if other := l.curves[curve.Name]; other != nil && other.Origin != "" {
 			return invalid(extension.Name, "it defines %s, and so does %s", curve.Name, other.Origin)
+		}
+		if l.has(curve.Name) {
+			l.notes = append(l.notes, curve.Name+" is the function of "+curve.Origin+" here, not the built-in one")
 		}
 		l.curves[curve.Name] = curve
 	}

@@ -11,7 +11,7 @@ import (
 
 // request is a source with the statement that asks for it, if there is one.
 type request struct {
-	Source
+	DataSource
 	call *ast.Call
 }
 
@@ -31,7 +31,7 @@ func (u *unit) sources(options Options) []request {
 			requests = append(requests, u.request(data))
 		}
 	}
-	for _, source := range options.Sources {
+	for _, source := range options.Data {
 		requests = u.override(requests, source)
 	}
 	return slices.DeleteFunc(requests, func(r request) bool {
@@ -39,7 +39,7 @@ func (u *unit) sources(options Options) []request {
 	})
 }
 
-func (u *unit) override(requests []request, source Source) []request {
+func (u *unit) override(requests []request, source DataSource) []request {
 	names := strings.Join(source.Names, ",")
 	if len(source.Names) != 1 && len(source.Names) != 2 {
 		u.fail("Name the features and the target, as in A,b, or the whole file with one name.", "the data %q needs one or two names", names)
@@ -56,12 +56,12 @@ func (u *unit) override(requests []request, source Source) []request {
 	}
 	source.InText = false
 	u.supplied = append(u.supplied, source.Names[0]) // a problem need not use the target
-	return append(requests, request{Source: source})
+	return append(requests, request{DataSource: source})
 }
 
 func (u *unit) request(statement *ast.Data) request {
 	call := loadCall(statement)
-	r := request{Source{Options: map[string]any{}, InText: true}, call}
+	r := request{DataSource{Options: map[string]any{}, InText: true}, call}
 	for _, name := range statement.Names {
 		r.Names = append(r.Names, name.Text)
 	}
@@ -120,7 +120,7 @@ func (u *unit) load(r request, loader Loader) {
 	if loader == nil {
 		fail("The program must pass the data in Options.Values, or allow files with Options.Load.", "reading files is not allowed here")
 	}
-	values, err := loader(r.Source)
+	values, err := loader(r.DataSource)
 	switch {
 	case err != nil && r.InText:
 		u.place(r.call).FailWith(err)

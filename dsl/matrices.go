@@ -102,8 +102,11 @@ func (c *checker) overMatrices(n tree.Node, args []*tree.Node) *tree.Node {
 		switch {
 		case arg.Kind == ast.Scalar && arg.IsConstant():
 			flat[k] = arg
+		case arg.Bare().Var != nil && arg.Kind == ast.Scalar:
+			name := arg.Bare().Var.Name
+			n.Place.Fail("For a coefficient for each column, declare it as var "+name+"[].", "%s is a scalar variable, and cannot be combined with the matrix %s", name, first.Place.Text())
 		case arg.Kind == ast.Scalar:
-			n.Place.Fail("Multiply the matrix by a vector first, as in t*(A*x), or make the variable a vector with var x[].", "a matrix must be constant, but %s depends on a variable", arg.Place.Text())
+			n.Place.Fail("Multiply the matrix by a vector first, as in t*(A*x).", "a matrix must be constant, but %s depends on a variable", arg.Place.Text())
 		case arg.Matrix == nil || arg.Shape() != first.Shape() || arg.Split != first.Split:
 			n.Place.Fail("Only a scalar is repeated to fit. To scale the rows of a product, write b .* (A*x), with the brackets; for the columns, A*(s .* x).",
 				"sizes differ: %s is %s, but %s is %s", first.Place.Text(), first.Shape(), arg.Place.Text(), c.describe(arg))

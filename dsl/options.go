@@ -11,9 +11,9 @@ type Options struct {
 	// Slices, *mat.Dense and Sparse are used in place and must not change afterwards.
 	// A name that the problem does not use is an error.
 	Values map[string]any
-	// Sources are loaded as if the text said `data NAMES = load(PATH)`. Where it declares
+	// Data are loaded as if the text said `data NAMES = load(PATH)`. Where it declares
 	// the same names, only the path changes, and its options stay.
-	Sources []Source
+	Data []DataSource
 	// Load reads data files; see [Files]. If it is nil, `load` is an error.
 	Load Loader
 	// Extensions add losses and rules that run in this process.
@@ -23,19 +23,19 @@ type Options struct {
 	Plugins PluginOpener
 }
 
-// Source is a request for data.
-type Source struct {
+// DataSource is a request for data.
+type DataSource struct {
 	// Names are those of the features and the target, or the one name of the whole file.
 	Names []string
 	Path  string
 	// Options are those of `load`: each a float64, a string, a bool or a []any of these.
 	Options map[string]any
-	// InText says that Path comes from the problem's text, and not from Options.Sources.
+	// InText says that Path comes from the problem's text, and not from Options.Data.
 	InText bool
 }
 
 // Loader returns a value, of a type that Options.Values accepts, for each name of a source.
-type Loader func(Source) ([]any, error)
+type Loader func(DataSource) ([]any, error)
 
 // PluginOpener finds the extension that a problem asks for by name. The name has only
 // letters, digits, - and _. If sha256 is not empty, the plugin's program must have that hash.
@@ -44,11 +44,11 @@ type PluginOpener interface {
 }
 
 // Sparse is a matrix in compressed sparse row form. Row i holds Values[k] in column
-// Columns[k], counted from 0, for RowStart[i] ≤ k < RowStart[i+1]. The columns of a row
+// Indices[k], counted from 0, for RowStart[i] ≤ k < RowStart[i+1]. The indices of a row
 // must ascend.
 type Sparse struct {
 	Rows, Cols int
 	RowStart   []int
-	Columns    []int32
+	Indices    []int32
 	Values     []float64
 }

@@ -29,7 +29,7 @@ func share(group cluster.Group) dsl.Options {
 		split = &cluster.Split{Group: group, Starts: []int{0, 1, 1, rows}}
 		lo, hi = split.Range()
 	}
-	return dsl.Options{Load: func(source dsl.Source) ([]any, error) {
+	return dsl.Options{Load: func(source dsl.DataSource) ([]any, error) {
 		if len(source.Names) == 1 {
 			return []any{w}, nil
 		}

@@ -38,7 +38,7 @@ func constantOf(name string, value any) (*tree.Node, error) {
 		if err := v.validate(); err != nil {
 			return nil, err
 		}
-		return matrixOf(name, operand.Matrix{Matrix: matrix.NewCSR(v.Rows, v.Cols, v.RowStart, v.Columns, v.Values)})
+		return matrixOf(name, operand.Matrix{Matrix: matrix.NewCSR(v.Rows, v.Cols, v.RowStart, v.Indices, v.Values)})
 	case mat.Vector:
 		values := make([]float64, v.Len())
 		for i := range values {
@@ -116,14 +116,14 @@ func (s Sparse) validate() error {
 		return fmt.Errorf("has more than %d columns", maxLength)
 	case len(s.RowStart) != s.Rows+1 || s.RowStart[0] != 0 || !slices.IsSorted(s.RowStart):
 		return errors.New("needs a RowStart of Rows+1 ascending entries, from 0")
-	case s.RowStart[s.Rows] != len(s.Columns) || len(s.Values) != len(s.Columns):
-		return fmt.Errorf("has %d columns and %d values, where RowStart ends at %d", len(s.Columns), len(s.Values), s.RowStart[s.Rows])
+	case s.RowStart[s.Rows] != len(s.Indices) || len(s.Values) != len(s.Indices):
+		return fmt.Errorf("has %d indices and %d values, where RowStart ends at %d", len(s.Indices), len(s.Values), s.RowStart[s.Rows])
 	}
 	for i := range s.Rows {
 		previous := int32(-1)
-		for _, column := range s.Columns[s.RowStart[i]:s.RowStart[i+1]] {
+		for _, column := range s.Indices[s.RowStart[i]:s.RowStart[i+1]] {
 			if column <= previous || int(column) >= s.Cols {
-				return fmt.Errorf("has the column index %d in row %d; indices must ascend and lie from 0 to %d", column, i, s.Cols-1)
+				return fmt.Errorf("has the column index %d in row %d, both counted from 0; the indices of a row must ascend and be at most %d", column, i, s.Cols-1)
 			}
 			previous = column
 		}

@@ -20,14 +20,14 @@ func (notInstalled) Unwrap() error   { return ErrNotInstalled }
 type Error struct {
 	Plugin  string // the name that the problem asked for
 	Path    string // the program
-	Problem string
+	Message string // what went wrong
 	// Stderr holds the last lines that the program wrote to its standard error or output.
 	Stderr string
 }
 
 // Error names the plugin and the problem on its first line, and then shows Stderr.
 func (e *Error) Error() string {
-	summary := fmt.Sprintf("plugin %s failed: %s\n", e.Plugin, e.Problem)
+	summary := fmt.Sprintf("plugin %s failed: %s\n", e.Plugin, e.Message)
 	if e.Stderr == "" {
 		return summary + e.Path + " wrote nothing to its standard error."
 	}

@@ -56,7 +56,7 @@ func ExampleHost() {
 		plugin "absent"
 		minimize sum(absent(x - [1, 2]))`, dsl.Options{Plugins: host})
 	if failure, ok := errors.AsType[*plugins.Error](err); ok {
-		fmt.Println(failure.Plugin, "is broken:", failure.Problem)
+		fmt.Println(failure.Plugin, "is broken:", failure.Message)
 	} else if errors.Is(err, plugins.ErrNotInstalled) {
 		fmt.Println("no such plugin")
 	}

@@ -128,7 +128,7 @@ func (s searchPath) program(name string) (Program, error) {
 	}
 	hash, err := hashFile(path)
 	if err != nil {
-		return Program{}, &Error{Plugin: name, Path: path, Problem: "it cannot be read: " + err.Error()}
+		return Program{}, &Error{Plugin: name, Path: path, Message: "it cannot be read: " + err.Error()}
 	}
 	return Program{Name: name, Path: path, SHA256: hash}, nil
 }

@@ -116,5 +116,5 @@ func (s *session) crash() error {
 
 func (s *session) failure(problem string) error {
 	s.process.awaitExit(outputDelay)
-	return &Error{Plugin: s.name, Path: s.process.path, Problem: problem, Stderr: s.process.output.String()}
+	return &Error{Plugin: s.name, Path: s.process.path, Message: problem, Stderr: s.process.output.String()}
 }

@@ -26,6 +26,9 @@ type descent struct {
 	provable bool
 }
 
+// A method is given up after so many steps without a new best value, or so many rises in a row.
+const patience, longestRise = 2000, 30
+
 // stepper leaves the next iterate, evaluated, in d.next. It returns false if it cannot move.
 type stepper func() bool
 
@@ -97,7 +100,6 @@ func (d *descent) assess() Status {
 	case reached || d.best.value < d.fstar:
 		return d.testFStar()
 	}
-	const patience, longestRise = 2000, 30
 	if d.unimproved >= patience || d.rising >= longestRise && d.here.Value > d.origin.value || d.atFloor() {
 		return d.lastWord()
 	}
@@ -176,10 +178,12 @@ func (d *descent) lastWord() Status {
 	if status := d.estimate(); status != "" && (status != Converged || !d.proven()) {
 		return status
 	}
-	switch {
-	case d.gap() <= max(d.allowed(), d.resolution()):
+	if d.gap() <= max(d.allowed(), d.resolution()) {
 		return Optimal
-	case d.here.Value > d.origin.value:
+	}
+	d.note("this method depends on the scales of the columns, and on its constant if it has one; the method auto does not")
+	switch {
+	case d.here.Value > d.origin.value && d.rising >= longestRise, d.here.Value > d.origin.value+1e3*math.Abs(d.origin.value):
 		return Diverged
 	}
 	return Stalled

@@ -3,6 +3,7 @@ package solver
 import (
 	"context"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/local-curvature/lcdc/internal/diagnose"
@@ -10,6 +11,7 @@ import (
 
 // Plan says in words what Auto will do with a problem.
 type Plan struct {
+	// Step describes the step and how its system is solved.
 	Step string
 	// Provable says whether a proven gap is to be expected, and Proof why or why not.
 	Provable bool
@@ -65,10 +67,23 @@ func (p Plan) withProof(n *newton) Plan {
 	case n.Penalty != nil && c.Rank() > 1:
 		p.Proof = "only if C is positive definite on the variables that end up off their kinks and bounds; otherwise the gap will be estimated"
 	default:
-		p.Proof = "none, because C is singular or too large to factor; the gap will be estimated. A penalty such as sum_squares(x) on every variable would give one"
+		p.Proof = "none, because " + n.whyUnprovable() + "; the gap will be estimated. A penalty such as sum_squares(…) on every variable would give one"
 	}
 	if len(n.Assumes) > 0 {
 		p.Proof += "; all of this rests on the claims of " + strings.Join(n.Assumes, " and ")
 	}
 	return p
+}
+
+func (n *newton) whyUnprovable() string {
+	diagonal := n.here.Curvature.Diagonal()
+	for _, v := range n.Variables {
+		if slices.Max(diagonal[v.Offset:][:v.Length]) == 0 {
+			return "C is 0 on " + v.Name
+		}
+	}
+	if n.Dim > largestFactor {
+		return "C is too large to factor"
+	}
+	return "C is singular"
 }

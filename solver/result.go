@@ -62,6 +62,7 @@ type BoundError struct {
 	Claimed, Actual float64
 }
 
+// Error gives the counterexample, with long points cut short.
 func (e *BoundError) Error() string {
 	return fmt.Sprintf("a claim of %s is false: from x = %s to %s the objective must change by at least %.10g, but it changes by %.10g",
 		strings.Join(e.Assumes, " or "), abridged(e.From), abridged(e.To), e.Claimed, e.Actual)

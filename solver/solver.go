@@ -83,7 +83,8 @@ type Iterate struct {
 	// where Auto smooths.
 	GradientNorm float64
 	// Gap is a proven bound on the distance of Objective from the optimum, or +Inf.
-	Gap     float64
+	Gap float64
+	// Passes counts the evaluations that have read the data, and Elapsed the time, so far.
 	Passes  int
 	Elapsed time.Duration
 	// Best is the best point so far and BestObjective its value. The slice is valid only

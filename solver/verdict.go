@@ -127,7 +127,7 @@ func (n *newton) conclude(d direction, status Status) Status {
 	}
 	wide := n.Penalty == nil && n.here.Hessian.Rank() < n.Dim
 	if !n.Kinked && d.deficient || n.Quadratic && !n.Kinked && (wide || n.flat && n.Penalty == nil) {
-		n.note("the solution is not unique, because some columns are collinear or unused; this one is among the smallest, and a penalty would single one out")
+		n.note("the solution is not unique, because some columns are collinear or unused, or the loss is flat; a penalty would single one out")
 	}
 	return status
 }

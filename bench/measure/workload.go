@@ -62,7 +62,7 @@ func plainCopy(m matrix.Matrix) any {
 	sparse := dsl.Sparse{Rows: rows, Cols: cols, RowStart: []int{0}, Values: make([]float64, 0, m.Stored())}
 	for i := range rows {
 		columns, values := m.Row(i)
-		sparse.Columns, sparse.Values = append(sparse.Columns, columns...), append(sparse.Values, values...)
+		sparse.Indices, sparse.Values = append(sparse.Indices, columns...), append(sparse.Values, values...)
 		sparse.RowStart = append(sparse.RowStart, len(sparse.Values))
 	}
 	if _, dense := m.(*matrix.Dense); dense {

@@ -52,7 +52,7 @@ func (l *loader) plan(text *problemText) error {
 }
 
 // load is the dsl.Loader.
-func (l *loader) load(source dsl.Source) ([]any, error) {
+func (l *loader) load(source dsl.DataSource) ([]any, error) {
 	defer func(started time.Time) { l.elapsed += time.Since(started) }(time.Now())
 	data, err := l.read(source)
 	if err != nil {
@@ -68,7 +68,7 @@ func (l *loader) load(source dsl.Source) ([]any, error) {
 	return values, nil
 }
 
-func (l *loader) read(source dsl.Source) (*dataset.Data, error) {
+func (l *loader) read(source dsl.DataSource) (*dataset.Data, error) {
 	request, err := l.request(source)
 	if err != nil {
 		return nil, err
@@ -93,7 +93,7 @@ func isVector(data *dataset.Data) bool {
 	return cols == 1 || data.Split.Total(rows) == 1
 }
 
-func (l *loader) request(source dsl.Source) (dataset.Request, error) {
+func (l *loader) request(source dsl.DataSource) (dataset.Request, error) {
 	r := dataset.Request{
 		Path: source.Path, Options: map[string]any{}, WantTarget: len(source.Names) == 2, Scoring: l.scoring,
 		Stdin: os.Stdin, Formats: []dataset.Format{parquet.Format, xlsx.Format},

@@ -59,7 +59,7 @@ func (a *app) checkPlugin(host *plugins.Host, name string) error {
 		return err
 	}
 	if len(extension.Losses)+len(extension.Rules) == 0 {
-		return &curvature.ExtensionError{Extension: name, Problem: "it has neither losses nor rules"}
+		return &curvature.ExtensionError{Extension: name, Message: "it has neither losses nor rules"}
 	}
 	if err := dsl.CheckExtension(extension); err != nil {
 		return err

@@ -60,7 +60,7 @@ func (a *app) compilerOptions(flags *problemFlags) (options dsl.Options, err err
 	if options.Values, err = flags.values(); err != nil {
 		return options, err
 	}
-	options.Sources, err = flags.sources()
+	options.Data, err = flags.sources()
 	return options, err
 }
 
@@ -83,7 +83,7 @@ func (t *problemText) loads() ([][]string, error) {
 		return nil, err
 	}
 	var loads [][]string
-	for _, source := range t.options.Sources {
+	for _, source := range t.options.Data {
 		loads = append(loads, source.Names)
 	}
 	for _, statement := range file.Statements {

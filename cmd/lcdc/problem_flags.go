@@ -68,18 +68,18 @@ func (f *problemFlags) values() (map[string]any, error) {
 	return values, nil
 }
 
-func (f *problemFlags) sources() ([]dsl.Source, error) {
-	var sources []dsl.Source
+func (f *problemFlags) sources() ([]dsl.DataSource, error) {
+	var sources []dsl.DataSource
 	for _, assignment := range f.data {
 		list, path, _ := strings.Cut(assignment, "=")
 		names := strings.Split(strings.ReplaceAll(list, " ", ""), ",")
 		if path == "" || len(names) > 2 || slices.Contains(names, "") || len(names) == 2 && names[0] == names[1] {
 			return nil, fmt.Errorf("--data %s is not of the form NAMES=FILE\nWrite --data A,b=FILE for features and a target, or --data M=FILE for the whole file", assignment)
 		}
-		if slices.ContainsFunc(sources, func(s dsl.Source) bool { return slices.Equal(s.Names, names) }) {
+		if slices.ContainsFunc(sources, func(s dsl.DataSource) bool { return slices.Equal(s.Names, names) }) {
 			return nil, fmt.Errorf("--data names %s twice\nTo join files, give a pattern in quotes, as in --data '%[1]s=part-*.csv'", list)
 		}
-		sources = append(sources, dsl.Source{Names: names, Path: expandHome(path)})
+		sources = append(sources, dsl.DataSource{Names: names, Path: expandHome(path)})
 	}
 	return sources, nil
 }

@@ -44,7 +44,7 @@ func (r *reportFile) write(problem *compiledProblem, page func(report.Problem) *
 		return err
 	}
 	described := report.Problem{Name: problem.options.Name, Source: string(source), Parameters: problem.Parameters(), Derivation: derivation}
-	for _, input := range problem.options.Sources {
+	for _, input := range problem.options.Data {
 		described.Inputs = append(described.Inputs, report.Fact{Name: strings.Join(input.Names, ", "), Value: displayName(input.Path)})
 	}
 	return r.file.Write(page(described).Write)

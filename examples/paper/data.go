@@ -10,19 +10,19 @@ import (
 
 // substitutes stand in for a missing LIBSVM file. Its mpg is UCI's table without the names
 // of the cars and without the six incomplete rows.
-var substitutes = map[string]dsl.Source{
+var substitutes = map[string]dsl.DataSource{
 	"mpg": {Path: "auto-mpg.data", Options: map[string]any{"target": 1.0, "drop": []any{9.0}, "missing": "drop"}},
 }
 
 // findDataset looks for a file in a folder and in the folders just below it.
-func findDataset(folder, name string) (dsl.Source, error) {
-	candidates := []dsl.Source{{Path: name}}
+func findDataset(folder, name string) (dsl.DataSource, error) {
+	candidates := []dsl.DataSource{{Path: name}}
 	if substitute, ok := substitutes[name]; ok {
 		candidates = append(candidates, substitute)
 	}
 	entries, err := os.ReadDir(folder)
 	if err != nil {
-		return dsl.Source{}, err
+		return dsl.DataSource{}, err
 	}
 	places := []string{folder}
 	for _, entry := range entries {
@@ -36,5 +36,5 @@ func findDataset(folder, name string) (dsl.Source, error) {
 			}
 		}
 	}
-	return dsl.Source{}, fmt.Errorf("%s has no file %s", folder, name)
+	return dsl.DataSource{}, fmt.Errorf("%s has no file %s", folder, name)
 }

@@ -49,5 +49,5 @@ func (e experiment) compile(ctx context.Context, folder, dataset string) (*dsl.P
 	if err != nil {
 		return nil, err
 	}
-	return dsl.Compile(string(text), dsl.Options{Name: e.file, Sources: []dsl.Source{source}, Load: dsl.Files(ctx, ".")})
+	return dsl.Compile(string(text), dsl.Options{Name: e.file, Data: []dsl.DataSource{source}, Load: dsl.Files(ctx, ".")})
 }

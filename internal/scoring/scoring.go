@@ -18,7 +18,7 @@ type Request struct {
 	Options            dsl.Options
 	Solution           *resultfile.Solution
 	// Read is called once for each file.
-	Read func(dsl.Source) (*dataset.Data, error)
+	Read func(dsl.DataSource) (*dataset.Data, error)
 	Note func(...string)
 }
 
@@ -78,7 +78,7 @@ func (j *job) candidateWidths() []int {
 // attempt evaluates with LIBSVM data of the given width, or for 0 of its own.
 func (j *job) attempt(width int) (dsl.Value, error) {
 	options := j.Options
-	options.Load = func(source dsl.Source) ([]any, error) {
+	options.Load = func(source dsl.DataSource) ([]any, error) {
 		data, err := j.load(source)
 		if err != nil {
 			return nil, err
@@ -92,7 +92,7 @@ func (j *job) attempt(width int) (dsl.Value, error) {
 	return dsl.Evaluate(j.Source, j.Expression, j.Solution.Variables, options)
 }
 
-func (j *job) load(source dsl.Source) (*dataset.Data, error) {
+func (j *job) load(source dsl.DataSource) (*dataset.Data, error) {
 	if data := j.loaded[source.Names[0]]; data != nil {
 		return data, nil
 	}
@@ -111,7 +111,7 @@ func (j *job) load(source dsl.Source) (*dataset.Data, error) {
 	return data, nil
 }
 
-func (j *job) match(source dsl.Source, data *dataset.Data) error {
+func (j *job) match(source dsl.DataSource, data *dataset.Data) error {
 	notes, err := matchColumns(data, source.Path, savedColumns(j.Solution, source.Names, data))
 	j.Note(notes...)
 	return err

@@ -57,7 +57,7 @@ func compile(ctx context.Context, path string) (*dsl.Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	return dsl.Compile(string(text), dsl.Options{Name: path, Load: func(source dsl.Source) ([]any, error) {
+	return dsl.Compile(string(text), dsl.Options{Name: path, Load: func(source dsl.DataSource) ([]any, error) {
 		data, err := dataset.Load(ctx, dataset.Request{Path: source.Path, Options: source.Options, WantTarget: true, Group: group})
 		if err != nil {
 			return nil, err
