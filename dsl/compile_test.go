@@ -60,7 +60,7 @@ func TestSpellingDoesNotMatter(t *testing.T) {
 		{"sum_squares(r)", "sum(square(abs(r)))", "r'*r", "rᵀ·r", "dot(b - A*x, b − A×x)", "-dot(r, -r)", "norm(r)^2", "sum(r .* r)", "3*mean(abs(r) .* abs(r))",
 			"x'*A'*A*x - 2*b'*A*x + b'*b", "quad_form(x, A'*A) - 2*dot(A'*b, x) + 21", "x'*(A'*A*x - 2*A'*b) + 21", "r[1]^2 + r[2]^2 + r[3]*r[3]", "sqrt(r'*r)^2"},
 		{"sum(b .* r^2)", "sum(r .* b .* r)", "dot(r, b .* r)", "(b .* r)'*r", "r'*[[1, 0, 0], [0, 2, 0], [0, 0, 4]]*r", "sum_squares(sqrt(b) .* r)"},
-		{"sum(logistic(r))", "sum(log(1 + exp(r)))", "sum(log(exp(r) + 1))", "-sum(log(1/(1 + exp(r))))", "sum(log(2 + 2*exp(r)) - log(2))"},
+		{"sum(logistic(r))", "sum(log(1 + exp(r)))", "sum(log(exp(r) + 1))", "-sum(log(1/(1 + exp(r))))", "-sum(log(1 - 1/(1 + exp(-r))))", "sum(r - log(exp(r) ./ (1 + exp(r))))", "sum(log(2 + 2*exp(r)) - log(2))"},
 		{"sum(pseudo_huber(r, 2))", "sum(sqrt(4 + r^2))", "sum((r .* r + 4)^0.5)", "2*sum(sqrt(1 + square(r/2)))"},
 		{"norm(r)", "sqrt(sum(square(r)))", "sqrt(r'*r)", "sum_squares(r)^0.5", "sqrt(r[1]^2 + r[2]^2 + r[3]^2)"},
 		{"log_sum_exp(r)", "log(sum(exp(r)))", "log(mean(exp(r))) + log(3)", "log(exp(r[1]) + exp(r[2]) + exp(r[3]))"},
