@@ -122,18 +122,18 @@ func (e *evaluator) addOwnPieces(out *jet, node *ir.Node, jacobian *linear.Map, 
 	}
 	if e.wantsDamping(node) {
 		secants := e.arena.Floats(node.N)
-		fillSecants(secants, h, mu)
+		fillSecants(secants, h, node.Tilt, mu)
 		out.add(damping, node, jacobian, weights(secants))
 	}
 }
 
-// fillSecants computes |h′(t)/t|, the weights of iteratively reweighted least squares.
-func fillSecants(dst []float64, h *ir.Batch, mu float64) {
+// fillSecants computes about |(h′(t) − tilt)/t|, the weights of iteratively reweighted least squares.
+func fillSecants(dst []float64, h *ir.Batch, tilt, mu float64) {
 	if mu == 0 {
 		mu = 1
 	}
 	for i := range dst {
-		dst[i] = math.Abs(h.Slope[i]) / (math.Abs(h.T[i]) + mu)
+		dst[i] = math.Abs(h.Slope[i]-tilt) / (math.Abs(h.T[i]) + mu)
 	}
 }
 
@@ -166,7 +166,6 @@ func (e *evaluator) join(node *ir.Node) *jet {
 	derivatives.finish(out)
 	across.adder.Add(linear.One, a.jacobian)
 	across.adder.Add(linear.Uniform(-1), b.jacobian)
-	linear.Uniform(0.5).Expand(h.Slope, 0) // the secant that damps a kink is that of |t|/2
 	e.addOwnPieces(out, node, &across.adder.Map, h, smooth.mu)
 	return out
 }

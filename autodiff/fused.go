@@ -114,7 +114,7 @@ func (p *fusedPass) block(sums []float64, batch *ir.Batch, temp []float64, lo in
 		return false
 	}
 	secants := part(p.rows[damping], lo, lo+len(temp))
-	fillSecants(secants, batch, p.smooth.mu)
+	fillSecants(secants, batch, p.loss.Tilt, p.smooth.mu)
 	if !p.smooth.base.IsZero() {
 		kernel.Axpy(-1, p.smooth.base.Expand(temp, lo), batch.Value)
 		p.weights.Multiply(temp, temp, lo)

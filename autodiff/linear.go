@@ -92,8 +92,7 @@ func (e *evaluator) quadratic(node *ir.Node) *jet {
 	out.jacobian = u.jacobian.ReducePrecisely(linear.Of(image.value), image.doubt, e.arena).Scaled(linear.Uniform(2), e.arena)
 	for _, kind := range []matrixKind{hessian, lower} {
 		out.add(kind, node, node.Root, linear.Uniform(2))
-		// Q counts as semidefinite up to about this share of its diagonal.
-		out.pieces[kind][0].gram.Slack = 1e-12
+		out.pieces[kind][0].gram.Slack = node.Slack
 	}
 	return out
 }

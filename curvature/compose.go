@@ -116,7 +116,7 @@ func (b *builder) compose(n *node) {
 func (n *node) treat(args ...*node) {
 	h := n.facts
 	n.Second, n.Smooth, n.Shift, n.Strict, n.Flat, n.Positive = h.Second, h.Rough, h.Support, h.Strict, h.Flat, h.Positive
-	n.limited = h.Positive
+	n.Tilt, n.limited = h.Tilt, h.Positive
 	for _, g := range args {
 		n.SmoothBelow, n.limited = n.SmoothBelow || g.rough, n.limited || g.limited
 	}
@@ -200,7 +200,7 @@ func (b *builder) deriveJoin(n *node) {
 	n.curved, n.inexact, n.Chain = f.curved || g.curved, true, true
 	n.varying, n.rule = n.curved, "log-sum-exp of convex functions"
 	n.treat(f, g)
-	if !n.facts.Rectifies {
+	if n.Tilt = 0.5; !n.facts.Rectifies {
 		return
 	}
 	n.rule, n.absolute, n.lift = "maximum of convex functions: C is that of the larger", true, math.Inf(-1)

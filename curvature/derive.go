@@ -69,6 +69,9 @@ func (b *builder) model(problem *tree.Problem, objective *node) *model.Model {
 		if n.header != nil && n.header.Origin != "" && !slices.Contains(m.Assumes, n.header.Origin) {
 			m.Assumes = append(m.Assumes, n.header.Origin)
 		}
+		if n.marginal {
+			m.Floor = math.Inf(-1)
+		}
 		if n.Positive && !b.arg(n, 0).limited && b.arg(n, 0).class.is(concave) {
 			domains = append(domains, n.Args[0])
 		}

@@ -72,6 +72,9 @@ type properties struct {
 	inexact bool // C is not the Hessian
 	rough   bool // something below is smoothed
 	limited bool // something below has a domain
+	// marginal says that the node's matrix is semidefinite only up to rounding, so that spans
+	// above it are no proven bounds.
+	marginal bool
 }
 
 // inherit takes over what holds for a node if it holds for any part.

@@ -14,6 +14,10 @@ import (
 func (b *builder) multiplied(u, v *node) *node {
 	extent := wider(u.Extent, v.Extent)
 	u, v = b.widened(u, extent), b.widened(v, extent)
+	// The factor that gets squared had better be the one with the smaller constant.
+	if v.Offset.Magnitude(extent.Split) < u.Offset.Magnitude(extent.Split) {
+		u, v = v, u
+	}
 	for range 2 {
 		if v.isConstant() {
 			return b.scaled(v.Offset, u)
@@ -126,12 +130,13 @@ func (b *builder) bilinear(u, v *node) *node {
 }
 
 // quadraticNode returns uᵀQu, given RᵀR = Q up to rounding.
-func (b *builder) quadraticNode(u *node, q, root *linear.Source) *node {
+func (b *builder) quadraticNode(u *node, q, root *linear.Source, definite bool) *node {
 	image, rootMap := b.matVec(tree.Matrix{Source: q, Scale: 1}, u), b.matVec(tree.Matrix{Source: root, Scale: 1}, u).Map
 	n := &node{Node: ir.Node{Op: ir.Quadratic, Extent: linear.Single, Args: []*ir.Node{&u.Node, &image.Node}}}
 	return b.scaled(linear.One, b.intern(n, func(n *node) {
 		n.Root, n.rule = rootMap, "a semidefinite quadratic form"
-		n.properties = properties{class: convex, span: atom.Nonnegative, degree: 2, absoluteRoot: true, curved: true}
+		n.properties = properties{class: convex, span: atom.Nonnegative, degree: 2, absoluteRoot: true, curved: true, marginal: !definite}
+		n.Slack = 5 * pivotTolerance(u.N)
 		n.header = &atom.Header{Name: q.Name}
 	}))
 }

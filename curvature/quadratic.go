@@ -106,7 +106,7 @@ func (b *builder) denseQuadratic(u *node, q []float64, name string) *node {
 			q[j*k+i] = q[i*k+j]
 		}
 	}
-	root, ok := semidefiniteRoot(q, k)
+	root, definite, ok := semidefiniteRoot(q, k)
 	switch {
 	case !ok:
 		return nil
@@ -116,20 +116,23 @@ func (b *builder) denseQuadratic(u *node, q []float64, name string) *node {
 	source := func(entries []float64) *linear.Source {
 		return linear.NewSource(matrix.NewDense(len(entries)/k, k, k, entries), name, nil)
 	}
-	return b.scaled(linear.Uniform(sign), b.quadraticNode(u, source(q), source(root)))
+	return b.scaled(linear.Uniform(sign), b.quadraticNode(u, source(q), source(root), definite))
 }
+
+// pivotTolerance allows for the rounding in a Gram matrix and in its factorisation.
+func pivotTolerance(k int) float64 { return float64(k+200) * 4 * linear.Unit }
 
 // semidefiniteRoot returns the rows of an R with RᵀR = Q up to rounding, by Cholesky's method
 // with pivoting on the equilibrated matrix. What is left after the last pivot must be at
 // rounding level, as it is for a Gram matrix of deficient rank.
-func semidefiniteRoot(q []float64, k int) (root []float64, ok bool) {
-	tolerance := float64(k+200) * 4 * linear.Unit
+func semidefiniteRoot(q []float64, k int) (root []float64, definite, ok bool) {
+	tolerance, smallest := pivotTolerance(k), 1.0
 	scale, left := make([]float64, k), make([]float64, k)
 	for i := range k {
 		if scale[i] = math.Sqrt(q[i*k+i]); scale[i] > 0 {
 			left[i] = 1
 		} else if linear.AbsSum(q[i*k:][:k]) != 0 {
-			return nil, false
+			return nil, false, false
 		}
 	}
 	factor, rank := make([]float64, k*k), 0
@@ -143,6 +146,7 @@ func semidefiniteRoot(q []float64, k int) (root []float64, ok bool) {
 	for ; slices.Max(left) > tolerance; rank++ {
 		pivot := slices.Index(left, slices.Max(left))
 		size := math.Sqrt(left[pivot])
+		smallest = min(smallest, left[pivot])
 		for i := range k {
 			if !pivots[i] {
 				factor[i*k+rank] = remainder(pivot, i) / size
@@ -154,10 +158,10 @@ func semidefiniteRoot(q []float64, k int) (root []float64, ok bool) {
 	}
 	for i := range k {
 		for j := 0; j <= i && !pivots[i]; j++ {
-			if !pivots[j] && !(math.Abs(remainder(i, j)) <= 16*tolerance) {
-				return nil, false
+			if !pivots[j] && !(math.Abs(remainder(i, j)) <= 4*tolerance) {
+				return nil, false, false
 			}
 		}
 	}
-	return root, true
+	return root, rank == k && smallest > 100*float64(k)*tolerance, true
 }

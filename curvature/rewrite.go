@@ -24,7 +24,7 @@ func (b *builder) curve(h *atom.Curve, u *node, parameters ...linear.Vec) *node 
 	if facts := newAtom(ir.Curve, u.Extent, &h.Header, parameters).facts; facts.Even {
 		u = b.withoutAbs(u)
 	}
-	if h.Slopes != nil && !u.IsAffine() && (u.span.Lo >= 0 || u.span.Hi <= 0) {
+	if h.Slopes != nil && !u.IsAffine() && !u.limited && (u.span.Lo >= 0 || u.span.Hi <= 0) {
 		return b.scaled(slopeOnSide(h, parameters, u.span.Lo >= 0), u)
 	}
 	return b.applied(h, u, parameters...)

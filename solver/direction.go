@@ -187,6 +187,9 @@ func (n *newton) penalizedDirection() (direction, metric) {
 	}
 	d.gain, d.quality = s.gain, s.metric.quality()
 	d.inexact = d.inexact || !complete || !finished
+	if n.strategy != iterative && s.forgone > max(d.gain, n.aim()) {
+		d.gain += s.forgone
+	}
 	return d, s.metric
 }
 

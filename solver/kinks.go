@@ -13,15 +13,19 @@ import (
 type kinks struct {
 	model.Smoother
 	stages int
+	// widest is the largest bias seen, and lastNoise the rounding error of the last stage.
+	widest, lastNoise float64
 }
 
 const (
 	narrowing  = 0.15
 	mostStages = 80
+	// zeroShare of the widest bias counts as 0, for an optimum of 0 that lies on a kink.
+	zeroShare = 1e-22
 )
 
 func (n *newton) startSmoothing() {
-	n.kinks.Smoother, n.need.Smoothed = n.evaluator.(model.Smoother), true
+	n.kinks, n.need.Smoothed = kinks{Smoother: n.evaluator.(model.Smoother), lastNoise: infinity}, true
 	n.sharpen()
 }
 
@@ -41,18 +45,45 @@ func (n *newton) sharpen() {
 // bias is how far the smoothing at the current point lies below the best true value.
 func (n *newton) bias() float64 { return max(n.best.value-n.value(n.here), 0) }
 
-// sharpens narrows the smoothing, if it is too wide and has been solved well enough.
-func (n *newton) sharpens(d direction) bool {
+// followPath narrows the smoothing, if it is too wide and has been solved well enough. It
+// reports whether anything changed.
+func (n *newton) followPath(d direction) bool {
 	bias, noise := n.bias(), n.doubt(n.here)
-	if bias <= n.aim()/2 || bias <= 2*noise || n.kinks.stages >= mostStages || n.proven() {
+	n.kinks.widest = max(n.kinks.widest, bias)
+	if n.negligible = 0; math.Abs(n.best.value) <= zeroShare*n.kinks.widest {
+		n.negligible = zeroShare * n.kinks.widest
+	}
+	// A very wide smoothing has rounding errors that hide its bias, and that narrowing reduces.
+	blurred := noise > 4*n.best.doubt+n.aim()/4 && noise < n.kinks.lastNoise
+	if !blurred && (bias <= n.aim()/2 || bias <= 2*noise) || n.kinks.stages >= mostStages || n.proven() {
 		return false
 	}
 	steady := n.lastGain < infinity && n.lastLength >= 0.5 && n.damping < 0.01
-	if steady && (d.gain <= 0.2*n.lastGain && d.gain <= 0.02*bias || d.gain <= 1e-3*bias) || d.gain <= 1e-6*bias && n.damping == 0 || n.stuck() {
+	solved := steady && (d.gain <= 0.2*n.lastGain && d.gain <= 0.02*bias || d.gain <= 1e-3*bias) ||
+		d.gain <= 1e-6*bias && n.damping == 0 || blurred && d.gain <= noise
+	switch {
+	case !solved && !n.stuck():
+		return false
+	case n.hidesDirection(d):
+		n.bePrecise()
+	default:
+		n.kinks.lastNoise = noise
 		n.sharpen()
-		return true
 	}
-	return false
+	return true
+}
+
+// hidesDirection reports whether a regularised factor may have missed a direction of descent.
+// That must be followed now: under a narrow smoothing, its gain would look like none.
+func (n *newton) hidesDirection(d direction) bool {
+	if !d.singular || n.need.Precise || n.strategy != factored {
+		return false
+	}
+	if n.kinks.stages == 1 && !n.dependent {
+		n.dependent = n.exactlySingular()
+		return !n.dependent
+	}
+	return d.curbed && !n.dependent
 }
 
 // snapGroups sets to exactly 0 the groups under a norm that the smoothing has left near 0.

@@ -5,10 +5,15 @@ import (
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
 )
 
 // probe is F and its slope at a length along the step. Outside the domain both are +Inf.
-type probe struct{ length, value, slope float64 }
+type probe struct {
+	length, value, slope float64
+	// doubt bounds the rounding error of the slope.
+	doubt float64
+}
 
 // search moves to a point along the direction at which F is lower and much flatter, and
 // returns the length of the move, or 0 if it found none. The point left behind is n.spare.
@@ -17,7 +22,7 @@ func (n *newton) search(d direction) float64 {
 		return 0
 	}
 	const flat = 0.2
-	origin, noise, longest := probe{0, n.value(n.here), d.slope}, 2*n.doubt(n.here), n.longest(d)
+	origin, noise, longest := probe{value: n.value(n.here), slope: d.slope}, 2*n.doubt(n.here), n.longest(d)
 	lo, hi, chosen := origin, probe{length: infinity}, probe{}
 	for length, tries, patience := 1.0, 0, 8; tries < 60 && patience > 0; tries++ {
 		p := n.try(d, length)
@@ -29,7 +34,7 @@ func (n *newton) search(d direction) float64 {
 		if decreases && (chosen.length == 0 || p.slope <= 0 && chosen.slope <= 0 || p.value < chosen.value) {
 			chosen, n.trial, n.spare = p, n.spare, n.trial
 		}
-		if decreases && (math.Abs(p.slope) <= -flat*d.slope || tries == 0 && p.slope > 0 && p.slope <= -d.slope/2) || p.slope < 0 && length >= longest {
+		if decreases && (math.Abs(p.slope) <= max(-flat*d.slope, p.doubt) || tries == 0 && p.slope > 0 && p.slope <= -d.slope/2) || p.slope < 0 && length >= longest {
 			break
 		}
 		previous := lo
@@ -100,7 +105,7 @@ func (n *newton) try(d direction, length float64) probe {
 		n.Penalty.Clip(trial.X)
 	}
 	if !allFinite(trial.X) || !n.evaluate(trial, n.need) {
-		return probe{length, infinity, infinity}
+		return probe{length: length, value: infinity, slope: infinity}
 	}
 	slope := kernel.Dot(trial.Gradient, d.step)
 	for j := 0; n.Penalty != nil && j < n.Dim; j++ {
@@ -114,7 +119,7 @@ func (n *newton) try(d direction, length float64) probe {
 		}
 	}
 	if math.IsNaN(slope) {
-		return probe{length, infinity, infinity}
+		return probe{length: length, value: infinity, slope: infinity}
 	}
-	return probe{length, n.value(trial), slope}
+	return probe{length, n.value(trial), slope, linear.AbsDot(d.step, trial.GradientError)}
 }

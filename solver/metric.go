@@ -46,6 +46,14 @@ type denseMetric struct {
 // newDenseMetric gives a variable without curvature the stand-in fallback(position).
 func newDenseMetric(h form.Form, on *form.Subset, fallback func(int) float64) *denseMetric {
 	m := &denseMetric{k: len(on.Members), entries: h.Dense(on)}
+	if h.Cancels() {
+		// What is left of a diagonal entry whose terms cancel may be noise, which must not be divided by.
+		for i, magnitude := range on.Gather(h.Diagonal()) {
+			if entry := &m.entries[i*m.k+i]; *entry < lostPivot*magnitude {
+				*entry, m.last.singular = lostPivot*magnitude, true
+			}
+		}
+	}
 	for i := range m.k {
 		if entry := &m.entries[i*m.k+i]; !(*entry > tiny) {
 			*entry = fallback(i)
@@ -53,6 +61,9 @@ func newDenseMetric(h form.Form, on *form.Subset, fallback func(int) float64) *d
 	}
 	return m
 }
+
+// Below these squared pivots of the equilibrated matrix, many digits are lost, or nearly all.
+const fragilePivot, lostPivot = 1e-6, 1e-11
 
 // tiny is a curvature too small to divide by.
 const tiny = 1e-290
@@ -90,7 +101,6 @@ func (m *denseMetric) solve(face []int, rhs []float64) []float64 {
 }
 
 func (m *denseMetric) factorize(face []int) {
-	const fragilePivot, lostPivot = 1e-6, 1e-11
 	n := len(face)
 	m.face, m.factor, m.scale = append(m.face[:0], face...), make([]float64, n*n), make([]float64, n)
 	for a, i := range face {
@@ -116,7 +126,7 @@ func (m *denseMetric) factorize(face []int) {
 			pivot = min(pivot, m.factor[a*n+a]*m.factor[a*n+a])
 		}
 		if ridge > 0 || pivot > lostPivot {
-			m.ridge, m.last = ridge, quality{inexact: ridge > 0, singular: ridge > 0, fragile: pivot < fragilePivot}
+			m.ridge, m.last = ridge, quality{inexact: ridge > 0, singular: ridge > 0, fragile: pivot < fragilePivot || ridge > 0}
 			return
 		}
 	}

@@ -161,11 +161,15 @@ func (d *descent) estimate() Status {
 // confirms tests an estimate by a line search, and by the estimate at its end.
 func (d *descent) confirms(n *newton, step direction) bool {
 	n.search(step)
-	if step.singular {
+	best := d.best.value
+	if step.singular || d.best.doubt > d.aim()/4 {
 		n.need.Precise = true
+		copy(n.trial.X, d.best.x)
+		n.evaluate(n.trial, n.need)
 		n.evaluate(n.here, n.need)
+		best = n.trial.Value
 	}
-	return d.best.value-n.here.Value+n.direction().gain <= d.aim()/2+d.best.doubt
+	return max(best, d.best.value)-n.here.Value+n.direction().gain <= d.aim()/2+n.here.Error
 }
 
 // lastWord gives the status of a method that gets no further.
@@ -173,7 +177,7 @@ func (d *descent) lastWord() Status {
 	n := d.inspector()
 	n.need.Precise = true
 	n.evaluate(n.here, n.need)
-	d.consider(n.here, true)
+	d.best.value, d.best.doubt = n.here.Value, n.here.Error
 	d.prove(n.here, byQR)
 	if status := d.estimate(); status != "" && (status != Converged || !d.proven()) {
 		return status

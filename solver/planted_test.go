@@ -58,7 +58,7 @@ func plant(random *rand.Rand) planted {
 		optimum: make([]float64, d), l1: make([]float64, d), ridge: make([]float64, d), q: make([]float64, d),
 		weight: math.Ldexp(1, random.IntN(60)-30), withL1: random.IntN(3) == 0, withRidge: random.IntN(3) == 0, signed: random.IntN(4) == 0,
 	}
-	base, nearness := make([]float64, pairs), math.Pow(10, -10*random.Float64())
+	base, nearness, lastScale := make([]float64, pairs), math.Pow(10, -10*random.Float64()), 1.0
 	for j := range d {
 		scale, collinear := math.Pow(10, 12*random.Float64()-6), j > 0 && random.IntN(3) == 0
 		for i := range base {
@@ -71,6 +71,11 @@ func plant(random *rand.Rand) planted {
 			p.a.Set(2*i+1, j, scale*base[i])
 		}
 		p.plantColumn(random, j, scale)
+		// Part of the fit lies along the direction in which two columns nearly cancel.
+		if weak := min(1/nearness, 1e5); collinear && !p.withL1 && !p.signed {
+			p.optimum[j], p.optimum[j-1] = p.optimum[j]+weak/scale, p.optimum[j-1]-weak/lastScale
+		}
+		lastScale = scale
 	}
 	noise := math.Pow(10, 1-5*random.Float64())
 	for i := range pairs {

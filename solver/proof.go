@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
 )
@@ -39,6 +40,9 @@ func (p *prover) bound(at *model.Point, effort effort) float64 {
 	diagonal, rest := at.Curvature.Separate()
 	if !p.FixedCurvature || p.diagonal == nil {
 		p.diagonal, p.fullDiagonal, p.certificates = diagonal.Diagonal(), nil, [byQR + 1]*certificate{}
+		if deficit := rest.Deficit(); deficit != nil {
+			kernel.Axpy(-1, deficit, p.diagonal)
+		}
 	}
 	bound, uncovered := p.diagonalBound()
 	if len(rest.Terms) > 0 && effort > diagonalOnly {
@@ -92,7 +96,7 @@ func (p *prover) diagonalBound() (bound float64, uncovered bool) {
 	for j, c := range p.diagonal {
 		if size := p.size(j); c > 0 {
 			bound += size / c * size / 2
-		} else if size != 0 {
+		} else if size != 0 || c < 0 {
 			uncovered = true
 		}
 	}

@@ -99,7 +99,7 @@ func (r *run) look(telescope model.Telescope, here *model.Point, ray []float64) 
 	}
 	near, last := far(farther, roundingShare), far(farthest, roundingShare)
 	drop := (near.Value - near.Error) - (last.Value + last.Error)
-	if r.Floor == -infinity && neverRises(last) && drop > 1e-6*math.Abs(near.Value) {
+	if r.Floor == -infinity && neverRises(last) && drop > 0 {
 		r.note("the objective improves without end; add a penalty, such as 1e-3*sum_squares(x), or a bound, and check the signs")
 		return Unbounded
 	}

@@ -30,7 +30,9 @@ type run struct {
 	origin, best record
 	// lower is the best proven lower bound from the curvature.
 	lower float64
-	notes []string
+	// negligible is an absolute gap that is good enough, where F* is 0.
+	negligible float64
+	notes      []string
 }
 
 // record is a point with its value and the bound on that value's rounding error.
@@ -153,8 +155,12 @@ func (r *run) doubt(p *model.Point) float64 {
 // better also where rounding hides the difference.
 func (r *run) consider(p *model.Point, descending bool) {
 	next := record{value: r.value(p), doubt: r.doubt(p), approximate: p.Approximate}
-	hidden := descending && next.value <= r.best.value+r.best.doubt+next.doubt
-	if isFinite(next.value) && (next.value < r.best.value || hidden || r.best.approximate) {
+	noise := r.best.doubt + next.doubt
+	better := next.value < r.best.value || descending && next.value <= r.best.value+noise
+	if next.doubt > 1e3*r.best.doubt+r.aim() {
+		better = next.value < r.best.value-noise // a far noisier point must be clearly better
+	}
+	if isFinite(next.value) && (better || r.best.x == nil || r.best.approximate) {
 		next.x = append(r.best.x[:0], p.X...)
 		r.best = next
 	}
@@ -174,10 +180,11 @@ func (r *run) gap() float64 { return max(r.best.value-max(r.lower, r.Floor), 0) 
 
 // allowed is the gap that the tolerance allows. aim may be less, so that the reported
 // objective is accurate too when a constant cancels part of it.
-func (r *run) allowed() float64 { return r.Tolerance * math.Abs(r.best.value) }
+func (r *run) allowed() float64 { return max(r.Tolerance*math.Abs(r.best.value), r.negligible) }
 
 func (r *run) aim() float64 {
-	return min(r.allowed(), r.Tolerance*max(math.Abs(r.best.value+r.Constant), 1e-4*math.Abs(r.best.value)))
+	size := math.Abs(r.best.value)
+	return max(r.Tolerance*min(size, max(math.Abs(r.best.value+r.Constant), 1e-4*size)), r.negligible)
 }
 
 func (r *run) proven() bool { return !r.best.approximate && r.gap() <= r.aim() }

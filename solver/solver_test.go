@@ -52,12 +52,28 @@ func TestStatuses(t *testing.T) {
 		{"var x[3]\nmaximize sum(log(x)) - sum(x)", solver.Converged, -3},
 		{"var x\nminimize abs(x - 1) + abs(x - 2) + abs(x - 7)", solver.Converged, 6},
 		{"var x, y\nminimize sqrt(x^2 + y^2) + sqrt((x - 3)^2 + (y - 4)^2) + 2*sqrt((x - 3)^2 + y^2)", solver.Converged, 7},
+		{"var x\nminimize (x + 1e9)*x\nsubject to x >= 0.001", solver.Optimal, 1000000.000001},
+		{"var x[2]\nminimize 2*norm(x) - x[1] + x[2]", solver.Converged, 0},
+		{"var x\nminimize exp(x - 400) - 2*x + exp(-x)", solver.Converged, 2 - 2*(400+math.Ln2)},
+		{"var x\nminimize sum(abs(x - 1e7 - [-1, 1])^1.5)", solver.Converged, 2},
+		{"var x, y\nminimize (x - 1)^2 + 100 - 1e-9*log(y)", solver.Unbounded, 0},
+		{"data t = [0, 1, 2] * 60 + 1.7e9\nvar x, c\nminimize norm(t*x + c - [0, 3, 2], inf)", solver.Converged, 1},
+		{"data t = [0, 1, 2]\ndata b = [1, 2, 4]\nvar x, c\nminimize log_sum_exp(t*x + c) - dot(b, t*x + c)/7", solver.Converged, -(math.Log(1.0/7) + 2*math.Log(2.0/7) + 4*math.Log(4.0/7)) / 7},
 		{"var x\nminimize max(x^2, (x - 2)^2)", solver.Optimal, 1},
 		{"data b = [1, 1, 5, 5]\nvar x[4]\nminimize sum_squares(x - b)/2 + norm(x[2:4] - x[1:3], 1)", solver.Optimal, 3.5},
 	} {
 		result := solve(t, compile(t, c.source, nil), solver.Settings{})
 		if result.Status != c.status || result.Iterations > 150 || c.status.Solved() && math.Abs(result.Objective-c.objective) > 1e-8*math.Abs(c.objective)+1e-50 {
 			t.Errorf("%q: %s with %v after %d iterations, want %s with %v", c.source, result.Status, result.Objective, result.Iterations, c.status, c.objective)
+		}
+	}
+}
+
+func TestAMatrixThatIsSemidefiniteOnlyUpToRoundingGivesNoProof(t *testing.T) {
+	const q = "data Q = [[1, 1], [1, 0.9999999999999]]\nvar x[2]\nminimize quad_form(x, Q)"
+	for _, rest := range []string{"\nsubject to -1e6 <= x <= 1e6", " + 6e-14*sum_squares(x) + 1e-7*(x[1] - x[2])"} {
+		if result := solve(t, compile(t, q+rest, nil), solver.Settings{MaxIterations: -1}); !math.IsInf(result.Gap, 1) {
+			t.Errorf("%q: got %+v", rest, result)
 		}
 	}
 }

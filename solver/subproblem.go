@@ -15,8 +15,10 @@ type subproblem struct {
 	metric metric
 	hinges []model.Hinge
 	// z is the point so far, slope the gradient of the quadratic there, and gain the decrease.
-	z, slope  []float64
-	gain      float64
+	z, slope []float64
+	gain     float64
+	// forgone is what the last step promised and did not deliver.
+	forgone   float64
 	interrupt func()
 }
 
@@ -34,12 +36,18 @@ func (s *subproblem) solve(rounds int, share float64) bool {
 				s.descendColumns(h)
 			}
 		}
-		residual, face := s.face()
-		step, face := s.faceStep(residual, face)
-		if expected := -kernel.Dot(residual, step) / 2; !(expected > 1e-9*s.gain) {
+		residual, wanted := s.face()
+		step, face := s.faceStep(residual, wanted)
+		expected := -kernel.Dot(residual, step) / 2
+		if !(expected > 1e-9*s.gain) {
 			return true
 		}
-		if whole := s.advance(residual, step); whole && s.settledOutside(face) || s.gain-before <= share*s.gain {
+		whole, landed := s.advance(residual, step)
+		if whole && s.settledOutside(face) {
+			return true
+		}
+		if (!landed || share > 0) && s.gain-before <= share*s.gain {
+			s.forgone = max(expected-(s.gain-before), 0)
 			return true
 		}
 	}
@@ -63,26 +71,34 @@ func (s *subproblem) face() (residual []float64, face []int) {
 }
 
 // faceStep returns the Newton step on a face, less the variables that it would push from
-// their break to the wrong side.
+// their break to the wrong side. They are dropped one by one when few are left, since of
+// those that want to leave their break, at least one can.
 func (s *subproblem) faceStep(residual []float64, face []int) ([]float64, []int) {
+	const few, attempts = 4, 30
 	for attempt := 0; ; attempt++ {
 		step := s.metric.solve(face, residual)
+		var wrong []int
 		for i := range step {
-			step[i] = -step[i]
+			if step[i] = -step[i]; step[i]*residual[i] > 0 && atBreak(&s.hinges[i], s.z[i]) {
+				wrong = append(wrong, i)
+			}
 		}
-		kept := slices.DeleteFunc(slices.Clone(face), func(i int) bool {
-			return step[i]*residual[i] > 0 && atBreak(&s.hinges[i], s.z[i])
-		})
-		if _, iterative := s.metric.(*iterativeMetric); len(kept) == len(face) || iterative || attempt == 20 {
+		if _, iterative := s.metric.(*iterativeMetric); len(wrong) == 0 || iterative || attempt == attempts {
 			return step, face
 		}
-		face = kept
+		if len(wrong) <= few {
+			wrong = wrong[:1]
+		}
+		face = slices.DeleteFunc(slices.Clone(face), func(i int) bool {
+			_, found := slices.BinarySearch(wrong, i)
+			return found
+		})
 	}
 }
 
 // advance moves along the step, stopping each variable at its next break. It reports whether
-// the whole step was taken with none stopped.
-func (s *subproblem) advance(residual, step []float64) bool {
+// the whole step was taken with none stopped, and whether it ended at the first break.
+func (s *subproblem) advance(residual, step []float64) (whole, landed bool) {
 	k := len(step)
 	lo, hi, first := make([]float64, k), make([]float64, k), 1.0
 	for i := range s.hinges {
@@ -92,6 +108,7 @@ func (s *subproblem) advance(residual, step []float64) bool {
 		}
 	}
 	const attempts = 6
+	blocked := first < 1
 	to, change, image := make([]float64, k), make([]float64, k), make([]float64, k)
 	for attempt := range attempts + 1 {
 		length, stopped := math.Pow(first, float64(attempt*attempt)/(attempts*attempts)), false
@@ -101,16 +118,18 @@ func (s *subproblem) advance(residual, step []float64) bool {
 			change[i], stopped = to[i]-s.z[i], stopped || to[i] != free
 		}
 		s.metric.mul(image, change)
-		if gain := -kernel.Dot(change, residual) - kernel.Dot(change, image)/2; gain > 0 {
-			s.z, s.gain = to, s.gain+gain
+		// The way to the first break goes down, even if it is too short for rounding to show that.
+		landed = blocked && attempt == attempts
+		if gain := -kernel.Dot(change, residual) - kernel.Dot(change, image)/2; gain > 0 || landed {
+			s.z, s.gain = to, s.gain+max(gain, 0)
 			kernel.Axpy(1, image, s.slope)
-			return attempt == 0 && !stopped
+			return attempt == 0 && !stopped, landed
 		}
 		if first == 1 {
 			first = 1e-6 // only variables that are pushed back against their break spoil the step
 		}
 	}
-	return false
+	return false, false
 }
 
 // settledOutside reports whether no variable outside the face wants to move.

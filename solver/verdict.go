@@ -48,7 +48,7 @@ func (n *newton) judge(d direction, bound float64) Status {
 	if n.curbed >= 2 && (d.curbed || d.singular && !n.Kinked) && !n.need.Precise {
 		return n.bePrecise()
 	}
-	if n.Kinked && n.sharpens(d) {
+	if n.Kinked && n.followPath(d) {
 		return again
 	}
 	// Gains below the rounding error cannot be told from 0, unless the arithmetic improves.
@@ -126,7 +126,7 @@ func (n *newton) conclude(d direction, status Status) Status {
 		return escape
 	}
 	wide := n.Penalty == nil && n.here.Hessian.Rank() < n.Dim
-	if !n.Kinked && d.deficient || n.Quadratic && !n.Kinked && (wide || n.flat && n.Penalty == nil) {
+	if n.dependent && n.Penalty == nil || !n.Kinked && d.deficient || n.Quadratic && !n.Kinked && (wide || n.flat && n.Penalty == nil) {
 		n.note("the solution is not unique, because some columns are collinear or unused, or the loss is flat; a penalty would single one out")
 	}
 	return status

@@ -12,7 +12,7 @@ import (
 var Exp = &Curve{
 	Header: Header{
 		Name: "exp", Doc: "eᵗ",
-		Facts: always(Facts{Convex: true, Monotone: Increasing, Range: Nonnegative, Strict: true, Limits: Unlimited}),
+		Facts: always(Facts{Convex: true, Monotone: Increasing, Range: Nonnegative, Strict: true, Tilt: 1, Limits: Unlimited}),
 	},
 	Formula: func(t Dual, _ []float64) Dual { return autodiff.Exp(t) },
 	Vectorized: func(_ context.Context, batch *ir.Batch) error {

@@ -46,6 +46,8 @@ type Facts struct {
 	// Curved says that the lower curvature c is not 0; Second is h″ if that is constant.
 	Curved bool
 	Second float64
+	// Tilt, if not 0, is the slope at 0, from which the secants that damp a step are taken.
+	Tilt float64
 	// Strict marks strict convexity or concavity, and Flat a stretch on which h is constant.
 	Strict, Flat bool
 	// Rough opts into smoothing, for a kink or an unbounded h″ at 0. Support says that h is

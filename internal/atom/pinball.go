@@ -9,7 +9,7 @@ var Pinball = kinked(Curve{
 			facts := kinkFacts()
 			facts.Flat = p[0].Lo == 0 || p[0].Hi == 1
 			facts.Even = p[0] == Interval{0.5, 0.5}
-			facts.Absolute = facts.Even
+			facts.Absolute, facts.Tilt = facts.Even, (p[0].Lo+p[0].Hi-1)/2
 			return facts
 		},
 	},

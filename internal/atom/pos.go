@@ -8,7 +8,7 @@ var Pos = kinked(Curve{
 		Name: "pos", Doc: "max(t, 0)",
 		Facts: func([]Interval) Facts {
 			facts := kinkFacts()
-			facts.Monotone, facts.Rectifies, facts.Flat = Increasing, true, true
+			facts.Monotone, facts.Rectifies, facts.Flat, facts.Tilt = Increasing, true, true, 0.5
 			return facts
 		},
 	},

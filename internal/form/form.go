@@ -4,6 +4,7 @@ package form
 
 import (
 	"math"
+	"slices"
 
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/linear"
@@ -140,6 +141,28 @@ func (f Form) Separate() (diagonal, rest Form) {
 		}
 	}
 	return diagonal, rest
+}
+
+// Deficit returns a diagonal that the terms with Slack may lack to be semidefinite, or nil.
+func (f Form) Deficit() []float64 {
+	doubtful := Form{Dim: f.Dim}
+	for _, term := range f.Terms {
+		if gram, ok := term.(*Gram); ok && gram.Slack > 0 {
+			doubtful.Terms = append(doubtful.Terms, gram.Scaled(gram.Slack*float64(f.Dim)))
+		}
+	}
+	if doubtful.Terms == nil {
+		return nil
+	}
+	return doubtful.Diagonal()
+}
+
+// Cancels reports whether a diagonal entry may be much smaller than the terms summed into it.
+func (f Form) Cancels() bool {
+	return slices.ContainsFunc(f.Terms, func(term Term) bool {
+		gram, ok := term.(*Gram)
+		return ok && gram.Map.Overlap() > 1
+	})
 }
 
 // Plus returns f + scale·g. The terms of g must be Grams.

@@ -40,7 +40,9 @@ type Node struct {
 	Parameters []linear.Vec
 	Degree     float64
 	// Root is a map with RootᵀRoot = JᵀQJ up to rounding, for the Jacobian J of u.
-	Root *linear.Map
+	// Slack bounds the difference, entry by entry, relative to the diagonal.
+	Root  *linear.Map
+	Slack float64
 
 	Treatment
 }
@@ -64,6 +66,8 @@ type Treatment struct {
 	Negative bool
 	// Second is h″, which is then also c, if h is quadratic; otherwise 0.
 	Second float64
+	// Tilt is h′(0), or 0.
+	Tilt float64
 
 	// Smooth marks an h that opts into smoothing, and Shift one whose smoothing may be
 	// centred away from 0, which needs h to be a support function.

@@ -109,13 +109,13 @@ func (c *Core) reach(x []float64) (reach float64, terms int, slack float64) {
 		terms = c.Source.LongestRow
 		return min(reach, float64(terms)*largest), terms, 0
 	case c.Row != nil:
-		return absDot(c.Row, x), c.Width, absDot(c.Slack, x)
+		return AbsDot(c.Row, x), c.Width, AbsDot(c.Slack, x)
 	}
 	return Of(x).Magnitude(nil), 0, 0
 }
 
-// absDot returns Σ|aᵢbᵢ| over the entries of a.
-func absDot(a, b []float64) float64 {
+// AbsDot returns Σ|aᵢbᵢ| over the entries of a.
+func AbsDot(a, b []float64) float64 {
 	sum := 0.0
 	for i, value := range a {
 		sum += math.Abs(value * b[i])

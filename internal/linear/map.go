@@ -97,7 +97,11 @@ func (a *Adder) merge(into *Block, block Block) {
 		}
 		into.Merged = Of(merged)
 	}
-	into.Rows = into.Rows.Plus(block.Rows, a.Arena)
+	sum := into.Rows.Plus(block.Rows, a.Arena)
+	if a.Arena == nil && sum.IsUniform() && math.Abs(sum.Scale) <= 4*Unit*math.Abs(block.Rows.Scale) {
+		sum = Vec{} // a coefficient that cancels, but for rounding
+	}
+	into.Rows = sum
 }
 
 func (a *Adder) find(core *Core) (int, bool) {
