@@ -21,7 +21,8 @@ type fold struct {
 func (e *evaluator) worthFolding(loss *ir.Node) bool {
 	const widest = 1000
 	m := loss.Args[0].Map
-	return loss.Second != 0 && e.dim <= widest && m.Work() >= 8*e.dim*e.dim+1<<16 && m.Overlap() == 1
+	return loss.Second != 0 && e.dim <= widest && m.Work() >= 8*e.dim*e.dim+1<<16 && m.Overlap() == 1 &&
+		!slices.ContainsFunc(m.Blocks, func(b linear.Block) bool { return b.Source != nil && !b.Source.IsQuickToSquare() })
 }
 
 func (e *evaluator) foldOrFuse(node *ir.Node) *jet {

@@ -62,7 +62,7 @@ func (p *progress) stuck() bool { return p.idle >= 3 }
 
 func newNewton(r *run) *newton {
 	return &newton{
-		run: r, trial: model.NewPoint(r.Dim), spare: model.NewPoint(r.Dim), all: form.All(r.Dim), progress: fresh(),
+		run: r, trial: model.NewPoint(r.Dim), spare: model.NewPoint(r.Dim), all: form.All(r.Dim).Watched(r), progress: fresh(),
 		need: model.Need{Gradient: true, Hessian: true, Curvature: true},
 	}
 }

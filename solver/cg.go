@@ -25,7 +25,6 @@ type iterativeMetric struct {
 	// tolerance is on the preconditioned residual, relative to the first.
 	tolerance float64
 	steps     int
-	interrupt func()
 
 	whole, product []float64
 	last           quality
@@ -37,11 +36,11 @@ type iterativeMetric struct {
 // tightResidual is the tolerance at which a solve counts as exact.
 const tightResidual = 1e-4
 
-func newIterativeMetric(h form.Form, on *form.Subset, interrupt func(), fallback func(int) float64) *iterativeMetric {
+func newIterativeMetric(h form.Form, on *form.Subset, fallback func(int) float64) *iterativeMetric {
 	own, rest := h.Separate()
 	m := &iterativeMetric{
 		h: h, on: on, own: on.Gather(own.Diagonal()), others: on.Gather(rest.Diagonal()), extra: make([]float64, len(on.Members)),
-		steps: 1000, interrupt: interrupt,
+		steps: 1000,
 	}
 	for i := range m.own {
 		if !(m.own[i]+m.others[i] > tiny) {
@@ -72,7 +71,7 @@ func (m *iterativeMetric) mulByColumns(dst, v []float64) {
 func (m *iterativeMetric) quality() quality { return m.last }
 
 func (m *iterativeMetric) mul(dst, v []float64) {
-	m.interrupt()
+	m.on.Watch.Check()
 	m.products++
 	switch {
 	case m.columns != nil:

@@ -14,9 +14,8 @@ import (
 // curvatureMatrix solves with C + shift·I in the cheapest way that the structure of C allows.
 type curvatureMatrix struct {
 	form.Form
-	fixed     bool
-	interrupt func()
-	all       *form.Subset
+	fixed bool
+	all   *form.Subset
 
 	// Exactly one of these describes C: its diagonal, the v of vvᵀ, its entries, or products.
 	diagonal, rankOne, entries []float64
@@ -29,14 +28,14 @@ type curvatureMatrix struct {
 	eigenvectors       *mat.Dense
 }
 
-func newCurvatureMatrix(f form.Form, fixed bool, interrupt func()) *curvatureMatrix {
+func newCurvatureMatrix(f form.Form, fixed bool, watch form.Watch) *curvatureMatrix {
 	const largestVarying, largestFixed = 500, 2000
-	c := &curvatureMatrix{Form: f, fixed: fixed, interrupt: interrupt}
+	c := &curvatureMatrix{Form: f, fixed: fixed}
 	if _, rest := f.Separate(); len(rest.Terms) == 0 {
 		c.diagonal = f.Diagonal()
 		return c
 	}
-	c.all = form.All(f.Dim)
+	c.all = form.All(f.Dim).Watched(watch)
 	switch gram, ok := f.Terms[0].(*form.Gram); {
 	case ok && len(f.Terms) == 1 && gram.Map.Extent == linear.Single:
 		c.rankOne = make([]float64, f.Dim)
@@ -44,7 +43,7 @@ func newCurvatureMatrix(f form.Form, fixed bool, interrupt func()) *curvatureMat
 	case f.Dim <= largestVarying || fixed && f.Dim <= largestFixed:
 		c.entries = f.Dense(c.all)
 	default:
-		c.products = newIterativeMetric(f, c.all, interrupt, func(int) float64 { return 0 })
+		c.products = newIterativeMetric(f, c.all, func(int) float64 { return 0 })
 		c.products.tolerance = 1e-10
 	}
 	return c
@@ -147,7 +146,7 @@ func (c *curvatureMatrix) solveDense(shift float64, g []float64) ([]float64, boo
 		}
 	}
 	if *m == nil {
-		c.interrupt()
+		c.all.Watch.Check()
 		*m = &denseMetric{k: c.Dim, entries: slices.Clone(c.entries)}
 		for i := range c.Dim {
 			(*m).row(i)[i] = max((*m).row(i)[i]+shift, tiny)

@@ -53,6 +53,8 @@ func (n *newton) chooseStrategy(h form.Form, k int) strategy {
 		return iterative
 	case n.Penalty == nil && !n.Kinked && !n.unsampled && dense > 3*product && product > 4*sampleRows*float64(k*k) && dense > 1e7:
 		return sampled
+	case n.tight && n.Penalty == nil: // conjugate gradients can miss a weak direction, so a verdict needs the factor
+		return factored
 	case k <= small || dense+cube <= budget || n.Penalty != nil && k <= 1000 && dense <= 10*product:
 		return factored
 	}
@@ -83,7 +85,7 @@ func (n *newton) metricOn(on *form.Subset) metric {
 		if n.strategy == iterative && !n.tight && !n.Kinked && n.Penalty == nil {
 			h = h.Trimmed(negligibleRows, &n.sample)
 		}
-		m := newIterativeMetric(h, on, n.checkContext, fallback)
+		m := newIterativeMetric(h, on, fallback)
 		switch m.tolerance = n.forcing(); {
 		case n.strategy == lowRank:
 			m.includeRows(k)
@@ -119,7 +121,7 @@ func (n *newton) forcing() float64 {
 }
 
 func (n *newton) direction() direction {
-	n.checkContext()
+	n.Check()
 	var d direction
 	var m metric
 	if n.Penalty != nil {
@@ -170,7 +172,7 @@ func (n *newton) penalizedDirection() (direction, metric) {
 	if len(on.Members) == 0 {
 		return d, nil
 	}
-	s := subproblem{metric: n.metricOn(on), z: on.Gather(x), slope: on.Gather(n.here.Gradient), interrupt: n.checkContext}
+	s := subproblem{metric: n.metricOn(on), z: on.Gather(x), slope: on.Gather(n.here.Gradient), interrupt: n.Check}
 	for _, j := range on.Members {
 		s.hinges = append(s.hinges, n.Penalty.Hinges[j])
 	}
@@ -187,6 +189,9 @@ func (n *newton) penalizedDirection() (direction, metric) {
 	}
 	d.gain, d.quality = s.gain, s.metric.quality()
 	d.inexact = d.inexact || !complete || !finished
+	if n.strategy == factored && !finished {
+		d.singular, d.curbed, d.fragile = true, true, true // only a regularised factor makes the rounds so slow
+	}
 	if n.strategy != iterative && s.forgone > max(d.gain, n.aim()) {
 		d.gain += s.forgone
 	}
@@ -221,5 +226,5 @@ func (n *newton) workingSet() (*form.Subset, bool) {
 		members = append(members, c.j)
 	}
 	slices.Sort(members)
-	return form.NewSubset(n.Dim, members), len(candidates) <= room
+	return form.NewSubset(n.Dim, members).Watched(n.run), len(candidates) <= room
 }

@@ -198,7 +198,7 @@ func (d *descent) curvature() *curvatureMatrix {
 	if d.fixed != nil {
 		return d.fixed
 	}
-	c := newCurvatureMatrix(d.here.Curvature, d.FixedCurvature, d.checkContext)
+	c := newCurvatureMatrix(d.here.Curvature, d.FixedCurvature, d.run)
 	if d.FixedCurvature {
 		d.fixed = c
 	}

@@ -26,6 +26,7 @@ const largestFactor = 5000
 // rounding may have done to it.
 type prover struct {
 	*model.Model
+	watch                  form.Watch
 	residual, doubt, slack []float64
 	// These are kept while C is fixed.
 	diagonal, fullDiagonal []float64
@@ -161,7 +162,7 @@ func (p *prover) subsetBound(c form.Form, members []int, effort effort) float64 
 	for kind := byCholesky; kind <= effort; kind++ {
 		known := &p.certificates[kind]
 		if *known == nil || !slices.Equal((*known).on.Members, members) {
-			*known = certify(c, form.NewSubset(p.Dim, members), p.fullDiagonal, kind)
+			*known = certify(c, form.NewSubset(p.Dim, members).Watched(p.watch), p.fullDiagonal, kind)
 		}
 		bound = min(bound, (*known).bound(p.residual, p.doubt))
 	}

@@ -80,7 +80,7 @@ func (r *run) feasibleRay(direction []float64) []float64 {
 func (r *run) look(telescope model.Telescope, here *model.Point, ray []float64) Status {
 	end := make([]float64, r.Dim)
 	far := func(length, tolerance float64) model.Sight {
-		r.checkContext()
+		r.Check()
 		sight, err := telescope.Far(r.ctx, here.X, ray, length, tolerance)
 		if err != nil {
 			diagnose.Raise(err)

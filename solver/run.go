@@ -43,10 +43,9 @@ type record struct {
 }
 
 func newRun(ctx context.Context, m *model.Model, settings Settings) *run {
-	return &run{
-		Model: m, Settings: settings, ctx: ctx, evaluator: m.Open(), prover: prover{Model: m},
-		started: time.Now(), best: record{value: infinity}, lower: -infinity,
-	}
+	r := &run{Model: m, Settings: settings, ctx: ctx, evaluator: m.Open(), started: time.Now(), best: record{value: infinity}, lower: -infinity}
+	r.prover = prover{Model: m, watch: r}
+	return r
 }
 
 // execute runs a method, which raises the errors of user code and of the context.
@@ -124,9 +123,12 @@ func (r *run) newPoint(x []float64) *model.Point {
 	return p
 }
 
-// checkContext stops the method if the context is done. The start is always evaluated, so
-// that there is a point to return.
-func (r *run) checkContext() {
+// Pending and Check make the run a form.Watch.
+func (r *run) Pending() bool { return r.ctx.Err() != nil && r.best.x != nil }
+
+// Check stops the method if the context is done. The start is always evaluated, so that there
+// is a point to return.
+func (r *run) Check() {
 	if err := r.Interrupted(r.ctx); err != nil && r.best.x != nil {
 		diagnose.Raise(err)
 	}
@@ -134,9 +136,9 @@ func (r *run) checkContext() {
 
 // evaluate reports whether the point lies inside the domain.
 func (r *run) evaluate(p *model.Point, need model.Need) bool {
-	r.checkContext()
+	r.Check()
 	if err := r.evaluator.Evaluate(r.ctx, p, need); err != nil {
-		r.checkContext()
+		r.Check()
 		diagnose.Raise(err)
 	}
 	return isFinite(p.Value) && (!need.Gradient || isFinite(kernel.Sum(p.Gradient)))

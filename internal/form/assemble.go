@@ -47,13 +47,18 @@ func (s *Subset) within(core *linear.Core) (columns []int, first int) {
 
 func (g *Gram) addSource(dst []float64, on *Subset, block linear.Block) {
 	columns, first := on.within(block.Core)
-	weights := func(dst []float64, lo int) []float64 { return g.blockWeights(dst, block, lo) }
+	weights := func(dst []float64, lo int) []float64 {
+		if on.abandoned() {
+			return linear.Vec{}.Expand(dst, 0)
+		}
+		return g.blockWeights(dst, block, lo)
+	}
 	var gram []float64
 	scale, stride, index := 1.0, len(columns), All(len(columns)).Members
 	switch {
 	case len(columns) == 0:
 		return
-	case g.Weights.IsUniform() && block.Rows.IsUniform() && block.Width <= cachedWidth:
+	case g.Weights.IsUniform() && block.Rows.IsUniform() && block.Width <= cachedWidth && block.Source.IsQuickToSquare():
 		gram, scale, stride, index = block.Source.Gram(), g.Weights.Scale*block.Rows.Scale*block.Rows.Scale, block.Width, columns
 	case len(columns) == block.Width:
 		gram = block.Source.WeightedGram(nil, weights)
@@ -75,7 +80,7 @@ func (g *Gram) addMixed(dst []float64, on *Subset, tall *linear.Map) {
 	row, weights := make([]float64, k), make([]float64, step)
 	var columns []int32
 	var values []float64
-	for lo := 0; lo < tall.N; lo += step {
+	for lo := 0; lo < tall.N && !on.abandoned(); lo += step {
 		n, starts := min(step, tall.N-lo), []int{0}
 		columns, values = columns[:0], values[:0]
 		for i := range n {

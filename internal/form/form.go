@@ -35,6 +35,31 @@ type Subset struct {
 	Members []int
 	// Position[j] is the place of variable j in Members, or −1.
 	Position []int
+	// Watch, if set, lets long work on the subset be abandoned.
+	Watch Watch
+}
+
+// Watch says when to give up.
+type Watch interface {
+	// Pending reports, from any thread, whether this process has been asked to stop.
+	Pending() bool
+	// Check does not return if any process has. All of them call it together.
+	Check()
+}
+
+func (s *Subset) abandoned() bool { return s.Watch != nil && s.Watch.Pending() }
+
+// check keeps the remains of abandoned work from being used.
+func (s *Subset) check() {
+	if s.Watch != nil {
+		s.Watch.Check()
+	}
+}
+
+// Watched sets the Watch, and returns the subset.
+func (s *Subset) Watched(watch Watch) *Subset {
+	s.Watch = watch
+	return s
 }
 
 // NewSubset indexes members, out of dim variables.
@@ -46,7 +71,7 @@ func NewSubset(dim int, members []int) *Subset {
 	for at, j := range members {
 		position[j] = at
 	}
-	return &Subset{members, position}
+	return &Subset{Members: members, Position: position}
 }
 
 // All returns the subset of every variable.
@@ -55,7 +80,7 @@ func All(dim int) *Subset {
 	for j := range members {
 		members[j] = j
 	}
-	return &Subset{members, members}
+	return &Subset{Members: members, Position: members}
 }
 
 // Gather returns the members' entries of v.
@@ -111,6 +136,7 @@ func (f Form) Dense(on *Subset) []float64 {
 	k := len(on.Members)
 	dense := make([]float64, k*k)
 	f.sum(dense, func(term Term) { term.addDense(dense, on) })
+	on.check()
 	for i := range k {
 		for j := range i {
 			dense[j*k+i] = dense[i*k+j]

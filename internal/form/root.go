@@ -29,7 +29,7 @@ func (f Form) Root(on *Subset, scale []float64) (root []float64, rounding float6
 			shared.addTerm(gram, on, scale)
 		}
 	}
-	if split.Split != nil {
+	if on.check(); split.Split != nil {
 		group := split.Split.Group
 		for rank := range group.Size() {
 			part := make([]float64, k*k)
@@ -57,7 +57,7 @@ func newAbsorber(k int) *absorber {
 }
 
 func (a *absorber) addTerm(g *Gram, on *Subset, scale []float64) {
-	for i := range g.Map.N {
+	for i := 0; i < g.Map.N && (i%absorbedRows > 0 || !on.abandoned()); i++ {
 		weight, row, touched := math.Sqrt(max(g.Weights.At(i), 0)), a.rows[a.waiting*a.k:][:a.k], false
 		if weight == 0 {
 			continue

@@ -73,6 +73,9 @@ func (s *Source) RowSquares() []float64 { return s.rowSquares() }
 // Gram returns this process's part of AᵀA, computed once, in the lower triangle.
 func (s *Source) Gram() []float64 { return s.gram() }
 
+// IsQuickToSquare reports whether AᵀA takes so little time that it need not be interruptible.
+func (s *Source) IsQuickToSquare() bool { return float64(s.Entries)*float64(s.LongestRow) <= 5e10 }
+
 // WeightedGram returns this process's part of AᵀWA for some columns (nil: all), in the
 // lower triangle. weights fills in those of the rows from lo on.
 func (s *Source) WeightedGram(columns []int, weights func(dst []float64, lo int) []float64) []float64 {
@@ -82,10 +85,14 @@ func (s *Source) WeightedGram(columns []int, weights func(dst []float64, lo int)
 	}
 	gram := make([]float64, k*k)
 	perRow := s.Stored() / max(s.Extent().N, 1) * k / s.Width()
+	slab := max(256, 1<<30/(1+perRow*perRow)) // asks for weights many times a second
 	parallel.Reduce(gram, s.Extent().N, s.Stored()*(2+perRow/3), func(partial []float64, lo, hi int) {
-		w := Borrow(hi - lo)
+		w := Borrow(min(slab, hi-lo))
 		defer w.Release()
-		s.AddGram(partial, weights(w.Floats, lo), columns, lo, hi)
+		for ; lo < hi; lo += slab {
+			end := min(lo+slab, hi)
+			s.AddGram(partial, weights(w.Floats[:end-lo], lo), columns, lo, end)
+		}
 	})
 	return gram
 }
