@@ -24,6 +24,8 @@ type newton struct {
 	// dense is the last factored metric, on the working set.
 	dense   *denseMetric
 	working *form.Subset
+	// root is the last QR factor, which a quadratic keeps.
+	root    *rootMetric
 	secants secants
 	sample  linear.Arena
 	damping float64

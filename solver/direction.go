@@ -79,7 +79,7 @@ func (n *newton) metricOn(on *form.Subset) metric {
 		return max(math.Abs(slope)/(1+math.Abs(here.X[j])), tiny)
 	}
 	k := len(on.Members)
-	n.flat, n.strategy = false, n.chooseStrategy(h, k)
+	n.flat, n.strategy = n.flat && n.Quadratic && n.Penalty == nil, n.chooseStrategy(h, k)
 	switch {
 	case n.strategy == iterative || n.strategy == lowRank:
 		if n.strategy == iterative && !n.tight && !n.Kinked && n.Penalty == nil {
@@ -101,8 +101,12 @@ func (n *newton) metricOn(on *form.Subset) metric {
 	case n.strategy == sampled:
 		return newDenseMetric(h.Sampled(sampleRows*k, &n.sample), on, fallback)
 	case n.need.Precise && n.fragile && n.affordsQR(k):
-		if m := newRootMetric(h, on, here.GradientError, fallback); m != nil {
-			return m
+		if n.root == nil || !n.Quadratic || n.Penalty != nil {
+			n.root = newRootMetric(h, on, fallback)
+		}
+		if n.root != nil {
+			n.root.doubt = on.Gather(here.GradientError)
+			return n.root
 		}
 	}
 	n.dense, n.working = newDenseMetric(h, on, fallback), on

@@ -18,13 +18,18 @@ type rootMetric struct {
 	// doubt is the rounding error of a right-hand side, below which a flat direction is ignored.
 	doubt []float64
 	last  quality
+
+	// What reveal found on the last face is kept for further right-hand sides.
+	face, order []int
+	lower       []float64
+	null        [][]float64
 }
 
 // rankTolerance is the smallest singular value of the equilibrated rows that counts.
 const rankTolerance = 1e-13
 
 // newRootMetric returns nil if h is not given by its rows.
-func newRootMetric(h form.Form, on *form.Subset, doubt []float64, fallback func(int) float64) *rootMetric {
+func newRootMetric(h form.Form, on *form.Subset, fallback func(int) float64) *rootMetric {
 	diagonal, k := on.Gather(h.Diagonal()), len(on.Members)
 	var flat []int
 	for i := range diagonal {
@@ -32,7 +37,7 @@ func newRootMetric(h form.Form, on *form.Subset, doubt []float64, fallback func(
 			diagonal[i], flat = fallback(i), append(flat, i)
 		}
 	}
-	m := &rootMetric{k: k, scale: inverseRoots(diagonal), doubt: on.Gather(doubt)}
+	m := &rootMetric{k: k, scale: inverseRoots(diagonal)}
 	if m.root, _ = h.Root(on, m.scale); m.root == nil {
 		return nil
 	}
@@ -66,7 +71,11 @@ func (m *rootMetric) solve(face []int, rhs []float64) []float64 {
 	if len(face) == 0 {
 		return solution
 	}
-	order, lower, null := m.reveal(face)
+	if !slices.Equal(face, m.face) {
+		m.face = slices.Clone(face)
+		m.order, m.lower, m.null = m.reveal(face)
+	}
+	order, lower, null := m.order, m.lower, m.null
 	n, rank := len(face), len(face)-len(null)
 	v, doubt := make([]float64, n), make([]float64, n)
 	for a, i := range order {
