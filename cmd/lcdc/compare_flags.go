@@ -32,8 +32,19 @@ func (f *compareFlags) register(cmd *cobra.Command) {
 	flags.Float64Var(&f.lc, "lc", 0, "the `CONSTANT` of lcd1 and gd, used as given")
 	flags.BoolVar(&f.noFStar, "no-fstar", false, "do not tell the methods the optimum")
 	registerReport(cmd, &f.report)
-	_ = cmd.RegisterFlagCompletionFunc("methods", cobra.FixedCompletions(methodNames(), cobra.ShellCompDirectiveNoFileComp))
+	_ = cmd.RegisterFlagCompletionFunc("methods", completeMethodList)
 	completeNothing(cmd, "tol", "max-iter", "timeout", "lc")
+}
+
+// completeMethodList completes the name after the last comma.
+func completeMethodList(_ *cobra.Command, _ []string, typed string) (lists []cobra.Completion, _ cobra.ShellCompDirective) {
+	done := typed[:strings.LastIndex(typed, ",")+1]
+	for _, name := range methodNames() {
+		if !slices.Contains(strings.Split(done, ","), name) {
+			lists = append(lists, done+name)
+		}
+	}
+	return lists, cobra.ShellCompDirectiveNoFileComp
 }
 
 // options checks the flags that solve has too by the rules of solve.

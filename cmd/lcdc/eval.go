@@ -71,6 +71,9 @@ func (a *app) evaluate(ctx context.Context, flags *evalFlags, path string) (dsl.
 	if err != nil {
 		return dsl.Value{}, err
 	}
+	if err := a.repeatFlags(solution, flags.expression, text); err != nil {
+		return dsl.Value{}, err
+	}
 	text.loader.scoring = true
 	return scoring.Evaluate(scoring.Request{
 		Source: text.source, Expression: flags.expression, Options: text.options,

@@ -54,7 +54,7 @@ func (l *loader) plan(text *problemText) error {
 // load is the dsl.Loader.
 func (l *loader) load(source dsl.DataSource) ([]any, error) {
 	defer func(started time.Time) { l.elapsed += time.Since(started) }(time.Now())
-	data, err := l.read(source)
+	data, err := l.read(source, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -68,11 +68,12 @@ func (l *loader) load(source dsl.DataSource) ([]any, error) {
 	return values, nil
 }
 
-func (l *loader) read(source dsl.DataSource) (*dataset.Data, error) {
+func (l *loader) read(source dsl.DataSource, fitted []string) (*dataset.Data, error) {
 	request, err := l.request(source)
 	if err != nil {
 		return nil, err
 	}
+	request.Fitted = fitted
 	data, err := dataset.Load(l.ctx, request)
 	if err == nil && request.Group != nil && !request.WantTarget && isVector(data) {
 		// A vector may belong to the columns as well as to the rows, so every rank needs all of it.

@@ -22,9 +22,8 @@ It is looked for in --plugin-dir, LCDC_PLUGIN_PATH and your configuration folder
 		Example: `  lcdc plugin new myloss
   lcdc plugin list
   lcdc plugin check myloss --plugin-dir lcdc-plugin-myloss`,
-		// Without these two, a misspelt subcommand would show the help and succeed.
-		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+		Args: noSuchCommand,
+		RunE: showHelp,
 	}
 	cmd.AddCommand(newPluginNewCommand(a), newPluginListCommand(a), newPluginCheckCommand(a))
 	return cmd

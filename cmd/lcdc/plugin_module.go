@@ -15,15 +15,15 @@ const modulePath = "github.com/local-curvature/lcdc"
 // findSource returns the absolute path of the source of lcdc, for a new plugin to build against.
 func findSource(given string) (string, error) {
 	if given != "" {
-		if source := sourceIn(given); source != "" {
-			return filepath.Abs(source)
+		if isSource(given) {
+			return filepath.Abs(given)
 		}
 		return "", fmt.Errorf("--source %s does not hold the source of lcdc\nName the folder whose go.mod declares %s", given, modulePath)
 	}
 	for _, dir := range sourceHints() {
 		for below := ""; filepath.IsAbs(dir) && dir != below; below, dir = dir, filepath.Dir(dir) {
-			if source := sourceIn(dir); source != "" {
-				return source, nil
+			if isSource(dir) {
+				return dir, nil
 			}
 		}
 	}
@@ -39,14 +39,9 @@ func sourceHints() []string {
 	return []string{filepath.Dir(executable), filepath.Dir(compiledFrom), current}
 }
 
-// sourceIn returns dir, or the subfolder in which a release keeps the source, or nothing.
-func sourceIn(dir string) string {
-	for _, source := range []string{dir, filepath.Join(dir, "source")} {
-		if text, err := os.ReadFile(filepath.Join(source, "go.mod")); err == nil && modfile.ModulePath(text) == modulePath {
-			return source
-		}
-	}
-	return ""
+func isSource(dir string) bool {
+	text, err := os.ReadFile(filepath.Join(dir, "go.mod"))
+	return err == nil && modfile.ModulePath(text) == modulePath
 }
 
 // moduleFiles returns a go.mod and a go.sum with the dependencies of lcdc at its own versions,

@@ -18,15 +18,11 @@ func TestNewPluginNamesItsLoss(t *testing.T) {
 }
 
 func TestSourceIsFoundInARelease(t *testing.T) {
-	release := t.TempDir()
-	want := filepath.Join(release, "source")
-	if err := os.Mkdir(want, 0o700); err != nil {
-		t.Fatal(err)
-	}
+	want := t.TempDir()
 	if err := os.WriteFile(filepath.Join(want, "go.mod"), []byte("module "+modulePath), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	if got, err := findSource(release); got != want {
+	if got, err := findSource(want); got != want {
 		t.Errorf("got %q and %v, want %q", got, err, want)
 	}
 }

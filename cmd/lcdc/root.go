@@ -3,8 +3,13 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
+
+	"github.com/local-curvature/lcdc/internal/text"
 )
 
 // commands lists the commands in the order of the help.
@@ -32,6 +37,8 @@ is to the optimum. A problem file can be as short as
 		Version:           versionText(),
 		SilenceErrors:     true,
 		SilenceUsage:      true,
+		Args:              noSuchCommand,
+		RunE:              showHelp,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return cmp.Or(a.checkRanks(cmd), checkNotEmpty(cmd)) },
 	}
 	root.SetOut(a.stdout)
@@ -40,8 +47,40 @@ is to the optimum. A problem file can be as short as
 	for _, newCommand := range commands {
 		root.AddCommand(newCommand(a))
 	}
+	root.InitDefaultCompletionCmd()
+	completion, _, _ := root.Find([]string{"completion"})
+	completion.Args, completion.RunE = noSuchCommand, showHelp
+	completion.Example = "  source <(lcdc completion bash)"
 	return root
 }
+
+// otherCommandNames gives our commands for those of other tools.
+var otherCommandNames = map[string]string{
+	"predict": "eval", "score": "eval", "evaluate": "eval", "fit": "solve", "train": "solve", "run": "solve",
+}
+
+// noSuchCommand is the Args of a command that only groups others. With showHelp as its RunE,
+// it keeps a misspelt command from showing the help and succeeding.
+func noSuchCommand(cmd *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return nil
+	}
+	var names []string
+	for _, sub := range cmd.Commands() {
+		names = append(names, sub.Name())
+	}
+	err := fmt.Errorf("%s has no command %q", cmd.CommandPath(), args[0])
+	meant, known := text.Nearest(cmp.Or(otherCommandNames[args[0]], args[0]), names)
+	if !cmd.HasParent() && strings.EqualFold(filepath.Ext(args[0]), ".lcd") {
+		meant, known = "solve "+args[0], true
+	}
+	if known {
+		return fmt.Errorf("%w\nDid you mean %s %s?", err, cmd.CommandPath(), meant) //nolint:staticcheck // a message for the user
+	}
+	return usageError(cmd, err)
+}
+
+func showHelp(cmd *cobra.Command, _ []string) error { return cmd.Help() }
 
 // oneProblemFile is the Args of a command that reads a problem.
 func oneProblemFile(cmd *cobra.Command, args []string) error {
@@ -50,9 +89,14 @@ func oneProblemFile(cmd *cobra.Command, args []string) error {
 		return usageError(cmd, fmt.Errorf("%s needs a problem file", cmd.CommandPath()))
 	case len(args) > 1:
 		return fmt.Errorf("%s takes one problem file, but %q follows it\nName data with a flag, as in --data A,b=FILE, and put a value with spaces in quotes", cmd.CommandPath(), args[1])
+	case slices.Contains(dataExtensions, strings.ToLower(filepath.Ext(args[0]))):
+		return fmt.Errorf("%s looks like data, but %s takes a problem file\n"+
+			"Put a line such as `minimize sum_squares(A*x - b)` in p.lcd, and run %[2]s p.lcd --data A,b=%[1]s", args[0], cmd.CommandPath())
 	}
 	return nil
 }
+
+var dataExtensions = []string{".csv", ".tsv", ".libsvm", ".npy", ".mtx", ".parquet", ".xlsx", ".gz", ".bz2", ".xz", ".zst"}
 
 func completeProblemFile(*cobra.Command, []string, string) ([]cobra.Completion, cobra.ShellCompDirective) {
 	return []cobra.Completion{"lcd"}, cobra.ShellCompDirectiveFilterFileExt

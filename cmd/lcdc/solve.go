@@ -173,7 +173,7 @@ func (j *solveJob) describe(problem *dsl.Problem, solved *solver.Result, seconds
 		Format: resultfile.Format, Status: solved.Status, Method: solved.Method,
 		Objective: resultfile.Number(solved.Objective), Gap: resultfile.Number(solved.Gap),
 		Iterations: solved.Iterations, Seconds: seconds,
-		Variables: resultfile.Split(problem.Variables(), solved.X), Columns: j.problem.loader.columns,
+		Variables: resultfile.Split(problem.Variables(), solved.X), Columns: j.problem.loader.columns, Flags: j.savedFlags(problem),
 		Assumes: solved.Assumes, Notes: slices.Concat(j.problem.loader.notes, problem.Notes(), solved.Notes),
 	}
 }

@@ -19,6 +19,10 @@ func usageError(cmd *cobra.Command, err error) error {
 }
 
 func flagError(cmd *cobra.Command, err error) error {
+	// The flags of a misspelt command are not what is wrong.
+	if cmd.HasSubCommands() && cmd.Flags().NArg() > 0 {
+		return noSuchCommand(cmd, cmd.Flags().Args())
+	}
 	var unknown *pflag.NotExistError
 	if errors.As(err, &unknown) {
 		var names []string

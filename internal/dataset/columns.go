@@ -45,6 +45,8 @@ type selection struct {
 	features []int
 	// target is -1 if there is none.
 	target int
+	// excluded lists the columns that drop= names, and spare those that a fitted model does not need.
+	excluded, spare []int
 }
 
 // nameKey is the same for names that differ in case, spacing, quotes or Unicode form.
@@ -69,6 +71,22 @@ func (h *heading) matches(name string) []int {
 		return exact
 	}
 	return h.byKey[nameKey(name)]
+}
+
+// named returns the columns that go by any of the names, or nil if a name has none.
+func (h *heading) named(names []string) (columns map[int]bool) {
+	for _, name := range names {
+		if h.matches(name) == nil {
+			return nil
+		}
+		if columns == nil {
+			columns = map[int]bool{}
+		}
+		for _, column := range h.byKey[nameKey(name)] {
+			columns[column] = true
+		}
+	}
+	return columns
 }
 
 // find returns the column that an option refers to, or -1 if an optional one is absent.
@@ -160,8 +178,11 @@ func (j *job) assignRoles(s *selection, idle map[int]role) error {
 		if column >= 0 && column == s.target {
 			return fault("%s is both the target and in drop=", s.describe(column))
 		}
-		dropped[column] = true
+		if dropped[column] = true; column >= 0 {
+			s.excluded = append(s.excluded, column)
+		}
 	}
+	needed := s.named(j.Fitted)
 	for column, r := range idle {
 		if !dropped[column] && j.options.columns == nil {
 			s.roles[column] = r
@@ -171,7 +192,11 @@ func (j *job) assignRoles(s *selection, idle map[int]role) error {
 		if s.roles[column] >= 0 {
 			return fault("columns= lists %s twice", s.describe(column))
 		}
-		if !dropped[column] && column != s.target {
+		switch {
+		case dropped[column] || column == s.target:
+		case needed != nil && !needed[column]:
+			s.spare = append(s.spare, column)
+		default:
 			s.roles[column], s.features = role(len(s.features)), append(s.features, column)
 		}
 	}
@@ -218,6 +243,9 @@ func (s *selection) label(b *block) {
 	}
 	for _, column := range s.features {
 		b.columns = append(b.columns, name(column))
+	}
+	for _, column := range s.spare {
+		b.spare = append(b.spare, name(column))
 	}
 	if s.target >= 0 {
 		b.targetName = name(s.target)

@@ -19,7 +19,9 @@ type Request struct {
 	// Scoring marks new data for a fitted model. The positive label need not occur in it,
 	// a table may lack the target, and options meant for another format are ignored.
 	Scoring bool
-	Stdin   io.Reader
+	// Fitted names the columns of that model. If a table has them all, its others are not read.
+	Fitted []string
+	Stdin  io.Reader
 	// Formats adds the formats that are not built in.
 	Formats []Format
 	// Group, if set, shares the rows among its ranks, which must all make the same request.
@@ -37,6 +39,10 @@ type Data struct {
 	// Columns names the columns of Matrix. It is nil if the file has no names.
 	Columns    []string
 	TargetName string
+	// Spare names the columns that were not read because of Request.Fitted.
+	Spare []string
+	// Dropped lists the rows left out for a missing cell, by their places among all rows, from 0.
+	Dropped []int
 	// Format is "libsvm", "csv", "npy", "mtx", "parquet" or "xlsx".
 	Format string
 	// Files are the files read, by any rank.

@@ -5,8 +5,10 @@ import "github.com/local-curvature/lcdc/internal/matrix"
 // denseRows is the rows that one task has read, in its own stretch of the final arrays.
 type denseRows struct {
 	values, target []float64
-	rows, dropped  int
-	labels         labeller
+	rows           int
+	// dropped holds the places, among all rows that the task has met, of those left out.
+	dropped []int
+	labels  labeller
 }
 
 // nextRow returns room for a row, which keep then adds.
@@ -16,6 +18,8 @@ func (d *denseRows) keep(width int, target float64) {
 	d.values, d.target = d.values[:len(d.values)+width], append(d.target, target)
 	d.rows++
 }
+
+func (d *denseRows) drop() { d.dropped = append(d.dropped, d.rows+len(d.dropped)) }
 
 func (d *denseRows) full() bool { return len(d.target) == cap(d.target) }
 
@@ -52,9 +56,11 @@ func (j *job) finishDense(d *denseBuilder) (*block, error) {
 		if err := j.ctx.Err(); err != nil {
 			return nil, err
 		}
-		part := &d.parts[i]
+		part, before := &d.parts[i], len(d.target)+len(b.dropped)
+		for _, row := range part.dropped {
+			b.dropped = append(b.dropped, before+row)
+		}
 		d.values, d.target = closeUp(d.values, part.values), closeUp(d.target, part.target)
-		b.dropped += part.dropped
 		b.labels.merge(&part.labels)
 	}
 	b.matrix = matrix.NewDense(len(d.target), len(d.features), len(d.features), d.values)

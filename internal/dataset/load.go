@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/local-curvature/lcdc/internal/cluster"
@@ -53,8 +54,10 @@ type block struct {
 	columns    []string
 	targetName string
 	labels     labeller
-	// dropped counts the rows left out for a missing cell.
-	dropped int
+	// dropped lists the rows left out for a missing cell.
+	dropped []int
+	// spare names the columns left out because they are not among Request.Fitted.
+	spare []string
 }
 
 func (j *job) load() (_ *Data, err error) {
@@ -81,20 +84,40 @@ func (j *job) load() (_ *Data, err error) {
 // A tally is what the ranks tell each other about their finished blocks.
 type tally struct {
 	Rows, Dropped int
-	Positive      bool
-	Labels        []string
-	Lookalike     string
+	// FirstDropped holds the first few dropped rows: from 0 for a rank, and from 1 in a sum.
+	FirstDropped []int
+	Positive     bool
+	Labels       []string
+	Lookalike    string
 }
 
+// shownRows is how many dropped rows a note names.
+const shownRows = 5
+
 func (t *tally) add(other tally) {
+	for _, row := range other.FirstDropped[:min(len(other.FirstDropped), shownRows-len(t.FirstDropped))] {
+		t.FirstDropped = append(t.FirstDropped, t.Rows+t.Dropped+row+1)
+	}
 	t.Rows, t.Dropped = t.Rows+other.Rows, t.Dropped+other.Dropped
 	t.Positive, t.Lookalike = t.Positive || other.Positive, cmp.Or(t.Lookalike, other.Lookalike)
 	t.Labels = union(t.Labels, other.Labels)
 }
 
+func (t *tally) droppedRows() string {
+	list := strings.ReplaceAll(strings.Trim(fmt.Sprint(t.FirstDropped), "[]"), " ", ", ")
+	switch {
+	case t.Dropped == 1:
+		return "row " + list
+	case t.Dropped > shownRows:
+		list += ", …"
+	}
+	return "rows " + list
+}
+
 func (j *job) finish(b *block, format string) (*Data, error) {
 	rows, _ := b.matrix.Dims()
-	tallies, err := exchange(j, tally{rows, b.dropped, b.labels.found, b.labels.list(), b.labels.lookalike}, nil)
+	first := b.dropped[:min(len(b.dropped), shownRows)]
+	tallies, err := exchange(j, tally{rows, len(b.dropped), first, b.labels.found, b.labels.list(), b.labels.lookalike}, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -107,7 +130,7 @@ func (j *job) finish(b *block, format string) (*Data, error) {
 		return nil, err
 	}
 	if whole.Dropped > 0 {
-		j.note("left out %s with a missing cell; %d remain", plural(whole.Dropped, "row"), whole.Rows)
+		j.note("left out %s with a missing cell (%s of the data); %d remain", plural(whole.Dropped, "row"), whole.droppedRows(), whole.Rows)
 	}
 	if whole.Lookalike != "" {
 		j.note("the label %s is not %s, so it became −1", quote(whole.Lookalike), quote(j.options.positive.text))
@@ -137,7 +160,7 @@ func (j *job) checkWhole(whole tally, hasTarget bool) error {
 func errNoRows() *Error { return fault("the file has no rows of data") }
 
 func (j *job) describe(b *block, format string) *Data {
-	data := &Data{Matrix: b.matrix, Columns: b.columns, Format: format, Notes: j.notes}
+	data := &Data{Matrix: b.matrix, Columns: b.columns, Spare: b.spare, Dropped: b.dropped, Format: format, Notes: j.notes}
 	if j.WantTarget {
 		data.Target, data.TargetName = b.target, b.targetName
 	} else if b.target != nil {

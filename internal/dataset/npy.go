@@ -188,7 +188,7 @@ func (j *job) copySlab(s slab, columns *selection, out *denseRows) error {
 			return err
 		}
 		if !keep {
-			out.dropped++
+			out.drop()
 			continue
 		}
 		row, target := out.nextRow(len(columns.features)), 0.0

@@ -11,6 +11,7 @@ type table struct {
 	separator   byte
 	notation    notation
 	dropMissing bool
+	scoring     bool
 	converted   bool
 	pieces      []piece
 }
@@ -27,7 +28,7 @@ func readTable(j *job, first *source) (*block, error) {
 		j.note("%s", note)
 	}
 	idle := l.idleColumns()
-	t := &table{separator: l.separator, dropMissing: j.options.dropMissing, converted: first.converted != nil}
+	t := &table{separator: l.separator, dropMissing: j.options.dropMissing, scoring: j.Scoring, converted: first.converted != nil}
 	if t.selection, err = j.selectColumns(l.heading, idle); err != nil {
 		return nil, err
 	}

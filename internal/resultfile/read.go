@@ -26,6 +26,7 @@ type Solution struct {
 	Variables map[string][]float64
 	// Columns holds the column names of each matrix that the solution was fitted to.
 	Columns map[string][]string
+	Flags   Flags
 }
 
 // Read reads a result in any encoding. It needs only `variables`, and skips unknown fields.
@@ -47,6 +48,9 @@ func Read(name string, r io.Reader) (*Solution, error) {
 	}
 	if columns := fields["columns"]; columns != nil && json.Unmarshal(columns, &s.Columns) != nil {
 		return nil, s.fault(`Write it like {"A": ["age", "height"]}, or leave it out`, "`columns` must hold a list of names for each matrix")
+	}
+	if flags := fields["flags"]; flags != nil && json.Unmarshal(flags, &s.Flags) != nil {
+		return nil, s.fault(`Write it like {"set": {"lambda": 0.1}, "target": "price"}, or leave it out`, "`flags` is not of the form that solve writes")
 	}
 	return s, s.readVariables(fields["variables"])
 }

@@ -25,9 +25,17 @@ type Result struct {
 	Variables  Variables     `json:"variables"`
 	// Columns holds the column names of each loaded matrix that has them.
 	Columns map[string][]string `json:"columns,omitempty"`
+	Flags   Flags               `json:"flags,omitzero"`
 	// Assumes names the plugins on whose claims the proof rests.
 	Assumes []string `json:"assumes,omitempty"`
 	Notes   []string `json:"notes,omitempty"`
+}
+
+// Flags are the flags of a solve that change what its problem means.
+type Flags struct {
+	Set      map[string]float64 `json:"set,omitempty"`
+	Target   string             `json:"target,omitempty"`
+	Positive string             `json:"positive,omitempty"`
 }
 
 // Sweep holds a result for each value of a parameter.

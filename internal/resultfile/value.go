@@ -3,6 +3,7 @@ package resultfile
 import (
 	"encoding/json"
 	"io"
+	"math"
 	"slices"
 
 	"github.com/local-curvature/lcdc/ast"
@@ -34,7 +35,9 @@ func (v Value) WriteCSV(w io.Writer) error {
 	cells := make([]string, v.width())
 	for row := range slices.Chunk(v.Entries, v.width()) {
 		for j, entry := range row {
-			cells[j] = Exact(entry + 0) // no −0
+			if cells[j] = Exact(entry + 0); math.IsNaN(entry) { // adding 0 removes −0
+				cells[j] = "NA"
+			}
 		}
 		t.row(cells...)
 	}

@@ -11,32 +11,28 @@ import (
 	"github.com/local-curvature/lcdc/internal/resultfile"
 )
 
-// savedColumns returns the columns that a solution expects of a matrix, or nil. Features
-// under a new name are held to the only list there is.
-func savedColumns(solution *resultfile.Solution, names []string, data *dataset.Data) []string {
+// savedColumns returns the columns that a solution expects of a matrix, or nil. Data under a
+// new name is held to the only list there is: features always, and a whole file if it fits.
+func savedColumns(solution *resultfile.Solution, names []string) (saved []string, binding bool) {
 	if saved, known := solution.Columns[names[0]]; known || len(solution.Columns) != 1 {
-		return saved
+		return saved, true
 	}
-	only := slices.Collect(maps.Values(solution.Columns))[0]
-	if _, err := resultfile.MatchColumns(only, data.Columns); len(names) == 2 || err == nil {
-		return only
-	}
-	return nil
+	return slices.Collect(maps.Values(solution.Columns))[0], len(names) == 2
 }
 
 // matchColumns puts the columns of the data in the saved order, and leaves out the others.
-func matchColumns(data *dataset.Data, path string, saved []string) (notes []string, err error) {
-	if len(saved) == 0 {
+func matchColumns(data *dataset.Data, path string, saved []string, binding bool) (notes []string, err error) {
+	order, err := resultfile.MatchColumns(saved, data.Columns)
+	if len(saved) == 0 || err != nil && !binding {
 		return nil, nil
 	}
 	if data.Columns == nil {
 		return []string{path + ": the file has no column names, so its columns are matched by position"}, nil
 	}
-	order, err := resultfile.MatchColumns(saved, data.Columns)
 	if err != nil {
 		return nil, fmt.Errorf("%s: the data %w, which the solution was fitted to\nAdd the column, or give it the same name", path, err)
 	}
-	if spare := spareColumns(data.Columns, order); len(spare) > 0 {
+	if spare := slices.Concat(data.Spare, spareColumns(data.Columns, order)); len(spare) > 0 {
 		notes = append(notes, fmt.Sprintf("%s: left out the columns that the solution was not fitted to: %.200s", path, strings.Join(spare, ", ")))
 	}
 	if len(order) < len(data.Columns) || !slices.IsSorted(order) {

@@ -17,8 +17,8 @@ type Request struct {
 	Source, Expression string
 	Options            dsl.Options
 	Solution           *resultfile.Solution
-	// Read is called once for each file.
-	Read func(dsl.DataSource) (*dataset.Data, error)
+	// Read is called once for each file, with the names of the columns that are needed.
+	Read func(source dsl.DataSource, fitted []string) (*dataset.Data, error)
 	Note func(...string)
 }
 
@@ -38,7 +38,10 @@ type job struct {
 func Evaluate(r Request) (dsl.Value, error) {
 	j := &job{Request: r, loaded: map[string]*dataset.Data{}}
 	value, err := j.attempt(0)
-	if err == nil || j.open.path == "" {
+	switch {
+	case err == nil:
+		return j.withDroppedRows(value), nil
+	case j.open.path == "":
 		return value, err
 	}
 	return j.fitWidth(err)
@@ -96,9 +99,12 @@ func (j *job) load(source dsl.DataSource) (*dataset.Data, error) {
 	if data := j.loaded[source.Names[0]]; data != nil {
 		return data, nil
 	}
-	data, err := j.Read(source)
+	saved, binding := savedColumns(j.Solution, source.Names)
+	data, err := j.Read(source, saved)
 	if err == nil {
-		err = j.match(source, data)
+		var notes []string
+		notes, err = matchColumns(data, source.Path, saved, binding)
+		j.Note(notes...)
 	}
 	if err != nil {
 		j.open.path = "" // no width can mend this
@@ -109,10 +115,4 @@ func (j *job) load(source dsl.DataSource) (*dataset.Data, error) {
 	}
 	j.loaded[source.Names[0]] = data
 	return data, nil
-}
-
-func (j *job) match(source dsl.DataSource, data *dataset.Data) error {
-	notes, err := matchColumns(data, source.Path, savedColumns(j.Solution, source.Names, data))
-	j.Note(notes...)
-	return err
 }

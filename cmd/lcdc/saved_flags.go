@@ -1,0 +1,66 @@
+package main
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/local-curvature/lcdc/dsl"
+	"github.com/local-curvature/lcdc/internal/resultfile"
+)
+
+// savedFlags returns what eval needs to read the problem as this solve did.
+func (j *solveJob) savedFlags(problem *dsl.Problem) resultfile.Flags {
+	flags := resultfile.Flags{Set: problem.Parameters(), Target: j.flags.target, Positive: j.flags.positive}
+	maps.DeleteFunc(flags.Set, func(name string, value float64) bool {
+		return j.problem.options.Values[name] == nil || math.IsInf(value, 0) // JSON has no infinity
+	})
+	if len(flags.Set) == 0 {
+		flags.Set = nil
+	}
+	return flags
+}
+
+// repeatFlags applies the flags of a solution's solve, unless they are given anew or the
+// problem has no use for them.
+func (a *app) repeatFlags(solution *resultfile.Solution, expression string, text *problemText) error {
+	file, err := dsl.Parse(text.options.Name, text.source)
+	if err != nil {
+		return err
+	}
+	var repeated []string
+	words := codeWords(file.Text + "\n" + expression)
+	for _, name := range slices.Sorted(maps.Keys(solution.Flags.Set)) {
+		if value := solution.Flags.Set[name]; text.options.Values[name] == nil && words[name] {
+			text.options.Values[name] = value
+			repeated = append(repeated, fmt.Sprintf("--set %s=%s", name, resultfile.Exact(value)))
+		}
+	}
+	for _, option := range [][2]string{{"target", solution.Flags.Target}, {"positive", solution.Flags.Positive}} {
+		if name, value := option[0], option[1]; value != "" && text.loader.targetOptions[name] == nil {
+			text.loader.targetOptions[name] = value
+			repeated = append(repeated, fmt.Sprintf("--%s %q", name, value))
+		}
+	}
+	if repeated != nil {
+		a.note(fmt.Sprintf("using %s, as the solve of %s did", strings.Join(repeated, " "), solution.File))
+	}
+	return nil
+}
+
+// codeWords returns the words outside comments and strings.
+func codeWords(source string) map[string]bool {
+	words := map[string]bool{}
+	for word := range strings.FieldsFuncSeq(notCode.ReplaceAllString(source, " "), func(r rune) bool {
+		return r != '_' && !unicode.In(r, unicode.Letter, unicode.Number, unicode.Mark)
+	}) {
+		words[word] = true
+	}
+	return words
+}
+
+var notCode = regexp.MustCompile(`"[^"\r\n]*"|#[^\r\n]*`)
