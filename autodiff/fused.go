@@ -88,6 +88,7 @@ func (p *fusedPass) chunk(sums []float64, lo, hi int) {
 	step = min(step, hi-lo)
 	buffer := linear.Borrow(4 * step)
 	defer buffer.Release()
+	p.bound.Warm(hi - lo)
 	var batch ir.Batch
 	for ; lo < hi; lo += step {
 		n := min(step, hi-lo)

@@ -61,7 +61,8 @@ func matMat(left, right *tree.Node, place diagnose.Place) *tree.Node {
 	requireRoom(a.Rows, b.Cols, place)
 	var product *tree.Node
 	if source := right.Matrix.Source; left.Matrix.Source == source && left.Matrix.Transposed && !right.Matrix.Transposed {
-		k, gram := b.Cols, source.WeightedGram(nil, linear.One.Expand)
+		k, gram := b.Cols, make([]float64, b.Cols*b.Cols)
+		source.AddWeightedGram(gram, nil, linear.One.Expand)
 		source.Split.Sum(gram)
 		for i := range k {
 			for j := range i {

@@ -21,14 +21,19 @@ type newton struct {
 	kinks kinks
 
 	strategy strategy
-	// dense is the last factored metric, on the working set.
-	dense   *denseMetric
+	// dense is the last factored metric, on the working set, and formed what it was made of.
+	dense   denseMetric
+	formed  form.Record
 	working *form.Subset
 	// root is the last QR factor, which a quadratic keeps.
-	root    *rootMetric
-	secants secants
-	sample  linear.Arena
-	damping float64
+	root *rootMetric
+	// estimate is the last sampled metric.
+	estimate denseMetric
+	secants  secants
+	sample   linear.Arena
+	damping  float64
+	// credible is the share of F's height above its floor at which conjugate gradients stop.
+	credible float64
 	// heavyRows is how many rows of the data the preconditioner takes exactly.
 	heavyRows int
 	// unsampled, insistent and tight ask for all rows, for a factorisation where that is at
@@ -64,7 +69,7 @@ func (p *progress) stuck() bool { return p.idle >= 3 }
 
 func newNewton(r *run) *newton {
 	return &newton{
-		run: r, trial: model.NewPoint(r.Dim), spare: model.NewPoint(r.Dim), all: form.All(r.Dim).Watched(r), progress: fresh(),
+		run: r, trial: model.NewPoint(r.Dim), spare: model.NewPoint(r.Dim), all: form.All(r.Dim).Watched(r), progress: fresh(), credible: credibleGain,
 		need: model.Need{Gradient: true, Hessian: true, Curvature: true},
 	}
 }
@@ -121,7 +126,12 @@ func (n *newton) move(d direction) {
 		n.idle = 0
 	}
 	n.insistent = n.insistent || n.iterations >= longSolve
-	if n.strategy == sampled && (length < 0.3 || d.gain > 0.5*n.lastGain && n.iterations > 5) {
+	if length < 1 {
+		n.credible = credibleGain
+	} else if d.gain >= n.credible*(before-n.Floor) {
+		n.credible *= 1.2
+	}
+	if n.strategy == sampled && (length < 0.3 || length < 1 && n.Penalty != nil || d.gain > 0.5*n.lastGain && n.iterations > 5) {
 		n.unsampled = true
 	} else {
 		n.adaptDamping(length, d.gain > noise)

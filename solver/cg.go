@@ -10,21 +10,22 @@ import (
 	"github.com/local-curvature/lcdc/internal/parallel"
 )
 
-// iterativeMetric solves (H + shift·I)v = rhs by preconditioned conjugate gradients, with
+// iterativeMetric solves Hv = rhs by preconditioned conjugate gradients, with
 // products by H alone.
 type iterativeMetric struct {
-	h  form.Form
 	on *form.Subset
-	// own is the diagonal of the terms that are diagonal, and others that of the rest.
+	// H is diag(own) + shift·I + rest, and others is the diagonal of rest.
+	rest        form.Form
 	own, others []float64
+	shift       float64
 	// If set, the rest is columns·columnsᵀ, and its heaviest rows make up heavy·heavyᵀ, which
 	// others then leaves out.
 	columns, heavy matrix.Matrix
-	// extra is added to the diagonal.
-	extra []float64
 	// tolerance is on the preconditioned residual, relative to the first.
 	tolerance float64
 	steps     int
+	// reach, if positive, ends a solve once the quadratic model promises that much.
+	reach float64
 
 	whole, product []float64
 	last           quality
@@ -38,13 +39,13 @@ const tightResidual = 1e-4
 
 func newIterativeMetric(h form.Form, on *form.Subset, fallback func(int) float64) *iterativeMetric {
 	own, rest := h.Separate()
-	m := &iterativeMetric{
-		h: h, on: on, own: on.Gather(own.Diagonal()), others: on.Gather(rest.Diagonal()), extra: make([]float64, len(on.Members)),
-		steps: 1000,
+	m := &iterativeMetric{on: on, rest: rest, own: own.Diagonal(), others: rest.Diagonal(), steps: 1000}
+	if len(on.Members) < h.Dim {
+		m.own, m.others = on.Gather(m.own), on.Gather(m.others)
 	}
 	for i := range m.own {
 		if !(m.own[i]+m.others[i] > tiny) {
-			m.extra[i] = fallback(i)
+			m.own[i] = fallback(i)
 		}
 	}
 	return m
@@ -52,8 +53,7 @@ func newIterativeMetric(h form.Form, on *form.Subset, fallback func(int) float64
 
 // copyColumns lets products and coordinate descent read the working set's columns alone.
 func (m *iterativeMetric) copyColumns() {
-	_, rest := m.h.Separate()
-	m.columns = rest.Factor(m.on, math.MaxInt, largestFactorEntries)
+	m.columns = m.rest.Factor(m.on, math.MaxInt, largestFactorEntries)
 }
 
 func (m *iterativeMetric) mulByColumns(dst, v []float64) {
@@ -63,60 +63,97 @@ func (m *iterativeMetric) mulByColumns(dst, v []float64) {
 	clear(image.Floats)
 	parallel.Reduce(image.Floats, k, m.columns.Stored(), func(partial []float64, lo, hi int) { m.columns.AddMulT(partial, v[lo:hi], lo, hi) })
 	parallel.Rows(k, m.columns.Stored(), func(lo, hi int) { m.columns.MulVec(dst[lo:hi], image.Floats, lo, hi) })
-	for i, own := range m.own {
-		dst[i] += own * v[i]
-	}
 }
 
 func (m *iterativeMetric) quality() quality { return m.last }
 
-func (m *iterativeMetric) mul(dst, v []float64) {
+func (m *iterativeMetric) mul(dst, v []float64) { m.bend(dst, v) }
+
+// bend sets dst = H·v, and returns vᵀHv.
+func (m *iterativeMetric) bend(dst, v []float64) float64 {
 	m.on.Watch.Check()
 	m.products++
 	switch {
 	case m.columns != nil:
 		m.mulByColumns(dst, v)
-	case len(v) == m.h.Dim:
-		m.h.Mul(dst, v)
+	case len(v) == m.rest.Dim:
+		m.rest.Mul(dst, v)
 	default:
 		if m.whole == nil {
-			m.whole, m.product = make([]float64, m.h.Dim), make([]float64, m.h.Dim)
+			m.whole, m.product = make([]float64, m.rest.Dim), make([]float64, m.rest.Dim)
 		}
 		m.on.Spread(m.whole, v)
-		m.h.Mul(m.product, m.whole)
+		m.rest.Mul(m.product, m.whole)
 		for i, j := range m.on.Members {
 			dst[i] = m.product[j]
 		}
 	}
-	for i, extra := range m.extra {
-		dst[i] += extra * v[i]
-	}
+	return inBlocks(len(v), func(lo, hi int) float64 {
+		dst, own := dst[lo:hi], m.own[lo:hi]
+		for i, entry := range v[lo:hi] {
+			dst[i] += (own[i] + m.shift) * entry
+		}
+		return kernel.Dot(dst, v[lo:hi])
+	})
+}
+
+// inBlocks sums do over blocks of [0, n) that stay in the nearest cache, on all cores. On wide
+// sparse data, the passes over the vectors cost as much as the product with the data.
+func inBlocks(n int, do func(lo, hi int) float64) float64 {
+	const block, workPerEntry = 512, 8
+	sum := []float64{0}
+	parallel.Reduce(sum, n, workPerEntry*n, func(partial []float64, lo, hi int) {
+		for ; lo < hi; lo += block {
+			partial[0] += do(lo, min(lo+block, hi))
+		}
+	})
+	return sum[0]
 }
 
 func (m *iterativeMetric) solve(face []int, rhs []float64) []float64 {
 	k := len(rhs)
 	buffer := linear.Borrow(5 * k)
 	defer buffer.Release()
-	clear(buffer.Floats)
 	part := func(i int) []float64 { return buffer.Floats[i*k : (i+1)*k] }
-	residual, scaled, direction, image := part(0), part(1), part(2), part(3)
-	precondition := m.preconditioner(face, part(4))
+	residual, scaled, direction, image, inverse := part(0), part(1), part(2), part(3), part(4)
+	coupled := m.preconditioner(face, inverse)
+	solution := make([]float64, k)
+	// advance moves by length along the direction, and returns the size of the new residual.
+	advance := func(length float64) float64 {
+		size := inBlocks(k, func(lo, hi int) float64 {
+			if length != 0 {
+				kernel.Axpy(length, direction[lo:hi], solution[lo:hi])
+				kernel.Axpy(-length, image[lo:hi], residual[lo:hi])
+			}
+			linear.Of(inverse).Multiply(scaled[lo:hi], residual[lo:hi], lo)
+			return kernel.Dot(scaled[lo:hi], residual[lo:hi])
+		})
+		if coupled != nil {
+			coupled(scaled, residual)
+			size = kernel.Dot(scaled, residual)
+		}
+		return size
+	}
 	copy(residual, rhs)
-	precondition(direction, residual)
-	solution, size := make([]float64, k), kernel.Dot(direction, residual)
-	goal := m.tolerance * m.tolerance * size
+	size := advance(0)
+	direction, scaled = scaled, direction
+	goal, gain := m.tolerance*m.tolerance*size, 0.0
 	for step := 0; step < m.steps && size > goal; step++ {
-		m.mul(image, direction)
 		// A direction of no curvature to working precision gets a little, and ends the solve.
-		bend, least := kernel.Dot(direction, image), 1e-14*size
-		kernel.Axpy(size/max(bend, least), direction, solution)
+		bend, least := m.bend(image, direction), 1e-14*size
 		if !(bend > least) {
+			kernel.Axpy(size/max(bend, least), direction, solution)
 			break
 		}
-		kernel.Axpy(-size/bend, image, residual)
-		precondition(scaled, residual)
-		next := kernel.Dot(scaled, residual)
-		kernel.Axpy(next/size, direction, scaled)
+		next := advance(size / bend)
+		if gain += size / bend * size / 2; gain > m.reach && m.reach > 0 {
+			goal = size
+			break
+		}
+		inBlocks(k, func(lo, hi int) float64 {
+			kernel.Axpy(next/size, direction[lo:hi], scaled[lo:hi])
+			return 0
+		})
 		direction, scaled, size = scaled, direction, next
 	}
 	m.exhausted = size > goal

@@ -46,7 +46,7 @@ func (s *subproblem) descendColumns(h *iterativeMetric) {
 		before := s.gain
 		for _, i := range random.Perm(k) {
 			h.columns.MulVec(one, image, i, i+1)
-			diagonal := h.own[i] + h.extra[i]
+			diagonal := h.own[i]
 			if one[0], _ = s.step(i, s.slope[i]+one[0]+diagonal*moves[i], diagonal+h.others[i]); one[0] != 0 {
 				moves[i] += one[0]
 				h.columns.AddMulT(image, one, i, i+1)

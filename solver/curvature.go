@@ -120,7 +120,7 @@ func (c *curvatureMatrix) decompose() bool {
 func (c *curvatureMatrix) solve(shift float64, g []float64) ([]float64, bool) {
 	switch {
 	case c.products != nil:
-		linear.Uniform(max(shift, tiny)).Expand(c.products.extra, 0)
+		c.products.shift = max(shift, tiny)
 		v := c.products.solve(c.all.Members, g)
 		return v, !c.products.exhausted
 	case c.entries != nil:

@@ -32,9 +32,18 @@ const (
 // sampleRows is how many rows for each variable a sampled metric draws.
 const sampleRows = 100
 
-// negligibleRows is the share of the trace that conjugate gradients may leave out. Near the
+// negligibleRows is the share of the trace that a rough metric may leave out. Near the
 // optimum of a classifier, that is most of the rows.
 const negligibleRows = 0.02
+
+// credibleGain is the least share of F's height above its floor at which conjugate gradients stop.
+// A model that promises more is likely too far from F to be worth solving well.
+const credibleGain = 0.25
+
+// rough reports whether the step comes from a few conjugate gradients on a smooth function.
+func (n *newton) rough() bool {
+	return n.strategy == iterative && !n.tight && !n.Kinked && n.Penalty == nil
+}
 
 // chooseStrategy compares costs, for k variables in the working set.
 func (n *newton) chooseStrategy(h form.Form, k int) strategy {
@@ -55,10 +64,12 @@ func (n *newton) chooseStrategy(h form.Form, k int) strategy {
 		return sampled
 	case n.tight && n.Penalty == nil: // conjugate gradients can miss a weak direction, so a verdict needs the factor
 		return factored
-	case k <= small || dense+cube <= budget || n.Penalty != nil && k <= 1000 && dense <= 10*product:
-		return factored
+	case k > small && dense+cube > budget && (n.Penalty == nil || k > 1000 || dense > 10*product):
+		return iterative
+	case n.Penalty != nil && !n.Kinked && !n.Quadratic && !n.unsampled && dense > 3*product && dense > 1e6 && n.lastGain > 1e-3*math.Abs(n.best.value):
+		return sampled
 	}
-	return iterative
+	return factored
 }
 
 func (n *newton) metricOn(on *form.Subset) metric {
@@ -82,10 +93,13 @@ func (n *newton) metricOn(on *form.Subset) metric {
 	n.flat, n.strategy = n.flat && n.Quadratic && n.Penalty == nil, n.chooseStrategy(h, k)
 	switch {
 	case n.strategy == iterative || n.strategy == lowRank:
-		if n.strategy == iterative && !n.tight && !n.Kinked && n.Penalty == nil {
+		if n.rough() {
 			h = h.Trimmed(negligibleRows, &n.sample)
 		}
 		m := newIterativeMetric(h, on, fallback)
+		if n.rough() && !n.Quadratic {
+			m.reach = n.credible * (n.value(here) - n.Floor)
+		}
 		switch m.tolerance = n.forcing(); {
 		case n.strategy == lowRank:
 			m.includeRows(k)
@@ -98,8 +112,10 @@ func (n *newton) metricOn(on *form.Subset) metric {
 			m.includeRows(n.heavyRows)
 		}
 		return m
+	case n.strategy == sampled && n.Penalty != nil: // a random draw would miss the rare columns that L1 picks
+		return n.estimate.form(h.Trimmed(negligibleRows, &n.sample), on, fallback)
 	case n.strategy == sampled:
-		return newDenseMetric(h.Sampled(sampleRows*k, &n.sample), on, fallback)
+		return n.estimate.form(h.Sampled(sampleRows*k, &n.sample), on, fallback)
 	case n.need.Precise && n.fragile && n.affordsQR(k):
 		if n.root == nil || !n.Quadratic || n.Penalty != nil {
 			n.root = newRootMetric(h, on, fallback)
@@ -109,8 +125,24 @@ func (n *newton) metricOn(on *form.Subset) metric {
 			return n.root
 		}
 	}
-	n.dense, n.working = newDenseMetric(h, on, fallback), on
-	return n.dense
+	return n.denseOn(h, on, fallback)
+}
+
+// denseOn forms the metric, unless that is dear and the last one is provably close to it.
+func (n *newton) denseOn(h form.Form, on *form.Subset, fallback func(int) float64) *denseMetric {
+	const drift = 0.2
+	product, dense := h.Cost(len(on.Members))
+	dear := dense > 2*product && dense > 1e5 && !n.need.Precise && !n.Kinked
+	if dear && n.working != nil && !n.dense.patched && slices.Equal(on.Members, n.working.Members) && n.formed.Near(h, drift) {
+		return n.dense.again()
+	}
+	n.working = on
+	n.dense.form(h, on, fallback)
+	if !dear {
+		h.Terms = nil
+	}
+	n.formed.Keep(h)
+	return &n.dense
 }
 
 // affordsQR allows less where each of many faces needs a factorisation.

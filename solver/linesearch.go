@@ -21,7 +21,10 @@ func (n *newton) search(d direction) float64 {
 	if !(d.slope < 0) || !allFinite(d.step) {
 		return 0
 	}
-	const flat = 0.2
+	flat := 0.2
+	if n.rough() && !n.Quadratic {
+		flat = 0.5 // the next direction gains more than a further pass would
+	}
 	origin, noise, longest := probe{value: n.value(n.here), slope: d.slope}, 2*n.doubt(n.here), n.longest(d)
 	lo, hi, chosen := origin, probe{length: infinity}, probe{}
 	for length, tries, patience := 1.0, 0, 8; tries < 60 && patience > 0; tries++ {

@@ -35,7 +35,9 @@ type quality struct {
 type denseMetric struct {
 	k       int
 	entries []float64
-	last    quality
+	// patched says that some diagonal entries are stand-ins; stale, that all are of an earlier point.
+	patched, stale bool
+	last           quality
 
 	// The factor of the last face is kept for further right-hand sides.
 	face          []int
@@ -43,20 +45,26 @@ type denseMetric struct {
 	ridge         float64
 }
 
-// newDenseMetric gives a variable without curvature the stand-in fallback(position).
-func newDenseMetric(h form.Form, on *form.Subset, fallback func(int) float64) *denseMetric {
-	m := &denseMetric{k: len(on.Members), entries: h.Dense(on)}
+// again readies the metric to serve at another point.
+func (m *denseMetric) again() *denseMetric {
+	m.face, m.last, m.stale = nil, quality{}, true
+	return m
+}
+
+// form sets the metric to h. A variable without curvature gets the stand-in fallback(position).
+func (m *denseMetric) form(h form.Form, on *form.Subset, fallback func(int) float64) *denseMetric {
+	*m = denseMetric{k: len(on.Members), entries: h.DenseIn(m.entries, on), factor: m.factor}
 	if h.Cancels() {
 		// What is left of a diagonal entry whose terms cancel may be noise, which must not be divided by.
 		for i, magnitude := range on.Gather(h.Diagonal()) {
 			if entry := &m.entries[i*m.k+i]; *entry < lostPivot*magnitude {
-				*entry, m.last.singular = lostPivot*magnitude, true
+				*entry, m.last.singular, m.patched = lostPivot*magnitude, true, true
 			}
 		}
 	}
 	for i := range m.k {
 		if entry := &m.entries[i*m.k+i]; !(*entry > tiny) {
-			*entry = fallback(i)
+			*entry, m.patched = fallback(i), true
 		}
 	}
 	return m
@@ -82,7 +90,7 @@ func (m *denseMetric) mul(dst, v []float64) {
 }
 
 func (m *denseMetric) solve(face []int, rhs []float64) []float64 {
-	if m.factor == nil || !slices.Equal(face, m.face) {
+	if m.face == nil || !slices.Equal(face, m.face) {
 		m.factorize(face)
 	}
 	part := make([]float64, len(face))
@@ -102,7 +110,8 @@ func (m *denseMetric) solve(face []int, rhs []float64) []float64 {
 
 func (m *denseMetric) factorize(face []int) {
 	n := len(face)
-	m.face, m.factor, m.scale = append(m.face[:0], face...), make([]float64, n*n), make([]float64, n)
+	m.face, m.factor, m.scale = append([]int{}, face...), slices.Grow(m.factor[:0], n*n)[:n*n], make([]float64, n)
+	clear(m.factor)
 	for a, i := range face {
 		m.scale[a] = 1 / math.Sqrt(m.entries[i*m.k+i])
 	}

@@ -2,7 +2,6 @@ package solver
 
 import (
 	"github.com/local-curvature/lcdc/internal/kernel"
-	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
 	"github.com/local-curvature/lcdc/internal/parallel"
 )
@@ -16,8 +15,7 @@ const largestFactorEntries = 1 << 24
 
 // includeRows makes the preconditioner exact for the heaviest rows of the data.
 func (m *iterativeMetric) includeRows(most int) {
-	_, rest := m.h.Separate()
-	if m.heavy = rest.Factor(m.on, most, largestFactorEntries); m.heavy == nil {
+	if m.heavy = m.rest.Factor(m.on, most, largestFactorEntries); m.heavy == nil {
 		return
 	}
 	for i := range m.others {
@@ -26,22 +24,21 @@ func (m *iterativeMetric) includeRows(most int) {
 	}
 }
 
-// preconditioner returns an approximate inverse of the metric on a face. It keeps inverse,
-// which starts at 0.
+// preconditioner sets inverse to a diagonal that approximates H⁻¹ on a face. If there are heavy
+// rows, it returns a function that improves on inverse∘residual, which it finds in dst.
 func (m *iterativeMetric) preconditioner(face []int, inverse []float64) func(dst, residual []float64) {
+	clear(inverse)
 	for _, i := range face {
 		entry := m.own[i] + dataShare*m.others[i]
 		if m.own[i] == 0 || m.columns != nil {
 			entry = m.own[i] + m.others[i]
 		}
-		inverse[i] = 1 / (entry + m.extra[i])
+		inverse[i] = 1 / (entry + m.shift)
 	}
-	if m.heavy != nil {
-		if precondition := woodbury(m.heavy, inverse); precondition != nil {
-			return precondition
-		}
+	if m.heavy == nil {
+		return nil
 	}
-	return func(dst, residual []float64) { linear.Of(inverse).Multiply(dst, residual, 0) }
+	return woodbury(m.heavy, inverse)
 }
 
 // woodbury applies (D + BBᵀ)⁻¹ = D⁻¹ − D⁻¹B(I + BᵀD⁻¹B)⁻¹BᵀD⁻¹.
@@ -60,7 +57,6 @@ func woodbury(b matrix.Matrix, inverse []float64) func(dst, residual []float64) 
 	}
 	small := make([]float64, rank)
 	return func(dst, residual []float64) {
-		linear.Of(inverse).Multiply(dst, residual, 0)
 		clear(small)
 		b.AddMulT(small, dst, 0, k)
 		kernel.SolveLower(inner, rank, small)

@@ -143,12 +143,15 @@ func (m *rootMetric) reveal(face []int) (order []int, lower []float64, null [][]
 // resolve have no curvature at all, as with one-hot columns, so that QR would find nothing
 // more. It strips a fixed vector of all that the factor resolves, by products with the data.
 func (n *newton) exactlySingular() bool {
-	m := n.dense
+	m, rounds := &n.dense, 6
+	if m.stale {
+		rounds = 24 // each may leave a fifth
+	}
 	v, whole, product := make([]float64, m.k), make([]float64, n.Dim), make([]float64, n.Dim)
 	for a, i := range m.face {
 		v[i] = m.scale[a] * math.Sin(float64(1+a*a))
 	}
-	for range 6 {
+	for range rounds {
 		n.working.Spread(whole, v)
 		n.here.Hessian.Mul(product, whole)
 		size := 0.0

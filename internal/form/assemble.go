@@ -60,10 +60,17 @@ func (g *Gram) addSource(dst []float64, on *Subset, block linear.Block) {
 		return
 	case g.Weights.IsUniform() && block.Rows.IsUniform() && block.Width <= cachedWidth && block.Source.IsQuickToSquare():
 		gram, scale, stride, index = block.Source.Gram(), g.Weights.Scale*block.Rows.Scale*block.Rows.Scale, block.Width, columns
-	case len(columns) == block.Width:
-		gram = block.Source.WeightedGram(nil, weights)
 	default:
-		gram = block.Source.WeightedGram(columns, weights)
+		chosen := columns
+		if len(columns) == block.Width {
+			chosen = nil
+		}
+		if len(columns) == len(on.Members) && block.Columns == nil {
+			block.Source.AddWeightedGram(dst, chosen, weights)
+			return
+		}
+		gram = make([]float64, stride*stride)
+		block.Source.AddWeightedGram(gram, chosen, weights)
 	}
 	for a, i := range columns {
 		row, from, factor := dst[(first+a)*len(on.Members)+first:], gram[index[a]*stride:], scale*block.ColumnScale(i)

@@ -132,9 +132,12 @@ func (f Form) Diagonal() []float64 {
 }
 
 // Dense returns a principal submatrix, row-major, with both triangles.
-func (f Form) Dense(on *Subset) []float64 {
+func (f Form) Dense(on *Subset) []float64 { return f.DenseIn(nil, on) }
+
+// DenseIn is Dense in the given memory, if that is large enough.
+func (f Form) DenseIn(memory []float64, on *Subset) []float64 {
 	k := len(on.Members)
-	dense := make([]float64, k*k)
+	dense := slices.Grow(memory[:0], k*k)[:k*k]
 	f.sum(dense, func(term Term) { term.addDense(dense, on) })
 	on.check()
 	for i := range k {

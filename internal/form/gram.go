@@ -70,6 +70,7 @@ func (g *Gram) addProduct(dst, v []float64) {
 	case len(m.Blocks) == 1 && m.Blocks[0].Source != nil && m.Blocks[0].Columns == nil:
 		block := m.Blocks[0]
 		g.overSource(block.Part(dst), block, func(partial, w []float64, lo, hi int) {
+			block.Source.Warm(block.Part(v), hi-lo)
 			block.Source.AddGramVec(partial, block.Part(v), w, lo, hi)
 		})
 	default:

@@ -30,6 +30,15 @@ func (m *Map) Bind(x []float64, arena *Arena) Bound {
 	return Bound{m, inputs}
 }
 
+// Warm prepares this core for the given number of rows.
+func (p Bound) Warm(rows int) {
+	for b, block := range p.m.Blocks {
+		if block.Source != nil {
+			block.Source.Warm(p.inputs[b], rows)
+		}
+	}
+}
+
 // Rows sets dst to the rows of m·x + offset from lo on. It overwrites temp, which is at
 // least as long.
 func (p Bound) Rows(dst, temp []float64, offset Vec, lo int) {

@@ -42,7 +42,11 @@ func NewSource(m matrix.Matrix, name string, split *cluster.Split) *Source {
 		Finite:     split.All(summary.Finite),
 	}
 	split.Max(s.ColumnMax)
-	s.gram = sync.OnceValue(func() []float64 { return s.WeightedGram(nil, One.Expand) })
+	s.gram = sync.OnceValue(func() []float64 {
+		gram := make([]float64, s.Width()*s.Width())
+		s.AddWeightedGram(gram, nil, One.Expand)
+		return gram
+	})
 	s.rowSquares = sync.OnceValue(func() []float64 {
 		squares := make([]float64, s.Extent().N)
 		for i := range squares {
@@ -64,6 +68,16 @@ func (s *Source) Extent() Extent {
 // Width returns the number of columns.
 func (s *Source) Width() int { return len(s.ColumnMax) }
 
+// Warm streams a long x into this core's cache before the given number of sparse rows read it at
+// random. Another core has just written x, and scattered misses to there are far slower.
+func (s *Source) Warm(x []float64, rows int) {
+	const shortest, longest = 1 << 11, 1 << 18
+	n := s.Extent().N
+	if len(x) >= shortest && len(x) <= longest && s.Stored() < n*len(x) && s.Stored()/max(n, 1)*rows > len(x) {
+		kernel.Sum(x)
+	}
+}
+
 // Transposed returns a transposed copy, made once. The rows must not be split.
 func (s *Source) Transposed() *Source { return s.transposed() }
 
@@ -76,14 +90,13 @@ func (s *Source) Gram() []float64 { return s.gram() }
 // IsQuickToSquare reports whether AᵀA takes so little time that it need not be interruptible.
 func (s *Source) IsQuickToSquare() bool { return float64(s.Entries)*float64(s.LongestRow) <= 5e10 }
 
-// WeightedGram returns this process's part of AᵀWA for some columns (nil: all), in the
-// lower triangle. weights fills in those of the rows from lo on.
-func (s *Source) WeightedGram(columns []int, weights func(dst []float64, lo int) []float64) []float64 {
+// AddWeightedGram adds this process's part of AᵀWA for some columns (nil: all) to the
+// lower triangle of gram. weights fills in those of the rows from lo on.
+func (s *Source) AddWeightedGram(gram []float64, columns []int, weights func(dst []float64, lo int) []float64) {
 	k := s.Width()
 	if columns != nil {
 		k = len(columns)
 	}
-	gram := make([]float64, k*k)
 	perRow := s.Stored() / max(s.Extent().N, 1) * k / s.Width()
 	slab := max(256, 1<<30/(1+perRow*perRow)) // asks for weights many times a second
 	parallel.Reduce(gram, s.Extent().N, s.Stored()*(2+perRow/3), func(partial []float64, lo, hi int) {
@@ -94,7 +107,6 @@ func (s *Source) WeightedGram(columns []int, weights func(dst []float64, lo int)
 			s.AddGram(partial, weights(w.Floats[:end-lo], lo), columns, lo, end)
 		}
 	})
-	return gram
 }
 
 // Whole returns the map x ↦ A·x.

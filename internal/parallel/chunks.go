@@ -20,14 +20,14 @@ func Chunks(rows, work, width int) int {
 	return 1 << (bits.Len(uint(max(chunks, 1))) - 1)
 }
 
-// affordablePartials lets the first few partials, which gain most, cost an eighth of the
-// work, and further ones a sixty-fourth.
+// affordablePartials lets the first two partials, which gain most, cost an eighth of the
+// work, the first four a sixteenth, and further ones a sixty-fourth.
 func affordablePartials(work, width int) int {
 	if width > maxSplitWidth {
 		return 1
 	}
 	workPerFloat := work / width
-	byTime := max(min(4, workPerFloat/8), workPerFloat/64)
+	byTime := max(min(2, workPerFloat/8), min(4, workPerFloat/16), workPerFloat/64)
 	return min(byTime, max(2, partialsBudget/width))
 }
 
