@@ -126,6 +126,8 @@ func (n *newton) move(d direction) {
 		n.idle = 0
 	}
 	n.insistent = n.insistent || n.iterations >= longSolve
+	// So near the optimum, an overshoot shows that the trimmed rows matter.
+	n.unsampled = n.unsampled || n.rough() && length < 0.5 && d.gain < 1e-3*math.Abs(before)
 	if length < 1 {
 		n.credible = credibleGain
 	} else if d.gain >= n.credible*(before-n.Floor) {

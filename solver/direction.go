@@ -93,7 +93,7 @@ func (n *newton) metricOn(on *form.Subset) metric {
 	n.flat, n.strategy = n.flat && n.Quadratic && n.Penalty == nil, n.chooseStrategy(h, k)
 	switch {
 	case n.strategy == iterative || n.strategy == lowRank:
-		if n.rough() {
+		if n.rough() && !n.unsampled {
 			h = h.Trimmed(negligibleRows, &n.sample)
 		}
 		m := newIterativeMetric(h, on, fallback)
