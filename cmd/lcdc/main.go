@@ -6,6 +6,7 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/diagnose"
+	_ "github.com/local-curvature/lcdc/internal/heap" // for a quick start
 )
 
 func main() {

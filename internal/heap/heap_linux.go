@@ -1,0 +1,26 @@
+package heap
+
+import (
+	"runtime"
+	"runtime/debug"
+	"syscall"
+)
+
+const (
+	ballastBytes = 16 << 20
+	hugeBytes    = 32 << 20
+)
+
+// ballast is never touched, so it takes no memory, but it puts off the first collections.
+var ballast []byte
+
+// Page faults and early collections take a quarter of a small solve, most of all in a virtual
+// machine. So the start of the heap is marked for huge pages, and freed for the program to use.
+func init() {
+	percent := debug.SetGCPercent(-1)
+	ballast = make([]byte, ballastBytes)
+	_ = syscall.Madvise(make([]byte, hugeBytes), syscall.MADV_HUGEPAGE) // only advice
+	runtime.GC()
+	debug.SetGCPercent(percent)
+	runtime.KeepAlive(ballast)
+}
