@@ -40,6 +40,11 @@ func (e *evaluator) fuse(node *ir.Node) *jet {
 		evaluator: e, loss: loss, affine: affine, weights: node.Weights,
 		bound: affine.Map.Bind(e.x, e.arena), smooth: e.smoothingOf(loss), failed: failure{err: e.err},
 	}
+	// A common weight, as that of a mean, is applied to the sums and not to each row.
+	common := 1.0
+	if node.Weights.IsUniform() && node.Weights.Scale > 0 {
+		common, pass.weights = node.Weights.Scale, linear.One
+	}
 	wanted := [matrixKinds]bool{e.need.Hessian, e.wantsOwn(loss), e.wantsDamping(loss)}
 	for kind, wants := range wanted {
 		if wants && loss.Second == 0 {
@@ -49,6 +54,9 @@ func (e *evaluator) fuse(node *ir.Node) *jet {
 	sums, work := e.arena.Zeros(sumCount+affine.Map.Slots()), pass.work()
 	parallel.Reduce(sums, affine.N, work, pass.chunk)
 	affine.Split.Sum(sums)
+	if common != 1 {
+		linear.Uniform(common).Multiply(sums, sums, 0)
+	}
 	e.err, e.read = pass.failed.err, e.read || !affine.Map.IsDiagonal()
 
 	rounding, spread := affine.SumError(parallel.Chunks(affine.N, work, len(sums))), e.spread(affine, e.x)
@@ -65,7 +73,7 @@ func (e *evaluator) fuse(node *ir.Node) *jet {
 		if wants && loss.Second != 0 {
 			out.add(matrixKind(kind), node, affine.Map, node.Weights.Scaled(loss.Second))
 		} else if wants {
-			out.add(matrixKind(kind), node, affine.Map, linear.Of(pass.rows[kind]))
+			out.add(matrixKind(kind), node, affine.Map, linear.Of(pass.rows[kind]).Scaled(common))
 		}
 	}
 	return out
@@ -119,7 +127,7 @@ func (p *fusedPass) block(sums []float64, batch *ir.Batch, temp []float64, lo in
 	if !p.smooth.base.IsZero() {
 		kernel.Axpy(-1, p.smooth.base.Expand(temp, lo), batch.Value)
 		p.weights.Multiply(temp, temp, lo)
-		sums[sumSize] += linear.AbsSum(temp)
+		sums[sumSize] += kernel.AbsSum(temp)
 	}
 	if p.weights.Values != nil || p.weights.Scale != 1 {
 		for _, column := range [][]float64{batch.Value, batch.Slope, batch.Second, batch.Curvature, secants} {
@@ -134,17 +142,11 @@ func (p *fusedPass) block(sums []float64, batch *ir.Batch, temp []float64, lo in
 }
 
 func tally(sums []float64, batch *ir.Batch) {
-	var value, size, slope, moment float64
-	slopes, arguments := batch.Slope[:len(batch.Value)], batch.T[:len(batch.Value)]
-	for i, h := range batch.Value {
-		value += h
-		size += math.Abs(h)
-		slope += math.Abs(slopes[i])
-		moment += math.Abs(slopes[i] * arguments[i])
+	sums[sumValue] += kernel.Sum(batch.Value)
+	sums[sumSize] += kernel.AbsSum(batch.Value)
+	sums[sumSlope] += kernel.AbsSum(batch.Slope)
+	sums[sumMoment] += kernel.AbsDot(batch.Slope, batch.T)
+	if batch.Curvature != nil {
+		sums[sumCurvature] += kernel.AbsSum(batch.Curvature)
 	}
-	sums[sumValue] += value
-	sums[sumSize] += size
-	sums[sumSlope] += slope
-	sums[sumMoment] += moment
-	sums[sumCurvature] += linear.AbsSum(batch.Curvature)
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 )
 
@@ -46,7 +47,7 @@ func (e *evaluator) reduce(node *ir.Node) *jet {
 	}
 	if e.wantsDamping(node) {
 		if size := linear.Of(t).Magnitude(call.Split) + smooth.mu; size > 0 {
-			mass := call.Split.SumOf(linear.AbsSum(call.Slope))
+			mass := call.Split.SumOf(kernel.AbsSum(call.Slope))
 			out.add(damping, node, child.jacobian, linear.Uniform(mass/(size*float64(call.Total()))))
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
 )
@@ -104,7 +105,7 @@ func (e *evaluator) sharpen(node *ir.Node, budget, factor float64) {
 	}
 	shift := make([]float64, len(t))
 	if s.mu == 0 {
-		s.mu = max(extent.Split.SumOf(linear.AbsSum(t)), budget) / float64(extent.Total())
+		s.mu = max(extent.Split.SumOf(kernel.AbsSum(t)), budget) / float64(extent.Total())
 		if !(s.mu > 0) || math.IsInf(s.mu, 0) {
 			s.mu = 1
 		}

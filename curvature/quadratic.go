@@ -131,7 +131,7 @@ func semidefiniteRoot(q []float64, k int) (root []float64, definite, ok bool) {
 	for i := range k {
 		if scale[i] = math.Sqrt(q[i*k+i]); scale[i] > 0 {
 			left[i] = 1
-		} else if linear.AbsSum(q[i*k:][:k]) != 0 {
+		} else if kernel.AbsSum(q[i*k:][:k]) != 0 {
 			return nil, false, false
 		}
 	}

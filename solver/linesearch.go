@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
-	"github.com/local-curvature/lcdc/internal/linear"
 )
 
 // probe is F and its slope at a length along the step. Outside the domain both are +Inf.
@@ -124,5 +123,5 @@ func (n *newton) try(d direction, length float64) probe {
 	if math.IsNaN(slope) {
 		return probe{length: length, value: infinity, slope: infinity}
 	}
-	return probe{length, n.value(trial), slope, linear.AbsDot(d.step, trial.GradientError)}
+	return probe{length, n.value(trial), slope, kernel.AbsDot(d.step, trial.GradientError)}
 }

@@ -14,11 +14,11 @@ type routines struct {
 	// lanes is the width of a vector, and so of a strip of a panel.
 	lanes int
 
-	dot        func(x, y []float64) float64
-	sum        func(x []float64) float64
-	axpy       func(alpha float64, x, y []float64)
-	exp, log1p func(dst, src []float64)
-	logistic   func(value, slope, second, t []float64)
+	dot, absDot func(x, y []float64) float64
+	sum, absSum func(x []float64) float64
+	axpy        func(alpha float64, x, y []float64)
+	exp, log1p  func(dst, src []float64)
+	logistic    func(value, slope, second, t []float64)
 
 	mulVec                                           func(dst, a []float64, stride int, x []float64, ahead int)
 	addMulT, addSquaresT, addOuter, raiseToColumnMax sweep
@@ -36,7 +36,7 @@ const goLanes = 4
 
 var portable = routines{
 	name: "go", lanes: goLanes,
-	dot: dotGo, sum: sumGo, axpy: axpyGo,
+	dot: dotGo, absDot: absDotGo, sum: sumGo, absSum: absSumGo, axpy: axpyGo,
 	exp: expGo, log1p: log1pGo, logistic: logisticGo,
 	mulVec: mulVecGo, addMulT: addMulTGo, addSquaresT: addSquaresTGo,
 	addOuter: addOuterGo, raiseToColumnMax: raiseToColumnMaxGo,

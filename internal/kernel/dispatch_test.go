@@ -15,6 +15,8 @@ type call func(x, y, z []float64, a Block, s []float64)
 var calls = map[string]call{
 	"Dot":              func(x, y, _ []float64, _ Block, s []float64) { s[0] = Dot(x, y) },
 	"Sum":              func(x, _, _ []float64, _ Block, s []float64) { s[0] = Sum(x) },
+	"AbsDot":           func(x, y, _ []float64, _ Block, s []float64) { s[0] = AbsDot(x, y) },
+	"AbsSum":           func(x, _, _ []float64, _ Block, s []float64) { s[0] = AbsSum(x) },
 	"Axpy":             func(x, y, _ []float64, _ Block, s []float64) { Axpy(s[0], x, y) },
 	"Exp":              func(x, y, _ []float64, _ Block, _ []float64) { Exp(y, x) },
 	"Log1p":            func(x, y, _ []float64, _ Block, _ []float64) { Log1p(y, x) },

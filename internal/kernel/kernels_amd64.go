@@ -11,6 +11,12 @@ func dotAVX2(x []float64, y []float64) float64
 func sumAVX2(x []float64) float64
 
 //go:noescape
+func absDotAVX2(x []float64, y []float64) float64
+
+//go:noescape
+func absSumAVX2(x []float64) float64
+
+//go:noescape
 func axpyAVX2(alpha float64, x []float64, y []float64)
 
 //go:noescape
@@ -51,6 +57,12 @@ func dotAVX512(x []float64, y []float64) float64
 
 //go:noescape
 func sumAVX512(x []float64) float64
+
+//go:noescape
+func absDotAVX512(x []float64, y []float64) float64
+
+//go:noescape
+func absSumAVX512(x []float64) float64
 
 //go:noescape
 func axpyAVX512(alpha float64, x []float64, y []float64)

@@ -170,6 +170,200 @@ skip14:
 	MOVSD        X1, ret+24(FP)
 	RET
 
+// func absDotAVX2(x []float64, y []float64) float64
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·absDotAVX2(SB), NOSPLIT, $0-56
+	MOVQ   x_base+0(FP), AX
+	MOVQ   y_base+24(FP), CX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   x_len+8(FP), DX
+	CMPQ   DX, $+16
+	JLT    done16
+
+loop15:
+	VMOVUPD     (AX), Y4
+	VANDPD      constant1<>+0(SB), Y4, Y4
+	VMOVUPD     (CX), Y5
+	VANDPD      constant1<>+0(SB), Y5, Y5
+	VFMADD231PD Y4, Y5, Y0
+	VMOVUPD     32(AX), Y4
+	VANDPD      constant1<>+0(SB), Y4, Y4
+	VMOVUPD     32(CX), Y5
+	VANDPD      constant1<>+0(SB), Y5, Y5
+	VFMADD231PD Y4, Y5, Y1
+	VMOVUPD     64(AX), Y4
+	VANDPD      constant1<>+0(SB), Y4, Y4
+	VMOVUPD     64(CX), Y5
+	VANDPD      constant1<>+0(SB), Y5, Y5
+	VFMADD231PD Y4, Y5, Y2
+	VMOVUPD     96(AX), Y4
+	VANDPD      constant1<>+0(SB), Y4, Y4
+	VMOVUPD     96(CX), Y5
+	VANDPD      constant1<>+0(SB), Y5, Y5
+	VFMADD231PD Y4, Y5, Y3
+	ADDQ        $+128, AX
+	ADDQ        $+128, CX
+	SUBQ        $+16, DX
+	CMPQ        DX, $+16
+	JGE         loop15
+
+done16:
+	CMPQ DX, $+8
+	JLT  done18
+
+loop17:
+	VMOVUPD     (AX), Y4
+	VANDPD      constant1<>+0(SB), Y4, Y4
+	VMOVUPD     (CX), Y5
+	VANDPD      constant1<>+0(SB), Y5, Y5
+	VFMADD231PD Y4, Y5, Y0
+	VMOVUPD     32(AX), Y4
+	VANDPD      constant1<>+0(SB), Y4, Y4
+	VMOVUPD     32(CX), Y5
+	VANDPD      constant1<>+0(SB), Y5, Y5
+	VFMADD231PD Y4, Y5, Y1
+	ADDQ        $+64, AX
+	ADDQ        $+64, CX
+	SUBQ        $+8, DX
+	CMPQ        DX, $+8
+	JGE         loop17
+
+done18:
+	CMPQ DX, $+4
+	JLT  done20
+
+loop19:
+	VMOVUPD     (AX), Y4
+	VANDPD      constant1<>+0(SB), Y4, Y4
+	VMOVUPD     (CX), Y5
+	VANDPD      constant1<>+0(SB), Y5, Y5
+	VFMADD231PD Y4, Y5, Y0
+	ADDQ        $+32, AX
+	ADDQ        $+32, CX
+	SUBQ        $+4, DX
+	CMPQ        DX, $+4
+	JGE         loop19
+
+done20:
+	CMPQ         DX, $+4
+	JGT          skip21
+	CMPQ         DX, $+1
+	JLT          skip21
+	VMOVQ        DX, X4
+	VPBROADCASTQ X4, Y4
+	VPCMPGTQ     constant0<>+0(SB), Y4, Y4
+	VMASKMOVPD   (AX), Y4, Y5
+	VANDPD       constant1<>+0(SB), Y5, Y5
+	VMASKMOVPD   (CX), Y4, Y4
+	VANDPD       constant1<>+0(SB), Y4, Y4
+	VFMADD231PD  Y5, Y4, Y0
+
+skip21:
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDSD       X1, X0, X1
+	VZEROUPPER
+	MOVSD        X1, ret+48(FP)
+	RET
+
+DATA constant1<>+0(SB)/8, $0x7fffffffffffffff
+DATA constant1<>+8(SB)/8, $0x7fffffffffffffff
+DATA constant1<>+16(SB)/8, $0x7fffffffffffffff
+DATA constant1<>+24(SB)/8, $0x7fffffffffffffff
+DATA constant1<>+32(SB)/8, $0x7fffffffffffffff
+DATA constant1<>+40(SB)/8, $0x7fffffffffffffff
+DATA constant1<>+48(SB)/8, $0x7fffffffffffffff
+DATA constant1<>+56(SB)/8, $0x7fffffffffffffff
+GLOBL constant1<>(SB), RODATA|NOPTR, $64
+
+// func absSumAVX2(x []float64) float64
+// Requires: AVX, AVX2, SSE2
+TEXT ·absSumAVX2(SB), NOSPLIT, $0-32
+	MOVQ   x_base+0(FP), AX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   x_len+8(FP), CX
+	CMPQ   CX, $+16
+	JLT    done23
+
+loop22:
+	VMOVUPD (AX), Y4
+	VANDPD  constant1<>+0(SB), Y4, Y4
+	VADDPD  Y4, Y0, Y0
+	VMOVUPD 32(AX), Y4
+	VANDPD  constant1<>+0(SB), Y4, Y4
+	VADDPD  Y4, Y1, Y1
+	VMOVUPD 64(AX), Y4
+	VANDPD  constant1<>+0(SB), Y4, Y4
+	VADDPD  Y4, Y2, Y2
+	VMOVUPD 96(AX), Y4
+	VANDPD  constant1<>+0(SB), Y4, Y4
+	VADDPD  Y4, Y3, Y3
+	ADDQ    $+128, AX
+	SUBQ    $+16, CX
+	CMPQ    CX, $+16
+	JGE     loop22
+
+done23:
+	CMPQ CX, $+8
+	JLT  done25
+
+loop24:
+	VMOVUPD (AX), Y4
+	VANDPD  constant1<>+0(SB), Y4, Y4
+	VADDPD  Y4, Y0, Y0
+	VMOVUPD 32(AX), Y4
+	VANDPD  constant1<>+0(SB), Y4, Y4
+	VADDPD  Y4, Y1, Y1
+	ADDQ    $+64, AX
+	SUBQ    $+8, CX
+	CMPQ    CX, $+8
+	JGE     loop24
+
+done25:
+	CMPQ CX, $+4
+	JLT  done27
+
+loop26:
+	VMOVUPD (AX), Y4
+	VANDPD  constant1<>+0(SB), Y4, Y4
+	VADDPD  Y4, Y0, Y0
+	ADDQ    $+32, AX
+	SUBQ    $+4, CX
+	CMPQ    CX, $+4
+	JGE     loop26
+
+done27:
+	CMPQ         CX, $+4
+	JGT          skip28
+	CMPQ         CX, $+1
+	JLT          skip28
+	VMOVQ        CX, X4
+	VPBROADCASTQ X4, Y4
+	VPCMPGTQ     constant0<>+0(SB), Y4, Y4
+	VMASKMOVPD   (AX), Y4, Y4
+	VANDPD       constant1<>+0(SB), Y4, Y4
+	VADDPD       Y4, Y0, Y0
+
+skip28:
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDSD       X1, X0, X1
+	VZEROUPPER
+	MOVSD        X1, ret+24(FP)
+	RET
+
 // func axpyAVX2(alpha float64, x []float64, y []float64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·axpyAVX2(SB), NOSPLIT, $0-56
@@ -178,9 +372,9 @@ TEXT ·axpyAVX2(SB), NOSPLIT, $0-56
 	MOVQ         y_base+32(FP), CX
 	MOVQ         x_len+16(FP), DX
 	CMPQ         DX, $+16
-	JLT          done16
+	JLT          done30
 
-loop15:
+loop29:
 	VMOVUPD     (AX), Y1
 	VMOVUPD     (CX), Y2
 	VFMADD231PD Y0, Y1, Y2
@@ -201,13 +395,13 @@ loop15:
 	ADDQ        $+128, CX
 	SUBQ        $+16, DX
 	CMPQ        DX, $+16
-	JGE         loop15
+	JGE         loop29
 
-done16:
+done30:
 	CMPQ DX, $+8
-	JLT  done18
+	JLT  done32
 
-loop17:
+loop31:
 	VMOVUPD     (AX), Y1
 	VMOVUPD     (CX), Y2
 	VFMADD231PD Y0, Y1, Y2
@@ -220,13 +414,13 @@ loop17:
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop17
+	JGE         loop31
 
-done18:
+done32:
 	CMPQ DX, $+4
-	JLT  done20
+	JLT  done34
 
-loop19:
+loop33:
 	VMOVUPD     (AX), Y1
 	VMOVUPD     (CX), Y2
 	VFMADD231PD Y0, Y1, Y2
@@ -235,13 +429,13 @@ loop19:
 	ADDQ        $+32, CX
 	SUBQ        $+4, DX
 	CMPQ        DX, $+4
-	JGE         loop19
+	JGE         loop33
 
-done20:
+done34:
 	CMPQ         DX, $+4
-	JGT          skip21
+	JGT          skip35
 	CMPQ         DX, $+1
-	JLT          skip21
+	JLT          skip35
 	VMOVQ        DX, X1
 	VPBROADCASTQ X1, Y1
 	VPCMPGTQ     constant0<>+0(SB), Y1, Y1
@@ -250,7 +444,7 @@ done20:
 	VFMADD231PD  Y0, Y2, Y3
 	VMASKMOVPD   Y3, Y1, (CX)
 
-skip21:
+skip35:
 	VZEROUPPER
 	RET
 
@@ -261,31 +455,29 @@ TEXT ·expAVX2(SB), NOSPLIT, $0-48
 	MOVQ src_base+24(FP), CX
 	MOVQ src_len+32(FP), DX
 	CMPQ DX, $+8
-	JLT  done23
+	JLT  done37
 
-loop22:
+loop36:
 	VMOVUPD     (CX), Y0
 	VMOVUPD     32(CX), Y1
-	VMOVUPD     constant1<>+0(SB), Y2
+	VMOVUPD     constant2<>+0(SB), Y2
 	VMAXPD      Y0, Y2, Y0
 	VMAXPD      Y1, Y2, Y1
-	VMOVUPD     constant2<>+0(SB), Y2
+	VMOVUPD     constant3<>+0(SB), Y2
 	VMINPD      Y0, Y2, Y0
 	VMINPD      Y1, Y2, Y1
-	VMULPD      constant3<>+0(SB), Y0, Y2
-	VMULPD      constant3<>+0(SB), Y1, Y3
-	VADDPD      constant4<>+0(SB), Y2, Y2
-	VADDPD      constant4<>+0(SB), Y3, Y3
-	VSUBPD      constant4<>+0(SB), Y2, Y2
-	VSUBPD      constant4<>+0(SB), Y3, Y3
-	VFMADD231PD constant5<>+0(SB), Y2, Y0
-	VFMADD231PD constant5<>+0(SB), Y3, Y1
+	VMULPD      constant4<>+0(SB), Y0, Y2
+	VMULPD      constant4<>+0(SB), Y1, Y3
+	VADDPD      constant5<>+0(SB), Y2, Y2
+	VADDPD      constant5<>+0(SB), Y3, Y3
+	VSUBPD      constant5<>+0(SB), Y2, Y2
+	VSUBPD      constant5<>+0(SB), Y3, Y3
 	VFMADD231PD constant6<>+0(SB), Y2, Y0
 	VFMADD231PD constant6<>+0(SB), Y3, Y1
-	VMOVUPD     constant7<>+0(SB), Y4
-	VMOVUPD     constant7<>+0(SB), Y5
-	VFMADD213PD constant8<>+0(SB), Y0, Y4
-	VFMADD213PD constant8<>+0(SB), Y1, Y5
+	VFMADD231PD constant7<>+0(SB), Y2, Y0
+	VFMADD231PD constant7<>+0(SB), Y3, Y1
+	VMOVUPD     constant8<>+0(SB), Y4
+	VMOVUPD     constant8<>+0(SB), Y5
 	VFMADD213PD constant9<>+0(SB), Y0, Y4
 	VFMADD213PD constant9<>+0(SB), Y1, Y5
 	VFMADD213PD constant10<>+0(SB), Y0, Y4
@@ -308,24 +500,26 @@ loop22:
 	VFMADD213PD constant18<>+0(SB), Y1, Y5
 	VFMADD213PD constant19<>+0(SB), Y0, Y4
 	VFMADD213PD constant19<>+0(SB), Y1, Y5
-	VFMADD213PD constant19<>+0(SB), Y0, Y4
-	VFMADD213PD constant19<>+0(SB), Y1, Y5
-	VMULPD      constant18<>+0(SB), Y2, Y0
-	VMULPD      constant18<>+0(SB), Y3, Y1
-	VADDPD      constant4<>+0(SB), Y0, Y0
-	VADDPD      constant4<>+0(SB), Y1, Y1
-	VSUBPD      constant4<>+0(SB), Y0, Y0
-	VSUBPD      constant4<>+0(SB), Y1, Y1
-	VADDPD      constant20<>+0(SB), Y0, Y6
-	VADDPD      constant20<>+0(SB), Y1, Y7
+	VFMADD213PD constant20<>+0(SB), Y0, Y4
+	VFMADD213PD constant20<>+0(SB), Y1, Y5
+	VFMADD213PD constant20<>+0(SB), Y0, Y4
+	VFMADD213PD constant20<>+0(SB), Y1, Y5
+	VMULPD      constant19<>+0(SB), Y2, Y0
+	VMULPD      constant19<>+0(SB), Y3, Y1
+	VADDPD      constant5<>+0(SB), Y0, Y0
+	VADDPD      constant5<>+0(SB), Y1, Y1
+	VSUBPD      constant5<>+0(SB), Y0, Y0
+	VSUBPD      constant5<>+0(SB), Y1, Y1
+	VADDPD      constant21<>+0(SB), Y0, Y6
+	VADDPD      constant21<>+0(SB), Y1, Y7
 	VPSLLQ      $0x34, Y6, Y6
 	VPSLLQ      $0x34, Y7, Y7
 	VMULPD      Y6, Y4, Y4
 	VMULPD      Y7, Y5, Y5
 	VSUBPD      Y0, Y2, Y0
 	VSUBPD      Y1, Y3, Y1
-	VADDPD      constant20<>+0(SB), Y0, Y0
-	VADDPD      constant20<>+0(SB), Y1, Y1
+	VADDPD      constant21<>+0(SB), Y0, Y0
+	VADDPD      constant21<>+0(SB), Y1, Y1
 	VPSLLQ      $0x34, Y0, Y0
 	VPSLLQ      $0x34, Y1, Y1
 	VMULPD      Y0, Y4, Y0
@@ -336,25 +530,24 @@ loop22:
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop22
+	JGE         loop36
 
-done23:
+done37:
 	CMPQ DX, $+4
-	JLT  done25
+	JLT  done39
 
-loop24:
+loop38:
 	VMOVUPD     (CX), Y0
-	VMOVUPD     constant1<>+0(SB), Y1
-	VMAXPD      Y0, Y1, Y0
 	VMOVUPD     constant2<>+0(SB), Y1
+	VMAXPD      Y0, Y1, Y0
+	VMOVUPD     constant3<>+0(SB), Y1
 	VMINPD      Y0, Y1, Y0
-	VMULPD      constant3<>+0(SB), Y0, Y1
-	VADDPD      constant4<>+0(SB), Y1, Y1
-	VSUBPD      constant4<>+0(SB), Y1, Y1
-	VFMADD231PD constant5<>+0(SB), Y1, Y0
+	VMULPD      constant4<>+0(SB), Y0, Y1
+	VADDPD      constant5<>+0(SB), Y1, Y1
+	VSUBPD      constant5<>+0(SB), Y1, Y1
 	VFMADD231PD constant6<>+0(SB), Y1, Y0
-	VMOVUPD     constant7<>+0(SB), Y2
-	VFMADD213PD constant8<>+0(SB), Y0, Y2
+	VFMADD231PD constant7<>+0(SB), Y1, Y0
+	VMOVUPD     constant8<>+0(SB), Y2
 	VFMADD213PD constant9<>+0(SB), Y0, Y2
 	VFMADD213PD constant10<>+0(SB), Y0, Y2
 	VFMADD213PD constant11<>+0(SB), Y0, Y2
@@ -366,15 +559,16 @@ loop24:
 	VFMADD213PD constant17<>+0(SB), Y0, Y2
 	VFMADD213PD constant18<>+0(SB), Y0, Y2
 	VFMADD213PD constant19<>+0(SB), Y0, Y2
-	VFMADD213PD constant19<>+0(SB), Y0, Y2
-	VMULPD      constant18<>+0(SB), Y1, Y0
-	VADDPD      constant4<>+0(SB), Y0, Y0
-	VSUBPD      constant4<>+0(SB), Y0, Y0
-	VADDPD      constant20<>+0(SB), Y0, Y3
+	VFMADD213PD constant20<>+0(SB), Y0, Y2
+	VFMADD213PD constant20<>+0(SB), Y0, Y2
+	VMULPD      constant19<>+0(SB), Y1, Y0
+	VADDPD      constant5<>+0(SB), Y0, Y0
+	VSUBPD      constant5<>+0(SB), Y0, Y0
+	VADDPD      constant21<>+0(SB), Y0, Y3
 	VPSLLQ      $0x34, Y3, Y3
 	VMULPD      Y3, Y2, Y2
 	VSUBPD      Y0, Y1, Y0
-	VADDPD      constant20<>+0(SB), Y0, Y0
+	VADDPD      constant21<>+0(SB), Y0, Y0
 	VPSLLQ      $0x34, Y0, Y0
 	VMULPD      Y0, Y2, Y0
 	VMOVUPD     Y0, (AX)
@@ -382,28 +576,27 @@ loop24:
 	ADDQ        $+32, CX
 	SUBQ        $+4, DX
 	CMPQ        DX, $+4
-	JGE         loop24
+	JGE         loop38
 
-done25:
+done39:
 	CMPQ         DX, $+4
-	JGT          skip26
+	JGT          skip40
 	CMPQ         DX, $+1
-	JLT          skip26
+	JLT          skip40
 	VMOVQ        DX, X0
 	VPBROADCASTQ X0, Y0
 	VPCMPGTQ     constant0<>+0(SB), Y0, Y0
 	VMASKMOVPD   (CX), Y0, Y1
-	VMOVUPD      constant1<>+0(SB), Y2
-	VMAXPD       Y1, Y2, Y1
 	VMOVUPD      constant2<>+0(SB), Y2
+	VMAXPD       Y1, Y2, Y1
+	VMOVUPD      constant3<>+0(SB), Y2
 	VMINPD       Y1, Y2, Y1
-	VMULPD       constant3<>+0(SB), Y1, Y2
-	VADDPD       constant4<>+0(SB), Y2, Y2
-	VSUBPD       constant4<>+0(SB), Y2, Y2
-	VFMADD231PD  constant5<>+0(SB), Y2, Y1
+	VMULPD       constant4<>+0(SB), Y1, Y2
+	VADDPD       constant5<>+0(SB), Y2, Y2
+	VSUBPD       constant5<>+0(SB), Y2, Y2
 	VFMADD231PD  constant6<>+0(SB), Y2, Y1
-	VMOVUPD      constant7<>+0(SB), Y3
-	VFMADD213PD  constant8<>+0(SB), Y1, Y3
+	VFMADD231PD  constant7<>+0(SB), Y2, Y1
+	VMOVUPD      constant8<>+0(SB), Y3
 	VFMADD213PD  constant9<>+0(SB), Y1, Y3
 	VFMADD213PD  constant10<>+0(SB), Y1, Y3
 	VFMADD213PD  constant11<>+0(SB), Y1, Y3
@@ -415,222 +608,223 @@ done25:
 	VFMADD213PD  constant17<>+0(SB), Y1, Y3
 	VFMADD213PD  constant18<>+0(SB), Y1, Y3
 	VFMADD213PD  constant19<>+0(SB), Y1, Y3
-	VFMADD213PD  constant19<>+0(SB), Y1, Y3
-	VMULPD       constant18<>+0(SB), Y2, Y1
-	VADDPD       constant4<>+0(SB), Y1, Y1
-	VSUBPD       constant4<>+0(SB), Y1, Y1
-	VADDPD       constant20<>+0(SB), Y1, Y4
+	VFMADD213PD  constant20<>+0(SB), Y1, Y3
+	VFMADD213PD  constant20<>+0(SB), Y1, Y3
+	VMULPD       constant19<>+0(SB), Y2, Y1
+	VADDPD       constant5<>+0(SB), Y1, Y1
+	VSUBPD       constant5<>+0(SB), Y1, Y1
+	VADDPD       constant21<>+0(SB), Y1, Y4
 	VPSLLQ       $0x34, Y4, Y4
 	VMULPD       Y4, Y3, Y3
 	VSUBPD       Y1, Y2, Y1
-	VADDPD       constant20<>+0(SB), Y1, Y1
+	VADDPD       constant21<>+0(SB), Y1, Y1
 	VPSLLQ       $0x34, Y1, Y1
 	VMULPD       Y1, Y3, Y1
 	VMASKMOVPD   Y1, Y0, (AX)
 
-skip26:
+skip40:
 	VZEROUPPER
 	RET
 
-DATA constant1<>+0(SB)/8, $0xc087500000000000
-DATA constant1<>+8(SB)/8, $0xc087500000000000
-DATA constant1<>+16(SB)/8, $0xc087500000000000
-DATA constant1<>+24(SB)/8, $0xc087500000000000
-DATA constant1<>+32(SB)/8, $0xc087500000000000
-DATA constant1<>+40(SB)/8, $0xc087500000000000
-DATA constant1<>+48(SB)/8, $0xc087500000000000
-DATA constant1<>+56(SB)/8, $0xc087500000000000
-GLOBL constant1<>(SB), RODATA|NOPTR, $64
-
-DATA constant2<>+0(SB)/8, $0x4086300000000000
-DATA constant2<>+8(SB)/8, $0x4086300000000000
-DATA constant2<>+16(SB)/8, $0x4086300000000000
-DATA constant2<>+24(SB)/8, $0x4086300000000000
-DATA constant2<>+32(SB)/8, $0x4086300000000000
-DATA constant2<>+40(SB)/8, $0x4086300000000000
-DATA constant2<>+48(SB)/8, $0x4086300000000000
-DATA constant2<>+56(SB)/8, $0x4086300000000000
+DATA constant2<>+0(SB)/8, $0xc087500000000000
+DATA constant2<>+8(SB)/8, $0xc087500000000000
+DATA constant2<>+16(SB)/8, $0xc087500000000000
+DATA constant2<>+24(SB)/8, $0xc087500000000000
+DATA constant2<>+32(SB)/8, $0xc087500000000000
+DATA constant2<>+40(SB)/8, $0xc087500000000000
+DATA constant2<>+48(SB)/8, $0xc087500000000000
+DATA constant2<>+56(SB)/8, $0xc087500000000000
 GLOBL constant2<>(SB), RODATA|NOPTR, $64
 
-DATA constant3<>+0(SB)/8, $0x3ff71547652b82fe
-DATA constant3<>+8(SB)/8, $0x3ff71547652b82fe
-DATA constant3<>+16(SB)/8, $0x3ff71547652b82fe
-DATA constant3<>+24(SB)/8, $0x3ff71547652b82fe
-DATA constant3<>+32(SB)/8, $0x3ff71547652b82fe
-DATA constant3<>+40(SB)/8, $0x3ff71547652b82fe
-DATA constant3<>+48(SB)/8, $0x3ff71547652b82fe
-DATA constant3<>+56(SB)/8, $0x3ff71547652b82fe
+DATA constant3<>+0(SB)/8, $0x4086300000000000
+DATA constant3<>+8(SB)/8, $0x4086300000000000
+DATA constant3<>+16(SB)/8, $0x4086300000000000
+DATA constant3<>+24(SB)/8, $0x4086300000000000
+DATA constant3<>+32(SB)/8, $0x4086300000000000
+DATA constant3<>+40(SB)/8, $0x4086300000000000
+DATA constant3<>+48(SB)/8, $0x4086300000000000
+DATA constant3<>+56(SB)/8, $0x4086300000000000
 GLOBL constant3<>(SB), RODATA|NOPTR, $64
 
-DATA constant4<>+0(SB)/8, $0x4338000000000000
-DATA constant4<>+8(SB)/8, $0x4338000000000000
-DATA constant4<>+16(SB)/8, $0x4338000000000000
-DATA constant4<>+24(SB)/8, $0x4338000000000000
-DATA constant4<>+32(SB)/8, $0x4338000000000000
-DATA constant4<>+40(SB)/8, $0x4338000000000000
-DATA constant4<>+48(SB)/8, $0x4338000000000000
-DATA constant4<>+56(SB)/8, $0x4338000000000000
+DATA constant4<>+0(SB)/8, $0x3ff71547652b82fe
+DATA constant4<>+8(SB)/8, $0x3ff71547652b82fe
+DATA constant4<>+16(SB)/8, $0x3ff71547652b82fe
+DATA constant4<>+24(SB)/8, $0x3ff71547652b82fe
+DATA constant4<>+32(SB)/8, $0x3ff71547652b82fe
+DATA constant4<>+40(SB)/8, $0x3ff71547652b82fe
+DATA constant4<>+48(SB)/8, $0x3ff71547652b82fe
+DATA constant4<>+56(SB)/8, $0x3ff71547652b82fe
 GLOBL constant4<>(SB), RODATA|NOPTR, $64
 
-DATA constant5<>+0(SB)/8, $0xbfe62e42fee00000
-DATA constant5<>+8(SB)/8, $0xbfe62e42fee00000
-DATA constant5<>+16(SB)/8, $0xbfe62e42fee00000
-DATA constant5<>+24(SB)/8, $0xbfe62e42fee00000
-DATA constant5<>+32(SB)/8, $0xbfe62e42fee00000
-DATA constant5<>+40(SB)/8, $0xbfe62e42fee00000
-DATA constant5<>+48(SB)/8, $0xbfe62e42fee00000
-DATA constant5<>+56(SB)/8, $0xbfe62e42fee00000
+DATA constant5<>+0(SB)/8, $0x4338000000000000
+DATA constant5<>+8(SB)/8, $0x4338000000000000
+DATA constant5<>+16(SB)/8, $0x4338000000000000
+DATA constant5<>+24(SB)/8, $0x4338000000000000
+DATA constant5<>+32(SB)/8, $0x4338000000000000
+DATA constant5<>+40(SB)/8, $0x4338000000000000
+DATA constant5<>+48(SB)/8, $0x4338000000000000
+DATA constant5<>+56(SB)/8, $0x4338000000000000
 GLOBL constant5<>(SB), RODATA|NOPTR, $64
 
-DATA constant6<>+0(SB)/8, $0xbdea39ef35793c76
-DATA constant6<>+8(SB)/8, $0xbdea39ef35793c76
-DATA constant6<>+16(SB)/8, $0xbdea39ef35793c76
-DATA constant6<>+24(SB)/8, $0xbdea39ef35793c76
-DATA constant6<>+32(SB)/8, $0xbdea39ef35793c76
-DATA constant6<>+40(SB)/8, $0xbdea39ef35793c76
-DATA constant6<>+48(SB)/8, $0xbdea39ef35793c76
-DATA constant6<>+56(SB)/8, $0xbdea39ef35793c76
+DATA constant6<>+0(SB)/8, $0xbfe62e42fee00000
+DATA constant6<>+8(SB)/8, $0xbfe62e42fee00000
+DATA constant6<>+16(SB)/8, $0xbfe62e42fee00000
+DATA constant6<>+24(SB)/8, $0xbfe62e42fee00000
+DATA constant6<>+32(SB)/8, $0xbfe62e42fee00000
+DATA constant6<>+40(SB)/8, $0xbfe62e42fee00000
+DATA constant6<>+48(SB)/8, $0xbfe62e42fee00000
+DATA constant6<>+56(SB)/8, $0xbfe62e42fee00000
 GLOBL constant6<>(SB), RODATA|NOPTR, $64
 
-DATA constant7<>+0(SB)/8, $0x3de6124613a86d09
-DATA constant7<>+8(SB)/8, $0x3de6124613a86d09
-DATA constant7<>+16(SB)/8, $0x3de6124613a86d09
-DATA constant7<>+24(SB)/8, $0x3de6124613a86d09
-DATA constant7<>+32(SB)/8, $0x3de6124613a86d09
-DATA constant7<>+40(SB)/8, $0x3de6124613a86d09
-DATA constant7<>+48(SB)/8, $0x3de6124613a86d09
-DATA constant7<>+56(SB)/8, $0x3de6124613a86d09
+DATA constant7<>+0(SB)/8, $0xbdea39ef35793c76
+DATA constant7<>+8(SB)/8, $0xbdea39ef35793c76
+DATA constant7<>+16(SB)/8, $0xbdea39ef35793c76
+DATA constant7<>+24(SB)/8, $0xbdea39ef35793c76
+DATA constant7<>+32(SB)/8, $0xbdea39ef35793c76
+DATA constant7<>+40(SB)/8, $0xbdea39ef35793c76
+DATA constant7<>+48(SB)/8, $0xbdea39ef35793c76
+DATA constant7<>+56(SB)/8, $0xbdea39ef35793c76
 GLOBL constant7<>(SB), RODATA|NOPTR, $64
 
-DATA constant8<>+0(SB)/8, $0x3e21eed8eff8d898
-DATA constant8<>+8(SB)/8, $0x3e21eed8eff8d898
-DATA constant8<>+16(SB)/8, $0x3e21eed8eff8d898
-DATA constant8<>+24(SB)/8, $0x3e21eed8eff8d898
-DATA constant8<>+32(SB)/8, $0x3e21eed8eff8d898
-DATA constant8<>+40(SB)/8, $0x3e21eed8eff8d898
-DATA constant8<>+48(SB)/8, $0x3e21eed8eff8d898
-DATA constant8<>+56(SB)/8, $0x3e21eed8eff8d898
+DATA constant8<>+0(SB)/8, $0x3de6124613a86d09
+DATA constant8<>+8(SB)/8, $0x3de6124613a86d09
+DATA constant8<>+16(SB)/8, $0x3de6124613a86d09
+DATA constant8<>+24(SB)/8, $0x3de6124613a86d09
+DATA constant8<>+32(SB)/8, $0x3de6124613a86d09
+DATA constant8<>+40(SB)/8, $0x3de6124613a86d09
+DATA constant8<>+48(SB)/8, $0x3de6124613a86d09
+DATA constant8<>+56(SB)/8, $0x3de6124613a86d09
 GLOBL constant8<>(SB), RODATA|NOPTR, $64
 
-DATA constant9<>+0(SB)/8, $0x3e5ae64567f544e4
-DATA constant9<>+8(SB)/8, $0x3e5ae64567f544e4
-DATA constant9<>+16(SB)/8, $0x3e5ae64567f544e4
-DATA constant9<>+24(SB)/8, $0x3e5ae64567f544e4
-DATA constant9<>+32(SB)/8, $0x3e5ae64567f544e4
-DATA constant9<>+40(SB)/8, $0x3e5ae64567f544e4
-DATA constant9<>+48(SB)/8, $0x3e5ae64567f544e4
-DATA constant9<>+56(SB)/8, $0x3e5ae64567f544e4
+DATA constant9<>+0(SB)/8, $0x3e21eed8eff8d898
+DATA constant9<>+8(SB)/8, $0x3e21eed8eff8d898
+DATA constant9<>+16(SB)/8, $0x3e21eed8eff8d898
+DATA constant9<>+24(SB)/8, $0x3e21eed8eff8d898
+DATA constant9<>+32(SB)/8, $0x3e21eed8eff8d898
+DATA constant9<>+40(SB)/8, $0x3e21eed8eff8d898
+DATA constant9<>+48(SB)/8, $0x3e21eed8eff8d898
+DATA constant9<>+56(SB)/8, $0x3e21eed8eff8d898
 GLOBL constant9<>(SB), RODATA|NOPTR, $64
 
-DATA constant10<>+0(SB)/8, $0x3e927e4fb7789f5c
-DATA constant10<>+8(SB)/8, $0x3e927e4fb7789f5c
-DATA constant10<>+16(SB)/8, $0x3e927e4fb7789f5c
-DATA constant10<>+24(SB)/8, $0x3e927e4fb7789f5c
-DATA constant10<>+32(SB)/8, $0x3e927e4fb7789f5c
-DATA constant10<>+40(SB)/8, $0x3e927e4fb7789f5c
-DATA constant10<>+48(SB)/8, $0x3e927e4fb7789f5c
-DATA constant10<>+56(SB)/8, $0x3e927e4fb7789f5c
+DATA constant10<>+0(SB)/8, $0x3e5ae64567f544e4
+DATA constant10<>+8(SB)/8, $0x3e5ae64567f544e4
+DATA constant10<>+16(SB)/8, $0x3e5ae64567f544e4
+DATA constant10<>+24(SB)/8, $0x3e5ae64567f544e4
+DATA constant10<>+32(SB)/8, $0x3e5ae64567f544e4
+DATA constant10<>+40(SB)/8, $0x3e5ae64567f544e4
+DATA constant10<>+48(SB)/8, $0x3e5ae64567f544e4
+DATA constant10<>+56(SB)/8, $0x3e5ae64567f544e4
 GLOBL constant10<>(SB), RODATA|NOPTR, $64
 
-DATA constant11<>+0(SB)/8, $0x3ec71de3a556c734
-DATA constant11<>+8(SB)/8, $0x3ec71de3a556c734
-DATA constant11<>+16(SB)/8, $0x3ec71de3a556c734
-DATA constant11<>+24(SB)/8, $0x3ec71de3a556c734
-DATA constant11<>+32(SB)/8, $0x3ec71de3a556c734
-DATA constant11<>+40(SB)/8, $0x3ec71de3a556c734
-DATA constant11<>+48(SB)/8, $0x3ec71de3a556c734
-DATA constant11<>+56(SB)/8, $0x3ec71de3a556c734
+DATA constant11<>+0(SB)/8, $0x3e927e4fb7789f5c
+DATA constant11<>+8(SB)/8, $0x3e927e4fb7789f5c
+DATA constant11<>+16(SB)/8, $0x3e927e4fb7789f5c
+DATA constant11<>+24(SB)/8, $0x3e927e4fb7789f5c
+DATA constant11<>+32(SB)/8, $0x3e927e4fb7789f5c
+DATA constant11<>+40(SB)/8, $0x3e927e4fb7789f5c
+DATA constant11<>+48(SB)/8, $0x3e927e4fb7789f5c
+DATA constant11<>+56(SB)/8, $0x3e927e4fb7789f5c
 GLOBL constant11<>(SB), RODATA|NOPTR, $64
 
-DATA constant12<>+0(SB)/8, $0x3efa01a01a01a01a
-DATA constant12<>+8(SB)/8, $0x3efa01a01a01a01a
-DATA constant12<>+16(SB)/8, $0x3efa01a01a01a01a
-DATA constant12<>+24(SB)/8, $0x3efa01a01a01a01a
-DATA constant12<>+32(SB)/8, $0x3efa01a01a01a01a
-DATA constant12<>+40(SB)/8, $0x3efa01a01a01a01a
-DATA constant12<>+48(SB)/8, $0x3efa01a01a01a01a
-DATA constant12<>+56(SB)/8, $0x3efa01a01a01a01a
+DATA constant12<>+0(SB)/8, $0x3ec71de3a556c734
+DATA constant12<>+8(SB)/8, $0x3ec71de3a556c734
+DATA constant12<>+16(SB)/8, $0x3ec71de3a556c734
+DATA constant12<>+24(SB)/8, $0x3ec71de3a556c734
+DATA constant12<>+32(SB)/8, $0x3ec71de3a556c734
+DATA constant12<>+40(SB)/8, $0x3ec71de3a556c734
+DATA constant12<>+48(SB)/8, $0x3ec71de3a556c734
+DATA constant12<>+56(SB)/8, $0x3ec71de3a556c734
 GLOBL constant12<>(SB), RODATA|NOPTR, $64
 
-DATA constant13<>+0(SB)/8, $0x3f2a01a01a01a01a
-DATA constant13<>+8(SB)/8, $0x3f2a01a01a01a01a
-DATA constant13<>+16(SB)/8, $0x3f2a01a01a01a01a
-DATA constant13<>+24(SB)/8, $0x3f2a01a01a01a01a
-DATA constant13<>+32(SB)/8, $0x3f2a01a01a01a01a
-DATA constant13<>+40(SB)/8, $0x3f2a01a01a01a01a
-DATA constant13<>+48(SB)/8, $0x3f2a01a01a01a01a
-DATA constant13<>+56(SB)/8, $0x3f2a01a01a01a01a
+DATA constant13<>+0(SB)/8, $0x3efa01a01a01a01a
+DATA constant13<>+8(SB)/8, $0x3efa01a01a01a01a
+DATA constant13<>+16(SB)/8, $0x3efa01a01a01a01a
+DATA constant13<>+24(SB)/8, $0x3efa01a01a01a01a
+DATA constant13<>+32(SB)/8, $0x3efa01a01a01a01a
+DATA constant13<>+40(SB)/8, $0x3efa01a01a01a01a
+DATA constant13<>+48(SB)/8, $0x3efa01a01a01a01a
+DATA constant13<>+56(SB)/8, $0x3efa01a01a01a01a
 GLOBL constant13<>(SB), RODATA|NOPTR, $64
 
-DATA constant14<>+0(SB)/8, $0x3f56c16c16c16c17
-DATA constant14<>+8(SB)/8, $0x3f56c16c16c16c17
-DATA constant14<>+16(SB)/8, $0x3f56c16c16c16c17
-DATA constant14<>+24(SB)/8, $0x3f56c16c16c16c17
-DATA constant14<>+32(SB)/8, $0x3f56c16c16c16c17
-DATA constant14<>+40(SB)/8, $0x3f56c16c16c16c17
-DATA constant14<>+48(SB)/8, $0x3f56c16c16c16c17
-DATA constant14<>+56(SB)/8, $0x3f56c16c16c16c17
+DATA constant14<>+0(SB)/8, $0x3f2a01a01a01a01a
+DATA constant14<>+8(SB)/8, $0x3f2a01a01a01a01a
+DATA constant14<>+16(SB)/8, $0x3f2a01a01a01a01a
+DATA constant14<>+24(SB)/8, $0x3f2a01a01a01a01a
+DATA constant14<>+32(SB)/8, $0x3f2a01a01a01a01a
+DATA constant14<>+40(SB)/8, $0x3f2a01a01a01a01a
+DATA constant14<>+48(SB)/8, $0x3f2a01a01a01a01a
+DATA constant14<>+56(SB)/8, $0x3f2a01a01a01a01a
 GLOBL constant14<>(SB), RODATA|NOPTR, $64
 
-DATA constant15<>+0(SB)/8, $0x3f81111111111111
-DATA constant15<>+8(SB)/8, $0x3f81111111111111
-DATA constant15<>+16(SB)/8, $0x3f81111111111111
-DATA constant15<>+24(SB)/8, $0x3f81111111111111
-DATA constant15<>+32(SB)/8, $0x3f81111111111111
-DATA constant15<>+40(SB)/8, $0x3f81111111111111
-DATA constant15<>+48(SB)/8, $0x3f81111111111111
-DATA constant15<>+56(SB)/8, $0x3f81111111111111
+DATA constant15<>+0(SB)/8, $0x3f56c16c16c16c17
+DATA constant15<>+8(SB)/8, $0x3f56c16c16c16c17
+DATA constant15<>+16(SB)/8, $0x3f56c16c16c16c17
+DATA constant15<>+24(SB)/8, $0x3f56c16c16c16c17
+DATA constant15<>+32(SB)/8, $0x3f56c16c16c16c17
+DATA constant15<>+40(SB)/8, $0x3f56c16c16c16c17
+DATA constant15<>+48(SB)/8, $0x3f56c16c16c16c17
+DATA constant15<>+56(SB)/8, $0x3f56c16c16c16c17
 GLOBL constant15<>(SB), RODATA|NOPTR, $64
 
-DATA constant16<>+0(SB)/8, $0x3fa5555555555555
-DATA constant16<>+8(SB)/8, $0x3fa5555555555555
-DATA constant16<>+16(SB)/8, $0x3fa5555555555555
-DATA constant16<>+24(SB)/8, $0x3fa5555555555555
-DATA constant16<>+32(SB)/8, $0x3fa5555555555555
-DATA constant16<>+40(SB)/8, $0x3fa5555555555555
-DATA constant16<>+48(SB)/8, $0x3fa5555555555555
-DATA constant16<>+56(SB)/8, $0x3fa5555555555555
+DATA constant16<>+0(SB)/8, $0x3f81111111111111
+DATA constant16<>+8(SB)/8, $0x3f81111111111111
+DATA constant16<>+16(SB)/8, $0x3f81111111111111
+DATA constant16<>+24(SB)/8, $0x3f81111111111111
+DATA constant16<>+32(SB)/8, $0x3f81111111111111
+DATA constant16<>+40(SB)/8, $0x3f81111111111111
+DATA constant16<>+48(SB)/8, $0x3f81111111111111
+DATA constant16<>+56(SB)/8, $0x3f81111111111111
 GLOBL constant16<>(SB), RODATA|NOPTR, $64
 
-DATA constant17<>+0(SB)/8, $0x3fc5555555555555
-DATA constant17<>+8(SB)/8, $0x3fc5555555555555
-DATA constant17<>+16(SB)/8, $0x3fc5555555555555
-DATA constant17<>+24(SB)/8, $0x3fc5555555555555
-DATA constant17<>+32(SB)/8, $0x3fc5555555555555
-DATA constant17<>+40(SB)/8, $0x3fc5555555555555
-DATA constant17<>+48(SB)/8, $0x3fc5555555555555
-DATA constant17<>+56(SB)/8, $0x3fc5555555555555
+DATA constant17<>+0(SB)/8, $0x3fa5555555555555
+DATA constant17<>+8(SB)/8, $0x3fa5555555555555
+DATA constant17<>+16(SB)/8, $0x3fa5555555555555
+DATA constant17<>+24(SB)/8, $0x3fa5555555555555
+DATA constant17<>+32(SB)/8, $0x3fa5555555555555
+DATA constant17<>+40(SB)/8, $0x3fa5555555555555
+DATA constant17<>+48(SB)/8, $0x3fa5555555555555
+DATA constant17<>+56(SB)/8, $0x3fa5555555555555
 GLOBL constant17<>(SB), RODATA|NOPTR, $64
 
-DATA constant18<>+0(SB)/8, $0x3fe0000000000000
-DATA constant18<>+8(SB)/8, $0x3fe0000000000000
-DATA constant18<>+16(SB)/8, $0x3fe0000000000000
-DATA constant18<>+24(SB)/8, $0x3fe0000000000000
-DATA constant18<>+32(SB)/8, $0x3fe0000000000000
-DATA constant18<>+40(SB)/8, $0x3fe0000000000000
-DATA constant18<>+48(SB)/8, $0x3fe0000000000000
-DATA constant18<>+56(SB)/8, $0x3fe0000000000000
+DATA constant18<>+0(SB)/8, $0x3fc5555555555555
+DATA constant18<>+8(SB)/8, $0x3fc5555555555555
+DATA constant18<>+16(SB)/8, $0x3fc5555555555555
+DATA constant18<>+24(SB)/8, $0x3fc5555555555555
+DATA constant18<>+32(SB)/8, $0x3fc5555555555555
+DATA constant18<>+40(SB)/8, $0x3fc5555555555555
+DATA constant18<>+48(SB)/8, $0x3fc5555555555555
+DATA constant18<>+56(SB)/8, $0x3fc5555555555555
 GLOBL constant18<>(SB), RODATA|NOPTR, $64
 
-DATA constant19<>+0(SB)/8, $0x3ff0000000000000
-DATA constant19<>+8(SB)/8, $0x3ff0000000000000
-DATA constant19<>+16(SB)/8, $0x3ff0000000000000
-DATA constant19<>+24(SB)/8, $0x3ff0000000000000
-DATA constant19<>+32(SB)/8, $0x3ff0000000000000
-DATA constant19<>+40(SB)/8, $0x3ff0000000000000
-DATA constant19<>+48(SB)/8, $0x3ff0000000000000
-DATA constant19<>+56(SB)/8, $0x3ff0000000000000
+DATA constant19<>+0(SB)/8, $0x3fe0000000000000
+DATA constant19<>+8(SB)/8, $0x3fe0000000000000
+DATA constant19<>+16(SB)/8, $0x3fe0000000000000
+DATA constant19<>+24(SB)/8, $0x3fe0000000000000
+DATA constant19<>+32(SB)/8, $0x3fe0000000000000
+DATA constant19<>+40(SB)/8, $0x3fe0000000000000
+DATA constant19<>+48(SB)/8, $0x3fe0000000000000
+DATA constant19<>+56(SB)/8, $0x3fe0000000000000
 GLOBL constant19<>(SB), RODATA|NOPTR, $64
 
-DATA constant20<>+0(SB)/8, $0x43380000000003ff
-DATA constant20<>+8(SB)/8, $0x43380000000003ff
-DATA constant20<>+16(SB)/8, $0x43380000000003ff
-DATA constant20<>+24(SB)/8, $0x43380000000003ff
-DATA constant20<>+32(SB)/8, $0x43380000000003ff
-DATA constant20<>+40(SB)/8, $0x43380000000003ff
-DATA constant20<>+48(SB)/8, $0x43380000000003ff
-DATA constant20<>+56(SB)/8, $0x43380000000003ff
+DATA constant20<>+0(SB)/8, $0x3ff0000000000000
+DATA constant20<>+8(SB)/8, $0x3ff0000000000000
+DATA constant20<>+16(SB)/8, $0x3ff0000000000000
+DATA constant20<>+24(SB)/8, $0x3ff0000000000000
+DATA constant20<>+32(SB)/8, $0x3ff0000000000000
+DATA constant20<>+40(SB)/8, $0x3ff0000000000000
+DATA constant20<>+48(SB)/8, $0x3ff0000000000000
+DATA constant20<>+56(SB)/8, $0x3ff0000000000000
 GLOBL constant20<>(SB), RODATA|NOPTR, $64
+
+DATA constant21<>+0(SB)/8, $0x43380000000003ff
+DATA constant21<>+8(SB)/8, $0x43380000000003ff
+DATA constant21<>+16(SB)/8, $0x43380000000003ff
+DATA constant21<>+24(SB)/8, $0x43380000000003ff
+DATA constant21<>+32(SB)/8, $0x43380000000003ff
+DATA constant21<>+40(SB)/8, $0x43380000000003ff
+DATA constant21<>+48(SB)/8, $0x43380000000003ff
+DATA constant21<>+56(SB)/8, $0x43380000000003ff
+GLOBL constant21<>(SB), RODATA|NOPTR, $64
 
 // func log1pAVX2(dst []float64, src []float64)
 // Requires: AVX, AVX2, FMA3
@@ -639,45 +833,43 @@ TEXT ·log1pAVX2(SB), NOSPLIT, $0-48
 	MOVQ src_base+24(FP), CX
 	MOVQ src_len+32(FP), DX
 	CMPQ DX, $+8
-	JLT  done28
+	JLT  done42
 
-loop27:
+loop41:
 	VMOVUPD     (CX), Y0
 	VMOVUPD     32(CX), Y1
-	VADDPD      constant19<>+0(SB), Y0, Y2
-	VADDPD      constant19<>+0(SB), Y1, Y3
-	VSUBPD      constant19<>+0(SB), Y2, Y4
-	VSUBPD      constant19<>+0(SB), Y3, Y5
+	VADDPD      constant20<>+0(SB), Y0, Y2
+	VADDPD      constant20<>+0(SB), Y1, Y3
+	VSUBPD      constant20<>+0(SB), Y2, Y4
+	VSUBPD      constant20<>+0(SB), Y3, Y5
 	VSUBPD      Y4, Y0, Y4
 	VSUBPD      Y5, Y1, Y5
 	VDIVPD      Y2, Y4, Y4
 	VDIVPD      Y3, Y5, Y5
-	VPADDQ      constant21<>+0(SB), Y2, Y2
-	VPADDQ      constant21<>+0(SB), Y3, Y3
+	VPADDQ      constant22<>+0(SB), Y2, Y2
+	VPADDQ      constant22<>+0(SB), Y3, Y3
 	VPSRLQ      $0x34, Y2, Y6
 	VPSRLQ      $0x34, Y3, Y7
-	VORPD       constant4<>+0(SB), Y6, Y6
-	VORPD       constant4<>+0(SB), Y7, Y7
-	VANDPD      constant22<>+0(SB), Y2, Y2
-	VANDPD      constant22<>+0(SB), Y3, Y3
-	VPADDQ      constant23<>+0(SB), Y2, Y2
-	VPADDQ      constant23<>+0(SB), Y3, Y3
-	VSUBPD      constant20<>+0(SB), Y6, Y6
-	VSUBPD      constant20<>+0(SB), Y7, Y7
-	VSUBPD      constant19<>+0(SB), Y2, Y2
-	VSUBPD      constant19<>+0(SB), Y3, Y3
-	VFMADD231PD constant24<>+0(SB), Y6, Y4
-	VFMADD231PD constant24<>+0(SB), Y7, Y5
-	VADDPD      constant25<>+0(SB), Y2, Y8
-	VADDPD      constant25<>+0(SB), Y3, Y9
+	VORPD       constant5<>+0(SB), Y6, Y6
+	VORPD       constant5<>+0(SB), Y7, Y7
+	VANDPD      constant23<>+0(SB), Y2, Y2
+	VANDPD      constant23<>+0(SB), Y3, Y3
+	VPADDQ      constant24<>+0(SB), Y2, Y2
+	VPADDQ      constant24<>+0(SB), Y3, Y3
+	VSUBPD      constant21<>+0(SB), Y6, Y6
+	VSUBPD      constant21<>+0(SB), Y7, Y7
+	VSUBPD      constant20<>+0(SB), Y2, Y2
+	VSUBPD      constant20<>+0(SB), Y3, Y3
+	VFMADD231PD constant25<>+0(SB), Y6, Y4
+	VFMADD231PD constant25<>+0(SB), Y7, Y5
+	VADDPD      constant26<>+0(SB), Y2, Y8
+	VADDPD      constant26<>+0(SB), Y3, Y9
 	VDIVPD      Y8, Y2, Y8
 	VDIVPD      Y9, Y3, Y9
 	VMULPD      Y8, Y8, Y10
 	VMULPD      Y9, Y9, Y11
-	VMOVUPD     constant26<>+0(SB), Y12
-	VMOVUPD     constant26<>+0(SB), Y13
-	VFMADD213PD constant27<>+0(SB), Y10, Y12
-	VFMADD213PD constant27<>+0(SB), Y11, Y13
+	VMOVUPD     constant27<>+0(SB), Y12
+	VMOVUPD     constant27<>+0(SB), Y13
 	VFMADD213PD constant28<>+0(SB), Y10, Y12
 	VFMADD213PD constant28<>+0(SB), Y11, Y13
 	VFMADD213PD constant29<>+0(SB), Y10, Y12
@@ -694,10 +886,12 @@ loop27:
 	VFMADD213PD constant34<>+0(SB), Y11, Y13
 	VFMADD213PD constant35<>+0(SB), Y10, Y12
 	VFMADD213PD constant35<>+0(SB), Y11, Y13
+	VFMADD213PD constant36<>+0(SB), Y10, Y12
+	VFMADD213PD constant36<>+0(SB), Y11, Y13
 	VMULPD      Y12, Y10, Y10
 	VMULPD      Y13, Y11, Y11
-	VMULPD      constant18<>+0(SB), Y2, Y12
-	VMULPD      constant18<>+0(SB), Y3, Y13
+	VMULPD      constant19<>+0(SB), Y2, Y12
+	VMULPD      constant19<>+0(SB), Y3, Y13
 	VMULPD      Y2, Y12, Y12
 	VMULPD      Y3, Y13, Y13
 	VADDPD      Y10, Y12, Y10
@@ -708,55 +902,54 @@ loop27:
 	VSUBPD      Y5, Y13, Y5
 	VSUBPD      Y4, Y2, Y2
 	VSUBPD      Y5, Y3, Y3
-	VFMADD231PD constant36<>+0(SB), Y6, Y2
-	VFMADD231PD constant36<>+0(SB), Y7, Y3
-	VANDPD      constant37<>+0(SB), Y0, Y4
-	VANDPD      constant37<>+0(SB), Y1, Y5
+	VFMADD231PD constant37<>+0(SB), Y6, Y2
+	VFMADD231PD constant37<>+0(SB), Y7, Y3
+	VANDPD      constant38<>+0(SB), Y0, Y4
+	VANDPD      constant38<>+0(SB), Y1, Y5
 	VORPD       Y4, Y2, Y2
 	VORPD       Y5, Y3, Y3
-	VCMPPD      $0x11, constant38<>+0(SB), Y0, Y4
+	VCMPPD      $0x11, constant39<>+0(SB), Y0, Y4
 	VBLENDVPD   Y4, Y2, Y0, Y4
-	VCMPPD      $0x11, constant38<>+0(SB), Y1, Y2
+	VCMPPD      $0x11, constant39<>+0(SB), Y1, Y2
 	VBLENDVPD   Y2, Y3, Y1, Y2
-	VCMPPD      $0x00, constant40<>+0(SB), Y0, Y3
-	VBLENDVPD   Y3, constant39<>+0(SB), Y4, Y3
-	VCMPPD      $0x00, constant40<>+0(SB), Y1, Y4
-	VBLENDVPD   Y4, constant39<>+0(SB), Y2, Y4
-	VCMPPD      $0x11, constant40<>+0(SB), Y0, Y0
-	VBLENDVPD   Y0, constant41<>+0(SB), Y3, Y0
-	VCMPPD      $0x11, constant40<>+0(SB), Y1, Y1
-	VBLENDVPD   Y1, constant41<>+0(SB), Y4, Y1
+	VCMPPD      $0x00, constant41<>+0(SB), Y0, Y3
+	VBLENDVPD   Y3, constant40<>+0(SB), Y4, Y3
+	VCMPPD      $0x00, constant41<>+0(SB), Y1, Y4
+	VBLENDVPD   Y4, constant40<>+0(SB), Y2, Y4
+	VCMPPD      $0x11, constant41<>+0(SB), Y0, Y0
+	VBLENDVPD   Y0, constant42<>+0(SB), Y3, Y0
+	VCMPPD      $0x11, constant41<>+0(SB), Y1, Y1
+	VBLENDVPD   Y1, constant42<>+0(SB), Y4, Y1
 	VMOVUPD     Y0, (AX)
 	VMOVUPD     Y1, 32(AX)
 	ADDQ        $+64, AX
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop27
+	JGE         loop41
 
-done28:
+done42:
 	CMPQ DX, $+4
-	JLT  done30
+	JLT  done44
 
-loop29:
+loop43:
 	VMOVUPD     (CX), Y0
-	VADDPD      constant19<>+0(SB), Y0, Y1
-	VSUBPD      constant19<>+0(SB), Y1, Y2
+	VADDPD      constant20<>+0(SB), Y0, Y1
+	VSUBPD      constant20<>+0(SB), Y1, Y2
 	VSUBPD      Y2, Y0, Y2
 	VDIVPD      Y1, Y2, Y2
-	VPADDQ      constant21<>+0(SB), Y1, Y1
+	VPADDQ      constant22<>+0(SB), Y1, Y1
 	VPSRLQ      $0x34, Y1, Y3
-	VORPD       constant4<>+0(SB), Y3, Y3
-	VANDPD      constant22<>+0(SB), Y1, Y1
-	VPADDQ      constant23<>+0(SB), Y1, Y1
-	VSUBPD      constant20<>+0(SB), Y3, Y3
-	VSUBPD      constant19<>+0(SB), Y1, Y1
-	VFMADD231PD constant24<>+0(SB), Y3, Y2
-	VADDPD      constant25<>+0(SB), Y1, Y4
+	VORPD       constant5<>+0(SB), Y3, Y3
+	VANDPD      constant23<>+0(SB), Y1, Y1
+	VPADDQ      constant24<>+0(SB), Y1, Y1
+	VSUBPD      constant21<>+0(SB), Y3, Y3
+	VSUBPD      constant20<>+0(SB), Y1, Y1
+	VFMADD231PD constant25<>+0(SB), Y3, Y2
+	VADDPD      constant26<>+0(SB), Y1, Y4
 	VDIVPD      Y4, Y1, Y4
 	VMULPD      Y4, Y4, Y5
-	VMOVUPD     constant26<>+0(SB), Y6
-	VFMADD213PD constant27<>+0(SB), Y5, Y6
+	VMOVUPD     constant27<>+0(SB), Y6
 	VFMADD213PD constant28<>+0(SB), Y5, Y6
 	VFMADD213PD constant29<>+0(SB), Y5, Y6
 	VFMADD213PD constant30<>+0(SB), Y5, Y6
@@ -765,55 +958,55 @@ loop29:
 	VFMADD213PD constant33<>+0(SB), Y5, Y6
 	VFMADD213PD constant34<>+0(SB), Y5, Y6
 	VFMADD213PD constant35<>+0(SB), Y5, Y6
+	VFMADD213PD constant36<>+0(SB), Y5, Y6
 	VMULPD      Y6, Y5, Y5
-	VMULPD      constant18<>+0(SB), Y1, Y6
+	VMULPD      constant19<>+0(SB), Y1, Y6
 	VMULPD      Y1, Y6, Y6
 	VADDPD      Y5, Y6, Y5
 	VFMADD231PD Y5, Y4, Y2
 	VSUBPD      Y2, Y6, Y2
 	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD constant36<>+0(SB), Y3, Y1
-	VANDPD      constant37<>+0(SB), Y0, Y2
+	VFMADD231PD constant37<>+0(SB), Y3, Y1
+	VANDPD      constant38<>+0(SB), Y0, Y2
 	VORPD       Y2, Y1, Y1
-	VCMPPD      $0x11, constant38<>+0(SB), Y0, Y2
+	VCMPPD      $0x11, constant39<>+0(SB), Y0, Y2
 	VBLENDVPD   Y2, Y1, Y0, Y2
-	VCMPPD      $0x00, constant40<>+0(SB), Y0, Y1
-	VBLENDVPD   Y1, constant39<>+0(SB), Y2, Y1
-	VCMPPD      $0x11, constant40<>+0(SB), Y0, Y0
-	VBLENDVPD   Y0, constant41<>+0(SB), Y1, Y0
+	VCMPPD      $0x00, constant41<>+0(SB), Y0, Y1
+	VBLENDVPD   Y1, constant40<>+0(SB), Y2, Y1
+	VCMPPD      $0x11, constant41<>+0(SB), Y0, Y0
+	VBLENDVPD   Y0, constant42<>+0(SB), Y1, Y0
 	VMOVUPD     Y0, (AX)
 	ADDQ        $+32, AX
 	ADDQ        $+32, CX
 	SUBQ        $+4, DX
 	CMPQ        DX, $+4
-	JGE         loop29
+	JGE         loop43
 
-done30:
+done44:
 	CMPQ         DX, $+4
-	JGT          skip31
+	JGT          skip45
 	CMPQ         DX, $+1
-	JLT          skip31
+	JLT          skip45
 	VMOVQ        DX, X0
 	VPBROADCASTQ X0, Y0
 	VPCMPGTQ     constant0<>+0(SB), Y0, Y0
 	VMASKMOVPD   (CX), Y0, Y1
-	VADDPD       constant19<>+0(SB), Y1, Y2
-	VSUBPD       constant19<>+0(SB), Y2, Y3
+	VADDPD       constant20<>+0(SB), Y1, Y2
+	VSUBPD       constant20<>+0(SB), Y2, Y3
 	VSUBPD       Y3, Y1, Y3
 	VDIVPD       Y2, Y3, Y3
-	VPADDQ       constant21<>+0(SB), Y2, Y2
+	VPADDQ       constant22<>+0(SB), Y2, Y2
 	VPSRLQ       $0x34, Y2, Y4
-	VORPD        constant4<>+0(SB), Y4, Y4
-	VANDPD       constant22<>+0(SB), Y2, Y2
-	VPADDQ       constant23<>+0(SB), Y2, Y2
-	VSUBPD       constant20<>+0(SB), Y4, Y4
-	VSUBPD       constant19<>+0(SB), Y2, Y2
-	VFMADD231PD  constant24<>+0(SB), Y4, Y3
-	VADDPD       constant25<>+0(SB), Y2, Y5
+	VORPD        constant5<>+0(SB), Y4, Y4
+	VANDPD       constant23<>+0(SB), Y2, Y2
+	VPADDQ       constant24<>+0(SB), Y2, Y2
+	VSUBPD       constant21<>+0(SB), Y4, Y4
+	VSUBPD       constant20<>+0(SB), Y2, Y2
+	VFMADD231PD  constant25<>+0(SB), Y4, Y3
+	VADDPD       constant26<>+0(SB), Y2, Y5
 	VDIVPD       Y5, Y2, Y5
 	VMULPD       Y5, Y5, Y6
-	VMOVUPD      constant26<>+0(SB), Y7
-	VFMADD213PD  constant27<>+0(SB), Y6, Y7
+	VMOVUPD      constant27<>+0(SB), Y7
 	VFMADD213PD  constant28<>+0(SB), Y6, Y7
 	VFMADD213PD  constant29<>+0(SB), Y6, Y7
 	VFMADD213PD  constant30<>+0(SB), Y6, Y7
@@ -822,237 +1015,238 @@ done30:
 	VFMADD213PD  constant33<>+0(SB), Y6, Y7
 	VFMADD213PD  constant34<>+0(SB), Y6, Y7
 	VFMADD213PD  constant35<>+0(SB), Y6, Y7
+	VFMADD213PD  constant36<>+0(SB), Y6, Y7
 	VMULPD       Y7, Y6, Y6
-	VMULPD       constant18<>+0(SB), Y2, Y7
+	VMULPD       constant19<>+0(SB), Y2, Y7
 	VMULPD       Y2, Y7, Y7
 	VADDPD       Y6, Y7, Y6
 	VFMADD231PD  Y6, Y5, Y3
 	VSUBPD       Y3, Y7, Y3
 	VSUBPD       Y3, Y2, Y2
-	VFMADD231PD  constant36<>+0(SB), Y4, Y2
-	VANDPD       constant37<>+0(SB), Y1, Y3
+	VFMADD231PD  constant37<>+0(SB), Y4, Y2
+	VANDPD       constant38<>+0(SB), Y1, Y3
 	VORPD        Y3, Y2, Y2
-	VCMPPD       $0x11, constant38<>+0(SB), Y1, Y3
+	VCMPPD       $0x11, constant39<>+0(SB), Y1, Y3
 	VBLENDVPD    Y3, Y2, Y1, Y3
-	VCMPPD       $0x00, constant40<>+0(SB), Y1, Y2
-	VBLENDVPD    Y2, constant39<>+0(SB), Y3, Y2
-	VCMPPD       $0x11, constant40<>+0(SB), Y1, Y1
-	VBLENDVPD    Y1, constant41<>+0(SB), Y2, Y1
+	VCMPPD       $0x00, constant41<>+0(SB), Y1, Y2
+	VBLENDVPD    Y2, constant40<>+0(SB), Y3, Y2
+	VCMPPD       $0x11, constant41<>+0(SB), Y1, Y1
+	VBLENDVPD    Y1, constant42<>+0(SB), Y2, Y1
 	VMASKMOVPD   Y1, Y0, (AX)
 
-skip31:
+skip45:
 	VZEROUPPER
 	RET
 
-DATA constant21<>+0(SB)/8, $0x00095f619980c433
-DATA constant21<>+8(SB)/8, $0x00095f619980c433
-DATA constant21<>+16(SB)/8, $0x00095f619980c433
-DATA constant21<>+24(SB)/8, $0x00095f619980c433
-DATA constant21<>+32(SB)/8, $0x00095f619980c433
-DATA constant21<>+40(SB)/8, $0x00095f619980c433
-DATA constant21<>+48(SB)/8, $0x00095f619980c433
-DATA constant21<>+56(SB)/8, $0x00095f619980c433
-GLOBL constant21<>(SB), RODATA|NOPTR, $64
-
-DATA constant22<>+0(SB)/8, $0x000fffffffffffff
-DATA constant22<>+8(SB)/8, $0x000fffffffffffff
-DATA constant22<>+16(SB)/8, $0x000fffffffffffff
-DATA constant22<>+24(SB)/8, $0x000fffffffffffff
-DATA constant22<>+32(SB)/8, $0x000fffffffffffff
-DATA constant22<>+40(SB)/8, $0x000fffffffffffff
-DATA constant22<>+48(SB)/8, $0x000fffffffffffff
-DATA constant22<>+56(SB)/8, $0x000fffffffffffff
+DATA constant22<>+0(SB)/8, $0x00095f619980c433
+DATA constant22<>+8(SB)/8, $0x00095f619980c433
+DATA constant22<>+16(SB)/8, $0x00095f619980c433
+DATA constant22<>+24(SB)/8, $0x00095f619980c433
+DATA constant22<>+32(SB)/8, $0x00095f619980c433
+DATA constant22<>+40(SB)/8, $0x00095f619980c433
+DATA constant22<>+48(SB)/8, $0x00095f619980c433
+DATA constant22<>+56(SB)/8, $0x00095f619980c433
 GLOBL constant22<>(SB), RODATA|NOPTR, $64
 
-DATA constant23<>+0(SB)/8, $0x3fe6a09e667f3bcd
-DATA constant23<>+8(SB)/8, $0x3fe6a09e667f3bcd
-DATA constant23<>+16(SB)/8, $0x3fe6a09e667f3bcd
-DATA constant23<>+24(SB)/8, $0x3fe6a09e667f3bcd
-DATA constant23<>+32(SB)/8, $0x3fe6a09e667f3bcd
-DATA constant23<>+40(SB)/8, $0x3fe6a09e667f3bcd
-DATA constant23<>+48(SB)/8, $0x3fe6a09e667f3bcd
-DATA constant23<>+56(SB)/8, $0x3fe6a09e667f3bcd
+DATA constant23<>+0(SB)/8, $0x000fffffffffffff
+DATA constant23<>+8(SB)/8, $0x000fffffffffffff
+DATA constant23<>+16(SB)/8, $0x000fffffffffffff
+DATA constant23<>+24(SB)/8, $0x000fffffffffffff
+DATA constant23<>+32(SB)/8, $0x000fffffffffffff
+DATA constant23<>+40(SB)/8, $0x000fffffffffffff
+DATA constant23<>+48(SB)/8, $0x000fffffffffffff
+DATA constant23<>+56(SB)/8, $0x000fffffffffffff
 GLOBL constant23<>(SB), RODATA|NOPTR, $64
 
-DATA constant24<>+0(SB)/8, $0x3dea39ef35793c76
-DATA constant24<>+8(SB)/8, $0x3dea39ef35793c76
-DATA constant24<>+16(SB)/8, $0x3dea39ef35793c76
-DATA constant24<>+24(SB)/8, $0x3dea39ef35793c76
-DATA constant24<>+32(SB)/8, $0x3dea39ef35793c76
-DATA constant24<>+40(SB)/8, $0x3dea39ef35793c76
-DATA constant24<>+48(SB)/8, $0x3dea39ef35793c76
-DATA constant24<>+56(SB)/8, $0x3dea39ef35793c76
+DATA constant24<>+0(SB)/8, $0x3fe6a09e667f3bcd
+DATA constant24<>+8(SB)/8, $0x3fe6a09e667f3bcd
+DATA constant24<>+16(SB)/8, $0x3fe6a09e667f3bcd
+DATA constant24<>+24(SB)/8, $0x3fe6a09e667f3bcd
+DATA constant24<>+32(SB)/8, $0x3fe6a09e667f3bcd
+DATA constant24<>+40(SB)/8, $0x3fe6a09e667f3bcd
+DATA constant24<>+48(SB)/8, $0x3fe6a09e667f3bcd
+DATA constant24<>+56(SB)/8, $0x3fe6a09e667f3bcd
 GLOBL constant24<>(SB), RODATA|NOPTR, $64
 
-DATA constant25<>+0(SB)/8, $0x4000000000000000
-DATA constant25<>+8(SB)/8, $0x4000000000000000
-DATA constant25<>+16(SB)/8, $0x4000000000000000
-DATA constant25<>+24(SB)/8, $0x4000000000000000
-DATA constant25<>+32(SB)/8, $0x4000000000000000
-DATA constant25<>+40(SB)/8, $0x4000000000000000
-DATA constant25<>+48(SB)/8, $0x4000000000000000
-DATA constant25<>+56(SB)/8, $0x4000000000000000
+DATA constant25<>+0(SB)/8, $0x3dea39ef35793c76
+DATA constant25<>+8(SB)/8, $0x3dea39ef35793c76
+DATA constant25<>+16(SB)/8, $0x3dea39ef35793c76
+DATA constant25<>+24(SB)/8, $0x3dea39ef35793c76
+DATA constant25<>+32(SB)/8, $0x3dea39ef35793c76
+DATA constant25<>+40(SB)/8, $0x3dea39ef35793c76
+DATA constant25<>+48(SB)/8, $0x3dea39ef35793c76
+DATA constant25<>+56(SB)/8, $0x3dea39ef35793c76
 GLOBL constant25<>(SB), RODATA|NOPTR, $64
 
-DATA constant26<>+0(SB)/8, $0x3fb8618618618618
-DATA constant26<>+8(SB)/8, $0x3fb8618618618618
-DATA constant26<>+16(SB)/8, $0x3fb8618618618618
-DATA constant26<>+24(SB)/8, $0x3fb8618618618618
-DATA constant26<>+32(SB)/8, $0x3fb8618618618618
-DATA constant26<>+40(SB)/8, $0x3fb8618618618618
-DATA constant26<>+48(SB)/8, $0x3fb8618618618618
-DATA constant26<>+56(SB)/8, $0x3fb8618618618618
+DATA constant26<>+0(SB)/8, $0x4000000000000000
+DATA constant26<>+8(SB)/8, $0x4000000000000000
+DATA constant26<>+16(SB)/8, $0x4000000000000000
+DATA constant26<>+24(SB)/8, $0x4000000000000000
+DATA constant26<>+32(SB)/8, $0x4000000000000000
+DATA constant26<>+40(SB)/8, $0x4000000000000000
+DATA constant26<>+48(SB)/8, $0x4000000000000000
+DATA constant26<>+56(SB)/8, $0x4000000000000000
 GLOBL constant26<>(SB), RODATA|NOPTR, $64
 
-DATA constant27<>+0(SB)/8, $0x3fbaf286bca1af28
-DATA constant27<>+8(SB)/8, $0x3fbaf286bca1af28
-DATA constant27<>+16(SB)/8, $0x3fbaf286bca1af28
-DATA constant27<>+24(SB)/8, $0x3fbaf286bca1af28
-DATA constant27<>+32(SB)/8, $0x3fbaf286bca1af28
-DATA constant27<>+40(SB)/8, $0x3fbaf286bca1af28
-DATA constant27<>+48(SB)/8, $0x3fbaf286bca1af28
-DATA constant27<>+56(SB)/8, $0x3fbaf286bca1af28
+DATA constant27<>+0(SB)/8, $0x3fb8618618618618
+DATA constant27<>+8(SB)/8, $0x3fb8618618618618
+DATA constant27<>+16(SB)/8, $0x3fb8618618618618
+DATA constant27<>+24(SB)/8, $0x3fb8618618618618
+DATA constant27<>+32(SB)/8, $0x3fb8618618618618
+DATA constant27<>+40(SB)/8, $0x3fb8618618618618
+DATA constant27<>+48(SB)/8, $0x3fb8618618618618
+DATA constant27<>+56(SB)/8, $0x3fb8618618618618
 GLOBL constant27<>(SB), RODATA|NOPTR, $64
 
-DATA constant28<>+0(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constant28<>+8(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constant28<>+16(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constant28<>+24(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constant28<>+32(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constant28<>+40(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constant28<>+48(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constant28<>+56(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constant28<>+0(SB)/8, $0x3fbaf286bca1af28
+DATA constant28<>+8(SB)/8, $0x3fbaf286bca1af28
+DATA constant28<>+16(SB)/8, $0x3fbaf286bca1af28
+DATA constant28<>+24(SB)/8, $0x3fbaf286bca1af28
+DATA constant28<>+32(SB)/8, $0x3fbaf286bca1af28
+DATA constant28<>+40(SB)/8, $0x3fbaf286bca1af28
+DATA constant28<>+48(SB)/8, $0x3fbaf286bca1af28
+DATA constant28<>+56(SB)/8, $0x3fbaf286bca1af28
 GLOBL constant28<>(SB), RODATA|NOPTR, $64
 
-DATA constant29<>+0(SB)/8, $0x3fc1111111111111
-DATA constant29<>+8(SB)/8, $0x3fc1111111111111
-DATA constant29<>+16(SB)/8, $0x3fc1111111111111
-DATA constant29<>+24(SB)/8, $0x3fc1111111111111
-DATA constant29<>+32(SB)/8, $0x3fc1111111111111
-DATA constant29<>+40(SB)/8, $0x3fc1111111111111
-DATA constant29<>+48(SB)/8, $0x3fc1111111111111
-DATA constant29<>+56(SB)/8, $0x3fc1111111111111
+DATA constant29<>+0(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constant29<>+8(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constant29<>+16(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constant29<>+24(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constant29<>+32(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constant29<>+40(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constant29<>+48(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constant29<>+56(SB)/8, $0x3fbe1e1e1e1e1e1e
 GLOBL constant29<>(SB), RODATA|NOPTR, $64
 
-DATA constant30<>+0(SB)/8, $0x3fc3b13b13b13b14
-DATA constant30<>+8(SB)/8, $0x3fc3b13b13b13b14
-DATA constant30<>+16(SB)/8, $0x3fc3b13b13b13b14
-DATA constant30<>+24(SB)/8, $0x3fc3b13b13b13b14
-DATA constant30<>+32(SB)/8, $0x3fc3b13b13b13b14
-DATA constant30<>+40(SB)/8, $0x3fc3b13b13b13b14
-DATA constant30<>+48(SB)/8, $0x3fc3b13b13b13b14
-DATA constant30<>+56(SB)/8, $0x3fc3b13b13b13b14
+DATA constant30<>+0(SB)/8, $0x3fc1111111111111
+DATA constant30<>+8(SB)/8, $0x3fc1111111111111
+DATA constant30<>+16(SB)/8, $0x3fc1111111111111
+DATA constant30<>+24(SB)/8, $0x3fc1111111111111
+DATA constant30<>+32(SB)/8, $0x3fc1111111111111
+DATA constant30<>+40(SB)/8, $0x3fc1111111111111
+DATA constant30<>+48(SB)/8, $0x3fc1111111111111
+DATA constant30<>+56(SB)/8, $0x3fc1111111111111
 GLOBL constant30<>(SB), RODATA|NOPTR, $64
 
-DATA constant31<>+0(SB)/8, $0x3fc745d1745d1746
-DATA constant31<>+8(SB)/8, $0x3fc745d1745d1746
-DATA constant31<>+16(SB)/8, $0x3fc745d1745d1746
-DATA constant31<>+24(SB)/8, $0x3fc745d1745d1746
-DATA constant31<>+32(SB)/8, $0x3fc745d1745d1746
-DATA constant31<>+40(SB)/8, $0x3fc745d1745d1746
-DATA constant31<>+48(SB)/8, $0x3fc745d1745d1746
-DATA constant31<>+56(SB)/8, $0x3fc745d1745d1746
+DATA constant31<>+0(SB)/8, $0x3fc3b13b13b13b14
+DATA constant31<>+8(SB)/8, $0x3fc3b13b13b13b14
+DATA constant31<>+16(SB)/8, $0x3fc3b13b13b13b14
+DATA constant31<>+24(SB)/8, $0x3fc3b13b13b13b14
+DATA constant31<>+32(SB)/8, $0x3fc3b13b13b13b14
+DATA constant31<>+40(SB)/8, $0x3fc3b13b13b13b14
+DATA constant31<>+48(SB)/8, $0x3fc3b13b13b13b14
+DATA constant31<>+56(SB)/8, $0x3fc3b13b13b13b14
 GLOBL constant31<>(SB), RODATA|NOPTR, $64
 
-DATA constant32<>+0(SB)/8, $0x3fcc71c71c71c71c
-DATA constant32<>+8(SB)/8, $0x3fcc71c71c71c71c
-DATA constant32<>+16(SB)/8, $0x3fcc71c71c71c71c
-DATA constant32<>+24(SB)/8, $0x3fcc71c71c71c71c
-DATA constant32<>+32(SB)/8, $0x3fcc71c71c71c71c
-DATA constant32<>+40(SB)/8, $0x3fcc71c71c71c71c
-DATA constant32<>+48(SB)/8, $0x3fcc71c71c71c71c
-DATA constant32<>+56(SB)/8, $0x3fcc71c71c71c71c
+DATA constant32<>+0(SB)/8, $0x3fc745d1745d1746
+DATA constant32<>+8(SB)/8, $0x3fc745d1745d1746
+DATA constant32<>+16(SB)/8, $0x3fc745d1745d1746
+DATA constant32<>+24(SB)/8, $0x3fc745d1745d1746
+DATA constant32<>+32(SB)/8, $0x3fc745d1745d1746
+DATA constant32<>+40(SB)/8, $0x3fc745d1745d1746
+DATA constant32<>+48(SB)/8, $0x3fc745d1745d1746
+DATA constant32<>+56(SB)/8, $0x3fc745d1745d1746
 GLOBL constant32<>(SB), RODATA|NOPTR, $64
 
-DATA constant33<>+0(SB)/8, $0x3fd2492492492492
-DATA constant33<>+8(SB)/8, $0x3fd2492492492492
-DATA constant33<>+16(SB)/8, $0x3fd2492492492492
-DATA constant33<>+24(SB)/8, $0x3fd2492492492492
-DATA constant33<>+32(SB)/8, $0x3fd2492492492492
-DATA constant33<>+40(SB)/8, $0x3fd2492492492492
-DATA constant33<>+48(SB)/8, $0x3fd2492492492492
-DATA constant33<>+56(SB)/8, $0x3fd2492492492492
+DATA constant33<>+0(SB)/8, $0x3fcc71c71c71c71c
+DATA constant33<>+8(SB)/8, $0x3fcc71c71c71c71c
+DATA constant33<>+16(SB)/8, $0x3fcc71c71c71c71c
+DATA constant33<>+24(SB)/8, $0x3fcc71c71c71c71c
+DATA constant33<>+32(SB)/8, $0x3fcc71c71c71c71c
+DATA constant33<>+40(SB)/8, $0x3fcc71c71c71c71c
+DATA constant33<>+48(SB)/8, $0x3fcc71c71c71c71c
+DATA constant33<>+56(SB)/8, $0x3fcc71c71c71c71c
 GLOBL constant33<>(SB), RODATA|NOPTR, $64
 
-DATA constant34<>+0(SB)/8, $0x3fd999999999999a
-DATA constant34<>+8(SB)/8, $0x3fd999999999999a
-DATA constant34<>+16(SB)/8, $0x3fd999999999999a
-DATA constant34<>+24(SB)/8, $0x3fd999999999999a
-DATA constant34<>+32(SB)/8, $0x3fd999999999999a
-DATA constant34<>+40(SB)/8, $0x3fd999999999999a
-DATA constant34<>+48(SB)/8, $0x3fd999999999999a
-DATA constant34<>+56(SB)/8, $0x3fd999999999999a
+DATA constant34<>+0(SB)/8, $0x3fd2492492492492
+DATA constant34<>+8(SB)/8, $0x3fd2492492492492
+DATA constant34<>+16(SB)/8, $0x3fd2492492492492
+DATA constant34<>+24(SB)/8, $0x3fd2492492492492
+DATA constant34<>+32(SB)/8, $0x3fd2492492492492
+DATA constant34<>+40(SB)/8, $0x3fd2492492492492
+DATA constant34<>+48(SB)/8, $0x3fd2492492492492
+DATA constant34<>+56(SB)/8, $0x3fd2492492492492
 GLOBL constant34<>(SB), RODATA|NOPTR, $64
 
-DATA constant35<>+0(SB)/8, $0x3fe5555555555555
-DATA constant35<>+8(SB)/8, $0x3fe5555555555555
-DATA constant35<>+16(SB)/8, $0x3fe5555555555555
-DATA constant35<>+24(SB)/8, $0x3fe5555555555555
-DATA constant35<>+32(SB)/8, $0x3fe5555555555555
-DATA constant35<>+40(SB)/8, $0x3fe5555555555555
-DATA constant35<>+48(SB)/8, $0x3fe5555555555555
-DATA constant35<>+56(SB)/8, $0x3fe5555555555555
+DATA constant35<>+0(SB)/8, $0x3fd999999999999a
+DATA constant35<>+8(SB)/8, $0x3fd999999999999a
+DATA constant35<>+16(SB)/8, $0x3fd999999999999a
+DATA constant35<>+24(SB)/8, $0x3fd999999999999a
+DATA constant35<>+32(SB)/8, $0x3fd999999999999a
+DATA constant35<>+40(SB)/8, $0x3fd999999999999a
+DATA constant35<>+48(SB)/8, $0x3fd999999999999a
+DATA constant35<>+56(SB)/8, $0x3fd999999999999a
 GLOBL constant35<>(SB), RODATA|NOPTR, $64
 
-DATA constant36<>+0(SB)/8, $0x3fe62e42fee00000
-DATA constant36<>+8(SB)/8, $0x3fe62e42fee00000
-DATA constant36<>+16(SB)/8, $0x3fe62e42fee00000
-DATA constant36<>+24(SB)/8, $0x3fe62e42fee00000
-DATA constant36<>+32(SB)/8, $0x3fe62e42fee00000
-DATA constant36<>+40(SB)/8, $0x3fe62e42fee00000
-DATA constant36<>+48(SB)/8, $0x3fe62e42fee00000
-DATA constant36<>+56(SB)/8, $0x3fe62e42fee00000
+DATA constant36<>+0(SB)/8, $0x3fe5555555555555
+DATA constant36<>+8(SB)/8, $0x3fe5555555555555
+DATA constant36<>+16(SB)/8, $0x3fe5555555555555
+DATA constant36<>+24(SB)/8, $0x3fe5555555555555
+DATA constant36<>+32(SB)/8, $0x3fe5555555555555
+DATA constant36<>+40(SB)/8, $0x3fe5555555555555
+DATA constant36<>+48(SB)/8, $0x3fe5555555555555
+DATA constant36<>+56(SB)/8, $0x3fe5555555555555
 GLOBL constant36<>(SB), RODATA|NOPTR, $64
 
-DATA constant37<>+0(SB)/8, $0x8000000000000000
-DATA constant37<>+8(SB)/8, $0x8000000000000000
-DATA constant37<>+16(SB)/8, $0x8000000000000000
-DATA constant37<>+24(SB)/8, $0x8000000000000000
-DATA constant37<>+32(SB)/8, $0x8000000000000000
-DATA constant37<>+40(SB)/8, $0x8000000000000000
-DATA constant37<>+48(SB)/8, $0x8000000000000000
-DATA constant37<>+56(SB)/8, $0x8000000000000000
+DATA constant37<>+0(SB)/8, $0x3fe62e42fee00000
+DATA constant37<>+8(SB)/8, $0x3fe62e42fee00000
+DATA constant37<>+16(SB)/8, $0x3fe62e42fee00000
+DATA constant37<>+24(SB)/8, $0x3fe62e42fee00000
+DATA constant37<>+32(SB)/8, $0x3fe62e42fee00000
+DATA constant37<>+40(SB)/8, $0x3fe62e42fee00000
+DATA constant37<>+48(SB)/8, $0x3fe62e42fee00000
+DATA constant37<>+56(SB)/8, $0x3fe62e42fee00000
 GLOBL constant37<>(SB), RODATA|NOPTR, $64
 
-DATA constant38<>+0(SB)/8, $0x7ff0000000000000
-DATA constant38<>+8(SB)/8, $0x7ff0000000000000
-DATA constant38<>+16(SB)/8, $0x7ff0000000000000
-DATA constant38<>+24(SB)/8, $0x7ff0000000000000
-DATA constant38<>+32(SB)/8, $0x7ff0000000000000
-DATA constant38<>+40(SB)/8, $0x7ff0000000000000
-DATA constant38<>+48(SB)/8, $0x7ff0000000000000
-DATA constant38<>+56(SB)/8, $0x7ff0000000000000
+DATA constant38<>+0(SB)/8, $0x8000000000000000
+DATA constant38<>+8(SB)/8, $0x8000000000000000
+DATA constant38<>+16(SB)/8, $0x8000000000000000
+DATA constant38<>+24(SB)/8, $0x8000000000000000
+DATA constant38<>+32(SB)/8, $0x8000000000000000
+DATA constant38<>+40(SB)/8, $0x8000000000000000
+DATA constant38<>+48(SB)/8, $0x8000000000000000
+DATA constant38<>+56(SB)/8, $0x8000000000000000
 GLOBL constant38<>(SB), RODATA|NOPTR, $64
 
-DATA constant39<>+0(SB)/8, $0xfff0000000000000
-DATA constant39<>+8(SB)/8, $0xfff0000000000000
-DATA constant39<>+16(SB)/8, $0xfff0000000000000
-DATA constant39<>+24(SB)/8, $0xfff0000000000000
-DATA constant39<>+32(SB)/8, $0xfff0000000000000
-DATA constant39<>+40(SB)/8, $0xfff0000000000000
-DATA constant39<>+48(SB)/8, $0xfff0000000000000
-DATA constant39<>+56(SB)/8, $0xfff0000000000000
+DATA constant39<>+0(SB)/8, $0x7ff0000000000000
+DATA constant39<>+8(SB)/8, $0x7ff0000000000000
+DATA constant39<>+16(SB)/8, $0x7ff0000000000000
+DATA constant39<>+24(SB)/8, $0x7ff0000000000000
+DATA constant39<>+32(SB)/8, $0x7ff0000000000000
+DATA constant39<>+40(SB)/8, $0x7ff0000000000000
+DATA constant39<>+48(SB)/8, $0x7ff0000000000000
+DATA constant39<>+56(SB)/8, $0x7ff0000000000000
 GLOBL constant39<>(SB), RODATA|NOPTR, $64
 
-DATA constant40<>+0(SB)/8, $0xbff0000000000000
-DATA constant40<>+8(SB)/8, $0xbff0000000000000
-DATA constant40<>+16(SB)/8, $0xbff0000000000000
-DATA constant40<>+24(SB)/8, $0xbff0000000000000
-DATA constant40<>+32(SB)/8, $0xbff0000000000000
-DATA constant40<>+40(SB)/8, $0xbff0000000000000
-DATA constant40<>+48(SB)/8, $0xbff0000000000000
-DATA constant40<>+56(SB)/8, $0xbff0000000000000
+DATA constant40<>+0(SB)/8, $0xfff0000000000000
+DATA constant40<>+8(SB)/8, $0xfff0000000000000
+DATA constant40<>+16(SB)/8, $0xfff0000000000000
+DATA constant40<>+24(SB)/8, $0xfff0000000000000
+DATA constant40<>+32(SB)/8, $0xfff0000000000000
+DATA constant40<>+40(SB)/8, $0xfff0000000000000
+DATA constant40<>+48(SB)/8, $0xfff0000000000000
+DATA constant40<>+56(SB)/8, $0xfff0000000000000
 GLOBL constant40<>(SB), RODATA|NOPTR, $64
 
-DATA constant41<>+0(SB)/8, $0x7ff8000000000001
-DATA constant41<>+8(SB)/8, $0x7ff8000000000001
-DATA constant41<>+16(SB)/8, $0x7ff8000000000001
-DATA constant41<>+24(SB)/8, $0x7ff8000000000001
-DATA constant41<>+32(SB)/8, $0x7ff8000000000001
-DATA constant41<>+40(SB)/8, $0x7ff8000000000001
-DATA constant41<>+48(SB)/8, $0x7ff8000000000001
-DATA constant41<>+56(SB)/8, $0x7ff8000000000001
+DATA constant41<>+0(SB)/8, $0xbff0000000000000
+DATA constant41<>+8(SB)/8, $0xbff0000000000000
+DATA constant41<>+16(SB)/8, $0xbff0000000000000
+DATA constant41<>+24(SB)/8, $0xbff0000000000000
+DATA constant41<>+32(SB)/8, $0xbff0000000000000
+DATA constant41<>+40(SB)/8, $0xbff0000000000000
+DATA constant41<>+48(SB)/8, $0xbff0000000000000
+DATA constant41<>+56(SB)/8, $0xbff0000000000000
 GLOBL constant41<>(SB), RODATA|NOPTR, $64
+
+DATA constant42<>+0(SB)/8, $0x7ff8000000000001
+DATA constant42<>+8(SB)/8, $0x7ff8000000000001
+DATA constant42<>+16(SB)/8, $0x7ff8000000000001
+DATA constant42<>+24(SB)/8, $0x7ff8000000000001
+DATA constant42<>+32(SB)/8, $0x7ff8000000000001
+DATA constant42<>+40(SB)/8, $0x7ff8000000000001
+DATA constant42<>+48(SB)/8, $0x7ff8000000000001
+DATA constant42<>+56(SB)/8, $0x7ff8000000000001
+GLOBL constant42<>(SB), RODATA|NOPTR, $64
 
 // func logisticAVX2(value []float64, slope []float64, second []float64, t []float64)
 // Requires: AVX, AVX2, FMA3
@@ -1063,33 +1257,31 @@ TEXT ·logisticAVX2(SB), NOSPLIT, $0-96
 	MOVQ t_base+72(FP), BX
 	MOVQ t_len+80(FP), SI
 	CMPQ SI, $+8
-	JLT  done33
+	JLT  done47
 
-loop32:
+loop46:
 	VMOVUPD     (BX), Y0
 	VMOVUPD     32(BX), Y1
-	VORPD       constant37<>+0(SB), Y0, Y2
-	VORPD       constant37<>+0(SB), Y1, Y3
-	VMOVUPD     constant1<>+0(SB), Y4
+	VORPD       constant38<>+0(SB), Y0, Y2
+	VORPD       constant38<>+0(SB), Y1, Y3
+	VMOVUPD     constant2<>+0(SB), Y4
 	VMAXPD      Y2, Y4, Y2
 	VMAXPD      Y3, Y4, Y3
-	VMOVUPD     constant2<>+0(SB), Y4
+	VMOVUPD     constant3<>+0(SB), Y4
 	VMINPD      Y2, Y4, Y2
 	VMINPD      Y3, Y4, Y3
-	VMULPD      constant3<>+0(SB), Y2, Y4
-	VMULPD      constant3<>+0(SB), Y3, Y5
-	VADDPD      constant4<>+0(SB), Y4, Y4
-	VADDPD      constant4<>+0(SB), Y5, Y5
-	VSUBPD      constant4<>+0(SB), Y4, Y4
-	VSUBPD      constant4<>+0(SB), Y5, Y5
-	VFMADD231PD constant5<>+0(SB), Y4, Y2
-	VFMADD231PD constant5<>+0(SB), Y5, Y3
+	VMULPD      constant4<>+0(SB), Y2, Y4
+	VMULPD      constant4<>+0(SB), Y3, Y5
+	VADDPD      constant5<>+0(SB), Y4, Y4
+	VADDPD      constant5<>+0(SB), Y5, Y5
+	VSUBPD      constant5<>+0(SB), Y4, Y4
+	VSUBPD      constant5<>+0(SB), Y5, Y5
 	VFMADD231PD constant6<>+0(SB), Y4, Y2
 	VFMADD231PD constant6<>+0(SB), Y5, Y3
-	VMOVUPD     constant7<>+0(SB), Y6
-	VMOVUPD     constant7<>+0(SB), Y7
-	VFMADD213PD constant8<>+0(SB), Y2, Y6
-	VFMADD213PD constant8<>+0(SB), Y3, Y7
+	VFMADD231PD constant7<>+0(SB), Y4, Y2
+	VFMADD231PD constant7<>+0(SB), Y5, Y3
+	VMOVUPD     constant8<>+0(SB), Y6
+	VMOVUPD     constant8<>+0(SB), Y7
 	VFMADD213PD constant9<>+0(SB), Y2, Y6
 	VFMADD213PD constant9<>+0(SB), Y3, Y7
 	VFMADD213PD constant10<>+0(SB), Y2, Y6
@@ -1112,38 +1304,40 @@ loop32:
 	VFMADD213PD constant18<>+0(SB), Y3, Y7
 	VFMADD213PD constant19<>+0(SB), Y2, Y6
 	VFMADD213PD constant19<>+0(SB), Y3, Y7
-	VFMADD213PD constant19<>+0(SB), Y2, Y6
-	VFMADD213PD constant19<>+0(SB), Y3, Y7
-	VMULPD      constant18<>+0(SB), Y4, Y2
-	VMULPD      constant18<>+0(SB), Y5, Y3
-	VADDPD      constant4<>+0(SB), Y2, Y2
-	VADDPD      constant4<>+0(SB), Y3, Y3
-	VSUBPD      constant4<>+0(SB), Y2, Y2
-	VSUBPD      constant4<>+0(SB), Y3, Y3
-	VADDPD      constant20<>+0(SB), Y2, Y8
-	VADDPD      constant20<>+0(SB), Y3, Y9
+	VFMADD213PD constant20<>+0(SB), Y2, Y6
+	VFMADD213PD constant20<>+0(SB), Y3, Y7
+	VFMADD213PD constant20<>+0(SB), Y2, Y6
+	VFMADD213PD constant20<>+0(SB), Y3, Y7
+	VMULPD      constant19<>+0(SB), Y4, Y2
+	VMULPD      constant19<>+0(SB), Y5, Y3
+	VADDPD      constant5<>+0(SB), Y2, Y2
+	VADDPD      constant5<>+0(SB), Y3, Y3
+	VSUBPD      constant5<>+0(SB), Y2, Y2
+	VSUBPD      constant5<>+0(SB), Y3, Y3
+	VADDPD      constant21<>+0(SB), Y2, Y8
+	VADDPD      constant21<>+0(SB), Y3, Y9
 	VPSLLQ      $0x34, Y8, Y8
 	VPSLLQ      $0x34, Y9, Y9
 	VMULPD      Y8, Y6, Y6
 	VMULPD      Y9, Y7, Y7
 	VSUBPD      Y2, Y4, Y2
 	VSUBPD      Y3, Y5, Y3
-	VADDPD      constant20<>+0(SB), Y2, Y2
-	VADDPD      constant20<>+0(SB), Y3, Y3
+	VADDPD      constant21<>+0(SB), Y2, Y2
+	VADDPD      constant21<>+0(SB), Y3, Y3
 	VPSLLQ      $0x34, Y2, Y2
 	VPSLLQ      $0x34, Y3, Y3
 	VMULPD      Y2, Y6, Y2
 	VMULPD      Y3, Y7, Y3
-	VADDPD      constant19<>+0(SB), Y2, Y4
-	VADDPD      constant19<>+0(SB), Y3, Y5
-	VMOVUPD     constant19<>+0(SB), Y6
+	VADDPD      constant20<>+0(SB), Y2, Y4
+	VADDPD      constant20<>+0(SB), Y3, Y5
+	VMOVUPD     constant20<>+0(SB), Y6
 	VDIVPD      Y4, Y6, Y7
 	VDIVPD      Y5, Y6, Y6
 	VMULPD      Y7, Y2, Y8
 	VMULPD      Y6, Y3, Y9
-	VCMPPD      $0x11, constant42<>+0(SB), Y0, Y10
+	VCMPPD      $0x11, constant43<>+0(SB), Y0, Y10
 	VBLENDVPD   Y10, Y8, Y7, Y10
-	VCMPPD      $0x11, constant42<>+0(SB), Y1, Y11
+	VCMPPD      $0x11, constant43<>+0(SB), Y1, Y11
 	VBLENDVPD   Y11, Y9, Y6, Y11
 	VMOVUPD     Y10, (CX)
 	VMOVUPD     Y11, 32(CX)
@@ -1151,38 +1345,36 @@ loop32:
 	VMULPD      Y6, Y9, Y9
 	VMOVUPD     Y8, (DX)
 	VMOVUPD     Y9, 32(DX)
-	VSUBPD      constant19<>+0(SB), Y4, Y8
-	VSUBPD      constant19<>+0(SB), Y5, Y9
+	VSUBPD      constant20<>+0(SB), Y4, Y8
+	VSUBPD      constant20<>+0(SB), Y5, Y9
 	VSUBPD      Y8, Y2, Y2
 	VSUBPD      Y9, Y3, Y3
 	VMULPD      Y7, Y2, Y2
 	VMULPD      Y6, Y3, Y3
-	VPADDQ      constant21<>+0(SB), Y4, Y4
-	VPADDQ      constant21<>+0(SB), Y5, Y5
+	VPADDQ      constant22<>+0(SB), Y4, Y4
+	VPADDQ      constant22<>+0(SB), Y5, Y5
 	VPSRLQ      $0x34, Y4, Y6
 	VPSRLQ      $0x34, Y5, Y7
-	VORPD       constant4<>+0(SB), Y6, Y6
-	VORPD       constant4<>+0(SB), Y7, Y7
-	VANDPD      constant22<>+0(SB), Y4, Y4
-	VANDPD      constant22<>+0(SB), Y5, Y5
-	VPADDQ      constant23<>+0(SB), Y4, Y4
-	VPADDQ      constant23<>+0(SB), Y5, Y5
-	VSUBPD      constant20<>+0(SB), Y6, Y6
-	VSUBPD      constant20<>+0(SB), Y7, Y7
-	VSUBPD      constant19<>+0(SB), Y4, Y4
-	VSUBPD      constant19<>+0(SB), Y5, Y5
-	VFMADD231PD constant24<>+0(SB), Y6, Y2
-	VFMADD231PD constant24<>+0(SB), Y7, Y3
-	VADDPD      constant25<>+0(SB), Y4, Y8
-	VADDPD      constant25<>+0(SB), Y5, Y9
+	VORPD       constant5<>+0(SB), Y6, Y6
+	VORPD       constant5<>+0(SB), Y7, Y7
+	VANDPD      constant23<>+0(SB), Y4, Y4
+	VANDPD      constant23<>+0(SB), Y5, Y5
+	VPADDQ      constant24<>+0(SB), Y4, Y4
+	VPADDQ      constant24<>+0(SB), Y5, Y5
+	VSUBPD      constant21<>+0(SB), Y6, Y6
+	VSUBPD      constant21<>+0(SB), Y7, Y7
+	VSUBPD      constant20<>+0(SB), Y4, Y4
+	VSUBPD      constant20<>+0(SB), Y5, Y5
+	VFMADD231PD constant25<>+0(SB), Y6, Y2
+	VFMADD231PD constant25<>+0(SB), Y7, Y3
+	VADDPD      constant26<>+0(SB), Y4, Y8
+	VADDPD      constant26<>+0(SB), Y5, Y9
 	VDIVPD      Y8, Y4, Y8
 	VDIVPD      Y9, Y5, Y9
 	VMULPD      Y8, Y8, Y10
 	VMULPD      Y9, Y9, Y11
-	VMOVUPD     constant26<>+0(SB), Y12
-	VMOVUPD     constant26<>+0(SB), Y13
-	VFMADD213PD constant27<>+0(SB), Y10, Y12
-	VFMADD213PD constant27<>+0(SB), Y11, Y13
+	VMOVUPD     constant27<>+0(SB), Y12
+	VMOVUPD     constant27<>+0(SB), Y13
 	VFMADD213PD constant28<>+0(SB), Y10, Y12
 	VFMADD213PD constant28<>+0(SB), Y11, Y13
 	VFMADD213PD constant29<>+0(SB), Y10, Y12
@@ -1199,10 +1391,12 @@ loop32:
 	VFMADD213PD constant34<>+0(SB), Y11, Y13
 	VFMADD213PD constant35<>+0(SB), Y10, Y12
 	VFMADD213PD constant35<>+0(SB), Y11, Y13
+	VFMADD213PD constant36<>+0(SB), Y10, Y12
+	VFMADD213PD constant36<>+0(SB), Y11, Y13
 	VMULPD      Y12, Y10, Y10
 	VMULPD      Y13, Y11, Y11
-	VMULPD      constant18<>+0(SB), Y4, Y12
-	VMULPD      constant18<>+0(SB), Y5, Y13
+	VMULPD      constant19<>+0(SB), Y4, Y12
+	VMULPD      constant19<>+0(SB), Y5, Y13
 	VMULPD      Y4, Y12, Y12
 	VMULPD      Y5, Y13, Y13
 	VADDPD      Y10, Y12, Y10
@@ -1213,9 +1407,9 @@ loop32:
 	VSUBPD      Y3, Y13, Y3
 	VSUBPD      Y2, Y4, Y2
 	VSUBPD      Y3, Y5, Y3
-	VFMADD231PD constant36<>+0(SB), Y6, Y2
-	VFMADD231PD constant36<>+0(SB), Y7, Y3
-	VMOVUPD     constant42<>+0(SB), Y4
+	VFMADD231PD constant37<>+0(SB), Y6, Y2
+	VFMADD231PD constant37<>+0(SB), Y7, Y3
+	VMOVUPD     constant43<>+0(SB), Y4
 	VMAXPD      Y0, Y4, Y0
 	VMAXPD      Y1, Y4, Y1
 	VADDPD      Y2, Y0, Y0
@@ -1228,26 +1422,25 @@ loop32:
 	ADDQ        $+64, BX
 	SUBQ        $+8, SI
 	CMPQ        SI, $+8
-	JGE         loop32
+	JGE         loop46
 
-done33:
+done47:
 	CMPQ SI, $+4
-	JLT  done35
+	JLT  done49
 
-loop34:
+loop48:
 	VMOVUPD     (BX), Y0
-	VORPD       constant37<>+0(SB), Y0, Y1
-	VMOVUPD     constant1<>+0(SB), Y2
-	VMAXPD      Y1, Y2, Y1
+	VORPD       constant38<>+0(SB), Y0, Y1
 	VMOVUPD     constant2<>+0(SB), Y2
+	VMAXPD      Y1, Y2, Y1
+	VMOVUPD     constant3<>+0(SB), Y2
 	VMINPD      Y1, Y2, Y1
-	VMULPD      constant3<>+0(SB), Y1, Y2
-	VADDPD      constant4<>+0(SB), Y2, Y2
-	VSUBPD      constant4<>+0(SB), Y2, Y2
-	VFMADD231PD constant5<>+0(SB), Y2, Y1
+	VMULPD      constant4<>+0(SB), Y1, Y2
+	VADDPD      constant5<>+0(SB), Y2, Y2
+	VSUBPD      constant5<>+0(SB), Y2, Y2
 	VFMADD231PD constant6<>+0(SB), Y2, Y1
-	VMOVUPD     constant7<>+0(SB), Y3
-	VFMADD213PD constant8<>+0(SB), Y1, Y3
+	VFMADD231PD constant7<>+0(SB), Y2, Y1
+	VMOVUPD     constant8<>+0(SB), Y3
 	VFMADD213PD constant9<>+0(SB), Y1, Y3
 	VFMADD213PD constant10<>+0(SB), Y1, Y3
 	VFMADD213PD constant11<>+0(SB), Y1, Y3
@@ -1259,42 +1452,42 @@ loop34:
 	VFMADD213PD constant17<>+0(SB), Y1, Y3
 	VFMADD213PD constant18<>+0(SB), Y1, Y3
 	VFMADD213PD constant19<>+0(SB), Y1, Y3
-	VFMADD213PD constant19<>+0(SB), Y1, Y3
-	VMULPD      constant18<>+0(SB), Y2, Y1
-	VADDPD      constant4<>+0(SB), Y1, Y1
-	VSUBPD      constant4<>+0(SB), Y1, Y1
-	VADDPD      constant20<>+0(SB), Y1, Y4
+	VFMADD213PD constant20<>+0(SB), Y1, Y3
+	VFMADD213PD constant20<>+0(SB), Y1, Y3
+	VMULPD      constant19<>+0(SB), Y2, Y1
+	VADDPD      constant5<>+0(SB), Y1, Y1
+	VSUBPD      constant5<>+0(SB), Y1, Y1
+	VADDPD      constant21<>+0(SB), Y1, Y4
 	VPSLLQ      $0x34, Y4, Y4
 	VMULPD      Y4, Y3, Y3
 	VSUBPD      Y1, Y2, Y1
-	VADDPD      constant20<>+0(SB), Y1, Y1
+	VADDPD      constant21<>+0(SB), Y1, Y1
 	VPSLLQ      $0x34, Y1, Y1
 	VMULPD      Y1, Y3, Y1
-	VADDPD      constant19<>+0(SB), Y1, Y2
-	VMOVUPD     constant19<>+0(SB), Y3
+	VADDPD      constant20<>+0(SB), Y1, Y2
+	VMOVUPD     constant20<>+0(SB), Y3
 	VDIVPD      Y2, Y3, Y3
 	VMULPD      Y3, Y1, Y4
-	VCMPPD      $0x11, constant42<>+0(SB), Y0, Y5
+	VCMPPD      $0x11, constant43<>+0(SB), Y0, Y5
 	VBLENDVPD   Y5, Y4, Y3, Y5
 	VMOVUPD     Y5, (CX)
 	VMULPD      Y3, Y4, Y4
 	VMOVUPD     Y4, (DX)
-	VSUBPD      constant19<>+0(SB), Y2, Y4
+	VSUBPD      constant20<>+0(SB), Y2, Y4
 	VSUBPD      Y4, Y1, Y1
 	VMULPD      Y3, Y1, Y1
-	VPADDQ      constant21<>+0(SB), Y2, Y2
+	VPADDQ      constant22<>+0(SB), Y2, Y2
 	VPSRLQ      $0x34, Y2, Y3
-	VORPD       constant4<>+0(SB), Y3, Y3
-	VANDPD      constant22<>+0(SB), Y2, Y2
-	VPADDQ      constant23<>+0(SB), Y2, Y2
-	VSUBPD      constant20<>+0(SB), Y3, Y3
-	VSUBPD      constant19<>+0(SB), Y2, Y2
-	VFMADD231PD constant24<>+0(SB), Y3, Y1
-	VADDPD      constant25<>+0(SB), Y2, Y4
+	VORPD       constant5<>+0(SB), Y3, Y3
+	VANDPD      constant23<>+0(SB), Y2, Y2
+	VPADDQ      constant24<>+0(SB), Y2, Y2
+	VSUBPD      constant21<>+0(SB), Y3, Y3
+	VSUBPD      constant20<>+0(SB), Y2, Y2
+	VFMADD231PD constant25<>+0(SB), Y3, Y1
+	VADDPD      constant26<>+0(SB), Y2, Y4
 	VDIVPD      Y4, Y2, Y4
 	VMULPD      Y4, Y4, Y5
-	VMOVUPD     constant26<>+0(SB), Y6
-	VFMADD213PD constant27<>+0(SB), Y5, Y6
+	VMOVUPD     constant27<>+0(SB), Y6
 	VFMADD213PD constant28<>+0(SB), Y5, Y6
 	VFMADD213PD constant29<>+0(SB), Y5, Y6
 	VFMADD213PD constant30<>+0(SB), Y5, Y6
@@ -1303,15 +1496,16 @@ loop34:
 	VFMADD213PD constant33<>+0(SB), Y5, Y6
 	VFMADD213PD constant34<>+0(SB), Y5, Y6
 	VFMADD213PD constant35<>+0(SB), Y5, Y6
+	VFMADD213PD constant36<>+0(SB), Y5, Y6
 	VMULPD      Y6, Y5, Y5
-	VMULPD      constant18<>+0(SB), Y2, Y6
+	VMULPD      constant19<>+0(SB), Y2, Y6
 	VMULPD      Y2, Y6, Y6
 	VADDPD      Y5, Y6, Y5
 	VFMADD231PD Y5, Y4, Y1
 	VSUBPD      Y1, Y6, Y1
 	VSUBPD      Y1, Y2, Y1
-	VFMADD231PD constant36<>+0(SB), Y3, Y1
-	VMOVUPD     constant42<>+0(SB), Y2
+	VFMADD231PD constant37<>+0(SB), Y3, Y1
+	VMOVUPD     constant43<>+0(SB), Y2
 	VMAXPD      Y0, Y2, Y0
 	VADDPD      Y1, Y0, Y0
 	VMOVUPD     Y0, (AX)
@@ -1321,29 +1515,28 @@ loop34:
 	ADDQ        $+32, BX
 	SUBQ        $+4, SI
 	CMPQ        SI, $+4
-	JGE         loop34
+	JGE         loop48
 
-done35:
+done49:
 	CMPQ         SI, $+4
-	JGT          skip36
+	JGT          skip50
 	CMPQ         SI, $+1
-	JLT          skip36
+	JLT          skip50
 	VMOVQ        SI, X0
 	VPBROADCASTQ X0, Y0
 	VPCMPGTQ     constant0<>+0(SB), Y0, Y0
 	VMASKMOVPD   (BX), Y0, Y1
-	VORPD        constant37<>+0(SB), Y1, Y2
-	VMOVUPD      constant1<>+0(SB), Y3
-	VMAXPD       Y2, Y3, Y2
+	VORPD        constant38<>+0(SB), Y1, Y2
 	VMOVUPD      constant2<>+0(SB), Y3
+	VMAXPD       Y2, Y3, Y2
+	VMOVUPD      constant3<>+0(SB), Y3
 	VMINPD       Y2, Y3, Y2
-	VMULPD       constant3<>+0(SB), Y2, Y3
-	VADDPD       constant4<>+0(SB), Y3, Y3
-	VSUBPD       constant4<>+0(SB), Y3, Y3
-	VFMADD231PD  constant5<>+0(SB), Y3, Y2
+	VMULPD       constant4<>+0(SB), Y2, Y3
+	VADDPD       constant5<>+0(SB), Y3, Y3
+	VSUBPD       constant5<>+0(SB), Y3, Y3
 	VFMADD231PD  constant6<>+0(SB), Y3, Y2
-	VMOVUPD      constant7<>+0(SB), Y4
-	VFMADD213PD  constant8<>+0(SB), Y2, Y4
+	VFMADD231PD  constant7<>+0(SB), Y3, Y2
+	VMOVUPD      constant8<>+0(SB), Y4
 	VFMADD213PD  constant9<>+0(SB), Y2, Y4
 	VFMADD213PD  constant10<>+0(SB), Y2, Y4
 	VFMADD213PD  constant11<>+0(SB), Y2, Y4
@@ -1355,42 +1548,42 @@ done35:
 	VFMADD213PD  constant17<>+0(SB), Y2, Y4
 	VFMADD213PD  constant18<>+0(SB), Y2, Y4
 	VFMADD213PD  constant19<>+0(SB), Y2, Y4
-	VFMADD213PD  constant19<>+0(SB), Y2, Y4
-	VMULPD       constant18<>+0(SB), Y3, Y2
-	VADDPD       constant4<>+0(SB), Y2, Y2
-	VSUBPD       constant4<>+0(SB), Y2, Y2
-	VADDPD       constant20<>+0(SB), Y2, Y5
+	VFMADD213PD  constant20<>+0(SB), Y2, Y4
+	VFMADD213PD  constant20<>+0(SB), Y2, Y4
+	VMULPD       constant19<>+0(SB), Y3, Y2
+	VADDPD       constant5<>+0(SB), Y2, Y2
+	VSUBPD       constant5<>+0(SB), Y2, Y2
+	VADDPD       constant21<>+0(SB), Y2, Y5
 	VPSLLQ       $0x34, Y5, Y5
 	VMULPD       Y5, Y4, Y4
 	VSUBPD       Y2, Y3, Y2
-	VADDPD       constant20<>+0(SB), Y2, Y2
+	VADDPD       constant21<>+0(SB), Y2, Y2
 	VPSLLQ       $0x34, Y2, Y2
 	VMULPD       Y2, Y4, Y2
-	VADDPD       constant19<>+0(SB), Y2, Y3
-	VMOVUPD      constant19<>+0(SB), Y4
+	VADDPD       constant20<>+0(SB), Y2, Y3
+	VMOVUPD      constant20<>+0(SB), Y4
 	VDIVPD       Y3, Y4, Y4
 	VMULPD       Y4, Y2, Y5
-	VCMPPD       $0x11, constant42<>+0(SB), Y1, Y6
+	VCMPPD       $0x11, constant43<>+0(SB), Y1, Y6
 	VBLENDVPD    Y6, Y5, Y4, Y6
 	VMASKMOVPD   Y6, Y0, (CX)
 	VMULPD       Y4, Y5, Y5
 	VMASKMOVPD   Y5, Y0, (DX)
-	VSUBPD       constant19<>+0(SB), Y3, Y5
+	VSUBPD       constant20<>+0(SB), Y3, Y5
 	VSUBPD       Y5, Y2, Y2
 	VMULPD       Y4, Y2, Y2
-	VPADDQ       constant21<>+0(SB), Y3, Y3
+	VPADDQ       constant22<>+0(SB), Y3, Y3
 	VPSRLQ       $0x34, Y3, Y4
-	VORPD        constant4<>+0(SB), Y4, Y4
-	VANDPD       constant22<>+0(SB), Y3, Y3
-	VPADDQ       constant23<>+0(SB), Y3, Y3
-	VSUBPD       constant20<>+0(SB), Y4, Y4
-	VSUBPD       constant19<>+0(SB), Y3, Y3
-	VFMADD231PD  constant24<>+0(SB), Y4, Y2
-	VADDPD       constant25<>+0(SB), Y3, Y5
+	VORPD        constant5<>+0(SB), Y4, Y4
+	VANDPD       constant23<>+0(SB), Y3, Y3
+	VPADDQ       constant24<>+0(SB), Y3, Y3
+	VSUBPD       constant21<>+0(SB), Y4, Y4
+	VSUBPD       constant20<>+0(SB), Y3, Y3
+	VFMADD231PD  constant25<>+0(SB), Y4, Y2
+	VADDPD       constant26<>+0(SB), Y3, Y5
 	VDIVPD       Y5, Y3, Y5
 	VMULPD       Y5, Y5, Y6
-	VMOVUPD      constant26<>+0(SB), Y7
-	VFMADD213PD  constant27<>+0(SB), Y6, Y7
+	VMOVUPD      constant27<>+0(SB), Y7
 	VFMADD213PD  constant28<>+0(SB), Y6, Y7
 	VFMADD213PD  constant29<>+0(SB), Y6, Y7
 	VFMADD213PD  constant30<>+0(SB), Y6, Y7
@@ -1399,32 +1592,33 @@ done35:
 	VFMADD213PD  constant33<>+0(SB), Y6, Y7
 	VFMADD213PD  constant34<>+0(SB), Y6, Y7
 	VFMADD213PD  constant35<>+0(SB), Y6, Y7
+	VFMADD213PD  constant36<>+0(SB), Y6, Y7
 	VMULPD       Y7, Y6, Y6
-	VMULPD       constant18<>+0(SB), Y3, Y7
+	VMULPD       constant19<>+0(SB), Y3, Y7
 	VMULPD       Y3, Y7, Y7
 	VADDPD       Y6, Y7, Y6
 	VFMADD231PD  Y6, Y5, Y2
 	VSUBPD       Y2, Y7, Y2
 	VSUBPD       Y2, Y3, Y2
-	VFMADD231PD  constant36<>+0(SB), Y4, Y2
-	VMOVUPD      constant42<>+0(SB), Y3
+	VFMADD231PD  constant37<>+0(SB), Y4, Y2
+	VMOVUPD      constant43<>+0(SB), Y3
 	VMAXPD       Y1, Y3, Y1
 	VADDPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)
 
-skip36:
+skip50:
 	VZEROUPPER
 	RET
 
-DATA constant42<>+0(SB)/8, $0x0000000000000000
-DATA constant42<>+8(SB)/8, $0x0000000000000000
-DATA constant42<>+16(SB)/8, $0x0000000000000000
-DATA constant42<>+24(SB)/8, $0x0000000000000000
-DATA constant42<>+32(SB)/8, $0x0000000000000000
-DATA constant42<>+40(SB)/8, $0x0000000000000000
-DATA constant42<>+48(SB)/8, $0x0000000000000000
-DATA constant42<>+56(SB)/8, $0x0000000000000000
-GLOBL constant42<>(SB), RODATA|NOPTR, $64
+DATA constant43<>+0(SB)/8, $0x0000000000000000
+DATA constant43<>+8(SB)/8, $0x0000000000000000
+DATA constant43<>+16(SB)/8, $0x0000000000000000
+DATA constant43<>+24(SB)/8, $0x0000000000000000
+DATA constant43<>+32(SB)/8, $0x0000000000000000
+DATA constant43<>+40(SB)/8, $0x0000000000000000
+DATA constant43<>+48(SB)/8, $0x0000000000000000
+DATA constant43<>+56(SB)/8, $0x0000000000000000
+GLOBL constant43<>(SB), RODATA|NOPTR, $64
 
 // func mulVecAVX2(dst []float64, a []float64, stride int, x []float64, ahead int)
 // Requires: AVX, AVX2, FMA3, MMX+
@@ -1443,9 +1637,9 @@ TEXT ·mulVecAVX2(SB), NOSPLIT, $0-88
 	VPBROADCASTQ X0, Y0
 	VPCMPGTQ     constant0<>+0(SB), Y0, Y0
 	CMPQ         CX, $+4
-	JLT          done38
+	JLT          done52
 
-loop37:
+loop51:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -1455,9 +1649,9 @@ loop37:
 	MOVQ   DX, R10
 	LEAQ   (DX)(DI*1), R11
 	CMPQ   R9, $+4
-	JLT    done40
+	JLT    done54
 
-loop39:
+loop53:
 	VMOVUPD     (R8), Y5
 	PREFETCHT0  (R11)
 	VMOVUPD     (R10), Y6
@@ -1476,13 +1670,13 @@ loop39:
 	ADDQ        $+32, R11
 	SUBQ        $+4, R9
 	CMPQ        R9, $+4
-	JGE         loop39
+	JGE         loop53
 
-done40:
+done54:
 	CMPQ        R9, $+4
-	JGT         skip41
+	JGT         skip55
 	CMPQ        R9, $+1
-	JLT         skip41
+	JLT         skip55
 	VMASKMOVPD  (R8), Y0, Y5
 	PREFETCHT0  (R11)
 	VMASKMOVPD  (R10), Y0, Y6
@@ -1497,7 +1691,7 @@ done40:
 	VMASKMOVPD  (R10)(SI*1), Y0, Y6
 	VFMADD231PD Y6, Y5, Y4
 
-skip41:
+skip55:
 	VHADDPD    Y2, Y1, Y1
 	VHADDPD    Y4, Y3, Y2
 	VPERM2F128 $0x21, Y2, Y1, Y3
@@ -1508,22 +1702,22 @@ skip41:
 	ADDQ       $+32, AX
 	SUBQ       $+4, CX
 	CMPQ       CX, $+4
-	JGE        loop37
+	JGE        loop51
 
-done38:
+done52:
 	CMPQ CX, $+1
-	JLT  done43
+	JLT  done57
 
-loop42:
+loop56:
 	VXORPD Y1, Y1, Y1
 	MOVQ   x_base+56(FP), SI
 	MOVQ   x_len+64(FP), R8
 	MOVQ   DX, R9
 	LEAQ   (DX)(DI*1), R10
 	CMPQ   R8, $+4
-	JLT    done45
+	JLT    done59
 
-loop44:
+loop58:
 	VMOVUPD     (SI), Y2
 	PREFETCHT0  (R10)
 	VMOVUPD     (R9), Y3
@@ -1533,19 +1727,19 @@ loop44:
 	ADDQ        $+32, R10
 	SUBQ        $+4, R8
 	CMPQ        R8, $+4
-	JGE         loop44
+	JGE         loop58
 
-done45:
+done59:
 	CMPQ        R8, $+4
-	JGT         skip46
+	JGT         skip60
 	CMPQ        R8, $+1
-	JLT         skip46
+	JLT         skip60
 	VMASKMOVPD  (SI), Y0, Y2
 	PREFETCHT0  (R10)
 	VMASKMOVPD  (R9), Y0, Y3
 	VFMADD231PD Y3, Y2, Y1
 
-skip46:
+skip60:
 	VHADDPD      Y1, Y1, Y1
 	VEXTRACTF128 $0x01, Y1, X2
 	VADDSD       X2, X1, X2
@@ -1554,9 +1748,9 @@ skip46:
 	ADDQ         $+8, AX
 	SUBQ         $+1, CX
 	CMPQ         CX, $+1
-	JGE          loop42
+	JGE          loop56
 
-done43:
+done57:
 	VZEROUPPER
 	RET
 
@@ -1567,9 +1761,9 @@ TEXT ·addMulTAVX2(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+41
-	JLT  done48
+	JLT  done62
 
-loop47:
+loop61:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -1588,9 +1782,9 @@ loop47:
 	SHLQ   $0x03, R8
 	MOVQ   rows+48(FP), R9
 	CMPQ   R9, $+1
-	JLT    done50
+	JLT    done64
 
-loop49:
+loop63:
 	VBROADCASTSD (SI), Y10
 	ADDQ         $+8, SI
 	PREFETCHT0   (BX)(R8*1)
@@ -1621,9 +1815,9 @@ loop49:
 	ADDQ         DI, BX
 	SUBQ         $+1, R9
 	CMPQ         R9, $+1
-	JGE          loop49
+	JGE          loop63
 
-done50:
+done64:
 	VMOVUPD (AX), Y10
 	VADDPD  Y10, Y0, Y0
 	VMOVUPD Y0, (AX)
@@ -1658,13 +1852,13 @@ done50:
 	ADDQ    $+320, DX
 	SUBQ    $+40, CX
 	CMPQ    CX, $+41
-	JGE     loop47
+	JGE     loop61
 
-done48:
+done62:
 	CMPQ         CX, $+4
-	JGT          skip51
+	JGT          skip65
 	CMPQ         CX, $+1
-	JLT          skip51
+	JLT          skip65
 	SUBQ         $+0, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -1678,9 +1872,9 @@ done48:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done53
+	JLT          done67
 
-loop52:
+loop66:
 	VBROADCASTSD (DX), Y2
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -1689,20 +1883,20 @@ loop52:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop52
+	JGE          loop66
 
-done53:
+done67:
 	VMASKMOVPD (AX), Y0, Y2
 	VADDPD     Y2, Y1, Y1
 	VMASKMOVPD Y1, Y0, (AX)
 	VZEROUPPER
 	RET
 
-skip51:
+skip65:
 	CMPQ         CX, $+8
-	JGT          skip54
+	JGT          skip68
 	CMPQ         CX, $+5
-	JLT          skip54
+	JLT          skip68
 	SUBQ         $+4, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -1717,9 +1911,9 @@ skip51:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done56
+	JLT          done70
 
-loop55:
+loop69:
 	VBROADCASTSD (DX), Y3
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -1730,9 +1924,9 @@ loop55:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop55
+	JGE          loop69
 
-done56:
+done70:
 	VMOVUPD    (AX), Y3
 	VADDPD     Y3, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -1742,11 +1936,11 @@ done56:
 	VZEROUPPER
 	RET
 
-skip54:
+skip68:
 	CMPQ         CX, $+12
-	JGT          skip57
+	JGT          skip71
 	CMPQ         CX, $+9
-	JLT          skip57
+	JLT          skip71
 	SUBQ         $+8, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -1762,9 +1956,9 @@ skip54:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done59
+	JLT          done73
 
-loop58:
+loop72:
 	VBROADCASTSD (DX), Y4
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -1778,9 +1972,9 @@ loop58:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop58
+	JGE          loop72
 
-done59:
+done73:
 	VMOVUPD    (AX), Y4
 	VADDPD     Y4, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -1793,11 +1987,11 @@ done59:
 	VZEROUPPER
 	RET
 
-skip57:
+skip71:
 	CMPQ         CX, $+16
-	JGT          skip60
+	JGT          skip74
 	CMPQ         CX, $+13
-	JLT          skip60
+	JLT          skip74
 	SUBQ         $+12, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -1814,9 +2008,9 @@ skip57:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done62
+	JLT          done76
 
-loop61:
+loop75:
 	VBROADCASTSD (DX), Y5
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -1832,9 +2026,9 @@ loop61:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop61
+	JGE          loop75
 
-done62:
+done76:
 	VMOVUPD    (AX), Y5
 	VADDPD     Y5, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -1850,11 +2044,11 @@ done62:
 	VZEROUPPER
 	RET
 
-skip60:
+skip74:
 	CMPQ         CX, $+20
-	JGT          skip63
+	JGT          skip77
 	CMPQ         CX, $+17
-	JLT          skip63
+	JLT          skip77
 	SUBQ         $+16, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -1872,9 +2066,9 @@ skip60:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done65
+	JLT          done79
 
-loop64:
+loop78:
 	VBROADCASTSD (DX), Y6
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -1893,9 +2087,9 @@ loop64:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop64
+	JGE          loop78
 
-done65:
+done79:
 	VMOVUPD    (AX), Y6
 	VADDPD     Y6, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -1914,11 +2108,11 @@ done65:
 	VZEROUPPER
 	RET
 
-skip63:
+skip77:
 	CMPQ         CX, $+24
-	JGT          skip66
+	JGT          skip80
 	CMPQ         CX, $+21
-	JLT          skip66
+	JLT          skip80
 	SUBQ         $+20, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -1937,9 +2131,9 @@ skip63:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done68
+	JLT          done82
 
-loop67:
+loop81:
 	VBROADCASTSD (DX), Y7
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -1960,9 +2154,9 @@ loop67:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop67
+	JGE          loop81
 
-done68:
+done82:
 	VMOVUPD    (AX), Y7
 	VADDPD     Y7, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -1984,11 +2178,11 @@ done68:
 	VZEROUPPER
 	RET
 
-skip66:
+skip80:
 	CMPQ         CX, $+28
-	JGT          skip69
+	JGT          skip83
 	CMPQ         CX, $+25
-	JLT          skip69
+	JLT          skip83
 	SUBQ         $+24, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2008,9 +2202,9 @@ skip66:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done71
+	JLT          done85
 
-loop70:
+loop84:
 	VBROADCASTSD (DX), Y8
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2034,9 +2228,9 @@ loop70:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop70
+	JGE          loop84
 
-done71:
+done85:
 	VMOVUPD    (AX), Y8
 	VADDPD     Y8, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2061,11 +2255,11 @@ done71:
 	VZEROUPPER
 	RET
 
-skip69:
+skip83:
 	CMPQ         CX, $+32
-	JGT          skip72
+	JGT          skip86
 	CMPQ         CX, $+29
-	JLT          skip72
+	JLT          skip86
 	SUBQ         $+28, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2086,9 +2280,9 @@ skip69:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done74
+	JLT          done88
 
-loop73:
+loop87:
 	VBROADCASTSD (DX), Y9
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2114,9 +2308,9 @@ loop73:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop73
+	JGE          loop87
 
-done74:
+done88:
 	VMOVUPD    (AX), Y9
 	VADDPD     Y9, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2144,11 +2338,11 @@ done74:
 	VZEROUPPER
 	RET
 
-skip72:
+skip86:
 	CMPQ         CX, $+36
-	JGT          skip75
+	JGT          skip89
 	CMPQ         CX, $+33
-	JLT          skip75
+	JLT          skip89
 	SUBQ         $+32, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2170,9 +2364,9 @@ skip72:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done77
+	JLT          done91
 
-loop76:
+loop90:
 	VBROADCASTSD (DX), Y10
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2201,9 +2395,9 @@ loop76:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop76
+	JGE          loop90
 
-done77:
+done91:
 	VMOVUPD    (AX), Y10
 	VADDPD     Y10, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2234,11 +2428,11 @@ done77:
 	VZEROUPPER
 	RET
 
-skip75:
+skip89:
 	CMPQ         CX, $+40
-	JGT          skip78
+	JGT          skip92
 	CMPQ         CX, $+37
-	JLT          skip78
+	JLT          skip92
 	SUBQ         $+36, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2261,9 +2455,9 @@ skip75:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done80
+	JLT          done94
 
-loop79:
+loop93:
 	VBROADCASTSD (DX), Y11
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2294,9 +2488,9 @@ loop79:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop79
+	JGE          loop93
 
-done80:
+done94:
 	VMOVUPD    (AX), Y11
 	VADDPD     Y11, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2330,7 +2524,7 @@ done80:
 	VZEROUPPER
 	RET
 
-skip78:
+skip92:
 	VZEROUPPER
 	RET
 
@@ -2341,9 +2535,9 @@ TEXT ·addSquaresTAVX2(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+41
-	JLT  done82
+	JLT  done96
 
-loop81:
+loop95:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -2362,9 +2556,9 @@ loop81:
 	SHLQ   $0x03, R8
 	MOVQ   rows+48(FP), R9
 	CMPQ   R9, $+1
-	JLT    done84
+	JLT    done98
 
-loop83:
+loop97:
 	VBROADCASTSD (SI), Y10
 	ADDQ         $+8, SI
 	PREFETCHT0   (BX)(R8*1)
@@ -2405,9 +2599,9 @@ loop83:
 	ADDQ         DI, BX
 	SUBQ         $+1, R9
 	CMPQ         R9, $+1
-	JGE          loop83
+	JGE          loop97
 
-done84:
+done98:
 	VMOVUPD (AX), Y10
 	VADDPD  Y10, Y0, Y0
 	VMOVUPD Y0, (AX)
@@ -2442,13 +2636,13 @@ done84:
 	ADDQ    $+320, DX
 	SUBQ    $+40, CX
 	CMPQ    CX, $+41
-	JGE     loop81
+	JGE     loop95
 
-done82:
+done96:
 	CMPQ         CX, $+4
-	JGT          skip85
+	JGT          skip99
 	CMPQ         CX, $+1
-	JLT          skip85
+	JLT          skip99
 	SUBQ         $+0, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2462,9 +2656,9 @@ done82:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done87
+	JLT          done101
 
-loop86:
+loop100:
 	VBROADCASTSD (DX), Y2
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2474,20 +2668,20 @@ loop86:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop86
+	JGE          loop100
 
-done87:
+done101:
 	VMASKMOVPD (AX), Y0, Y2
 	VADDPD     Y2, Y1, Y1
 	VMASKMOVPD Y1, Y0, (AX)
 	VZEROUPPER
 	RET
 
-skip85:
+skip99:
 	CMPQ         CX, $+8
-	JGT          skip88
+	JGT          skip102
 	CMPQ         CX, $+5
-	JLT          skip88
+	JLT          skip102
 	SUBQ         $+4, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2502,9 +2696,9 @@ skip85:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done90
+	JLT          done104
 
-loop89:
+loop103:
 	VBROADCASTSD (DX), Y3
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2517,9 +2711,9 @@ loop89:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop89
+	JGE          loop103
 
-done90:
+done104:
 	VMOVUPD    (AX), Y3
 	VADDPD     Y3, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2529,11 +2723,11 @@ done90:
 	VZEROUPPER
 	RET
 
-skip88:
+skip102:
 	CMPQ         CX, $+12
-	JGT          skip91
+	JGT          skip105
 	CMPQ         CX, $+9
-	JLT          skip91
+	JLT          skip105
 	SUBQ         $+8, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2549,9 +2743,9 @@ skip88:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done93
+	JLT          done107
 
-loop92:
+loop106:
 	VBROADCASTSD (DX), Y4
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2568,9 +2762,9 @@ loop92:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop92
+	JGE          loop106
 
-done93:
+done107:
 	VMOVUPD    (AX), Y4
 	VADDPD     Y4, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2583,11 +2777,11 @@ done93:
 	VZEROUPPER
 	RET
 
-skip91:
+skip105:
 	CMPQ         CX, $+16
-	JGT          skip94
+	JGT          skip108
 	CMPQ         CX, $+13
-	JLT          skip94
+	JLT          skip108
 	SUBQ         $+12, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2604,9 +2798,9 @@ skip91:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done96
+	JLT          done110
 
-loop95:
+loop109:
 	VBROADCASTSD (DX), Y5
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2626,9 +2820,9 @@ loop95:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop95
+	JGE          loop109
 
-done96:
+done110:
 	VMOVUPD    (AX), Y5
 	VADDPD     Y5, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2644,11 +2838,11 @@ done96:
 	VZEROUPPER
 	RET
 
-skip94:
+skip108:
 	CMPQ         CX, $+20
-	JGT          skip97
+	JGT          skip111
 	CMPQ         CX, $+17
-	JLT          skip97
+	JLT          skip111
 	SUBQ         $+16, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2666,9 +2860,9 @@ skip94:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done99
+	JLT          done113
 
-loop98:
+loop112:
 	VBROADCASTSD (DX), Y6
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2692,9 +2886,9 @@ loop98:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop98
+	JGE          loop112
 
-done99:
+done113:
 	VMOVUPD    (AX), Y6
 	VADDPD     Y6, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2713,11 +2907,11 @@ done99:
 	VZEROUPPER
 	RET
 
-skip97:
+skip111:
 	CMPQ         CX, $+24
-	JGT          skip100
+	JGT          skip114
 	CMPQ         CX, $+21
-	JLT          skip100
+	JLT          skip114
 	SUBQ         $+20, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2736,9 +2930,9 @@ skip97:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done102
+	JLT          done116
 
-loop101:
+loop115:
 	VBROADCASTSD (DX), Y7
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2765,9 +2959,9 @@ loop101:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop101
+	JGE          loop115
 
-done102:
+done116:
 	VMOVUPD    (AX), Y7
 	VADDPD     Y7, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2789,11 +2983,11 @@ done102:
 	VZEROUPPER
 	RET
 
-skip100:
+skip114:
 	CMPQ         CX, $+28
-	JGT          skip103
+	JGT          skip117
 	CMPQ         CX, $+25
-	JLT          skip103
+	JLT          skip117
 	SUBQ         $+24, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2813,9 +3007,9 @@ skip100:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done105
+	JLT          done119
 
-loop104:
+loop118:
 	VBROADCASTSD (DX), Y8
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2846,9 +3040,9 @@ loop104:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop104
+	JGE          loop118
 
-done105:
+done119:
 	VMOVUPD    (AX), Y8
 	VADDPD     Y8, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2873,11 +3067,11 @@ done105:
 	VZEROUPPER
 	RET
 
-skip103:
+skip117:
 	CMPQ         CX, $+32
-	JGT          skip106
+	JGT          skip120
 	CMPQ         CX, $+29
-	JLT          skip106
+	JLT          skip120
 	SUBQ         $+28, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2898,9 +3092,9 @@ skip103:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done108
+	JLT          done122
 
-loop107:
+loop121:
 	VBROADCASTSD (DX), Y9
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2934,9 +3128,9 @@ loop107:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop107
+	JGE          loop121
 
-done108:
+done122:
 	VMOVUPD    (AX), Y9
 	VADDPD     Y9, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2964,11 +3158,11 @@ done108:
 	VZEROUPPER
 	RET
 
-skip106:
+skip120:
 	CMPQ         CX, $+36
-	JGT          skip109
+	JGT          skip123
 	CMPQ         CX, $+33
-	JLT          skip109
+	JLT          skip123
 	SUBQ         $+32, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2990,9 +3184,9 @@ skip106:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done111
+	JLT          done125
 
-loop110:
+loop124:
 	VBROADCASTSD (DX), Y10
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -3030,9 +3224,9 @@ loop110:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop110
+	JGE          loop124
 
-done111:
+done125:
 	VMOVUPD    (AX), Y10
 	VADDPD     Y10, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -3063,11 +3257,11 @@ done111:
 	VZEROUPPER
 	RET
 
-skip109:
+skip123:
 	CMPQ         CX, $+40
-	JGT          skip112
+	JGT          skip126
 	CMPQ         CX, $+37
-	JLT          skip112
+	JLT          skip126
 	SUBQ         $+36, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3090,9 +3284,9 @@ skip109:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done114
+	JLT          done128
 
-loop113:
+loop127:
 	VBROADCASTSD (DX), Y11
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -3133,9 +3327,9 @@ loop113:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop113
+	JGE          loop127
 
-done114:
+done128:
 	VMOVUPD    (AX), Y11
 	VADDPD     Y11, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -3169,7 +3363,7 @@ done114:
 	VZEROUPPER
 	RET
 
-skip112:
+skip126:
 	VZEROUPPER
 	RET
 
@@ -3180,9 +3374,9 @@ TEXT ·raiseToColumnMaxAVX2(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+41
-	JLT  done116
+	JLT  done130
 
-loop115:
+loop129:
 	VMOVUPD (AX), Y0
 	VMOVUPD 32(AX), Y1
 	VMOVUPD 64(AX), Y2
@@ -3201,60 +3395,60 @@ loop115:
 	SHLQ    $0x03, DI
 	MOVQ    rows+48(FP), R8
 	CMPQ    R8, $+1
-	JLT     done118
+	JLT     done132
 
-loop117:
+loop131:
 	PREFETCHT0 (BX)(DI*1)
 	VMOVUPD    (BX), Y10
-	VANDPD     constant43<>+0(SB), Y10, Y10
+	VANDPD     constant1<>+0(SB), Y10, Y10
 	VPCMPGTQ   Y0, Y10, Y11
 	VBLENDVPD  Y11, Y10, Y0, Y0
 	VMOVUPD    32(BX), Y10
-	VANDPD     constant43<>+0(SB), Y10, Y10
+	VANDPD     constant1<>+0(SB), Y10, Y10
 	VPCMPGTQ   Y1, Y10, Y11
 	VBLENDVPD  Y11, Y10, Y1, Y1
 	PREFETCHT0 64(BX)(DI*1)
 	VMOVUPD    64(BX), Y10
-	VANDPD     constant43<>+0(SB), Y10, Y10
+	VANDPD     constant1<>+0(SB), Y10, Y10
 	VPCMPGTQ   Y2, Y10, Y11
 	VBLENDVPD  Y11, Y10, Y2, Y2
 	VMOVUPD    96(BX), Y10
-	VANDPD     constant43<>+0(SB), Y10, Y10
+	VANDPD     constant1<>+0(SB), Y10, Y10
 	VPCMPGTQ   Y3, Y10, Y11
 	VBLENDVPD  Y11, Y10, Y3, Y3
 	PREFETCHT0 128(BX)(DI*1)
 	VMOVUPD    128(BX), Y10
-	VANDPD     constant43<>+0(SB), Y10, Y10
+	VANDPD     constant1<>+0(SB), Y10, Y10
 	VPCMPGTQ   Y4, Y10, Y11
 	VBLENDVPD  Y11, Y10, Y4, Y4
 	VMOVUPD    160(BX), Y10
-	VANDPD     constant43<>+0(SB), Y10, Y10
+	VANDPD     constant1<>+0(SB), Y10, Y10
 	VPCMPGTQ   Y5, Y10, Y11
 	VBLENDVPD  Y11, Y10, Y5, Y5
 	PREFETCHT0 192(BX)(DI*1)
 	VMOVUPD    192(BX), Y10
-	VANDPD     constant43<>+0(SB), Y10, Y10
+	VANDPD     constant1<>+0(SB), Y10, Y10
 	VPCMPGTQ   Y6, Y10, Y11
 	VBLENDVPD  Y11, Y10, Y6, Y6
 	VMOVUPD    224(BX), Y10
-	VANDPD     constant43<>+0(SB), Y10, Y10
+	VANDPD     constant1<>+0(SB), Y10, Y10
 	VPCMPGTQ   Y7, Y10, Y11
 	VBLENDVPD  Y11, Y10, Y7, Y7
 	PREFETCHT0 256(BX)(DI*1)
 	VMOVUPD    256(BX), Y10
-	VANDPD     constant43<>+0(SB), Y10, Y10
+	VANDPD     constant1<>+0(SB), Y10, Y10
 	VPCMPGTQ   Y8, Y10, Y11
 	VBLENDVPD  Y11, Y10, Y8, Y8
 	VMOVUPD    288(BX), Y10
-	VANDPD     constant43<>+0(SB), Y10, Y10
+	VANDPD     constant1<>+0(SB), Y10, Y10
 	VPCMPGTQ   Y9, Y10, Y11
 	VBLENDVPD  Y11, Y10, Y9, Y9
 	ADDQ       SI, BX
 	SUBQ       $+1, R8
 	CMPQ       R8, $+1
-	JGE        loop117
+	JGE        loop131
 
-done118:
+done132:
 	VMOVUPD Y0, (AX)
 	VMOVUPD Y1, 32(AX)
 	VMOVUPD Y2, 64(AX)
@@ -3269,13 +3463,13 @@ done118:
 	ADDQ    $+320, DX
 	SUBQ    $+40, CX
 	CMPQ    CX, $+41
-	JGE     loop115
+	JGE     loop129
 
-done116:
+done130:
 	CMPQ         CX, $+4
-	JGT          skip119
+	JGT          skip133
 	CMPQ         CX, $+1
-	JLT          skip119
+	JLT          skip133
 	SUBQ         $+0, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3289,29 +3483,29 @@ done116:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), SI
 	CMPQ         SI, $+1
-	JLT          done121
+	JLT          done135
 
-loop120:
+loop134:
 	PREFETCHT0 (CX)(BX*1)
 	VMASKMOVPD (CX), Y0, Y2
-	VANDPD     constant43<>+0(SB), Y2, Y2
+	VANDPD     constant1<>+0(SB), Y2, Y2
 	VPCMPGTQ   Y1, Y2, Y3
 	VBLENDVPD  Y3, Y2, Y1, Y1
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop120
+	JGE        loop134
 
-done121:
+done135:
 	VMASKMOVPD Y1, Y0, (AX)
 	VZEROUPPER
 	RET
 
-skip119:
+skip133:
 	CMPQ         CX, $+8
-	JGT          skip122
+	JGT          skip136
 	CMPQ         CX, $+5
-	JLT          skip122
+	JLT          skip136
 	SUBQ         $+4, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3326,34 +3520,34 @@ skip119:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), SI
 	CMPQ         SI, $+1
-	JLT          done124
+	JLT          done138
 
-loop123:
+loop137:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Y3
-	VANDPD     constant43<>+0(SB), Y3, Y3
+	VANDPD     constant1<>+0(SB), Y3, Y3
 	VPCMPGTQ   Y1, Y3, Y4
 	VBLENDVPD  Y4, Y3, Y1, Y1
 	VMASKMOVPD 32(CX), Y0, Y3
-	VANDPD     constant43<>+0(SB), Y3, Y3
+	VANDPD     constant1<>+0(SB), Y3, Y3
 	VPCMPGTQ   Y2, Y3, Y4
 	VBLENDVPD  Y4, Y3, Y2, Y2
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop123
+	JGE        loop137
 
-done124:
+done138:
 	VMOVUPD    Y1, (AX)
 	VMASKMOVPD Y2, Y0, 32(AX)
 	VZEROUPPER
 	RET
 
-skip122:
+skip136:
 	CMPQ         CX, $+12
-	JGT          skip125
+	JGT          skip139
 	CMPQ         CX, $+9
-	JLT          skip125
+	JLT          skip139
 	SUBQ         $+8, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3369,40 +3563,40 @@ skip122:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), SI
 	CMPQ         SI, $+1
-	JLT          done127
+	JLT          done141
 
-loop126:
+loop140:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Y4
-	VANDPD     constant43<>+0(SB), Y4, Y4
+	VANDPD     constant1<>+0(SB), Y4, Y4
 	VPCMPGTQ   Y1, Y4, Y5
 	VBLENDVPD  Y5, Y4, Y1, Y1
 	VMOVUPD    32(CX), Y4
-	VANDPD     constant43<>+0(SB), Y4, Y4
+	VANDPD     constant1<>+0(SB), Y4, Y4
 	VPCMPGTQ   Y2, Y4, Y5
 	VBLENDVPD  Y5, Y4, Y2, Y2
 	PREFETCHT0 64(CX)(BX*1)
 	VMASKMOVPD 64(CX), Y0, Y4
-	VANDPD     constant43<>+0(SB), Y4, Y4
+	VANDPD     constant1<>+0(SB), Y4, Y4
 	VPCMPGTQ   Y3, Y4, Y5
 	VBLENDVPD  Y5, Y4, Y3, Y3
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop126
+	JGE        loop140
 
-done127:
+done141:
 	VMOVUPD    Y1, (AX)
 	VMOVUPD    Y2, 32(AX)
 	VMASKMOVPD Y3, Y0, 64(AX)
 	VZEROUPPER
 	RET
 
-skip125:
+skip139:
 	CMPQ         CX, $+16
-	JGT          skip128
+	JGT          skip142
 	CMPQ         CX, $+13
-	JLT          skip128
+	JLT          skip142
 	SUBQ         $+12, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3419,33 +3613,33 @@ skip125:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), SI
 	CMPQ         SI, $+1
-	JLT          done130
+	JLT          done144
 
-loop129:
+loop143:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Y5
-	VANDPD     constant43<>+0(SB), Y5, Y5
+	VANDPD     constant1<>+0(SB), Y5, Y5
 	VPCMPGTQ   Y1, Y5, Y6
 	VBLENDVPD  Y6, Y5, Y1, Y1
 	VMOVUPD    32(CX), Y5
-	VANDPD     constant43<>+0(SB), Y5, Y5
+	VANDPD     constant1<>+0(SB), Y5, Y5
 	VPCMPGTQ   Y2, Y5, Y6
 	VBLENDVPD  Y6, Y5, Y2, Y2
 	PREFETCHT0 64(CX)(BX*1)
 	VMOVUPD    64(CX), Y5
-	VANDPD     constant43<>+0(SB), Y5, Y5
+	VANDPD     constant1<>+0(SB), Y5, Y5
 	VPCMPGTQ   Y3, Y5, Y6
 	VBLENDVPD  Y6, Y5, Y3, Y3
 	VMASKMOVPD 96(CX), Y0, Y5
-	VANDPD     constant43<>+0(SB), Y5, Y5
+	VANDPD     constant1<>+0(SB), Y5, Y5
 	VPCMPGTQ   Y4, Y5, Y6
 	VBLENDVPD  Y6, Y5, Y4, Y4
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop129
+	JGE        loop143
 
-done130:
+done144:
 	VMOVUPD    Y1, (AX)
 	VMOVUPD    Y2, 32(AX)
 	VMOVUPD    Y3, 64(AX)
@@ -3453,11 +3647,11 @@ done130:
 	VZEROUPPER
 	RET
 
-skip128:
+skip142:
 	CMPQ         CX, $+20
-	JGT          skip131
+	JGT          skip145
 	CMPQ         CX, $+17
-	JLT          skip131
+	JLT          skip145
 	SUBQ         $+16, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3475,38 +3669,38 @@ skip128:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), SI
 	CMPQ         SI, $+1
-	JLT          done133
+	JLT          done147
 
-loop132:
+loop146:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Y6
-	VANDPD     constant43<>+0(SB), Y6, Y6
+	VANDPD     constant1<>+0(SB), Y6, Y6
 	VPCMPGTQ   Y1, Y6, Y7
 	VBLENDVPD  Y7, Y6, Y1, Y1
 	VMOVUPD    32(CX), Y6
-	VANDPD     constant43<>+0(SB), Y6, Y6
+	VANDPD     constant1<>+0(SB), Y6, Y6
 	VPCMPGTQ   Y2, Y6, Y7
 	VBLENDVPD  Y7, Y6, Y2, Y2
 	PREFETCHT0 64(CX)(BX*1)
 	VMOVUPD    64(CX), Y6
-	VANDPD     constant43<>+0(SB), Y6, Y6
+	VANDPD     constant1<>+0(SB), Y6, Y6
 	VPCMPGTQ   Y3, Y6, Y7
 	VBLENDVPD  Y7, Y6, Y3, Y3
 	VMOVUPD    96(CX), Y6
-	VANDPD     constant43<>+0(SB), Y6, Y6
+	VANDPD     constant1<>+0(SB), Y6, Y6
 	VPCMPGTQ   Y4, Y6, Y7
 	VBLENDVPD  Y7, Y6, Y4, Y4
 	PREFETCHT0 128(CX)(BX*1)
 	VMASKMOVPD 128(CX), Y0, Y6
-	VANDPD     constant43<>+0(SB), Y6, Y6
+	VANDPD     constant1<>+0(SB), Y6, Y6
 	VPCMPGTQ   Y5, Y6, Y7
 	VBLENDVPD  Y7, Y6, Y5, Y5
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop132
+	JGE        loop146
 
-done133:
+done147:
 	VMOVUPD    Y1, (AX)
 	VMOVUPD    Y2, 32(AX)
 	VMOVUPD    Y3, 64(AX)
@@ -3515,11 +3709,11 @@ done133:
 	VZEROUPPER
 	RET
 
-skip131:
+skip145:
 	CMPQ         CX, $+24
-	JGT          skip134
+	JGT          skip148
 	CMPQ         CX, $+21
-	JLT          skip134
+	JLT          skip148
 	SUBQ         $+20, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3538,42 +3732,42 @@ skip131:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), SI
 	CMPQ         SI, $+1
-	JLT          done136
+	JLT          done150
 
-loop135:
+loop149:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Y7
-	VANDPD     constant43<>+0(SB), Y7, Y7
+	VANDPD     constant1<>+0(SB), Y7, Y7
 	VPCMPGTQ   Y1, Y7, Y8
 	VBLENDVPD  Y8, Y7, Y1, Y1
 	VMOVUPD    32(CX), Y7
-	VANDPD     constant43<>+0(SB), Y7, Y7
+	VANDPD     constant1<>+0(SB), Y7, Y7
 	VPCMPGTQ   Y2, Y7, Y8
 	VBLENDVPD  Y8, Y7, Y2, Y2
 	PREFETCHT0 64(CX)(BX*1)
 	VMOVUPD    64(CX), Y7
-	VANDPD     constant43<>+0(SB), Y7, Y7
+	VANDPD     constant1<>+0(SB), Y7, Y7
 	VPCMPGTQ   Y3, Y7, Y8
 	VBLENDVPD  Y8, Y7, Y3, Y3
 	VMOVUPD    96(CX), Y7
-	VANDPD     constant43<>+0(SB), Y7, Y7
+	VANDPD     constant1<>+0(SB), Y7, Y7
 	VPCMPGTQ   Y4, Y7, Y8
 	VBLENDVPD  Y8, Y7, Y4, Y4
 	PREFETCHT0 128(CX)(BX*1)
 	VMOVUPD    128(CX), Y7
-	VANDPD     constant43<>+0(SB), Y7, Y7
+	VANDPD     constant1<>+0(SB), Y7, Y7
 	VPCMPGTQ   Y5, Y7, Y8
 	VBLENDVPD  Y8, Y7, Y5, Y5
 	VMASKMOVPD 160(CX), Y0, Y7
-	VANDPD     constant43<>+0(SB), Y7, Y7
+	VANDPD     constant1<>+0(SB), Y7, Y7
 	VPCMPGTQ   Y6, Y7, Y8
 	VBLENDVPD  Y8, Y7, Y6, Y6
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop135
+	JGE        loop149
 
-done136:
+done150:
 	VMOVUPD    Y1, (AX)
 	VMOVUPD    Y2, 32(AX)
 	VMOVUPD    Y3, 64(AX)
@@ -3583,11 +3777,11 @@ done136:
 	VZEROUPPER
 	RET
 
-skip134:
+skip148:
 	CMPQ         CX, $+28
-	JGT          skip137
+	JGT          skip151
 	CMPQ         CX, $+25
-	JLT          skip137
+	JLT          skip151
 	SUBQ         $+24, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3607,47 +3801,47 @@ skip134:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), SI
 	CMPQ         SI, $+1
-	JLT          done139
+	JLT          done153
 
-loop138:
+loop152:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Y8
-	VANDPD     constant43<>+0(SB), Y8, Y8
+	VANDPD     constant1<>+0(SB), Y8, Y8
 	VPCMPGTQ   Y1, Y8, Y9
 	VBLENDVPD  Y9, Y8, Y1, Y1
 	VMOVUPD    32(CX), Y8
-	VANDPD     constant43<>+0(SB), Y8, Y8
+	VANDPD     constant1<>+0(SB), Y8, Y8
 	VPCMPGTQ   Y2, Y8, Y9
 	VBLENDVPD  Y9, Y8, Y2, Y2
 	PREFETCHT0 64(CX)(BX*1)
 	VMOVUPD    64(CX), Y8
-	VANDPD     constant43<>+0(SB), Y8, Y8
+	VANDPD     constant1<>+0(SB), Y8, Y8
 	VPCMPGTQ   Y3, Y8, Y9
 	VBLENDVPD  Y9, Y8, Y3, Y3
 	VMOVUPD    96(CX), Y8
-	VANDPD     constant43<>+0(SB), Y8, Y8
+	VANDPD     constant1<>+0(SB), Y8, Y8
 	VPCMPGTQ   Y4, Y8, Y9
 	VBLENDVPD  Y9, Y8, Y4, Y4
 	PREFETCHT0 128(CX)(BX*1)
 	VMOVUPD    128(CX), Y8
-	VANDPD     constant43<>+0(SB), Y8, Y8
+	VANDPD     constant1<>+0(SB), Y8, Y8
 	VPCMPGTQ   Y5, Y8, Y9
 	VBLENDVPD  Y9, Y8, Y5, Y5
 	VMOVUPD    160(CX), Y8
-	VANDPD     constant43<>+0(SB), Y8, Y8
+	VANDPD     constant1<>+0(SB), Y8, Y8
 	VPCMPGTQ   Y6, Y8, Y9
 	VBLENDVPD  Y9, Y8, Y6, Y6
 	PREFETCHT0 192(CX)(BX*1)
 	VMASKMOVPD 192(CX), Y0, Y8
-	VANDPD     constant43<>+0(SB), Y8, Y8
+	VANDPD     constant1<>+0(SB), Y8, Y8
 	VPCMPGTQ   Y7, Y8, Y9
 	VBLENDVPD  Y9, Y8, Y7, Y7
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop138
+	JGE        loop152
 
-done139:
+done153:
 	VMOVUPD    Y1, (AX)
 	VMOVUPD    Y2, 32(AX)
 	VMOVUPD    Y3, 64(AX)
@@ -3658,11 +3852,11 @@ done139:
 	VZEROUPPER
 	RET
 
-skip137:
+skip151:
 	CMPQ         CX, $+32
-	JGT          skip140
+	JGT          skip154
 	CMPQ         CX, $+29
-	JLT          skip140
+	JLT          skip154
 	SUBQ         $+28, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3683,51 +3877,51 @@ skip137:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), SI
 	CMPQ         SI, $+1
-	JLT          done142
+	JLT          done156
 
-loop141:
+loop155:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Y9
-	VANDPD     constant43<>+0(SB), Y9, Y9
+	VANDPD     constant1<>+0(SB), Y9, Y9
 	VPCMPGTQ   Y1, Y9, Y10
 	VBLENDVPD  Y10, Y9, Y1, Y1
 	VMOVUPD    32(CX), Y9
-	VANDPD     constant43<>+0(SB), Y9, Y9
+	VANDPD     constant1<>+0(SB), Y9, Y9
 	VPCMPGTQ   Y2, Y9, Y10
 	VBLENDVPD  Y10, Y9, Y2, Y2
 	PREFETCHT0 64(CX)(BX*1)
 	VMOVUPD    64(CX), Y9
-	VANDPD     constant43<>+0(SB), Y9, Y9
+	VANDPD     constant1<>+0(SB), Y9, Y9
 	VPCMPGTQ   Y3, Y9, Y10
 	VBLENDVPD  Y10, Y9, Y3, Y3
 	VMOVUPD    96(CX), Y9
-	VANDPD     constant43<>+0(SB), Y9, Y9
+	VANDPD     constant1<>+0(SB), Y9, Y9
 	VPCMPGTQ   Y4, Y9, Y10
 	VBLENDVPD  Y10, Y9, Y4, Y4
 	PREFETCHT0 128(CX)(BX*1)
 	VMOVUPD    128(CX), Y9
-	VANDPD     constant43<>+0(SB), Y9, Y9
+	VANDPD     constant1<>+0(SB), Y9, Y9
 	VPCMPGTQ   Y5, Y9, Y10
 	VBLENDVPD  Y10, Y9, Y5, Y5
 	VMOVUPD    160(CX), Y9
-	VANDPD     constant43<>+0(SB), Y9, Y9
+	VANDPD     constant1<>+0(SB), Y9, Y9
 	VPCMPGTQ   Y6, Y9, Y10
 	VBLENDVPD  Y10, Y9, Y6, Y6
 	PREFETCHT0 192(CX)(BX*1)
 	VMOVUPD    192(CX), Y9
-	VANDPD     constant43<>+0(SB), Y9, Y9
+	VANDPD     constant1<>+0(SB), Y9, Y9
 	VPCMPGTQ   Y7, Y9, Y10
 	VBLENDVPD  Y10, Y9, Y7, Y7
 	VMASKMOVPD 224(CX), Y0, Y9
-	VANDPD     constant43<>+0(SB), Y9, Y9
+	VANDPD     constant1<>+0(SB), Y9, Y9
 	VPCMPGTQ   Y8, Y9, Y10
 	VBLENDVPD  Y10, Y9, Y8, Y8
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop141
+	JGE        loop155
 
-done142:
+done156:
 	VMOVUPD    Y1, (AX)
 	VMOVUPD    Y2, 32(AX)
 	VMOVUPD    Y3, 64(AX)
@@ -3739,11 +3933,11 @@ done142:
 	VZEROUPPER
 	RET
 
-skip140:
+skip154:
 	CMPQ         CX, $+36
-	JGT          skip143
+	JGT          skip157
 	CMPQ         CX, $+33
-	JLT          skip143
+	JLT          skip157
 	SUBQ         $+32, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3765,56 +3959,56 @@ skip140:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), SI
 	CMPQ         SI, $+1
-	JLT          done145
+	JLT          done159
 
-loop144:
+loop158:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Y10
-	VANDPD     constant43<>+0(SB), Y10, Y10
+	VANDPD     constant1<>+0(SB), Y10, Y10
 	VPCMPGTQ   Y1, Y10, Y11
 	VBLENDVPD  Y11, Y10, Y1, Y1
 	VMOVUPD    32(CX), Y10
-	VANDPD     constant43<>+0(SB), Y10, Y10
+	VANDPD     constant1<>+0(SB), Y10, Y10
 	VPCMPGTQ   Y2, Y10, Y11
 	VBLENDVPD  Y11, Y10, Y2, Y2
 	PREFETCHT0 64(CX)(BX*1)
 	VMOVUPD    64(CX), Y10
-	VANDPD     constant43<>+0(SB), Y10, Y10
+	VANDPD     constant1<>+0(SB), Y10, Y10
 	VPCMPGTQ   Y3, Y10, Y11
 	VBLENDVPD  Y11, Y10, Y3, Y3
 	VMOVUPD    96(CX), Y10
-	VANDPD     constant43<>+0(SB), Y10, Y10
+	VANDPD     constant1<>+0(SB), Y10, Y10
 	VPCMPGTQ   Y4, Y10, Y11
 	VBLENDVPD  Y11, Y10, Y4, Y4
 	PREFETCHT0 128(CX)(BX*1)
 	VMOVUPD    128(CX), Y10
-	VANDPD     constant43<>+0(SB), Y10, Y10
+	VANDPD     constant1<>+0(SB), Y10, Y10
 	VPCMPGTQ   Y5, Y10, Y11
 	VBLENDVPD  Y11, Y10, Y5, Y5
 	VMOVUPD    160(CX), Y10
-	VANDPD     constant43<>+0(SB), Y10, Y10
+	VANDPD     constant1<>+0(SB), Y10, Y10
 	VPCMPGTQ   Y6, Y10, Y11
 	VBLENDVPD  Y11, Y10, Y6, Y6
 	PREFETCHT0 192(CX)(BX*1)
 	VMOVUPD    192(CX), Y10
-	VANDPD     constant43<>+0(SB), Y10, Y10
+	VANDPD     constant1<>+0(SB), Y10, Y10
 	VPCMPGTQ   Y7, Y10, Y11
 	VBLENDVPD  Y11, Y10, Y7, Y7
 	VMOVUPD    224(CX), Y10
-	VANDPD     constant43<>+0(SB), Y10, Y10
+	VANDPD     constant1<>+0(SB), Y10, Y10
 	VPCMPGTQ   Y8, Y10, Y11
 	VBLENDVPD  Y11, Y10, Y8, Y8
 	PREFETCHT0 256(CX)(BX*1)
 	VMASKMOVPD 256(CX), Y0, Y10
-	VANDPD     constant43<>+0(SB), Y10, Y10
+	VANDPD     constant1<>+0(SB), Y10, Y10
 	VPCMPGTQ   Y9, Y10, Y11
 	VBLENDVPD  Y11, Y10, Y9, Y9
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop144
+	JGE        loop158
 
-done145:
+done159:
 	VMOVUPD    Y1, (AX)
 	VMOVUPD    Y2, 32(AX)
 	VMOVUPD    Y3, 64(AX)
@@ -3827,11 +4021,11 @@ done145:
 	VZEROUPPER
 	RET
 
-skip143:
+skip157:
 	CMPQ         CX, $+40
-	JGT          skip146
+	JGT          skip160
 	CMPQ         CX, $+37
-	JLT          skip146
+	JLT          skip160
 	SUBQ         $+36, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3854,60 +4048,60 @@ skip143:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), SI
 	CMPQ         SI, $+1
-	JLT          done148
+	JLT          done162
 
-loop147:
+loop161:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Y11
-	VANDPD     constant43<>+0(SB), Y11, Y11
+	VANDPD     constant1<>+0(SB), Y11, Y11
 	VPCMPGTQ   Y1, Y11, Y12
 	VBLENDVPD  Y12, Y11, Y1, Y1
 	VMOVUPD    32(CX), Y11
-	VANDPD     constant43<>+0(SB), Y11, Y11
+	VANDPD     constant1<>+0(SB), Y11, Y11
 	VPCMPGTQ   Y2, Y11, Y12
 	VBLENDVPD  Y12, Y11, Y2, Y2
 	PREFETCHT0 64(CX)(BX*1)
 	VMOVUPD    64(CX), Y11
-	VANDPD     constant43<>+0(SB), Y11, Y11
+	VANDPD     constant1<>+0(SB), Y11, Y11
 	VPCMPGTQ   Y3, Y11, Y12
 	VBLENDVPD  Y12, Y11, Y3, Y3
 	VMOVUPD    96(CX), Y11
-	VANDPD     constant43<>+0(SB), Y11, Y11
+	VANDPD     constant1<>+0(SB), Y11, Y11
 	VPCMPGTQ   Y4, Y11, Y12
 	VBLENDVPD  Y12, Y11, Y4, Y4
 	PREFETCHT0 128(CX)(BX*1)
 	VMOVUPD    128(CX), Y11
-	VANDPD     constant43<>+0(SB), Y11, Y11
+	VANDPD     constant1<>+0(SB), Y11, Y11
 	VPCMPGTQ   Y5, Y11, Y12
 	VBLENDVPD  Y12, Y11, Y5, Y5
 	VMOVUPD    160(CX), Y11
-	VANDPD     constant43<>+0(SB), Y11, Y11
+	VANDPD     constant1<>+0(SB), Y11, Y11
 	VPCMPGTQ   Y6, Y11, Y12
 	VBLENDVPD  Y12, Y11, Y6, Y6
 	PREFETCHT0 192(CX)(BX*1)
 	VMOVUPD    192(CX), Y11
-	VANDPD     constant43<>+0(SB), Y11, Y11
+	VANDPD     constant1<>+0(SB), Y11, Y11
 	VPCMPGTQ   Y7, Y11, Y12
 	VBLENDVPD  Y12, Y11, Y7, Y7
 	VMOVUPD    224(CX), Y11
-	VANDPD     constant43<>+0(SB), Y11, Y11
+	VANDPD     constant1<>+0(SB), Y11, Y11
 	VPCMPGTQ   Y8, Y11, Y12
 	VBLENDVPD  Y12, Y11, Y8, Y8
 	PREFETCHT0 256(CX)(BX*1)
 	VMOVUPD    256(CX), Y11
-	VANDPD     constant43<>+0(SB), Y11, Y11
+	VANDPD     constant1<>+0(SB), Y11, Y11
 	VPCMPGTQ   Y9, Y11, Y12
 	VBLENDVPD  Y12, Y11, Y9, Y9
 	VMASKMOVPD 288(CX), Y0, Y11
-	VANDPD     constant43<>+0(SB), Y11, Y11
+	VANDPD     constant1<>+0(SB), Y11, Y11
 	VPCMPGTQ   Y10, Y11, Y12
 	VBLENDVPD  Y12, Y11, Y10, Y10
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop147
+	JGE        loop161
 
-done148:
+done162:
 	VMOVUPD    Y1, (AX)
 	VMOVUPD    Y2, 32(AX)
 	VMOVUPD    Y3, 64(AX)
@@ -3921,19 +4115,9 @@ done148:
 	VZEROUPPER
 	RET
 
-skip146:
+skip160:
 	VZEROUPPER
 	RET
-
-DATA constant43<>+0(SB)/8, $0x7fffffffffffffff
-DATA constant43<>+8(SB)/8, $0x7fffffffffffffff
-DATA constant43<>+16(SB)/8, $0x7fffffffffffffff
-DATA constant43<>+24(SB)/8, $0x7fffffffffffffff
-DATA constant43<>+32(SB)/8, $0x7fffffffffffffff
-DATA constant43<>+40(SB)/8, $0x7fffffffffffffff
-DATA constant43<>+48(SB)/8, $0x7fffffffffffffff
-DATA constant43<>+56(SB)/8, $0x7fffffffffffffff
-GLOBL constant43<>(SB), RODATA|NOPTR, $64
 
 // func addOuterAVX2(perColumn []float64, a []float64, rows int, stride int, perRow []float64, ahead int)
 // Requires: AVX, AVX2, FMA3
@@ -3942,9 +4126,9 @@ TEXT ·addOuterAVX2(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+41
-	JLT  done150
+	JLT  done164
 
-loop149:
+loop163:
 	VMOVUPD (AX), Y0
 	VMOVUPD 32(AX), Y1
 	VMOVUPD 64(AX), Y2
@@ -3963,9 +4147,9 @@ loop149:
 	SHLQ    $0x03, R8
 	MOVQ    rows+48(FP), R8
 	CMPQ    R8, $+1
-	JLT     done152
+	JLT     done166
 
-loop151:
+loop165:
 	VBROADCASTSD (SI), Y10
 	ADDQ         $+8, SI
 	VMOVUPD      (BX), Y11
@@ -4001,20 +4185,20 @@ loop151:
 	ADDQ         DI, BX
 	SUBQ         $+1, R8
 	CMPQ         R8, $+1
-	JGE          loop151
+	JGE          loop165
 
-done152:
+done166:
 	ADDQ $+320, AX
 	ADDQ $+320, DX
 	SUBQ $+40, CX
 	CMPQ CX, $+41
-	JGE  loop149
+	JGE  loop163
 
-done150:
+done164:
 	CMPQ         CX, $+4
-	JGT          skip153
+	JGT          skip167
 	CMPQ         CX, $+1
-	JLT          skip153
+	JLT          skip167
 	SUBQ         $+0, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -4028,9 +4212,9 @@ done150:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), BX
 	CMPQ         BX, $+1
-	JLT          done155
+	JLT          done169
 
-loop154:
+loop168:
 	VBROADCASTSD (CX), Y2
 	ADDQ         $+8, CX
 	VMASKMOVPD   (AX), Y0, Y3
@@ -4039,17 +4223,17 @@ loop154:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop154
+	JGE          loop168
 
-done155:
+done169:
 	VZEROUPPER
 	RET
 
-skip153:
+skip167:
 	CMPQ         CX, $+8
-	JGT          skip156
+	JGT          skip170
 	CMPQ         CX, $+5
-	JLT          skip156
+	JLT          skip170
 	SUBQ         $+4, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -4064,9 +4248,9 @@ skip153:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), BX
 	CMPQ         BX, $+1
-	JLT          done158
+	JLT          done172
 
-loop157:
+loop171:
 	VBROADCASTSD (CX), Y3
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Y4
@@ -4078,17 +4262,17 @@ loop157:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop157
+	JGE          loop171
 
-done158:
+done172:
 	VZEROUPPER
 	RET
 
-skip156:
+skip170:
 	CMPQ         CX, $+12
-	JGT          skip159
+	JGT          skip173
 	CMPQ         CX, $+9
-	JLT          skip159
+	JLT          skip173
 	SUBQ         $+8, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -4104,9 +4288,9 @@ skip156:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), BX
 	CMPQ         BX, $+1
-	JLT          done161
+	JLT          done175
 
-loop160:
+loop174:
 	VBROADCASTSD (CX), Y4
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Y5
@@ -4121,17 +4305,17 @@ loop160:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop160
+	JGE          loop174
 
-done161:
+done175:
 	VZEROUPPER
 	RET
 
-skip159:
+skip173:
 	CMPQ         CX, $+16
-	JGT          skip162
+	JGT          skip176
 	CMPQ         CX, $+13
-	JLT          skip162
+	JLT          skip176
 	SUBQ         $+12, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -4148,9 +4332,9 @@ skip159:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), BX
 	CMPQ         BX, $+1
-	JLT          done164
+	JLT          done178
 
-loop163:
+loop177:
 	VBROADCASTSD (CX), Y5
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Y6
@@ -4168,17 +4352,17 @@ loop163:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop163
+	JGE          loop177
 
-done164:
+done178:
 	VZEROUPPER
 	RET
 
-skip162:
+skip176:
 	CMPQ         CX, $+20
-	JGT          skip165
+	JGT          skip179
 	CMPQ         CX, $+17
-	JLT          skip165
+	JLT          skip179
 	SUBQ         $+16, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -4196,9 +4380,9 @@ skip162:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), BX
 	CMPQ         BX, $+1
-	JLT          done167
+	JLT          done181
 
-loop166:
+loop180:
 	VBROADCASTSD (CX), Y6
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Y7
@@ -4219,17 +4403,17 @@ loop166:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop166
+	JGE          loop180
 
-done167:
+done181:
 	VZEROUPPER
 	RET
 
-skip165:
+skip179:
 	CMPQ         CX, $+24
-	JGT          skip168
+	JGT          skip182
 	CMPQ         CX, $+21
-	JLT          skip168
+	JLT          skip182
 	SUBQ         $+20, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -4248,9 +4432,9 @@ skip165:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), BX
 	CMPQ         BX, $+1
-	JLT          done170
+	JLT          done184
 
-loop169:
+loop183:
 	VBROADCASTSD (CX), Y7
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Y8
@@ -4274,17 +4458,17 @@ loop169:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop169
+	JGE          loop183
 
-done170:
+done184:
 	VZEROUPPER
 	RET
 
-skip168:
+skip182:
 	CMPQ         CX, $+28
-	JGT          skip171
+	JGT          skip185
 	CMPQ         CX, $+25
-	JLT          skip171
+	JLT          skip185
 	SUBQ         $+24, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -4304,9 +4488,9 @@ skip168:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), BX
 	CMPQ         BX, $+1
-	JLT          done173
+	JLT          done187
 
-loop172:
+loop186:
 	VBROADCASTSD (CX), Y8
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Y9
@@ -4333,17 +4517,17 @@ loop172:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop172
+	JGE          loop186
 
-done173:
+done187:
 	VZEROUPPER
 	RET
 
-skip171:
+skip185:
 	CMPQ         CX, $+32
-	JGT          skip174
+	JGT          skip188
 	CMPQ         CX, $+29
-	JLT          skip174
+	JLT          skip188
 	SUBQ         $+28, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -4364,9 +4548,9 @@ skip171:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), BX
 	CMPQ         BX, $+1
-	JLT          done176
+	JLT          done190
 
-loop175:
+loop189:
 	VBROADCASTSD (CX), Y9
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Y10
@@ -4396,17 +4580,17 @@ loop175:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop175
+	JGE          loop189
 
-done176:
+done190:
 	VZEROUPPER
 	RET
 
-skip174:
+skip188:
 	CMPQ         CX, $+36
-	JGT          skip177
+	JGT          skip191
 	CMPQ         CX, $+33
-	JLT          skip177
+	JLT          skip191
 	SUBQ         $+32, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -4428,9 +4612,9 @@ skip174:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), BX
 	CMPQ         BX, $+1
-	JLT          done179
+	JLT          done193
 
-loop178:
+loop192:
 	VBROADCASTSD (CX), Y10
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Y11
@@ -4463,17 +4647,17 @@ loop178:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop178
+	JGE          loop192
 
-done179:
+done193:
 	VZEROUPPER
 	RET
 
-skip177:
+skip191:
 	CMPQ         CX, $+40
-	JGT          skip180
+	JGT          skip194
 	CMPQ         CX, $+37
-	JLT          skip180
+	JLT          skip194
 	SUBQ         $+36, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -4496,9 +4680,9 @@ skip177:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), BX
 	CMPQ         BX, $+1
-	JLT          done182
+	JLT          done196
 
-loop181:
+loop195:
 	VBROADCASTSD (CX), Y11
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Y12
@@ -4534,13 +4718,13 @@ loop181:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop181
+	JGE          loop195
 
-done182:
+done196:
 	VZEROUPPER
 	RET
 
-skip180:
+skip194:
 	VZEROUPPER
 	RET
 
@@ -4562,9 +4746,9 @@ TEXT ·packRowsAVX2(SB), NOSPLIT, $0-120
 	VPCMPGTQ     constant0<>+0(SB), Y0, Y0
 	MOVQ         scales_len+96(FP), R8
 	CMPQ         R8, $+1
-	JLT          done184
+	JLT          done198
 
-loop183:
+loop197:
 	MOVQ         (DX), R9
 	LEAQ         (SI)(R9*8), R9
 	MOVQ         (DX)(DI*1), R10
@@ -4573,9 +4757,9 @@ loop183:
 	MOVQ         AX, R11
 	MOVQ         cols+56(FP), R12
 	CMPQ         R12, $+4
-	JLT          done186
+	JLT          done200
 
-loop185:
+loop199:
 	PREFETCHT0 (R10)
 	VMOVUPD    (R9), Y2
 	VMULPD     Y1, Y2, Y2
@@ -4585,27 +4769,27 @@ loop185:
 	ADDQ       CX, R11
 	SUBQ       $+4, R12
 	CMPQ       R12, $+4
-	JGE        loop185
+	JGE        loop199
 
-done186:
+done200:
 	CMPQ       R12, $+4
-	JGT        skip187
+	JGT        skip201
 	CMPQ       R12, $+1
-	JLT        skip187
+	JLT        skip201
 	PREFETCHT0 (R10)
 	VMASKMOVPD (R9), Y0, Y2
 	VMULPD     Y1, Y2, Y2
 	VMOVUPD    Y2, (R11)
 
-skip187:
+skip201:
 	ADDQ $+8, DX
 	ADDQ $+8, BX
 	ADDQ $+32, AX
 	SUBQ $+1, R8
 	CMPQ R8, $+1
-	JGE  loop183
+	JGE  loop197
 
-done184:
+done198:
 	VZEROUPPER
 	RET
 
@@ -4615,13 +4799,13 @@ TEXT ·tileAVX2(SB), NOSPLIT, $0-152
 	MOVQ       rows+32(FP), AX
 	MOVQ       strips+40(FP), CX
 	CMPQ       AX, $+4
-	JGT        skip188
+	JGT        skip202
 	CMPQ       AX, $+4
-	JLT        skip188
+	JLT        skip202
 	CMPQ       CX, $+3
-	JGT        skip189
+	JGT        skip203
 	CMPQ       CX, $+3
-	JLT        skip189
+	JLT        skip203
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -4662,9 +4846,9 @@ TEXT ·tileAVX2(SB), NOSPLIT, $0-152
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done191
+	JLT        done205
 
-loop190:
+loop204:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Y12
 	VMOVUPD      (CX)(DX*1), Y13
@@ -4690,9 +4874,9 @@ loop190:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop190
+	JGE          loop204
 
-done191:
+done205:
 	VBROADCASTSD alpha+48(FP), Y12
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -4740,11 +4924,11 @@ done191:
 	VZEROUPPER
 	RET
 
-skip189:
+skip203:
 	CMPQ       CX, $+2
-	JGT        skip192
+	JGT        skip206
 	CMPQ       CX, $+2
-	JLT        skip192
+	JLT        skip206
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -4777,9 +4961,9 @@ skip189:
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done194
+	JLT        done208
 
-loop193:
+loop207:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Y8
 	VMOVUPD      (CX)(DX*1), Y9
@@ -4800,9 +4984,9 @@ loop193:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop193
+	JGE          loop207
 
-done194:
+done208:
 	VBROADCASTSD alpha+48(FP), Y8
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -4838,11 +5022,11 @@ done194:
 	VZEROUPPER
 	RET
 
-skip192:
+skip206:
 	CMPQ       CX, $+1
-	JGT        skip195
+	JGT        skip209
 	CMPQ       CX, $+1
-	JLT        skip195
+	JLT        skip209
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -4867,9 +5051,9 @@ skip192:
 	SHLQ       $0x03, BX
 	MOVQ       depth+112(FP), SI
 	CMPQ       SI, $+1
-	JLT        done197
+	JLT        done211
 
-loop196:
+loop210:
 	PREFETCHT1   (DX)
 	VMOVUPD      (CX), Y4
 	VBROADCASTSD (AX), Y5
@@ -4885,9 +5069,9 @@ loop196:
 	ADDQ         BX, DX
 	SUBQ         $+1, SI
 	CMPQ         SI, $+1
-	JGE          loop196
+	JGE          loop210
 
-done197:
+done211:
 	VBROADCASTSD alpha+48(FP), Y4
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -4911,16 +5095,16 @@ done197:
 	VZEROUPPER
 	RET
 
-skip195:
-skip188:
+skip209:
+skip202:
 	CMPQ       AX, $+2
-	JGT        skip198
+	JGT        skip212
 	CMPQ       AX, $+2
-	JLT        skip198
+	JLT        skip212
 	CMPQ       CX, $+3
-	JGT        skip199
+	JGT        skip213
 	CMPQ       CX, $+3
-	JLT        skip199
+	JLT        skip213
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -4947,9 +5131,9 @@ skip188:
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done201
+	JLT        done215
 
-loop200:
+loop214:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Y6
 	VMOVUPD      (CX)(DX*1), Y7
@@ -4967,9 +5151,9 @@ loop200:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop200
+	JGE          loop214
 
-done201:
+done215:
 	VBROADCASTSD alpha+48(FP), Y6
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -4997,11 +5181,11 @@ done201:
 	VZEROUPPER
 	RET
 
-skip199:
+skip213:
 	CMPQ       CX, $+2
-	JGT        skip202
+	JGT        skip216
 	CMPQ       CX, $+2
-	JLT        skip202
+	JLT        skip216
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -5024,9 +5208,9 @@ skip199:
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done204
+	JLT        done218
 
-loop203:
+loop217:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Y4
 	VMOVUPD      (CX)(DX*1), Y5
@@ -5041,9 +5225,9 @@ loop203:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop203
+	JGE          loop217
 
-done204:
+done218:
 	VBROADCASTSD alpha+48(FP), Y4
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -5065,11 +5249,11 @@ done204:
 	VZEROUPPER
 	RET
 
-skip202:
+skip216:
 	CMPQ       CX, $+1
-	JGT        skip205
+	JGT        skip219
 	CMPQ       CX, $+1
-	JLT        skip205
+	JLT        skip219
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -5088,9 +5272,9 @@ skip202:
 	SHLQ       $0x03, BX
 	MOVQ       depth+112(FP), SI
 	CMPQ       SI, $+1
-	JLT        done207
+	JLT        done221
 
-loop206:
+loop220:
 	PREFETCHT1   (DX)
 	VMOVUPD      (CX), Y2
 	VBROADCASTSD (AX), Y3
@@ -5102,9 +5286,9 @@ loop206:
 	ADDQ         BX, DX
 	SUBQ         $+1, SI
 	CMPQ         SI, $+1
-	JGE          loop206
+	JGE          loop220
 
-done207:
+done221:
 	VBROADCASTSD alpha+48(FP), Y2
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -5120,8 +5304,8 @@ done207:
 	VZEROUPPER
 	RET
 
-skip205:
-skip198:
+skip219:
+skip212:
 	VZEROUPPER
 	RET
 
@@ -5172,9 +5356,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	VXORPD Z3, Z3, Z3
 	MOVQ   x_len+8(FP), DX
 	CMPQ   DX, $+32
-	JLT    done209
+	JLT    done223
 
-loop208:
+loop222:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (CX), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -5191,13 +5375,13 @@ loop208:
 	ADDQ        $+256, CX
 	SUBQ        $+32, DX
 	CMPQ        DX, $+32
-	JGE         loop208
+	JGE         loop222
 
-done209:
+done223:
 	CMPQ DX, $+16
-	JLT  done211
+	JLT  done225
 
-loop210:
+loop224:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (CX), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -5208,13 +5392,13 @@ loop210:
 	ADDQ        $+128, CX
 	SUBQ        $+16, DX
 	CMPQ        DX, $+16
-	JGE         loop210
+	JGE         loop224
 
-done211:
+done225:
 	CMPQ DX, $+8
-	JLT  done213
+	JLT  done227
 
-loop212:
+loop226:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (CX), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -5222,13 +5406,13 @@ loop212:
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop212
+	JGE         loop226
 
-done213:
+done227:
 	CMPQ        DX, $+8
-	JGT         skip214
+	JGT         skip228
 	CMPQ        DX, $+1
-	JLT         skip214
+	JLT         skip228
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -5236,7 +5420,7 @@ done213:
 	VMOVUPD.Z   (CX), K1, Z5
 	VFMADD231PD Z4, Z5, Z0
 
-skip214:
+skip228:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -5259,9 +5443,9 @@ TEXT ·sumAVX512(SB), NOSPLIT, $0-32
 	VXORPD Z3, Z3, Z3
 	MOVQ   x_len+8(FP), CX
 	CMPQ   CX, $+32
-	JLT    done216
+	JLT    done230
 
-loop215:
+loop229:
 	VMOVUPD (AX), Z4
 	VADDPD  Z4, Z0, Z0
 	VMOVUPD 64(AX), Z4
@@ -5273,13 +5457,13 @@ loop215:
 	ADDQ    $+256, AX
 	SUBQ    $+32, CX
 	CMPQ    CX, $+32
-	JGE     loop215
+	JGE     loop229
 
-done216:
+done230:
 	CMPQ CX, $+16
-	JLT  done218
+	JLT  done232
 
-loop217:
+loop231:
 	VMOVUPD (AX), Z4
 	VADDPD  Z4, Z0, Z0
 	VMOVUPD 64(AX), Z4
@@ -5287,32 +5471,220 @@ loop217:
 	ADDQ    $+128, AX
 	SUBQ    $+16, CX
 	CMPQ    CX, $+16
-	JGE     loop217
+	JGE     loop231
 
-done218:
+done232:
 	CMPQ CX, $+8
-	JLT  done220
+	JLT  done234
 
-loop219:
+loop233:
 	VMOVUPD (AX), Z4
 	VADDPD  Z4, Z0, Z0
 	ADDQ    $+64, AX
 	SUBQ    $+8, CX
 	CMPQ    CX, $+8
-	JGE     loop219
+	JGE     loop233
 
-done220:
+done234:
 	CMPQ      CX, $+8
-	JGT       skip221
+	JGT       skip235
 	CMPQ      CX, $+1
-	JLT       skip221
+	JLT       skip235
 	MOVQ      $-1, DX
 	BZHIQ     CX, DX, DX
 	KMOVW     DX, K1
 	VMOVUPD.Z (AX), K1, Z4
 	VADDPD    Z4, Z0, Z0
 
-skip221:
+skip235:
+	VADDPD        Z2, Z0, Z0
+	VADDPD        Z3, Z1, Z1
+	VADDPD        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y1, Y0, Y0
+	VHADDPD       Y0, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDSD        X1, X0, X1
+	VZEROUPPER
+	MOVSD         X1, ret+24(FP)
+	RET
+
+// func absDotAVX512(x []float64, y []float64) float64
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, SSE2
+TEXT ·absDotAVX512(SB), NOSPLIT, $0-56
+	MOVQ   x_base+0(FP), AX
+	MOVQ   y_base+24(FP), CX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   x_len+8(FP), DX
+	CMPQ   DX, $+32
+	JLT    done237
+
+loop236:
+	VMOVUPD     (AX), Z4
+	VANDPD      constant1<>+0(SB), Z4, Z4
+	VMOVUPD     (CX), Z5
+	VANDPD      constant1<>+0(SB), Z5, Z5
+	VFMADD231PD Z4, Z5, Z0
+	VMOVUPD     64(AX), Z4
+	VANDPD      constant1<>+0(SB), Z4, Z4
+	VMOVUPD     64(CX), Z5
+	VANDPD      constant1<>+0(SB), Z5, Z5
+	VFMADD231PD Z4, Z5, Z1
+	VMOVUPD     128(AX), Z4
+	VANDPD      constant1<>+0(SB), Z4, Z4
+	VMOVUPD     128(CX), Z5
+	VANDPD      constant1<>+0(SB), Z5, Z5
+	VFMADD231PD Z4, Z5, Z2
+	VMOVUPD     192(AX), Z4
+	VANDPD      constant1<>+0(SB), Z4, Z4
+	VMOVUPD     192(CX), Z5
+	VANDPD      constant1<>+0(SB), Z5, Z5
+	VFMADD231PD Z4, Z5, Z3
+	ADDQ        $+256, AX
+	ADDQ        $+256, CX
+	SUBQ        $+32, DX
+	CMPQ        DX, $+32
+	JGE         loop236
+
+done237:
+	CMPQ DX, $+16
+	JLT  done239
+
+loop238:
+	VMOVUPD     (AX), Z4
+	VANDPD      constant1<>+0(SB), Z4, Z4
+	VMOVUPD     (CX), Z5
+	VANDPD      constant1<>+0(SB), Z5, Z5
+	VFMADD231PD Z4, Z5, Z0
+	VMOVUPD     64(AX), Z4
+	VANDPD      constant1<>+0(SB), Z4, Z4
+	VMOVUPD     64(CX), Z5
+	VANDPD      constant1<>+0(SB), Z5, Z5
+	VFMADD231PD Z4, Z5, Z1
+	ADDQ        $+128, AX
+	ADDQ        $+128, CX
+	SUBQ        $+16, DX
+	CMPQ        DX, $+16
+	JGE         loop238
+
+done239:
+	CMPQ DX, $+8
+	JLT  done241
+
+loop240:
+	VMOVUPD     (AX), Z4
+	VANDPD      constant1<>+0(SB), Z4, Z4
+	VMOVUPD     (CX), Z5
+	VANDPD      constant1<>+0(SB), Z5, Z5
+	VFMADD231PD Z4, Z5, Z0
+	ADDQ        $+64, AX
+	ADDQ        $+64, CX
+	SUBQ        $+8, DX
+	CMPQ        DX, $+8
+	JGE         loop240
+
+done241:
+	CMPQ        DX, $+8
+	JGT         skip242
+	CMPQ        DX, $+1
+	JLT         skip242
+	MOVQ        $-1, BX
+	BZHIQ       DX, BX, BX
+	KMOVW       BX, K1
+	VMOVUPD.Z   (AX), K1, Z4
+	VANDPD      constant1<>+0(SB), Z4, Z4
+	VMOVUPD.Z   (CX), K1, Z5
+	VANDPD      constant1<>+0(SB), Z5, Z5
+	VFMADD231PD Z4, Z5, Z0
+
+skip242:
+	VADDPD        Z2, Z0, Z0
+	VADDPD        Z3, Z1, Z1
+	VADDPD        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y1, Y0, Y0
+	VHADDPD       Y0, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDSD        X1, X0, X1
+	VZEROUPPER
+	MOVSD         X1, ret+48(FP)
+	RET
+
+// func absSumAVX512(x []float64) float64
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, SSE2
+TEXT ·absSumAVX512(SB), NOSPLIT, $0-32
+	MOVQ   x_base+0(FP), AX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   x_len+8(FP), CX
+	CMPQ   CX, $+32
+	JLT    done244
+
+loop243:
+	VMOVUPD (AX), Z4
+	VANDPD  constant1<>+0(SB), Z4, Z4
+	VADDPD  Z4, Z0, Z0
+	VMOVUPD 64(AX), Z4
+	VANDPD  constant1<>+0(SB), Z4, Z4
+	VADDPD  Z4, Z1, Z1
+	VMOVUPD 128(AX), Z4
+	VANDPD  constant1<>+0(SB), Z4, Z4
+	VADDPD  Z4, Z2, Z2
+	VMOVUPD 192(AX), Z4
+	VANDPD  constant1<>+0(SB), Z4, Z4
+	VADDPD  Z4, Z3, Z3
+	ADDQ    $+256, AX
+	SUBQ    $+32, CX
+	CMPQ    CX, $+32
+	JGE     loop243
+
+done244:
+	CMPQ CX, $+16
+	JLT  done246
+
+loop245:
+	VMOVUPD (AX), Z4
+	VANDPD  constant1<>+0(SB), Z4, Z4
+	VADDPD  Z4, Z0, Z0
+	VMOVUPD 64(AX), Z4
+	VANDPD  constant1<>+0(SB), Z4, Z4
+	VADDPD  Z4, Z1, Z1
+	ADDQ    $+128, AX
+	SUBQ    $+16, CX
+	CMPQ    CX, $+16
+	JGE     loop245
+
+done246:
+	CMPQ CX, $+8
+	JLT  done248
+
+loop247:
+	VMOVUPD (AX), Z4
+	VANDPD  constant1<>+0(SB), Z4, Z4
+	VADDPD  Z4, Z0, Z0
+	ADDQ    $+64, AX
+	SUBQ    $+8, CX
+	CMPQ    CX, $+8
+	JGE     loop247
+
+done248:
+	CMPQ      CX, $+8
+	JGT       skip249
+	CMPQ      CX, $+1
+	JLT       skip249
+	MOVQ      $-1, DX
+	BZHIQ     CX, DX, DX
+	KMOVW     DX, K1
+	VMOVUPD.Z (AX), K1, Z4
+	VANDPD    constant1<>+0(SB), Z4, Z4
+	VADDPD    Z4, Z0, Z0
+
+skip249:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -5333,9 +5705,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-56
 	MOVQ         y_base+32(FP), CX
 	MOVQ         x_len+16(FP), DX
 	CMPQ         DX, $+32
-	JLT          done223
+	JLT          done251
 
-loop222:
+loop250:
 	VMOVUPD     (AX), Z1
 	VMOVUPD     (CX), Z2
 	VFMADD231PD Z0, Z1, Z2
@@ -5356,13 +5728,13 @@ loop222:
 	ADDQ        $+256, CX
 	SUBQ        $+32, DX
 	CMPQ        DX, $+32
-	JGE         loop222
+	JGE         loop250
 
-done223:
+done251:
 	CMPQ DX, $+16
-	JLT  done225
+	JLT  done253
 
-loop224:
+loop252:
 	VMOVUPD     (AX), Z1
 	VMOVUPD     (CX), Z2
 	VFMADD231PD Z0, Z1, Z2
@@ -5375,13 +5747,13 @@ loop224:
 	ADDQ        $+128, CX
 	SUBQ        $+16, DX
 	CMPQ        DX, $+16
-	JGE         loop224
+	JGE         loop252
 
-done225:
+done253:
 	CMPQ DX, $+8
-	JLT  done227
+	JLT  done255
 
-loop226:
+loop254:
 	VMOVUPD     (AX), Z1
 	VMOVUPD     (CX), Z2
 	VFMADD231PD Z0, Z1, Z2
@@ -5390,13 +5762,13 @@ loop226:
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop226
+	JGE         loop254
 
-done227:
+done255:
 	CMPQ        DX, $+8
-	JGT         skip228
+	JGT         skip256
 	CMPQ        DX, $+1
-	JLT         skip228
+	JLT         skip256
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -5405,7 +5777,7 @@ done227:
 	VFMADD231PD Z0, Z1, Z2
 	VMOVUPD     Z2, K1, (CX)
 
-skip228:
+skip256:
 	VZEROUPPER
 	RET
 
@@ -5416,51 +5788,47 @@ TEXT ·expAVX512(SB), NOSPLIT, $0-48
 	MOVQ src_base+24(FP), CX
 	MOVQ src_len+32(FP), DX
 	CMPQ DX, $+32
-	JLT  done230
+	JLT  done258
 
-loop229:
+loop257:
 	VMOVUPD     (CX), Z0
 	VMOVUPD     64(CX), Z1
 	VMOVUPD     128(CX), Z2
 	VMOVUPD     192(CX), Z3
-	VMOVUPD     constant1<>+0(SB), Z4
+	VMOVUPD     constant2<>+0(SB), Z4
 	VMAXPD      Z0, Z4, Z0
 	VMAXPD      Z1, Z4, Z1
 	VMAXPD      Z2, Z4, Z2
 	VMAXPD      Z3, Z4, Z3
-	VMOVUPD     constant2<>+0(SB), Z4
+	VMOVUPD     constant3<>+0(SB), Z4
 	VMINPD      Z0, Z4, Z0
 	VMINPD      Z1, Z4, Z1
 	VMINPD      Z2, Z4, Z2
 	VMINPD      Z3, Z4, Z3
-	VMULPD      constant3<>+0(SB), Z0, Z4
-	VMULPD      constant3<>+0(SB), Z1, Z5
-	VMULPD      constant3<>+0(SB), Z2, Z6
-	VMULPD      constant3<>+0(SB), Z3, Z7
-	VADDPD      constant4<>+0(SB), Z4, Z4
-	VADDPD      constant4<>+0(SB), Z5, Z5
-	VADDPD      constant4<>+0(SB), Z6, Z6
-	VADDPD      constant4<>+0(SB), Z7, Z7
-	VSUBPD      constant4<>+0(SB), Z4, Z4
-	VSUBPD      constant4<>+0(SB), Z5, Z5
-	VSUBPD      constant4<>+0(SB), Z6, Z6
-	VSUBPD      constant4<>+0(SB), Z7, Z7
-	VFMADD231PD constant5<>+0(SB), Z4, Z0
-	VFMADD231PD constant5<>+0(SB), Z5, Z1
-	VFMADD231PD constant5<>+0(SB), Z6, Z2
-	VFMADD231PD constant5<>+0(SB), Z7, Z3
+	VMULPD      constant4<>+0(SB), Z0, Z4
+	VMULPD      constant4<>+0(SB), Z1, Z5
+	VMULPD      constant4<>+0(SB), Z2, Z6
+	VMULPD      constant4<>+0(SB), Z3, Z7
+	VADDPD      constant5<>+0(SB), Z4, Z4
+	VADDPD      constant5<>+0(SB), Z5, Z5
+	VADDPD      constant5<>+0(SB), Z6, Z6
+	VADDPD      constant5<>+0(SB), Z7, Z7
+	VSUBPD      constant5<>+0(SB), Z4, Z4
+	VSUBPD      constant5<>+0(SB), Z5, Z5
+	VSUBPD      constant5<>+0(SB), Z6, Z6
+	VSUBPD      constant5<>+0(SB), Z7, Z7
 	VFMADD231PD constant6<>+0(SB), Z4, Z0
 	VFMADD231PD constant6<>+0(SB), Z5, Z1
 	VFMADD231PD constant6<>+0(SB), Z6, Z2
 	VFMADD231PD constant6<>+0(SB), Z7, Z3
-	VMOVUPD     constant7<>+0(SB), Z8
-	VMOVUPD     constant7<>+0(SB), Z9
-	VMOVUPD     constant7<>+0(SB), Z10
-	VMOVUPD     constant7<>+0(SB), Z11
-	VFMADD213PD constant8<>+0(SB), Z0, Z8
-	VFMADD213PD constant8<>+0(SB), Z1, Z9
-	VFMADD213PD constant8<>+0(SB), Z2, Z10
-	VFMADD213PD constant8<>+0(SB), Z3, Z11
+	VFMADD231PD constant7<>+0(SB), Z4, Z0
+	VFMADD231PD constant7<>+0(SB), Z5, Z1
+	VFMADD231PD constant7<>+0(SB), Z6, Z2
+	VFMADD231PD constant7<>+0(SB), Z7, Z3
+	VMOVUPD     constant8<>+0(SB), Z8
+	VMOVUPD     constant8<>+0(SB), Z9
+	VMOVUPD     constant8<>+0(SB), Z10
+	VMOVUPD     constant8<>+0(SB), Z11
 	VFMADD213PD constant9<>+0(SB), Z0, Z8
 	VFMADD213PD constant9<>+0(SB), Z1, Z9
 	VFMADD213PD constant9<>+0(SB), Z2, Z10
@@ -5505,10 +5873,14 @@ loop229:
 	VFMADD213PD constant19<>+0(SB), Z1, Z9
 	VFMADD213PD constant19<>+0(SB), Z2, Z10
 	VFMADD213PD constant19<>+0(SB), Z3, Z11
-	VFMADD213PD constant19<>+0(SB), Z0, Z8
-	VFMADD213PD constant19<>+0(SB), Z1, Z9
-	VFMADD213PD constant19<>+0(SB), Z2, Z10
-	VFMADD213PD constant19<>+0(SB), Z3, Z11
+	VFMADD213PD constant20<>+0(SB), Z0, Z8
+	VFMADD213PD constant20<>+0(SB), Z1, Z9
+	VFMADD213PD constant20<>+0(SB), Z2, Z10
+	VFMADD213PD constant20<>+0(SB), Z3, Z11
+	VFMADD213PD constant20<>+0(SB), Z0, Z8
+	VFMADD213PD constant20<>+0(SB), Z1, Z9
+	VFMADD213PD constant20<>+0(SB), Z2, Z10
+	VFMADD213PD constant20<>+0(SB), Z3, Z11
 	VSCALEFPD   Z4, Z8, Z0
 	VSCALEFPD   Z5, Z9, Z1
 	VSCALEFPD   Z6, Z10, Z2
@@ -5521,35 +5893,33 @@ loop229:
 	ADDQ        $+256, CX
 	SUBQ        $+32, DX
 	CMPQ        DX, $+32
-	JGE         loop229
+	JGE         loop257
 
-done230:
+done258:
 	CMPQ DX, $+16
-	JLT  done232
+	JLT  done260
 
-loop231:
+loop259:
 	VMOVUPD     (CX), Z0
 	VMOVUPD     64(CX), Z1
-	VMOVUPD     constant1<>+0(SB), Z2
+	VMOVUPD     constant2<>+0(SB), Z2
 	VMAXPD      Z0, Z2, Z0
 	VMAXPD      Z1, Z2, Z1
-	VMOVUPD     constant2<>+0(SB), Z2
+	VMOVUPD     constant3<>+0(SB), Z2
 	VMINPD      Z0, Z2, Z0
 	VMINPD      Z1, Z2, Z1
-	VMULPD      constant3<>+0(SB), Z0, Z2
-	VMULPD      constant3<>+0(SB), Z1, Z3
-	VADDPD      constant4<>+0(SB), Z2, Z2
-	VADDPD      constant4<>+0(SB), Z3, Z3
-	VSUBPD      constant4<>+0(SB), Z2, Z2
-	VSUBPD      constant4<>+0(SB), Z3, Z3
-	VFMADD231PD constant5<>+0(SB), Z2, Z0
-	VFMADD231PD constant5<>+0(SB), Z3, Z1
+	VMULPD      constant4<>+0(SB), Z0, Z2
+	VMULPD      constant4<>+0(SB), Z1, Z3
+	VADDPD      constant5<>+0(SB), Z2, Z2
+	VADDPD      constant5<>+0(SB), Z3, Z3
+	VSUBPD      constant5<>+0(SB), Z2, Z2
+	VSUBPD      constant5<>+0(SB), Z3, Z3
 	VFMADD231PD constant6<>+0(SB), Z2, Z0
 	VFMADD231PD constant6<>+0(SB), Z3, Z1
-	VMOVUPD     constant7<>+0(SB), Z4
-	VMOVUPD     constant7<>+0(SB), Z5
-	VFMADD213PD constant8<>+0(SB), Z0, Z4
-	VFMADD213PD constant8<>+0(SB), Z1, Z5
+	VFMADD231PD constant7<>+0(SB), Z2, Z0
+	VFMADD231PD constant7<>+0(SB), Z3, Z1
+	VMOVUPD     constant8<>+0(SB), Z4
+	VMOVUPD     constant8<>+0(SB), Z5
 	VFMADD213PD constant9<>+0(SB), Z0, Z4
 	VFMADD213PD constant9<>+0(SB), Z1, Z5
 	VFMADD213PD constant10<>+0(SB), Z0, Z4
@@ -5572,8 +5942,10 @@ loop231:
 	VFMADD213PD constant18<>+0(SB), Z1, Z5
 	VFMADD213PD constant19<>+0(SB), Z0, Z4
 	VFMADD213PD constant19<>+0(SB), Z1, Z5
-	VFMADD213PD constant19<>+0(SB), Z0, Z4
-	VFMADD213PD constant19<>+0(SB), Z1, Z5
+	VFMADD213PD constant20<>+0(SB), Z0, Z4
+	VFMADD213PD constant20<>+0(SB), Z1, Z5
+	VFMADD213PD constant20<>+0(SB), Z0, Z4
+	VFMADD213PD constant20<>+0(SB), Z1, Z5
 	VSCALEFPD   Z2, Z4, Z0
 	VSCALEFPD   Z3, Z5, Z1
 	VMOVUPD     Z0, (AX)
@@ -5582,25 +5954,24 @@ loop231:
 	ADDQ        $+128, CX
 	SUBQ        $+16, DX
 	CMPQ        DX, $+16
-	JGE         loop231
+	JGE         loop259
 
-done232:
+done260:
 	CMPQ DX, $+8
-	JLT  done234
+	JLT  done262
 
-loop233:
+loop261:
 	VMOVUPD     (CX), Z0
-	VMOVUPD     constant1<>+0(SB), Z1
-	VMAXPD      Z0, Z1, Z0
 	VMOVUPD     constant2<>+0(SB), Z1
+	VMAXPD      Z0, Z1, Z0
+	VMOVUPD     constant3<>+0(SB), Z1
 	VMINPD      Z0, Z1, Z0
-	VMULPD      constant3<>+0(SB), Z0, Z1
-	VADDPD      constant4<>+0(SB), Z1, Z1
-	VSUBPD      constant4<>+0(SB), Z1, Z1
-	VFMADD231PD constant5<>+0(SB), Z1, Z0
+	VMULPD      constant4<>+0(SB), Z0, Z1
+	VADDPD      constant5<>+0(SB), Z1, Z1
+	VSUBPD      constant5<>+0(SB), Z1, Z1
 	VFMADD231PD constant6<>+0(SB), Z1, Z0
-	VMOVUPD     constant7<>+0(SB), Z2
-	VFMADD213PD constant8<>+0(SB), Z0, Z2
+	VFMADD231PD constant7<>+0(SB), Z1, Z0
+	VMOVUPD     constant8<>+0(SB), Z2
 	VFMADD213PD constant9<>+0(SB), Z0, Z2
 	VFMADD213PD constant10<>+0(SB), Z0, Z2
 	VFMADD213PD constant11<>+0(SB), Z0, Z2
@@ -5612,35 +5983,35 @@ loop233:
 	VFMADD213PD constant17<>+0(SB), Z0, Z2
 	VFMADD213PD constant18<>+0(SB), Z0, Z2
 	VFMADD213PD constant19<>+0(SB), Z0, Z2
-	VFMADD213PD constant19<>+0(SB), Z0, Z2
+	VFMADD213PD constant20<>+0(SB), Z0, Z2
+	VFMADD213PD constant20<>+0(SB), Z0, Z2
 	VSCALEFPD   Z1, Z2, Z0
 	VMOVUPD     Z0, (AX)
 	ADDQ        $+64, AX
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop233
+	JGE         loop261
 
-done234:
+done262:
 	CMPQ        DX, $+8
-	JGT         skip235
+	JGT         skip263
 	CMPQ        DX, $+1
-	JLT         skip235
+	JLT         skip263
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
 	VMOVUPD.Z   (CX), K1, Z0
-	VMOVUPD     constant1<>+0(SB), Z1
-	VMAXPD      Z0, Z1, Z0
 	VMOVUPD     constant2<>+0(SB), Z1
+	VMAXPD      Z0, Z1, Z0
+	VMOVUPD     constant3<>+0(SB), Z1
 	VMINPD      Z0, Z1, Z0
-	VMULPD      constant3<>+0(SB), Z0, Z1
-	VADDPD      constant4<>+0(SB), Z1, Z1
-	VSUBPD      constant4<>+0(SB), Z1, Z1
-	VFMADD231PD constant5<>+0(SB), Z1, Z0
+	VMULPD      constant4<>+0(SB), Z0, Z1
+	VADDPD      constant5<>+0(SB), Z1, Z1
+	VSUBPD      constant5<>+0(SB), Z1, Z1
 	VFMADD231PD constant6<>+0(SB), Z1, Z0
-	VMOVUPD     constant7<>+0(SB), Z2
-	VFMADD213PD constant8<>+0(SB), Z0, Z2
+	VFMADD231PD constant7<>+0(SB), Z1, Z0
+	VMOVUPD     constant8<>+0(SB), Z2
 	VFMADD213PD constant9<>+0(SB), Z0, Z2
 	VFMADD213PD constant10<>+0(SB), Z0, Z2
 	VFMADD213PD constant11<>+0(SB), Z0, Z2
@@ -5652,11 +6023,12 @@ done234:
 	VFMADD213PD constant17<>+0(SB), Z0, Z2
 	VFMADD213PD constant18<>+0(SB), Z0, Z2
 	VFMADD213PD constant19<>+0(SB), Z0, Z2
-	VFMADD213PD constant19<>+0(SB), Z0, Z2
+	VFMADD213PD constant20<>+0(SB), Z0, Z2
+	VFMADD213PD constant20<>+0(SB), Z0, Z2
 	VSCALEFPD   Z1, Z2, Z0
 	VMOVUPD     Z0, K1, (AX)
 
-skip235:
+skip263:
 	VZEROUPPER
 	RET
 
@@ -5667,21 +6039,21 @@ TEXT ·log1pAVX512(SB), NOSPLIT, $0-48
 	MOVQ src_base+24(FP), CX
 	MOVQ src_len+32(FP), DX
 	CMPQ DX, $+32
-	JLT  done237
+	JLT  done265
 
-loop236:
+loop264:
 	VMOVUPD     (CX), Z0
 	VMOVUPD     64(CX), Z1
 	VMOVUPD     128(CX), Z2
 	VMOVUPD     192(CX), Z3
-	VADDPD      constant19<>+0(SB), Z0, Z4
-	VADDPD      constant19<>+0(SB), Z1, Z5
-	VADDPD      constant19<>+0(SB), Z2, Z6
-	VADDPD      constant19<>+0(SB), Z3, Z7
-	VSUBPD      constant19<>+0(SB), Z4, Z8
-	VSUBPD      constant19<>+0(SB), Z5, Z9
-	VSUBPD      constant19<>+0(SB), Z6, Z10
-	VSUBPD      constant19<>+0(SB), Z7, Z11
+	VADDPD      constant20<>+0(SB), Z0, Z4
+	VADDPD      constant20<>+0(SB), Z1, Z5
+	VADDPD      constant20<>+0(SB), Z2, Z6
+	VADDPD      constant20<>+0(SB), Z3, Z7
+	VSUBPD      constant20<>+0(SB), Z4, Z8
+	VSUBPD      constant20<>+0(SB), Z5, Z9
+	VSUBPD      constant20<>+0(SB), Z6, Z10
+	VSUBPD      constant20<>+0(SB), Z7, Z11
 	VSUBPD      Z8, Z0, Z8
 	VSUBPD      Z9, Z1, Z9
 	VSUBPD      Z10, Z2, Z10
@@ -5690,42 +6062,42 @@ loop236:
 	VDIVPD      Z5, Z9, Z9
 	VDIVPD      Z6, Z10, Z10
 	VDIVPD      Z7, Z11, Z11
-	VPADDQ      constant21<>+0(SB), Z4, Z4
-	VPADDQ      constant21<>+0(SB), Z5, Z5
-	VPADDQ      constant21<>+0(SB), Z6, Z6
-	VPADDQ      constant21<>+0(SB), Z7, Z7
+	VPADDQ      constant22<>+0(SB), Z4, Z4
+	VPADDQ      constant22<>+0(SB), Z5, Z5
+	VPADDQ      constant22<>+0(SB), Z6, Z6
+	VPADDQ      constant22<>+0(SB), Z7, Z7
 	VPSRLQ      $0x34, Z4, Z12
 	VPSRLQ      $0x34, Z5, Z13
 	VPSRLQ      $0x34, Z6, Z14
 	VPSRLQ      $0x34, Z7, Z15
-	VORPD       constant4<>+0(SB), Z12, Z12
-	VORPD       constant4<>+0(SB), Z13, Z13
-	VORPD       constant4<>+0(SB), Z14, Z14
-	VORPD       constant4<>+0(SB), Z15, Z15
-	VANDPD      constant22<>+0(SB), Z4, Z4
-	VANDPD      constant22<>+0(SB), Z5, Z5
-	VANDPD      constant22<>+0(SB), Z6, Z6
-	VANDPD      constant22<>+0(SB), Z7, Z7
-	VPADDQ      constant23<>+0(SB), Z4, Z4
-	VPADDQ      constant23<>+0(SB), Z5, Z5
-	VPADDQ      constant23<>+0(SB), Z6, Z6
-	VPADDQ      constant23<>+0(SB), Z7, Z7
-	VSUBPD      constant20<>+0(SB), Z12, Z12
-	VSUBPD      constant20<>+0(SB), Z13, Z13
-	VSUBPD      constant20<>+0(SB), Z14, Z14
-	VSUBPD      constant20<>+0(SB), Z15, Z15
-	VSUBPD      constant19<>+0(SB), Z4, Z4
-	VSUBPD      constant19<>+0(SB), Z5, Z5
-	VSUBPD      constant19<>+0(SB), Z6, Z6
-	VSUBPD      constant19<>+0(SB), Z7, Z7
-	VFMADD231PD constant24<>+0(SB), Z12, Z8
-	VFMADD231PD constant24<>+0(SB), Z13, Z9
-	VFMADD231PD constant24<>+0(SB), Z14, Z10
-	VFMADD231PD constant24<>+0(SB), Z15, Z11
-	VADDPD      constant25<>+0(SB), Z4, Z16
-	VADDPD      constant25<>+0(SB), Z5, Z17
-	VADDPD      constant25<>+0(SB), Z6, Z18
-	VADDPD      constant25<>+0(SB), Z7, Z19
+	VORPD       constant5<>+0(SB), Z12, Z12
+	VORPD       constant5<>+0(SB), Z13, Z13
+	VORPD       constant5<>+0(SB), Z14, Z14
+	VORPD       constant5<>+0(SB), Z15, Z15
+	VANDPD      constant23<>+0(SB), Z4, Z4
+	VANDPD      constant23<>+0(SB), Z5, Z5
+	VANDPD      constant23<>+0(SB), Z6, Z6
+	VANDPD      constant23<>+0(SB), Z7, Z7
+	VPADDQ      constant24<>+0(SB), Z4, Z4
+	VPADDQ      constant24<>+0(SB), Z5, Z5
+	VPADDQ      constant24<>+0(SB), Z6, Z6
+	VPADDQ      constant24<>+0(SB), Z7, Z7
+	VSUBPD      constant21<>+0(SB), Z12, Z12
+	VSUBPD      constant21<>+0(SB), Z13, Z13
+	VSUBPD      constant21<>+0(SB), Z14, Z14
+	VSUBPD      constant21<>+0(SB), Z15, Z15
+	VSUBPD      constant20<>+0(SB), Z4, Z4
+	VSUBPD      constant20<>+0(SB), Z5, Z5
+	VSUBPD      constant20<>+0(SB), Z6, Z6
+	VSUBPD      constant20<>+0(SB), Z7, Z7
+	VFMADD231PD constant25<>+0(SB), Z12, Z8
+	VFMADD231PD constant25<>+0(SB), Z13, Z9
+	VFMADD231PD constant25<>+0(SB), Z14, Z10
+	VFMADD231PD constant25<>+0(SB), Z15, Z11
+	VADDPD      constant26<>+0(SB), Z4, Z16
+	VADDPD      constant26<>+0(SB), Z5, Z17
+	VADDPD      constant26<>+0(SB), Z6, Z18
+	VADDPD      constant26<>+0(SB), Z7, Z19
 	VDIVPD      Z16, Z4, Z16
 	VDIVPD      Z17, Z5, Z17
 	VDIVPD      Z18, Z6, Z18
@@ -5734,14 +6106,10 @@ loop236:
 	VMULPD      Z17, Z17, Z21
 	VMULPD      Z18, Z18, Z22
 	VMULPD      Z19, Z19, Z23
-	VMOVUPD     constant26<>+0(SB), Z24
-	VMOVUPD     constant26<>+0(SB), Z25
-	VMOVUPD     constant26<>+0(SB), Z26
-	VMOVUPD     constant26<>+0(SB), Z27
-	VFMADD213PD constant27<>+0(SB), Z20, Z24
-	VFMADD213PD constant27<>+0(SB), Z21, Z25
-	VFMADD213PD constant27<>+0(SB), Z22, Z26
-	VFMADD213PD constant27<>+0(SB), Z23, Z27
+	VMOVUPD     constant27<>+0(SB), Z24
+	VMOVUPD     constant27<>+0(SB), Z25
+	VMOVUPD     constant27<>+0(SB), Z26
+	VMOVUPD     constant27<>+0(SB), Z27
 	VFMADD213PD constant28<>+0(SB), Z20, Z24
 	VFMADD213PD constant28<>+0(SB), Z21, Z25
 	VFMADD213PD constant28<>+0(SB), Z22, Z26
@@ -5774,14 +6142,18 @@ loop236:
 	VFMADD213PD constant35<>+0(SB), Z21, Z25
 	VFMADD213PD constant35<>+0(SB), Z22, Z26
 	VFMADD213PD constant35<>+0(SB), Z23, Z27
+	VFMADD213PD constant36<>+0(SB), Z20, Z24
+	VFMADD213PD constant36<>+0(SB), Z21, Z25
+	VFMADD213PD constant36<>+0(SB), Z22, Z26
+	VFMADD213PD constant36<>+0(SB), Z23, Z27
 	VMULPD      Z24, Z20, Z20
 	VMULPD      Z25, Z21, Z21
 	VMULPD      Z26, Z22, Z22
 	VMULPD      Z27, Z23, Z23
-	VMULPD      constant18<>+0(SB), Z4, Z24
-	VMULPD      constant18<>+0(SB), Z5, Z25
-	VMULPD      constant18<>+0(SB), Z6, Z26
-	VMULPD      constant18<>+0(SB), Z7, Z27
+	VMULPD      constant19<>+0(SB), Z4, Z24
+	VMULPD      constant19<>+0(SB), Z5, Z25
+	VMULPD      constant19<>+0(SB), Z6, Z26
+	VMULPD      constant19<>+0(SB), Z7, Z27
 	VMULPD      Z4, Z24, Z24
 	VMULPD      Z5, Z25, Z25
 	VMULPD      Z6, Z26, Z26
@@ -5802,54 +6174,54 @@ loop236:
 	VSUBPD      Z9, Z5, Z5
 	VSUBPD      Z10, Z6, Z6
 	VSUBPD      Z11, Z7, Z7
-	VFMADD231PD constant36<>+0(SB), Z12, Z4
-	VFMADD231PD constant36<>+0(SB), Z13, Z5
-	VFMADD231PD constant36<>+0(SB), Z14, Z6
-	VFMADD231PD constant36<>+0(SB), Z15, Z7
-	VANDPD      constant37<>+0(SB), Z0, Z8
-	VANDPD      constant37<>+0(SB), Z1, Z9
-	VANDPD      constant37<>+0(SB), Z2, Z10
-	VANDPD      constant37<>+0(SB), Z3, Z11
+	VFMADD231PD constant37<>+0(SB), Z12, Z4
+	VFMADD231PD constant37<>+0(SB), Z13, Z5
+	VFMADD231PD constant37<>+0(SB), Z14, Z6
+	VFMADD231PD constant37<>+0(SB), Z15, Z7
+	VANDPD      constant38<>+0(SB), Z0, Z8
+	VANDPD      constant38<>+0(SB), Z1, Z9
+	VANDPD      constant38<>+0(SB), Z2, Z10
+	VANDPD      constant38<>+0(SB), Z3, Z11
 	VORPD       Z8, Z4, Z4
 	VORPD       Z9, Z5, Z5
 	VORPD       Z10, Z6, Z6
 	VORPD       Z11, Z7, Z7
-	VCMPPD      $0x11, constant38<>+0(SB), Z0, K1
+	VCMPPD      $0x11, constant39<>+0(SB), Z0, K1
 	VMOVUPD     Z0, Z8
 	VMOVUPD     Z4, K1, Z8
-	VCMPPD      $0x11, constant38<>+0(SB), Z1, K1
+	VCMPPD      $0x11, constant39<>+0(SB), Z1, K1
 	VMOVUPD     Z1, Z4
 	VMOVUPD     Z5, K1, Z4
-	VCMPPD      $0x11, constant38<>+0(SB), Z2, K1
+	VCMPPD      $0x11, constant39<>+0(SB), Z2, K1
 	VMOVUPD     Z2, Z5
 	VMOVUPD     Z6, K1, Z5
-	VCMPPD      $0x11, constant38<>+0(SB), Z3, K1
+	VCMPPD      $0x11, constant39<>+0(SB), Z3, K1
 	VMOVUPD     Z3, Z6
 	VMOVUPD     Z7, K1, Z6
-	VCMPPD      $0x00, constant40<>+0(SB), Z0, K1
+	VCMPPD      $0x00, constant41<>+0(SB), Z0, K1
 	VMOVUPD     Z8, Z7
-	VMOVUPD     constant39<>+0(SB), K1, Z7
-	VCMPPD      $0x00, constant40<>+0(SB), Z1, K1
+	VMOVUPD     constant40<>+0(SB), K1, Z7
+	VCMPPD      $0x00, constant41<>+0(SB), Z1, K1
 	VMOVUPD     Z4, Z4
-	VMOVUPD     constant39<>+0(SB), K1, Z4
-	VCMPPD      $0x00, constant40<>+0(SB), Z2, K1
+	VMOVUPD     constant40<>+0(SB), K1, Z4
+	VCMPPD      $0x00, constant41<>+0(SB), Z2, K1
 	VMOVUPD     Z5, Z5
-	VMOVUPD     constant39<>+0(SB), K1, Z5
-	VCMPPD      $0x00, constant40<>+0(SB), Z3, K1
+	VMOVUPD     constant40<>+0(SB), K1, Z5
+	VCMPPD      $0x00, constant41<>+0(SB), Z3, K1
 	VMOVUPD     Z6, Z6
-	VMOVUPD     constant39<>+0(SB), K1, Z6
-	VCMPPD      $0x11, constant40<>+0(SB), Z0, K1
+	VMOVUPD     constant40<>+0(SB), K1, Z6
+	VCMPPD      $0x11, constant41<>+0(SB), Z0, K1
 	VMOVUPD     Z7, Z0
-	VMOVUPD     constant41<>+0(SB), K1, Z0
-	VCMPPD      $0x11, constant40<>+0(SB), Z1, K1
+	VMOVUPD     constant42<>+0(SB), K1, Z0
+	VCMPPD      $0x11, constant41<>+0(SB), Z1, K1
 	VMOVUPD     Z4, Z1
-	VMOVUPD     constant41<>+0(SB), K1, Z1
-	VCMPPD      $0x11, constant40<>+0(SB), Z2, K1
+	VMOVUPD     constant42<>+0(SB), K1, Z1
+	VCMPPD      $0x11, constant41<>+0(SB), Z2, K1
 	VMOVUPD     Z5, Z2
-	VMOVUPD     constant41<>+0(SB), K1, Z2
-	VCMPPD      $0x11, constant40<>+0(SB), Z3, K1
+	VMOVUPD     constant42<>+0(SB), K1, Z2
+	VCMPPD      $0x11, constant41<>+0(SB), Z3, K1
 	VMOVUPD     Z6, Z3
-	VMOVUPD     constant41<>+0(SB), K1, Z3
+	VMOVUPD     constant42<>+0(SB), K1, Z3
 	VMOVUPD     Z0, (AX)
 	VMOVUPD     Z1, 64(AX)
 	VMOVUPD     Z2, 128(AX)
@@ -5858,49 +6230,47 @@ loop236:
 	ADDQ        $+256, CX
 	SUBQ        $+32, DX
 	CMPQ        DX, $+32
-	JGE         loop236
+	JGE         loop264
 
-done237:
+done265:
 	CMPQ DX, $+16
-	JLT  done239
+	JLT  done267
 
-loop238:
+loop266:
 	VMOVUPD     (CX), Z0
 	VMOVUPD     64(CX), Z1
-	VADDPD      constant19<>+0(SB), Z0, Z2
-	VADDPD      constant19<>+0(SB), Z1, Z3
-	VSUBPD      constant19<>+0(SB), Z2, Z4
-	VSUBPD      constant19<>+0(SB), Z3, Z5
+	VADDPD      constant20<>+0(SB), Z0, Z2
+	VADDPD      constant20<>+0(SB), Z1, Z3
+	VSUBPD      constant20<>+0(SB), Z2, Z4
+	VSUBPD      constant20<>+0(SB), Z3, Z5
 	VSUBPD      Z4, Z0, Z4
 	VSUBPD      Z5, Z1, Z5
 	VDIVPD      Z2, Z4, Z4
 	VDIVPD      Z3, Z5, Z5
-	VPADDQ      constant21<>+0(SB), Z2, Z2
-	VPADDQ      constant21<>+0(SB), Z3, Z3
+	VPADDQ      constant22<>+0(SB), Z2, Z2
+	VPADDQ      constant22<>+0(SB), Z3, Z3
 	VPSRLQ      $0x34, Z2, Z6
 	VPSRLQ      $0x34, Z3, Z7
-	VORPD       constant4<>+0(SB), Z6, Z6
-	VORPD       constant4<>+0(SB), Z7, Z7
-	VANDPD      constant22<>+0(SB), Z2, Z2
-	VANDPD      constant22<>+0(SB), Z3, Z3
-	VPADDQ      constant23<>+0(SB), Z2, Z2
-	VPADDQ      constant23<>+0(SB), Z3, Z3
-	VSUBPD      constant20<>+0(SB), Z6, Z6
-	VSUBPD      constant20<>+0(SB), Z7, Z7
-	VSUBPD      constant19<>+0(SB), Z2, Z2
-	VSUBPD      constant19<>+0(SB), Z3, Z3
-	VFMADD231PD constant24<>+0(SB), Z6, Z4
-	VFMADD231PD constant24<>+0(SB), Z7, Z5
-	VADDPD      constant25<>+0(SB), Z2, Z8
-	VADDPD      constant25<>+0(SB), Z3, Z9
+	VORPD       constant5<>+0(SB), Z6, Z6
+	VORPD       constant5<>+0(SB), Z7, Z7
+	VANDPD      constant23<>+0(SB), Z2, Z2
+	VANDPD      constant23<>+0(SB), Z3, Z3
+	VPADDQ      constant24<>+0(SB), Z2, Z2
+	VPADDQ      constant24<>+0(SB), Z3, Z3
+	VSUBPD      constant21<>+0(SB), Z6, Z6
+	VSUBPD      constant21<>+0(SB), Z7, Z7
+	VSUBPD      constant20<>+0(SB), Z2, Z2
+	VSUBPD      constant20<>+0(SB), Z3, Z3
+	VFMADD231PD constant25<>+0(SB), Z6, Z4
+	VFMADD231PD constant25<>+0(SB), Z7, Z5
+	VADDPD      constant26<>+0(SB), Z2, Z8
+	VADDPD      constant26<>+0(SB), Z3, Z9
 	VDIVPD      Z8, Z2, Z8
 	VDIVPD      Z9, Z3, Z9
 	VMULPD      Z8, Z8, Z10
 	VMULPD      Z9, Z9, Z11
-	VMOVUPD     constant26<>+0(SB), Z12
-	VMOVUPD     constant26<>+0(SB), Z13
-	VFMADD213PD constant27<>+0(SB), Z10, Z12
-	VFMADD213PD constant27<>+0(SB), Z11, Z13
+	VMOVUPD     constant27<>+0(SB), Z12
+	VMOVUPD     constant27<>+0(SB), Z13
 	VFMADD213PD constant28<>+0(SB), Z10, Z12
 	VFMADD213PD constant28<>+0(SB), Z11, Z13
 	VFMADD213PD constant29<>+0(SB), Z10, Z12
@@ -5917,10 +6287,12 @@ loop238:
 	VFMADD213PD constant34<>+0(SB), Z11, Z13
 	VFMADD213PD constant35<>+0(SB), Z10, Z12
 	VFMADD213PD constant35<>+0(SB), Z11, Z13
+	VFMADD213PD constant36<>+0(SB), Z10, Z12
+	VFMADD213PD constant36<>+0(SB), Z11, Z13
 	VMULPD      Z12, Z10, Z10
 	VMULPD      Z13, Z11, Z11
-	VMULPD      constant18<>+0(SB), Z2, Z12
-	VMULPD      constant18<>+0(SB), Z3, Z13
+	VMULPD      constant19<>+0(SB), Z2, Z12
+	VMULPD      constant19<>+0(SB), Z3, Z13
 	VMULPD      Z2, Z12, Z12
 	VMULPD      Z3, Z13, Z13
 	VADDPD      Z10, Z12, Z10
@@ -5931,61 +6303,60 @@ loop238:
 	VSUBPD      Z5, Z13, Z5
 	VSUBPD      Z4, Z2, Z2
 	VSUBPD      Z5, Z3, Z3
-	VFMADD231PD constant36<>+0(SB), Z6, Z2
-	VFMADD231PD constant36<>+0(SB), Z7, Z3
-	VANDPD      constant37<>+0(SB), Z0, Z4
-	VANDPD      constant37<>+0(SB), Z1, Z5
+	VFMADD231PD constant37<>+0(SB), Z6, Z2
+	VFMADD231PD constant37<>+0(SB), Z7, Z3
+	VANDPD      constant38<>+0(SB), Z0, Z4
+	VANDPD      constant38<>+0(SB), Z1, Z5
 	VORPD       Z4, Z2, Z2
 	VORPD       Z5, Z3, Z3
-	VCMPPD      $0x11, constant38<>+0(SB), Z0, K1
+	VCMPPD      $0x11, constant39<>+0(SB), Z0, K1
 	VMOVUPD     Z0, Z4
 	VMOVUPD     Z2, K1, Z4
-	VCMPPD      $0x11, constant38<>+0(SB), Z1, K1
+	VCMPPD      $0x11, constant39<>+0(SB), Z1, K1
 	VMOVUPD     Z1, Z2
 	VMOVUPD     Z3, K1, Z2
-	VCMPPD      $0x00, constant40<>+0(SB), Z0, K1
+	VCMPPD      $0x00, constant41<>+0(SB), Z0, K1
 	VMOVUPD     Z4, Z3
-	VMOVUPD     constant39<>+0(SB), K1, Z3
-	VCMPPD      $0x00, constant40<>+0(SB), Z1, K1
+	VMOVUPD     constant40<>+0(SB), K1, Z3
+	VCMPPD      $0x00, constant41<>+0(SB), Z1, K1
 	VMOVUPD     Z2, Z2
-	VMOVUPD     constant39<>+0(SB), K1, Z2
-	VCMPPD      $0x11, constant40<>+0(SB), Z0, K1
+	VMOVUPD     constant40<>+0(SB), K1, Z2
+	VCMPPD      $0x11, constant41<>+0(SB), Z0, K1
 	VMOVUPD     Z3, Z0
-	VMOVUPD     constant41<>+0(SB), K1, Z0
-	VCMPPD      $0x11, constant40<>+0(SB), Z1, K1
+	VMOVUPD     constant42<>+0(SB), K1, Z0
+	VCMPPD      $0x11, constant41<>+0(SB), Z1, K1
 	VMOVUPD     Z2, Z1
-	VMOVUPD     constant41<>+0(SB), K1, Z1
+	VMOVUPD     constant42<>+0(SB), K1, Z1
 	VMOVUPD     Z0, (AX)
 	VMOVUPD     Z1, 64(AX)
 	ADDQ        $+128, AX
 	ADDQ        $+128, CX
 	SUBQ        $+16, DX
 	CMPQ        DX, $+16
-	JGE         loop238
+	JGE         loop266
 
-done239:
+done267:
 	CMPQ DX, $+8
-	JLT  done241
+	JLT  done269
 
-loop240:
+loop268:
 	VMOVUPD     (CX), Z0
-	VADDPD      constant19<>+0(SB), Z0, Z1
-	VSUBPD      constant19<>+0(SB), Z1, Z2
+	VADDPD      constant20<>+0(SB), Z0, Z1
+	VSUBPD      constant20<>+0(SB), Z1, Z2
 	VSUBPD      Z2, Z0, Z2
 	VDIVPD      Z1, Z2, Z2
-	VPADDQ      constant21<>+0(SB), Z1, Z1
+	VPADDQ      constant22<>+0(SB), Z1, Z1
 	VPSRLQ      $0x34, Z1, Z3
-	VORPD       constant4<>+0(SB), Z3, Z3
-	VANDPD      constant22<>+0(SB), Z1, Z1
-	VPADDQ      constant23<>+0(SB), Z1, Z1
-	VSUBPD      constant20<>+0(SB), Z3, Z3
-	VSUBPD      constant19<>+0(SB), Z1, Z1
-	VFMADD231PD constant24<>+0(SB), Z3, Z2
-	VADDPD      constant25<>+0(SB), Z1, Z4
+	VORPD       constant5<>+0(SB), Z3, Z3
+	VANDPD      constant23<>+0(SB), Z1, Z1
+	VPADDQ      constant24<>+0(SB), Z1, Z1
+	VSUBPD      constant21<>+0(SB), Z3, Z3
+	VSUBPD      constant20<>+0(SB), Z1, Z1
+	VFMADD231PD constant25<>+0(SB), Z3, Z2
+	VADDPD      constant26<>+0(SB), Z1, Z4
 	VDIVPD      Z4, Z1, Z4
 	VMULPD      Z4, Z4, Z5
-	VMOVUPD     constant26<>+0(SB), Z6
-	VFMADD213PD constant27<>+0(SB), Z5, Z6
+	VMOVUPD     constant27<>+0(SB), Z6
 	VFMADD213PD constant28<>+0(SB), Z5, Z6
 	VFMADD213PD constant29<>+0(SB), Z5, Z6
 	VFMADD213PD constant30<>+0(SB), Z5, Z6
@@ -5994,58 +6365,58 @@ loop240:
 	VFMADD213PD constant33<>+0(SB), Z5, Z6
 	VFMADD213PD constant34<>+0(SB), Z5, Z6
 	VFMADD213PD constant35<>+0(SB), Z5, Z6
+	VFMADD213PD constant36<>+0(SB), Z5, Z6
 	VMULPD      Z6, Z5, Z5
-	VMULPD      constant18<>+0(SB), Z1, Z6
+	VMULPD      constant19<>+0(SB), Z1, Z6
 	VMULPD      Z1, Z6, Z6
 	VADDPD      Z5, Z6, Z5
 	VFMADD231PD Z5, Z4, Z2
 	VSUBPD      Z2, Z6, Z2
 	VSUBPD      Z2, Z1, Z1
-	VFMADD231PD constant36<>+0(SB), Z3, Z1
-	VANDPD      constant37<>+0(SB), Z0, Z2
+	VFMADD231PD constant37<>+0(SB), Z3, Z1
+	VANDPD      constant38<>+0(SB), Z0, Z2
 	VORPD       Z2, Z1, Z1
-	VCMPPD      $0x11, constant38<>+0(SB), Z0, K1
+	VCMPPD      $0x11, constant39<>+0(SB), Z0, K1
 	VMOVUPD     Z0, Z2
 	VMOVUPD     Z1, K1, Z2
-	VCMPPD      $0x00, constant40<>+0(SB), Z0, K1
+	VCMPPD      $0x00, constant41<>+0(SB), Z0, K1
 	VMOVUPD     Z2, Z1
-	VMOVUPD     constant39<>+0(SB), K1, Z1
-	VCMPPD      $0x11, constant40<>+0(SB), Z0, K1
+	VMOVUPD     constant40<>+0(SB), K1, Z1
+	VCMPPD      $0x11, constant41<>+0(SB), Z0, K1
 	VMOVUPD     Z1, Z0
-	VMOVUPD     constant41<>+0(SB), K1, Z0
+	VMOVUPD     constant42<>+0(SB), K1, Z0
 	VMOVUPD     Z0, (AX)
 	ADDQ        $+64, AX
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop240
+	JGE         loop268
 
-done241:
+done269:
 	CMPQ        DX, $+8
-	JGT         skip242
+	JGT         skip270
 	CMPQ        DX, $+1
-	JLT         skip242
+	JLT         skip270
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
 	VMOVUPD.Z   (CX), K1, Z0
-	VADDPD      constant19<>+0(SB), Z0, Z1
-	VSUBPD      constant19<>+0(SB), Z1, Z2
+	VADDPD      constant20<>+0(SB), Z0, Z1
+	VSUBPD      constant20<>+0(SB), Z1, Z2
 	VSUBPD      Z2, Z0, Z2
 	VDIVPD      Z1, Z2, Z2
-	VPADDQ      constant21<>+0(SB), Z1, Z1
+	VPADDQ      constant22<>+0(SB), Z1, Z1
 	VPSRLQ      $0x34, Z1, Z3
-	VORPD       constant4<>+0(SB), Z3, Z3
-	VANDPD      constant22<>+0(SB), Z1, Z1
-	VPADDQ      constant23<>+0(SB), Z1, Z1
-	VSUBPD      constant20<>+0(SB), Z3, Z3
-	VSUBPD      constant19<>+0(SB), Z1, Z1
-	VFMADD231PD constant24<>+0(SB), Z3, Z2
-	VADDPD      constant25<>+0(SB), Z1, Z4
+	VORPD       constant5<>+0(SB), Z3, Z3
+	VANDPD      constant23<>+0(SB), Z1, Z1
+	VPADDQ      constant24<>+0(SB), Z1, Z1
+	VSUBPD      constant21<>+0(SB), Z3, Z3
+	VSUBPD      constant20<>+0(SB), Z1, Z1
+	VFMADD231PD constant25<>+0(SB), Z3, Z2
+	VADDPD      constant26<>+0(SB), Z1, Z4
 	VDIVPD      Z4, Z1, Z4
 	VMULPD      Z4, Z4, Z5
-	VMOVUPD     constant26<>+0(SB), Z6
-	VFMADD213PD constant27<>+0(SB), Z5, Z6
+	VMOVUPD     constant27<>+0(SB), Z6
 	VFMADD213PD constant28<>+0(SB), Z5, Z6
 	VFMADD213PD constant29<>+0(SB), Z5, Z6
 	VFMADD213PD constant30<>+0(SB), Z5, Z6
@@ -6054,28 +6425,29 @@ done241:
 	VFMADD213PD constant33<>+0(SB), Z5, Z6
 	VFMADD213PD constant34<>+0(SB), Z5, Z6
 	VFMADD213PD constant35<>+0(SB), Z5, Z6
+	VFMADD213PD constant36<>+0(SB), Z5, Z6
 	VMULPD      Z6, Z5, Z5
-	VMULPD      constant18<>+0(SB), Z1, Z6
+	VMULPD      constant19<>+0(SB), Z1, Z6
 	VMULPD      Z1, Z6, Z6
 	VADDPD      Z5, Z6, Z5
 	VFMADD231PD Z5, Z4, Z2
 	VSUBPD      Z2, Z6, Z2
 	VSUBPD      Z2, Z1, Z1
-	VFMADD231PD constant36<>+0(SB), Z3, Z1
-	VANDPD      constant37<>+0(SB), Z0, Z2
+	VFMADD231PD constant37<>+0(SB), Z3, Z1
+	VANDPD      constant38<>+0(SB), Z0, Z2
 	VORPD       Z2, Z1, Z1
-	VCMPPD      $0x11, constant38<>+0(SB), Z0, K2
+	VCMPPD      $0x11, constant39<>+0(SB), Z0, K2
 	VMOVUPD     Z0, Z2
 	VMOVUPD     Z1, K2, Z2
-	VCMPPD      $0x00, constant40<>+0(SB), Z0, K2
+	VCMPPD      $0x00, constant41<>+0(SB), Z0, K2
 	VMOVUPD     Z2, Z1
-	VMOVUPD     constant39<>+0(SB), K2, Z1
-	VCMPPD      $0x11, constant40<>+0(SB), Z0, K2
+	VMOVUPD     constant40<>+0(SB), K2, Z1
+	VCMPPD      $0x11, constant41<>+0(SB), Z0, K2
 	VMOVUPD     Z1, Z0
-	VMOVUPD     constant41<>+0(SB), K2, Z0
+	VMOVUPD     constant42<>+0(SB), K2, Z0
 	VMOVUPD     Z0, K1, (AX)
 
-skip242:
+skip270:
 	VZEROUPPER
 	RET
 
@@ -6088,55 +6460,51 @@ TEXT ·logisticAVX512(SB), NOSPLIT, $0-96
 	MOVQ t_base+72(FP), BX
 	MOVQ t_len+80(FP), SI
 	CMPQ SI, $+32
-	JLT  done244
+	JLT  done272
 
-loop243:
+loop271:
 	VMOVUPD     (BX), Z0
 	VMOVUPD     64(BX), Z1
 	VMOVUPD     128(BX), Z2
 	VMOVUPD     192(BX), Z3
-	VORPD       constant37<>+0(SB), Z0, Z4
-	VORPD       constant37<>+0(SB), Z1, Z5
-	VORPD       constant37<>+0(SB), Z2, Z6
-	VORPD       constant37<>+0(SB), Z3, Z7
-	VMOVUPD     constant1<>+0(SB), Z8
+	VORPD       constant38<>+0(SB), Z0, Z4
+	VORPD       constant38<>+0(SB), Z1, Z5
+	VORPD       constant38<>+0(SB), Z2, Z6
+	VORPD       constant38<>+0(SB), Z3, Z7
+	VMOVUPD     constant2<>+0(SB), Z8
 	VMAXPD      Z4, Z8, Z4
 	VMAXPD      Z5, Z8, Z5
 	VMAXPD      Z6, Z8, Z6
 	VMAXPD      Z7, Z8, Z7
-	VMOVUPD     constant2<>+0(SB), Z8
+	VMOVUPD     constant3<>+0(SB), Z8
 	VMINPD      Z4, Z8, Z4
 	VMINPD      Z5, Z8, Z5
 	VMINPD      Z6, Z8, Z6
 	VMINPD      Z7, Z8, Z7
-	VMULPD      constant3<>+0(SB), Z4, Z8
-	VMULPD      constant3<>+0(SB), Z5, Z9
-	VMULPD      constant3<>+0(SB), Z6, Z10
-	VMULPD      constant3<>+0(SB), Z7, Z11
-	VADDPD      constant4<>+0(SB), Z8, Z8
-	VADDPD      constant4<>+0(SB), Z9, Z9
-	VADDPD      constant4<>+0(SB), Z10, Z10
-	VADDPD      constant4<>+0(SB), Z11, Z11
-	VSUBPD      constant4<>+0(SB), Z8, Z8
-	VSUBPD      constant4<>+0(SB), Z9, Z9
-	VSUBPD      constant4<>+0(SB), Z10, Z10
-	VSUBPD      constant4<>+0(SB), Z11, Z11
-	VFMADD231PD constant5<>+0(SB), Z8, Z4
-	VFMADD231PD constant5<>+0(SB), Z9, Z5
-	VFMADD231PD constant5<>+0(SB), Z10, Z6
-	VFMADD231PD constant5<>+0(SB), Z11, Z7
+	VMULPD      constant4<>+0(SB), Z4, Z8
+	VMULPD      constant4<>+0(SB), Z5, Z9
+	VMULPD      constant4<>+0(SB), Z6, Z10
+	VMULPD      constant4<>+0(SB), Z7, Z11
+	VADDPD      constant5<>+0(SB), Z8, Z8
+	VADDPD      constant5<>+0(SB), Z9, Z9
+	VADDPD      constant5<>+0(SB), Z10, Z10
+	VADDPD      constant5<>+0(SB), Z11, Z11
+	VSUBPD      constant5<>+0(SB), Z8, Z8
+	VSUBPD      constant5<>+0(SB), Z9, Z9
+	VSUBPD      constant5<>+0(SB), Z10, Z10
+	VSUBPD      constant5<>+0(SB), Z11, Z11
 	VFMADD231PD constant6<>+0(SB), Z8, Z4
 	VFMADD231PD constant6<>+0(SB), Z9, Z5
 	VFMADD231PD constant6<>+0(SB), Z10, Z6
 	VFMADD231PD constant6<>+0(SB), Z11, Z7
-	VMOVUPD     constant7<>+0(SB), Z12
-	VMOVUPD     constant7<>+0(SB), Z13
-	VMOVUPD     constant7<>+0(SB), Z14
-	VMOVUPD     constant7<>+0(SB), Z15
-	VFMADD213PD constant8<>+0(SB), Z4, Z12
-	VFMADD213PD constant8<>+0(SB), Z5, Z13
-	VFMADD213PD constant8<>+0(SB), Z6, Z14
-	VFMADD213PD constant8<>+0(SB), Z7, Z15
+	VFMADD231PD constant7<>+0(SB), Z8, Z4
+	VFMADD231PD constant7<>+0(SB), Z9, Z5
+	VFMADD231PD constant7<>+0(SB), Z10, Z6
+	VFMADD231PD constant7<>+0(SB), Z11, Z7
+	VMOVUPD     constant8<>+0(SB), Z12
+	VMOVUPD     constant8<>+0(SB), Z13
+	VMOVUPD     constant8<>+0(SB), Z14
+	VMOVUPD     constant8<>+0(SB), Z15
 	VFMADD213PD constant9<>+0(SB), Z4, Z12
 	VFMADD213PD constant9<>+0(SB), Z5, Z13
 	VFMADD213PD constant9<>+0(SB), Z6, Z14
@@ -6181,19 +6549,23 @@ loop243:
 	VFMADD213PD constant19<>+0(SB), Z5, Z13
 	VFMADD213PD constant19<>+0(SB), Z6, Z14
 	VFMADD213PD constant19<>+0(SB), Z7, Z15
-	VFMADD213PD constant19<>+0(SB), Z4, Z12
-	VFMADD213PD constant19<>+0(SB), Z5, Z13
-	VFMADD213PD constant19<>+0(SB), Z6, Z14
-	VFMADD213PD constant19<>+0(SB), Z7, Z15
+	VFMADD213PD constant20<>+0(SB), Z4, Z12
+	VFMADD213PD constant20<>+0(SB), Z5, Z13
+	VFMADD213PD constant20<>+0(SB), Z6, Z14
+	VFMADD213PD constant20<>+0(SB), Z7, Z15
+	VFMADD213PD constant20<>+0(SB), Z4, Z12
+	VFMADD213PD constant20<>+0(SB), Z5, Z13
+	VFMADD213PD constant20<>+0(SB), Z6, Z14
+	VFMADD213PD constant20<>+0(SB), Z7, Z15
 	VSCALEFPD   Z8, Z12, Z4
 	VSCALEFPD   Z9, Z13, Z5
 	VSCALEFPD   Z10, Z14, Z6
 	VSCALEFPD   Z11, Z15, Z7
-	VADDPD      constant19<>+0(SB), Z4, Z8
-	VADDPD      constant19<>+0(SB), Z5, Z9
-	VADDPD      constant19<>+0(SB), Z6, Z10
-	VADDPD      constant19<>+0(SB), Z7, Z11
-	VMOVUPD     constant19<>+0(SB), Z12
+	VADDPD      constant20<>+0(SB), Z4, Z8
+	VADDPD      constant20<>+0(SB), Z5, Z9
+	VADDPD      constant20<>+0(SB), Z6, Z10
+	VADDPD      constant20<>+0(SB), Z7, Z11
+	VMOVUPD     constant20<>+0(SB), Z12
 	VDIVPD      Z8, Z12, Z13
 	VDIVPD      Z9, Z12, Z14
 	VDIVPD      Z10, Z12, Z15
@@ -6202,16 +6574,16 @@ loop243:
 	VMULPD      Z14, Z5, Z17
 	VMULPD      Z15, Z6, Z18
 	VMULPD      Z12, Z7, Z19
-	VCMPPD      $0x11, constant42<>+0(SB), Z0, K1
+	VCMPPD      $0x11, constant43<>+0(SB), Z0, K1
 	VMOVUPD     Z13, Z20
 	VMOVUPD     Z16, K1, Z20
-	VCMPPD      $0x11, constant42<>+0(SB), Z1, K1
+	VCMPPD      $0x11, constant43<>+0(SB), Z1, K1
 	VMOVUPD     Z14, Z21
 	VMOVUPD     Z17, K1, Z21
-	VCMPPD      $0x11, constant42<>+0(SB), Z2, K1
+	VCMPPD      $0x11, constant43<>+0(SB), Z2, K1
 	VMOVUPD     Z15, Z22
 	VMOVUPD     Z18, K1, Z22
-	VCMPPD      $0x11, constant42<>+0(SB), Z3, K1
+	VCMPPD      $0x11, constant43<>+0(SB), Z3, K1
 	VMOVUPD     Z12, Z23
 	VMOVUPD     Z19, K1, Z23
 	VMOVUPD     Z20, (CX)
@@ -6226,10 +6598,10 @@ loop243:
 	VMOVUPD     Z17, 64(DX)
 	VMOVUPD     Z18, 128(DX)
 	VMOVUPD     Z19, 192(DX)
-	VSUBPD      constant19<>+0(SB), Z8, Z16
-	VSUBPD      constant19<>+0(SB), Z9, Z17
-	VSUBPD      constant19<>+0(SB), Z10, Z18
-	VSUBPD      constant19<>+0(SB), Z11, Z19
+	VSUBPD      constant20<>+0(SB), Z8, Z16
+	VSUBPD      constant20<>+0(SB), Z9, Z17
+	VSUBPD      constant20<>+0(SB), Z10, Z18
+	VSUBPD      constant20<>+0(SB), Z11, Z19
 	VSUBPD      Z16, Z4, Z4
 	VSUBPD      Z17, Z5, Z5
 	VSUBPD      Z18, Z6, Z6
@@ -6238,42 +6610,42 @@ loop243:
 	VMULPD      Z14, Z5, Z5
 	VMULPD      Z15, Z6, Z6
 	VMULPD      Z12, Z7, Z7
-	VPADDQ      constant21<>+0(SB), Z8, Z8
-	VPADDQ      constant21<>+0(SB), Z9, Z9
-	VPADDQ      constant21<>+0(SB), Z10, Z10
-	VPADDQ      constant21<>+0(SB), Z11, Z11
+	VPADDQ      constant22<>+0(SB), Z8, Z8
+	VPADDQ      constant22<>+0(SB), Z9, Z9
+	VPADDQ      constant22<>+0(SB), Z10, Z10
+	VPADDQ      constant22<>+0(SB), Z11, Z11
 	VPSRLQ      $0x34, Z8, Z12
 	VPSRLQ      $0x34, Z9, Z13
 	VPSRLQ      $0x34, Z10, Z14
 	VPSRLQ      $0x34, Z11, Z15
-	VORPD       constant4<>+0(SB), Z12, Z12
-	VORPD       constant4<>+0(SB), Z13, Z13
-	VORPD       constant4<>+0(SB), Z14, Z14
-	VORPD       constant4<>+0(SB), Z15, Z15
-	VANDPD      constant22<>+0(SB), Z8, Z8
-	VANDPD      constant22<>+0(SB), Z9, Z9
-	VANDPD      constant22<>+0(SB), Z10, Z10
-	VANDPD      constant22<>+0(SB), Z11, Z11
-	VPADDQ      constant23<>+0(SB), Z8, Z8
-	VPADDQ      constant23<>+0(SB), Z9, Z9
-	VPADDQ      constant23<>+0(SB), Z10, Z10
-	VPADDQ      constant23<>+0(SB), Z11, Z11
-	VSUBPD      constant20<>+0(SB), Z12, Z12
-	VSUBPD      constant20<>+0(SB), Z13, Z13
-	VSUBPD      constant20<>+0(SB), Z14, Z14
-	VSUBPD      constant20<>+0(SB), Z15, Z15
-	VSUBPD      constant19<>+0(SB), Z8, Z8
-	VSUBPD      constant19<>+0(SB), Z9, Z9
-	VSUBPD      constant19<>+0(SB), Z10, Z10
-	VSUBPD      constant19<>+0(SB), Z11, Z11
-	VFMADD231PD constant24<>+0(SB), Z12, Z4
-	VFMADD231PD constant24<>+0(SB), Z13, Z5
-	VFMADD231PD constant24<>+0(SB), Z14, Z6
-	VFMADD231PD constant24<>+0(SB), Z15, Z7
-	VADDPD      constant25<>+0(SB), Z8, Z16
-	VADDPD      constant25<>+0(SB), Z9, Z17
-	VADDPD      constant25<>+0(SB), Z10, Z18
-	VADDPD      constant25<>+0(SB), Z11, Z19
+	VORPD       constant5<>+0(SB), Z12, Z12
+	VORPD       constant5<>+0(SB), Z13, Z13
+	VORPD       constant5<>+0(SB), Z14, Z14
+	VORPD       constant5<>+0(SB), Z15, Z15
+	VANDPD      constant23<>+0(SB), Z8, Z8
+	VANDPD      constant23<>+0(SB), Z9, Z9
+	VANDPD      constant23<>+0(SB), Z10, Z10
+	VANDPD      constant23<>+0(SB), Z11, Z11
+	VPADDQ      constant24<>+0(SB), Z8, Z8
+	VPADDQ      constant24<>+0(SB), Z9, Z9
+	VPADDQ      constant24<>+0(SB), Z10, Z10
+	VPADDQ      constant24<>+0(SB), Z11, Z11
+	VSUBPD      constant21<>+0(SB), Z12, Z12
+	VSUBPD      constant21<>+0(SB), Z13, Z13
+	VSUBPD      constant21<>+0(SB), Z14, Z14
+	VSUBPD      constant21<>+0(SB), Z15, Z15
+	VSUBPD      constant20<>+0(SB), Z8, Z8
+	VSUBPD      constant20<>+0(SB), Z9, Z9
+	VSUBPD      constant20<>+0(SB), Z10, Z10
+	VSUBPD      constant20<>+0(SB), Z11, Z11
+	VFMADD231PD constant25<>+0(SB), Z12, Z4
+	VFMADD231PD constant25<>+0(SB), Z13, Z5
+	VFMADD231PD constant25<>+0(SB), Z14, Z6
+	VFMADD231PD constant25<>+0(SB), Z15, Z7
+	VADDPD      constant26<>+0(SB), Z8, Z16
+	VADDPD      constant26<>+0(SB), Z9, Z17
+	VADDPD      constant26<>+0(SB), Z10, Z18
+	VADDPD      constant26<>+0(SB), Z11, Z19
 	VDIVPD      Z16, Z8, Z16
 	VDIVPD      Z17, Z9, Z17
 	VDIVPD      Z18, Z10, Z18
@@ -6282,14 +6654,10 @@ loop243:
 	VMULPD      Z17, Z17, Z21
 	VMULPD      Z18, Z18, Z22
 	VMULPD      Z19, Z19, Z23
-	VMOVUPD     constant26<>+0(SB), Z24
-	VMOVUPD     constant26<>+0(SB), Z25
-	VMOVUPD     constant26<>+0(SB), Z26
-	VMOVUPD     constant26<>+0(SB), Z27
-	VFMADD213PD constant27<>+0(SB), Z20, Z24
-	VFMADD213PD constant27<>+0(SB), Z21, Z25
-	VFMADD213PD constant27<>+0(SB), Z22, Z26
-	VFMADD213PD constant27<>+0(SB), Z23, Z27
+	VMOVUPD     constant27<>+0(SB), Z24
+	VMOVUPD     constant27<>+0(SB), Z25
+	VMOVUPD     constant27<>+0(SB), Z26
+	VMOVUPD     constant27<>+0(SB), Z27
 	VFMADD213PD constant28<>+0(SB), Z20, Z24
 	VFMADD213PD constant28<>+0(SB), Z21, Z25
 	VFMADD213PD constant28<>+0(SB), Z22, Z26
@@ -6322,14 +6690,18 @@ loop243:
 	VFMADD213PD constant35<>+0(SB), Z21, Z25
 	VFMADD213PD constant35<>+0(SB), Z22, Z26
 	VFMADD213PD constant35<>+0(SB), Z23, Z27
+	VFMADD213PD constant36<>+0(SB), Z20, Z24
+	VFMADD213PD constant36<>+0(SB), Z21, Z25
+	VFMADD213PD constant36<>+0(SB), Z22, Z26
+	VFMADD213PD constant36<>+0(SB), Z23, Z27
 	VMULPD      Z24, Z20, Z20
 	VMULPD      Z25, Z21, Z21
 	VMULPD      Z26, Z22, Z22
 	VMULPD      Z27, Z23, Z23
-	VMULPD      constant18<>+0(SB), Z8, Z24
-	VMULPD      constant18<>+0(SB), Z9, Z25
-	VMULPD      constant18<>+0(SB), Z10, Z26
-	VMULPD      constant18<>+0(SB), Z11, Z27
+	VMULPD      constant19<>+0(SB), Z8, Z24
+	VMULPD      constant19<>+0(SB), Z9, Z25
+	VMULPD      constant19<>+0(SB), Z10, Z26
+	VMULPD      constant19<>+0(SB), Z11, Z27
 	VMULPD      Z8, Z24, Z24
 	VMULPD      Z9, Z25, Z25
 	VMULPD      Z10, Z26, Z26
@@ -6350,11 +6722,11 @@ loop243:
 	VSUBPD      Z5, Z9, Z5
 	VSUBPD      Z6, Z10, Z6
 	VSUBPD      Z7, Z11, Z7
-	VFMADD231PD constant36<>+0(SB), Z12, Z4
-	VFMADD231PD constant36<>+0(SB), Z13, Z5
-	VFMADD231PD constant36<>+0(SB), Z14, Z6
-	VFMADD231PD constant36<>+0(SB), Z15, Z7
-	VMOVUPD     constant42<>+0(SB), Z8
+	VFMADD231PD constant37<>+0(SB), Z12, Z4
+	VFMADD231PD constant37<>+0(SB), Z13, Z5
+	VFMADD231PD constant37<>+0(SB), Z14, Z6
+	VFMADD231PD constant37<>+0(SB), Z15, Z7
+	VMOVUPD     constant43<>+0(SB), Z8
 	VMAXPD      Z0, Z8, Z0
 	VMAXPD      Z1, Z8, Z1
 	VMAXPD      Z2, Z8, Z2
@@ -6373,37 +6745,35 @@ loop243:
 	ADDQ        $+256, BX
 	SUBQ        $+32, SI
 	CMPQ        SI, $+32
-	JGE         loop243
+	JGE         loop271
 
-done244:
+done272:
 	CMPQ SI, $+16
-	JLT  done246
+	JLT  done274
 
-loop245:
+loop273:
 	VMOVUPD     (BX), Z0
 	VMOVUPD     64(BX), Z1
-	VORPD       constant37<>+0(SB), Z0, Z2
-	VORPD       constant37<>+0(SB), Z1, Z3
-	VMOVUPD     constant1<>+0(SB), Z4
+	VORPD       constant38<>+0(SB), Z0, Z2
+	VORPD       constant38<>+0(SB), Z1, Z3
+	VMOVUPD     constant2<>+0(SB), Z4
 	VMAXPD      Z2, Z4, Z2
 	VMAXPD      Z3, Z4, Z3
-	VMOVUPD     constant2<>+0(SB), Z4
+	VMOVUPD     constant3<>+0(SB), Z4
 	VMINPD      Z2, Z4, Z2
 	VMINPD      Z3, Z4, Z3
-	VMULPD      constant3<>+0(SB), Z2, Z4
-	VMULPD      constant3<>+0(SB), Z3, Z5
-	VADDPD      constant4<>+0(SB), Z4, Z4
-	VADDPD      constant4<>+0(SB), Z5, Z5
-	VSUBPD      constant4<>+0(SB), Z4, Z4
-	VSUBPD      constant4<>+0(SB), Z5, Z5
-	VFMADD231PD constant5<>+0(SB), Z4, Z2
-	VFMADD231PD constant5<>+0(SB), Z5, Z3
+	VMULPD      constant4<>+0(SB), Z2, Z4
+	VMULPD      constant4<>+0(SB), Z3, Z5
+	VADDPD      constant5<>+0(SB), Z4, Z4
+	VADDPD      constant5<>+0(SB), Z5, Z5
+	VSUBPD      constant5<>+0(SB), Z4, Z4
+	VSUBPD      constant5<>+0(SB), Z5, Z5
 	VFMADD231PD constant6<>+0(SB), Z4, Z2
 	VFMADD231PD constant6<>+0(SB), Z5, Z3
-	VMOVUPD     constant7<>+0(SB), Z6
-	VMOVUPD     constant7<>+0(SB), Z7
-	VFMADD213PD constant8<>+0(SB), Z2, Z6
-	VFMADD213PD constant8<>+0(SB), Z3, Z7
+	VFMADD231PD constant7<>+0(SB), Z4, Z2
+	VFMADD231PD constant7<>+0(SB), Z5, Z3
+	VMOVUPD     constant8<>+0(SB), Z6
+	VMOVUPD     constant8<>+0(SB), Z7
 	VFMADD213PD constant9<>+0(SB), Z2, Z6
 	VFMADD213PD constant9<>+0(SB), Z3, Z7
 	VFMADD213PD constant10<>+0(SB), Z2, Z6
@@ -6426,21 +6796,23 @@ loop245:
 	VFMADD213PD constant18<>+0(SB), Z3, Z7
 	VFMADD213PD constant19<>+0(SB), Z2, Z6
 	VFMADD213PD constant19<>+0(SB), Z3, Z7
-	VFMADD213PD constant19<>+0(SB), Z2, Z6
-	VFMADD213PD constant19<>+0(SB), Z3, Z7
+	VFMADD213PD constant20<>+0(SB), Z2, Z6
+	VFMADD213PD constant20<>+0(SB), Z3, Z7
+	VFMADD213PD constant20<>+0(SB), Z2, Z6
+	VFMADD213PD constant20<>+0(SB), Z3, Z7
 	VSCALEFPD   Z4, Z6, Z2
 	VSCALEFPD   Z5, Z7, Z3
-	VADDPD      constant19<>+0(SB), Z2, Z4
-	VADDPD      constant19<>+0(SB), Z3, Z5
-	VMOVUPD     constant19<>+0(SB), Z6
+	VADDPD      constant20<>+0(SB), Z2, Z4
+	VADDPD      constant20<>+0(SB), Z3, Z5
+	VMOVUPD     constant20<>+0(SB), Z6
 	VDIVPD      Z4, Z6, Z7
 	VDIVPD      Z5, Z6, Z6
 	VMULPD      Z7, Z2, Z8
 	VMULPD      Z6, Z3, Z9
-	VCMPPD      $0x11, constant42<>+0(SB), Z0, K1
+	VCMPPD      $0x11, constant43<>+0(SB), Z0, K1
 	VMOVUPD     Z7, Z10
 	VMOVUPD     Z8, K1, Z10
-	VCMPPD      $0x11, constant42<>+0(SB), Z1, K1
+	VCMPPD      $0x11, constant43<>+0(SB), Z1, K1
 	VMOVUPD     Z6, Z11
 	VMOVUPD     Z9, K1, Z11
 	VMOVUPD     Z10, (CX)
@@ -6449,38 +6821,36 @@ loop245:
 	VMULPD      Z6, Z9, Z9
 	VMOVUPD     Z8, (DX)
 	VMOVUPD     Z9, 64(DX)
-	VSUBPD      constant19<>+0(SB), Z4, Z8
-	VSUBPD      constant19<>+0(SB), Z5, Z9
+	VSUBPD      constant20<>+0(SB), Z4, Z8
+	VSUBPD      constant20<>+0(SB), Z5, Z9
 	VSUBPD      Z8, Z2, Z2
 	VSUBPD      Z9, Z3, Z3
 	VMULPD      Z7, Z2, Z2
 	VMULPD      Z6, Z3, Z3
-	VPADDQ      constant21<>+0(SB), Z4, Z4
-	VPADDQ      constant21<>+0(SB), Z5, Z5
+	VPADDQ      constant22<>+0(SB), Z4, Z4
+	VPADDQ      constant22<>+0(SB), Z5, Z5
 	VPSRLQ      $0x34, Z4, Z6
 	VPSRLQ      $0x34, Z5, Z7
-	VORPD       constant4<>+0(SB), Z6, Z6
-	VORPD       constant4<>+0(SB), Z7, Z7
-	VANDPD      constant22<>+0(SB), Z4, Z4
-	VANDPD      constant22<>+0(SB), Z5, Z5
-	VPADDQ      constant23<>+0(SB), Z4, Z4
-	VPADDQ      constant23<>+0(SB), Z5, Z5
-	VSUBPD      constant20<>+0(SB), Z6, Z6
-	VSUBPD      constant20<>+0(SB), Z7, Z7
-	VSUBPD      constant19<>+0(SB), Z4, Z4
-	VSUBPD      constant19<>+0(SB), Z5, Z5
-	VFMADD231PD constant24<>+0(SB), Z6, Z2
-	VFMADD231PD constant24<>+0(SB), Z7, Z3
-	VADDPD      constant25<>+0(SB), Z4, Z8
-	VADDPD      constant25<>+0(SB), Z5, Z9
+	VORPD       constant5<>+0(SB), Z6, Z6
+	VORPD       constant5<>+0(SB), Z7, Z7
+	VANDPD      constant23<>+0(SB), Z4, Z4
+	VANDPD      constant23<>+0(SB), Z5, Z5
+	VPADDQ      constant24<>+0(SB), Z4, Z4
+	VPADDQ      constant24<>+0(SB), Z5, Z5
+	VSUBPD      constant21<>+0(SB), Z6, Z6
+	VSUBPD      constant21<>+0(SB), Z7, Z7
+	VSUBPD      constant20<>+0(SB), Z4, Z4
+	VSUBPD      constant20<>+0(SB), Z5, Z5
+	VFMADD231PD constant25<>+0(SB), Z6, Z2
+	VFMADD231PD constant25<>+0(SB), Z7, Z3
+	VADDPD      constant26<>+0(SB), Z4, Z8
+	VADDPD      constant26<>+0(SB), Z5, Z9
 	VDIVPD      Z8, Z4, Z8
 	VDIVPD      Z9, Z5, Z9
 	VMULPD      Z8, Z8, Z10
 	VMULPD      Z9, Z9, Z11
-	VMOVUPD     constant26<>+0(SB), Z12
-	VMOVUPD     constant26<>+0(SB), Z13
-	VFMADD213PD constant27<>+0(SB), Z10, Z12
-	VFMADD213PD constant27<>+0(SB), Z11, Z13
+	VMOVUPD     constant27<>+0(SB), Z12
+	VMOVUPD     constant27<>+0(SB), Z13
 	VFMADD213PD constant28<>+0(SB), Z10, Z12
 	VFMADD213PD constant28<>+0(SB), Z11, Z13
 	VFMADD213PD constant29<>+0(SB), Z10, Z12
@@ -6497,10 +6867,12 @@ loop245:
 	VFMADD213PD constant34<>+0(SB), Z11, Z13
 	VFMADD213PD constant35<>+0(SB), Z10, Z12
 	VFMADD213PD constant35<>+0(SB), Z11, Z13
+	VFMADD213PD constant36<>+0(SB), Z10, Z12
+	VFMADD213PD constant36<>+0(SB), Z11, Z13
 	VMULPD      Z12, Z10, Z10
 	VMULPD      Z13, Z11, Z11
-	VMULPD      constant18<>+0(SB), Z4, Z12
-	VMULPD      constant18<>+0(SB), Z5, Z13
+	VMULPD      constant19<>+0(SB), Z4, Z12
+	VMULPD      constant19<>+0(SB), Z5, Z13
 	VMULPD      Z4, Z12, Z12
 	VMULPD      Z5, Z13, Z13
 	VADDPD      Z10, Z12, Z10
@@ -6511,9 +6883,9 @@ loop245:
 	VSUBPD      Z3, Z13, Z3
 	VSUBPD      Z2, Z4, Z2
 	VSUBPD      Z3, Z5, Z3
-	VFMADD231PD constant36<>+0(SB), Z6, Z2
-	VFMADD231PD constant36<>+0(SB), Z7, Z3
-	VMOVUPD     constant42<>+0(SB), Z4
+	VFMADD231PD constant37<>+0(SB), Z6, Z2
+	VFMADD231PD constant37<>+0(SB), Z7, Z3
+	VMOVUPD     constant43<>+0(SB), Z4
 	VMAXPD      Z0, Z4, Z0
 	VMAXPD      Z1, Z4, Z1
 	VADDPD      Z2, Z0, Z0
@@ -6526,26 +6898,25 @@ loop245:
 	ADDQ        $+128, BX
 	SUBQ        $+16, SI
 	CMPQ        SI, $+16
-	JGE         loop245
+	JGE         loop273
 
-done246:
+done274:
 	CMPQ SI, $+8
-	JLT  done248
+	JLT  done276
 
-loop247:
+loop275:
 	VMOVUPD     (BX), Z0
-	VORPD       constant37<>+0(SB), Z0, Z1
-	VMOVUPD     constant1<>+0(SB), Z2
-	VMAXPD      Z1, Z2, Z1
+	VORPD       constant38<>+0(SB), Z0, Z1
 	VMOVUPD     constant2<>+0(SB), Z2
+	VMAXPD      Z1, Z2, Z1
+	VMOVUPD     constant3<>+0(SB), Z2
 	VMINPD      Z1, Z2, Z1
-	VMULPD      constant3<>+0(SB), Z1, Z2
-	VADDPD      constant4<>+0(SB), Z2, Z2
-	VSUBPD      constant4<>+0(SB), Z2, Z2
-	VFMADD231PD constant5<>+0(SB), Z2, Z1
+	VMULPD      constant4<>+0(SB), Z1, Z2
+	VADDPD      constant5<>+0(SB), Z2, Z2
+	VSUBPD      constant5<>+0(SB), Z2, Z2
 	VFMADD231PD constant6<>+0(SB), Z2, Z1
-	VMOVUPD     constant7<>+0(SB), Z3
-	VFMADD213PD constant8<>+0(SB), Z1, Z3
+	VFMADD231PD constant7<>+0(SB), Z2, Z1
+	VMOVUPD     constant8<>+0(SB), Z3
 	VFMADD213PD constant9<>+0(SB), Z1, Z3
 	VFMADD213PD constant10<>+0(SB), Z1, Z3
 	VFMADD213PD constant11<>+0(SB), Z1, Z3
@@ -6557,34 +6928,34 @@ loop247:
 	VFMADD213PD constant17<>+0(SB), Z1, Z3
 	VFMADD213PD constant18<>+0(SB), Z1, Z3
 	VFMADD213PD constant19<>+0(SB), Z1, Z3
-	VFMADD213PD constant19<>+0(SB), Z1, Z3
+	VFMADD213PD constant20<>+0(SB), Z1, Z3
+	VFMADD213PD constant20<>+0(SB), Z1, Z3
 	VSCALEFPD   Z2, Z3, Z1
-	VADDPD      constant19<>+0(SB), Z1, Z2
-	VMOVUPD     constant19<>+0(SB), Z3
+	VADDPD      constant20<>+0(SB), Z1, Z2
+	VMOVUPD     constant20<>+0(SB), Z3
 	VDIVPD      Z2, Z3, Z3
 	VMULPD      Z3, Z1, Z4
-	VCMPPD      $0x11, constant42<>+0(SB), Z0, K1
+	VCMPPD      $0x11, constant43<>+0(SB), Z0, K1
 	VMOVUPD     Z3, Z5
 	VMOVUPD     Z4, K1, Z5
 	VMOVUPD     Z5, (CX)
 	VMULPD      Z3, Z4, Z4
 	VMOVUPD     Z4, (DX)
-	VSUBPD      constant19<>+0(SB), Z2, Z4
+	VSUBPD      constant20<>+0(SB), Z2, Z4
 	VSUBPD      Z4, Z1, Z1
 	VMULPD      Z3, Z1, Z1
-	VPADDQ      constant21<>+0(SB), Z2, Z2
+	VPADDQ      constant22<>+0(SB), Z2, Z2
 	VPSRLQ      $0x34, Z2, Z3
-	VORPD       constant4<>+0(SB), Z3, Z3
-	VANDPD      constant22<>+0(SB), Z2, Z2
-	VPADDQ      constant23<>+0(SB), Z2, Z2
-	VSUBPD      constant20<>+0(SB), Z3, Z3
-	VSUBPD      constant19<>+0(SB), Z2, Z2
-	VFMADD231PD constant24<>+0(SB), Z3, Z1
-	VADDPD      constant25<>+0(SB), Z2, Z4
+	VORPD       constant5<>+0(SB), Z3, Z3
+	VANDPD      constant23<>+0(SB), Z2, Z2
+	VPADDQ      constant24<>+0(SB), Z2, Z2
+	VSUBPD      constant21<>+0(SB), Z3, Z3
+	VSUBPD      constant20<>+0(SB), Z2, Z2
+	VFMADD231PD constant25<>+0(SB), Z3, Z1
+	VADDPD      constant26<>+0(SB), Z2, Z4
 	VDIVPD      Z4, Z2, Z4
 	VMULPD      Z4, Z4, Z5
-	VMOVUPD     constant26<>+0(SB), Z6
-	VFMADD213PD constant27<>+0(SB), Z5, Z6
+	VMOVUPD     constant27<>+0(SB), Z6
 	VFMADD213PD constant28<>+0(SB), Z5, Z6
 	VFMADD213PD constant29<>+0(SB), Z5, Z6
 	VFMADD213PD constant30<>+0(SB), Z5, Z6
@@ -6593,15 +6964,16 @@ loop247:
 	VFMADD213PD constant33<>+0(SB), Z5, Z6
 	VFMADD213PD constant34<>+0(SB), Z5, Z6
 	VFMADD213PD constant35<>+0(SB), Z5, Z6
+	VFMADD213PD constant36<>+0(SB), Z5, Z6
 	VMULPD      Z6, Z5, Z5
-	VMULPD      constant18<>+0(SB), Z2, Z6
+	VMULPD      constant19<>+0(SB), Z2, Z6
 	VMULPD      Z2, Z6, Z6
 	VADDPD      Z5, Z6, Z5
 	VFMADD231PD Z5, Z4, Z1
 	VSUBPD      Z1, Z6, Z1
 	VSUBPD      Z1, Z2, Z1
-	VFMADD231PD constant36<>+0(SB), Z3, Z1
-	VMOVUPD     constant42<>+0(SB), Z2
+	VFMADD231PD constant37<>+0(SB), Z3, Z1
+	VMOVUPD     constant43<>+0(SB), Z2
 	VMAXPD      Z0, Z2, Z0
 	VADDPD      Z1, Z0, Z0
 	VMOVUPD     Z0, (AX)
@@ -6611,29 +6983,28 @@ loop247:
 	ADDQ        $+64, BX
 	SUBQ        $+8, SI
 	CMPQ        SI, $+8
-	JGE         loop247
+	JGE         loop275
 
-done248:
+done276:
 	CMPQ        SI, $+8
-	JGT         skip249
+	JGT         skip277
 	CMPQ        SI, $+1
-	JLT         skip249
+	JLT         skip277
 	MOVQ        $-1, DI
 	BZHIQ       SI, DI, DI
 	KMOVW       DI, K1
 	VMOVUPD.Z   (BX), K1, Z0
-	VORPD       constant37<>+0(SB), Z0, Z1
-	VMOVUPD     constant1<>+0(SB), Z2
-	VMAXPD      Z1, Z2, Z1
+	VORPD       constant38<>+0(SB), Z0, Z1
 	VMOVUPD     constant2<>+0(SB), Z2
+	VMAXPD      Z1, Z2, Z1
+	VMOVUPD     constant3<>+0(SB), Z2
 	VMINPD      Z1, Z2, Z1
-	VMULPD      constant3<>+0(SB), Z1, Z2
-	VADDPD      constant4<>+0(SB), Z2, Z2
-	VSUBPD      constant4<>+0(SB), Z2, Z2
-	VFMADD231PD constant5<>+0(SB), Z2, Z1
+	VMULPD      constant4<>+0(SB), Z1, Z2
+	VADDPD      constant5<>+0(SB), Z2, Z2
+	VSUBPD      constant5<>+0(SB), Z2, Z2
 	VFMADD231PD constant6<>+0(SB), Z2, Z1
-	VMOVUPD     constant7<>+0(SB), Z3
-	VFMADD213PD constant8<>+0(SB), Z1, Z3
+	VFMADD231PD constant7<>+0(SB), Z2, Z1
+	VMOVUPD     constant8<>+0(SB), Z3
 	VFMADD213PD constant9<>+0(SB), Z1, Z3
 	VFMADD213PD constant10<>+0(SB), Z1, Z3
 	VFMADD213PD constant11<>+0(SB), Z1, Z3
@@ -6645,34 +7016,34 @@ done248:
 	VFMADD213PD constant17<>+0(SB), Z1, Z3
 	VFMADD213PD constant18<>+0(SB), Z1, Z3
 	VFMADD213PD constant19<>+0(SB), Z1, Z3
-	VFMADD213PD constant19<>+0(SB), Z1, Z3
+	VFMADD213PD constant20<>+0(SB), Z1, Z3
+	VFMADD213PD constant20<>+0(SB), Z1, Z3
 	VSCALEFPD   Z2, Z3, Z1
-	VADDPD      constant19<>+0(SB), Z1, Z2
-	VMOVUPD     constant19<>+0(SB), Z3
+	VADDPD      constant20<>+0(SB), Z1, Z2
+	VMOVUPD     constant20<>+0(SB), Z3
 	VDIVPD      Z2, Z3, Z3
 	VMULPD      Z3, Z1, Z4
-	VCMPPD      $0x11, constant42<>+0(SB), Z0, K2
+	VCMPPD      $0x11, constant43<>+0(SB), Z0, K2
 	VMOVUPD     Z3, Z5
 	VMOVUPD     Z4, K2, Z5
 	VMOVUPD     Z5, K1, (CX)
 	VMULPD      Z3, Z4, Z4
 	VMOVUPD     Z4, K1, (DX)
-	VSUBPD      constant19<>+0(SB), Z2, Z4
+	VSUBPD      constant20<>+0(SB), Z2, Z4
 	VSUBPD      Z4, Z1, Z1
 	VMULPD      Z3, Z1, Z1
-	VPADDQ      constant21<>+0(SB), Z2, Z2
+	VPADDQ      constant22<>+0(SB), Z2, Z2
 	VPSRLQ      $0x34, Z2, Z3
-	VORPD       constant4<>+0(SB), Z3, Z3
-	VANDPD      constant22<>+0(SB), Z2, Z2
-	VPADDQ      constant23<>+0(SB), Z2, Z2
-	VSUBPD      constant20<>+0(SB), Z3, Z3
-	VSUBPD      constant19<>+0(SB), Z2, Z2
-	VFMADD231PD constant24<>+0(SB), Z3, Z1
-	VADDPD      constant25<>+0(SB), Z2, Z4
+	VORPD       constant5<>+0(SB), Z3, Z3
+	VANDPD      constant23<>+0(SB), Z2, Z2
+	VPADDQ      constant24<>+0(SB), Z2, Z2
+	VSUBPD      constant21<>+0(SB), Z3, Z3
+	VSUBPD      constant20<>+0(SB), Z2, Z2
+	VFMADD231PD constant25<>+0(SB), Z3, Z1
+	VADDPD      constant26<>+0(SB), Z2, Z4
 	VDIVPD      Z4, Z2, Z4
 	VMULPD      Z4, Z4, Z5
-	VMOVUPD     constant26<>+0(SB), Z6
-	VFMADD213PD constant27<>+0(SB), Z5, Z6
+	VMOVUPD     constant27<>+0(SB), Z6
 	VFMADD213PD constant28<>+0(SB), Z5, Z6
 	VFMADD213PD constant29<>+0(SB), Z5, Z6
 	VFMADD213PD constant30<>+0(SB), Z5, Z6
@@ -6681,20 +7052,21 @@ done248:
 	VFMADD213PD constant33<>+0(SB), Z5, Z6
 	VFMADD213PD constant34<>+0(SB), Z5, Z6
 	VFMADD213PD constant35<>+0(SB), Z5, Z6
+	VFMADD213PD constant36<>+0(SB), Z5, Z6
 	VMULPD      Z6, Z5, Z5
-	VMULPD      constant18<>+0(SB), Z2, Z6
+	VMULPD      constant19<>+0(SB), Z2, Z6
 	VMULPD      Z2, Z6, Z6
 	VADDPD      Z5, Z6, Z5
 	VFMADD231PD Z5, Z4, Z1
 	VSUBPD      Z1, Z6, Z1
 	VSUBPD      Z1, Z2, Z1
-	VFMADD231PD constant36<>+0(SB), Z3, Z1
-	VMOVUPD     constant42<>+0(SB), Z2
+	VFMADD231PD constant37<>+0(SB), Z3, Z1
+	VMOVUPD     constant43<>+0(SB), Z2
 	VMAXPD      Z0, Z2, Z0
 	VADDPD      Z1, Z0, Z0
 	VMOVUPD     Z0, K1, (AX)
 
-skip249:
+skip277:
 	VZEROUPPER
 	RET
 
@@ -6715,9 +7087,9 @@ TEXT ·mulVecAVX512(SB), NOSPLIT, $0-88
 	BZHIQ R8, R9, R9
 	KMOVW R9, K1
 	CMPQ  CX, $+4
-	JLT   done251
+	JLT   done279
 
-loop250:
+loop278:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6727,9 +7099,9 @@ loop250:
 	MOVQ   DX, R10
 	LEAQ   (DX)(DI*1), R11
 	CMPQ   R9, $+8
-	JLT    done253
+	JLT    done281
 
-loop252:
+loop280:
 	VMOVUPD     (R8), Z4
 	PREFETCHT0  (R11)
 	VMOVUPD     (R10), Z5
@@ -6748,13 +7120,13 @@ loop252:
 	ADDQ        $+64, R11
 	SUBQ        $+8, R9
 	CMPQ        R9, $+8
-	JGE         loop252
+	JGE         loop280
 
-done253:
+done281:
 	CMPQ        R9, $+8
-	JGT         skip254
+	JGT         skip282
 	CMPQ        R9, $+1
-	JLT         skip254
+	JLT         skip282
 	VMOVUPD.Z   (R8), K1, Z4
 	PREFETCHT0  (R11)
 	VMOVUPD.Z   (R10), K1, Z5
@@ -6769,7 +7141,7 @@ done253:
 	VMOVUPD.Z   (R10)(SI*1), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-skip254:
+skip282:
 	VEXTRACTF64X4 $0x01, Z1, Y4
 	VADDPD        Y4, Y1, Y1
 	VEXTRACTF64X4 $0x01, Z0, Y4
@@ -6788,22 +7160,22 @@ skip254:
 	ADDQ          $+32, AX
 	SUBQ          $+4, CX
 	CMPQ          CX, $+4
-	JGE           loop250
+	JGE           loop278
 
-done251:
+done279:
 	CMPQ CX, $+1
-	JLT  done256
+	JLT  done284
 
-loop255:
+loop283:
 	VXORPD Z0, Z0, Z0
 	MOVQ   x_base+56(FP), SI
 	MOVQ   x_len+64(FP), R8
 	MOVQ   DX, R9
 	LEAQ   (DX)(DI*1), R10
 	CMPQ   R8, $+8
-	JLT    done258
+	JLT    done286
 
-loop257:
+loop285:
 	VMOVUPD     (SI), Z1
 	PREFETCHT0  (R10)
 	VMOVUPD     (R9), Z2
@@ -6813,19 +7185,19 @@ loop257:
 	ADDQ        $+64, R10
 	SUBQ        $+8, R8
 	CMPQ        R8, $+8
-	JGE         loop257
+	JGE         loop285
 
-done258:
+done286:
 	CMPQ        R8, $+8
-	JGT         skip259
+	JGT         skip287
 	CMPQ        R8, $+1
-	JLT         skip259
+	JLT         skip287
 	VMOVUPD.Z   (SI), K1, Z1
 	PREFETCHT0  (R10)
 	VMOVUPD.Z   (R9), K1, Z2
 	VFMADD231PD Z2, Z1, Z0
 
-skip259:
+skip287:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VHADDPD       Y0, Y0, Y0
@@ -6836,9 +7208,9 @@ skip259:
 	ADDQ          $+8, AX
 	SUBQ          $+1, CX
 	CMPQ          CX, $+1
-	JGE           loop255
+	JGE           loop283
 
-done256:
+done284:
 	VZEROUPPER
 	RET
 
@@ -6849,9 +7221,9 @@ TEXT ·addMulTAVX512(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+129
-	JLT  done261
+	JLT  done289
 
-loop260:
+loop288:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -6876,9 +7248,9 @@ loop260:
 	SHLQ   $0x03, R8
 	MOVQ   rows+48(FP), R9
 	CMPQ   R9, $+1
-	JLT    done263
+	JLT    done291
 
-loop262:
+loop290:
 	VBROADCASTSD (SI), Z16
 	ADDQ         $+8, SI
 	PREFETCHT0   (BX)(R8*1)
@@ -6932,9 +7304,9 @@ loop262:
 	ADDQ         DI, BX
 	SUBQ         $+1, R9
 	CMPQ         R9, $+1
-	JGE          loop262
+	JGE          loop290
 
-done263:
+done291:
 	VMOVUPD (AX), Z16
 	VADDPD  Z16, Z0, Z0
 	VMOVUPD Z0, (AX)
@@ -6987,13 +7359,13 @@ done263:
 	ADDQ    $+1024, DX
 	SUBQ    $+128, CX
 	CMPQ    CX, $+129
-	JGE     loop260
+	JGE     loop288
 
-done261:
+done289:
 	CMPQ   CX, $+8
-	JGT    skip264
+	JGT    skip292
 	CMPQ   CX, $+1
-	JLT    skip264
+	JLT    skip292
 	SUBQ   $+0, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7007,9 +7379,9 @@ done261:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done266
+	JLT    done294
 
-loop265:
+loop293:
 	VBROADCASTSD (DX), Z1
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -7018,20 +7390,20 @@ loop265:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop265
+	JGE          loop293
 
-done266:
+done294:
 	VMOVUPD.Z (AX), K1, Z1
 	VADDPD    Z1, Z0, Z0
 	VMOVUPD   Z0, K1, (AX)
 	VZEROUPPER
 	RET
 
-skip264:
+skip292:
 	CMPQ   CX, $+16
-	JGT    skip267
+	JGT    skip295
 	CMPQ   CX, $+9
-	JLT    skip267
+	JLT    skip295
 	SUBQ   $+8, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7046,9 +7418,9 @@ skip264:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done269
+	JLT    done297
 
-loop268:
+loop296:
 	VBROADCASTSD (DX), Z2
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -7060,9 +7432,9 @@ loop268:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop268
+	JGE          loop296
 
-done269:
+done297:
 	VMOVUPD   (AX), Z2
 	VADDPD    Z2, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -7072,11 +7444,11 @@ done269:
 	VZEROUPPER
 	RET
 
-skip267:
+skip295:
 	CMPQ   CX, $+24
-	JGT    skip270
+	JGT    skip298
 	CMPQ   CX, $+17
-	JLT    skip270
+	JLT    skip298
 	SUBQ   $+16, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7092,9 +7464,9 @@ skip267:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done272
+	JLT    done300
 
-loop271:
+loop299:
 	VBROADCASTSD (DX), Z3
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -7109,9 +7481,9 @@ loop271:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop271
+	JGE          loop299
 
-done272:
+done300:
 	VMOVUPD   (AX), Z3
 	VADDPD    Z3, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -7124,11 +7496,11 @@ done272:
 	VZEROUPPER
 	RET
 
-skip270:
+skip298:
 	CMPQ   CX, $+32
-	JGT    skip273
+	JGT    skip301
 	CMPQ   CX, $+25
-	JLT    skip273
+	JLT    skip301
 	SUBQ   $+24, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7145,9 +7517,9 @@ skip270:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done275
+	JLT    done303
 
-loop274:
+loop302:
 	VBROADCASTSD (DX), Z4
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -7165,9 +7537,9 @@ loop274:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop274
+	JGE          loop302
 
-done275:
+done303:
 	VMOVUPD   (AX), Z4
 	VADDPD    Z4, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -7183,11 +7555,11 @@ done275:
 	VZEROUPPER
 	RET
 
-skip273:
+skip301:
 	CMPQ   CX, $+40
-	JGT    skip276
+	JGT    skip304
 	CMPQ   CX, $+33
-	JLT    skip276
+	JLT    skip304
 	SUBQ   $+32, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7205,9 +7577,9 @@ skip273:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done278
+	JLT    done306
 
-loop277:
+loop305:
 	VBROADCASTSD (DX), Z5
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -7228,9 +7600,9 @@ loop277:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop277
+	JGE          loop305
 
-done278:
+done306:
 	VMOVUPD   (AX), Z5
 	VADDPD    Z5, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -7249,11 +7621,11 @@ done278:
 	VZEROUPPER
 	RET
 
-skip276:
+skip304:
 	CMPQ   CX, $+48
-	JGT    skip279
+	JGT    skip307
 	CMPQ   CX, $+41
-	JLT    skip279
+	JLT    skip307
 	SUBQ   $+40, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7272,9 +7644,9 @@ skip276:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done281
+	JLT    done309
 
-loop280:
+loop308:
 	VBROADCASTSD (DX), Z6
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -7298,9 +7670,9 @@ loop280:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop280
+	JGE          loop308
 
-done281:
+done309:
 	VMOVUPD   (AX), Z6
 	VADDPD    Z6, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -7322,11 +7694,11 @@ done281:
 	VZEROUPPER
 	RET
 
-skip279:
+skip307:
 	CMPQ   CX, $+56
-	JGT    skip282
+	JGT    skip310
 	CMPQ   CX, $+49
-	JLT    skip282
+	JLT    skip310
 	SUBQ   $+48, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7346,9 +7718,9 @@ skip279:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done284
+	JLT    done312
 
-loop283:
+loop311:
 	VBROADCASTSD (DX), Z7
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -7375,9 +7747,9 @@ loop283:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop283
+	JGE          loop311
 
-done284:
+done312:
 	VMOVUPD   (AX), Z7
 	VADDPD    Z7, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -7402,11 +7774,11 @@ done284:
 	VZEROUPPER
 	RET
 
-skip282:
+skip310:
 	CMPQ   CX, $+64
-	JGT    skip285
+	JGT    skip313
 	CMPQ   CX, $+57
-	JLT    skip285
+	JLT    skip313
 	SUBQ   $+56, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7427,9 +7799,9 @@ skip282:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done287
+	JLT    done315
 
-loop286:
+loop314:
 	VBROADCASTSD (DX), Z8
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -7459,9 +7831,9 @@ loop286:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop286
+	JGE          loop314
 
-done287:
+done315:
 	VMOVUPD   (AX), Z8
 	VADDPD    Z8, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -7489,11 +7861,11 @@ done287:
 	VZEROUPPER
 	RET
 
-skip285:
+skip313:
 	CMPQ   CX, $+72
-	JGT    skip288
+	JGT    skip316
 	CMPQ   CX, $+65
-	JLT    skip288
+	JLT    skip316
 	SUBQ   $+64, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7515,9 +7887,9 @@ skip285:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done290
+	JLT    done318
 
-loop289:
+loop317:
 	VBROADCASTSD (DX), Z9
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -7550,9 +7922,9 @@ loop289:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop289
+	JGE          loop317
 
-done290:
+done318:
 	VMOVUPD   (AX), Z9
 	VADDPD    Z9, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -7583,11 +7955,11 @@ done290:
 	VZEROUPPER
 	RET
 
-skip288:
+skip316:
 	CMPQ   CX, $+80
-	JGT    skip291
+	JGT    skip319
 	CMPQ   CX, $+73
-	JLT    skip291
+	JLT    skip319
 	SUBQ   $+72, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7610,9 +7982,9 @@ skip288:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done293
+	JLT    done321
 
-loop292:
+loop320:
 	VBROADCASTSD (DX), Z10
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -7648,9 +8020,9 @@ loop292:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop292
+	JGE          loop320
 
-done293:
+done321:
 	VMOVUPD   (AX), Z10
 	VADDPD    Z10, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -7684,11 +8056,11 @@ done293:
 	VZEROUPPER
 	RET
 
-skip291:
+skip319:
 	CMPQ   CX, $+88
-	JGT    skip294
+	JGT    skip322
 	CMPQ   CX, $+81
-	JLT    skip294
+	JLT    skip322
 	SUBQ   $+80, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7712,9 +8084,9 @@ skip291:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done296
+	JLT    done324
 
-loop295:
+loop323:
 	VBROADCASTSD (DX), Z11
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -7753,9 +8125,9 @@ loop295:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop295
+	JGE          loop323
 
-done296:
+done324:
 	VMOVUPD   (AX), Z11
 	VADDPD    Z11, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -7792,11 +8164,11 @@ done296:
 	VZEROUPPER
 	RET
 
-skip294:
+skip322:
 	CMPQ   CX, $+96
-	JGT    skip297
+	JGT    skip325
 	CMPQ   CX, $+89
-	JLT    skip297
+	JLT    skip325
 	SUBQ   $+88, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7821,9 +8193,9 @@ skip294:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done299
+	JLT    done327
 
-loop298:
+loop326:
 	VBROADCASTSD (DX), Z12
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -7865,9 +8237,9 @@ loop298:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop298
+	JGE          loop326
 
-done299:
+done327:
 	VMOVUPD   (AX), Z12
 	VADDPD    Z12, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -7907,11 +8279,11 @@ done299:
 	VZEROUPPER
 	RET
 
-skip297:
+skip325:
 	CMPQ   CX, $+104
-	JGT    skip300
+	JGT    skip328
 	CMPQ   CX, $+97
-	JLT    skip300
+	JLT    skip328
 	SUBQ   $+96, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7937,9 +8309,9 @@ skip297:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done302
+	JLT    done330
 
-loop301:
+loop329:
 	VBROADCASTSD (DX), Z13
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -7984,9 +8356,9 @@ loop301:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop301
+	JGE          loop329
 
-done302:
+done330:
 	VMOVUPD   (AX), Z13
 	VADDPD    Z13, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8029,11 +8401,11 @@ done302:
 	VZEROUPPER
 	RET
 
-skip300:
+skip328:
 	CMPQ   CX, $+112
-	JGT    skip303
+	JGT    skip331
 	CMPQ   CX, $+105
-	JLT    skip303
+	JLT    skip331
 	SUBQ   $+104, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8060,9 +8432,9 @@ skip300:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done305
+	JLT    done333
 
-loop304:
+loop332:
 	VBROADCASTSD (DX), Z14
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8110,9 +8482,9 @@ loop304:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop304
+	JGE          loop332
 
-done305:
+done333:
 	VMOVUPD   (AX), Z14
 	VADDPD    Z14, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8158,11 +8530,11 @@ done305:
 	VZEROUPPER
 	RET
 
-skip303:
+skip331:
 	CMPQ   CX, $+120
-	JGT    skip306
+	JGT    skip334
 	CMPQ   CX, $+113
-	JLT    skip306
+	JLT    skip334
 	SUBQ   $+112, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8190,9 +8562,9 @@ skip303:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done308
+	JLT    done336
 
-loop307:
+loop335:
 	VBROADCASTSD (DX), Z15
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8243,9 +8615,9 @@ loop307:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop307
+	JGE          loop335
 
-done308:
+done336:
 	VMOVUPD   (AX), Z15
 	VADDPD    Z15, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8294,11 +8666,11 @@ done308:
 	VZEROUPPER
 	RET
 
-skip306:
+skip334:
 	CMPQ   CX, $+128
-	JGT    skip309
+	JGT    skip337
 	CMPQ   CX, $+121
-	JLT    skip309
+	JLT    skip337
 	SUBQ   $+120, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8327,9 +8699,9 @@ skip306:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done311
+	JLT    done339
 
-loop310:
+loop338:
 	VBROADCASTSD (DX), Z16
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8383,9 +8755,9 @@ loop310:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop310
+	JGE          loop338
 
-done311:
+done339:
 	VMOVUPD   (AX), Z16
 	VADDPD    Z16, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8437,7 +8809,7 @@ done311:
 	VZEROUPPER
 	RET
 
-skip309:
+skip337:
 	VZEROUPPER
 	RET
 
@@ -8448,9 +8820,9 @@ TEXT ·addSquaresTAVX512(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+129
-	JLT  done313
+	JLT  done341
 
-loop312:
+loop340:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8475,9 +8847,9 @@ loop312:
 	SHLQ   $0x03, R8
 	MOVQ   rows+48(FP), R9
 	CMPQ   R9, $+1
-	JLT    done315
+	JLT    done343
 
-loop314:
+loop342:
 	VBROADCASTSD (SI), Z16
 	ADDQ         $+8, SI
 	PREFETCHT0   (BX)(R8*1)
@@ -8547,9 +8919,9 @@ loop314:
 	ADDQ         DI, BX
 	SUBQ         $+1, R9
 	CMPQ         R9, $+1
-	JGE          loop314
+	JGE          loop342
 
-done315:
+done343:
 	VMOVUPD (AX), Z16
 	VADDPD  Z16, Z0, Z0
 	VMOVUPD Z0, (AX)
@@ -8602,13 +8974,13 @@ done315:
 	ADDQ    $+1024, DX
 	SUBQ    $+128, CX
 	CMPQ    CX, $+129
-	JGE     loop312
+	JGE     loop340
 
-done313:
+done341:
 	CMPQ   CX, $+8
-	JGT    skip316
+	JGT    skip344
 	CMPQ   CX, $+1
-	JLT    skip316
+	JLT    skip344
 	SUBQ   $+0, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8622,9 +8994,9 @@ done313:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done318
+	JLT    done346
 
-loop317:
+loop345:
 	VBROADCASTSD (DX), Z1
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8634,20 +9006,20 @@ loop317:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop317
+	JGE          loop345
 
-done318:
+done346:
 	VMOVUPD.Z (AX), K1, Z1
 	VADDPD    Z1, Z0, Z0
 	VMOVUPD   Z0, K1, (AX)
 	VZEROUPPER
 	RET
 
-skip316:
+skip344:
 	CMPQ   CX, $+16
-	JGT    skip319
+	JGT    skip347
 	CMPQ   CX, $+9
-	JLT    skip319
+	JLT    skip347
 	SUBQ   $+8, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8662,9 +9034,9 @@ skip316:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done321
+	JLT    done349
 
-loop320:
+loop348:
 	VBROADCASTSD (DX), Z2
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8678,9 +9050,9 @@ loop320:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop320
+	JGE          loop348
 
-done321:
+done349:
 	VMOVUPD   (AX), Z2
 	VADDPD    Z2, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8690,11 +9062,11 @@ done321:
 	VZEROUPPER
 	RET
 
-skip319:
+skip347:
 	CMPQ   CX, $+24
-	JGT    skip322
+	JGT    skip350
 	CMPQ   CX, $+17
-	JLT    skip322
+	JLT    skip350
 	SUBQ   $+16, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8710,9 +9082,9 @@ skip319:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done324
+	JLT    done352
 
-loop323:
+loop351:
 	VBROADCASTSD (DX), Z3
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8730,9 +9102,9 @@ loop323:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop323
+	JGE          loop351
 
-done324:
+done352:
 	VMOVUPD   (AX), Z3
 	VADDPD    Z3, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8745,11 +9117,11 @@ done324:
 	VZEROUPPER
 	RET
 
-skip322:
+skip350:
 	CMPQ   CX, $+32
-	JGT    skip325
+	JGT    skip353
 	CMPQ   CX, $+25
-	JLT    skip325
+	JLT    skip353
 	SUBQ   $+24, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8766,9 +9138,9 @@ skip322:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done327
+	JLT    done355
 
-loop326:
+loop354:
 	VBROADCASTSD (DX), Z4
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8790,9 +9162,9 @@ loop326:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop326
+	JGE          loop354
 
-done327:
+done355:
 	VMOVUPD   (AX), Z4
 	VADDPD    Z4, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8808,11 +9180,11 @@ done327:
 	VZEROUPPER
 	RET
 
-skip325:
+skip353:
 	CMPQ   CX, $+40
-	JGT    skip328
+	JGT    skip356
 	CMPQ   CX, $+33
-	JLT    skip328
+	JLT    skip356
 	SUBQ   $+32, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8830,9 +9202,9 @@ skip325:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done330
+	JLT    done358
 
-loop329:
+loop357:
 	VBROADCASTSD (DX), Z5
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8858,9 +9230,9 @@ loop329:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop329
+	JGE          loop357
 
-done330:
+done358:
 	VMOVUPD   (AX), Z5
 	VADDPD    Z5, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8879,11 +9251,11 @@ done330:
 	VZEROUPPER
 	RET
 
-skip328:
+skip356:
 	CMPQ   CX, $+48
-	JGT    skip331
+	JGT    skip359
 	CMPQ   CX, $+41
-	JLT    skip331
+	JLT    skip359
 	SUBQ   $+40, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8902,9 +9274,9 @@ skip328:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done333
+	JLT    done361
 
-loop332:
+loop360:
 	VBROADCASTSD (DX), Z6
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8934,9 +9306,9 @@ loop332:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop332
+	JGE          loop360
 
-done333:
+done361:
 	VMOVUPD   (AX), Z6
 	VADDPD    Z6, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8958,11 +9330,11 @@ done333:
 	VZEROUPPER
 	RET
 
-skip331:
+skip359:
 	CMPQ   CX, $+56
-	JGT    skip334
+	JGT    skip362
 	CMPQ   CX, $+49
-	JLT    skip334
+	JLT    skip362
 	SUBQ   $+48, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8982,9 +9354,9 @@ skip331:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done336
+	JLT    done364
 
-loop335:
+loop363:
 	VBROADCASTSD (DX), Z7
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9018,9 +9390,9 @@ loop335:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop335
+	JGE          loop363
 
-done336:
+done364:
 	VMOVUPD   (AX), Z7
 	VADDPD    Z7, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9045,11 +9417,11 @@ done336:
 	VZEROUPPER
 	RET
 
-skip334:
+skip362:
 	CMPQ   CX, $+64
-	JGT    skip337
+	JGT    skip365
 	CMPQ   CX, $+57
-	JLT    skip337
+	JLT    skip365
 	SUBQ   $+56, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9070,9 +9442,9 @@ skip334:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done339
+	JLT    done367
 
-loop338:
+loop366:
 	VBROADCASTSD (DX), Z8
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9110,9 +9482,9 @@ loop338:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop338
+	JGE          loop366
 
-done339:
+done367:
 	VMOVUPD   (AX), Z8
 	VADDPD    Z8, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9140,11 +9512,11 @@ done339:
 	VZEROUPPER
 	RET
 
-skip337:
+skip365:
 	CMPQ   CX, $+72
-	JGT    skip340
+	JGT    skip368
 	CMPQ   CX, $+65
-	JLT    skip340
+	JLT    skip368
 	SUBQ   $+64, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9166,9 +9538,9 @@ skip337:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done342
+	JLT    done370
 
-loop341:
+loop369:
 	VBROADCASTSD (DX), Z9
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9210,9 +9582,9 @@ loop341:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop341
+	JGE          loop369
 
-done342:
+done370:
 	VMOVUPD   (AX), Z9
 	VADDPD    Z9, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9243,11 +9615,11 @@ done342:
 	VZEROUPPER
 	RET
 
-skip340:
+skip368:
 	CMPQ   CX, $+80
-	JGT    skip343
+	JGT    skip371
 	CMPQ   CX, $+73
-	JLT    skip343
+	JLT    skip371
 	SUBQ   $+72, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9270,9 +9642,9 @@ skip340:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done345
+	JLT    done373
 
-loop344:
+loop372:
 	VBROADCASTSD (DX), Z10
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9318,9 +9690,9 @@ loop344:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop344
+	JGE          loop372
 
-done345:
+done373:
 	VMOVUPD   (AX), Z10
 	VADDPD    Z10, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9354,11 +9726,11 @@ done345:
 	VZEROUPPER
 	RET
 
-skip343:
+skip371:
 	CMPQ   CX, $+88
-	JGT    skip346
+	JGT    skip374
 	CMPQ   CX, $+81
-	JLT    skip346
+	JLT    skip374
 	SUBQ   $+80, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9382,9 +9754,9 @@ skip343:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done348
+	JLT    done376
 
-loop347:
+loop375:
 	VBROADCASTSD (DX), Z11
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9434,9 +9806,9 @@ loop347:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop347
+	JGE          loop375
 
-done348:
+done376:
 	VMOVUPD   (AX), Z11
 	VADDPD    Z11, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9473,11 +9845,11 @@ done348:
 	VZEROUPPER
 	RET
 
-skip346:
+skip374:
 	CMPQ   CX, $+96
-	JGT    skip349
+	JGT    skip377
 	CMPQ   CX, $+89
-	JLT    skip349
+	JLT    skip377
 	SUBQ   $+88, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9502,9 +9874,9 @@ skip346:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done351
+	JLT    done379
 
-loop350:
+loop378:
 	VBROADCASTSD (DX), Z12
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9558,9 +9930,9 @@ loop350:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop350
+	JGE          loop378
 
-done351:
+done379:
 	VMOVUPD   (AX), Z12
 	VADDPD    Z12, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9600,11 +9972,11 @@ done351:
 	VZEROUPPER
 	RET
 
-skip349:
+skip377:
 	CMPQ   CX, $+104
-	JGT    skip352
+	JGT    skip380
 	CMPQ   CX, $+97
-	JLT    skip352
+	JLT    skip380
 	SUBQ   $+96, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9630,9 +10002,9 @@ skip349:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done354
+	JLT    done382
 
-loop353:
+loop381:
 	VBROADCASTSD (DX), Z13
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9690,9 +10062,9 @@ loop353:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop353
+	JGE          loop381
 
-done354:
+done382:
 	VMOVUPD   (AX), Z13
 	VADDPD    Z13, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9735,11 +10107,11 @@ done354:
 	VZEROUPPER
 	RET
 
-skip352:
+skip380:
 	CMPQ   CX, $+112
-	JGT    skip355
+	JGT    skip383
 	CMPQ   CX, $+105
-	JLT    skip355
+	JLT    skip383
 	SUBQ   $+104, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9766,9 +10138,9 @@ skip352:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done357
+	JLT    done385
 
-loop356:
+loop384:
 	VBROADCASTSD (DX), Z14
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9830,9 +10202,9 @@ loop356:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop356
+	JGE          loop384
 
-done357:
+done385:
 	VMOVUPD   (AX), Z14
 	VADDPD    Z14, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9878,11 +10250,11 @@ done357:
 	VZEROUPPER
 	RET
 
-skip355:
+skip383:
 	CMPQ   CX, $+120
-	JGT    skip358
+	JGT    skip386
 	CMPQ   CX, $+113
-	JLT    skip358
+	JLT    skip386
 	SUBQ   $+112, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9910,9 +10282,9 @@ skip355:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done360
+	JLT    done388
 
-loop359:
+loop387:
 	VBROADCASTSD (DX), Z15
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9978,9 +10350,9 @@ loop359:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop359
+	JGE          loop387
 
-done360:
+done388:
 	VMOVUPD   (AX), Z15
 	VADDPD    Z15, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10029,11 +10401,11 @@ done360:
 	VZEROUPPER
 	RET
 
-skip358:
+skip386:
 	CMPQ   CX, $+128
-	JGT    skip361
+	JGT    skip389
 	CMPQ   CX, $+121
-	JLT    skip361
+	JLT    skip389
 	SUBQ   $+120, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10062,9 +10434,9 @@ skip358:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done363
+	JLT    done391
 
-loop362:
+loop390:
 	VBROADCASTSD (DX), Z16
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10134,9 +10506,9 @@ loop362:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop362
+	JGE          loop390
 
-done363:
+done391:
 	VMOVUPD   (AX), Z16
 	VADDPD    Z16, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10188,7 +10560,7 @@ done363:
 	VZEROUPPER
 	RET
 
-skip361:
+skip389:
 	VZEROUPPER
 	RET
 
@@ -10199,9 +10571,9 @@ TEXT ·raiseToColumnMaxAVX512(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+129
-	JLT  done365
+	JLT  done393
 
-loop364:
+loop392:
 	VMOVUPD (AX), Z0
 	VMOVUPD 64(AX), Z1
 	VMOVUPD 128(AX), Z2
@@ -10226,79 +10598,79 @@ loop364:
 	SHLQ    $0x03, DI
 	MOVQ    rows+48(FP), R8
 	CMPQ    R8, $+1
-	JLT     done367
+	JLT     done395
 
-loop366:
+loop394:
 	PREFETCHT0 (BX)(DI*1)
 	VMOVUPD    (BX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z0, Z0
 	PREFETCHT0 64(BX)(DI*1)
 	VMOVUPD    64(BX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z1, Z1
 	PREFETCHT0 128(BX)(DI*1)
 	VMOVUPD    128(BX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z2, Z2
 	PREFETCHT0 192(BX)(DI*1)
 	VMOVUPD    192(BX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z3, Z3
 	PREFETCHT0 256(BX)(DI*1)
 	VMOVUPD    256(BX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z4, Z4
 	PREFETCHT0 320(BX)(DI*1)
 	VMOVUPD    320(BX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z5, Z5
 	PREFETCHT0 384(BX)(DI*1)
 	VMOVUPD    384(BX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z6, Z6
 	PREFETCHT0 448(BX)(DI*1)
 	VMOVUPD    448(BX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z7, Z7
 	PREFETCHT0 512(BX)(DI*1)
 	VMOVUPD    512(BX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z8, Z8
 	PREFETCHT0 576(BX)(DI*1)
 	VMOVUPD    576(BX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z9, Z9
 	PREFETCHT0 640(BX)(DI*1)
 	VMOVUPD    640(BX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z10, Z10
 	PREFETCHT0 704(BX)(DI*1)
 	VMOVUPD    704(BX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z11, Z11
 	PREFETCHT0 768(BX)(DI*1)
 	VMOVUPD    768(BX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z12, Z12
 	PREFETCHT0 832(BX)(DI*1)
 	VMOVUPD    832(BX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z13, Z13
 	PREFETCHT0 896(BX)(DI*1)
 	VMOVUPD    896(BX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z14, Z14
 	PREFETCHT0 960(BX)(DI*1)
 	VMOVUPD    960(BX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z15, Z15
 	ADDQ       SI, BX
 	SUBQ       $+1, R8
 	CMPQ       R8, $+1
-	JGE        loop366
+	JGE        loop394
 
-done367:
+done395:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -10319,13 +10691,13 @@ done367:
 	ADDQ    $+1024, DX
 	SUBQ    $+128, CX
 	CMPQ    CX, $+129
-	JGE     loop364
+	JGE     loop392
 
-done365:
+done393:
 	CMPQ      CX, $+8
-	JGT       skip368
+	JGT       skip396
 	CMPQ      CX, $+1
-	JLT       skip368
+	JLT       skip396
 	SUBQ      $+0, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -10339,28 +10711,28 @@ done365:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done370
+	JLT       done398
 
-loop369:
+loop397:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD.Z  (CX), K1, Z1
-	VANDPD     constant43<>+0(SB), Z1, Z1
+	VANDPD     constant1<>+0(SB), Z1, Z1
 	VPMAXSQ    Z1, Z0, Z0
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop369
+	JGE        loop397
 
-done370:
+done398:
 	VMOVUPD Z0, K1, (AX)
 	VZEROUPPER
 	RET
 
-skip368:
+skip396:
 	CMPQ      CX, $+16
-	JGT       skip371
+	JGT       skip399
 	CMPQ      CX, $+9
-	JLT       skip371
+	JLT       skip399
 	SUBQ      $+8, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -10375,33 +10747,33 @@ skip368:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done373
+	JLT       done401
 
-loop372:
+loop400:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z2
-	VANDPD     constant43<>+0(SB), Z2, Z2
+	VANDPD     constant1<>+0(SB), Z2, Z2
 	VPMAXSQ    Z2, Z0, Z0
 	PREFETCHT0 64(CX)(BX*1)
 	VMOVUPD.Z  64(CX), K1, Z2
-	VANDPD     constant43<>+0(SB), Z2, Z2
+	VANDPD     constant1<>+0(SB), Z2, Z2
 	VPMAXSQ    Z2, Z1, Z1
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop372
+	JGE        loop400
 
-done373:
+done401:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, K1, 64(AX)
 	VZEROUPPER
 	RET
 
-skip371:
+skip399:
 	CMPQ      CX, $+24
-	JGT       skip374
+	JGT       skip402
 	CMPQ      CX, $+17
-	JLT       skip374
+	JLT       skip402
 	SUBQ      $+16, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -10417,38 +10789,38 @@ skip371:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done376
+	JLT       done404
 
-loop375:
+loop403:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z3
-	VANDPD     constant43<>+0(SB), Z3, Z3
+	VANDPD     constant1<>+0(SB), Z3, Z3
 	VPMAXSQ    Z3, Z0, Z0
 	PREFETCHT0 64(CX)(BX*1)
 	VMOVUPD    64(CX), Z3
-	VANDPD     constant43<>+0(SB), Z3, Z3
+	VANDPD     constant1<>+0(SB), Z3, Z3
 	VPMAXSQ    Z3, Z1, Z1
 	PREFETCHT0 128(CX)(BX*1)
 	VMOVUPD.Z  128(CX), K1, Z3
-	VANDPD     constant43<>+0(SB), Z3, Z3
+	VANDPD     constant1<>+0(SB), Z3, Z3
 	VPMAXSQ    Z3, Z2, Z2
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop375
+	JGE        loop403
 
-done376:
+done404:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, K1, 128(AX)
 	VZEROUPPER
 	RET
 
-skip374:
+skip402:
 	CMPQ      CX, $+32
-	JGT       skip377
+	JGT       skip405
 	CMPQ      CX, $+25
-	JLT       skip377
+	JLT       skip405
 	SUBQ      $+24, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -10465,31 +10837,31 @@ skip374:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done379
+	JLT       done407
 
-loop378:
+loop406:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z4
-	VANDPD     constant43<>+0(SB), Z4, Z4
+	VANDPD     constant1<>+0(SB), Z4, Z4
 	VPMAXSQ    Z4, Z0, Z0
 	PREFETCHT0 64(CX)(BX*1)
 	VMOVUPD    64(CX), Z4
-	VANDPD     constant43<>+0(SB), Z4, Z4
+	VANDPD     constant1<>+0(SB), Z4, Z4
 	VPMAXSQ    Z4, Z1, Z1
 	PREFETCHT0 128(CX)(BX*1)
 	VMOVUPD    128(CX), Z4
-	VANDPD     constant43<>+0(SB), Z4, Z4
+	VANDPD     constant1<>+0(SB), Z4, Z4
 	VPMAXSQ    Z4, Z2, Z2
 	PREFETCHT0 192(CX)(BX*1)
 	VMOVUPD.Z  192(CX), K1, Z4
-	VANDPD     constant43<>+0(SB), Z4, Z4
+	VANDPD     constant1<>+0(SB), Z4, Z4
 	VPMAXSQ    Z4, Z3, Z3
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop378
+	JGE        loop406
 
-done379:
+done407:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -10497,11 +10869,11 @@ done379:
 	VZEROUPPER
 	RET
 
-skip377:
+skip405:
 	CMPQ      CX, $+40
-	JGT       skip380
+	JGT       skip408
 	CMPQ      CX, $+33
-	JLT       skip380
+	JLT       skip408
 	SUBQ      $+32, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -10519,35 +10891,35 @@ skip377:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done382
+	JLT       done410
 
-loop381:
+loop409:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z5
-	VANDPD     constant43<>+0(SB), Z5, Z5
+	VANDPD     constant1<>+0(SB), Z5, Z5
 	VPMAXSQ    Z5, Z0, Z0
 	PREFETCHT0 64(CX)(BX*1)
 	VMOVUPD    64(CX), Z5
-	VANDPD     constant43<>+0(SB), Z5, Z5
+	VANDPD     constant1<>+0(SB), Z5, Z5
 	VPMAXSQ    Z5, Z1, Z1
 	PREFETCHT0 128(CX)(BX*1)
 	VMOVUPD    128(CX), Z5
-	VANDPD     constant43<>+0(SB), Z5, Z5
+	VANDPD     constant1<>+0(SB), Z5, Z5
 	VPMAXSQ    Z5, Z2, Z2
 	PREFETCHT0 192(CX)(BX*1)
 	VMOVUPD    192(CX), Z5
-	VANDPD     constant43<>+0(SB), Z5, Z5
+	VANDPD     constant1<>+0(SB), Z5, Z5
 	VPMAXSQ    Z5, Z3, Z3
 	PREFETCHT0 256(CX)(BX*1)
 	VMOVUPD.Z  256(CX), K1, Z5
-	VANDPD     constant43<>+0(SB), Z5, Z5
+	VANDPD     constant1<>+0(SB), Z5, Z5
 	VPMAXSQ    Z5, Z4, Z4
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop381
+	JGE        loop409
 
-done382:
+done410:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -10556,11 +10928,11 @@ done382:
 	VZEROUPPER
 	RET
 
-skip380:
+skip408:
 	CMPQ      CX, $+48
-	JGT       skip383
+	JGT       skip411
 	CMPQ      CX, $+41
-	JLT       skip383
+	JLT       skip411
 	SUBQ      $+40, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -10579,39 +10951,39 @@ skip380:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done385
+	JLT       done413
 
-loop384:
+loop412:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z6
-	VANDPD     constant43<>+0(SB), Z6, Z6
+	VANDPD     constant1<>+0(SB), Z6, Z6
 	VPMAXSQ    Z6, Z0, Z0
 	PREFETCHT0 64(CX)(BX*1)
 	VMOVUPD    64(CX), Z6
-	VANDPD     constant43<>+0(SB), Z6, Z6
+	VANDPD     constant1<>+0(SB), Z6, Z6
 	VPMAXSQ    Z6, Z1, Z1
 	PREFETCHT0 128(CX)(BX*1)
 	VMOVUPD    128(CX), Z6
-	VANDPD     constant43<>+0(SB), Z6, Z6
+	VANDPD     constant1<>+0(SB), Z6, Z6
 	VPMAXSQ    Z6, Z2, Z2
 	PREFETCHT0 192(CX)(BX*1)
 	VMOVUPD    192(CX), Z6
-	VANDPD     constant43<>+0(SB), Z6, Z6
+	VANDPD     constant1<>+0(SB), Z6, Z6
 	VPMAXSQ    Z6, Z3, Z3
 	PREFETCHT0 256(CX)(BX*1)
 	VMOVUPD    256(CX), Z6
-	VANDPD     constant43<>+0(SB), Z6, Z6
+	VANDPD     constant1<>+0(SB), Z6, Z6
 	VPMAXSQ    Z6, Z4, Z4
 	PREFETCHT0 320(CX)(BX*1)
 	VMOVUPD.Z  320(CX), K1, Z6
-	VANDPD     constant43<>+0(SB), Z6, Z6
+	VANDPD     constant1<>+0(SB), Z6, Z6
 	VPMAXSQ    Z6, Z5, Z5
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop384
+	JGE        loop412
 
-done385:
+done413:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -10621,11 +10993,11 @@ done385:
 	VZEROUPPER
 	RET
 
-skip383:
+skip411:
 	CMPQ      CX, $+56
-	JGT       skip386
+	JGT       skip414
 	CMPQ      CX, $+49
-	JLT       skip386
+	JLT       skip414
 	SUBQ      $+48, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -10645,43 +11017,43 @@ skip383:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done388
+	JLT       done416
 
-loop387:
+loop415:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z7
-	VANDPD     constant43<>+0(SB), Z7, Z7
+	VANDPD     constant1<>+0(SB), Z7, Z7
 	VPMAXSQ    Z7, Z0, Z0
 	PREFETCHT0 64(CX)(BX*1)
 	VMOVUPD    64(CX), Z7
-	VANDPD     constant43<>+0(SB), Z7, Z7
+	VANDPD     constant1<>+0(SB), Z7, Z7
 	VPMAXSQ    Z7, Z1, Z1
 	PREFETCHT0 128(CX)(BX*1)
 	VMOVUPD    128(CX), Z7
-	VANDPD     constant43<>+0(SB), Z7, Z7
+	VANDPD     constant1<>+0(SB), Z7, Z7
 	VPMAXSQ    Z7, Z2, Z2
 	PREFETCHT0 192(CX)(BX*1)
 	VMOVUPD    192(CX), Z7
-	VANDPD     constant43<>+0(SB), Z7, Z7
+	VANDPD     constant1<>+0(SB), Z7, Z7
 	VPMAXSQ    Z7, Z3, Z3
 	PREFETCHT0 256(CX)(BX*1)
 	VMOVUPD    256(CX), Z7
-	VANDPD     constant43<>+0(SB), Z7, Z7
+	VANDPD     constant1<>+0(SB), Z7, Z7
 	VPMAXSQ    Z7, Z4, Z4
 	PREFETCHT0 320(CX)(BX*1)
 	VMOVUPD    320(CX), Z7
-	VANDPD     constant43<>+0(SB), Z7, Z7
+	VANDPD     constant1<>+0(SB), Z7, Z7
 	VPMAXSQ    Z7, Z5, Z5
 	PREFETCHT0 384(CX)(BX*1)
 	VMOVUPD.Z  384(CX), K1, Z7
-	VANDPD     constant43<>+0(SB), Z7, Z7
+	VANDPD     constant1<>+0(SB), Z7, Z7
 	VPMAXSQ    Z7, Z6, Z6
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop387
+	JGE        loop415
 
-done388:
+done416:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -10692,11 +11064,11 @@ done388:
 	VZEROUPPER
 	RET
 
-skip386:
+skip414:
 	CMPQ      CX, $+64
-	JGT       skip389
+	JGT       skip417
 	CMPQ      CX, $+57
-	JLT       skip389
+	JLT       skip417
 	SUBQ      $+56, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -10717,47 +11089,47 @@ skip386:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done391
+	JLT       done419
 
-loop390:
+loop418:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z8
-	VANDPD     constant43<>+0(SB), Z8, Z8
+	VANDPD     constant1<>+0(SB), Z8, Z8
 	VPMAXSQ    Z8, Z0, Z0
 	PREFETCHT0 64(CX)(BX*1)
 	VMOVUPD    64(CX), Z8
-	VANDPD     constant43<>+0(SB), Z8, Z8
+	VANDPD     constant1<>+0(SB), Z8, Z8
 	VPMAXSQ    Z8, Z1, Z1
 	PREFETCHT0 128(CX)(BX*1)
 	VMOVUPD    128(CX), Z8
-	VANDPD     constant43<>+0(SB), Z8, Z8
+	VANDPD     constant1<>+0(SB), Z8, Z8
 	VPMAXSQ    Z8, Z2, Z2
 	PREFETCHT0 192(CX)(BX*1)
 	VMOVUPD    192(CX), Z8
-	VANDPD     constant43<>+0(SB), Z8, Z8
+	VANDPD     constant1<>+0(SB), Z8, Z8
 	VPMAXSQ    Z8, Z3, Z3
 	PREFETCHT0 256(CX)(BX*1)
 	VMOVUPD    256(CX), Z8
-	VANDPD     constant43<>+0(SB), Z8, Z8
+	VANDPD     constant1<>+0(SB), Z8, Z8
 	VPMAXSQ    Z8, Z4, Z4
 	PREFETCHT0 320(CX)(BX*1)
 	VMOVUPD    320(CX), Z8
-	VANDPD     constant43<>+0(SB), Z8, Z8
+	VANDPD     constant1<>+0(SB), Z8, Z8
 	VPMAXSQ    Z8, Z5, Z5
 	PREFETCHT0 384(CX)(BX*1)
 	VMOVUPD    384(CX), Z8
-	VANDPD     constant43<>+0(SB), Z8, Z8
+	VANDPD     constant1<>+0(SB), Z8, Z8
 	VPMAXSQ    Z8, Z6, Z6
 	PREFETCHT0 448(CX)(BX*1)
 	VMOVUPD.Z  448(CX), K1, Z8
-	VANDPD     constant43<>+0(SB), Z8, Z8
+	VANDPD     constant1<>+0(SB), Z8, Z8
 	VPMAXSQ    Z8, Z7, Z7
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop390
+	JGE        loop418
 
-done391:
+done419:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -10769,11 +11141,11 @@ done391:
 	VZEROUPPER
 	RET
 
-skip389:
+skip417:
 	CMPQ      CX, $+72
-	JGT       skip392
+	JGT       skip420
 	CMPQ      CX, $+65
-	JLT       skip392
+	JLT       skip420
 	SUBQ      $+64, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -10795,51 +11167,51 @@ skip389:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done394
+	JLT       done422
 
-loop393:
+loop421:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z9
-	VANDPD     constant43<>+0(SB), Z9, Z9
+	VANDPD     constant1<>+0(SB), Z9, Z9
 	VPMAXSQ    Z9, Z0, Z0
 	PREFETCHT0 64(CX)(BX*1)
 	VMOVUPD    64(CX), Z9
-	VANDPD     constant43<>+0(SB), Z9, Z9
+	VANDPD     constant1<>+0(SB), Z9, Z9
 	VPMAXSQ    Z9, Z1, Z1
 	PREFETCHT0 128(CX)(BX*1)
 	VMOVUPD    128(CX), Z9
-	VANDPD     constant43<>+0(SB), Z9, Z9
+	VANDPD     constant1<>+0(SB), Z9, Z9
 	VPMAXSQ    Z9, Z2, Z2
 	PREFETCHT0 192(CX)(BX*1)
 	VMOVUPD    192(CX), Z9
-	VANDPD     constant43<>+0(SB), Z9, Z9
+	VANDPD     constant1<>+0(SB), Z9, Z9
 	VPMAXSQ    Z9, Z3, Z3
 	PREFETCHT0 256(CX)(BX*1)
 	VMOVUPD    256(CX), Z9
-	VANDPD     constant43<>+0(SB), Z9, Z9
+	VANDPD     constant1<>+0(SB), Z9, Z9
 	VPMAXSQ    Z9, Z4, Z4
 	PREFETCHT0 320(CX)(BX*1)
 	VMOVUPD    320(CX), Z9
-	VANDPD     constant43<>+0(SB), Z9, Z9
+	VANDPD     constant1<>+0(SB), Z9, Z9
 	VPMAXSQ    Z9, Z5, Z5
 	PREFETCHT0 384(CX)(BX*1)
 	VMOVUPD    384(CX), Z9
-	VANDPD     constant43<>+0(SB), Z9, Z9
+	VANDPD     constant1<>+0(SB), Z9, Z9
 	VPMAXSQ    Z9, Z6, Z6
 	PREFETCHT0 448(CX)(BX*1)
 	VMOVUPD    448(CX), Z9
-	VANDPD     constant43<>+0(SB), Z9, Z9
+	VANDPD     constant1<>+0(SB), Z9, Z9
 	VPMAXSQ    Z9, Z7, Z7
 	PREFETCHT0 512(CX)(BX*1)
 	VMOVUPD.Z  512(CX), K1, Z9
-	VANDPD     constant43<>+0(SB), Z9, Z9
+	VANDPD     constant1<>+0(SB), Z9, Z9
 	VPMAXSQ    Z9, Z8, Z8
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop393
+	JGE        loop421
 
-done394:
+done422:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -10852,11 +11224,11 @@ done394:
 	VZEROUPPER
 	RET
 
-skip392:
+skip420:
 	CMPQ      CX, $+80
-	JGT       skip395
+	JGT       skip423
 	CMPQ      CX, $+73
-	JLT       skip395
+	JLT       skip423
 	SUBQ      $+72, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -10879,55 +11251,55 @@ skip392:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done397
+	JLT       done425
 
-loop396:
+loop424:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z10
-	VANDPD     constant43<>+0(SB), Z10, Z10
+	VANDPD     constant1<>+0(SB), Z10, Z10
 	VPMAXSQ    Z10, Z0, Z0
 	PREFETCHT0 64(CX)(BX*1)
 	VMOVUPD    64(CX), Z10
-	VANDPD     constant43<>+0(SB), Z10, Z10
+	VANDPD     constant1<>+0(SB), Z10, Z10
 	VPMAXSQ    Z10, Z1, Z1
 	PREFETCHT0 128(CX)(BX*1)
 	VMOVUPD    128(CX), Z10
-	VANDPD     constant43<>+0(SB), Z10, Z10
+	VANDPD     constant1<>+0(SB), Z10, Z10
 	VPMAXSQ    Z10, Z2, Z2
 	PREFETCHT0 192(CX)(BX*1)
 	VMOVUPD    192(CX), Z10
-	VANDPD     constant43<>+0(SB), Z10, Z10
+	VANDPD     constant1<>+0(SB), Z10, Z10
 	VPMAXSQ    Z10, Z3, Z3
 	PREFETCHT0 256(CX)(BX*1)
 	VMOVUPD    256(CX), Z10
-	VANDPD     constant43<>+0(SB), Z10, Z10
+	VANDPD     constant1<>+0(SB), Z10, Z10
 	VPMAXSQ    Z10, Z4, Z4
 	PREFETCHT0 320(CX)(BX*1)
 	VMOVUPD    320(CX), Z10
-	VANDPD     constant43<>+0(SB), Z10, Z10
+	VANDPD     constant1<>+0(SB), Z10, Z10
 	VPMAXSQ    Z10, Z5, Z5
 	PREFETCHT0 384(CX)(BX*1)
 	VMOVUPD    384(CX), Z10
-	VANDPD     constant43<>+0(SB), Z10, Z10
+	VANDPD     constant1<>+0(SB), Z10, Z10
 	VPMAXSQ    Z10, Z6, Z6
 	PREFETCHT0 448(CX)(BX*1)
 	VMOVUPD    448(CX), Z10
-	VANDPD     constant43<>+0(SB), Z10, Z10
+	VANDPD     constant1<>+0(SB), Z10, Z10
 	VPMAXSQ    Z10, Z7, Z7
 	PREFETCHT0 512(CX)(BX*1)
 	VMOVUPD    512(CX), Z10
-	VANDPD     constant43<>+0(SB), Z10, Z10
+	VANDPD     constant1<>+0(SB), Z10, Z10
 	VPMAXSQ    Z10, Z8, Z8
 	PREFETCHT0 576(CX)(BX*1)
 	VMOVUPD.Z  576(CX), K1, Z10
-	VANDPD     constant43<>+0(SB), Z10, Z10
+	VANDPD     constant1<>+0(SB), Z10, Z10
 	VPMAXSQ    Z10, Z9, Z9
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop396
+	JGE        loop424
 
-done397:
+done425:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -10941,11 +11313,11 @@ done397:
 	VZEROUPPER
 	RET
 
-skip395:
+skip423:
 	CMPQ      CX, $+88
-	JGT       skip398
+	JGT       skip426
 	CMPQ      CX, $+81
-	JLT       skip398
+	JLT       skip426
 	SUBQ      $+80, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -10969,59 +11341,59 @@ skip395:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done400
+	JLT       done428
 
-loop399:
+loop427:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z11
-	VANDPD     constant43<>+0(SB), Z11, Z11
+	VANDPD     constant1<>+0(SB), Z11, Z11
 	VPMAXSQ    Z11, Z0, Z0
 	PREFETCHT0 64(CX)(BX*1)
 	VMOVUPD    64(CX), Z11
-	VANDPD     constant43<>+0(SB), Z11, Z11
+	VANDPD     constant1<>+0(SB), Z11, Z11
 	VPMAXSQ    Z11, Z1, Z1
 	PREFETCHT0 128(CX)(BX*1)
 	VMOVUPD    128(CX), Z11
-	VANDPD     constant43<>+0(SB), Z11, Z11
+	VANDPD     constant1<>+0(SB), Z11, Z11
 	VPMAXSQ    Z11, Z2, Z2
 	PREFETCHT0 192(CX)(BX*1)
 	VMOVUPD    192(CX), Z11
-	VANDPD     constant43<>+0(SB), Z11, Z11
+	VANDPD     constant1<>+0(SB), Z11, Z11
 	VPMAXSQ    Z11, Z3, Z3
 	PREFETCHT0 256(CX)(BX*1)
 	VMOVUPD    256(CX), Z11
-	VANDPD     constant43<>+0(SB), Z11, Z11
+	VANDPD     constant1<>+0(SB), Z11, Z11
 	VPMAXSQ    Z11, Z4, Z4
 	PREFETCHT0 320(CX)(BX*1)
 	VMOVUPD    320(CX), Z11
-	VANDPD     constant43<>+0(SB), Z11, Z11
+	VANDPD     constant1<>+0(SB), Z11, Z11
 	VPMAXSQ    Z11, Z5, Z5
 	PREFETCHT0 384(CX)(BX*1)
 	VMOVUPD    384(CX), Z11
-	VANDPD     constant43<>+0(SB), Z11, Z11
+	VANDPD     constant1<>+0(SB), Z11, Z11
 	VPMAXSQ    Z11, Z6, Z6
 	PREFETCHT0 448(CX)(BX*1)
 	VMOVUPD    448(CX), Z11
-	VANDPD     constant43<>+0(SB), Z11, Z11
+	VANDPD     constant1<>+0(SB), Z11, Z11
 	VPMAXSQ    Z11, Z7, Z7
 	PREFETCHT0 512(CX)(BX*1)
 	VMOVUPD    512(CX), Z11
-	VANDPD     constant43<>+0(SB), Z11, Z11
+	VANDPD     constant1<>+0(SB), Z11, Z11
 	VPMAXSQ    Z11, Z8, Z8
 	PREFETCHT0 576(CX)(BX*1)
 	VMOVUPD    576(CX), Z11
-	VANDPD     constant43<>+0(SB), Z11, Z11
+	VANDPD     constant1<>+0(SB), Z11, Z11
 	VPMAXSQ    Z11, Z9, Z9
 	PREFETCHT0 640(CX)(BX*1)
 	VMOVUPD.Z  640(CX), K1, Z11
-	VANDPD     constant43<>+0(SB), Z11, Z11
+	VANDPD     constant1<>+0(SB), Z11, Z11
 	VPMAXSQ    Z11, Z10, Z10
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop399
+	JGE        loop427
 
-done400:
+done428:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11036,11 +11408,11 @@ done400:
 	VZEROUPPER
 	RET
 
-skip398:
+skip426:
 	CMPQ      CX, $+96
-	JGT       skip401
+	JGT       skip429
 	CMPQ      CX, $+89
-	JLT       skip401
+	JLT       skip429
 	SUBQ      $+88, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11065,63 +11437,63 @@ skip398:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done403
+	JLT       done431
 
-loop402:
+loop430:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z12
-	VANDPD     constant43<>+0(SB), Z12, Z12
+	VANDPD     constant1<>+0(SB), Z12, Z12
 	VPMAXSQ    Z12, Z0, Z0
 	PREFETCHT0 64(CX)(BX*1)
 	VMOVUPD    64(CX), Z12
-	VANDPD     constant43<>+0(SB), Z12, Z12
+	VANDPD     constant1<>+0(SB), Z12, Z12
 	VPMAXSQ    Z12, Z1, Z1
 	PREFETCHT0 128(CX)(BX*1)
 	VMOVUPD    128(CX), Z12
-	VANDPD     constant43<>+0(SB), Z12, Z12
+	VANDPD     constant1<>+0(SB), Z12, Z12
 	VPMAXSQ    Z12, Z2, Z2
 	PREFETCHT0 192(CX)(BX*1)
 	VMOVUPD    192(CX), Z12
-	VANDPD     constant43<>+0(SB), Z12, Z12
+	VANDPD     constant1<>+0(SB), Z12, Z12
 	VPMAXSQ    Z12, Z3, Z3
 	PREFETCHT0 256(CX)(BX*1)
 	VMOVUPD    256(CX), Z12
-	VANDPD     constant43<>+0(SB), Z12, Z12
+	VANDPD     constant1<>+0(SB), Z12, Z12
 	VPMAXSQ    Z12, Z4, Z4
 	PREFETCHT0 320(CX)(BX*1)
 	VMOVUPD    320(CX), Z12
-	VANDPD     constant43<>+0(SB), Z12, Z12
+	VANDPD     constant1<>+0(SB), Z12, Z12
 	VPMAXSQ    Z12, Z5, Z5
 	PREFETCHT0 384(CX)(BX*1)
 	VMOVUPD    384(CX), Z12
-	VANDPD     constant43<>+0(SB), Z12, Z12
+	VANDPD     constant1<>+0(SB), Z12, Z12
 	VPMAXSQ    Z12, Z6, Z6
 	PREFETCHT0 448(CX)(BX*1)
 	VMOVUPD    448(CX), Z12
-	VANDPD     constant43<>+0(SB), Z12, Z12
+	VANDPD     constant1<>+0(SB), Z12, Z12
 	VPMAXSQ    Z12, Z7, Z7
 	PREFETCHT0 512(CX)(BX*1)
 	VMOVUPD    512(CX), Z12
-	VANDPD     constant43<>+0(SB), Z12, Z12
+	VANDPD     constant1<>+0(SB), Z12, Z12
 	VPMAXSQ    Z12, Z8, Z8
 	PREFETCHT0 576(CX)(BX*1)
 	VMOVUPD    576(CX), Z12
-	VANDPD     constant43<>+0(SB), Z12, Z12
+	VANDPD     constant1<>+0(SB), Z12, Z12
 	VPMAXSQ    Z12, Z9, Z9
 	PREFETCHT0 640(CX)(BX*1)
 	VMOVUPD    640(CX), Z12
-	VANDPD     constant43<>+0(SB), Z12, Z12
+	VANDPD     constant1<>+0(SB), Z12, Z12
 	VPMAXSQ    Z12, Z10, Z10
 	PREFETCHT0 704(CX)(BX*1)
 	VMOVUPD.Z  704(CX), K1, Z12
-	VANDPD     constant43<>+0(SB), Z12, Z12
+	VANDPD     constant1<>+0(SB), Z12, Z12
 	VPMAXSQ    Z12, Z11, Z11
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop402
+	JGE        loop430
 
-done403:
+done431:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11137,11 +11509,11 @@ done403:
 	VZEROUPPER
 	RET
 
-skip401:
+skip429:
 	CMPQ      CX, $+104
-	JGT       skip404
+	JGT       skip432
 	CMPQ      CX, $+97
-	JLT       skip404
+	JLT       skip432
 	SUBQ      $+96, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11167,67 +11539,67 @@ skip401:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done406
+	JLT       done434
 
-loop405:
+loop433:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z13
-	VANDPD     constant43<>+0(SB), Z13, Z13
+	VANDPD     constant1<>+0(SB), Z13, Z13
 	VPMAXSQ    Z13, Z0, Z0
 	PREFETCHT0 64(CX)(BX*1)
 	VMOVUPD    64(CX), Z13
-	VANDPD     constant43<>+0(SB), Z13, Z13
+	VANDPD     constant1<>+0(SB), Z13, Z13
 	VPMAXSQ    Z13, Z1, Z1
 	PREFETCHT0 128(CX)(BX*1)
 	VMOVUPD    128(CX), Z13
-	VANDPD     constant43<>+0(SB), Z13, Z13
+	VANDPD     constant1<>+0(SB), Z13, Z13
 	VPMAXSQ    Z13, Z2, Z2
 	PREFETCHT0 192(CX)(BX*1)
 	VMOVUPD    192(CX), Z13
-	VANDPD     constant43<>+0(SB), Z13, Z13
+	VANDPD     constant1<>+0(SB), Z13, Z13
 	VPMAXSQ    Z13, Z3, Z3
 	PREFETCHT0 256(CX)(BX*1)
 	VMOVUPD    256(CX), Z13
-	VANDPD     constant43<>+0(SB), Z13, Z13
+	VANDPD     constant1<>+0(SB), Z13, Z13
 	VPMAXSQ    Z13, Z4, Z4
 	PREFETCHT0 320(CX)(BX*1)
 	VMOVUPD    320(CX), Z13
-	VANDPD     constant43<>+0(SB), Z13, Z13
+	VANDPD     constant1<>+0(SB), Z13, Z13
 	VPMAXSQ    Z13, Z5, Z5
 	PREFETCHT0 384(CX)(BX*1)
 	VMOVUPD    384(CX), Z13
-	VANDPD     constant43<>+0(SB), Z13, Z13
+	VANDPD     constant1<>+0(SB), Z13, Z13
 	VPMAXSQ    Z13, Z6, Z6
 	PREFETCHT0 448(CX)(BX*1)
 	VMOVUPD    448(CX), Z13
-	VANDPD     constant43<>+0(SB), Z13, Z13
+	VANDPD     constant1<>+0(SB), Z13, Z13
 	VPMAXSQ    Z13, Z7, Z7
 	PREFETCHT0 512(CX)(BX*1)
 	VMOVUPD    512(CX), Z13
-	VANDPD     constant43<>+0(SB), Z13, Z13
+	VANDPD     constant1<>+0(SB), Z13, Z13
 	VPMAXSQ    Z13, Z8, Z8
 	PREFETCHT0 576(CX)(BX*1)
 	VMOVUPD    576(CX), Z13
-	VANDPD     constant43<>+0(SB), Z13, Z13
+	VANDPD     constant1<>+0(SB), Z13, Z13
 	VPMAXSQ    Z13, Z9, Z9
 	PREFETCHT0 640(CX)(BX*1)
 	VMOVUPD    640(CX), Z13
-	VANDPD     constant43<>+0(SB), Z13, Z13
+	VANDPD     constant1<>+0(SB), Z13, Z13
 	VPMAXSQ    Z13, Z10, Z10
 	PREFETCHT0 704(CX)(BX*1)
 	VMOVUPD    704(CX), Z13
-	VANDPD     constant43<>+0(SB), Z13, Z13
+	VANDPD     constant1<>+0(SB), Z13, Z13
 	VPMAXSQ    Z13, Z11, Z11
 	PREFETCHT0 768(CX)(BX*1)
 	VMOVUPD.Z  768(CX), K1, Z13
-	VANDPD     constant43<>+0(SB), Z13, Z13
+	VANDPD     constant1<>+0(SB), Z13, Z13
 	VPMAXSQ    Z13, Z12, Z12
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop405
+	JGE        loop433
 
-done406:
+done434:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11244,11 +11616,11 @@ done406:
 	VZEROUPPER
 	RET
 
-skip404:
+skip432:
 	CMPQ      CX, $+112
-	JGT       skip407
+	JGT       skip435
 	CMPQ      CX, $+105
-	JLT       skip407
+	JLT       skip435
 	SUBQ      $+104, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11275,71 +11647,71 @@ skip404:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done409
+	JLT       done437
 
-loop408:
+loop436:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z14
-	VANDPD     constant43<>+0(SB), Z14, Z14
+	VANDPD     constant1<>+0(SB), Z14, Z14
 	VPMAXSQ    Z14, Z0, Z0
 	PREFETCHT0 64(CX)(BX*1)
 	VMOVUPD    64(CX), Z14
-	VANDPD     constant43<>+0(SB), Z14, Z14
+	VANDPD     constant1<>+0(SB), Z14, Z14
 	VPMAXSQ    Z14, Z1, Z1
 	PREFETCHT0 128(CX)(BX*1)
 	VMOVUPD    128(CX), Z14
-	VANDPD     constant43<>+0(SB), Z14, Z14
+	VANDPD     constant1<>+0(SB), Z14, Z14
 	VPMAXSQ    Z14, Z2, Z2
 	PREFETCHT0 192(CX)(BX*1)
 	VMOVUPD    192(CX), Z14
-	VANDPD     constant43<>+0(SB), Z14, Z14
+	VANDPD     constant1<>+0(SB), Z14, Z14
 	VPMAXSQ    Z14, Z3, Z3
 	PREFETCHT0 256(CX)(BX*1)
 	VMOVUPD    256(CX), Z14
-	VANDPD     constant43<>+0(SB), Z14, Z14
+	VANDPD     constant1<>+0(SB), Z14, Z14
 	VPMAXSQ    Z14, Z4, Z4
 	PREFETCHT0 320(CX)(BX*1)
 	VMOVUPD    320(CX), Z14
-	VANDPD     constant43<>+0(SB), Z14, Z14
+	VANDPD     constant1<>+0(SB), Z14, Z14
 	VPMAXSQ    Z14, Z5, Z5
 	PREFETCHT0 384(CX)(BX*1)
 	VMOVUPD    384(CX), Z14
-	VANDPD     constant43<>+0(SB), Z14, Z14
+	VANDPD     constant1<>+0(SB), Z14, Z14
 	VPMAXSQ    Z14, Z6, Z6
 	PREFETCHT0 448(CX)(BX*1)
 	VMOVUPD    448(CX), Z14
-	VANDPD     constant43<>+0(SB), Z14, Z14
+	VANDPD     constant1<>+0(SB), Z14, Z14
 	VPMAXSQ    Z14, Z7, Z7
 	PREFETCHT0 512(CX)(BX*1)
 	VMOVUPD    512(CX), Z14
-	VANDPD     constant43<>+0(SB), Z14, Z14
+	VANDPD     constant1<>+0(SB), Z14, Z14
 	VPMAXSQ    Z14, Z8, Z8
 	PREFETCHT0 576(CX)(BX*1)
 	VMOVUPD    576(CX), Z14
-	VANDPD     constant43<>+0(SB), Z14, Z14
+	VANDPD     constant1<>+0(SB), Z14, Z14
 	VPMAXSQ    Z14, Z9, Z9
 	PREFETCHT0 640(CX)(BX*1)
 	VMOVUPD    640(CX), Z14
-	VANDPD     constant43<>+0(SB), Z14, Z14
+	VANDPD     constant1<>+0(SB), Z14, Z14
 	VPMAXSQ    Z14, Z10, Z10
 	PREFETCHT0 704(CX)(BX*1)
 	VMOVUPD    704(CX), Z14
-	VANDPD     constant43<>+0(SB), Z14, Z14
+	VANDPD     constant1<>+0(SB), Z14, Z14
 	VPMAXSQ    Z14, Z11, Z11
 	PREFETCHT0 768(CX)(BX*1)
 	VMOVUPD    768(CX), Z14
-	VANDPD     constant43<>+0(SB), Z14, Z14
+	VANDPD     constant1<>+0(SB), Z14, Z14
 	VPMAXSQ    Z14, Z12, Z12
 	PREFETCHT0 832(CX)(BX*1)
 	VMOVUPD.Z  832(CX), K1, Z14
-	VANDPD     constant43<>+0(SB), Z14, Z14
+	VANDPD     constant1<>+0(SB), Z14, Z14
 	VPMAXSQ    Z14, Z13, Z13
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop408
+	JGE        loop436
 
-done409:
+done437:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11357,11 +11729,11 @@ done409:
 	VZEROUPPER
 	RET
 
-skip407:
+skip435:
 	CMPQ      CX, $+120
-	JGT       skip410
+	JGT       skip438
 	CMPQ      CX, $+113
-	JLT       skip410
+	JLT       skip438
 	SUBQ      $+112, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11389,75 +11761,75 @@ skip407:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done412
+	JLT       done440
 
-loop411:
+loop439:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z15
-	VANDPD     constant43<>+0(SB), Z15, Z15
+	VANDPD     constant1<>+0(SB), Z15, Z15
 	VPMAXSQ    Z15, Z0, Z0
 	PREFETCHT0 64(CX)(BX*1)
 	VMOVUPD    64(CX), Z15
-	VANDPD     constant43<>+0(SB), Z15, Z15
+	VANDPD     constant1<>+0(SB), Z15, Z15
 	VPMAXSQ    Z15, Z1, Z1
 	PREFETCHT0 128(CX)(BX*1)
 	VMOVUPD    128(CX), Z15
-	VANDPD     constant43<>+0(SB), Z15, Z15
+	VANDPD     constant1<>+0(SB), Z15, Z15
 	VPMAXSQ    Z15, Z2, Z2
 	PREFETCHT0 192(CX)(BX*1)
 	VMOVUPD    192(CX), Z15
-	VANDPD     constant43<>+0(SB), Z15, Z15
+	VANDPD     constant1<>+0(SB), Z15, Z15
 	VPMAXSQ    Z15, Z3, Z3
 	PREFETCHT0 256(CX)(BX*1)
 	VMOVUPD    256(CX), Z15
-	VANDPD     constant43<>+0(SB), Z15, Z15
+	VANDPD     constant1<>+0(SB), Z15, Z15
 	VPMAXSQ    Z15, Z4, Z4
 	PREFETCHT0 320(CX)(BX*1)
 	VMOVUPD    320(CX), Z15
-	VANDPD     constant43<>+0(SB), Z15, Z15
+	VANDPD     constant1<>+0(SB), Z15, Z15
 	VPMAXSQ    Z15, Z5, Z5
 	PREFETCHT0 384(CX)(BX*1)
 	VMOVUPD    384(CX), Z15
-	VANDPD     constant43<>+0(SB), Z15, Z15
+	VANDPD     constant1<>+0(SB), Z15, Z15
 	VPMAXSQ    Z15, Z6, Z6
 	PREFETCHT0 448(CX)(BX*1)
 	VMOVUPD    448(CX), Z15
-	VANDPD     constant43<>+0(SB), Z15, Z15
+	VANDPD     constant1<>+0(SB), Z15, Z15
 	VPMAXSQ    Z15, Z7, Z7
 	PREFETCHT0 512(CX)(BX*1)
 	VMOVUPD    512(CX), Z15
-	VANDPD     constant43<>+0(SB), Z15, Z15
+	VANDPD     constant1<>+0(SB), Z15, Z15
 	VPMAXSQ    Z15, Z8, Z8
 	PREFETCHT0 576(CX)(BX*1)
 	VMOVUPD    576(CX), Z15
-	VANDPD     constant43<>+0(SB), Z15, Z15
+	VANDPD     constant1<>+0(SB), Z15, Z15
 	VPMAXSQ    Z15, Z9, Z9
 	PREFETCHT0 640(CX)(BX*1)
 	VMOVUPD    640(CX), Z15
-	VANDPD     constant43<>+0(SB), Z15, Z15
+	VANDPD     constant1<>+0(SB), Z15, Z15
 	VPMAXSQ    Z15, Z10, Z10
 	PREFETCHT0 704(CX)(BX*1)
 	VMOVUPD    704(CX), Z15
-	VANDPD     constant43<>+0(SB), Z15, Z15
+	VANDPD     constant1<>+0(SB), Z15, Z15
 	VPMAXSQ    Z15, Z11, Z11
 	PREFETCHT0 768(CX)(BX*1)
 	VMOVUPD    768(CX), Z15
-	VANDPD     constant43<>+0(SB), Z15, Z15
+	VANDPD     constant1<>+0(SB), Z15, Z15
 	VPMAXSQ    Z15, Z12, Z12
 	PREFETCHT0 832(CX)(BX*1)
 	VMOVUPD    832(CX), Z15
-	VANDPD     constant43<>+0(SB), Z15, Z15
+	VANDPD     constant1<>+0(SB), Z15, Z15
 	VPMAXSQ    Z15, Z13, Z13
 	PREFETCHT0 896(CX)(BX*1)
 	VMOVUPD.Z  896(CX), K1, Z15
-	VANDPD     constant43<>+0(SB), Z15, Z15
+	VANDPD     constant1<>+0(SB), Z15, Z15
 	VPMAXSQ    Z15, Z14, Z14
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop411
+	JGE        loop439
 
-done412:
+done440:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11476,11 +11848,11 @@ done412:
 	VZEROUPPER
 	RET
 
-skip410:
+skip438:
 	CMPQ      CX, $+128
-	JGT       skip413
+	JGT       skip441
 	CMPQ      CX, $+121
-	JLT       skip413
+	JLT       skip441
 	SUBQ      $+120, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11509,79 +11881,79 @@ skip410:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done415
+	JLT       done443
 
-loop414:
+loop442:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z0, Z0
 	PREFETCHT0 64(CX)(BX*1)
 	VMOVUPD    64(CX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z1, Z1
 	PREFETCHT0 128(CX)(BX*1)
 	VMOVUPD    128(CX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z2, Z2
 	PREFETCHT0 192(CX)(BX*1)
 	VMOVUPD    192(CX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z3, Z3
 	PREFETCHT0 256(CX)(BX*1)
 	VMOVUPD    256(CX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z4, Z4
 	PREFETCHT0 320(CX)(BX*1)
 	VMOVUPD    320(CX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z5, Z5
 	PREFETCHT0 384(CX)(BX*1)
 	VMOVUPD    384(CX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z6, Z6
 	PREFETCHT0 448(CX)(BX*1)
 	VMOVUPD    448(CX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z7, Z7
 	PREFETCHT0 512(CX)(BX*1)
 	VMOVUPD    512(CX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z8, Z8
 	PREFETCHT0 576(CX)(BX*1)
 	VMOVUPD    576(CX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z9, Z9
 	PREFETCHT0 640(CX)(BX*1)
 	VMOVUPD    640(CX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z10, Z10
 	PREFETCHT0 704(CX)(BX*1)
 	VMOVUPD    704(CX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z11, Z11
 	PREFETCHT0 768(CX)(BX*1)
 	VMOVUPD    768(CX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z12, Z12
 	PREFETCHT0 832(CX)(BX*1)
 	VMOVUPD    832(CX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z13, Z13
 	PREFETCHT0 896(CX)(BX*1)
 	VMOVUPD    896(CX), Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z14, Z14
 	PREFETCHT0 960(CX)(BX*1)
 	VMOVUPD.Z  960(CX), K1, Z16
-	VANDPD     constant43<>+0(SB), Z16, Z16
+	VANDPD     constant1<>+0(SB), Z16, Z16
 	VPMAXSQ    Z16, Z15, Z15
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop414
+	JGE        loop442
 
-done415:
+done443:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11601,7 +11973,7 @@ done415:
 	VZEROUPPER
 	RET
 
-skip413:
+skip441:
 	VZEROUPPER
 	RET
 
@@ -11612,9 +11984,9 @@ TEXT ·addOuterAVX512(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+129
-	JLT  done417
+	JLT  done445
 
-loop416:
+loop444:
 	VMOVUPD (AX), Z0
 	VMOVUPD 64(AX), Z1
 	VMOVUPD 128(AX), Z2
@@ -11639,9 +12011,9 @@ loop416:
 	SHLQ    $0x03, R8
 	MOVQ    rows+48(FP), R8
 	CMPQ    R8, $+1
-	JLT     done419
+	JLT     done447
 
-loop418:
+loop446:
 	VBROADCASTSD (SI), Z16
 	ADDQ         $+8, SI
 	VMOVUPD      (BX), Z17
@@ -11695,20 +12067,20 @@ loop418:
 	ADDQ         DI, BX
 	SUBQ         $+1, R8
 	CMPQ         R8, $+1
-	JGE          loop418
+	JGE          loop446
 
-done419:
+done447:
 	ADDQ $+1024, AX
 	ADDQ $+1024, DX
 	SUBQ $+128, CX
 	CMPQ CX, $+129
-	JGE  loop416
+	JGE  loop444
 
-done417:
+done445:
 	CMPQ      CX, $+8
-	JGT       skip420
+	JGT       skip448
 	CMPQ      CX, $+1
-	JLT       skip420
+	JLT       skip448
 	SUBQ      $+0, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11722,9 +12094,9 @@ done417:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done422
+	JLT       done450
 
-loop421:
+loop449:
 	VBROADCASTSD (CX), Z1
 	ADDQ         $+8, CX
 	VMOVUPD.Z    (AX), K1, Z2
@@ -11733,17 +12105,17 @@ loop421:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop421
+	JGE          loop449
 
-done422:
+done450:
 	VZEROUPPER
 	RET
 
-skip420:
+skip448:
 	CMPQ      CX, $+16
-	JGT       skip423
+	JGT       skip451
 	CMPQ      CX, $+9
-	JLT       skip423
+	JLT       skip451
 	SUBQ      $+8, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11758,9 +12130,9 @@ skip420:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done425
+	JLT       done453
 
-loop424:
+loop452:
 	VBROADCASTSD (CX), Z2
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z3
@@ -11772,17 +12144,17 @@ loop424:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop424
+	JGE          loop452
 
-done425:
+done453:
 	VZEROUPPER
 	RET
 
-skip423:
+skip451:
 	CMPQ      CX, $+24
-	JGT       skip426
+	JGT       skip454
 	CMPQ      CX, $+17
-	JLT       skip426
+	JLT       skip454
 	SUBQ      $+16, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11798,9 +12170,9 @@ skip423:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done428
+	JLT       done456
 
-loop427:
+loop455:
 	VBROADCASTSD (CX), Z3
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z4
@@ -11815,17 +12187,17 @@ loop427:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop427
+	JGE          loop455
 
-done428:
+done456:
 	VZEROUPPER
 	RET
 
-skip426:
+skip454:
 	CMPQ      CX, $+32
-	JGT       skip429
+	JGT       skip457
 	CMPQ      CX, $+25
-	JLT       skip429
+	JLT       skip457
 	SUBQ      $+24, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11842,9 +12214,9 @@ skip426:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done431
+	JLT       done459
 
-loop430:
+loop458:
 	VBROADCASTSD (CX), Z4
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z5
@@ -11862,17 +12234,17 @@ loop430:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop430
+	JGE          loop458
 
-done431:
+done459:
 	VZEROUPPER
 	RET
 
-skip429:
+skip457:
 	CMPQ      CX, $+40
-	JGT       skip432
+	JGT       skip460
 	CMPQ      CX, $+33
-	JLT       skip432
+	JLT       skip460
 	SUBQ      $+32, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11890,9 +12262,9 @@ skip429:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done434
+	JLT       done462
 
-loop433:
+loop461:
 	VBROADCASTSD (CX), Z5
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z6
@@ -11913,17 +12285,17 @@ loop433:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop433
+	JGE          loop461
 
-done434:
+done462:
 	VZEROUPPER
 	RET
 
-skip432:
+skip460:
 	CMPQ      CX, $+48
-	JGT       skip435
+	JGT       skip463
 	CMPQ      CX, $+41
-	JLT       skip435
+	JLT       skip463
 	SUBQ      $+40, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11942,9 +12314,9 @@ skip432:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done437
+	JLT       done465
 
-loop436:
+loop464:
 	VBROADCASTSD (CX), Z6
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z7
@@ -11968,17 +12340,17 @@ loop436:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop436
+	JGE          loop464
 
-done437:
+done465:
 	VZEROUPPER
 	RET
 
-skip435:
+skip463:
 	CMPQ      CX, $+56
-	JGT       skip438
+	JGT       skip466
 	CMPQ      CX, $+49
-	JLT       skip438
+	JLT       skip466
 	SUBQ      $+48, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11998,9 +12370,9 @@ skip435:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done440
+	JLT       done468
 
-loop439:
+loop467:
 	VBROADCASTSD (CX), Z7
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z8
@@ -12027,17 +12399,17 @@ loop439:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop439
+	JGE          loop467
 
-done440:
+done468:
 	VZEROUPPER
 	RET
 
-skip438:
+skip466:
 	CMPQ      CX, $+64
-	JGT       skip441
+	JGT       skip469
 	CMPQ      CX, $+57
-	JLT       skip441
+	JLT       skip469
 	SUBQ      $+56, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12058,9 +12430,9 @@ skip438:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done443
+	JLT       done471
 
-loop442:
+loop470:
 	VBROADCASTSD (CX), Z8
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z9
@@ -12090,17 +12462,17 @@ loop442:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop442
+	JGE          loop470
 
-done443:
+done471:
 	VZEROUPPER
 	RET
 
-skip441:
+skip469:
 	CMPQ      CX, $+72
-	JGT       skip444
+	JGT       skip472
 	CMPQ      CX, $+65
-	JLT       skip444
+	JLT       skip472
 	SUBQ      $+64, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12122,9 +12494,9 @@ skip441:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done446
+	JLT       done474
 
-loop445:
+loop473:
 	VBROADCASTSD (CX), Z9
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z10
@@ -12157,17 +12529,17 @@ loop445:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop445
+	JGE          loop473
 
-done446:
+done474:
 	VZEROUPPER
 	RET
 
-skip444:
+skip472:
 	CMPQ      CX, $+80
-	JGT       skip447
+	JGT       skip475
 	CMPQ      CX, $+73
-	JLT       skip447
+	JLT       skip475
 	SUBQ      $+72, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12190,9 +12562,9 @@ skip444:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done449
+	JLT       done477
 
-loop448:
+loop476:
 	VBROADCASTSD (CX), Z10
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z11
@@ -12228,17 +12600,17 @@ loop448:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop448
+	JGE          loop476
 
-done449:
+done477:
 	VZEROUPPER
 	RET
 
-skip447:
+skip475:
 	CMPQ      CX, $+88
-	JGT       skip450
+	JGT       skip478
 	CMPQ      CX, $+81
-	JLT       skip450
+	JLT       skip478
 	SUBQ      $+80, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12262,9 +12634,9 @@ skip447:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done452
+	JLT       done480
 
-loop451:
+loop479:
 	VBROADCASTSD (CX), Z11
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z12
@@ -12303,17 +12675,17 @@ loop451:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop451
+	JGE          loop479
 
-done452:
+done480:
 	VZEROUPPER
 	RET
 
-skip450:
+skip478:
 	CMPQ      CX, $+96
-	JGT       skip453
+	JGT       skip481
 	CMPQ      CX, $+89
-	JLT       skip453
+	JLT       skip481
 	SUBQ      $+88, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12338,9 +12710,9 @@ skip450:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done455
+	JLT       done483
 
-loop454:
+loop482:
 	VBROADCASTSD (CX), Z12
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z13
@@ -12382,17 +12754,17 @@ loop454:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop454
+	JGE          loop482
 
-done455:
+done483:
 	VZEROUPPER
 	RET
 
-skip453:
+skip481:
 	CMPQ      CX, $+104
-	JGT       skip456
+	JGT       skip484
 	CMPQ      CX, $+97
-	JLT       skip456
+	JLT       skip484
 	SUBQ      $+96, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12418,9 +12790,9 @@ skip453:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done458
+	JLT       done486
 
-loop457:
+loop485:
 	VBROADCASTSD (CX), Z13
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z14
@@ -12465,17 +12837,17 @@ loop457:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop457
+	JGE          loop485
 
-done458:
+done486:
 	VZEROUPPER
 	RET
 
-skip456:
+skip484:
 	CMPQ      CX, $+112
-	JGT       skip459
+	JGT       skip487
 	CMPQ      CX, $+105
-	JLT       skip459
+	JLT       skip487
 	SUBQ      $+104, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12502,9 +12874,9 @@ skip456:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done461
+	JLT       done489
 
-loop460:
+loop488:
 	VBROADCASTSD (CX), Z14
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z15
@@ -12552,17 +12924,17 @@ loop460:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop460
+	JGE          loop488
 
-done461:
+done489:
 	VZEROUPPER
 	RET
 
-skip459:
+skip487:
 	CMPQ      CX, $+120
-	JGT       skip462
+	JGT       skip490
 	CMPQ      CX, $+113
-	JLT       skip462
+	JLT       skip490
 	SUBQ      $+112, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12590,9 +12962,9 @@ skip459:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done464
+	JLT       done492
 
-loop463:
+loop491:
 	VBROADCASTSD (CX), Z15
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z16
@@ -12643,17 +13015,17 @@ loop463:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop463
+	JGE          loop491
 
-done464:
+done492:
 	VZEROUPPER
 	RET
 
-skip462:
+skip490:
 	CMPQ      CX, $+128
-	JGT       skip465
+	JGT       skip493
 	CMPQ      CX, $+121
-	JLT       skip465
+	JLT       skip493
 	SUBQ      $+120, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12682,9 +13054,9 @@ skip462:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done467
+	JLT       done495
 
-loop466:
+loop494:
 	VBROADCASTSD (CX), Z16
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z17
@@ -12738,13 +13110,13 @@ loop466:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop466
+	JGE          loop494
 
-done467:
+done495:
 	VZEROUPPER
 	RET
 
-skip465:
+skip493:
 	VZEROUPPER
 	RET
 
@@ -12766,9 +13138,9 @@ TEXT ·packRowsAVX512(SB), NOSPLIT, $0-120
 	KMOVW R9, K1
 	MOVQ  scales_len+96(FP), R8
 	CMPQ  R8, $+1
-	JLT   done469
+	JLT   done497
 
-loop468:
+loop496:
 	MOVQ         (DX), R9
 	LEAQ         (SI)(R9*8), R9
 	MOVQ         (DX)(DI*1), R10
@@ -12777,9 +13149,9 @@ loop468:
 	MOVQ         AX, R11
 	MOVQ         cols+56(FP), R12
 	CMPQ         R12, $+8
-	JLT          done471
+	JLT          done499
 
-loop470:
+loop498:
 	PREFETCHT0 (R10)
 	VMOVUPD    (R9), Z1
 	VMULPD     Z0, Z1, Z1
@@ -12789,27 +13161,27 @@ loop470:
 	ADDQ       CX, R11
 	SUBQ       $+8, R12
 	CMPQ       R12, $+8
-	JGE        loop470
+	JGE        loop498
 
-done471:
+done499:
 	CMPQ       R12, $+8
-	JGT        skip472
+	JGT        skip500
 	CMPQ       R12, $+1
-	JLT        skip472
+	JLT        skip500
 	PREFETCHT0 (R10)
 	VMOVUPD.Z  (R9), K1, Z1
 	VMULPD     Z0, Z1, Z1
 	VMOVUPD    Z1, (R11)
 
-skip472:
+skip500:
 	ADDQ $+8, DX
 	ADDQ $+8, BX
 	ADDQ $+64, AX
 	SUBQ $+1, R8
 	CMPQ R8, $+1
-	JGE  loop468
+	JGE  loop496
 
-done469:
+done497:
 	VZEROUPPER
 	RET
 
@@ -12819,13 +13191,13 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-152
 	MOVQ       rows+32(FP), AX
 	MOVQ       strips+40(FP), CX
 	CMPQ       AX, $+8
-	JGT        skip473
+	JGT        skip501
 	CMPQ       AX, $+8
-	JLT        skip473
+	JLT        skip501
 	CMPQ       CX, $+3
-	JGT        skip474
+	JGT        skip502
 	CMPQ       CX, $+3
-	JLT        skip474
+	JLT        skip502
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -12894,9 +13266,9 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-152
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done476
+	JLT        done504
 
-loop475:
+loop503:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
@@ -12938,9 +13310,9 @@ loop475:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop475
+	JGE          loop503
 
-done476:
+done504:
 	VBROADCASTSD alpha+48(FP), Z24
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -13028,11 +13400,11 @@ done476:
 	VZEROUPPER
 	RET
 
-skip474:
+skip502:
 	CMPQ       CX, $+2
-	JGT        skip477
+	JGT        skip505
 	CMPQ       CX, $+2
-	JLT        skip477
+	JLT        skip505
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -13085,9 +13457,9 @@ skip474:
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done479
+	JLT        done507
 
-loop478:
+loop506:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Z16
 	VMOVUPD      (CX)(DX*1), Z17
@@ -13120,9 +13492,9 @@ loop478:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop478
+	JGE          loop506
 
-done479:
+done507:
 	VBROADCASTSD alpha+48(FP), Z16
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -13186,11 +13558,11 @@ done479:
 	VZEROUPPER
 	RET
 
-skip477:
+skip505:
 	CMPQ       CX, $+1
-	JGT        skip480
+	JGT        skip508
 	CMPQ       CX, $+1
-	JLT        skip480
+	JLT        skip508
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -13227,9 +13599,9 @@ skip477:
 	SHLQ       $0x03, BX
 	MOVQ       depth+112(FP), SI
 	CMPQ       SI, $+1
-	JLT        done482
+	JLT        done510
 
-loop481:
+loop509:
 	PREFETCHT1   (DX)
 	VMOVUPD      (CX), Z8
 	VBROADCASTSD (AX), Z9
@@ -13253,9 +13625,9 @@ loop481:
 	ADDQ         BX, DX
 	SUBQ         $+1, SI
 	CMPQ         SI, $+1
-	JGE          loop481
+	JGE          loop509
 
-done482:
+done510:
 	VBROADCASTSD alpha+48(FP), Z8
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -13295,16 +13667,16 @@ done482:
 	VZEROUPPER
 	RET
 
-skip480:
-skip473:
+skip508:
+skip501:
 	CMPQ       AX, $+4
-	JGT        skip483
+	JGT        skip511
 	CMPQ       AX, $+4
-	JLT        skip483
+	JLT        skip511
 	CMPQ       CX, $+3
-	JGT        skip484
+	JGT        skip512
 	CMPQ       CX, $+3
-	JLT        skip484
+	JLT        skip512
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -13345,9 +13717,9 @@ skip473:
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done486
+	JLT        done514
 
-loop485:
+loop513:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Z12
 	VMOVUPD      (CX)(DX*1), Z13
@@ -13373,9 +13745,9 @@ loop485:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop485
+	JGE          loop513
 
-done486:
+done514:
 	VBROADCASTSD alpha+48(FP), Z12
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -13423,11 +13795,11 @@ done486:
 	VZEROUPPER
 	RET
 
-skip484:
+skip512:
 	CMPQ       CX, $+2
-	JGT        skip487
+	JGT        skip515
 	CMPQ       CX, $+2
-	JLT        skip487
+	JLT        skip515
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -13460,9 +13832,9 @@ skip484:
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done489
+	JLT        done517
 
-loop488:
+loop516:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Z8
 	VMOVUPD      (CX)(DX*1), Z9
@@ -13483,9 +13855,9 @@ loop488:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop488
+	JGE          loop516
 
-done489:
+done517:
 	VBROADCASTSD alpha+48(FP), Z8
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -13521,11 +13893,11 @@ done489:
 	VZEROUPPER
 	RET
 
-skip487:
+skip515:
 	CMPQ       CX, $+1
-	JGT        skip490
+	JGT        skip518
 	CMPQ       CX, $+1
-	JLT        skip490
+	JLT        skip518
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -13550,9 +13922,9 @@ skip487:
 	SHLQ       $0x03, BX
 	MOVQ       depth+112(FP), SI
 	CMPQ       SI, $+1
-	JLT        done492
+	JLT        done520
 
-loop491:
+loop519:
 	PREFETCHT1   (DX)
 	VMOVUPD      (CX), Z4
 	VBROADCASTSD (AX), Z5
@@ -13568,9 +13940,9 @@ loop491:
 	ADDQ         BX, DX
 	SUBQ         $+1, SI
 	CMPQ         SI, $+1
-	JGE          loop491
+	JGE          loop519
 
-done492:
+done520:
 	VBROADCASTSD alpha+48(FP), Z4
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -13594,8 +13966,8 @@ done492:
 	VZEROUPPER
 	RET
 
-skip490:
-skip483:
+skip518:
+skip511:
 	VZEROUPPER
 	RET
 

@@ -1,5 +1,7 @@
 package kernel
 
+import "math"
+
 // Dot returns xᵀy over the length of x.
 func Dot(x, y []float64) float64 { return active.dot(x, first(y, len(x))) }
 
@@ -8,6 +10,12 @@ func Axpy(alpha float64, x, y []float64) { active.axpy(alpha, x, first(y, len(x)
 
 // Sum returns Σxᵢ.
 func Sum(x []float64) float64 { return active.sum(x) }
+
+// AbsDot returns Σ|xᵢyᵢ| over the length of x.
+func AbsDot(x, y []float64) float64 { return active.absDot(x, first(y, len(x))) }
+
+// AbsSum returns Σ|xᵢ|.
+func AbsSum(x []float64) float64 { return active.absSum(x) }
 
 // first is x[:n], except that it panics rather than reach beyond len(x).
 func first(x []float64, n int) []float64 { return x[:len(x):len(x)][:n] }
@@ -42,4 +50,24 @@ func sumGo(x []float64) float64 {
 		s0 += v
 	}
 	return (s0 + s1) + (s2 + s3)
+}
+
+func absDotGo(a, b []float64) float64 {
+	sum := 0.0
+	for i, value := range a {
+		sum += math.Abs(value * b[i])
+	}
+	return sum
+}
+
+func absSumGo(v []float64) float64 {
+	var even, odd float64
+	for ; len(v) >= 2; v = v[2:] {
+		even += math.Abs(v[0])
+		odd += math.Abs(v[1])
+	}
+	if len(v) == 1 {
+		even += math.Abs(v[0])
+	}
+	return even + odd
 }

@@ -118,29 +118,7 @@ func (c *Core) reach(x []float64) (reach float64, terms int, slack float64) {
 		terms = c.Source.LongestRow
 		return min(reach, float64(terms)*largest), terms, 0
 	case c.Row != nil:
-		return AbsDot(c.Row, x), c.Width, AbsDot(c.Slack, x)
+		return kernel.AbsDot(c.Row, x), c.Width, kernel.AbsDot(c.Slack, x)
 	}
 	return Of(x).Magnitude(nil), 0, 0
-}
-
-// AbsDot returns Σ|aᵢbᵢ| over the entries of a.
-func AbsDot(a, b []float64) float64 {
-	sum := 0.0
-	for i, value := range a {
-		sum += math.Abs(value * b[i])
-	}
-	return sum
-}
-
-// AbsSum returns Σ|vᵢ|.
-func AbsSum(v []float64) float64 {
-	var even, odd float64
-	for ; len(v) >= 2; v = v[2:] {
-		even += math.Abs(v[0])
-		odd += math.Abs(v[1])
-	}
-	if len(v) == 1 {
-		even += math.Abs(v[0])
-	}
-	return even + odd
 }

@@ -3,6 +3,7 @@ package linear
 import (
 	"math"
 
+	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/parallel"
 )
 
@@ -75,7 +76,7 @@ func (m *Map) ApplyPrecisely(dst, doubt, mass, x []float64, offset Vec) {
 	for b, block := range m.Blocks {
 		if block.Row != nil {
 			shared[b].sum, shared[b].mass = block.preciseRow(block.Part(x), 0)
-			shared[b].slack = AbsDot(block.Slack, block.Part(x))
+			shared[b].slack = kernel.AbsDot(block.Slack, block.Part(x))
 		}
 	}
 	parallel.Rows(m.N, 8*m.Work(), func(lo, hi int) {

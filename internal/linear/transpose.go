@@ -47,7 +47,7 @@ func (m *Map) Accumulate(slots, y, temp []float64, lo int) {
 			z = temp[:len(y)]
 			block.Merged.Multiply(z, y, lo)
 		}
-		slots[last] += AbsSum(z)
+		slots[last] += kernel.AbsSum(z)
 		slots = slots[last+1:]
 	}
 }

@@ -9,6 +9,8 @@ func main() {
 	for _, s := range []isa{avx2, avx512} {
 		s.dot()
 		s.sum()
+		s.absDot()
+		s.absSum()
 		s.axpy()
 		s.exp()
 		s.log1p()

@@ -2,28 +2,46 @@ package main
 
 import (
 	asm "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
 const streamUnroll = 4
 
-func (s isa) dot() {
-	s.function("dot", "func(x, y []float64) float64")
-	x, y, sums := base("x"), base("y"), s.zeros(streamUnroll)
+func (s isa) dot()    { s.products("dot", false) }
+func (s isa) absDot() { s.products("absDot", true) }
+func (s isa) sum()    { s.entries("sum", false) }
+func (s isa) absSum() { s.entries("absSum", true) }
+
+// loader returns load, or one that drops the signs.
+func (s isa) loader(absolute bool) func(operand.Mem, mask) vector {
+	if !absolute {
+		return s.load
+	}
+	return func(from operand.Mem, m mask) vector {
+		v := s.load(from, m)
+		asm.VANDPD(pattern(signBit-1), v, v)
+		return v
+	}
+}
+
+func (s isa) products(name string, absolute bool) {
+	s.function(name, "func(x, y []float64) float64")
+	x, y, sums, load := base("x"), base("y"), s.zeros(streamUnroll), s.loader(absolute)
 	s.stream(length("x"), streamUnroll, []reg.Register{x, y}, func(vectors int, m mask) {
 		for i := range vectors {
-			asm.VFMADD231PD(s.load(at(x, i*s.bytes()), m), s.load(at(y, i*s.bytes()), m), sums[i])
+			asm.VFMADD231PD(load(at(x, i*s.bytes()), m), load(at(y, i*s.bytes()), m), sums[i])
 		}
 	})
 	s.returnTotal(sums)
 }
 
-func (s isa) sum() {
-	s.function("sum", "func(x []float64) float64")
-	x, sums := base("x"), s.zeros(streamUnroll)
+func (s isa) entries(name string, absolute bool) {
+	s.function(name, "func(x []float64) float64")
+	x, sums, load := base("x"), s.zeros(streamUnroll), s.loader(absolute)
 	s.stream(length("x"), streamUnroll, []reg.Register{x}, func(vectors int, m mask) {
 		for i := range vectors {
-			asm.VADDPD(s.load(at(x, i*s.bytes()), m), sums[i], sums[i])
+			asm.VADDPD(load(at(x, i*s.bytes()), m), sums[i], sums[i])
 		}
 	})
 	s.returnTotal(sums)
