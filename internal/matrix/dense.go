@@ -9,7 +9,7 @@ import (
 
 const (
 	// blockFloats lets a block and the next share the first-level cache.
-	blockFloats  = 1 << 11
+	blockFloats  = 2560
 	maxBlockRows = 128
 	// Rows longer than longRow make long enough streams for the processor's own prefetcher,
 	// helped by a lead of longRowLead floats.
