@@ -17,7 +17,7 @@ func documents(rows, cols, words int) map[string]any {
 	for i := range b {
 		row := make([]int32, 1+random.IntN(2*words))
 		for p := range row {
-			row[p] = int32(math.Pow(float64(cols), random.Float64())) - 1
+			row[p] = int32(math.Pow(float64(cols+1), random.Float64())) - 1
 		}
 		slices.Sort(row)
 		margin := random.NormFloat64()
