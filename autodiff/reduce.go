@@ -46,12 +46,22 @@ func (e *evaluator) reduce(node *ir.Node) *jet {
 		out.add(lower, node, child.jacobian, vec(call.Extent, call.Curvature))
 	}
 	if e.wantsDamping(node) {
-		if size := linear.Of(t).Magnitude(call.Split) + smooth.mu; size > 0 {
-			mass := call.Split.SumOf(kernel.AbsSum(call.Slope))
-			out.add(damping, node, child.jacobian, linear.Uniform(mass/(size*float64(call.Total()))))
-		}
+		e.dampReduction(out, node, child, call)
 	}
 	return out
+}
+
+// dampReduction adds the curvature that shortens a step which overshoots.
+func (e *evaluator) dampReduction(out *jet, node *ir.Node, child *jet, call *ir.Gathering) {
+	// The Hessian of a wider maximum sees the entries that the step would bring to the top.
+	const widening = 4
+	if call.Coupled != nil {
+		wide := e.gather(node, call.T, widening*call.Mu)
+		out.add(damping, node, e.centred(child.jacobian, nil, wide), vec(call.Extent, wide.Second))
+	} else if size := linear.Of(call.T).Magnitude(call.Split) + call.Mu; size > 0 {
+		mass := call.Split.SumOf(kernel.AbsSum(call.Slope))
+		out.add(damping, node, child.jacobian, linear.Uniform(mass/(size*float64(call.Total()))))
+	}
 }
 
 // centred returns K = J − θ·(D⁻¹y)·∇ᵀ, such that KᵀDK = Jᵀ(D + ρ·yyᵀ)J for the coupled vector y

@@ -59,7 +59,7 @@ func (n *newton) followPath(d direction) bool {
 		return false
 	}
 	steady := n.lastGain < infinity && n.lastLength >= 0.5 && n.damping < 0.01
-	solved := steady && (d.gain <= 0.2*n.lastGain && d.gain <= 0.02*bias || d.gain <= 1e-3*bias) ||
+	solved := steady && (d.gain <= 0.2*n.lastGain && d.gain <= 2e-3*bias || d.gain <= 1e-4*bias) ||
 		d.gain <= 1e-6*bias && n.damping == 0 || blurred && d.gain <= noise
 	switch {
 	case !solved && !n.stuck():

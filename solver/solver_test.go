@@ -292,3 +292,10 @@ func TestToGonum(t *testing.T) {
 		}
 	}
 }
+
+func TestAMaximumWithManyTiesTakesFewSteps(t *testing.T) {
+	problem := compile(t, "minimize norm(A*x - b, inf)", synthetic(1, 1500, 200, false))
+	if result := solve(t, problem, solver.Settings{}); !result.Status.Solved() || result.Iterations > 75 {
+		t.Errorf("%s after %d iterations", result.Status, result.Iterations)
+	}
+}
