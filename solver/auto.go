@@ -28,10 +28,10 @@ type newton struct {
 	// root is the last QR factor, which a quadratic keeps.
 	root *rootMetric
 	// estimate is the last sampled metric.
-	estimate denseMetric
-	secants  secants
-	sample   linear.Arena
-	damping  float64
+	estimate      denseMetric
+	secants       secants
+	sample, blend linear.Arena
+	damping       float64
 	// credible is the share of F's height above its floor at which conjugate gradients stop.
 	credible float64
 	// heavyRows is how many rows of the data the preconditioner takes exactly.
@@ -47,6 +47,9 @@ type newton struct {
 
 	progress
 	refinements int
+	// doubted is the best value when an estimate was last put to the test, and looks how often.
+	doubted float64
+	looks   int
 	// grain is the last resolution measured, in precise arithmetic.
 	grain float64
 }
@@ -69,7 +72,7 @@ func (p *progress) stuck() bool { return p.idle >= 3 }
 
 func newNewton(r *run) *newton {
 	return &newton{
-		run: r, trial: model.NewPoint(r.Dim), spare: model.NewPoint(r.Dim), all: form.All(r.Dim).Watched(r), progress: fresh(), credible: credibleGain,
+		run: r, trial: model.NewPoint(r.Dim), spare: model.NewPoint(r.Dim), all: form.All(r.Dim).Watched(r), progress: fresh(), credible: credibleGain, doubted: infinity,
 		need: model.Need{Gradient: true, Hessian: true, Curvature: true},
 	}
 }
@@ -126,8 +129,8 @@ func (n *newton) move(d direction) {
 		n.idle = 0
 	}
 	n.insistent = n.insistent || n.iterations >= longSolve
-	// So near the optimum, an overshoot shows that the trimmed rows matter.
-	n.unsampled = n.unsampled || n.rough() && length < 0.5 && d.gain < 1e-3*math.Abs(before)
+	// A gross overshoot, or any near the optimum, shows that the trimmed rows matter.
+	n.unsampled = n.unsampled || n.rough() && (length < 0.02 || length < 0.5 && d.gain < 1e-3*math.Abs(before))
 	if length < 1 {
 		n.credible = credibleGain
 	} else if d.gain >= n.credible*(before-n.Floor) {

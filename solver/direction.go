@@ -55,8 +55,10 @@ func (n *newton) chooseStrategy(h form.Form, k int) strategy {
 	}
 	_, rest := h.Separate()
 	rank := float64(rest.Rank())
+	entries := min(rank*float64(k), product)
 	switch cube := math.Pow(float64(k), 3) / choleskySpeed; {
-	case k > small && n.Penalty == nil && n.Split == nil && 0 < rank && 3*rank < float64(k) && rank*float64(k) < 3e7 && rank*float64(k)*(30+rank/24) <= budget:
+	case k > small && n.Penalty == nil && n.Split == nil && 0 < rank && 3*rank < float64(k) && entries < 3e7 &&
+		entries*(30+entries/float64(k)/24)+rank*rank*rank/choleskySpeed <= budget:
 		return lowRank
 	case k > largestFactor:
 		return iterative
@@ -75,7 +77,12 @@ func (n *newton) chooseStrategy(h form.Form, k int) strategy {
 func (n *newton) metricOn(on *form.Subset) metric {
 	here, h := n.here, n.here.Hessian
 	if n.damping > 0 {
-		h = h.Plus(n.damping, here.Damping)
+		// A one-sided loss has no secant on its flat side, where a step may yet leave it. A smoothing has.
+		floor := 0.1
+		if n.Kinked {
+			floor = 0
+		}
+		h = h.Damped(n.damping, here.Damping, floor, &n.blend)
 	}
 	// A variable without curvature is offered a step of about its own size.
 	fallback := func(i int) float64 {
@@ -93,11 +100,11 @@ func (n *newton) metricOn(on *form.Subset) metric {
 	n.flat, n.strategy = n.flat && n.Quadratic && n.Penalty == nil, n.chooseStrategy(h, k)
 	switch {
 	case n.strategy == iterative || n.strategy == lowRank:
-		if n.rough() && !n.unsampled {
+		if product, _ := h.Cost(k); n.rough() && !n.unsampled && product > 8*float64(k) {
 			h = h.Trimmed(negligibleRows, &n.sample)
 		}
 		m := newIterativeMetric(h, on, fallback)
-		if n.rough() && !n.Quadratic {
+		if n.rough() && !n.Quadratic && !n.insistent {
 			m.reach = n.credible * (n.value(here) - n.Floor)
 		}
 		switch m.tolerance = n.forcing(); {
@@ -145,13 +152,18 @@ func (n *newton) denseOn(h form.Form, on *form.Subset, fallback func(int) float6
 	return &n.dense
 }
 
-// affordsQR allows less where each of many faces needs a factorisation.
-func (n *newton) affordsQR(k int) bool { return k <= largestQR/5 || k <= largestQR && n.Penalty == nil }
+// affordsQR allows less where each of many faces needs a factorisation, until the solve drags on.
+func (n *newton) affordsQR(k int) bool {
+	return k <= largestQR/5 || k <= largestQR && (n.Penalty == nil || n.iterations >= longSolve)
+}
 
 // forcing is the accuracy to ask of conjugate gradients: more as the gain falls.
 func (n *newton) forcing() float64 {
 	if n.tight {
 		return tightResidual
+	}
+	if n.insistent && n.rough() {
+		return 0.03 // rough steps have had their chance
 	}
 	return min(0.5, max(0.1, math.Pow(n.lastGain/(math.Abs(n.best.value)+tiny), 0.1)))
 }
@@ -168,6 +180,11 @@ func (n *newton) direction() direction {
 	}
 	if cg, ok := m.(*iterativeMetric); ok {
 		n.learnFrom(cg)
+		d.overflowed = !allFinite(cg.own) || !allFinite(cg.others)
+	} else if dense, ok := m.(*denseMetric); ok {
+		for i := range dense.k {
+			d.overflowed = d.overflowed || !isFinite(dense.row(i)[i])
+		}
 	}
 	d.inexact = d.inexact || n.damping > 0 || n.strategy == sampled
 	n.fragile = n.fragile || d.fragile && n.strategy != sampled

@@ -38,11 +38,12 @@ func (m *iterativeMetric) preconditioner(face []int, inverse []float64) func(dst
 	if m.heavy == nil {
 		return nil
 	}
-	return woodbury(m.heavy, inverse)
+	return woodbury(m.heavy, inverse, m.on.Watch.Check)
 }
 
 // woodbury applies (D + BBᵀ)⁻¹ = D⁻¹ − D⁻¹B(I + BᵀD⁻¹B)⁻¹BᵀD⁻¹.
-func woodbury(b matrix.Matrix, inverse []float64) func(dst, residual []float64) {
+func woodbury(b matrix.Matrix, inverse []float64, interrupt func()) func(dst, residual []float64) {
+	interrupt()
 	k, rank := b.Dims()
 	inner := make([]float64, rank*rank)
 	parallel.Reduce(inner, k, b.Stored()*rank, func(partial []float64, lo, hi int) {
@@ -52,7 +53,7 @@ func woodbury(b matrix.Matrix, inverse []float64) func(dst, residual []float64) 
 		// The slight excess keeps the difference positive definite under rounding.
 		inner[i*rank+i] = 1 + inner[i*rank+i]*(1+1e-13)
 	}
-	if !kernel.Cholesky(inner, rank) {
+	if interrupt(); !kernel.Cholesky(inner, rank) {
 		return nil
 	}
 	small := make([]float64, rank)

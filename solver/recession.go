@@ -19,7 +19,7 @@ const farther, farthest = 1e100, 1e200
 const roundingShare, computedShare = 64 * linear.Unit, 1e-11
 
 // escape returns Unbounded or Unattained if the step, the way from the start, or the main
-// part of the step, leads along a ray that shows it. Otherwise it returns "".
+// part of either, leads along a ray that shows it. Otherwise it returns "".
 func (r *run) escape(here *model.Point, step []float64) Status {
 	telescope, ok := r.evaluator.(model.Telescope)
 	if !ok || r.lower > -infinity || r.coercive() {
@@ -28,7 +28,7 @@ func (r *run) escape(here *model.Point, step []float64) Status {
 	travelled := slices.Clone(here.X)
 	kernel.Axpy(-1, r.origin.x, travelled)
 	var tried [][]float64
-	for _, direction := range [][]float64{travelled, step, mainPart(step, 1e-4), mainPart(step, 0.3)} {
+	for _, direction := range [][]float64{travelled, step, mainPart(step, 1e-4), mainPart(step, 0.3), mainPart(travelled, 1)} {
 		direction = r.feasibleRay(direction)
 		if direction == nil || slices.ContainsFunc(tried, func(old []float64) bool { return slices.Equal(old, direction) }) {
 			continue

@@ -71,6 +71,10 @@ func (r *run) execute(solve func(*run) Status) (*Result, error) {
 	if r.best.x == nil {
 		return nil, cmp.Or(err, r.ctx.Err())
 	}
+	if status.Solved() && r.gap() > r.allowed() && r.atEdgeOfRange() {
+		status = Stalled
+		r.note("the objective is too close to the limits of float64 to judge the result; multiply it by a constant that brings it near 1")
+	}
 	if r.Interior != nil && (status == Stalled || status == IterationLimit) {
 		r.note("the optimum may lie on the edge of the domain of a root or power; if so, state that edge as a bound, as in `subject to x >= 0`")
 	}
@@ -80,6 +84,12 @@ func (r *run) execute(solve func(*run) Status) (*Result, error) {
 		}
 	}
 	return r.result(status), err
+}
+
+// atEdgeOfRange reports whether F is so small or large that its curvature may under- or overflow.
+func (r *run) atEdgeOfRange() bool {
+	size := max(math.Abs(r.origin.value), math.Abs(r.best.value))
+	return 0 < size && size < 1e-260 || math.Abs(r.best.value) > 1e260
 }
 
 // refresh computes the best point's value from the data.

@@ -59,6 +59,9 @@ func TestStatuses(t *testing.T) {
 		{"var x, y\nminimize (x - 1)^2 + 100 - 1e-9*log(y)", solver.Unbounded, 0},
 		{"data t = [0, 1, 2] * 60 + 1.7e9\nvar x, c\nminimize norm(t*x + c - [0, 3, 2], inf)", solver.Converged, 1},
 		{"data t = [0, 1, 2]\ndata b = [1, 2, 4]\nvar x, c\nminimize log_sum_exp(t*x + c) - dot(b, t*x + c)/7", solver.Converged, -(math.Log(1.0/7) + 2*math.Log(2.0/7) + 4*math.Log(4.0/7)) / 7},
+		{"var x\nminimize exp(-1e13*x) + huber(x - 5, 1) + 1e-3*logistic(5 - x) + 1e-3*logistic(x - 5)", solver.Converged, 2e-3 * math.Ln2},
+		{"var x\nminimize 1e-300*(logistic(x - 3) + x^2)", solver.Stalled, 0},
+		{"var x, c\nminimize logistic(c - 1e160*x) + logistic(x - c) + logistic(c - 1) + 0.01*abs(x - 1)", solver.Stalled, 0},
 		{"var x\nminimize max(x^2, (x - 2)^2)", solver.Optimal, 1},
 		{"data b = [1, 1, 5, 5]\nvar x[4]\nminimize sum_squares(x - b)/2 + norm(x[2:4] - x[1:3], 1)", solver.Optimal, 3.5},
 	} {
@@ -297,5 +300,25 @@ func TestAMaximumWithManyTiesTakesFewSteps(t *testing.T) {
 	problem := compile(t, "minimize norm(A*x - b, inf)", synthetic(1, 1500, 200, false))
 	if result := solve(t, problem, solver.Settings{}); !result.Status.Solved() || result.Iterations > 75 {
 		t.Errorf("%s after %d iterations", result.Status, result.Iterations)
+	}
+}
+
+func TestAHugeEntryDoesNotEndTheSolveEarly(t *testing.T) {
+	for _, objective := range []string{
+		"mean(logistic(-b .* z)) + 1e-3*w^2", "mean(exp(-b .* z)) + 1e-3*abs(w)", "mean(pos(1 - b .* z)) + 1e-3*w^2",
+	} {
+		// The last row is so well classified that its size makes no difference.
+		const source = "data b = [1, 1, 1, -1, -1, -1, -1, 1, 1]\nvar w, c\nlet z = a*w + c\nminimize "
+		var want float64
+		for _, entry := range []float64{1e3, 1e12, 1e20} {
+			a := []float64{1, 1, 1, 1, -1, -1, -1, -1, entry}
+			result := solve(t, compile(t, source+objective, map[string]any{"a": a}), solver.Settings{})
+			if want == 0 {
+				want = result.Objective
+			}
+			if !result.Status.Solved() || !near(result.Objective, want, 1e-8) {
+				t.Errorf("%s with %g: %s with %v, want %v", objective, entry, result.Status, result.Objective, want)
+			}
+		}
 	}
 }

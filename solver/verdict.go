@@ -125,6 +125,13 @@ func (n *newton) conclude(d direction, status Status) Status {
 	if escape := n.escape(n.here, d.step); escape != "" {
 		return escape
 	}
+	if status == Converged && d.overflowed {
+		n.note("the curvature overflows float64; scale down the largest columns or weights")
+		return Stalled
+	}
+	if status == Converged && n.looksBeyond(d) {
+		return again
+	}
 	wide := n.Penalty == nil && n.here.Hessian.Rank() < n.Dim
 	if n.dependent && n.Penalty == nil || !n.Kinked && d.deficient || n.Quadratic && !n.Kinked && (wide || n.flat && n.Penalty == nil) {
 		n.note("the solution is not unique, because some columns are collinear or unused, or the loss is flat; a penalty would single one out")
@@ -173,6 +180,9 @@ func (n *newton) finishAtRounding(d direction) Status {
 	}
 	if escape := n.escape(n.here, d.step); escape != "" {
 		return escape
+	}
+	if n.doubted-n.best.value <= n.aim() {
+		return Converged // as it was before a look beyond, which found nothing
 	}
 	return Stalled
 }

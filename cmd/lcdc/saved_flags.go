@@ -40,7 +40,11 @@ func (a *app) repeatFlags(solution *resultfile.Solution, expression string, text
 			repeated = append(repeated, fmt.Sprintf("--set %s=%s", name, resultfile.Exact(value)))
 		}
 	}
-	for _, option := range [][2]string{{"target", solution.Flags.Target}, {"positive", solution.Flags.Positive}} {
+	options := [][2]string{{"target", solution.Flags.Target}, {"positive", solution.Flags.Positive}}
+	if target := text.loader.targetOptions["target"]; target != nil && target != solution.Flags.Target {
+		options = nil // another column has other labels
+	}
+	for _, option := range options {
 		if name, value := option[0], option[1]; value != "" && text.loader.targetOptions[name] == nil {
 			text.loader.targetOptions[name] = value
 			repeated = append(repeated, fmt.Sprintf("--%s %q", name, value))

@@ -89,6 +89,10 @@ func (p *tableParser) parseRecord(text []byte) (int, *Error) {
 	}
 	cells := p.split.cells
 	switch {
+	// Predictions must line up with a file in which a whole row is missing.
+	case filled(cells) == 0 && p.scoring && p.dropMissing && len(cells) == p.width && p.width > 1:
+		p.drop()
+		return n, nil
 	// A lone "" is how a missing value is written in a file of one column.
 	case filled(cells) == 0 && (p.width > 1 || text[0] != '"'):
 		return n, nil

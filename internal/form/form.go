@@ -194,11 +194,27 @@ func (f Form) Cancels() bool {
 	})
 }
 
-// Plus returns f + scale·g. The terms of g must be Grams.
-func (f Form) Plus(scale float64, g Form) Form {
-	terms := append([]Term(nil), f.Terms...)
+// Damped returns f + scale·g for a sum of Grams g, each of whose weights is first raised by a
+// share of their mean. Terms over the same map become one.
+func (f Form) Damped(scale float64, g Form, share float64, arena *linear.Arena) Form {
+	arena.Reset()
+	terms := slices.Clone(f.Terms)
 	for _, term := range g.Terms {
-		terms = append(terms, term.(*Gram).Scaled(scale))
+		added := term.(*Gram).Scaled(scale)
+		if !added.Weights.IsUniform() && !added.Map.IsDiagonal() {
+			mean := added.Weights.Sum(added.Map.Extent) / float64(added.Map.Total())
+			added.Weights = added.Weights.Plus(linear.Uniform(share*mean), arena)
+		}
+		at := slices.IndexFunc(terms, func(other Term) bool {
+			gram, ok := other.(*Gram)
+			return ok && gram.Map == added.Map && gram.Folded == nil && added.Folded == nil
+		})
+		if at < 0 {
+			terms = append(terms, added)
+			continue
+		}
+		old := terms[at].(*Gram)
+		terms[at] = &Gram{Map: old.Map, Weights: old.Weights.Plus(added.Weights, arena), Slack: max(old.Slack, added.Slack)}
 	}
 	return Form{f.Dim, terms}
 }

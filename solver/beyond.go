@@ -1,0 +1,54 @@
+package solver
+
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/internal/kernel"
+)
+
+// looksBeyond tests the estimate behind Converged, which takes the curvature to last. In the tail
+// of a loss it does not: a row with a huge entry makes every step look final until its weight is
+// gone. If the curvature fades along a much longer step, the solve goes on from there.
+func (n *newton) looksBeyond(d direction) bool {
+	if n.Quadratic && !n.Kinked || d.step == nil {
+		return false
+	}
+	const mostLooks = 40
+	length := 1000.0 // in an exponential tail, each Newton step divides the weight by e
+	for ; length > 2; length /= 5 {
+		copy(n.trial.X, n.here.X)
+		kernel.Axpy(length, d.step, n.trial.X)
+		if n.Penalty.Clip(n.trial.X); allFinite(n.trial.X) && n.evaluate(n.trial, n.need) {
+			break
+		}
+	}
+	// If the last look found nothing, only a tail that still falls is worth another.
+	fruitful := n.doubted-n.best.value > n.aim()
+	falling := n.value(n.trial) <= n.value(n.here)+n.doubt(n.here)+certainty*n.aim() && n.looks < mostLooks
+	if length <= 2 || !fruitful && !falling || !fades(n.here.Hessian, n.trial.Hessian, d.step) {
+		return false
+	}
+	n.here, n.trial, n.doubted = n.trial, n.here, n.best.value
+	n.looks++
+	n.arrive()
+	n.progress = fresh()
+	return true
+}
+
+// fades reports whether half of the curvature is lost, along the step or in some variable.
+func fades(from, to form.Form, step []float64) bool {
+	var weights form.Record
+	if weights.Keep(from); weights.Near(to, 0.5) {
+		return false
+	}
+	before, after := from.Diagonal(), to.Diagonal()
+	for j := range before {
+		if after[j] < before[j]/2 {
+			return true
+		}
+	}
+	from.Mul(before, step)
+	to.Mul(after, step)
+	return math.Abs(kernel.Dot(step, after)) < kernel.Dot(step, before)/2
+}
