@@ -3,6 +3,7 @@ package plugins
 import (
 	"context"
 	"fmt"
+	"sync"
 
 	"github.com/local-curvature/lcdc/curvature"
 	"github.com/local-curvature/lcdc/plugins/internal/wire"
@@ -64,12 +65,16 @@ func (r remote) evaluate(ctx context.Context, batch *curvature.Batch) error {
 	return nil
 }
 
+var receivers = sync.Pool{New: func() any { return wire.NewReceiver() }}
+
 func (r remote) evaluateChunk(ctx context.Context, chunk *curvature.Batch) error {
 	request := encodeRequest(chunk)
 	request.Function = r.target.Function
+	receiver := receivers.Get().(*wire.Receiver)
+	defer receivers.Put(receiver)
 	var response *wire.EvaluateResponse
 	err := r.session.call(ctx, r.name, func(ctx context.Context) (err error) {
-		response, err = r.session.client.Evaluate(ctx, request)
+		response, err = r.session.client.Evaluate(ctx, request, receiver.Option())
 		return err
 	})
 	if err != nil {

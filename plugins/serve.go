@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"runtime"
 
 	"github.com/hashicorp/go-hclog"
 	goplugin "github.com/hashicorp/go-plugin"
@@ -34,6 +35,8 @@ func serve(server wire.ExtensionServer) error {
 	if err != nil {
 		return err
 	}
+	// Never touched, this takes no memory, but spares a small heap a collection for every call.
+	defer runtime.KeepAlive(make([]byte, 32<<20))
 	done := make(chan struct{}, 2)
 	go func() {
 		_, _ = io.Copy(io.Discard, lifeline)
