@@ -6,7 +6,6 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/kernel"
-	"github.com/local-curvature/lcdc/internal/linear"
 )
 
 // Logistic is log(1 + eᵗ). It is asymptotically linear, so no c but 0 is valid.
@@ -30,15 +29,11 @@ var Logistic = &Curve{
 	},
 	Vectorized: func(_ context.Context, batch *ir.Batch) error {
 		slope, second := batch.Slope, batch.Second
-		if slope == nil || second == nil {
-			unwanted := linear.Borrow(2 * len(batch.T))
-			defer unwanted.Release()
-			if slope == nil {
-				slope = unwanted.Floats[:len(batch.T)]
-			}
-			if second == nil {
-				second = unwanted.Floats[len(batch.T):]
-			}
+		if slope == nil {
+			slope = batch.Value
+		}
+		if second == nil {
+			second = batch.Value
 		}
 		kernel.Logistic(batch.Value, slope, second, batch.T)
 		clear(batch.Curvature)

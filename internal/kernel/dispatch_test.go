@@ -21,6 +21,7 @@ var calls = map[string]call{
 	"Exp":              func(x, y, _ []float64, _ Block, _ []float64) { Exp(y, x) },
 	"Log1p":            func(x, y, _ []float64, _ Block, _ []float64) { Log1p(y, x) },
 	"Logistic":         func(x, y, z []float64, _ Block, _ []float64) { Logistic(x, y, z, x) },
+	"Logistic alone":   func(x, y, _ []float64, _ Block, _ []float64) { Logistic(y, y, y, x) },
 	"MulVec":           func(x, _, _ []float64, a Block, s []float64) { MulVec(s, a, x, 1<<20) },
 	"AddMulT":          func(x, _, _ []float64, a Block, s []float64) { AddMulT(x, a, s, 1<<20) },
 	"AddSquaresT":      func(x, _, _ []float64, a Block, s []float64) { AddSquaresT(x, a, s, 0) },

@@ -9,7 +9,8 @@ func Exp(dst, src []float64) { active.exp(first(dst, len(src)), src) }
 func Log1p(dst, src []float64) { active.log1p(first(dst, len(src)), src) }
 
 // Logistic sets value = log(1+eᵗ), slope = σ(t) and second = σ(t)σ(−t), each to a few ulp
-// also in the tails. Any one of them may be the same slice as t.
+// also in the tails. Any one of them may be the same slice as t. Value is written last, so it
+// can also stand in for an output that is not wanted.
 func Logistic(value, slope, second, t []float64) {
 	active.logistic(first(value, len(t)), first(slope, len(t)), first(second, len(t)), t)
 }
@@ -35,9 +36,10 @@ func logisticGo(value, slope, second, t []float64) {
 		e := math.Exp(-math.Abs(x))
 		large := 1 / (1 + e)
 		small := e * large
-		value[i], slope[i], second[i] = max(x, 0)+math.Log1p(e), large, small*large
-		if x < 0 {
+		if slope[i] = large; x < 0 {
 			slope[i] = small
 		}
+		second[i] = small * large
+		value[i] = max(x, 0) + math.Log1p(e)
 	}
 }

@@ -22,12 +22,17 @@ const (
 type Dense struct {
 	Rows, Cols, Stride int
 	Data               []float64
+	blockRows          int
 	summary            lazySummary
 }
 
 // NewDense wraps data without copying it.
 func NewDense(rows, cols, stride int, data []float64) *Dense {
-	return &Dense{Rows: rows, Cols: cols, Stride: stride, Data: data}
+	blockRows := max(8, min(maxBlockRows, blockFloats/max(cols, 1))&^7)
+	if cols > hugeRow {
+		blockRows = 4
+	}
+	return &Dense{Rows: rows, Cols: cols, Stride: stride, Data: data, blockRows: blockRows}
 }
 
 func zeros(rows, cols int) *Dense { return NewDense(rows, cols, cols, make([]float64, rows*cols)) }
@@ -39,12 +44,7 @@ func (a *Dense) Dims() (rows, cols int) { return a.Rows, a.Cols }
 func (a *Dense) Stored() int { return a.Rows * a.Cols }
 
 // BlockRows implements Matrix.
-func (a *Dense) BlockRows() int {
-	if a.Cols > hugeRow {
-		return 4
-	}
-	return max(8, min(maxBlockRows, blockFloats/max(a.Cols, 1))&^7)
-}
+func (a *Dense) BlockRows() int { return a.blockRows }
 
 // leads returns how many floats ahead the first and the second reading of a block prefetch.
 // With short rows each fetches half of the next block, so that memory is never idle.
