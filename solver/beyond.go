@@ -16,17 +16,12 @@ func (n *newton) looksBeyond(d direction) bool {
 	}
 	const mostLooks = 40
 	length := 1000.0 // in an exponential tail, each Newton step divides the weight by e
-	for ; length > 2; length /= 5 {
-		copy(n.trial.X, n.here.X)
-		kernel.Axpy(length, d.step, n.trial.X)
-		if n.Penalty.Clip(n.trial.X); allFinite(n.trial.X) && n.evaluate(n.trial, n.need) {
-			break
-		}
+	for length > 2 && !n.evaluateAlong(d, length) {
+		length /= 5
 	}
 	// If the last look found nothing, only a tail that still falls is worth another.
-	fruitful := n.doubted-n.best.value > n.aim()
 	falling := n.value(n.trial) <= n.value(n.here)+n.doubt(n.here)+certainty*n.aim() && n.looks < mostLooks
-	if length <= 2 || !fruitful && !falling || !fades(n.here.Hessian, n.trial.Hessian, d.step) {
+	if length <= 2 || n.lookedInVain() && !falling || !fades(n.here.Hessian, n.trial.Hessian, d.step) {
 		return false
 	}
 	n.here, n.trial, n.doubted = n.trial, n.here, n.best.value
@@ -36,10 +31,12 @@ func (n *newton) looksBeyond(d direction) bool {
 	return true
 }
 
+// lookedInVain reports whether there has been a look beyond, and F has not fallen since the last.
+func (n *newton) lookedInVain() bool { return n.doubted-n.best.value <= n.aim() }
+
 // fades reports whether half of the curvature is lost, along the step or in some variable.
 func fades(from, to form.Form, step []float64) bool {
-	var weights form.Record
-	if weights.Keep(from); weights.Near(to, 0.5) {
+	if from.Near(to, 0.5) {
 		return false
 	}
 	before, after := from.Diagonal(), to.Diagonal()

@@ -17,6 +17,8 @@ type direction struct {
 	// the quadratic model does: an estimate of the gap, if the direction is exact.
 	slope, gain float64
 	quality
+	// overflowed says that some curvature is infinite, which hides any gain in its variable.
+	overflowed bool
 }
 
 func (n *newton) direction() direction {

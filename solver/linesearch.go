@@ -99,14 +99,20 @@ func (n *newton) longest(d direction) float64 {
 	return longest
 }
 
-func (n *newton) try(d direction, length float64) probe {
+// evaluateAlong moves n.trial to a length along the step, and reports whether F is finite there.
+func (n *newton) evaluateAlong(d direction, length float64) bool {
 	trial := n.trial
 	if copy(trial.X, d.target); length != 1 {
 		copy(trial.X, n.here.X)
 		kernel.Axpy(length, d.step, trial.X)
 		n.Penalty.Clip(trial.X)
 	}
-	if !allFinite(trial.X) || !n.evaluate(trial, n.need) {
+	return allFinite(trial.X) && n.evaluate(trial, n.need)
+}
+
+func (n *newton) try(d direction, length float64) probe {
+	trial := n.trial
+	if !n.evaluateAlong(d, length) {
 		return probe{length: length, value: infinity, slope: infinity}
 	}
 	slope := kernel.Dot(trial.Gradient, d.step)

@@ -28,8 +28,6 @@ type quality struct {
 	fragile bool
 	// deficient says that H is singular to working precision.
 	deficient bool
-	// overflowed says that some curvature is infinite, which hides any gain in its variable.
-	overflowed bool
 }
 
 // denseMetric solves by Cholesky's method, after equilibration, so that the scales of the

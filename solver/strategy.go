@@ -131,13 +131,11 @@ func (n *newton) denseOn(h form.Form, on *form.Subset, fallback func(int) float6
 	if dear && n.working != nil && !n.dense.patched && slices.Equal(on.Members, n.working.Members) && n.formed.Near(h, drift) {
 		return n.dense.again()
 	}
-	n.working = on
-	n.dense.form(h, on, fallback)
-	if !dear {
-		h.Terms = nil
+	n.working, n.formed.Terms = on, nil
+	if dear {
+		n.formed.Keep(h)
 	}
-	n.formed.Keep(h)
-	return &n.dense
+	return n.dense.form(h, on, fallback)
 }
 
 // affordsQR allows less where each of many faces needs a factorisation, until the solve drags on.

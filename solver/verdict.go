@@ -181,7 +181,7 @@ func (n *newton) finishAtRounding(d direction) Status {
 	if escape := n.escape(n.here, d.step); escape != "" {
 		return escape
 	}
-	if n.doubted-n.best.value <= n.aim() {
+	if n.lookedInVain() {
 		return Converged // as it was before a look beyond, which found nothing
 	}
 	return Stalled

@@ -28,17 +28,9 @@ func (j *solveJob) savedFlags(problem *dsl.Problem) resultfile.Flags {
 // repeatFlags applies the flags of a solution's solve, unless they are given anew or the
 // problem has no use for them.
 func (a *app) repeatFlags(solution *resultfile.Solution, expression string, text *problemText) error {
-	file, err := dsl.Parse(text.options.Name, text.source)
+	repeated, err := text.repeatValues(solution.Flags.Set, expression)
 	if err != nil {
 		return err
-	}
-	var repeated []string
-	words := codeWords(file.Text + "\n" + expression)
-	for _, name := range slices.Sorted(maps.Keys(solution.Flags.Set)) {
-		if value := solution.Flags.Set[name]; text.options.Values[name] == nil && words[name] {
-			text.options.Values[name] = value
-			repeated = append(repeated, fmt.Sprintf("--set %s=%s", name, resultfile.Exact(value)))
-		}
 	}
 	options := [][2]string{{"target", solution.Flags.Target}, {"positive", solution.Flags.Positive}}
 	if target := text.loader.targetOptions["target"]; target != nil && target != solution.Flags.Target {
@@ -56,8 +48,29 @@ func (a *app) repeatFlags(solution *resultfile.Solution, expression string, text
 	return nil
 }
 
+// repeatValues supplies the saved values that the problem or the expression mentions, and
+// returns them as flags.
+func (t *problemText) repeatValues(saved map[string]float64, expression string) (flags []string, err error) {
+	if len(saved) == 0 {
+		return nil, nil
+	}
+	file, err := dsl.Parse(t.options.Name, t.source)
+	if err != nil {
+		return nil, err
+	}
+	words := codeWords(file.Text + "\n" + expression)
+	for _, name := range slices.Sorted(maps.Keys(saved)) {
+		if t.options.Values[name] == nil && words[name] {
+			t.options.Values[name] = saved[name]
+			flags = append(flags, fmt.Sprintf("--set %s=%s", name, resultfile.Exact(saved[name])))
+		}
+	}
+	return flags, nil
+}
+
 // codeWords returns the words outside comments and strings.
 func codeWords(source string) map[string]bool {
+	notCode := regexp.MustCompile(`"[^"\r\n]*"|#[^\r\n]*`)
 	words := map[string]bool{}
 	for word := range strings.FieldsFuncSeq(notCode.ReplaceAllString(source, " "), func(r rune) bool {
 		return r != '_' && !unicode.In(r, unicode.Letter, unicode.Number, unicode.Mark)
@@ -66,5 +79,3 @@ func codeWords(source string) map[string]bool {
 	}
 	return words
 }
-
-var notCode = regexp.MustCompile(`"[^"\r\n]*"|#[^\r\n]*`)

@@ -45,8 +45,10 @@ type selection struct {
 	features []int
 	// target is -1 if there is none.
 	target int
-	// excluded lists the columns that drop= names, and spare those that a fitted model does not need.
-	excluded, spare []int
+	// excluded marks the columns that drop= names.
+	excluded map[int]bool
+	// spare lists the columns that a fitted model does not need.
+	spare []int
 }
 
 // nameKey is the same for names that differ in case, spacing, quotes or Unicode form.
@@ -168,8 +170,7 @@ func (j *job) assignRoles(s *selection, idle map[int]role) error {
 	if err != nil {
 		return err
 	}
-	s.roles = slices.Repeat([]role{unused}, s.width)
-	dropped := map[int]bool{}
+	s.roles, s.excluded = slices.Repeat([]role{unused}, s.width), map[int]bool{}
 	for _, r := range j.options.drop {
 		column, err := s.find("drop", r, j.Scoring)
 		if err != nil {
@@ -178,13 +179,11 @@ func (j *job) assignRoles(s *selection, idle map[int]role) error {
 		if column >= 0 && column == s.target {
 			return fault("%s is both the target and in drop=", s.describe(column))
 		}
-		if dropped[column] = true; column >= 0 {
-			s.excluded = append(s.excluded, column)
-		}
+		s.excluded[column] = true
 	}
 	needed := s.named(j.Fitted)
 	for column, r := range idle {
-		if !dropped[column] && j.options.columns == nil {
+		if !s.excluded[column] && j.options.columns == nil {
 			s.roles[column] = r
 		}
 	}
@@ -193,7 +192,7 @@ func (j *job) assignRoles(s *selection, idle map[int]role) error {
 			return fault("columns= lists %s twice", s.describe(column))
 		}
 		switch {
-		case dropped[column] || column == s.target:
+		case s.excluded[column] || column == s.target:
 		case needed != nil && !needed[column]:
 			s.spare = append(s.spare, column)
 		default:

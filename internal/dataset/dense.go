@@ -5,7 +5,6 @@ import "github.com/local-curvature/lcdc/internal/matrix"
 // denseRows is the rows that one task has read, in its own stretch of the final arrays.
 type denseRows struct {
 	values, target []float64
-	rows           int
 	// dropped holds the places, among all rows that the task has met, of those left out.
 	dropped []int
 	labels  labeller
@@ -16,10 +15,9 @@ func (d *denseRows) nextRow(width int) []float64 { return d.values[len(d.values)
 
 func (d *denseRows) keep(width int, target float64) {
 	d.values, d.target = d.values[:len(d.values)+width], append(d.target, target)
-	d.rows++
 }
 
-func (d *denseRows) drop() { d.dropped = append(d.dropped, d.rows+len(d.dropped)) }
+func (d *denseRows) drop() { d.dropped = append(d.dropped, len(d.target)+len(d.dropped)) }
 
 func (d *denseRows) full() bool { return len(d.target) == cap(d.target) }
 

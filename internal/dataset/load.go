@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 
@@ -84,7 +85,7 @@ func (j *job) load() (_ *Data, err error) {
 // A tally is what the ranks tell each other about their finished blocks.
 type tally struct {
 	Rows, Dropped int
-	// FirstDropped holds the first few dropped rows: from 0 for a rank, and from 1 in a sum.
+	// FirstDropped holds the first few dropped rows, counted from 0.
 	FirstDropped []int
 	Positive     bool
 	Labels       []string
@@ -96,7 +97,7 @@ const shownRows = 5
 
 func (t *tally) add(other tally) {
 	for _, row := range other.FirstDropped[:min(len(other.FirstDropped), shownRows-len(t.FirstDropped))] {
-		t.FirstDropped = append(t.FirstDropped, t.Rows+t.Dropped+row+1)
+		t.FirstDropped = append(t.FirstDropped, t.Rows+t.Dropped+row)
 	}
 	t.Rows, t.Dropped = t.Rows+other.Rows, t.Dropped+other.Dropped
 	t.Positive, t.Lookalike = t.Positive || other.Positive, cmp.Or(t.Lookalike, other.Lookalike)
@@ -104,14 +105,17 @@ func (t *tally) add(other tally) {
 }
 
 func (t *tally) droppedRows() string {
-	list := strings.ReplaceAll(strings.Trim(fmt.Sprint(t.FirstDropped), "[]"), " ", ", ")
+	var list []string
+	for _, row := range t.FirstDropped {
+		list = append(list, strconv.Itoa(row+1))
+	}
 	switch {
 	case t.Dropped == 1:
-		return "row " + list
+		return "row " + list[0]
 	case t.Dropped > shownRows:
-		list += ", …"
+		list = append(list, "…")
 	}
-	return "rows " + list
+	return "rows " + strings.Join(list, ", ")
 }
 
 func (j *job) finish(b *block, format string) (*Data, error) {

@@ -50,7 +50,7 @@ func (p *tableParser) dropAdvice(column int) string {
 		if isText {
 			found++
 		}
-		if isText || slices.Contains(p.excluded, other) {
+		if isText || p.excluded[other] {
 			list = append(list, p.spelling(other))
 		}
 	}

@@ -201,7 +201,7 @@ func (f Form) Damped(scale float64, g Form, share float64, arena *linear.Arena) 
 	terms := slices.Clone(f.Terms)
 	for _, term := range g.Terms {
 		added := term.(*Gram).Scaled(scale)
-		if !added.Weights.IsUniform() && !added.Map.IsDiagonal() {
+		if share > 0 && !added.Weights.IsUniform() && !added.Map.IsDiagonal() {
 			mean := added.Weights.Sum(added.Map.Extent) / float64(added.Map.Total())
 			added.Weights = added.Weights.Plus(linear.Uniform(share*mean), arena)
 		}

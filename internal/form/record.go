@@ -6,36 +6,34 @@ import (
 	"github.com/local-curvature/lcdc/internal/linear"
 )
 
-// Record holds the weights that a form had, to tell later whether work done on it still serves.
+// Record is a form with a copy of its weights, to tell later whether work done on it still serves.
 type Record struct {
-	terms []Gram
+	Form
 	arena linear.Arena
 }
 
-// Keep replaces the record. It stays empty unless all terms are plain Grams.
+// Keep replaces the record.
 func (r *Record) Keep(f Form) {
-	r.terms = r.terms[:0]
 	r.arena.Reset()
-	for _, term := range f.Terms {
-		gram, ok := term.(*Gram)
-		if !ok || gram.Folded != nil {
-			r.terms = nil
-			return
+	r.Form = Form{f.Dim, slices.Clone(f.Terms)}
+	for t, term := range f.Terms {
+		if gram, ok := term.(*Gram); ok {
+			kept := *gram
+			if values := gram.Weights.Values; values != nil {
+				kept.Weights.Values = append(r.arena.Floats(len(values))[:0], values...)
+			}
+			r.Terms[t] = &kept
 		}
-		kept := *gram
-		if values := gram.Weights.Values; values != nil {
-			kept.Weights.Values = append(r.arena.Floats(len(values))[:0], values...)
-		}
-		r.terms = append(r.terms, kept)
 	}
 }
 
-// Near reports whether (1 − share)·R ⪯ f ⪯ (1 + share)·R for the recorded form R, by
-// comparing the weights row by row. All processes call it together.
-func (r *Record) Near(f Form, share float64) bool {
-	return len(r.terms) > 0 && slices.EqualFunc(r.terms, f.Terms, func(old Gram, term Term) bool {
-		gram, ok := term.(*Gram)
-		if !ok || gram.Map != old.Map || gram.Folded != nil {
+// Near reports whether (1 − share)·f ⪯ g ⪯ (1 + share)·f, by comparing the weights row by row.
+// It is false unless both are sums of plain Grams over the same maps. All processes call it together.
+func (f Form) Near(g Form, share float64) bool {
+	return len(f.Terms) > 0 && slices.EqualFunc(f.Terms, g.Terms, func(first, second Term) bool {
+		old, wasGram := first.(*Gram)
+		gram, isGram := second.(*Gram)
+		if !wasGram || !isGram || gram.Map != old.Map || old.Folded != nil || gram.Folded != nil {
 			return false
 		}
 		near := true
