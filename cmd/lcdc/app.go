@@ -7,8 +7,8 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/outfile"
 	"github.com/local-curvature/lcdc/internal/cluster"
-	"github.com/local-curvature/lcdc/internal/outfile"
 	"github.com/local-curvature/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/internal/terminal"
 )

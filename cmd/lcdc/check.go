@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/local-curvature/lcdc/internal/check"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/check"
 )
 
 const maxPairs = 100_000_000

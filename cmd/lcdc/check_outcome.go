@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/check"
 	"github.com/local-curvature/lcdc/dsl"
-	"github.com/local-curvature/lcdc/internal/check"
 	"github.com/local-curvature/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/internal/terminal"
 )

@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/scoring"
 	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/internal/resultfile"
-	"github.com/local-curvature/lcdc/internal/scoring"
 )
 
 type evalFlags struct {

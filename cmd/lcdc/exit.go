@@ -5,10 +5,10 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/outfile"
 	"github.com/local-curvature/lcdc/curvature"
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/diagnose"
-	"github.com/local-curvature/lcdc/internal/outfile"
 	"github.com/local-curvature/lcdc/internal/terminal"
 	"github.com/local-curvature/lcdc/plugins"
 	"github.com/local-curvature/lcdc/solver"

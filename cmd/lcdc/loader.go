@@ -9,10 +9,10 @@ import (
 	"slices"
 	"time"
 
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/parquet"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/xlsx"
 	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/internal/dataset"
-	"github.com/local-curvature/lcdc/internal/dataset/parquet"
-	"github.com/local-curvature/lcdc/internal/dataset/xlsx"
 	"github.com/local-curvature/lcdc/internal/operand"
 )
 

@@ -4,9 +4,9 @@ package main
 import (
 	"os"
 
+	_ "github.com/local-curvature/lcdc/cmd/lcdc/internal/heap" // for a quick start
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/diagnose"
-	_ "github.com/local-curvature/lcdc/internal/heap" // for a quick start
 )
 
 func main() {

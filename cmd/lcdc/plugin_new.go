@@ -17,9 +17,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/local-curvature/lcdc/autodiff"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/outfile"
 	"github.com/local-curvature/lcdc/curvature"
 	"github.com/local-curvature/lcdc/dsl"
-	"github.com/local-curvature/lcdc/internal/outfile"
 )
 
 //go:embed plugin_template

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/local-curvature/lcdc/internal/outfile"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/outfile"
 	"github.com/local-curvature/lcdc/internal/report"
 	"github.com/local-curvature/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/internal/text"

@@ -7,8 +7,8 @@ import (
 	"os"
 	"time"
 
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/outfile"
 	"github.com/local-curvature/lcdc/dsl"
-	"github.com/local-curvature/lcdc/internal/outfile"
 	"github.com/local-curvature/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/solver"
 )

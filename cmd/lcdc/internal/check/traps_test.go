@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/local-curvature/lcdc/internal/check"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/check"
 	"github.com/local-curvature/lcdc/solver"
 )
 

@@ -7,8 +7,8 @@ import (
 	"reflect"
 	"testing"
 
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/check"
 	"github.com/local-curvature/lcdc/dsl"
-	"github.com/local-curvature/lcdc/internal/check"
 	"github.com/local-curvature/lcdc/solver"
 )
 
