@@ -1,0 +1,126 @@
+package sparse
+
+import (
+	"math"
+	"runtime"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+func TestAgreesWithDenseSolve(t *testing.T) {
+	for seed := range 150 {
+		r := seeded(seed)
+		n := 1 + r.IntN(4+2*seed)
+		s := scattered(r, n)
+		if seed%2 == 1 {
+			s.negative = make([]bool, n)
+			for j := range n {
+				s.negative[j] = r.IntN(2) == 0
+			}
+		}
+		f, replaced, ok := s.dominate(0.1).factor(Pivots{})
+		if !ok || len(replaced) > 0 {
+			t.Fatalf("seed %d: ok %v, replaced %v", seed, ok, replaced)
+		}
+		dense, b := mat.NewDense(n, n, nil), normals(r, n)
+		for j := range n {
+			basis := make([]float64, n)
+			basis[j] = 1
+			dense.SetRow(j, s.times(basis))
+		}
+		var want mat.VecDense
+		if err := want.SolveVec(dense, mat.NewVecDense(n, b)); err != nil {
+			t.Fatal(err)
+		}
+		energy, x := f.Energy(b), slices.Clone(b)
+		if f.Solve(x); !floats.EqualApprox(x, want.RawVector().Data, 1e-11) || math.Abs(energy-floats.Dot(x, b)) > 1e-10 {
+			t.Fatalf("seed %d: error %g, energy %g for %g", seed, floats.Distance(x, want.RawVector().Data, 2), energy, floats.Dot(x, b))
+		}
+	}
+}
+
+func TestStructuresOnAnyNumberOfThreads(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	for name, s := range map[string]*system{
+		"empty": newSystem(0), "diagonal": newSystem(5), "band": band(3000, 2), "wide band": band(1000, 40), "clique": band(600, 600),
+		"grid": grid(90), "factors": factorModel(2000, 150, 1), "sparse factors": factorModel(2000, 60, 0.4),
+	} {
+		want := normals(seeded(2), len(s.diagonal))
+		var solutions [2][]float64
+		s.dominate(1)
+		for k := range solutions {
+			runtime.GOMAXPROCS(1 + 2*k)
+			f, _, _ := s.factor(Pivots{})
+			f.Compute(s.values, s.diagonal, Pivots{})
+			solutions[k] = s.times(want)
+			f.Solve(solutions[k])
+		}
+		if !floats.EqualApprox(solutions[0], want, 1e-11) || !slices.Equal(solutions[0], solutions[1]) {
+			t.Errorf("%s: wrong, or not reproducible", name)
+		}
+	}
+}
+
+func TestOrderingLimitsFill(t *testing.T) {
+	for name, c := range map[string]struct {
+		*system
+		most int
+	}{
+		"band":    {band(1000, 2), 3*1000 - 3},
+		"grid":    {grid(100), 220_000},
+		"factors": {factorModel(2000, 20, 1), 2000*21 + 20*21/2},
+	} {
+		entries := c.analyse().Entries()
+		if entries > c.most {
+			t.Errorf("%s: %d entries, want at most %d", name, entries, c.most)
+		}
+		if n := len(c.diagonal); Analyse(n, c.rows, c.columns, entries) == nil || Analyse(n, c.rows, c.columns, entries-1) != nil {
+			t.Errorf("%s: the limit is not %d entries", name, entries)
+		}
+	}
+}
+
+func TestDecouplesDependentUnknown(t *testing.T) {
+	s := grid(30).dominate(0)
+	f, replaced, ok := s.factor(Pivots{Least: slices.Repeat([]float64{1e-9}, 900)})
+	if !ok || len(replaced) != 1 {
+		t.Fatalf("ok %v, replaced %v", ok, replaced)
+	}
+	if v := f.NullVector(replaced[0]); !floats.EqualApprox(v, slices.Repeat([]float64{1}, 900), 1e-11) {
+		t.Error("the null vector of a Laplacian is not constant")
+	}
+	b := s.times(normals(seeded(3), 900))
+	x := slices.Clone(b)
+	if f.Solve(x); x[replaced[0]] != 0 || !floats.EqualApprox(s.times(x), b, 1e-10) {
+		t.Error("a consistent system is not solved")
+	}
+	if eta := f.BackwardError(); !(eta < 1e-11) {
+		t.Errorf("backward error %g", eta)
+	}
+}
+
+func TestReplacesPivots(t *testing.T) {
+	s := &system{diagonal: []float64{2, -1, 3, math.NaN()}, negative: []bool{false, false, true, false}}
+	f, replaced, ok := s.factor(Pivots{Replacement: []float64{4, 4, 4, 4}})
+	x := []float64{1, 1, 1, 1}
+	if f.Solve(x); !ok || !slices.Equal(replaced, []int{1, 2, 3}) || !slices.Equal(x, []float64{0.5, 0.25, -0.25, 0.25}) {
+		t.Errorf("ok %v, replaced %v, x %v", ok, replaced, x)
+	}
+	if !math.IsInf(f.BackwardError(), 1) {
+		t.Error("replaced pivots have a backward error")
+	}
+}
+
+func TestFailures(t *testing.T) {
+	s := band(50, 3).dominate(1)
+	if _, _, ok := s.factor(Pivots{Stop: func() bool { return true }}); ok {
+		t.Error("not stopped")
+	}
+	s.values[7] = math.Inf(1)
+	if _, _, ok := s.factor(Pivots{}); ok {
+		t.Error("an infinite entry is accepted")
+	}
+}

@@ -1,0 +1,120 @@
+package sparse
+
+import (
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/kernel"
+)
+
+// Solve sets x ← (LDLᵀ)⁻¹x.
+func (f *Factor) Solve(x []float64) {
+	y := f.permute(x)
+	f.forward(y)
+	f.backward(y)
+	for k, j := range f.order {
+		x[j] = y[k]
+	}
+}
+
+// Energy returns rᵀ(LDLᵀ)⁻¹r by one forward solve. If all pivots are positive, the final sum of
+// squares is rounded up, so that BackwardError covers all other rounding but underflow.
+func (f *Factor) Energy(r []float64) float64 {
+	return f.forward(f.permute(r)) * (1 + gamma(f.n+4))
+}
+
+// NullVector returns v = L⁻ᵀeⱼ. If j is decoupled, v[j] = 1 and Av ≈ 0, and v is 0 at the other
+// decoupled unknowns. In any case vᵀAv is about the pivot that was found for j.
+func (f *Factor) NullVector(j int) []float64 {
+	y, v := f.permuted, make([]float64, f.n)
+	clear(y)
+	y[slices.Index(f.order, int32(j))] = 1
+	f.backward(y)
+	for k, i := range f.order {
+		v[i] = y[k]
+	}
+	return v
+}
+
+func (f *Factor) permute(x []float64) []float64 {
+	for k, j := range f.order {
+		f.permuted[k] = x[j]
+	}
+	return f.permuted
+}
+
+// forward sets y ← D⁻¹L⁻¹y, and returns yᵀ(LDLᵀ)⁻¹y.
+func (f *Factor) forward(y []float64) (energy float64) {
+	nodes, rows, l := f.nodes, f.rows, f.l
+	for s := range len(nodes) - 1 {
+		node, next := &nodes[s], &nodes[s+1]
+		if next.column-node.column > 1 {
+			energy += f.forwardBlock(f.block(s), y)
+			continue
+		}
+		own, below := y[node.column], rows[node.row+1:next.row]
+		for q, entry := range l[node.value+1:][:len(below)] {
+			y[below[q]] -= entry * own
+		}
+		y[node.column] = own * l[node.value]
+		energy += own * y[node.column]
+	}
+	return energy
+}
+
+func (f *Factor) forwardBlock(b block, y []float64) (energy float64) {
+	own, below := y[b.first:][:b.width], f.gathered[:len(b.rows)-b.width]
+	for k, value := range own {
+		column := b.column(k)[:b.width-k]
+		if len(column) > narrow {
+			kernel.Axpy(-value, column[1:], own[k+1:])
+		} else {
+			for q, entry := range column[1:] {
+				own[k+1+q] -= entry * value
+			}
+		}
+		f.weights[k], own[k] = value, value*column[0]
+		energy += value * own[k]
+	}
+	clear(below)
+	kernel.AddMulT(below, b.part(0, b.width, b.width), f.weights[:], 0)
+	for q, i := range b.rows[b.width:] {
+		y[i] -= below[q]
+	}
+	return energy
+}
+
+// backward sets y ← L⁻ᵀy.
+func (f *Factor) backward(y []float64) {
+	nodes, rows, l := f.nodes, f.rows, f.l
+	for s := len(nodes) - 2; s >= 0; s-- {
+		node, next := &nodes[s], &nodes[s+1]
+		if next.column-node.column > 1 {
+			f.backwardBlock(f.block(s), y)
+			continue
+		}
+		own, below := y[node.column], rows[node.row+1:next.row]
+		for q, entry := range l[node.value+1:][:len(below)] {
+			own -= entry * y[below[q]]
+		}
+		y[node.column] = own
+	}
+}
+
+func (f *Factor) backwardBlock(b block, y []float64) {
+	own := y[b.first:][:b.width]
+	for q, i := range b.rows[b.width:] {
+		f.gathered[q] = y[i]
+	}
+	kernel.MulVec(f.weights[:], b.part(0, b.width, b.width), f.gathered, 0)
+	for k := b.width - 1; k >= 0; k-- {
+		column, sum := b.column(k)[1:b.width-k], f.weights[k]
+		if len(column) > narrow {
+			sum += kernel.Dot(column, own[k+1:])
+		} else {
+			for q, entry := range column {
+				sum += entry * own[k+1+q]
+			}
+		}
+		own[k] -= sum
+	}
+}
