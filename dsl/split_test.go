@@ -2,6 +2,7 @@ package dsl_test
 
 import (
 	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
 	"strings"
@@ -57,6 +58,23 @@ func TestSplitRowsGiveTheSameOptimum(t *testing.T) {
 			got, err := solver.Solve(context.Background(), problem, solver.Settings{})
 			if err != nil || got.Status != want.Status || math.Abs(got.Objective-want.Objective) > 2e-8*math.Abs(want.Objective) {
 				t.Errorf("%s: got %+v, %v, want %s with %v", objective, got, err, want.Status, want.Objective)
+			}
+		})
+	}
+}
+
+func TestRanksThatDriftProveNothing(t *testing.T) {
+	for _, method := range []solver.Method{solver.Auto, solver.LCD2} {
+		clustertest.Run(3, func(group cluster.Group) {
+			source := splitPreamble + []string{"mean(r^2) + 0.1*sum_squares(x)", "mean(r^2) + 0.1000001*sum_squares(x)"}[group.Rank()/2]
+			problem, err := dsl.Compile(source, share(group))
+			if err != nil {
+				t.Error(err)
+				return
+			}
+			got, err := solver.Solve(context.Background(), problem, solver.Settings{Method: method})
+			if !errors.Is(err, cluster.ErrDrift) || got.Status != solver.Failed || !math.IsInf(got.Gap, 1) {
+				t.Errorf("%s: got %+v, %v", method, got, err)
 			}
 		})
 	}

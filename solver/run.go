@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
@@ -54,6 +55,7 @@ func (r *run) execute(solve func(*run) Status) (*Result, error) {
 	err := func() (err error) {
 		defer diagnose.Catch(&err)
 		status = solve(r)
+		r.Split.CheckSame(r.best.x, r.best.value, r.lower)
 		return nil
 	}()
 	var broken *BoundError
@@ -63,7 +65,7 @@ func (r *run) execute(solve func(*run) Status) (*Result, error) {
 		status, err = TimeLimit, nil
 	case stopped && errors.Is(err, context.Canceled):
 		status, err = Interrupted, nil
-	case errors.As(err, &broken):
+	case errors.As(err, &broken), errors.Is(err, cluster.ErrDrift):
 		status, r.lower = Failed, -infinity
 	default:
 		status = Failed
@@ -147,6 +149,7 @@ func (r *run) Check() {
 // evaluate reports whether the point lies inside the domain.
 func (r *run) evaluate(p *model.Point, need model.Need) bool {
 	r.Check()
+	r.Split.CheckSame(p.X)
 	if err := r.evaluator.Evaluate(r.ctx, p, need); err != nil {
 		r.Check()
 		diagnose.Raise(err)

@@ -35,6 +35,7 @@ var failures = []func(error) bool{
 	isA[*outfile.Error],
 	isA[*diagnose.Panic],
 	isA[*solveFailure],
+	func(err error) bool { return errors.Is(err, cluster.ErrDrift) },
 }
 
 func isA[T error](err error) bool {
@@ -87,6 +88,8 @@ func (a *app) finish(err error) int {
 		_, _ = fmt.Fprintln(a.stderr, message)
 		a.abortRanks(message, code)
 	}
-	cluster.Leave()
+	if err := cluster.Leave(); err != nil {
+		return a.finish(err)
+	}
 	return int(code)
 }

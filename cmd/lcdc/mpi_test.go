@@ -3,9 +3,12 @@
 package main
 
 import (
+	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
+	"reflect"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -90,6 +93,46 @@ func TestRanksShareEveryKindOfProblem(t *testing.T) {
 		checkRanksAgree(t, []int{2}, "objective", saveFile(t, "p.lcd", "minimize sum_squares(A*x - b) + quad_form(x, Q)"),
 			"--data", "A,b="+saveFile(t, "d.libsvm", "1 1:2\n2 2:1\n4 1:1 2:1\n"), "--data", "Q="+saveFile(t, "Q.csv", "2,1\n1,2\n"))
 	})
+}
+
+// The second rank hides features of its processor. The job must give the very bits that it
+// gives when both ranks lack them.
+func TestUnlikeRanksAgree(t *testing.T) {
+	t.Parallel()
+	if runtime.GOARCH != "amd64" {
+		t.Skip("only amd64 has several kinds of kernels")
+	}
+	smooth := saveFile(t, "p.lcd", "minimize mean(logistic(A*x - b)) + 0.01*sum_squares(x) + sum(pos(x + 1)^2.5)")
+	for _, lacking := range []string{"cpu.avx512f=off", "cpu.avx2=off", "cpu.fma=off"} {
+		for name, args := range map[string][]string{
+			"svm":  {examplePath(t, "svm.lcd")},
+			"lcd2": {smooth, "--data", "A,b=" + examplePath(t, "data/wide.libsvm"), "--method", "lcd2"},
+		} {
+			t.Run(lacking+" "+name, func(t *testing.T) {
+				solve := func(fromRank string) (variables, proof any) {
+					script := `[ $OMPI_COMM_WORLD_RANK -lt $0 ] || export GODEBUG=$1; shift; exec lcdc solve --json --threads $((1 + OMPI_COMM_WORLD_RANK)) "$@"`
+					p := onRanks(t, 2, append([]string{"sh", "-c", script, fromRank, lacking}, args...)...).expect(t, 0)
+					var result map[string]any
+					if err := json.Unmarshal(p.stdout.Bytes(), &result); err != nil || result["variables"] == nil {
+						t.Fatalf("%v in %s", err, &p.stdout)
+					}
+					return result["variables"], result["gap"]
+				}
+				mixed, mixedGap := solve("1")
+				if alike, gap := solve("0"); !reflect.DeepEqual(mixed, alike) || mixedGap != gap {
+					t.Errorf("unlike ranks give %v with the gap %v, and like ones %v with %v", mixed, mixedGap, alike, gap)
+				}
+			})
+		}
+	}
+}
+
+func TestRanksThatDriftEndInAnError(t *testing.T) {
+	t.Parallel()
+	p := onRanks(t, 2, "sh", "-c", `exec lcdc solve "$0" --set lambda=0.1$OMPI_COMM_WORLD_RANK`, examplePath(t, "ridge.lcd")).expect(t, 3)
+	if !strings.Contains(p.stderr.String(), "drifted apart") || strings.Contains(p.stdout.String(), "optimal") {
+		t.Errorf("it says %s%s", &p.stdout, &p.stderr)
+	}
 }
 
 func TestAnErrorEndsAllRanks(t *testing.T) {

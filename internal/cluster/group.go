@@ -2,7 +2,7 @@
 package cluster
 
 // Group is a set of processes that make the same calls in the same order.
-// Every process receives the same bits.
+// Every process receives the same bits. A call that the others do not match raises ErrDrift.
 type Group interface {
 	Rank() int
 	Size() int

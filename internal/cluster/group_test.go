@@ -3,12 +3,15 @@ package cluster_test
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/cluster/clustertest"
+	"github.com/local-curvature/lcdc/internal/diagnose"
 )
 
 // checkGroup is the contract of a Group, as each of three ranks sees it.
@@ -42,8 +45,40 @@ func checkSameBits(t *testing.T, g cluster.Group) {
 	}
 }
 
+func drifts(calls func()) bool {
+	err := func() (err error) {
+		defer diagnose.Catch(&err)
+		calls()
+		return nil
+	}()
+	return errors.Is(err, cluster.ErrDrift)
+}
+
+// checkDriftIsRaised lets the last of three ranks depart from the others in each way.
+func checkDriftIsRaised(t *testing.T, g cluster.Group) {
+	split, odd := &cluster.Split{Group: g}, g.Rank()/2
+	if drifts(func() { split.CheckSame([]float64{1, math.NaN()}, math.Inf(-1)) }) {
+		t.Error("equal numbers count as drift")
+	}
+	for i, calls := range []func(){
+		func() { split.CheckSame([]float64{1, 1 + float64(odd)*0x1p-52, 1}) },
+		func() { split.CheckSame([][]float64{{1, 2}, {-1, -2}}[odd]) },
+		func() { split.CheckSame([]float64{1}, float64(odd)) },
+		func() { g.Sum(make([]float64, 1+5000*odd)) },
+		func() { []func([]float64){g.Sum, g.Max}[odd]([]float64{1}) },
+		[]func(){func() { g.Sum(nil) }, func() { g.Gather(nil) }}[odd],
+	} {
+		if !drifts(calls) {
+			t.Errorf("rank %d misses departure %d", g.Rank(), i)
+		}
+	}
+}
+
 func TestInProcess(t *testing.T) {
-	clustertest.Run(3, func(g cluster.Group) { checkGroup(t, g) })
+	clustertest.Run(3, func(g cluster.Group) {
+		checkGroup(t, g)
+		checkDriftIsRaised(t, g)
+	})
 }
 
 func TestLaunched(t *testing.T) {
@@ -51,5 +86,17 @@ func TestLaunched(t *testing.T) {
 	t.Setenv("OMPI_COMM_WORLD_SIZE", "3")
 	if rank, size := cluster.Launched(); rank != 2 || size != 3 {
 		t.Errorf("got rank %d of %d", rank, size)
+	}
+}
+
+func TestSlurmTasksWithoutMPIAreRefused(t *testing.T) {
+	t.Setenv("SLURM_PROCID", "0")
+	t.Setenv("SLURM_NTASKS", "4")
+	if _, size := cluster.Launched(); size != 1 {
+		t.Errorf("a batch script counts as %d ranks", size)
+	}
+	t.Setenv("SLURM_STEP_NUM_TASKS", "4")
+	if _, err := cluster.Join(); err == nil || !strings.Contains(err.Error(), "4 tasks without MPI") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -26,6 +26,13 @@ static void reduce(double *v, int n, int rank, int maximum) {
 	MPI_Bcast(v, n, MPI_DOUBLE, 0, MPI_COMM_WORLD);
 }
 
+// in_step reports whether all ranks pass the same number.
+static int in_step(int64_t step) {
+	int64_t extremes[2] = {step, -step};
+	MPI_Allreduce(MPI_IN_PLACE, extremes, 2, MPI_INT64_T, MPI_MAX, MPI_COMM_WORLD);
+	return extremes[0] == -extremes[1];
+}
+
 static void gather_lengths(int64_t length, int64_t *lengths) {
 	MPI_Allgather(&length, 1, MPI_INT64_T, lengths, 1, MPI_INT64_T, MPI_COMM_WORLD);
 }
@@ -52,10 +59,19 @@ import (
 	"sync/atomic"
 	"time"
 	"unsafe"
+
+	"github.com/local-curvature/lcdc/internal/diagnose"
 )
 
 // longestMessage keeps counts within MPI's 32-bit integers.
 const longestMessage = 1 << 27
+
+// The steps tell collective calls apart. A reduction adds its length and operation.
+const (
+	leaving = iota
+	gathering
+	reducing
+)
 
 // world is the group of all ranks. One locked thread makes every MPI call.
 type world struct {
@@ -67,11 +83,20 @@ type world struct {
 var joined atomic.Pointer[world]
 
 // Join starts MPI and returns the group of all ranks, or nil if this is the only one.
-func Join() (Group, error) { return joinOnce() }
+// From then on all ranks round alike. Call it first: it may start the program anew.
+func Join() (Group, error) {
+	if err := checkLauncher(); err != nil {
+		return nil, err
+	}
+	return joinOnce()
+}
 
 var joinOnce = sync.OnceValues(func() (Group, error) {
 	if _, size := Launched(); size == 1 {
 		return nil, nil
+	}
+	if err := restartWithCommonExp(); err != nil {
+		return nil, err
 	}
 	w := &world{calls: make(chan func()), done: make(chan struct{})}
 	go w.serve()
@@ -86,14 +111,18 @@ var joinOnce = sync.OnceValues(func() (Group, error) {
 		return nil, fmt.Errorf("the launcher does not belong to the MPI library of this build\n" +
 			"Start it with Open MPI's mpirun")
 	}
-	return w, nil
+	return w, agreeOnArithmetic(w)
 })
 
 // Leave waits for the other ranks and shuts MPI down. It does nothing without a group.
-func Leave() {
-	if w := joined.Swap(nil); w != nil {
-		w.call(func() { C.MPI_Finalize() })
+// If they expect further calls, it returns ErrDrift and leaves MPI running for Abort.
+func Leave() (err error) {
+	defer diagnose.Catch(&err)
+	if w := joined.Load(); w != nil {
+		w.collective(leaving, 0, func() { C.MPI_Finalize() })
+		joined.Store(nil)
 	}
+	return nil
 }
 
 // Abort ends every rank with the exit code. It does not return.
@@ -119,10 +148,19 @@ func (w *world) call(f func()) {
 	<-w.done
 }
 
-func (w *world) collective(bytes int, f func()) {
+// collective runs f if all ranks have come to the same step. Unmatched calls would hang or crash.
+func (w *world) collective(step, bytes int, f func()) {
 	traffic.calls.Add(1)
 	traffic.bytes.Add(int64(bytes))
-	w.call(f)
+	matched := false
+	w.call(func() {
+		if matched = C.in_step(C.int64_t(step)) != 0; matched {
+			f()
+		}
+	})
+	if !matched {
+		diagnose.Raise(ErrDrift)
+	}
 }
 
 func (w *world) Rank() int       { return w.rank }
@@ -140,7 +178,7 @@ func (w *world) Max(v []float64) {
 }
 
 func (w *world) reduce(v []float64, maximum C.int) {
-	w.collective(8*len(v), func() {
+	w.collective(reducing+2*len(v)+int(maximum), 8*len(v), func() {
 		for part := range slices.Chunk(v, longestMessage) {
 			C.reduce((*C.double)(&part[0]), C.int(len(part)), C.int(w.rank), maximum)
 		}
@@ -148,7 +186,7 @@ func (w *world) reduce(v []float64, maximum C.int) {
 }
 
 func (w *world) Gather(message []byte) (messages [][]byte) {
-	w.collective(len(message), func() {
+	w.collective(gathering, len(message), func() {
 		lengths := make([]C.int64_t, w.size)
 		C.gather_lengths(C.int64_t(len(message)), &lengths[0])
 		var all []byte

@@ -3,9 +3,11 @@
 package cluster_test
 
 import (
+	"errors"
 	"os"
 	"os/exec"
 	"testing"
+	"time"
 
 	"github.com/local-curvature/lcdc/internal/cluster"
 )
@@ -19,7 +21,9 @@ func onThreeRanks(t *testing.T, exitCode int, work func(cluster.Group)) {
 	}
 	if group != nil {
 		work(group)
-		cluster.Leave()
+		if err := cluster.Leave(); err != nil {
+			t.Error(err)
+		}
 		return
 	}
 	job := exec.CommandContext(t.Context(), "mpirun", "--allow-run-as-root", "--oversubscribe",
@@ -32,10 +36,12 @@ func onThreeRanks(t *testing.T, exitCode int, work func(cluster.Group)) {
 
 func TestMPI(t *testing.T) {
 	onThreeRanks(t, 0, func(g cluster.Group) {
+		calls0, bytes0 := cluster.Traffic()
 		checkGroup(t, g)
-		if calls, bytes := cluster.Traffic(); calls != 7 || bytes != int64(1_600_032+g.Rank()) {
-			t.Errorf("counted %d calls and %d bytes", calls, bytes)
+		if calls, bytes := cluster.Traffic(); calls-calls0 != 7 || bytes-bytes0 != int64(1_600_032+g.Rank()) {
+			t.Errorf("counted %d calls and %d bytes", calls-calls0, bytes-bytes0)
 		}
+		checkDriftIsRaised(t, g)
 	})
 }
 
@@ -45,5 +51,16 @@ func TestAbortEndsWaitingRanks(t *testing.T) {
 			cluster.Abort(3)
 		}
 		g.Sum([]float64{1})
+	})
+}
+
+func TestARankThatLeavesEarlyIsNoticed(t *testing.T) {
+	onThreeRanks(t, 3, func(g cluster.Group) {
+		if g.Rank() != 0 {
+			drifts(func() { g.Sum([]float64{1}) })
+			time.Sleep(time.Minute)
+		} else if errors.Is(cluster.Leave(), cluster.ErrDrift) {
+			cluster.Abort(3)
+		}
 	})
 }

@@ -5,6 +5,8 @@
 // count or the alignment of a slice.
 package kernel
 
+import "slices"
+
 //go:generate go run -C generate . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg kernel
 
 // routines are the inner loops for one instruction set. They trust the lengths of their
@@ -51,3 +53,16 @@ var (
 
 // InstructionSet names the kernels in use: "avx512", "avx2" or "go".
 func InstructionSet() string { return active.name }
+
+// InstructionSets names the kernels that this processor can run, fastest first.
+func InstructionSets() []string {
+	var names []string
+	for _, r := range supported {
+		names = append(names, r.name)
+	}
+	return names
+}
+
+// Use switches to one of InstructionSets. Call it before any kernel has run, since packed
+// matrices have the layout of the kernels that made them.
+func Use(name string) { active = supported[slices.Index(InstructionSets(), name)] }

@@ -25,11 +25,14 @@ func main() {
 	if flag.Parse(); flag.NArg() != 1 {
 		log.Fatal("usage: traffic [flags] PROBLEM")
 	}
-	if err := run(context.Background(), flag.Arg(0)); err != nil {
+	err := run(context.Background(), flag.Arg(0))
+	if err == nil {
+		err = cluster.Leave()
+	}
+	if err != nil {
 		log.Print(err)
 		cluster.Abort(1)
 	}
-	cluster.Leave()
 }
 
 func run(ctx context.Context, path string) error {
