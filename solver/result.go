@@ -21,6 +21,8 @@ const (
 	Diverged       Status = "diverged"
 	// Unbounded means that the objective improves without end.
 	Unbounded Status = "unbounded"
+	// Infeasible means that no point meets all constraints.
+	Infeasible Status = "infeasible"
 	// Unattained means that the objective approaches a limit that no point reaches.
 	Unattained  Status = "unattained"
 	Interrupted Status = "interrupted"
@@ -42,6 +44,11 @@ type Result struct {
 	Variables map[string][]float64
 	// Gap is a proven bound on the distance of Objective from the optimum, or +Inf.
 	Gap float64
+	// Violation is the largest violation of a constraint at X, relative to the size of its terms.
+	Violation float64
+	// Duals holds, for each named constraint, the derivative of the optimal objective by its
+	// right-hand side. It is nil unless the problem is solved.
+	Duals map[string][]float64
 	// Assumes names the plugins and extensions on whose claims the proof rests, or "caller"
 	// for a Function.
 	Assumes    []string

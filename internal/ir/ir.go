@@ -34,9 +34,11 @@ type Node struct {
 	Offset linear.Vec
 	Terms  []Term
 
-	Weights    linear.Vec
-	Curve      Elementwise
-	Reduction  Reduction
+	Weights   linear.Vec
+	Curve     Elementwise
+	Reduction Reduction
+	// Groups says which entries a Reduce takes together. It is nil for all of them.
+	Groups     *linear.Groups
 	Parameters []linear.Vec
 	Degree     float64
 	// Root is a map with RootᵀRoot = JᵀQJ up to rounding, for the Jacobian J of u.

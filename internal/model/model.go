@@ -36,6 +36,12 @@ type Model struct {
 	// Interior, if not nil, returns a problem that is 0 wherever the arguments of functions
 	// with a domain lie inside it by the margin.
 	Interior func(margin float64) *Model
+	// Constraints name or place the constraints other than bounds, for messages.
+	Constraints []string
+	// Duals, if not nil, returns the prices of the named constraints, given the multiplier u of
+	// each entry of the Constraints and that of each variable's bounds. The Lagrangian is
+	// F + Σ u·t, with t = x − limit for a bound: so u is negative at a lower one.
+	Duals func(constraints [][]float64, bounds []float64) map[string][]float64
 	// Split is not nil if several processes solve the problem together.
 	Split *cluster.Split
 }
