@@ -211,6 +211,9 @@ func collectRules(step *curvature.Step, rules map[string]bool) {
 
 func TestRandomExpressionsKeepEveryClaim(t *testing.T) {
 	count, rules, accepted := 2500, map[string]bool{}, 0
+	if testing.Short() {
+		count /= 10
+	}
 	if asked, err := strconv.Atoi(os.Getenv("LCDC_TRIALS")); err == nil {
 		count = asked
 	}
@@ -247,7 +250,7 @@ func TestRandomExpressionsKeepEveryClaim(t *testing.T) {
 		"log is monotone over the range of its concave argument", "maximum of convex functions: C is that of the larger", "log-sum-exp of convex functions",
 		"a root of a sum of powers is a norm", "no mapping, by choice", "the rank-one mapping of a power of an absolutely convex function, by choice",
 	} {
-		if !rules[rule] {
+		if !rules[rule] && !testing.Short() {
 			t.Errorf("no expression used the rule %q", rule)
 		}
 	}

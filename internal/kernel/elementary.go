@@ -17,9 +17,12 @@ func Logistic(value, slope, second, t []float64) {
 
 func expGo(dst, src []float64) {
 	for i, x := range src {
-		if x > 709 { // On amd64, math.Exp overflows from 709.44 on, and not from 709.78.
+		switch {
+		case x > 709: // On amd64, math.Exp overflows from 709.44 on, and not from 709.78.
 			dst[i] = math.Exp(x-1) * math.E
-		} else {
+		case x < -744: // On arm64, it underflows from −744.79 on, and not from −745.13.
+			dst[i] = math.Exp(x+64) * math.Exp(-64)
+		default:
 			dst[i] = math.Exp(x)
 		}
 	}

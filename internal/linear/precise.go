@@ -11,9 +11,11 @@ import (
 type wide struct{ high, low float64 }
 
 func (w *wide) add(value float64) {
-	sum := w.high + value
-	part := sum - w.high
-	w.low += (w.high - (sum - part)) + (value - part)
+	// The conversions keep a caller's product from being fused into some of its uses here.
+	high, value := float64(w.high), float64(value)
+	sum := high + value
+	part := sum - high
+	w.low += (high - (sum - part)) + (value - part)
 	w.high = sum
 }
 
