@@ -3,9 +3,6 @@ package report
 import (
 	"fmt"
 	"math"
-	"strconv"
-
-	"gonum.org/v1/plot"
 
 	"github.com/local-curvature/lcdc/internal/terminal"
 )
@@ -29,8 +26,7 @@ type Axis struct {
 
 const mostTicks = 8
 
-// place returns a value's coordinate. Logarithms are taken here, since gonum's own scale
-// panics at 0.
+// place returns a value's coordinate, in which the axis is linear.
 func (a Axis) place(value float64) float64 {
 	switch a.Scale {
 	case Logarithmic:
@@ -44,50 +40,88 @@ func (a Axis) place(value float64) float64 {
 // drawable also leaves out coordinates whose differences would overflow.
 func drawable(coordinate float64) bool { return math.Abs(coordinate) < 1e150 }
 
-func (a Axis) style(axis *plot.Axis) {
-	axis.Label.Text, axis.Label.Padding, axis.Padding = terminal.Shorten(terminal.Line(a.Label), 2*longestName), 5, 0
-	axis.Label.TextStyle.Font, axis.Label.TextStyle.Color = sans(11), ink
-	axis.Tick.Label.Font, axis.Tick.Label.Color = sans(10), faint
-	axis.Color, axis.Tick.Color, axis.Tick.Length, axis.Tick.Marker = paleGrey, paleGrey, 3, a
+func (a Axis) title() string { return terminal.Shorten(terminal.Line(a.Label), 2*longestName) }
+
+// A ruler lays the coordinates from low to high on the stretch of a canvas from start to end.
+type ruler struct {
+	Axis
+	low, high  float64
+	start, end float64
 }
 
-// fit widens the range of the data, so that it has room for ticks.
-func (a Axis) fit(axis *plot.Axis) {
-	if axis.Min > axis.Max {
-		axis.Min, axis.Max = 0, 1
+func newRuler(a Axis) ruler { return ruler{Axis: a, low: math.Inf(1), high: math.Inf(-1)} }
+
+func (r *ruler) include(coordinates ...float64) {
+	for _, at := range coordinates {
+		if drawable(at) {
+			r.low, r.high = min(r.low, at), max(r.high, at)
+		}
 	}
-	span, size := axis.Max-axis.Min, max(-axis.Min, axis.Max)
+}
+
+// widen gives the range of the data room for ticks.
+func (r *ruler) widen() {
+	if r.low > r.high {
+		r.low, r.high = 0, 1
+	}
+	span, size := r.high-r.low, max(-r.low, r.high)
 	switch {
-	case a.Scale == Logarithmic && span < 2:
-		axis.Min, axis.Max = math.Floor(axis.Min), max(math.Ceil(axis.Max), math.Floor(axis.Min)+1)
-	case a.Scale == Counting || a.Scale == LogCounting:
-		axis.Min, axis.Max = 0, max(axis.Max, 1)
+	case r.Scale == Logarithmic && span < 2:
+		r.low, r.high = math.Floor(r.low), max(math.Ceil(r.high), math.Floor(r.low)+1)
+	case r.Scale == Counting || r.Scale == LogCounting:
+		r.low, r.high = 0, max(r.high, 1)
 	case size < 1e-150:
-		axis.Min, axis.Max = -1, 1
+		r.low, r.high = -1, 1
 	default:
 		room := max(span/50, size/1e4)
-		axis.Min, axis.Max = axis.Min-room, axis.Max+room
+		r.low, r.high = r.low-room, r.high+room
 	}
 }
 
-// Ticks implements plot.Ticker.
-func (a Axis) Ticks(from, to float64) (ticks []plot.Tick) {
-	switch a.Scale {
+func (r *ruler) position(at float64) float64 {
+	return r.start + (r.end-r.start)*(at-r.low)/(r.high-r.low)
+}
+
+type tick struct {
+	at    float64
+	label string
+}
+
+func (r *ruler) ticks() (ticks []tick) {
+	step := roundStep(r.high - r.low)
+	switch r.Scale {
 	case Logarithmic:
-		for _, power := range multiples(from, to, max(1, roundStep(to-from))) {
-			ticks = append(ticks, plot.Tick{Value: power, Label: powerText(int(power))})
+		for _, power := range multiples(r.low, r.high, max(1, step)) {
+			ticks = append(ticks, tick{power, powerText(int(power))})
 		}
 	case LogCounting:
-		for count := 0; a.place(float64(count)) <= to; count = max(1, 10*count) {
-			ticks = append(ticks, plot.Tick{Value: a.place(float64(count)), Label: strconv.Itoa(count)})
+		for count := 0.0; r.place(count) <= r.high; count = max(1, 10*count) {
+			ticks = append(ticks, tick{r.place(count), fmt.Sprint(count)})
 		}
 	default:
-		step := roundStep(to - from)
-		if a.Scale == Counting {
+		if r.Scale == Counting {
 			step = max(1, step)
 		}
-		for _, value := range multiples(from, to, step) {
-			ticks = append(ticks, plot.Tick{Value: value, Label: fmt.Sprintf("%.6g", value)})
+		for _, value := range multiples(r.low, r.high, step) {
+			ticks = append(ticks, tick{value, fmt.Sprintf("%.6g", value)})
+		}
+	}
+	return ticks
+}
+
+func (r *ruler) widestTick() (width float64) {
+	for _, t := range r.ticks() {
+		width = max(width, tickFont.width(t.label))
+	}
+	return width
+}
+
+// spacedTicks leaves out ticks where labels that stand side by side would touch.
+func (r *ruler) spacedTicks() (ticks []tick) {
+	pitch, free := r.widestTick()+gap, math.Inf(-1)
+	for _, t := range r.ticks() {
+		if at := r.position(t.at); at >= free {
+			ticks, free = append(ticks, t), at+pitch
 		}
 	}
 	return ticks

@@ -1,19 +1,11 @@
 package report
 
 import (
-	"bytes"
 	"cmp"
+	"fmt"
 	"html/template"
-	"image/color"
 	"io"
-	"regexp"
-
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/font"
-	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgsvg"
+	"math"
 
 	"github.com/local-curvature/lcdc/internal/terminal"
 )
@@ -32,142 +24,192 @@ type Chart struct {
 type Line struct {
 	// Name is empty for a line that the legend leaves out.
 	Name   string
-	Color  color.Color
+	Color  Color
 	Dashed bool
-	Points plotter.XYs
+	Points []Point
 }
 
+// Point is a point of a line. If Error is positive, it has a bar from Y − Error to Y + Error.
+type Point struct{ X, Y, Error float64 }
+
+// Color is 0xRRGGBB.
+type Color uint32
+
+func (c Color) String() string { return fmt.Sprintf("#%06x", uint32(c)) }
+
 const (
-	defaultWidth = 400
-	chartHeight  = 270
-	longestName  = 24
+	white    Color = 0xffffff
+	ink      Color = 0x1c2430
+	faint    Color = 0x5b6675
+	gridGrey Color = 0xe8ebef
+	paleGrey Color = 0xc3c9d1
+)
+
+// palette starts with Okabe and Ito's colours, which colour-blind readers can tell apart.
+var palette = []Color{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, ink, 0x882255, 0x999933, 0x5d3fd3}
+
+const (
+	longestName = 24
 	// A line with few points shows each of them, and one with many is thin so that it stays a line.
 	mostMarked, mostBold = 30, 100
 )
 
-var (
-	ink      = rgb(0x1c2430)
-	faint    = rgb(0x5b6675)
-	gridGrey = rgb(0xe8ebef)
-	paleGrey = rgb(0xc3c9d1)
-	// palette starts with Okabe and Ito's colours, which colour-blind readers can tell apart.
-	palette = []color.Color{
-		rgb(0x0072b2), rgb(0xd55e00), rgb(0x009e73), rgb(0xcc79a7), rgb(0xe69f00),
-		rgb(0x56b4e9), ink, rgb(0x882255), rgb(0x999933), rgb(0x5d3fd3),
-	}
+// Lengths, in points.
+const (
+	defaultWidth, chartHeight = 400, 270
+	margin, gap               = 6, 6
+	tickLength, capLength     = 3, 4
+	swatchLength, legendPitch = 16, 15
 )
 
-func rgb(hex uint32) color.Color {
-	return color.RGBA{R: uint8(hex >> 16), G: uint8(hex >> 8), B: uint8(hex), A: 255}
-}
-
-func sans(size vg.Length) font.Font {
-	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
-}
+var (
+	titleFont  = font{12, ink}
+	labelFont  = font{11, ink}
+	legendFont = font{10.5, ink}
+	tickFont   = font{10, faint}
+)
 
 // Description says what the chart shows, for those who cannot see it.
 func (c Chart) Description() string { return c.Y.Label + " against " + c.X.Label }
 
 // WriteSVG writes the chart as an SVG file.
 func (c Chart) WriteSVG(w io.Writer) error {
-	p, legend := c.frame(), newLegend()
-	for _, line := range c.Lines {
-		if err := c.add(p, &legend, line); err != nil {
-			return err
-		}
-	}
-	c.X.fit(&p.X)
-	c.Y.fit(&p.Y)
-	canvas := vgsvg.New(vg.Length(cmp.Or(c.Width, defaultWidth)), chartHeight)
-	drawBeside(draw.New(canvas), p, legend)
-	var svg bytes.Buffer
-	if _, err := canvas.WriteTo(&svg); err != nil {
-		return err
-	}
-	_, err := w.Write(withFallbackFonts(svg.Bytes()))
+	_, err := io.WriteString(w, string(c.svg()))
 	return err
 }
 
-func (c Chart) frame() *plot.Plot {
-	p, grid := plot.New(), plotter.NewGrid()
-	p.Title.Text, p.Title.Padding = terminal.Line(c.Title), 6
-	p.Title.TextStyle.Font, p.Title.TextStyle.Color = sans(12), ink
-	c.X.style(&p.X)
-	c.Y.style(&p.Y)
-	grid.Horizontal.Color, grid.Vertical.Color = gridGrey, gridGrey
-	grid.Horizontal.Width, grid.Vertical.Width = 0.6, 0.6
-	p.Add(grid)
+func (c Chart) svg() template.HTML {
+	var curves []curve
+	for _, line := range c.Lines {
+		if vertices := thinned(c.placed(line.Points)); len(vertices) > 0 {
+			line.Name = terminal.Shorten(terminal.Line(line.Name), longestName)
+			curves = append(curves, curve{line, vertices})
+		}
+	}
+	p := c.layOut(curves)
+	p.drawFrame(terminal.Line(c.Title))
+	for _, curve := range curves {
+		p.drawCurve(curve)
+	}
+	p.drawLegend(curves)
+	return p.markup()
+}
+
+// A vertex is a point, with the ends of its bar, in the coordinates of the axes.
+type vertex struct{ x, y, low, high float64 }
+
+func (c Chart) placed(points []Point) (vertices []vertex) {
+	for _, point := range points {
+		x, y := c.X.place(point.X), c.Y.place(point.Y)
+		v := vertex{x, y, y, y}
+		if high := c.Y.place(point.Y + point.Error); point.Error > 0 && drawable(high) {
+			// A bar that reaches below a logarithmic axis runs to the edge of the plot.
+			if v.low, v.high = c.Y.place(point.Y-point.Error), high; !drawable(v.low) {
+				v.low = math.Inf(-1)
+			}
+		}
+		if drawable(x) && drawable(y) {
+			vertices = append(vertices, v)
+		}
+	}
+	return vertices
+}
+
+type curve struct {
+	Line
+	vertices []vertex
+}
+
+func (c curve) pen() pen {
+	if c.Name == "" || len(c.vertices) > mostBold {
+		return pen{c.Color, 0.9, c.Dashed}
+	}
+	return pen{c.Color, 1.4, c.Dashed}
+}
+
+// A plot is a chart laid out on a canvas.
+type plot struct {
+	*canvas
+	x, y ruler
+	// legendLeft starts the legend's own strip, where it hides no curve.
+	legendLeft float64
+}
+
+func (c Chart) layOut(curves []curve) plot {
+	p := plot{canvas: &canvas{width: cmp.Or(c.Width, defaultWidth), height: chartHeight}, x: newRuler(c.X), y: newRuler(c.Y)}
+	legendWidth := 0.0
+	for _, curve := range curves {
+		for _, v := range curve.vertices {
+			p.x.include(v.x)
+			p.y.include(v.low, v.y, v.high)
+		}
+		if curve.Name != "" {
+			legendWidth = max(legendWidth, swatchLength+gap+legendFont.width(curve.Name))
+		}
+	}
+	p.x.widen()
+	p.y.widen()
+	p.legendLeft = p.width - margin - legendWidth
+	p.x.start, p.x.end = margin+labelFont.size+2*gap+p.y.widestTick()+tickLength, p.legendLeft-max(2*gap, p.x.widestTick()/2)
+	p.y.start, p.y.end = p.height-margin-labelFont.size-gap-tickFont.size-2*tickLength, margin+tickFont.size/2
+	if c.Title != "" {
+		p.y.end += titleFont.size + gap
+	}
 	return p
 }
 
-func newLegend() plot.Legend {
-	legend := plot.NewLegend()
-	legend.Top, legend.Left, legend.Padding, legend.ThumbnailWidth = true, true, 4, 16
-	legend.TextStyle.Font, legend.TextStyle.Color = sans(10.5), ink
-	return legend
+func (p plot) drawFrame(title string) {
+	left, right, bottom, top := p.x.start, p.x.end, p.y.start, p.y.end
+	grid, edge := pen{color: gridGrey, width: 0.6}, pen{color: paleGrey, width: 0.6}
+	for _, t := range p.x.spacedTicks() {
+		x := p.x.position(t.at)
+		p.stroke(grid, spot{x, top}, spot{x, bottom + tickLength})
+		p.write(tickFont, centred, spot{x, bottom + 2*tickLength + tickFont.size/2}, t.label)
+	}
+	for _, t := range p.y.ticks() {
+		y := p.y.position(t.at)
+		p.stroke(grid, spot{left - tickLength, y}, spot{right, y})
+		p.write(tickFont, flushRight, spot{left - 2*tickLength, y}, t.label)
+	}
+	p.stroke(edge, spot{left, top}, spot{left, bottom}, spot{right, bottom})
+	p.write(titleFont, centred, spot{(left + right) / 2, margin + titleFont.size/2}, title)
+	p.write(labelFont, centred, spot{(left + right) / 2, p.height - margin - labelFont.size/2}, p.x.title())
+	p.write(labelFont, upright, spot{margin + labelFont.size/2, (top + bottom) / 2}, p.y.title())
 }
 
-func (c Chart) add(p *plot.Plot, legend *plot.Legend, line Line) error {
-	points := thinned(c.placed(line.Points))
-	if len(points) == 0 {
-		return nil
-	}
-	curve, marks, err := plotter.NewLinePoints(points)
-	if err != nil {
-		return err
-	}
-	curve.Color, curve.Width = line.Color, 1.4
-	if line.Name == "" || len(points) > mostBold {
-		curve.Width = 0.9
-	}
-	if line.Dashed {
-		curve.Dashes = []vg.Length{4, 3}
-	}
-	p.Add(curve)
-	if line.Name == "" {
-		return nil
-	}
-	if len(points) <= mostMarked {
-		marks.GlyphStyle = draw.GlyphStyle{Color: line.Color, Radius: 2, Shape: draw.CircleGlyph{}}
-		p.Add(marks)
-	}
-	legend.Add(terminal.Shorten(terminal.Line(line.Name), longestName), curve)
-	return nil
-}
-
-func (c Chart) placed(points plotter.XYs) (placed plotter.XYs) {
-	for _, point := range points {
-		if x, y := c.X.place(point.X), c.Y.place(point.Y); drawable(x) && drawable(y) {
-			placed = append(placed, plotter.XY{X: x, Y: y})
+func (p plot) drawCurve(c curve) {
+	var path []spot
+	for _, v := range c.vertices {
+		path = append(path, spot{p.x.position(v.x), p.y.position(v.y)})
+		if v.high > v.low {
+			p.drawBar(c.Color, v)
 		}
 	}
-	return placed
-}
-
-// drawBeside gives the legend a strip of its own, where it hides no curve.
-func drawBeside(whole draw.Canvas, p *plot.Plot, legend plot.Legend) {
-	const margin, gap = 6, 12
-	whole.SetColor(color.White)
-	whole.Fill(whole.Path())
-	whole = draw.Crop(whole, margin, -margin, margin, -margin)
-	strip := legend.Rectangle(whole).Size().X
-	area := draw.Crop(whole, 0, -strip-gap, 0, 0)
-	p.Draw(area)
-	legend.Draw(draw.Crop(whole, whole.Size().X-strip, 0, 0, p.DataCanvas(area).Max.Y-whole.Max.Y))
-}
-
-// withFallbackFonts adds fonts of the same widths, for systems without Liberation Sans.
-func withFallbackFonts(svg []byte) []byte {
-	family := regexp.MustCompile(`style="font-family:[^;]*;`)
-	return family.ReplaceAll(svg, []byte(`style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`))
-}
-
-// inlineSVG returns markup in which gonum has escaped all text.
-func inlineSVG(c Chart) (template.HTML, error) {
-	var file bytes.Buffer
-	if err := c.WriteSVG(&file); err != nil {
-		return "", err
+	p.stroke(c.pen(), path...)
+	if c.Name != "" && len(path) <= mostMarked {
+		for _, at := range path {
+			p.dot(c.Color, at)
+		}
 	}
-	_, element, _ := bytes.Cut(file.Bytes(), []byte("<svg"))
-	return template.HTML("<svg" + string(element)), nil
+}
+
+func (p plot) drawBar(color Color, v vertex) {
+	x, thin := p.x.position(v.x), pen{color: color, width: 0.6}
+	p.stroke(thin, spot{x, p.y.position(max(v.low, p.y.low))}, spot{x, p.y.position(v.high)})
+	for _, end := range []float64{v.low, v.high} {
+		if y := p.y.position(end); drawable(end) {
+			p.stroke(thin, spot{x - capLength/2, y}, spot{x + capLength/2, y})
+		}
+	}
+}
+
+func (p plot) drawLegend(curves []curve) {
+	y := p.y.end + legendFont.size/2
+	for _, c := range curves {
+		if c.Name != "" {
+			p.stroke(c.pen(), spot{p.legendLeft, y}, spot{p.legendLeft + swatchLength, y})
+			p.write(legendFont, flushLeft, spot{p.legendLeft + swatchLength + gap, y}, c.Name)
+			y += legendPitch
+		}
+	}
 }

@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"image/color"
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/compare"
@@ -15,7 +14,7 @@ import (
 const lowestDrawn, highestDrawn = 1e-4, 1e6
 
 // methodColors keeps each method's colour the same in all charts.
-var methodColors = map[solver.Method]color.Color{
+var methodColors = map[solver.Method]Color{
 	solver.Auto: ink, solver.LCD1: palette[2], solver.LCD2: palette[0], solver.LCD3: palette[3],
 	solver.GD: palette[4], solver.Polyak: palette[1],
 }

@@ -1,10 +1,6 @@
 package report
 
-import (
-	"math"
-
-	"gonum.org/v1/plot/plotter"
-)
+import "math"
 
 // unevenLengths is the ratio of the longest run to the shortest from which a linear axis
 // would squeeze the short one out of sight.
@@ -13,12 +9,12 @@ const unevenLengths = 20
 // trace is a Line against iterations, with the same errors against time.
 type trace struct {
 	Line
-	timed plotter.XYs
+	timed []Point
 }
 
 func (t *trace) add(iteration int, seconds, err float64) {
-	t.Points = append(t.Points, plotter.XY{X: float64(iteration), Y: err})
-	t.timed = append(t.timed, plotter.XY{X: seconds, Y: err})
+	t.Points = append(t.Points, Point{X: float64(iteration), Y: err})
+	t.timed = append(t.timed, Point{X: seconds, Y: err})
 }
 
 // convergenceCharts plots errors against iterations, and against time.

@@ -54,7 +54,7 @@ var (
 var pageTemplate = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("page").Funcs(template.FuncMap{
 		"style":    func() template.CSS { return template.CSS(styleSheet) },
-		"svg":      inlineSVG,
+		"svg":      Chart.svg,
 		"text":     terminal.Text,
 		"constant": constantText,
 		"bar":      barOf,

@@ -4,13 +4,12 @@ import (
 	"bytes"
 	"encoding/xml"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"slices"
 	"strings"
 	"testing"
-
-	"gonum.org/v1/plot/plotter"
 
 	"github.com/local-curvature/lcdc/curvature"
 	"github.com/local-curvature/lcdc/dsl"
@@ -59,7 +58,7 @@ func TestAnyNumbersGiveWellFormedSVG(t *testing.T) {
 		for _, values := range series {
 			line := Line{Name: "a", Color: ink}
 			for i, value := range values {
-				line.Points = append(line.Points, plotter.XY{X: float64(i), Y: value})
+				line.Points = append(line.Points, Point{X: float64(i), Y: value, Error: values[len(values)-1-i]})
 			}
 			var svg bytes.Buffer
 			err := Chart{X: Axis{Scale: scale}, Y: Axis{Scale: min(scale, Logarithmic)}, Lines: []Line{line}}.WriteSVG(&svg)
@@ -76,12 +75,27 @@ func TestAnyNumbersGiveWellFormedSVG(t *testing.T) {
 	}
 }
 
-func TestThinningKeepsEndsAndSpikes(t *testing.T) {
-	points := make(plotter.XYs, 100_000)
-	for i := range points {
-		points[i] = plotter.XY{X: float64(i), Y: math.Sin(float64(i))}
+func TestErrorBarsSpanTheirErrorsWithinThePlot(t *testing.T) {
+	line := Line{Color: palette[0], Points: []Point{{X: 1, Y: 2, Error: 1}, {X: 2, Y: 1, Error: 5}, {X: 3, Y: 2}}}
+	for scale, lows := range map[Scale][]float64{Linear: {1, -4}, Logarithmic: {1, 1}} {
+		chart := Chart{Y: Axis{Scale: scale}, Lines: []Line{line}}
+		p, svg := chart.layOut([]curve{{line, chart.placed(line.Points)}}), string(chart.svg())
+		for i, high := range []float64{3, 6} {
+			from, to := p.y.position(chart.Y.place(lows[i])), p.y.position(chart.Y.place(high))
+			bar := fmt.Sprintf(`"%.1f,%.1f %.1[1]f,%.1[3]f"`, p.x.position(line.Points[i].X), from, to)
+			if !strings.Contains(svg, bar) || from > p.y.start || to < p.y.end {
+				t.Errorf("scale %d: want the bar %s inside the plot of\n%s", scale, bar, svg)
+			}
+		}
 	}
-	points[777].Y, points[778].Y = 9, -9
+}
+
+func TestThinningKeepsEndsAndSpikes(t *testing.T) {
+	points := make([]vertex, 100_000)
+	for i := range points {
+		points[i] = vertex{x: float64(i), y: math.Sin(float64(i))}
+	}
+	points[777].y, points[778].y = 9, -9
 	kept := thinned(points)
 	for _, i := range []int{0, 777, 778, len(points) - 1} {
 		if !slices.Contains(kept, points[i]) {
@@ -112,7 +126,7 @@ func TestPathLeavesOutUnsolvedValues(t *testing.T) {
 	runaway.Status = solver.Unbounded
 	results := []*resultfile.Result{resultWith(nil, 0, 1), resultWith(nil, 0, 2), runaway}
 	chart := pathSection(&resultfile.Sweep{Parameter: "t", Values: []float64{-1, -10, -100}, Results: results}).Charts[0]
-	want := plotter.XYs{{X: 1, Y: 1}, {X: 10, Y: 2}}
+	want := []Point{{X: 1, Y: 1}, {X: 10, Y: 2}}
 	if len(chart.Lines) != 1 || chart.Lines[0].Name != "x[2]" || !slices.Equal(chart.Lines[0].Points, want) || chart.X.Label != "−t" {
 		t.Errorf("got %+v", chart)
 	}

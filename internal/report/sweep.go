@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strconv"
 
-	"gonum.org/v1/plot/plotter"
-
 	"github.com/local-curvature/lcdc/internal/resultfile"
 )
 
@@ -109,9 +107,9 @@ func pathSection(sweep *resultfile.Sweep) Section {
 func pathLines(entries []entry, values []float64, solutions []resultfile.Variables) []Line {
 	var named, unnamed []Line
 	for rank, e := range entries {
-		points := make(plotter.XYs, len(values))
+		points := make([]Point, len(values))
 		for k, value := range values {
-			points[k] = plotter.XY{X: value, Y: e.value(solutions[k])}
+			points[k] = Point{X: value, Y: e.value(solutions[k])}
 		}
 		if rank < len(palette) {
 			named = append(named, Line{Name: e.label(solutions[0]), Color: palette[rank], Points: points})
