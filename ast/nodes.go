@@ -40,8 +40,10 @@ type Param struct {
 type Var struct {
 	Span
 	Name   *Name
-	Vector bool
+	Vector bool // it has brackets
 	Length Expr // nil for a scalar, and where the length follows from use
+	// Columns is not nil for a matrix, whose Length counts its rows.
+	Columns Expr
 }
 
 // Let is `let NAME = VALUE`.
@@ -109,12 +111,16 @@ type Chain struct {
 	Operands  []Expr
 }
 
-// Index is `x[From]` or `x[From:To]`, counted from 1 and inclusive.
+// Index is `x[From]`, `x[From:To]` or `x[:]`, counted from 1 and inclusive, or `X[…, Columns]`.
 type Index struct {
 	Span
 	Operand  Expr
-	From, To Expr // To is nil for a single entry
+	From, To Expr   // as in a [Range]
+	Columns  *Range // nil without a second index
 }
+
+// Range is one index. To is nil without a colon, and From too for a bare colon.
+type Range struct{ From, To Expr }
 
 // Call is `function(arguments…, option=value…)`.
 type Call struct {

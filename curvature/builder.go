@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/atom"
+	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
@@ -19,8 +20,14 @@ type builder struct {
 	buckets map[nodeKey][]*node
 	cores   map[coreKey][]*linear.Core
 	coreIDs map[*linear.Core]int
-	views   map[rowRange]*linear.Source
 	values  map[*tree.Node]*node
+
+	selections map[selectionKey][]*selection
+	// selectors are the matrices that only select variables.
+	selectors map[*linear.Source]*selection
+	groupings map[[2]linear.Extent][]*linear.Groups
+	adders    map[*linear.Groups]*linear.Source
+	splits    []*cluster.Split
 
 	bounds *model.Penalty
 	rules  []*rule
@@ -33,7 +40,9 @@ type builder struct {
 func newBuilder(bounds *model.Penalty) *builder {
 	return &builder{
 		buckets: map[nodeKey][]*node{}, cores: map[coreKey][]*linear.Core{}, coreIDs: map[*linear.Core]int{},
-		views: map[rowRange]*linear.Source{}, values: map[*tree.Node]*node{}, bounds: bounds,
+		values: map[*tree.Node]*node{}, bounds: bounds,
+		selections: map[selectionKey][]*selection{}, selectors: map[*linear.Source]*selection{},
+		groupings: map[[2]linear.Extent][]*linear.Groups{}, adders: map[*linear.Groups]*linear.Source{},
 	}
 }
 
@@ -51,6 +60,7 @@ type nodeKey struct {
 	op     ir.Op
 	extent linear.Extent
 	header *atom.Header
+	groups *linear.Groups
 	parts  string
 }
 
@@ -97,7 +107,7 @@ func (b *builder) key(n *node) nodeKey {
 		}
 		parts = binary.LittleEndian.AppendUint64(parts, math.Float64bits(sample))
 	}
-	return nodeKey{n.Op, n.Extent, n.header, string(parts)}
+	return nodeKey{n.Op, n.Extent, n.header, n.Groups, string(parts)}
 }
 
 // intern returns the one node equal to n. If n is new, derive fills in its properties.

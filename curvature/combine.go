@@ -154,22 +154,27 @@ func (b *builder) deriveLinear(n *node) {
 func (b *builder) mapSpan(m *linear.Map) atom.Interval {
 	var span atom.Interval
 	for _, block := range m.Blocks {
-		if b.bounds == nil || block.Source != nil {
+		if b.bounds == nil || block.Source != nil && (b.selectors[block.Source] == nil || block.Columns != nil) {
 			return atom.Reals
 		}
-		var entries atom.Interval
-		for j, hinge := range b.bounds.Hinges[block.Offset:][:block.Width] {
-			box := atom.Interval{Lo: hinge.Lower, Hi: hinge.Upper}
-			switch {
-			case block.Row != nil:
-				entries = plus(entries, product(point(block.Row[j]), box))
-			case j == 0:
-				entries = box
-			default:
-				entries = atom.Interval{Lo: min(entries.Lo, box.Lo), Hi: max(entries.Hi, box.Hi)}
-			}
+		span = plus(span, product(bounds(block.Rows, m.Extent), b.coreSpan(block.Core)))
+	}
+	return span
+}
+
+// coreSpan bounds the entries of a row, an identity or a selector, times x.
+func (b *builder) coreSpan(core *linear.Core) atom.Interval {
+	var span atom.Interval
+	if core.Row == nil && (core.Source == nil || !b.selectors[core.Source].holes) {
+		span = atom.Interval{Lo: atom.None, Hi: -atom.None}
+	}
+	for j, hinge := range b.bounds.Hinges[core.Offset:][:core.Width] {
+		switch {
+		case core.Row != nil:
+			span = plus(span, product(point(core.Row[j]), atom.Interval{Lo: hinge.Lower, Hi: hinge.Upper}))
+		case core.Source == nil || core.Source.ColumnMax[j] != 0:
+			span = atom.Interval{Lo: min(span.Lo, hinge.Lower), Hi: max(span.Hi, hinge.Upper)}
 		}
-		span = plus(span, product(bounds(block.Rows, m.Extent), entries))
 	}
 	return span
 }
@@ -182,17 +187,7 @@ func (b *builder) total(w linear.Vec, n *node) *node {
 	s := b.newSum(linear.Single).shift(linear.Uniform(n.Offset.Times(w, nil).Sum(n.Extent)))
 	b.addRowSums(s, w, n.Map)
 	for _, term := range n.Terms {
-		weights := term.Weight.Times(w, nil)
-		if term.Node.Extent == linear.Single {
-			s.addTerm(linear.Uniform(weights.Sum(n.Extent)), term.Node)
-			continue
-		}
-		factor := weights.Scale
-		if weights.Scale = 1; bounds(weights, n.Extent).Hi <= 0 {
-			factor, weights.Scale = -factor, -1
-		}
-		summed := &node{Node: ir.Node{Op: ir.Sum, Extent: linear.Single, Args: []*ir.Node{term.Node}, Weights: weights}}
-		s.addTerm(linear.Uniform(factor), &b.intern(summed, b.deriveSum).Node)
+		s.addTotal(nil, term.Weight.Times(w, nil), b.of(term.Node), n.Extent)
 	}
 	return s.node()
 }
@@ -217,8 +212,11 @@ func (b *builder) addRowSums(s *sum, w linear.Vec, m *linear.Map) {
 func (b *builder) deriveSum(n *node) {
 	part := b.arg(n, 0)
 	weights, mass := bounds(n.Weights, part.Extent), point(n.Weights.Sum(part.Extent))
+	if n.Groups != nil {
+		mass = bounds(sumsOf(n.Weights, n.Groups), n.Extent)
+	}
 	n.properties, n.Chain, n.rule = part.properties, true, "sum"
-	n.span, n.lift = product(mass, part.span), mass.Lo*part.lift
+	n.span, n.lift = product(mass, part.span), product(mass, point(part.lift)).Hi
 	if weights.Lo < 0 {
 		n.properties = properties{span: atom.Reals}
 		n.fault = mixedWeights(part)

@@ -36,14 +36,14 @@ func (b *builder) applied(curve *atom.Curve, arg *node, parameters ...linear.Vec
 	return b.scaled(linear.One, b.intern(n, b.compose))
 }
 
-// reduced returns reduction(arg, parameters…) with no rewriting.
-func (b *builder) reduced(reduction *atom.Reduction, arg *node, parameters ...float64) *node {
+// reduced returns reduction(arg, parameters…), for each group if there are any, with no rewriting.
+func (b *builder) reduced(reduction *atom.Reduction, g *linear.Groups, arg *node, parameters ...float64) *node {
 	var constants []linear.Vec
 	for _, p := range parameters {
 		constants = append(constants, linear.Uniform(p))
 	}
-	n := newAtom(ir.Reduce, linear.Single, &reduction.Header, constants, arg)
-	n.Reduction = reduction.Eval
+	n := newAtom(ir.Reduce, extentOf(g), &reduction.Header, constants, arg)
+	n.reduction, n.Reduction, n.Groups = reduction, reduction.Eval, g
 	return b.scaled(linear.One, b.intern(n, b.compose))
 }
 

@@ -69,6 +69,9 @@ func (b *builder) model(problem *tree.Problem, objective *node) *model.Model {
 		if n.header != nil && n.header.Origin != "" && !slices.Contains(m.Assumes, n.header.Origin) {
 			m.Assumes = append(m.Assumes, n.header.Origin)
 		}
+		if n.Groups != nil {
+			n.source.Place.Fail("", "%s reduces by group, which cannot be evaluated yet", n.text())
+		}
 		if n.marginal {
 			m.Floor = math.Inf(-1)
 		}
@@ -90,7 +93,7 @@ func (b *builder) obstacle(objective *node) string {
 	}
 	for _, term := range objective.Terms {
 		kink, _ := b.summand(term)
-		if kink.Shift && (kink.Op != ir.Reduce || kink.Flat) {
+		if kink.Shift && (kink.Op != ir.Reduce || kink.Flat || kink.Groups != nil) {
 			return kink.source.Place.String() + ": " + kink.text() + " has kinks"
 		}
 	}

@@ -71,7 +71,7 @@ func (b *builder) exponentOf(n *node) *node {
 	case n.Op == ir.Curve && n.curve == atom.Exp:
 		return b.arg(n, 0)
 	case n.Op == ir.Sum && b.arg(n, 0).curve == atom.Exp && bounds(n.Weights, n.rowExtent()).Lo > 0:
-		return b.reduced(atom.LogSumExp, b.shifted(b.arg(b.arg(n, 0), 0), mapped(n.Weights, math.Log)))
+		return b.reduced(atom.LogSumExp, n.Groups, b.shifted(b.arg(b.arg(n, 0), 0), mapped(n.Weights, math.Log)))
 	}
 	return nil
 }

@@ -47,13 +47,15 @@ type node struct {
 	source *tree.Node
 	rule   string
 	// fault says why the class is unknown, where the node itself is to blame.
-	fault *fault
+	fault   *fault
+	repeats *repetition
 
 	// For an atom:
-	header *atom.Header
-	curve  *atom.Curve
-	facts  atom.Facts
-	ranges []atom.Interval // of the parameters
+	header    *atom.Header
+	curve     *atom.Curve
+	reduction *atom.Reduction
+	facts     atom.Facts
+	ranges    []atom.Interval // of the parameters
 }
 
 type properties struct {

@@ -99,12 +99,12 @@ func (b *builder) mergedPower(n *node, p float64) *node {
 	case n.curve == atom.Root && p > 1:
 		return b.power(v, n.ranges[0].Lo*p)
 	case n.header == &atom.Norm.Header && p > 1:
-		return b.normPower(v, n.ranges[0].Lo, p)
+		return b.normPower(n.Groups, v, n.ranges[0].Lo, p)
 	case n.header == &atom.NormPower.Header && atLeastOne(n.ranges[1].Lo*p):
-		return b.normPower(v, n.ranges[0].Lo, n.ranges[1].Lo*p)
+		return b.normPower(n.Groups, v, n.ranges[0].Lo, n.ranges[1].Lo*p)
 	case n.Op == ir.Sum && n.class == convex && p < 1 && atLeastOne(v.exponent()*p):
 		q := v.exponent()
-		return b.normPower(b.scaled(mapped(n.Weights, raisedTo(1/q)), b.arg(v, 0)), q, q*p)
+		return b.normPower(n.Groups, b.scaled(mapped(n.Weights, raisedTo(1/q)), b.arg(v, 0)), q, q*p)
 	}
 	return nil
 }

@@ -65,7 +65,7 @@ func (b *builder) maximum(f, g *node) *node {
 }
 
 func (b *builder) reduction(t *tree.Node) *node {
-	u := b.value(t.Args[0])
+	u, g := b.value(t.Args[0]), b.grouping(t.Groups)
 	var parameters []float64
 	for _, parameter := range t.Args[1:] {
 		parameters = append(parameters, parameter.Values[0])
@@ -73,24 +73,24 @@ func (b *builder) reduction(t *tree.Node) *node {
 	w, _, single := b.only(u)
 	switch bare := b.withoutAbs(u); {
 	case t.Reduction == atom.Norm:
-		return b.normPower(bare, parameters[0], 1)
+		return b.normPower(g, bare, parameters[0], 1)
 	case t.Reduction == atom.Maximum && single && bare != u && bounds(w, u.Extent).Lo >= 0:
-		return b.normPower(bare, math.Inf(1), 1)
+		return b.normPower(g, bare, math.Inf(1), 1)
 	}
-	return b.reduced(t.Reduction, u, parameters...)
+	return b.reduced(t.Reduction, g, u, parameters...)
 }
 
-// normPower returns ‖u‖ₚ^q for q ≥ 1, or nil if that is no single atom.
-func (b *builder) normPower(u *node, p, q float64) *node {
+// normPower returns ‖u‖ₚ^q for q ≥ 1 and each group, or nil if that is no single atom.
+func (b *builder) normPower(g *linear.Groups, u *node, p, q float64) *node {
 	switch {
 	case u.Extent == linear.Single:
 		return b.power(b.curve(atom.Abs, u), q)
 	case nearly(p, q) && !math.IsInf(p, 1):
-		return b.total(linear.One, b.power(b.curve(atom.Abs, u), p))
+		return b.totalBy(g, linear.One, b.power(b.curve(atom.Abs, u), p))
 	case nearly(q, 1):
-		return b.reduced(atom.Norm, u, p)
+		return b.reduced(atom.Norm, g, u, p)
 	case p >= 2 && !math.IsInf(p, 1):
-		return b.reduced(atom.NormPower, u, p, q)
+		return b.reduced(atom.NormPower, g, u, p, q)
 	}
 	return nil
 }

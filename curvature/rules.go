@@ -57,7 +57,7 @@ func (b *builder) applyRules(n *node) *node {
 func (b *builder) applyRule(r *rule, n, anchor *node) *node {
 	inner, wrap := anchor, func(instance *node) *node { return instance }
 	if anchor.Op == ir.Sum {
-		inner, wrap = b.arg(anchor, 0), func(instance *node) *node { return b.total(anchor.Weights, instance) }
+		inner, wrap = b.arg(anchor, 0), func(instance *node) *node { return b.totalBy(anchor.Groups, anchor.Weights, instance) }
 	}
 	if inner.curve == r.Curve {
 		return n

@@ -48,11 +48,13 @@ func (b *builder) translate(t *tree.Node) *node {
 	case tree.Dot:
 		return b.dot(t.Args[0], t.Args[1])
 	case tree.Sum:
-		return b.total(linear.One, b.value(t.Args[0]))
+		return b.totalBy(b.grouping(t.Groups), linear.One, b.value(t.Args[0]))
 	case tree.Reduce:
 		return b.reduction(t)
 	case tree.Slice:
-		return b.sliced(b.value(t.Args[0]), t.From, t.N, map[*node]*node{})
+		return b.gathered(b.value(t.Args[0]), b.stretch(t.From, t.N))
+	case tree.Gather:
+		return b.gathered(b.value(t.Args[0]), b.selection(t.Positions, t.Extent))
 	}
 	return b.chosen(b.value(t.Args[0]), t.Text)
 }

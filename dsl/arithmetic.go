@@ -1,6 +1,7 @@
 package dsl
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/local-curvature/lcdc/ast"
@@ -66,9 +67,9 @@ func (c *checker) power(base, exponent *tree.Node, place diagnose.Place) *tree.N
 	case exponent.IsConstant() && exponent.Kind != ast.Scalar:
 		exponent.Place.Fail("", "the exponent of an expression in the variables must be a scalar, but this is %s", exponent.Shape())
 	case exponent.IsConstant():
-	case base.Values == nil:
-		place.Fail("Write exp(…) for a variable exponent.", "cannot prove %s convex: its base or its exponent must be a constant scalar or vector", place.Text())
-	case !base.Split.All(!slices.ContainsFunc(base.Values, func(value float64) bool { return value <= 0 })):
+	case !base.IsConstant():
+		place.Fail("Write exp(…) for a variable exponent.", "cannot prove %s convex: its base or its exponent must be constant", place.Text())
+	case !base.Split.All(!slices.ContainsFunc(c.flat(base).Values, func(value float64) bool { return value <= 0 })):
 		base.Place.Fail("", "the base of a variable exponent must be positive")
 	}
 	return c.elementwise(tree.Node{Op: tree.Pow, Place: place}, base, exponent)
@@ -76,7 +77,7 @@ func (c *checker) power(base, exponent *tree.Node, place diagnose.Place) *tree.N
 
 func (c *checker) product(operator string, left, right *tree.Node, place diagnose.Place) *tree.Node {
 	switch dividing := operator == "/" || operator == "./"; {
-	case dividing && right.IsConstant() && !right.Split.All(!slices.Contains(right.Values, 0)):
+	case dividing && right.IsConstant() && !right.Split.All(!slices.Contains(c.flat(right).Values, 0)):
 		right.Place.Fail("If it comes from std(A), a column is constant: leave it out with drop=.", "division by 0 in %s", place.Text())
 	case operator == "/" && right.Kind != ast.Scalar && left.Kind != ast.Scalar:
 		place.Fail("Write ./ to divide entry by entry.", "/ cannot divide %s by %s", c.describe(left), c.describe(right))
@@ -88,6 +89,10 @@ func (c *checker) product(operator string, left, right *tree.Node, place diagnos
 		return scaledMatrix(left, right.Values[0], place)
 	case right.Matrix != nil && left.Kind == ast.Scalar && left.IsConstant():
 		return scaledMatrix(right, left.Values[0], place)
+	case operator == "*" && left.Matrix != nil && right.Kind == ast.Scalar && right.Bare().Var != nil:
+		name := right.Bare().Var.Name
+		place.Fail("For a coefficient for each column, declare it as var "+name+"[]. To scale the matrix, put "+name+" first.",
+			"%s is a scalar variable, and cannot be combined with the matrix %s", name, left.Place.Text())
 	case operator == ".*" || left.Kind == ast.Scalar || right.Kind == ast.Scalar:
 		return c.elementwise(tree.Node{Op: tree.Mul, Place: place}, left, right)
 	}
@@ -97,13 +102,19 @@ func (c *checker) product(operator string, left, right *tree.Node, place diagnos
 func (c *checker) matrixProduct(left, right *tree.Node, place diagnose.Place) *tree.Node {
 	switch kinds := [2]ast.Kind{left.Kind, right.Kind}; kinds {
 	case [2]ast.Kind{ast.Matrix, ast.Vector}:
-		return c.matVec(left, right, ast.Vector, place)
+		if left.IsConstant() {
+			return c.matVec(left, right, ast.Vector, place)
+		}
+		return c.tableProduct(left, right, place)
 	case [2]ast.Kind{ast.RowVector, ast.Matrix}:
-		return c.matVec(c.transposed(right, right.Place), left, ast.RowVector, place)
+		if right.IsConstant() {
+			return c.matVec(c.transposed(right, right.Place), left, ast.RowVector, place)
+		}
+		return c.tableProduct(left, right, place)
 	case [2]ast.Kind{ast.RowVector, ast.Vector}:
 		return c.dot(left, right, place)
-	case [2]ast.Kind{ast.Matrix, ast.Matrix}:
-		return matMat(left, right, place)
+	case [2]ast.Kind{ast.Matrix, ast.Matrix}, [2]ast.Kind{ast.Vector, ast.RowVector}:
+		return c.tableProduct(left, right, place)
 	case [2]ast.Kind{ast.Vector, ast.Vector}:
 		place.Fail("Write u .* v to multiply entry by entry, or dot(u, v) for the inner product.", "* between two vectors is ambiguous")
 	case [2]ast.Kind{ast.Vector, ast.Matrix}:
@@ -119,10 +130,12 @@ func (c *checker) matVec(m, v *tree.Node, kind ast.Kind, place diagnose.Place) *
 		place.Fail("Check the order of the factors and the transposes.", "sizes differ: the product with %s, %s, needs a vector of length %d, but %s has length %d",
 			m.Place.Text(), m.Shape(), row.Total(), v.Place.Text(), c.knownLength(v))
 	}
-	if bare := v.Bare(); bare.Var != nil && bare.Var.Data == nil && !m.Matrix.Transposed {
-		bare.Var.Data = m.Matrix.Source
+	m.Across.Join(cmp.Or(v.Down, v.Across))
+	n := tree.Node{Op: tree.MatVec, Kind: kind, Extent: column, Down: m.Down, Place: place}
+	if kind == ast.RowVector {
+		n.Down, n.Across = nil, m.Down
 	}
-	return c.make(tree.Node{Op: tree.MatVec, Kind: kind, Extent: column, Place: place}, m, c.aligned(v, row))
+	return c.make(n, m, c.aligned(v, row))
 }
 
 func (c *checker) dot(u, v *tree.Node, place diagnose.Place) *tree.Node {
@@ -133,14 +146,14 @@ func (c *checker) dot(u, v *tree.Node, place diagnose.Place) *tree.Node {
 
 // elementwise gives a node the one shape of its arguments that are not scalars.
 func (c *checker) elementwise(n tree.Node, args ...*tree.Node) *tree.Node {
-	if slices.ContainsFunc(args, func(arg *tree.Node) bool { return arg.Matrix != nil }) {
+	if slices.ContainsFunc(args, isMatrix) {
 		return c.overMatrices(n, args)
 	}
 	for _, arg := range args {
 		if n.Kind != ast.Scalar && arg.Kind != ast.Scalar && arg.Kind != n.Kind {
 			n.Place.Fail("Transpose one of them with '.", "%s mixes a row vector with a column vector", n.Place.Text())
 		}
-		n.Kind = max(n.Kind, arg.Kind)
+		n.Kind, n.Down, n.Across = max(n.Kind, arg.Kind), n.Down.Join(arg.Down), n.Across.Join(arg.Across)
 	}
 	n.Extent = c.agree(args, n.Place)
 	return c.make(n, args...)

@@ -2,45 +2,54 @@ package dsl
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/internal/atom"
 	"github.com/local-curvature/lcdc/internal/diagnose"
-	"github.com/local-curvature/lcdc/internal/form"
-	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/text"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
 // foreignFunctions are names from other languages, with what to write instead.
 var foreignFunctions = map[string]string{
-	"load":     "load stands only in a data statement: data A, b = load(…).",
-	"norm1":    "Write norm(v, 1).",
-	"norm2":    "Write norm(v, 2).",
-	"pnorm":    "Write norm(v, p).",
-	"norm_inf": "Write norm(v, inf).",
-	"multiply": "Write u .* v.",
-	"power":    "Write t^p.",
-	"pow":      "Write t^p.",
-	"maximum":  "Write max(a, b).",
-	"min":      "Write -max(-a, -b).",
-	"minimum":  "Write -max(-a, -b).",
-	"neg":      "Write pos(-t).",
-	"relu":     "Write pos(t).",
-	"hinge":    "Write pos(1 - t).",
-	"softplus": "Write logistic(t), which is log(1 + exp(t)).",
-	"sigmoid":  "Write 1/(1 + exp(-t)). The logistic loss is logistic(-b .* (A*x)).",
-	"log1p":    "Write log(1 + t).",
-	"ln":       "Write log(t).",
-	"diff":     "Write x[2:len(x)] - x[1:len(x)-1].",
+	"load":      "load stands only in a data statement: data A, b = load(…).",
+	"norm1":     "Write norm(v, 1).",
+	"norm2":     "Write norm(v, 2).",
+	"pnorm":     "Write norm(v, p).",
+	"norm_inf":  "Write norm(v, inf).",
+	"multiply":  "Write u .* v.",
+	"power":     "Write t^p.",
+	"pow":       "Write t^p.",
+	"maximum":   "Write max(a, b).",
+	"minimum":   "Write min(a, b).",
+	"neg":       "Write pos(-t).",
+	"relu":      "Write pos(t).",
+	"hinge":     "Write pos(1 - t).",
+	"softplus":  "Write logistic(t), which is log(1 + exp(t)).",
+	"sigmoid":   "Write 1/(1 + exp(-t)). The logistic loss is logistic(-b .* (A*x)).",
+	"log1p":     "Write log(1 + t).",
+	"ln":        "Write log(t).",
+	"vec":       "Write reshape(X, rows(X)*cols(X), 1), which goes row by row.",
+	"logsumexp": "Write log_sum_exp(v).",
 }
+
+// spectralFunctions are the usual names of what needs the eigenvalues or singular values of a matrix.
+var spectralFunctions = []string{
+	"lambda_max", "lambda_min", "lambda_sum_largest", "lambda_sum_smallest", "eig", "eigmax", "eigmin", "sigma_max", "svd", "opnorm",
+	"norm_nuc", "normNuc", "nuclear_norm", "nuclearnorm", "log_det", "logdet", "det", "det_rootn", "matrix_frac", "tr_inv", "trace_inv",
+	"von_neumann_entr", "psd", "PSD", "semidefinite", "isposdef",
+}
+
+const spectralHint = "lcdc has no semidefinite constraints and no functions of eigenvalues or singular values. Use a solver for semidefinite programmes."
 
 func (c *checker) call(e *ast.Call) *tree.Node {
 	name, place := e.Function.Text, c.place(e)
 	if !c.library.has(name) {
+		if slices.Contains(spectralFunctions, name) {
+			c.place(e.Function).Fail(spectralHint, "%s is a spectral function or a semidefinite constraint, and those are not supported", name)
+		}
 		hint := "If it comes from a plugin, add plugin \"" + name + "\" to the problem."
 		if nearest, ok := text.Nearest(name, c.library.names()); foreignFunctions[name] != "" {
 			hint = foreignFunctions[name]
@@ -51,20 +60,37 @@ func (c *checker) call(e *ast.Call) *tree.Node {
 		}
 		c.place(e.Function).Fail(hint, "unknown function %s", name)
 	}
-	if len(e.Options) > 0 {
-		c.place(e.Options[0].Name).Fail("Give the arguments in order, without names.", "%s has no named arguments", name)
-	}
+	c.checkOptions(e)
 	if curve := c.library.curves[name]; curve != nil {
 		return c.curve(curve, c.atomArguments(e, &curve.Header, "t"), place)
 	}
-	if reduction := c.library.reductions[name]; reduction != nil {
-		return c.reduction(reduction, c.atomArguments(e, &reduction.Header, "v"), place)
+	if reduction := c.library.reductions[name]; reduction == atom.Norm {
+		return c.norm(e)
+	} else if reduction != nil {
+		args := c.atomArguments(e, &reduction.Header, "v")
+		return c.reduction(reduction, args, c.grouping(e, args[0]), place)
 	}
 	special := c.library.forms[name]
 	if len(e.Arguments) < special.least || len(e.Arguments) > special.most {
 		place.Fail("Write "+special.signature+".", "%s cannot take %s", name, arguments(len(e.Arguments)))
 	}
 	return special.check(c, e)
+}
+
+// grouped are the functions that take by=.
+var grouped = []string{"sum", "mean", "max", "min", "sum_squares", "norm", "log_sum_exp", "argmax", "softmax"}
+
+func (c *checker) checkOptions(e *ast.Call) {
+	for k, option := range e.Options {
+		switch name, place := e.Function.Text, c.place(option.Name); {
+		case !slices.Contains(grouped, name) || c.library.curves[name] != nil:
+			place.Fail("Give the arguments in order, without names.", "%s has no named arguments", name)
+		case option.Name.Text != "by":
+			place.Fail("Give the other arguments in order, without names. "+byHint, "%s has no named arguments but by", name)
+		case k > 0:
+			place.Fail("Remove one of them.", "the option by is given twice")
+		}
+	}
 }
 
 func arguments(count int) string {
@@ -96,15 +122,13 @@ func (c *checker) atomArguments(e *ast.Call, header *atom.Header, argument strin
 		c.place(e).Fail("Write "+signature(header, argument)+".", "%s cannot take %s", header.Name, arguments(len(e.Arguments)))
 	}
 	for k, p := range header.Parameters {
-		checkParameter(args[k+1], p, p.Name+" of "+header.Name)
+		role := p.Name + " of " + header.Name
+		checkParameter(c.flat(requireConstant(args[k+1], role)), p, role)
 	}
 	return args
 }
 
 func checkParameter(n *tree.Node, p atom.Parameter, role string) {
-	if requireConstant(n, role).Matrix != nil {
-		n.Place.Fail("", "%s must be a scalar or a vector, not a matrix", role)
-	}
 	lo, hi := n.Vec().Bounds(n.Split)
 	if p.Allows(atom.Interval{Lo: lo, Hi: hi}) {
 		return
@@ -121,30 +145,18 @@ func checkParameter(n *tree.Node, p atom.Parameter, role string) {
 
 func (c *checker) curve(curve *atom.Curve, args []*tree.Node, place diagnose.Place) *tree.Node {
 	if curve.Origin != "" && len(args) > 1 && !args[0].IsConstant() {
-		c.library.auditUse(curve, args[1:], place)
+		var parameters []*tree.Node
+		for _, parameter := range args[1:] {
+			parameters = append(parameters, c.flat(parameter))
+		}
+		c.library.auditUse(curve, parameters, place)
 	}
 	return c.elementwise(tree.Node{Op: tree.Curve, Curve: curve, Place: place}, args...)
 }
 
-func (c *checker) reduction(reduction *atom.Reduction, args []*tree.Node, place diagnose.Place) *tree.Node {
-	for _, parameter := range args[1:] {
-		if parameter.Kind != ast.Scalar {
-			parameter.Place.Fail("", "this must be a scalar, but it is %s", parameter.Shape())
-		}
-	}
-	if m := args[0].Matrix; m != nil && reduction == atom.Norm {
-		if args[1].Values[0] != 2 {
-			place.Fail("Write norm(A, 2).", "a matrix has only the spectral norm here")
-		}
-		return scalar(math.Abs(m.Scale)*math.Sqrt(form.SquaredNorm(m.Whole())), place)
-	}
-	notMatrix(args[0], reduction.Name)
-	return c.make(tree.Node{Op: tree.Reduce, Reduction: reduction, Extent: linear.Single, Place: place}, args...)
-}
-
 func notMatrix(n *tree.Node, function string) *tree.Node {
-	if n.Matrix != nil {
-		n.Place.Fail("Multiply it by a vector first. The sums of the columns are A'*ones(rows(A)).", "%s takes a vector, but %s is %s", function, n.Place.Text(), n.Shape())
+	if isMatrix(n) {
+		n.Place.Fail("For the inner product of two matrices, write sum(X .* Y); reshape makes a vector of one.", "%s takes a vector, but %s is %s", function, n.Place.Text(), n.Shape())
 	}
 	return n
 }
@@ -152,7 +164,7 @@ func notMatrix(n *tree.Node, function string) *tree.Node {
 var mappings = []string{"diagonal", "rank1", "none"}
 
 func (c *checker) choice(e *ast.Call) *tree.Node {
-	term := notMatrix(c.expr(e.Arguments[0]), "curvature")
+	term := c.expr(e.Arguments[0])
 	mapping, ok := e.Arguments[1].(*ast.String)
 	if !ok || !slices.Contains(mappings, mapping.Value) {
 		c.place(e.Arguments[1]).Fail(`Write "diagonal", "rank1" or "none", in quotes.`, "unknown mapping %s", c.place(e.Arguments[1]).Text())

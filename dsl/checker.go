@@ -1,8 +1,12 @@
 package dsl
 
 import (
+	"slices"
+
 	"github.com/local-curvature/lcdc/ast"
+	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
@@ -18,6 +22,10 @@ type checker struct {
 	used      map[string]bool
 	// point, if not nil, gives the variables values, so that every expression is constant.
 	point map[string][]float64
+	// axes are those of each variable, down and across.
+	axes      map[string]*[2]tree.Axis
+	splits    map[repetition]*cluster.Split
+	operators map[operatorKey]*linear.Source
 
 	round
 }
@@ -28,12 +36,17 @@ type round struct {
 	problem *tree.Problem
 	// statement is the index of the statement being checked, which sees only earlier ones.
 	statement int
-	// blocked is the first place that needed a length not yet known.
-	blocked *diagnose.Place
+	// blocked is the error of the first place that needed a length or names not yet known, and
+	// awaited are the axes whose names were needed.
+	blocked *ast.Diagnostic
+	awaited []*tree.Axis
 }
 
 func newChecker(u *unit) *checker {
-	return &checker{unit: u, source: u.file, constants: map[ast.Expr]*tree.Node{}, lengths: newLengths(), used: map[string]bool{}}
+	return &checker{
+		unit: u, source: u.file, constants: map[ast.Expr]*tree.Node{}, lengths: newLengths(), used: map[string]bool{},
+		axes: map[string]*[2]tree.Axis{}, splits: map[repetition]*cluster.Split{}, operators: map[operatorKey]*linear.Source{},
+	}
 }
 
 func check(u *unit) *checker {
@@ -43,8 +56,10 @@ func check(u *unit) *checker {
 		switch err := c.runRound(); {
 		case c.lengths.learnt > learnt && (err == nil || c.blocked != nil):
 			continue
+		case slices.ContainsFunc(c.awaited, func(axis *tree.Axis) bool { return axis.Data() != nil }):
+			continue
 		case c.blocked != nil:
-			c.blocked.Fail("Declare the variable with its length, as in var x[13] or var x[cols(A)].", "the length of %s is needed here, and does not follow from its use", c.blocked.Text())
+			diagnose.Raise(c.blocked)
 		case err != nil:
 			diagnose.Raise(err)
 		}
@@ -82,12 +97,38 @@ func (c *checker) unlessBlocked(check func()) (done bool) {
 // knownLength returns the length of a vector, or puts the expression off.
 func (c *checker) knownLength(n *tree.Node) int {
 	if n.Extent = c.lengths.resolve(n.Extent); isOpen(n.Extent) {
-		if c.blocked == nil {
-			c.blocked = &n.Place
-		}
-		panic(blockage{})
+		c.block(n.Place.Diagnostic("Declare the variable with its length, as in var x[13] or var x[cols(A)].",
+			"the length of %s is needed here, and does not follow from its use", n.Place.Text()))
 	}
 	return n.Total()
+}
+
+// block puts the expression off, with the error to report if waiting does not help.
+func (c *checker) block(otherwise *ast.Diagnostic) {
+	if c.blocked == nil {
+		c.blocked = otherwise
+	}
+	panic(blockage{})
+}
+
+// attempt runs check and returns its error, after which the names that it needed may be tried again.
+func (c *checker) attempt(check func()) (err error) {
+	source, statement := c.source, c.statement
+	var defining []*entity
+	for _, e := range c.scope {
+		if e.tried && e.node == nil {
+			defining = append(defining, e)
+		}
+	}
+	defer func() {
+		c.source, c.statement = source, statement
+		for _, e := range c.scope {
+			e.tried = e.node != nil || slices.Contains(defining, e)
+		}
+	}()
+	defer diagnose.Catch(&err)
+	check()
+	return nil
 }
 
 func (c *checker) place(node ast.Node) diagnose.Place {

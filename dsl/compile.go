@@ -100,15 +100,24 @@ type Variable struct {
 	// names of those columns, if they have names.
 	Matrix  string
 	Columns []string
+	// Cols is 0 unless the variable is a matrix, whose entries then run row by row. Matrix and
+	// Columns then speak of its rows. Target names the data with a column for each of its columns,
+	// if any, and Classes are the names of those, if they have names.
+	Cols    int
+	Target  string
+	Classes []string
 }
 
 // Variables returns the variables in the order of their declaration.
 func (p *Problem) Variables() []Variable {
 	var variables []Variable
 	for _, v := range p.checked.Vars {
-		variable := Variable{Name: v.Name, Offset: v.Offset, Length: v.Length, Scalar: v.Scalar}
-		if v.Data != nil {
-			variable.Matrix, variable.Columns = v.Data.Name, slices.Clone(v.Data.Labels)
+		variable := Variable{Name: v.Name, Offset: v.Offset, Length: v.Length, Scalar: v.Scalar, Cols: v.Cols}
+		if data := v.Down.Data(); data != nil {
+			variable.Matrix, variable.Columns = data.Name, slices.Clone(data.Labels)
+		}
+		if data := v.Across.Data(); data != nil {
+			variable.Target, variable.Classes = data.Name, slices.Clone(data.Labels)
 		}
 		variables = append(variables, variable)
 	}

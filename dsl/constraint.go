@@ -1,10 +1,11 @@
 package dsl
 
 import (
-	"fmt"
 	"math"
+	"slices"
 
 	"github.com/local-curvature/lcdc/ast"
+	"github.com/local-curvature/lcdc/internal/matrix"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -34,11 +35,15 @@ func (c *checker) comparisons(s *ast.Constraint) []bound {
 		if b.variable.IsConstant() {
 			b = bound{b.limit, b.variable, mirrored[operator]}
 		}
-		if _, ok := stretch(b.variable); !ok || b.limit.Values == nil || b.limit.Split != nil {
+		if variable, _ := variableEntries(b.variable); variable == nil || !b.limit.IsConstant() || b.limit.Split != nil {
 			place.Fail(boundHint, "this constraint is not a bound, and only bounds are supported: one side must be a variable or a slice of one, and the other a constant")
 		}
-		if b.variable.Kind == ast.Scalar && b.limit.Kind != ast.Scalar {
-			place.Fail(boundHint, "the bound on a scalar is %s", b.limit.Shape())
+		if b.variable.Kind == ast.Scalar && b.limit.Kind != ast.Scalar || isMatrix(b.limit) && !isMatrix(b.variable) {
+			place.Fail(boundHint, "the bound on %s is %s", c.describe(b.variable), b.limit.Shape())
+		}
+		if isMatrix(b.variable) {
+			flat, _ := c.conformed([]*tree.Node{b.variable, b.limit}, place)
+			b.variable, b.limit = flat[0], flat[1]
 		}
 		c.agree([]*tree.Node{b.variable, b.limit}, place)
 		bounds = append(bounds, b)
@@ -50,29 +55,28 @@ func isComparison(operator string) bool {
 	return mirrored[operator] != "" || operator == "<" || operator == ">" || operator == "!="
 }
 
-type entryOf struct {
-	variable *tree.Var
-	index    int
-}
-
-// stretch returns the first entry of a variable or of a slice of one.
-func stretch(n *tree.Node) (first entryOf, ok bool) {
+// variableEntries returns the variable behind n, if n only chooses among its entries, and which
+// entry each of n's is.
+func variableEntries(n *tree.Node) (variable *tree.Var, entry func(i int) int) {
 	switch n = n.Bare(); {
-	case n.Op == tree.Slice && !n.IsConstant():
-		first, ok = stretch(n.Args[0])
-		first.index += n.From
-		return first, ok
+	case n.IsConstant() || n.Split != nil:
 	case n.Op == tree.Variable:
-		return entryOf{variable: n.Var}, true
+		return n.Var, func(i int) int { return i }
+	case n.Op == tree.Slice:
+		variable, inner := variableEntries(n.Args[0])
+		return variable, func(i int) int { return inner(n.From + i) }
+	case n.Op == tree.Gather && !slices.Contains(n.Positions, matrix.Nowhere):
+		variable, inner := variableEntries(n.Args[0])
+		return variable, func(i int) int { return inner(int(n.Positions[i])) }
 	}
-	return first, false
+	return nil, nil
 }
 
 func (c *checker) constraint(s *ast.Constraint) {
 	for _, b := range c.comparisons(s) {
-		first, _ := stretch(b.variable)
+		variable, entry := variableEntries(b.variable)
 		for i := range b.variable.N {
-			hinge, limit := &c.problem.Bounds.Hinges[first.variable.Offset+first.index+i], b.limit.Vec().At(i)
+			hinge, limit := &c.problem.Bounds.Hinges[variable.Offset+entry(i)], b.limit.Vec().At(i)
 			if b.operator != "<=" {
 				hinge.Lower = max(hinge.Lower, limit)
 			}
@@ -80,11 +84,7 @@ func (c *checker) constraint(s *ast.Constraint) {
 				hinge.Upper = min(hinge.Upper, limit)
 			}
 			if hinge.Lower > hinge.Upper || math.IsInf(hinge.Lower, 1) || math.IsInf(hinge.Upper, -1) {
-				name := first.variable.Name
-				if !first.variable.Scalar {
-					name = fmt.Sprintf("%s[%d]", name, first.index+i+1)
-				}
-				c.place(s).Fail("Loosen or remove one of them.", "the bounds on %s exclude each other: it must be at least %g and at most %g", name, hinge.Lower, hinge.Upper)
+				c.place(s).Fail("Loosen or remove one of them.", "the bounds on %s exclude each other: it must be at least %g and at most %g", variable.Entry(entry(i)), hinge.Lower, hinge.Upper)
 			}
 		}
 	}

@@ -26,7 +26,7 @@ func (s *scanner) statements(syntax *statementSyntax) []ast.Statement {
 	span := s.spanOf(syntax.Tokens)
 	var statements []ast.Statement
 	for _, v := range syntax.Vars {
-		statements = append(statements, &ast.Var{Span: s.spanOf(v.Tokens), Name: s.name(v.Name), Vector: v.Vector, Length: s.comparison(v.Length)})
+		statements = append(statements, &ast.Var{Span: s.spanOf(v.Tokens), Name: s.name(v.Name), Vector: v.Vector, Length: s.comparison(v.Length), Columns: s.comparison(v.Columns)})
 	}
 	for _, condition := range syntax.Conditions {
 		expr := s.comparison(condition)
@@ -115,7 +115,7 @@ func (s *scanner) signed(c *signedSyntax) ast.Expr {
 		if span.End = s.spanOf(suffix.Tokens).End; suffix.Transpose {
 			expr = &ast.Unary{Span: span, Operator: "'", Operand: expr}
 		} else {
-			expr = &ast.Index{Span: span, Operand: expr, From: s.comparison(suffix.From), To: s.comparison(suffix.To)}
+			expr = &ast.Index{Span: span, Operand: expr, From: s.comparison(suffix.Rows.From), To: s.comparison(suffix.Rows.To), Columns: s.columns(suffix.Columns)}
 		}
 	}
 	if span.End = s.signedSpan(c).End; c.Exponent != nil {
@@ -127,6 +127,13 @@ func (s *scanner) signed(c *signedSyntax) ast.Expr {
 		}
 	}
 	return expr
+}
+
+func (s *scanner) columns(c *rangeSyntax) *ast.Range {
+	if c == nil {
+		return nil
+	}
+	return &ast.Range{From: s.comparison(c.From), To: s.comparison(c.To)}
 }
 
 func (s *scanner) primary(c *primarySyntax) ast.Expr {

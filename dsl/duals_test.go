@@ -51,6 +51,10 @@ func plainEntry(n *tree.Node, args [][]autodiff.Dual, i int) (result autodiff.Du
 		return n.Curve.Formula(arg(0), []float64{arg(len(args) - 1).Value})
 	case tree.Slice:
 		return args[0][n.From+i]
+	case tree.Gather:
+		if n.Positions[i] >= 0 {
+			return args[0][n.Positions[i]]
+		}
 	case tree.MatVec:
 		unit := make([]float64, n.N)
 		unit[i] = 1
@@ -62,13 +66,22 @@ func plainEntry(n *tree.Node, args [][]autodiff.Dual, i int) (result autodiff.Du
 			result = result.Add(args[0][j].Mul(args[1][j]))
 		}
 	case tree.Sum:
-		return total(args[0], func(t autodiff.Dual) autodiff.Dual { return t })
+		return total(members(n, args[0], i), func(t autodiff.Dual) autodiff.Dual { return t })
 	case tree.Reduce:
-		return plainReduction(n.Reduction, args[0], args[len(args)-1][0].Value)
+		return plainReduction(n.Reduction, members(n, args[0], i), args[len(args)-1][0].Value)
 	default:
 		return arg(0)
 	}
 	return result
+}
+
+func members(n *tree.Node, v []autodiff.Dual, group int) (chosen []autodiff.Dual) {
+	for i, t := range v {
+		if n.Groups == nil || n.Groups.At(i) == group {
+			chosen = append(chosen, t)
+		}
+	}
+	return chosen
 }
 
 func total(v []autodiff.Dual, f func(autodiff.Dual) autodiff.Dual) (sum autodiff.Dual) {

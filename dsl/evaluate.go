@@ -38,7 +38,7 @@ func Evaluate(source, expression string, variables map[string][]float64, options
 	c.checkSupplied()
 	n := c.asked(expression)
 	if n.Matrix != nil {
-		return Value{n.Shape(), entries(n)}, nil
+		return Value{n.Shape(), slices.Clone(entries(n))}, nil
 	}
 	return Value{n.Shape(), slices.Clone(n.Values)}, nil
 }

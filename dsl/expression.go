@@ -123,44 +123,21 @@ func (c *checker) describe(n *tree.Node) string {
 }
 
 func (c *checker) unary(e *ast.Unary) *tree.Node {
-	operand, place := c.expr(e.Operand), c.place(e)
-	switch {
-	case e.Operator == "-" && operand.Matrix != nil:
-		return scaledMatrix(operand, -1, place)
-	case e.Operator == "-":
-		return c.elementwise(tree.Node{Op: tree.Add, Signs: []float64{-1}, Place: place}, operand)
+	if e.Operator == "-" {
+		return c.negated(c.expr(e.Operand), c.place(e))
 	}
-	return c.transposed(operand, place)
+	return c.transposed(c.expr(e.Operand), c.place(e))
 }
 
-func (c *checker) transposed(n *tree.Node, place diagnose.Place) *tree.Node {
+func (c *checker) negated(n *tree.Node, place diagnose.Place) *tree.Node {
 	if n.Matrix != nil {
-		flipped := matrixNode(n.Matrix.Transpose())
-		flipped.Place = place
-		return flipped
+		return scaledMatrix(n, -1, place)
 	}
-	kind := map[ast.Kind]ast.Kind{ast.Vector: ast.RowVector, ast.RowVector: ast.Vector}[n.Kind]
-	return c.make(tree.Node{Op: tree.Same, Kind: kind, Extent: n.Extent, Place: place}, n)
+	return c.elementwise(tree.Node{Op: tree.Add, Signs: []float64{-1}, Place: place}, n)
 }
 
-func (c *checker) index(e *ast.Index) *tree.Node {
-	operand, place := c.expr(e.Operand), c.place(e)
-	if operand.Kind == ast.Scalar || operand.Kind == ast.Matrix {
-		place.Fail("Only vectors have entries. To choose the columns of a table, use the option columns= of load.", "%s is %s", operand.Place.Text(), operand.Shape())
-	}
-	if operand.Split != nil {
-		place.Fail("Split the data into files instead.", "a slice of %s cannot be split by rows", operand.Place.Text())
-	}
-	length := c.knownLength(operand)
-	from := c.count(e.From, "the index", length)
-	n := tree.Node{Op: tree.Slice, Extent: linear.Single, From: from - 1, Place: place}
-	if e.To != nil {
-		to := c.count(e.To, "the end of the slice", length)
-		if n.Kind, n.N = operand.Kind, to-from+1; to < from {
-			place.Fail("A slice includes both its ends.", "the slice from %d to %d is empty", from, to)
-		}
-	}
-	return c.make(n, operand)
+func (c *checker) minus(a, b *tree.Node, place diagnose.Place) *tree.Node {
+	return c.elementwise(tree.Node{Op: tree.Add, Signs: []float64{1, -1}, Place: place}, a, b)
 }
 
 func (c *checker) list(e *ast.List) *tree.Node {
@@ -174,7 +151,7 @@ func (c *checker) list(e *ast.List) *tree.Node {
 		items[i] = c.expr(item)
 		first, this := items[0], items[i]
 		if this.Kind == ast.Matrix || this.Kind != ast.Scalar && (!this.IsConstant() || this.Split != nil) {
-			this.Place.Fail("A list holds scalars, or constant rows of a matrix.", "%s is %s", this.Place.Text(), c.describe(this))
+			this.Place.Fail("A list holds scalars, or constant rows of a matrix. To join other values, use hstack or vstack.", "%s is %s", this.Place.Text(), c.describe(this))
 		}
 		if this.Kind != first.Kind || this.N != first.N {
 			this.Place.Fail("All rows of a matrix must have the same length.", "this is %s, but the first entry is %s", this.Shape(), first.Shape())

@@ -16,10 +16,21 @@ type specialForm struct {
 
 func specialForms() []specialForm {
 	return []specialForm{
-		{"max", "max(v), or max(a, b, …)", "the largest entry of one vector; of several arguments, the largest entry by entry", 1, maxTokens, (*checker).maximum},
-		{"sum", "sum(v)", "Σ vᵢ", 1, 1, func(c *checker, e *ast.Call) *tree.Node { return c.total(c.vector(e, 0), e) }},
-		{"mean", "mean(v)", "Σ vᵢ / n", 1, 1, func(c *checker, e *ast.Call) *tree.Node { return c.mean(c.vector(e, 0), e) }},
-		{"sum_squares", "sum_squares(v)", "Σ vᵢ²", 1, 1, func(c *checker, e *ast.Call) *tree.Node { return c.total(c.squared(c.vector(e, 0), e), e) }},
+		{"max", "max(v), or max(a, b, …)", "the largest entry of one argument; of several, the largest entry by entry", 1, maxTokens, (*checker).extreme},
+		{"min", "min(v), or min(a, b, …)", "the smallest, likewise", 1, maxTokens, (*checker).extreme},
+		{"sum", "sum(v)", "Σ vᵢ", 1, 1, (*checker).summed},
+		{"mean", "mean(v)", "Σ vᵢ / n", 1, 1, (*checker).summed},
+		{"sum_squares", "sum_squares(v)", "Σ vᵢ²", 1, 1, (*checker).summed},
+		{"diff", "diff(v), or diff(v, k)", "vᵢ₊₁ − vᵢ, taken k times; of a matrix, down each column", 1, 2, (*checker).diff},
+		{"cumsum", "cumsum(v)", "the running sums; of a matrix, down each column", 1, 1, (*checker).cumsum},
+		{"tv", "tv(v), or tv(X)", "norm(diff(v), 1); Σ ‖(Xᵢ₊₁,ⱼ − Xᵢⱼ, Xᵢ,ⱼ₊₁ − Xᵢⱼ)‖₂ over all but the last row and column", 1, 1, (*checker).totalVariation},
+		{"hstack", "hstack(a, b, …)", "the arguments side by side; a vector is a column", 1, maxTokens, func(c *checker, e *ast.Call) *tree.Node { return c.stack(e, true) }},
+		{"vstack", "vstack(a, b, …)", "the arguments one below the other", 1, maxTokens, func(c *checker, e *ast.Call) *tree.Node { return c.stack(e, false) }},
+		{"reshape", "reshape(X, m, n)", "the entries, row by row, as m rows of n; one column is a vector, and one row a row vector", 3, 3, (*checker).reshape},
+		{"diag", "diag(X), or diag(v)", "the diagonal of a square matrix; the matrix with this diagonal", 1, 1, (*checker).diag},
+		{"trace", "trace(X)", "Σ Xᵢᵢ", 1, 1, (*checker).trace},
+		{"softmax", "softmax(v)", "exp(vᵢ) / Σ exp(vⱼ); of constants, or under log", 1, 1, (*checker).softmax},
+		{"argmax", "argmax(v)", "the position of the first largest entry, from 1; constants only", 1, 1, (*checker).argmax},
 		{"dot", "dot(u, v)", "Σ uᵢvᵢ", 2, 2, (*checker).innerProduct},
 		{"quad_form", "quad_form(v, Q)", "vᵀQv for a constant semidefinite Q", 2, 2, (*checker).quadForm},
 		{"curvature", `curvature(term, "diagonal" | "rank1" | "none")`, "the value of term, with the chosen mapping as its C", 2, 2, (*checker).choice},
@@ -35,37 +46,6 @@ func specialForms() []specialForm {
 
 func (c *checker) vector(e *ast.Call, k int) *tree.Node {
 	return notMatrix(c.expr(e.Arguments[k]), e.Function.Text)
-}
-
-func (c *checker) total(v *tree.Node, e *ast.Call) *tree.Node {
-	return c.make(tree.Node{Op: tree.Sum, Extent: linear.Single, Place: c.place(e)}, v)
-}
-
-func (c *checker) squared(v *tree.Node, e *ast.Call) *tree.Node {
-	return c.curve(atom.Square, []*tree.Node{v}, c.place(e))
-}
-
-// mean may divide by an open length: the round is then run again.
-func (c *checker) mean(v *tree.Node, e *ast.Call) *tree.Node {
-	count := scalar(float64(c.lengths.resolve(v.Extent).Total()), c.place(e))
-	count.Text = "n"
-	return c.elementwise(tree.Node{Op: tree.Div, Place: c.place(e)}, c.total(v, e), count)
-}
-
-func (c *checker) maximum(e *ast.Call) *tree.Node {
-	if len(e.Arguments) == 1 {
-		return c.reduction(atom.Maximum, []*tree.Node{c.expr(e.Arguments[0])}, c.place(e))
-	}
-	return c.largest(e, e.Arguments)
-}
-
-// largest pairs the arguments off in a balanced tree.
-func (c *checker) largest(e *ast.Call, args []ast.Expr) *tree.Node {
-	if len(args) == 1 {
-		return c.expr(args[0])
-	}
-	half := len(args) / 2
-	return c.elementwise(tree.Node{Op: tree.Max, Place: c.place(e)}, c.largest(e, args[:half]), c.largest(e, args[half:]))
 }
 
 func (c *checker) innerProduct(e *ast.Call) *tree.Node {
@@ -86,7 +66,7 @@ func (c *checker) quadForm(e *ast.Call) *tree.Node {
 
 func (c *checker) size(e *ast.Call) *tree.Node {
 	name, operand := e.Function.Text, c.expr(e.Arguments[0])
-	if name == "len" && operand.Matrix != nil {
+	if name == "len" && isMatrix(operand) {
 		operand.Place.Fail("Write rows(A) or cols(A).", "len takes a vector, but %s is %s", operand.Place.Text(), operand.Shape())
 	}
 	c.knownLength(operand)
@@ -108,15 +88,15 @@ func (c *checker) sign(e *ast.Call) *tree.Node {
 	compared := func(operator string) *tree.Node {
 		return c.elementwise(tree.Node{Op: tree.Compare, Text: operator, Place: place}, t, scalar(0, place))
 	}
-	return c.elementwise(tree.Node{Op: tree.Add, Signs: []float64{1, -1}, Place: place}, compared(">"), compared("<"))
+	return c.minus(compared(">"), compared("<"), place)
 }
 
 func (c *checker) std(e *ast.Call) *tree.Node {
 	data, place := c.constant(e.Arguments[0], "the argument of std"), c.place(e)
 	if data.Matrix != nil {
 		values := deviations(data)
-		return &tree.Node{Kind: ast.Vector, Extent: linear.Extent{N: len(values)}, Place: place, Values: values}
+		return &tree.Node{Kind: ast.Vector, Extent: linear.Extent{N: len(values)}, Place: place, Values: values, Down: data.Across}
 	}
-	centred := c.elementwise(tree.Node{Op: tree.Add, Signs: []float64{1, -1}, Place: place}, data, c.mean(data, e))
-	return c.curve(atom.Sqrt, []*tree.Node{c.mean(c.squared(centred, e), e)}, place)
+	centred := c.minus(data, c.mean(data, place), place)
+	return c.curve(atom.Sqrt, []*tree.Node{c.mean(c.squared(centred, place), place)}, place)
 }

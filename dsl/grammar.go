@@ -40,9 +40,10 @@ type nameSyntax struct {
 type varSyntax struct {
 	Tokens []lexer.Token
 
-	Name   *nameSyntax       `parser:"@@"`
-	Vector bool              `parser:"( @'[':Operator"`
-	Length *comparisonSyntax `parser:"  @@? ']':Operator )?"`
+	Name    *nameSyntax       `parser:"@@"`
+	Vector  bool              `parser:"( @'[':Operator"`
+	Length  *comparisonSyntax `parser:"  ( @@"`
+	Columns *comparisonSyntax `parser:"    ( ',':Operator @@ )? )? ']':Operator )?"`
 }
 
 type pluginSyntax struct {
@@ -84,9 +85,15 @@ type signedSyntax struct {
 type suffixSyntax struct {
 	Tokens []lexer.Token
 
-	Transpose bool              `parser:"  @\"'\":Operator"`
-	From      *comparisonSyntax `parser:"| '[':Operator @@"`
-	To        *comparisonSyntax `parser:"  ( ':':Operator @@ )? ']':Operator"`
+	Transpose bool         `parser:"  @\"'\":Operator"`
+	Rows      *rangeSyntax `parser:"| '[':Operator @@"`
+	Columns   *rangeSyntax `parser:"  ( ',':Operator @@ )? ']':Operator"`
+}
+
+type rangeSyntax struct {
+	All  bool              `parser:"  @':':Operator"`
+	From *comparisonSyntax `parser:"| @@"`
+	To   *comparisonSyntax `parser:"  ( ':':Operator @@ )?"`
 }
 
 type primarySyntax struct {

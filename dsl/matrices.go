@@ -3,7 +3,6 @@ package dsl
 import (
 	"math"
 
-	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/linear"
@@ -16,8 +15,8 @@ func scaledMatrix(n *tree.Node, factor float64, place diagnose.Place) *tree.Node
 	if m.Scale *= factor; math.IsInf(m.Scale, 0) || math.IsNaN(m.Scale) {
 		place.Fail("", "%s is not finite", place.Text())
 	}
-	scaled := matrixNode(m)
-	scaled.Place = place
+	scaled := operatorNode(m, place)
+	scaled.Down, scaled.Across = n.Down, n.Across
 	return scaled
 }
 
@@ -55,9 +54,6 @@ func stored(n *tree.Node) *linear.Source {
 
 func matMat(left, right *tree.Node, place diagnose.Place) *tree.Node {
 	a, b, scale := left.Shape(), right.Shape(), left.Matrix.Scale*right.Matrix.Scale
-	if a.Cols != b.Rows {
-		place.Fail("Check the order of the factors and the transposes.", "sizes differ: cannot multiply %s by %s", a, b)
-	}
 	requireRoom(a.Rows, b.Cols, place)
 	var product *tree.Node
 	if source := right.Matrix.Source; left.Matrix.Source == source && left.Matrix.Transposed && !right.Matrix.Transposed {
@@ -79,53 +75,18 @@ func matMat(left, right *tree.Node, place diagnose.Place) *tree.Node {
 	return product
 }
 
-// entries returns this process's rows of a matrix, one after the other.
+// entries returns this process's rows of a matrix, one after the other, not to be changed.
 func entries(n *tree.Node) []float64 {
 	shape, whole := n.Shape(), stored(n).Whole()
 	requireRoom(shape.Rows, shape.Cols, n.Place)
+	if dense, ok := stored(n).Matrix.(*matrix.Dense); ok && dense.Stride == dense.Cols && dense.Rows > 0 && n.Matrix.Scale == 1 {
+		return dense.Data[:dense.Stored()]
+	}
 	values := make([]float64, whole.N*shape.Cols)
 	for i := range whole.N {
 		whole.EachEntry(i, func(j int, value float64) { values[i*shape.Cols+j] = n.Matrix.Scale * value })
 	}
 	return values
-}
-
-// overMatrices applies an elementwise operation to constant matrices and scalars.
-func (c *checker) overMatrices(n tree.Node, args []*tree.Node) *tree.Node {
-	var first *tree.Node
-	for _, arg := range args {
-		if first == nil && arg.Matrix != nil {
-			first = arg
-		}
-	}
-	flat := make([]*tree.Node, len(args))
-	for k, arg := range args {
-		switch {
-		case arg.Kind == ast.Scalar && arg.IsConstant():
-			flat[k] = arg
-		case arg.Bare().Var != nil && arg.Kind == ast.Scalar:
-			name := arg.Bare().Var.Name
-			n.Place.Fail("For a coefficient for each column, declare it as var "+name+"[].", "%s is a scalar variable, and cannot be combined with the matrix %s", name, first.Place.Text())
-		case arg.Kind == ast.Scalar:
-			n.Place.Fail("Multiply the matrix by a vector first, as in t*(A*x).", "a matrix must be constant, but %s depends on a variable", arg.Place.Text())
-		case arg.Matrix == nil || arg.Shape() != first.Shape() || arg.Split != first.Split:
-			n.Place.Fail("Only a scalar is repeated to fit. To scale the rows of a product, write b .* (A*x), with the brackets; for the columns, A*(s .* x).",
-				"sizes differ: %s is %s, but %s is %s", first.Place.Text(), first.Shape(), arg.Place.Text(), c.describe(arg))
-		default:
-			flat[k] = &tree.Node{Values: entries(arg)}
-		}
-	}
-	rows, cols := first.N, first.Shape().Cols
-	n.Args, n.N = flat, rows*cols
-	values := make([][]float64, len(flat))
-	for k, arg := range flat {
-		values[k] = arg.Values
-	}
-	result, err := n.Compute(values)
-	if err != nil {
-		n.Place.FailWith(err)
-	}
-	return computedMatrix(matrix.NewDense(rows, cols, cols, result), 1, first.Split, n.Place)
 }
 
 // deviations returns the standard deviation of each column, with divisor n.

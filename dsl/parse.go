@@ -72,7 +72,7 @@ var statementForms = map[string]string{
 	"data":    `Write data A, b = load("file") or data c = [1, 2].`,
 	"param":   "Write param lambda = 0.1.",
 	"let":     "Write let r = A*x - b.",
-	"var":     "Write var c for a scalar, var w[13] for a vector, or var w[] for one whose length follows from its use.",
+	"var":     "Write var c for a scalar, var w[13] for a vector, var w[] for one whose length follows from its use, or var W[13, 3] for a matrix.",
 	"subject": "Write subject to x >= 0, -1 <= w <= 1.",
 	"plugin":  `Write plugin "name", or plugin "name" sha256="…" to pin its program.`,
 }

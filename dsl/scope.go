@@ -131,11 +131,18 @@ func (c *checker) data(s *ast.Data, name string, given *tree.Node) *tree.Node {
 }
 
 func (c *checker) variable(e *entity) *tree.Node {
-	v := &tree.Var{Variable: model.Variable{Name: e.name}}
-	n := &tree.Node{Op: tree.Variable, Kind: ast.Vector, Var: v}
+	if c.axes[e.name] == nil {
+		c.axes[e.name] = &[2]tree.Axis{}
+	}
+	v := &tree.Var{Variable: model.Variable{Name: e.name}, Down: &c.axes[e.name][0]}
+	n := &tree.Node{Op: tree.Variable, Kind: ast.Vector, Var: v, Down: v.Down}
 	switch s, _ := e.statement.(*ast.Var); {
 	case s != nil && !s.Vector:
-		n.Kind, n.Extent, v.Scalar = ast.Scalar, linear.Single, true
+		n.Kind, n.Extent, n.Down, v.Scalar = ast.Scalar, linear.Single, nil, true
+	case s != nil && s.Columns != nil:
+		n.Kind, n.Across = ast.Matrix, &c.axes[e.name][1]
+		n.Height.N, n.Cols = c.matrixSize(e, s)
+		n.N, v.Cols, v.Across = n.Height.N*n.Cols, n.Cols, n.Across
 	case c.point != nil:
 	case s != nil && s.Length != nil:
 		n.N = c.count(s.Length, "the length of a variable", maxLength)
@@ -146,10 +153,36 @@ func (c *checker) variable(e *entity) *tree.Node {
 		return n
 	}
 	values := c.point[e.name]
-	if len(values) == 0 || v.Scalar && len(values) != 1 {
+	if len(values) == 0 || n.Kind != ast.Vector && len(values) != n.N {
 		c.whereIs(e).Fail("Use a result of this problem.", "the solution has %d values for %s", len(values), e.name)
 	}
-	return &tree.Node{Kind: n.Kind, Extent: linear.Extent{N: len(values)}, Values: values}
+	if isMatrix(n) {
+		return c.shaped(vector(values, n.Extent, c.whereIs(e)), c.layoutOf(n), c.whereIs(e))
+	}
+	return &tree.Node{Kind: n.Kind, Extent: linear.Extent{N: len(values)}, Values: values, Down: n.Down}
+}
+
+// matrixSize checks the sizes of a matrix variable. At a given point, one of them is enough,
+// since the other may rest on a target that new data lacks.
+func (c *checker) matrixSize(e *entity, s *ast.Var) (rows, cols int) {
+	countRows := func() { rows = c.count(s.Length, "the number of rows", maxLength) }
+	countCols := func() { cols = c.count(s.Columns, "the number of columns", maxLength) }
+	switch given := len(c.point[e.name]); {
+	case c.point == nil:
+		countRows()
+		countCols()
+	case c.attempt(countRows) == nil:
+		if c.attempt(countCols) != nil {
+			cols = given / rows
+		}
+	default:
+		countCols()
+		rows = given / cols
+	}
+	if rows*cols > maxLength {
+		c.place(s).Fail("", "the variables have more than %d entries together", maxLength)
+	}
+	return rows, cols
 }
 
 func (c *checker) name(name *ast.Name) *tree.Node {
@@ -172,10 +205,13 @@ func (c *checker) name(name *ast.Name) *tree.Node {
 		c.unknownName(place, name.Text)
 	}
 	c.used[name.Text] = true
+	n := tree.Node{Kind: value.Kind, Extent: c.lengths.resolve(value.Extent), Height: value.Height, Cols: value.Cols, Down: value.Down, Across: value.Across, Place: place}
 	if !value.IsConstant() {
-		return c.make(tree.Node{Op: tree.Same, Kind: value.Kind, Extent: c.lengths.resolve(value.Extent), Place: place}, value)
+		n.Op = tree.Same
+		return c.make(n, value)
 	}
-	return &tree.Node{Kind: value.Kind, Extent: value.Extent, Place: place, Values: value.Values, Matrix: value.Matrix, Text: name.Text}
+	n.Values, n.Matrix, n.Text = value.Values, value.Matrix, name.Text
+	return &n
 }
 
 func (c *checker) names() []string {

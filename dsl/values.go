@@ -88,8 +88,7 @@ func matrixOf(name string, m operand.Matrix) (*tree.Node, error) {
 }
 
 func matrixNode(m tree.Matrix) *tree.Node {
-	column, _ := m.Extents()
-	return &tree.Node{Kind: ast.Matrix, Extent: column, Matrix: &m}
+	return &tree.Node{Kind: ast.Matrix, Extent: m.Extent(), Matrix: &m, Across: tree.ColumnsOf(m.Source)}
 }
 
 func nonFinite(source *linear.Source) (err error) {

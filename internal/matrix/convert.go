@@ -41,19 +41,31 @@ func ToDense(m Matrix) *Dense {
 
 // SliceRows returns the rows [lo, hi) of m, sharing its storage.
 func SliceRows(m Matrix, lo, hi int) Matrix {
-	if a, ok := m.(*CSR); ok {
+	switch a := m.(type) {
+	case *CSR:
 		return NewCSR(hi-lo, a.cols, a.rowStart[lo:hi+1], a.columns, a.values)
+	case *Dense:
+		return NewDense(hi-lo, a.Cols, a.Stride, a.block(lo, hi).Data)
+	case *Kronecker:
+		if lo%a.K == 0 && hi%a.K == 0 {
+			return NewKronecker(SliceRows(a.A, lo/a.K, hi/a.K), a.K)
+		}
 	}
-	a := ToDense(m)
-	return NewDense(hi-lo, a.Cols, a.Stride, a.block(lo, hi).Data)
+	return PickRows(m, Range(lo, hi))
 }
 
-// Transpose returns a copy of mᵀ, sparse if m is.
+// Transpose returns a copy of mᵀ, dense only if m is.
 func Transpose(m Matrix) Matrix {
-	if a, ok := m.(*CSR); ok {
+	switch a := m.(type) {
+	case *Dense:
 		return a.transpose()
+	case *Kronecker:
+		return NewKronecker(Transpose(a.A), a.K)
 	}
-	a := ToDense(m)
+	return ToCSR(m).transpose()
+}
+
+func (a *Dense) transpose() *Dense {
 	t := zeros(a.Cols, a.Rows)
 	parallel.Rows(t.Rows, t.Stored(), func(lo, hi int) {
 		for top := 0; top < a.Rows; top += transposeRows {

@@ -50,12 +50,43 @@ func kinds(rng *rand.Rand, rows, cols int) map[string]Matrix {
 	}
 }
 
+// operators are the matrices that are never formed, made from some of the given size.
+func operators(rng *rand.Rand, rows, cols int) map[string]Matrix {
+	positions := []int32{1, 2, Nowhere, 0, 0, 1, 2, 2}
+	all := map[string]Matrix{
+		"running sum": NewRunningSum(rows), "running sums": NewKronecker(NewRunningSum(rows), 2),
+		"repeated row": NewKronecker(Ones(rows), 4), "selection": Selection(positions, rows),
+	}
+	for kind, m := range kinds(rng, rows, cols) {
+		all[kind+"⊗I"], all["I⊗"+kind] = NewKronecker(m, 3), &BlockDiagonal{B: m, Copies: 3}
+		all["picked "+kind], all["sliced "+kind+"⊗I"] = PickRows(m, positions), SliceRows(NewKronecker(m, 5), 2, 5*rows-1)
+		all["columns of "+kind] = PickColumns(m, []int32{1, 0, 1})
+	}
+	return all
+}
+
+func TestKroneckerMultipliesEachColumn(t *testing.T) {
+	a := randomDense(seeded(), 4, 3, 3)
+	var right, left mat.Dense
+	right.Kronecker(reference(a, nil, 0, 4), mat.NewDiagDense(2, []float64{1, 1}))
+	left.Kronecker(mat.NewDiagDense(2, []float64{1, 1}), reference(a, nil, 0, 4))
+	assertEqual(t, "A⊗I", reference(NewKronecker(a, 2), nil, 0, 8), &right)
+	assertEqual(t, "I⊗A", reference(&BlockDiagonal{B: a, Copies: 2}, nil, 0, 8), &left)
+	assertEqual(t, "(Aᵀ⊗I)(A⊗I)", reference(Product(Transpose(NewKronecker(a, 2)), nil, NewKronecker(a, 2)), nil, 0, 6), times(right.T(), &right))
+}
+
 func forEachMatrix(t *testing.T, test func(t *testing.T, rng *rand.Rand, m Matrix, rows, cols int)) {
-	for _, shape := range [][2]int{{5, 1}, {9, 7}, {700, 19}, {1100, 130}} {
-		for kind, m := range kinds(seeded(), shape[0], shape[1]) {
-			t.Run(fmt.Sprint(kind, shape), func(t *testing.T) { test(t, seeded(), m, shape[0], shape[1]) })
+	run := func(matrices map[string]Matrix) {
+		for kind, m := range matrices {
+			rows, cols := m.Dims()
+			t.Run(fmt.Sprint(kind, []int{rows, cols}), func(t *testing.T) { test(t, seeded(), m, rows, cols) })
 		}
 	}
+	for _, shape := range [][2]int{{5, 1}, {9, 7}, {700, 19}, {1100, 130}} {
+		run(kinds(seeded(), shape[0], shape[1]))
+	}
+	run(operators(seeded(), 3, 2))
+	run(operators(seeded(), 230, 9))
 }
 
 // reference copies the rows [lo, hi), each times its factor (nil: 1), to gonum.
@@ -166,7 +197,9 @@ func TestTransposeAndProduct(t *testing.T) {
 		a, w := reference(m, nil, 0, rows), draw(cols, rng.NormFloat64)
 		assertEqual(t, "Transpose", reference(Transpose(m), nil, 0, cols), a.T())
 		assertEqual(t, "ToDense", reference(ToDense(m), nil, 0, rows), a)
-		for kind, b := range kinds(rng, cols, 11) {
+		factors := kinds(rng, cols, 11)
+		factors["running sum"] = NewRunningSum(cols)
+		for kind, b := range factors {
 			assertEqual(t, kind, reference(Product(m, w, b), nil, 0, rows), times(a, reference(b, w, 0, cols)))
 			assertEqual(t, kind, reference(Product(m, nil, b), nil, 0, rows), times(a, reference(b, nil, 0, cols)))
 		}

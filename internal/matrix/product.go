@@ -7,24 +7,34 @@ import (
 	"github.com/local-curvature/lcdc/internal/parallel"
 )
 
-// Product returns a·diag(w)·b, sparse if both factors are. A nil w means all ones.
+// Product returns a·diag(w)·b, dense if a factor is and the other fills it. A nil w means all ones.
 func Product(a Matrix, w []float64, b Matrix) Matrix {
 	rows, inner := a.Dims()
 	bRows, cols := b.Dims()
 	if inner != bRows || w != nil && len(w) != inner {
 		panic("matrix: shapes of a product do not match")
 	}
-	sparseA, aIsSparse := a.(*CSR)
-	sparseB, bIsSparse := b.(*CSR)
+	denseA, aIsDense := a.(*Dense)
+	denseB, bIsDense := b.(*Dense)
+	kroneckerA, _ := a.(*Kronecker)
+	kroneckerB, _ := b.(*Kronecker)
+	_, aSums := a.(*RunningSum)
+	_, bSums := b.(*RunningSum)
 	switch {
-	case aIsSparse && bIsSparse:
-		return sparseProduct(sparseA, w, sparseB)
-	case aIsSparse || bIsSparse:
+	case aIsDense && bIsDense:
+		c := zeros(rows, cols)
+		kernel.AddProduct(c.block(0, rows), denseA.block(0, rows), w, denseB.block(0, inner))
+		return c
+	case kroneckerA != nil && kroneckerB != nil && kroneckerA.K == kroneckerB.K && w == nil:
+		return NewKronecker(Product(kroneckerA.A, nil, kroneckerB.A), kroneckerA.K)
+	case aSums:
+		return sumsDown(w, b)
+	case bSums && aIsDense:
+		return sumsLeftwards(denseA, w)
+	case bIsDense || aIsDense && 2*b.Stored() > cols:
 		return mixedProduct(a, w, b)
 	}
-	c := zeros(rows, cols)
-	kernel.AddProduct(c.block(0, rows), ToDense(a).block(0, rows), w, ToDense(b).block(0, inner))
-	return c
+	return sparseProduct(a, w, b)
 }
 
 // mixedProduct forms each row of the product as a combination of the rows of b.
@@ -62,14 +72,18 @@ func weight(w []float64, k int) float64 {
 }
 
 // sparseProduct gathers each row of the product in a dense accumulator.
-func sparseProduct(a *CSR, w []float64, b *CSR) *CSR {
-	rowStart := make([]int, a.rows+1)
+func sparseProduct(a Matrix, w []float64, b Matrix) *CSR {
+	rows, _ := a.Dims()
+	_, cols := b.Dims()
+	rowStart := make([]int, rows+1)
 	var columns []int32
 	var values []float64
-	sums, seen := make([]float64, b.cols), make([]bool, b.cols)
-	for i := range a.rows {
+	sums, seen := make([]float64, cols), make([]bool, cols)
+	for i := range rows {
 		for k, u := range entries(a, i) {
-			u *= weight(w, k)
+			if u *= weight(w, k); u == 0 {
+				continue
+			}
 			for j, v := range entries(b, k) {
 				if !seen[j] {
 					seen[j], columns = true, append(columns, int32(j))
@@ -84,5 +98,5 @@ func sparseProduct(a *CSR, w []float64, b *CSR) *CSR {
 		}
 		rowStart[i+1] = len(columns)
 	}
-	return NewCSR(a.rows, b.cols, rowStart, columns, values)
+	return NewCSR(rows, cols, rowStart, columns, values)
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/matrix"
 )
 
 // Compute returns the value of a node from those of its arguments. A matrix argument of
@@ -16,6 +17,8 @@ func (n *Node) Compute(args [][]float64) ([]float64, error) {
 		return args[0], nil
 	case Slice:
 		return args[0][n.From : n.From+n.N], nil
+	case Gather:
+		return Pick(args[0], n.Positions), nil
 	case Add:
 		return n.add(args), nil
 	case Curve:
@@ -23,6 +26,9 @@ func (n *Node) Compute(args [][]float64) ([]float64, error) {
 	case MatVec:
 		return n.Args[0].Matrix.Times(args[1]), nil
 	case Sum:
+		if n.Groups != nil {
+			return n.Groups.Sum(args[0], nil), nil
+		}
 		return []float64{linear.Of(args[0]).Sum(n.Args[0].Extent)}, nil
 	case Dot:
 		return []float64{linear.Of(args[0]).Times(linear.Of(args[1]), nil).Sum(n.Args[0].Extent)}, nil
@@ -89,14 +95,39 @@ func (n *Node) tabulate(args [][]float64) ([]float64, error) {
 	return batch.Value, n.Curve.Eval(context.Background(), batch, 0)
 }
 
+// Pick returns values[positions], with 0 for matrix.Nowhere.
+func Pick(values []float64, positions []int32) []float64 {
+	picked := make([]float64, len(positions))
+	for i, p := range positions {
+		if p != matrix.Nowhere {
+			picked[i] = values[p]
+		}
+	}
+	return picked
+}
+
 func (n *Node) reduce(args [][]float64) []float64 {
-	column := func() []float64 { return make([]float64, len(args[0])) }
-	call := &ir.Gathering{T: args[0], Extent: n.Args[0].Extent, Slope: column(), Second: column(), Curvature: column()}
+	var call ir.Gathering
 	for _, parameter := range args[1:] {
 		call.Parameters = append(call.Parameters, parameter[0])
 	}
-	n.Reduction.Eval(call)
-	return []float64{call.Value}
+	var arena linear.Arena
+	value := func(members []float64, extent linear.Extent) float64 {
+		arena.Reset()
+		call.T, call.Extent = members, extent
+		call.Slope, call.Second, call.Curvature = arena.Floats(extent.N), arena.Floats(extent.N), arena.Floats(extent.N)
+		n.Reduction.Eval(&call)
+		return call.Value
+	}
+	if n.Groups == nil {
+		return []float64{value(args[0], n.Args[0].Extent)}
+	}
+	starts, members := n.Groups.Members()
+	ordered, values := Pick(args[0], members), make([]float64, n.N)
+	for g := range values {
+		values[g] = value(ordered[starts[g]:starts[g+1]], linear.Extent{N: starts[g+1] - starts[g], Split: n.Groups.Across()})
+	}
+	return values
 }
 
 // Times returns m·v.

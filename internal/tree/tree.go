@@ -3,6 +3,8 @@
 package tree
 
 import (
+	"fmt"
+
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/internal/atom"
 	"github.com/local-curvature/lcdc/internal/cluster"
@@ -28,9 +30,10 @@ const (
 	Curve       // Curve(Args[0], parameters…)
 	MatVec      // the constant matrix Args[0] times Args[1]
 	Dot
-	Sum
-	Reduce // Reduction(Args[0], parameters…)
+	Sum    // of all entries, or of each of the Groups
+	Reduce // Reduction(Args[0], parameters…), likewise
 	Slice  // N entries of Args[0], from index From
+	Gather // Args[0][Positions], within each process
 	Choice // curvature(Args[0], Text)
 )
 
@@ -38,8 +41,14 @@ const (
 type Node struct {
 	Op   Op
 	Kind ast.Kind
-	// Extent is the length of a vector, or the rows of a matrix.
+	// Extent is the length of a vector, or the rows of a constant matrix. A matrix that depends
+	// on the variables is a Variable or Same, whose Extent covers its entries, row by row.
 	linear.Extent
+	Height linear.Extent
+	Cols   int
+	// Down and Across are the axes of the rows and of the columns.
+	Down, Across *Axis
+
 	Place diagnose.Place
 	Args  []*Node
 	Depth int
@@ -53,6 +62,8 @@ type Node struct {
 	Curve     *atom.Curve
 	Reduction *atom.Reduction
 	From      int
+	Positions []int32 // from 0, or matrix.Nowhere
+	Groups    *linear.Groups
 	// Text is also the name of a constant that has one.
 	Text string
 }
@@ -62,11 +73,17 @@ type Matrix struct {
 	*linear.Source
 	Scale      float64
 	Transposed bool
+	// Local, if not nil, is the split of a product in which each process multiplies its own
+	// entries by a Source of its own.
+	Local *cluster.Split
 }
 
 // Extents returns the lengths of a column and of a row.
 func (m Matrix) Extents() (column, row linear.Extent) {
 	column, row = m.Extent(), linear.Extent{N: m.Width()}
+	if m.Local != nil {
+		column.Split = m.Local
+	}
 	if m.Transposed {
 		return row, column
 	}
@@ -88,6 +105,9 @@ func (n *Node) Shape() ast.Shape {
 	case ast.RowVector:
 		return ast.Shape{Kind: n.Kind, Rows: 1, Cols: n.Total()}
 	case ast.Matrix:
+		if n.Matrix == nil {
+			return ast.Shape{Kind: n.Kind, Rows: n.Height.Total(), Cols: n.Cols}
+		}
 		_, row := n.Matrix.Extents()
 		return ast.Shape{Kind: n.Kind, Rows: n.Total(), Cols: row.Total()}
 	}
@@ -114,8 +134,20 @@ func (n *Node) Bare() *Node {
 type Var struct {
 	model.Variable
 	Scalar bool
-	// Data is the first matrix whose columns the variable's entries multiply, or nil.
-	Data *linear.Source
+	// Cols is 0 unless the variable is a matrix, which lies in x row by row.
+	Cols         int
+	Down, Across *Axis
+}
+
+// Entry names entry i as the language does.
+func (v *Var) Entry(i int) string {
+	switch {
+	case v.Scalar:
+		return v.Name
+	case v.Cols > 0:
+		return fmt.Sprintf("%s[%d, %d]", v.Name, i/v.Cols+1, i%v.Cols+1)
+	}
+	return fmt.Sprintf("%s[%d]", v.Name, i+1)
 }
 
 // Problem is a checked problem file.

@@ -1,0 +1,208 @@
+package curvature
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/atom"
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/matrix"
+	"github.com/local-curvature/lcdc/internal/tree"
+)
+
+// selection chooses entries within each process: those in list, or else N of them from from on.
+// Equal selections are one pointer.
+type selection struct {
+	linear.Extent
+	from int
+	list []int32
+	// holes says that the list of some process has matrix.Nowhere, which gives a 0.
+	holes bool
+	// nodes and rows hold what has been selected from each node and matrix.
+	nodes map[*node]*node
+	rows  map[*linear.Source]*linear.Source
+	// matrices are those that make the selection, by the length of their argument.
+	matrices map[int]*linear.Source
+}
+
+type selectionKey struct {
+	extent linear.Extent
+	sample int
+}
+
+func (b *builder) internSelection(s *selection, sample int) *selection {
+	key := selectionKey{s.Extent, sample}
+	for _, known := range b.selections[key] {
+		if s.Split.All(known.from == s.from && slices.Equal(known.list, s.list)) {
+			return known
+		}
+	}
+	s.nodes, s.rows, s.matrices = map[*node]*node{}, map[*linear.Source]*linear.Source{}, map[int]*linear.Source{}
+	b.selections[key] = append(b.selections[key], s)
+	return s
+}
+
+func (b *builder) stretch(from, count int) *selection {
+	return b.internSelection(&selection{Extent: linear.Extent{N: count}, from: from}, from)
+}
+
+func (b *builder) selection(list []int32, extent linear.Extent) *selection {
+	sample := 0
+	if extent.Split == nil && matrix.IsRange(list) {
+		return b.stretch(int(list[0]), len(list))
+	} else if extent.Split == nil {
+		sample = int(list[0]) + int(list[len(list)/2])<<20
+	}
+	return b.internSelection(&selection{Extent: extent, list: list, holes: !extent.Split.All(!slices.Contains(list, matrix.Nowhere))}, sample)
+}
+
+func (s *selection) positions() []int32 {
+	if s.list != nil {
+		return s.list
+	}
+	return matrix.Range(s.from, s.from+s.N)
+}
+
+// of returns the selected constants, and anything in the holes.
+func (s *selection) of(v linear.Vec) linear.Vec {
+	if s.list != nil && !v.IsUniform() {
+		return broadcast(linear.Vec{Scale: v.Scale, Values: tree.Pick(v.Values, s.list)}, s.Extent)
+	}
+	return broadcast(v.Slice(s.from, s.from+s.N), s.Extent)
+}
+
+// masked returns the selected constants, and 0 in the holes.
+func (s *selection) masked(v linear.Vec) linear.Vec {
+	if !s.holes || !v.IsUniform() || v.IsZero() {
+		return s.of(v)
+	}
+	mask := make([]float64, s.N)
+	for i, p := range s.list {
+		if p != matrix.Nowhere {
+			mask[i] = 1
+		}
+	}
+	return broadcast(linear.Vec{Scale: v.Scale, Values: mask}, s.Extent)
+}
+
+// filled repeats a selected entry in the holes. A function has a value there, as it may not at 0.
+func (b *builder) filled(s *selection) *selection {
+	if !s.holes {
+		return s
+	}
+	list, filler := slices.Clone(s.list), int32(0)
+	for _, p := range list {
+		filler = max(filler, p)
+	}
+	for i, p := range list {
+		if p == matrix.Nowhere {
+			list[i] = filler
+		}
+	}
+	return b.selection(list, s.Extent)
+}
+
+// gathered returns the selected entries of n, by moving the selection down to the affine maps.
+func (b *builder) gathered(n *node, s *selection) *node {
+	switch {
+	case n.Extent == linear.Single:
+		return b.newSum(s.Extent).add(s.masked(linear.One), n).node()
+	case s.list == nil && s.Extent == n.Extent:
+		return b.scaled(linear.One, n)
+	case s.nodes[n] == nil:
+		s.nodes[n] = b.gather(n, s)
+	}
+	return s.nodes[n]
+}
+
+func (b *builder) gather(n *node, s *selection) *node {
+	switch {
+	case n.Op == ir.Linear:
+		return b.gatherLinear(n, s)
+	case n.Groups != nil:
+		return b.gatherGroups(n, s)
+	}
+	var args []*node
+	for _, arg := range n.Args {
+		args = append(args, b.gathered(b.of(arg), s))
+	}
+	switch {
+	case n.Op == ir.Curve:
+		parameters := slices.Clone(n.Parameters)
+		for k := range parameters {
+			parameters[k] = s.of(parameters[k])
+		}
+		return b.applied(n.curve, args[0], parameters...)
+	case n.Op == ir.Join:
+		return b.joined(n.Curve.(*atom.Curve), args[0], args[1])
+	case n.Op == ir.Choice:
+		return b.withMapping(args[0], n.Degree)
+	case n.Degree != 0:
+		return b.power(args[0], n.Degree)
+	}
+	return b.multiplied(args[0], args[1])
+}
+
+func (b *builder) gatherLinear(n *node, s *selection) *node {
+	result := b.newSum(s.Extent).shift(s.masked(n.Offset))
+	for _, block := range n.Map.Blocks {
+		if block.Row != nil {
+			result.addCore(s.masked(block.Rows), *block.Core)
+		} else {
+			result.addSelected(s.of(block.Rows), *block.Core, s)
+		}
+	}
+	for _, term := range n.Terms {
+		part := b.of(term.Node)
+		if part.Extent != linear.Single {
+			part = b.gathered(part, b.filled(s))
+		}
+		result.add(s.masked(term.Weight), part)
+	}
+	return result.node()
+}
+
+// addSelected adds some rows of an identity or a Source.
+func (s *sum) addSelected(rows linear.Vec, core linear.Core, chosen *selection) {
+	b := s.b
+	if inner := b.selectors[core.Source]; inner != nil && core.Columns == nil {
+		through := slices.Clone(chosen.positions())
+		for i, p := range through {
+			if p != matrix.Nowhere {
+				through[i] = inner.list[p]
+			}
+		}
+		core.Source, chosen = nil, b.selection(through, chosen.Extent)
+	}
+	switch {
+	case core.Source != nil:
+		core.Source = b.rowsOf(core.Source, chosen)
+	case chosen.list == nil:
+		core.Offset, core.Width = core.Offset+chosen.from, chosen.N
+	default:
+		core.Source = b.selector(chosen, core.Width)
+	}
+	s.addMatrix(rows, core)
+}
+
+func (b *builder) selector(s *selection, length int) *linear.Source {
+	if s.matrices[length] == nil {
+		source := linear.NewSource(matrix.Selection(s.list, length), "J["+b.at.Place.Text()+"]", s.Split)
+		s.matrices[length], b.selectors[source] = source, s
+	}
+	return s.matrices[length]
+}
+
+func (b *builder) rowsOf(source *linear.Source, s *selection) *linear.Source {
+	switch {
+	case s.rows[source] != nil:
+		return s.rows[source]
+	case s.list == nil:
+		s.rows[source] = linear.NewSource(matrix.SliceRows(source.Matrix, s.from, s.from+s.N), fmt.Sprintf("%s[%d:%d]", source.Name, s.from+1, s.from+s.N), nil)
+	default:
+		s.rows[source] = linear.NewSource(matrix.PickRows(source.Matrix, s.list), source.Name+"[…]", s.Split)
+	}
+	s.rows[source].Rounded = source.Rounded
+	return s.rows[source]
+}

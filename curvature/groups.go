@@ -1,0 +1,145 @@
+package curvature
+
+import (
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/cluster"
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/matrix"
+	"github.com/local-curvature/lcdc/internal/tree"
+)
+
+// grouping returns the one pointer for equal groups, and nil for all entries together.
+func (b *builder) grouping(g *linear.Groups) *linear.Groups {
+	if g == nil || g.Extent == linear.Single {
+		return nil
+	}
+	key := [2]linear.Extent{g.Extent, g.Entries}
+	for _, known := range b.groupings[key] {
+		if known == g || g.Entries.Split.All(slices.Equal(known.Of, g.Of)) {
+			return known
+		}
+	}
+	b.groupings[key] = append(b.groupings[key], g)
+	return g
+}
+
+// extentOf returns the extent of a reduction by some groups, or of all entries.
+func extentOf(g *linear.Groups) linear.Extent {
+	if g == nil {
+		return linear.Single
+	}
+	return g.Extent
+}
+
+func sumsOf(v linear.Vec, g *linear.Groups) linear.Vec {
+	if v.IsZero() {
+		return v
+	}
+	return linear.Of(g.Sum(v.Expand(make([]float64, g.Entries.N), 0), nil))
+}
+
+// totalBy returns Σ wᵢ·nᵢ over each group.
+func (b *builder) totalBy(g *linear.Groups, w linear.Vec, n *node) *node {
+	if g == nil {
+		return b.total(w, n)
+	}
+	s := b.newSum(g.Extent).shift(sumsOf(n.Offset.Times(w, nil), g))
+	for _, block := range n.Map.Scaled(w, nil).Blocks {
+		b.addProduct(s, b.adding(g), block, n.N)
+	}
+	for _, term := range n.Terms {
+		s.addTotal(g, term.Weight.Times(w, nil), b.of(term.Node), n.Extent)
+	}
+	return s.node()
+}
+
+// adding returns the matrix that adds up each group.
+func (b *builder) adding(g *linear.Groups) tree.Matrix {
+	if b.adders[g] == nil {
+		starts, members := g.Members()
+		b.adders[g] = linear.NewSource(matrix.NewCSR(g.N, g.Entries.N, starts, members, nil), "Σ", nil)
+	}
+	return tree.Matrix{Source: b.adders[g], Scale: 1, Local: g.Split}
+}
+
+// addTotal adds Σ wᵢ·partᵢ over each group, or over all entries, for a part that is not affine.
+func (s *sum) addTotal(g *linear.Groups, w linear.Vec, part *node, entries linear.Extent) {
+	b := s.b
+	switch {
+	case part.Extent == linear.Single && g == nil:
+		s.addTerm(linear.Uniform(w.Sum(entries)), &part.Node)
+	case part.Extent == linear.Single:
+		s.addTerm(sumsOf(w, g), &part.Node)
+	case part.Op == ir.Sum:
+		// A sum of sums by group is one sum.
+		if g != nil {
+			g = b.grouping(part.Groups.Within(g))
+		}
+		s.addTotal(g, part.Groups.Spread(w, nil).Times(part.Weights, nil), b.arg(part, 0), part.Groups.Entries)
+	case part.repeats != nil && g == nil:
+		s.addTotal(nil, sumsOf(w, part.repeats.copies), part.repeats.original, part.repeats.original.Extent)
+	default:
+		factor := w.Scale
+		if w.Scale = 1; bounds(w, entries).Hi <= 0 {
+			factor, w.Scale = -factor, -1
+		}
+		summed := &node{Node: ir.Node{Op: ir.Sum, Extent: extentOf(g), Groups: g, Args: []*ir.Node{&part.Node}, Weights: w}}
+		s.addTerm(linear.Uniform(factor), &b.intern(summed, b.deriveSum).Node)
+	}
+}
+
+// repetition says that each entry of a node is a copy of one of the original, which has no others.
+// A sum over the copies is then a weighted sum over the original.
+type repetition struct {
+	original *node
+	copies   *linear.Groups
+}
+
+// gatherGroups selects from a reduction by group, by reducing the members of the selected groups.
+func (b *builder) gatherGroups(n *node, s *selection) *node {
+	starts, members := n.Groups.Members()
+	chosen, used := s.positions(), make([]bool, n.N)
+	list, of := []int32{}, []int32{}
+	for i, group := range chosen {
+		used[group] = true
+		for _, member := range members[starts[group]:starts[group+1]] {
+			list, of = append(list, member), append(of, int32(i))
+		}
+	}
+	entries := b.selection(list, b.localExtent(len(list), s.Extent))
+	g, arg := b.grouping(&linear.Groups{Extent: s.Extent, Entries: entries.Extent, Of: of}), b.gathered(b.arg(n, 0), entries)
+	if n.Op == ir.Sum {
+		return b.totalBy(g, entries.of(n.Weights), arg)
+	}
+	var parameters []float64
+	for _, p := range n.Parameters {
+		parameters = append(parameters, p.Scale)
+	}
+	result := b.reduced(n.reduction, g, arg, parameters...)
+	if copies := b.of(result.Terms[0].Node); copies.ID > n.ID && (n.Split == nil) == (s.Split == nil) && s.Split.All(!slices.Contains(used, false)) {
+		copies.repeats = &repetition{n, &linear.Groups{Extent: n.Extent, Entries: s.Extent, Of: chosen}}
+	}
+	return result
+}
+
+// localExtent is that of a vector of which this process holds n entries, where like is split.
+func (b *builder) localExtent(n int, like linear.Extent) linear.Extent {
+	if like.Split == nil {
+		return linear.Extent{N: n}
+	}
+	split, group := *like.Split, like.Split.Group
+	split.Starts = make([]int, group.Size()+1)
+	counts := make([]float64, group.Size())
+	counts[group.Rank()] = float64(n)
+	group.Sum(counts)
+	for rank, count := range counts {
+		split.Starts[rank+1] = split.Starts[rank] + int(count)
+	}
+	at := slices.IndexFunc(b.splits, func(known *cluster.Split) bool { return slices.Equal(known.Starts, split.Starts) })
+	if at < 0 {
+		at, b.splits = len(b.splits), append(b.splits, &split)
+	}
+	return linear.Extent{N: n, Split: b.splits[at]}
+}

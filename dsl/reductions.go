@@ -1,0 +1,155 @@
+package dsl
+
+import (
+	"math"
+	"slices"
+
+	"github.com/local-curvature/lcdc/ast"
+	"github.com/local-curvature/lcdc/internal/atom"
+	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/tree"
+)
+
+func (c *checker) total(v *tree.Node, place diagnose.Place) *tree.Node {
+	return c.byGroups(tree.Node{Op: tree.Sum, Place: place}, nil, v)
+}
+
+func (c *checker) squared(v *tree.Node, place diagnose.Place) *tree.Node {
+	return c.curve(atom.Square, []*tree.Node{v}, place)
+}
+
+// summed checks sum, mean and sum_squares.
+func (c *checker) summed(e *ast.Call) *tree.Node {
+	n, place := c.expr(e.Arguments[0]), c.place(e)
+	g := c.grouping(e, n)
+	v, groups := c.nonzeroMembers(n, g)
+	if e.Function.Text == "sum_squares" {
+		v = c.squared(v, place)
+	}
+	sums := c.byGroups(tree.Node{Op: tree.Sum, Groups: groups, Place: place}, g, v)
+	if e.Function.Text == "mean" {
+		return c.elementwise(tree.Node{Op: tree.Div, Place: place}, sums, c.sizes(n, g, place))
+	}
+	return sums
+}
+
+func (c *checker) mean(v *tree.Node, place diagnose.Place) *tree.Node {
+	return c.elementwise(tree.Node{Op: tree.Div, Place: place}, c.total(v, place), c.sizes(v, nil, place))
+}
+
+func (c *checker) reduction(reduction *atom.Reduction, args []*tree.Node, g *grouping, place diagnose.Place) *tree.Node {
+	for _, parameter := range args[1:] {
+		if parameter.Kind != ast.Scalar {
+			parameter.Place.Fail("", "this must be a scalar, but it is %s", parameter.Shape())
+		}
+	}
+	members := c.members
+	if reduction == atom.Norm {
+		members = c.nonzeroMembers
+	}
+	v, groups := members(args[0], g)
+	return c.byGroups(tree.Node{Op: tree.Reduce, Reduction: reduction, Groups: groups, Place: place}, g, slices.Concat([]*tree.Node{v}, args[1:])...)
+}
+
+// norm tells the norms of a matrix apart.
+func (c *checker) norm(e *ast.Call) *tree.Node {
+	place, frobenius := c.place(e), len(e.Arguments) == 2 && isText(e.Arguments[1])
+	if frobenius {
+		switch word := e.Arguments[1].(*ast.String); word.Value {
+		case "nuc":
+			place.Fail(spectralHint, "the nuclear norm is a spectral function, and those are not supported")
+		case "fro":
+			e = &ast.Call{Span: e.Span, Function: e.Function, Arguments: e.Arguments[:1], Options: e.Options}
+		default:
+			c.place(word).Fail(`Write a number p ≥ 1, inf or "fro".`, "unknown norm %s", c.place(word).Text())
+		}
+	}
+	args := c.atomArguments(e, &atom.Norm.Header, "v")
+	n, g := args[0], c.grouping(e, args[0])
+	switch name := n.Place.Text(); {
+	case !isMatrix(n) || g != nil || frobenius:
+		return c.reduction(atom.Norm, args, g, place)
+	case n.Matrix == nil || args[1].Kind != ast.Scalar || args[1].Values[0] != 2:
+		place.Fail("Write sum(abs("+name+")) for the sum of the magnitudes, norm("+name+`, "fro") for the root of the sum of squares, or by="row" for a norm of each row. `+
+			"Only a constant matrix has the spectral norm, as norm(A, 2).", "the norm of %s is ambiguous, because it is %s", name, n.Shape())
+	}
+	return scalar(math.Abs(n.Matrix.Scale)*math.Sqrt(form.SquaredNorm(n.Matrix.Whole())), place)
+}
+
+// extreme checks max, and min as −max(−·).
+func (c *checker) extreme(e *ast.Call) *tree.Node {
+	place, args := c.place(e), make([]*tree.Node, len(e.Arguments))
+	signed := func(n *tree.Node, place diagnose.Place) *tree.Node {
+		if e.Function.Text == "min" {
+			return c.negated(n, place)
+		}
+		return n
+	}
+	for k, argument := range e.Arguments {
+		args[k] = signed(c.expr(argument), place)
+	}
+	if len(args) == 1 {
+		return signed(c.reduction(atom.Maximum, args, c.grouping(e, args[0]), place), place)
+	}
+	if len(e.Options) > 0 {
+		c.place(e.Options[0].Name).Fail("Several arguments are compared entry by entry.", "%s takes by= only with one argument", e.Function.Text)
+	}
+	return signed(c.largest(args, place), place)
+}
+
+// largest pairs the arguments off in a balanced tree.
+func (c *checker) largest(args []*tree.Node, place diagnose.Place) *tree.Node {
+	if len(args) == 1 {
+		return args[0]
+	}
+	half := len(args) / 2
+	return c.elementwise(tree.Node{Op: tree.Max, Place: place}, c.largest(args[:half], place), c.largest(args[half:], place))
+}
+
+// softmax is exp(v − log_sum_exp(v)), so that its logarithm is concave by the usual rules.
+func (c *checker) softmax(e *ast.Call) *tree.Node {
+	n, place := c.expr(e.Arguments[0]), c.place(e)
+	l, g := c.layoutOf(n), c.grouping(e, n)
+	v, groups := c.members(n, g)
+	level := c.byGroups(tree.Node{Op: tree.Reduce, Reduction: atom.LogSumExp, Groups: groups, Place: place}, g, v)
+	if g != nil {
+		level = c.gathered(level, groupOfEach(groups), v.Extent, place)
+		level.Kind = v.Kind
+	}
+	return c.shaped(c.curve(atom.Exp, []*tree.Node{c.minus(v, level, place)}, place), l, place)
+}
+
+// argmax finds the first largest entry: its place in its row or column, or else among all entries.
+func (c *checker) argmax(e *ast.Call) *tree.Node {
+	n, place := c.constant(e.Arguments[0], "the argument of argmax"), c.place(e)
+	g := c.grouping(e, n)
+	if g == nil || g.by != "row" {
+		requireWhole(n, place)
+	}
+	v, groups := c.members(n, g)
+	if g == nil {
+		return scalar(float64(1+slices.Index(v.Values, slices.Max(v.Values))), place)
+	}
+	best, places := slices.Repeat([]int{-1}, groups.N), make([]float64, groups.N)
+	for i, group := range groupOfEach(groups) {
+		if best[group] < 0 || v.Values[i] > v.Values[best[group]] {
+			best[group] = i
+		}
+	}
+	for group, i := range best {
+		switch g.by {
+		case "row":
+			i %= g.of.cols
+		case "column":
+			i /= g.of.cols
+		}
+		places[group] = float64(i + 1)
+	}
+	return vector(places, g.result.height, place)
+}
+
+func vector(values []float64, extent linear.Extent, place diagnose.Place) *tree.Node {
+	return &tree.Node{Kind: ast.Vector, Extent: extent, Place: place, Values: values}
+}

@@ -1,0 +1,101 @@
+package matrix
+
+import (
+	"math"
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/kernel/scratch"
+)
+
+// These functions give a matrix that is never stored the operations that follow from its others.
+
+// addGramVecByProducts implements AddGramVec with MulVec and AddMulT.
+func addGramVecByProducts(m Matrix, dst, v, w []float64, lo, hi int) {
+	step := max(min(m.BlockRows(), hi-lo), 1)
+	buffer := scratch.Get(step)
+	defer buffer.Release()
+	for start := lo; start < hi; start += step {
+		end := min(start+step, hi)
+		s, weights := buffer.Floats[:end-start], w[start-lo:end-lo]
+		if !slices.ContainsFunc(weights, func(weight float64) bool { return weight != 0 }) {
+			continue
+		}
+		m.MulVec(s, v, start, end)
+		for i, weight := range weights {
+			if s[i] *= weight; weight == 0 {
+				s[i] = 0
+			}
+		}
+		m.AddMulT(dst, s, start, end)
+	}
+}
+
+// runsOf cuts [lo, hi) at the multiples of size. It visits each part with the number of its
+// stretch, its range within that stretch, and its distance from lo.
+func runsOf(size, lo, hi int, visit func(stretch, from, to, at int)) {
+	for i := lo; i < hi; {
+		from := i % size
+		to := min(size, from+hi-i)
+		visit(i/size, from, to, i-lo)
+		i += to - from
+	}
+}
+
+// summaryOfRows reads the given rows of m.
+func summaryOfRows(m Matrix, rows func(yield func(int) bool)) *Summary {
+	_, cols := m.Dims()
+	s := &Summary{ColumnMax: make([]float64, cols), Finite: true}
+	for i := range rows {
+		length := 0
+		for j, v := range entries(m, i) {
+			s.ColumnMax[j], length = max(s.ColumnMax[j], math.Abs(v)), length+1
+			s.Finite = s.Finite && v-v == 0
+		}
+		s.LongestRow = max(s.LongestRow, length)
+	}
+	return s
+}
+
+// ToCSR returns m itself if it is a CSR, and otherwise a copy of its entries other than 0.
+func ToCSR(m Matrix) *CSR {
+	if a, ok := m.(*CSR); ok {
+		return a
+	}
+	rows, cols := m.Dims()
+	b := NewBuilder(rows, cols)
+	for i := range rows {
+		for j, v := range entries(m, i) {
+			b.Add(j, v)
+		}
+		b.EndRow()
+	}
+	return b.CSR()
+}
+
+// Builder collects a sparse matrix row by row.
+type Builder struct {
+	cols     int
+	rowStart []int
+	columns  []int32
+	values   []float64
+}
+
+// NewBuilder starts a matrix, with room for about the given rows.
+func NewBuilder(rows, cols int) *Builder {
+	return &Builder{cols: cols, rowStart: make([]int, 1, rows+1)}
+}
+
+// Add appends an entry, unless it is 0. The columns of a row must ascend.
+func (b *Builder) Add(column int, value float64) {
+	if value != 0 {
+		b.columns, b.values = append(b.columns, int32(column)), append(b.values, value)
+	}
+}
+
+// EndRow completes a row.
+func (b *Builder) EndRow() { b.rowStart = append(b.rowStart, len(b.columns)) }
+
+// CSR returns the completed rows.
+func (b *Builder) CSR() *CSR {
+	return NewCSR(len(b.rowStart)-1, b.cols, b.rowStart, b.columns, b.values)
+}
