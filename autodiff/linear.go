@@ -90,9 +90,10 @@ func (e *evaluator) quadratic(node *ir.Node) *jet {
 		return out
 	}
 	out.jacobian = u.jacobian.ReducePrecisely(linear.Of(image.value), image.doubt, e.arena).Scaled(linear.Uniform(2), e.arena)
+	root, slack := node.Root()
 	for _, kind := range []matrixKind{hessian, lower} {
-		out.add(kind, node, node.Root, linear.Uniform(2))
-		out.pieces[kind][0].gram.Slack = node.Slack
+		out.add(kind, node, root, linear.Uniform(2))
+		out.pieces[kind][0].gram.Slack = slack
 	}
 	return out
 }

@@ -37,7 +37,8 @@ func (l limiter) derive(n *node) atom.Limits {
 		f, g := l.limits(l.arg(n, 0)), l.limits(l.arg(n, 1))
 		return composed(n, atom.Limits{Slope: f.Slope + g.Slope, Smoothness: f.Smoothness + g.Smoothness}, false)
 	case ir.Quadratic:
-		return atom.Limits{Slope: atom.None, Smoothness: 2 * (1 + 1e-10) * form.SquaredNormBound(n.Root), Bend: atom.None}
+		root, _ := n.Root()
+		return atom.Limits{Slope: atom.None, Smoothness: 2 * (1 + 1e-10) * form.SquaredNormBound(root), Bend: atom.None}
 	case ir.Choice:
 		limits := l.limits(l.arg(n, 0))
 		limits.Excess = limits.Smoothness

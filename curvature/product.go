@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/local-curvature/lcdc/internal/atom"
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/matrix"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -103,6 +103,9 @@ func (b *builder) dot(u, v *tree.Node) *node {
 	return b.total(linear.One, entries)
 }
 
+// widestBilinear is the most variables for which a product is multiplied out to a dense matrix.
+const widestBilinear = 5000
+
 // bilinear multiplies out uᵀv for affine u and v. It returns nil unless that is semidefinite.
 func (b *builder) bilinear(u, v *node) *node {
 	first, last := math.MaxInt, 0
@@ -110,7 +113,7 @@ func (b *builder) bilinear(u, v *node) *node {
 		first, last = min(first, block.Offset), max(last, block.Offset+block.Width)
 	}
 	k := last - first
-	if k > largestQuadratic || float64(u.Map.Work())*float64(k) > 1e10 {
+	if k > widestBilinear || float64(u.Map.Work())*float64(k) > 1e10 {
 		return nil
 	}
 	q := make([]float64, k*k)
@@ -120,23 +123,13 @@ func (b *builder) bilinear(u, v *node) *node {
 		})
 	}
 	x := b.newSum(linear.Extent{N: k}).addCore(linear.One, linear.Core{Offset: first, Width: k}).node()
-	form := b.denseQuadratic(x, q, "Q")
+	source := linear.NewSource(matrix.NewDense(k, k, k, q), "Q", nil)
+	source.Rounded = true
+	form := b.semidefiniteForm(x, source, source.Name)
 	if form == nil {
 		return nil
 	}
 	return b.newSum(linear.Single).add(linear.One, form).
 		add(linear.One, b.total(u.Offset, v)).
 		add(linear.One, b.total(v.Offset, b.shifted(u, u.Offset.Scaled(-1)))).node()
-}
-
-// quadraticNode returns uᵀQu, given RᵀR = Q up to rounding.
-func (b *builder) quadraticNode(u *node, q, root *linear.Source, definite bool) *node {
-	image, rootMap := b.matVec(tree.Matrix{Source: q, Scale: 1}, u), b.matVec(tree.Matrix{Source: root, Scale: 1}, u).Map
-	n := &node{Node: ir.Node{Op: ir.Quadratic, Extent: linear.Single, Args: []*ir.Node{&u.Node, &image.Node}}}
-	return b.scaled(linear.One, b.intern(n, func(n *node) {
-		n.Root, n.rule = rootMap, "a semidefinite quadratic form"
-		n.properties = properties{class: convex, span: atom.Nonnegative, degree: 2, absoluteRoot: true, curved: true, marginal: !definite}
-		n.Slack = 5 * pivotTolerance(u.N)
-		n.header = &atom.Header{Name: q.Name}
-	}))
 }

@@ -33,6 +33,7 @@ func specialForms() []specialForm {
 		{"argmax", "argmax(v)", "the position of the first largest entry, from 1; constants only", 1, 1, (*checker).argmax},
 		{"dot", "dot(u, v)", "Σ uᵢvᵢ", 2, 2, (*checker).innerProduct},
 		{"quad_form", "quad_form(v, Q)", "vᵀQv for a constant semidefinite Q", 2, 2, (*checker).quadForm},
+		{"raise_diagonal", "raise_diagonal(Q, s)", "Q with each diagonal entry times 1 + s; constants only", 2, 2, (*checker).raiseDiagonal},
 		{"curvature", `curvature(term, "diagonal" | "rank1" | "none")`, "the value of term, with the chosen mapping as its C", 2, 2, (*checker).choice},
 		{"rows", "rows(A)", "the number of rows; constant", 1, 1, (*checker).size},
 		{"cols", "cols(A)", "the number of columns; constant", 1, 1, (*checker).size},

@@ -8,6 +8,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/matrix"
 	"github.com/local-curvature/lcdc/internal/parallel"
+	"github.com/local-curvature/lcdc/internal/semidefinite"
 )
 
 // Source is a constant matrix with what has been learnt about it. It outlives a change of
@@ -29,6 +30,7 @@ type Source struct {
 	rowSquares func() []float64
 	gram       func() []float64
 	transposed func() *Source
+	verdict    func() (semidefinite.Verdict, float64)
 }
 
 // NewSource reads the matrix once. With a split, all processes must call it together.
@@ -56,6 +58,7 @@ func NewSource(m matrix.Matrix, name string, split *cluster.Split) *Source {
 		return squares
 	})
 	s.transposed = sync.OnceValue(func() *Source { return NewSource(matrix.Transpose(m), name+"ᵀ", nil) })
+	s.verdict = sync.OnceValues(func() (semidefinite.Verdict, float64) { return semidefinite.CheckEitherSign(m) })
 	return s
 }
 
@@ -80,6 +83,9 @@ func (s *Source) Warm(x []float64, rows int) {
 
 // Transposed returns a transposed copy, made once. The rows must not be split.
 func (s *Source) Transposed() *Source { return s.transposed() }
+
+// Definiteness examines sign·A, once, for a square A whose rows are not split.
+func (s *Source) Definiteness() (verdict semidefinite.Verdict, sign float64) { return s.verdict() }
 
 // RowSquares returns the squared length of each row, computed once.
 func (s *Source) RowSquares() []float64 { return s.rowSquares() }

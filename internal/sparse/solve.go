@@ -1,6 +1,7 @@
 package sparse
 
 import (
+	"math"
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
@@ -116,5 +117,26 @@ func (f *Factor) backwardBlock(b block, y []float64) {
 			}
 		}
 		own[k] -= sum
+	}
+}
+
+// EachRootEntry visits D^½Lᵀ row by row, for pivots that are not negative, without the rows of
+// decoupled unknowns. Columns are unknowns, and are not sorted.
+func (f *Factor) EachRootEntry(visit func(j int, value float64), endRow func()) {
+	for s := range len(f.nodes) - 1 {
+		b := f.block(s)
+		for k, pivot := range f.d[b.first:][:b.width] {
+			if pivot == 0 {
+				continue
+			}
+			size := math.Sqrt(pivot)
+			visit(int(f.order[b.first+k]), size)
+			for q, entry := range b.column(k)[1:] {
+				if entry != 0 {
+					visit(int(f.order[b.rows[k+1+q]]), size*entry)
+				}
+			}
+			endRow()
+		}
 	}
 }
