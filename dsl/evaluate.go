@@ -30,10 +30,8 @@ func Evaluate(source, expression string, variables map[string][]float64, options
 	}
 	c.declare()
 	// Only part of the problem gets checked, so any mention of a name counts as its use.
-	for _, token := range slices.Concat(scan(u.file).tokens, scan(decode("expression", expression)).tokens) {
-		if token.Type == tokenName {
-			c.used[token.Value] = true
-		}
+	for _, name := range slices.Concat(namesIn(u.file), namesIn(decode("expression", expression))) {
+		c.used[name] = true
 	}
 	c.checkSupplied()
 	n := c.asked(expression)
@@ -58,4 +56,21 @@ func (c *checker) asked(expression string) *tree.Node {
 	}
 	c.fail("Add an objective, or give an expression.", "the problem has no objective")
 	return nil
+}
+
+// Names returns the words of a problem or an expression that lie outside its comments and
+// texts, sorted. The first argument is what diagnostics call the source.
+func Names(name, source string) (names []string, err error) {
+	defer diagnose.Catch(&err)
+	return namesIn(decode(name, source)), nil
+}
+
+func namesIn(file *ast.File) (names []string) {
+	for _, token := range scan(file).tokens {
+		if token.Type == tokenName {
+			names = append(names, token.Value)
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
 }

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/local-curvature/lcdc/internal/dataset"
 	"github.com/local-curvature/lcdc/internal/text"
 )
 
@@ -89,14 +89,12 @@ func oneProblemFile(cmd *cobra.Command, args []string) error {
 		return usageError(cmd, fmt.Errorf("%s needs a problem file", cmd.CommandPath()))
 	case len(args) > 1:
 		return fmt.Errorf("%s takes one problem file, but %q follows it\nName data with a flag, as in --data A,b=FILE, and put a value with spaces in quotes", cmd.CommandPath(), args[1])
-	case slices.Contains(dataExtensions, strings.ToLower(filepath.Ext(args[0]))):
+	case dataset.HasDataExtension(args[0]):
 		return fmt.Errorf("%s looks like data, but %s takes a problem file\n"+
 			"Put a line such as `minimize sum_squares(A*x - b)` in p.lcd, and run %[2]s p.lcd --data A,b=%[1]s", args[0], cmd.CommandPath())
 	}
 	return nil
 }
-
-var dataExtensions = []string{".csv", ".tsv", ".libsvm", ".npy", ".mtx", ".parquet", ".xlsx", ".gz", ".bz2", ".xz", ".zst"}
 
 func completeProblemFile(*cobra.Command, []string, string) ([]cobra.Completion, cobra.ShellCompDirective) {
 	return []cobra.Completion{"lcd"}, cobra.ShellCompDirectiveFilterFileExt

@@ -4,10 +4,8 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/internal/resultfile"
@@ -54,28 +52,19 @@ func (t *problemText) repeatValues(saved map[string]float64, expression string) 
 	if len(saved) == 0 {
 		return nil, nil
 	}
-	file, err := dsl.Parse(t.options.Name, t.source)
+	inProblem, err := dsl.Names(t.options.Name, t.source)
 	if err != nil {
 		return nil, err
 	}
-	words := codeWords(file.Text + "\n" + expression)
+	inExpression, err := dsl.Names("expression", expression)
+	if err != nil {
+		return nil, err
+	}
 	for _, name := range slices.Sorted(maps.Keys(saved)) {
-		if t.options.Values[name] == nil && words[name] {
+		if t.options.Values[name] == nil && (slices.Contains(inProblem, name) || slices.Contains(inExpression, name)) {
 			t.options.Values[name] = saved[name]
 			flags = append(flags, fmt.Sprintf("--set %s=%s", name, resultfile.Exact(saved[name])))
 		}
 	}
 	return flags, nil
-}
-
-// codeWords returns the words outside comments and strings.
-func codeWords(source string) map[string]bool {
-	notCode := regexp.MustCompile(`"[^"\r\n]*"|#[^\r\n]*`)
-	words := map[string]bool{}
-	for word := range strings.FieldsFuncSeq(notCode.ReplaceAllString(source, " "), func(r rune) bool {
-		return r != '_' && !unicode.In(r, unicode.Letter, unicode.Number, unicode.Mark)
-	}) {
-		words[word] = true
-	}
-	return words
 }

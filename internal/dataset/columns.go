@@ -4,9 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
 
-	"golang.org/x/text/unicode/norm"
+	"github.com/local-curvature/lcdc/internal/text"
 )
 
 // A reference is a column as an option gives it. The string "3" is both a name and a
@@ -51,28 +50,18 @@ type selection struct {
 	spare []int
 }
 
-// nameKey is the same for names that differ in case, spacing, quotes or Unicode form.
-func nameKey(name string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsSpace(r) || r == '_' || r == '#' || unicode.Is(unicode.Quotation_Mark, r) {
-			return -1
-		}
-		return unicode.ToLower(r)
-	}, norm.NFKC.String(name))
-}
-
 func (h *heading) matches(name string) []int {
 	if h.byName == nil {
 		h.byName, h.byKey = map[string][]int{}, map[string][]int{}
 		for column, known := range h.names {
-			key := nameKey(known)
+			key := text.Fold(known)
 			h.byName[known], h.byKey[key] = append(h.byName[known], column), append(h.byKey[key], column)
 		}
 	}
 	if exact := h.byName[name]; exact != nil {
 		return exact
 	}
-	return h.byKey[nameKey(name)]
+	return h.byKey[text.Fold(name)]
 }
 
 // named returns the columns that go by any of the names, or nil if a name has none.
@@ -84,7 +73,7 @@ func (h *heading) named(names []string) (columns map[int]bool) {
 		if columns == nil {
 			columns = map[int]bool{}
 		}
-		for _, column := range h.byKey[nameKey(name)] {
+		for _, column := range h.byKey[text.Fold(name)] {
 			columns[column] = true
 		}
 	}

@@ -12,6 +12,8 @@ type format struct {
 	name string
 	// aliases are further names for format=.
 	aliases []string
+	// extensions are the usual endings of its files. Only some formats go by them.
+	extensions []string
 	// magic starts every file of a binary format, and recognise judges the others.
 	magic     string
 	recognise func(j *job, s *source) bool
@@ -31,15 +33,17 @@ var formats []*format
 
 func init() {
 	formats = []*format{
-		{name: "npy", aliases: []string{"numpy"}, magic: npyMagic, options: []string{"target"}, read: readNPY},
-		{name: "parquet", magic: "PAR1", options: []string{"target"}, read: readTable, external: true},
-		{name: "xlsx", aliases: []string{"excel"}, magic: "PK\x03\x04", recognise: isWorkbook, external: true,
-			options: []string{"target", "skip", "header", "decimal", "sheet"}, read: readTable},
-		{name: "mtx", aliases: []string{"matrixmarket", "matrix-market", "mm"}, recognise: isMatrixMarket,
-			options: []string{"target"}, read: readMatrixMarket},
-		{name: "libsvm", aliases: []string{"svmlight", "svm"}, recognise: isLIBSVM,
-			options: []string{"cols", "base", "skip"}, read: readLIBSVM},
-		{name: "csv", aliases: []string{"tsv", "table", "text", "txt"},
+		{name: "npy", aliases: []string{"numpy"}, extensions: []string{".npy"}, magic: npyMagic,
+			options: []string{"target"}, read: readNPY},
+		{name: "parquet", extensions: []string{".parquet"}, magic: "PAR1",
+			options: []string{"target"}, read: readTable, external: true},
+		{name: "xlsx", aliases: []string{"excel"}, extensions: []string{".xlsx", ".xlsm"}, magic: "PK\x03\x04",
+			recognise: isWorkbook, external: true, options: []string{"target", "skip", "header", "decimal", "sheet"}, read: readTable},
+		{name: "mtx", aliases: []string{"matrixmarket", "matrix-market", "mm"}, extensions: []string{".mtx"},
+			recognise: isMatrixMarket, options: []string{"target"}, read: readMatrixMarket},
+		{name: "libsvm", aliases: []string{"svmlight", "svm"}, extensions: []string{".libsvm", ".svm", ".svmlight"},
+			recognise: isLIBSVM, options: []string{"cols", "base", "skip"}, read: readLIBSVM},
+		{name: "csv", aliases: []string{"tsv", "table", "text", "txt"}, extensions: []string{".csv", ".tsv"},
 			options: []string{"target", "skip", "header", "separator", "decimal"}, read: readTable},
 	}
 }
@@ -65,18 +69,23 @@ func (j *job) binaryFormat(s *source) *format {
 	for _, f := range formats {
 		// Text can start with PAR1 too, but has no control characters.
 		if f.magic != "" && bytes.HasPrefix(s.head, []byte(f.magic)) && slices.ContainsFunc(s.head, isControl) &&
-			(f.recognise == nil || f.recognise(j, s)) {
+			f.claims(j, s) {
 			return f
 		}
 	}
 	return nil
 }
 
+// claims lets the name of a file speak for the format where its content may not.
+func (f *format) claims(j *job, s *source) bool {
+	return f.recognise == nil || f.names(s.name) || f.recognise(j, s)
+}
+
 func isControl(b byte) bool { return b < '\t' }
 
 func (j *job) textFormat(s *source) *format {
 	index := slices.IndexFunc(formats, func(f *format) bool {
-		return f.magic == "" && (f.recognise == nil || f.recognise(j, s))
+		return f.magic == "" && f.claims(j, s)
 	})
 	return formats[index]
 }
@@ -107,15 +116,20 @@ func checkSupported(head []byte) error {
 }
 
 func isWorkbook(_ *job, s *source) bool {
-	return hasExtension(s.name, ".xlsx", ".xlsm") ||
-		bytes.Contains(s.head, []byte("xl/")) || bytes.Contains(s.head, []byte("[Content_Types].xml"))
+	return bytes.Contains(s.head, []byte("xl/")) || bytes.Contains(s.head, []byte("[Content_Types].xml"))
 }
 
-// hasExtension looks past the extension of a compressed file.
-func hasExtension(path string, extensions ...string) bool {
+// names reports whether the path has an extension of the format, before any of compression.
+func (f *format) names(path string) bool {
 	path = strings.ToLower(path)
 	for _, c := range compressions {
 		path = strings.TrimSuffix(path, c.extension)
 	}
-	return slices.Contains(extensions, filepath.Ext(path))
+	return slices.Contains(f.extensions, filepath.Ext(path))
+}
+
+// HasDataExtension reports whether a path ends as data files or compressed files do.
+func HasDataExtension(path string) bool {
+	isPacked := func(c compression) bool { return strings.EqualFold(filepath.Ext(path), c.extension) }
+	return slices.ContainsFunc(compressions, isPacked) || slices.ContainsFunc(formats, func(f *format) bool { return f.names(path) })
 }

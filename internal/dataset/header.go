@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"slices"
 	"strconv"
+
+	"github.com/local-curvature/lcdc/internal/text"
 )
 
 // A layout is where a table's header and data lie.
@@ -155,8 +157,8 @@ func (v *survey) wantedNames() map[string]bool {
 	wanted := map[string]bool{}
 	for _, r := range references {
 		// A position can be no larger than the width, so "2024" is a name.
-		if r.named && (r.position == 0 || r.position > v.width) && nameKey(r.name) != "" {
-			wanted[nameKey(r.name)] = true
+		if r.named && (r.position == 0 || r.position > v.width) && text.Fold(r.name) != "" {
+			wanted[text.Fold(r.name)] = true
 		}
 	}
 	return wanted
@@ -167,7 +169,7 @@ func (v *survey) rowNamedByOptions() int {
 	wanted := v.wantedNames()
 	for i := 0; len(wanted) > 0 && i <= v.data && i < len(v.rows); i++ {
 		names := v.names(&v.rows[i])
-		column := slices.IndexFunc(names, func(name string) bool { return wanted[nameKey(name)] })
+		column := slices.IndexFunc(names, func(name string) bool { return wanted[text.Fold(name)] })
 		if column >= 0 && (i == v.data-1 || !v.isPaddedTitle(names)) && (i < v.data || !v.recurs(i, column)) {
 			return i
 		}

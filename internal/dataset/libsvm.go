@@ -12,9 +12,6 @@ var sparseField = regexp.MustCompile(`^(qid|[-+]?\d+):[^:;]*$`)
 // isLIBSVM looks for index:value fields from the first line on. A table with times of day has
 // a header without them, or other fields beside them.
 func isLIBSVM(j *job, s *source) bool {
-	if hasExtension(s.name, ".libsvm", ".svm", ".svmlight") {
-		return true
-	}
 	var pairs, others int
 	for line := range bytes.Lines(s.sample) {
 		line, _, _ = bytes.Cut(line[:min(len(line), 256)], []byte{'#'})

@@ -16,7 +16,7 @@ const marketBanner = "%%matrixmarket"
 
 func isMatrixMarket(_ *job, s *source) bool {
 	start := bytes.TrimSpace(s.sample[:min(len(s.sample), 256)])
-	return hasExtension(s.name, ".mtx") || bytes.HasPrefix(bytes.ToLower(start), []byte(marketBanner))
+	return bytes.HasPrefix(bytes.ToLower(start), []byte(marketBanner))
 }
 
 // A market is the header of a Matrix Market file.

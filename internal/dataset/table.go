@@ -3,6 +3,8 @@ package dataset
 import (
 	"cmp"
 	"slices"
+
+	"github.com/local-curvature/lcdc/internal/text"
 )
 
 // A table is delimited text, ready to parse.
@@ -141,7 +143,7 @@ func (j *job) tablePart(file int, first *layout) (*source, int64, error) {
 	if err != nil {
 		return nil, 0, err
 	}
-	sameName := func(a, b string) bool { return nameKey(a) == nameKey(b) }
+	sameName := func(a, b string) bool { return text.Fold(a) == text.Fold(b) }
 	if l.names != nil && !slices.EqualFunc(l.names, first.names, sameName) {
 		return nil, 0, inFile(s.name, fault("the header differs from that of %s", j.sources[0].name).
 			hint("It has %s; the first file has %s.", quoteAll(l.names), cmp.Or(quoteAll(first.names), "no header")))

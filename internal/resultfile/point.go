@@ -59,7 +59,7 @@ func (s *Solution) valuesOf(v dsl.Variable) ([]float64, error) {
 // An error completes a sentence whose subject has the available columns.
 func MatchColumns(wanted, available []string) ([]int, error) {
 	order, taken := slices.Repeat([]int{-1}, len(wanted)), make([]bool, len(available))
-	for _, key := range []func(string) string{strings.TrimSpace, fold} {
+	for _, key := range []func(string) string{strings.TrimSpace, text.Fold} {
 		free := map[string][]int{}
 		for j, name := range available {
 			if !taken[j] {
@@ -89,9 +89,4 @@ func missingColumn(name string, available []string, taken []bool) error {
 		return fmt.Errorf("has no column %.40q (the nearest is %.40q)", name, nearest)
 	}
 	return fmt.Errorf("has no column %.40q", name)
-}
-
-// fold makes names equal that differ only in case and spacing.
-func fold(name string) string {
-	return strings.ToLower(strings.Join(strings.Fields(strings.ReplaceAll(name, "_", " ")), ""))
 }
