@@ -26,6 +26,7 @@ type checker struct {
 	axes      map[string]*[2]tree.Axis
 	splits    map[repetition]*cluster.Split
 	operators map[operatorKey]*linear.Source
+	tails     tails
 
 	round
 }

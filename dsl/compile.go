@@ -32,15 +32,15 @@ type unit struct {
 	given map[string]*tree.Node
 	// supplied lists the names from the caller, which the problem must use.
 	supplied []string
+	// loads are the files that were read.
+	loads []loaded
 }
 
 // Compile turns the text of a problem into something that solver.Solve takes.
 func Compile(source string, options Options) (problem *Problem, err error) {
 	defer diagnose.Catch(&err)
 	u := newUnit(source, options)
-	for _, request := range u.sources(options) {
-		u.load(request, options.Load)
-	}
+	u.loadAll(options)
 	return u.compile()
 }
 
@@ -74,7 +74,8 @@ func (u *unit) supply(values map[string]any) {
 }
 
 func (u *unit) compile() (*Problem, error) {
-	c := check(u)
+	var c *checker
+	u.withRowsInLine(func(u *unit) { c = check(u) })
 	m, notes, explain, err := curvature.Derive(c.problem, u.library.patterns)
 	if err != nil {
 		return nil, err

@@ -21,11 +21,14 @@ type Value struct {
 func Evaluate(source, expression string, variables map[string][]float64, options Options) (value Value, err error) {
 	defer diagnose.Catch(&err)
 	u := newUnit(source, options)
-	for _, request := range u.sources(options) {
-		u.load(request, options.Load)
-	}
+	u.loadAll(options)
+	u.withRowsInLine(func(u *unit) { value = u.evaluate(expression, variables) })
+	return value, nil
+}
+
+func (u *unit) evaluate(expression string, variables map[string][]float64) Value {
 	c := newChecker(u)
-	if c.point = variables; variables == nil {
+	if c.point, c.tails = variables, (tails{}); variables == nil {
 		c.point = map[string][]float64{}
 	}
 	c.declare()
@@ -35,10 +38,10 @@ func Evaluate(source, expression string, variables map[string][]float64, options
 	}
 	c.checkSupplied()
 	n := c.asked(expression)
-	if n.Matrix != nil {
-		return Value{n.Shape(), slices.Clone(entries(n))}, nil
+	if c.tails.requireInRange(n); n.Matrix != nil {
+		return Value{n.Shape(), slices.Clone(entries(n))}
 	}
-	return Value{n.Shape(), slices.Clone(n.Values)}, nil
+	return Value{n.Shape(), slices.Clone(n.Values)}
 }
 
 func (c *checker) asked(expression string) *tree.Node {

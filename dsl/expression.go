@@ -88,7 +88,9 @@ func (c *checker) make(n tree.Node, args ...*tree.Node) *tree.Node {
 	if n.Values, err = n.Compute(values); err != nil {
 		n.Place.FailWith(err)
 	}
-	c.checkFinite(&n)
+	if !c.tails.follow(&n) {
+		c.checkFinite(&n)
+	}
 	if n.Depth = 0; n.Op != tree.Mul && n.Op != tree.Div || n.Kind != ast.Scalar || args[0].Depth+args[1].Depth > 8 {
 		n.Op, n.Args, n.Text = tree.Literal, nil, ""
 	} else {

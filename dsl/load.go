@@ -7,6 +7,7 @@ import (
 
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/operand"
 )
 
 // request is a source with the statement that asks for it, if there is one.
@@ -110,6 +111,12 @@ func (u *unit) optionValue(expr ast.Expr) any {
 	return nil
 }
 
+func (u *unit) loadAll(options Options) {
+	for _, request := range u.sources(options) {
+		u.load(request, options.Load)
+	}
+}
+
 func (u *unit) load(r request, loader Loader) {
 	fail := func(hint, format string, args ...any) {
 		if r.call != nil {
@@ -128,6 +135,9 @@ func (u *unit) load(r request, loader Loader) {
 		diagnose.Raise(err)
 	case len(values) != len(r.Names):
 		fail("", "the loader returned %d values for %d names", len(values), len(r.Names))
+	}
+	if rows, dropped, ok := operand.Rows(values[0]); ok && u.given[r.Names[0]] == nil {
+		u.loads = append(u.loads, loaded{r, rows, dropped})
 	}
 	for i, name := range r.Names {
 		if u.given[name] != nil || values[i] == nil {

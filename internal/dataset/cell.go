@@ -133,13 +133,21 @@ func isNumber(cell []byte) bool {
 }
 
 var (
-	missingWords = []string{"", "na", "n/a", "?", "nan", "-nan", "null", "#n/a", "<na>", `\n`}
+	missingWords = []string{"", "na", "n/a", "?", "nan", "-nan", "null", "#n/a", "<na>", `\n`, "#null!", "#na"}
 	// placeholders are missing where a number is needed, but may be labels.
-	placeholders = []string{"none", "-", "--", "–", "—", ".", "missing", "n.a."}
+	placeholders = []string{"none", "-", "--", "–", "—", ".", "missing", "n.a.", "nat", "._"}
 )
 
 func isMissingLabel(cell []byte) bool { return isOneOf(cell, missingWords) }
-func isMissing(cell []byte) bool      { return isOneOf(cell, missingWords) || isOneOf(cell, placeholders) }
+
+func isMissing(cell []byte) bool {
+	return isOneOf(cell, missingWords) || isOneOf(cell, placeholders) || isLetteredCode(trim(cell))
+}
+
+// isLetteredCode recognises .a to .z, with which Stata and SAS say why a value is missing.
+func isLetteredCode(cell []byte) bool {
+	return len(cell) == 2 && cell[0] == '.' && 'a' <= cell[1]|0x20 && cell[1]|0x20 <= 'z'
+}
 
 func isOneOf(cell []byte, words []string) bool {
 	if len(cell) > 16 {

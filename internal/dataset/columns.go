@@ -2,7 +2,9 @@ package dataset
 
 import (
 	"fmt"
+	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/local-curvature/lcdc/internal/text"
@@ -25,6 +27,8 @@ const (
 	// counter and margin columns are left out, as long as they number the rows or stay empty.
 	counter
 	margin
+	// An index is left out whatever it holds.
+	index
 )
 
 // A heading is the columns of a file.
@@ -34,6 +38,8 @@ type heading struct {
 	names []string
 	// byName and byKey index the names as they are, and without regard to case or spacing.
 	byName, byKey map[string][]int
+	// nested says that a and a.b, or a and a[1], are a field and one of its parts.
+	nested bool
 }
 
 // A selection is the outcome of target=, drop= and columns=.
@@ -44,6 +50,8 @@ type selection struct {
 	features []int
 	// target is -1 if there is none.
 	target int
+	// counters lists the columns with that role.
+	counters []int
 	// excluded marks the columns that drop= names.
 	excluded map[int]bool
 	// spare lists the columns that a fitted model does not need.
@@ -106,6 +114,25 @@ func (h *heading) find(option string, r reference, optional bool) (int, error) {
 		hint("%s", suggest(r.name, "columns", h.names))
 }
 
+// findAll is find for an option that takes several columns, where a field stands for its parts.
+func (h *heading) findAll(option string, r reference, optional bool) (columns []int, err error) {
+	if h.nested && r.named && h.matches(r.name) == nil {
+		for column, name := range h.names {
+			if rest, ok := strings.CutPrefix(text.Fold(name), text.Fold(r.name)); ok && strings.IndexAny(rest, ".[") == 0 {
+				columns = append(columns, column)
+			}
+		}
+	}
+	if columns != nil {
+		return columns, nil
+	}
+	column, err := h.find(option, r, optional)
+	if err != nil || column < 0 {
+		return nil, err
+	}
+	return []int{column}, nil
+}
+
 // describe names a column for a message.
 func (h *heading) describe(column int) string {
 	if h.names == nil || h.names[column] == "" {
@@ -116,7 +143,24 @@ func (h *heading) describe(column int) string {
 
 // spelling is how an option would refer to the column.
 func (h *heading) spelling(column int) string {
-	return strings.TrimPrefix(h.describe(column), "column ")
+	// The language has no escapes, and a message cuts long names short.
+	if h.names == nil || quote(h.names[column]) != `"`+h.names[column]+`"` || h.names[column] == "" || len(h.matches(h.names[column])) > 1 {
+		return strconv.Itoa(column + 1)
+	}
+	return quote(h.names[column])
+}
+
+func (h *heading) spellings(columns []int) string {
+	var list []string
+	for _, column := range columns {
+		list = append(list, h.spelling(column))
+	}
+	return "[" + strings.Join(list, ", ") + "]"
+}
+
+// dropOption is the drop= that leaves out these columns as well as those that it names now.
+func (s *selection) dropOption(columns ...int) string {
+	return "drop=" + s.spellings(slices.Sorted(slices.Values(slices.AppendSeq(columns, maps.Keys(s.excluded)))))
 }
 
 // selectColumns applies the options to a file whose target is one of its columns. Idle gives
@@ -161,14 +205,16 @@ func (j *job) assignRoles(s *selection, idle map[int]role) error {
 	}
 	s.roles, s.excluded = slices.Repeat([]role{unused}, s.width), map[int]bool{}
 	for _, r := range j.options.drop {
-		column, err := s.find("drop", r, j.Scoring)
+		columns, err := s.findAll("drop", r, j.Scoring)
 		if err != nil {
 			return err
 		}
-		if column >= 0 && column == s.target {
-			return fault("%s is both the target and in drop=", s.describe(column))
+		for _, column := range columns {
+			if column == s.target {
+				return fault("%s is both the target and in drop=", s.describe(column))
+			}
+			s.excluded[column] = true
 		}
-		s.excluded[column] = true
 	}
 	needed := s.named(j.Fitted)
 	for column, r := range idle {
@@ -191,6 +237,11 @@ func (j *job) assignRoles(s *selection, idle map[int]role) error {
 	if s.target >= 0 {
 		s.roles[s.target] = targetRole
 	}
+	for column, r := range s.roles {
+		if r == counter {
+			s.counters = append(s.counters, column)
+		}
+	}
 	if len(s.features) == 0 {
 		return fault("no column is left for the matrix").
 			hint("The file has %s. Set separator= if it should have more.", plural(s.width, "column"))
@@ -200,13 +251,11 @@ func (j *job) assignRoles(s *selection, idle map[int]role) error {
 
 func (j *job) keptColumns(h *heading, idle map[int]role) (kept []int, err error) {
 	for _, r := range j.options.columns {
-		column, err := h.find("columns", r, j.Scoring && j.options.target != nil && r == *j.options.target)
+		columns, err := h.findAll("columns", r, j.Scoring && j.options.target != nil && r == *j.options.target)
 		if err != nil {
 			return nil, err
 		}
-		if column >= 0 {
-			kept = append(kept, column)
-		}
+		kept = append(kept, columns...)
 	}
 	if j.options.columns == nil {
 		for column := range h.width {

@@ -4,7 +4,11 @@ import (
 	"bytes"
 	"compress/bzip2"
 	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
 	"io"
+	"strings"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
@@ -34,12 +38,35 @@ var compressions = []compression{
 
 func compressionOf(head []byte) *compression {
 	for i, c := range compressions {
-		if bytes.HasPrefix(head, []byte(c.magic)) {
+		if bytes.HasPrefix(head, []byte(c.magic)) || c.name == "zstd" && startsWithSkippableFrame(head) {
 			return &compressions[i]
 		}
 	}
 	return nil
 }
+
+// startsWithSkippableFrame recognises the magic numbers 0x184D2A50 to 0x184D2A5F of zstd.
+func startsWithSkippableFrame(head []byte) bool {
+	return len(head) >= 4 && binary.LittleEndian.Uint32(head)&^0xf == 0x184d2a50
+}
+
+// lackingFeature tells a decoder's refusal of a sound file from damage.
+func (c *compression) lackingFeature(err error) *Error {
+	var feature string
+	switch message := fmt.Sprint(err); {
+	case errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
+		feature = fmt.Sprintf("a window of more than %d MiB", freeExpansion>>20)
+	case errors.Is(err, zstd.ErrUnknownDictionary):
+		feature = "a dictionary"
+	case strings.Contains(message, "xz: unsupported filter"), strings.Contains(message, "xz: invalid filter id"):
+		feature = "a filter other than LZMA2"
+	default:
+		return nil
+	}
+	return fault("cannot read %s with %s", c.name, feature).hint(unpackRemedy)
+}
+
+const unpackRemedy = "Unpack it and load the result, or pack it again with plain gzip, bzip2, xz or zstd."
 
 func (j *job) decompress(s *source, c *compression) (*source, error) {
 	j.startStage(s.size)
@@ -48,6 +75,9 @@ func (j *job) decompress(s *source, c *compression) (*source, error) {
 		plain, err := c.unpack(packed)
 		if err == nil {
 			_, err = io.Copy(&boundedWriter{Writer: out, packed: packed.count.Load}, plain)
+		}
+		if lacking := c.lackingFeature(err); lacking != nil {
+			return lacking
 		}
 		return damaged(c.name, err)
 	})

@@ -6,6 +6,8 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"strings"
+	"time"
 )
 
 // Format reads a format whose library is too big to link into every program. It only copies
@@ -14,6 +16,7 @@ type Format struct {
 	// Name is "parquet" or "xlsx".
 	Name string
 	// Named says that the first row written holds the column names and is not a row of the file.
+	// The parts of a nested field a are then called a.b or a[1].
 	Named bool
 	// Copy writes the file's rows, and returns what the user should be told about them.
 	Copy func(in Input, out *RowWriter) (notes []string, err error)
@@ -64,6 +67,45 @@ func (w *RowWriter) Text(cell string) {
 		w.row = append(w.row, max(b, ' '))
 	}
 	w.row = append(w.row, '"')
+}
+
+// Integer adds a whole number with all its digits, which matter where it names a level.
+func (w *RowWriter) Integer(digits string) {
+	w.startCell()
+	w.row = append(w.row, digits...)
+}
+
+// Time adds a date, with its time of day unless that is midnight.
+func (w *RowWriter) Time(t time.Time) {
+	w.Text(strings.TrimSuffix(t.UTC().Format("2006-01-02 15:04:05.999999999"), " 00:00:00"))
+}
+
+// Unreadable is the text of a cell that has no value, and is an error in a column that is used.
+type Unreadable string
+
+// The kinds of such cells.
+const (
+	Uncalculated Unreadable = "(a formula without a value)"
+	Merged       Unreadable = "(a merged cell)"
+	Nested       Unreadable = "(a nested value)"
+)
+
+var unreadables = map[Unreadable]func(column string) *Error{
+	Uncalculated: func(column string) *Error {
+		return fault("%s has formulas that were never calculated, so the file does not hold their values", column).
+			hint("Open the workbook in Excel, or in LibreOffice and press Ctrl+Shift+F9, and save it. Or write values in place of the formulas.")
+	},
+	Merged: func(column string) *Error {
+		return fault("%s is covered by a merged cell of another column", column).hint("Unmerge the cells, and give each its value.")
+	},
+	Nested: func(column string) *Error {
+		return fault("%s holds maps, or lists that are not all of numbers and of one length", column).
+			hint("Add it to drop=, or save its parts as columns.")
+	},
+}
+
+func isUnreadable(cell []byte) bool {
+	return len(cell) > 0 && cell[0] == '(' && unreadables[Unreadable(cell)] != nil
 }
 
 // Empty adds a cell with nothing in it.

@@ -4,7 +4,7 @@ import "slices"
 
 // rowNumbers follows a column that may only number the rows.
 type rowNumbers struct {
-	FirstFile, LastFile string
+	FirstFile, LastFile int
 	First, Count        uint64
 	Broken              bool
 }
@@ -37,10 +37,30 @@ func joinRuns(runs []rowNumbers) (joined []rowNumbers) {
 	return joined
 }
 
-// countedThroughout reports whether the runs of all ranks number the rows from 0 or 1. Each
-// file may start again.
-func (j *job) countedThroughout(runs []rowNumbers) (bool, error) {
-	all, err := exchange(j, joinRuns(runs), nil)
-	isOther := func(run rowNumbers) bool { return run.Broken || run.First > 1 }
-	return err == nil && !slices.ContainsFunc(joinRuns(slices.Concat(all...)), isOther), err
+// brokenCounters returns the columns that do not number the rows from 0 or 1 over all ranks.
+// Each file may start again. The counts are those of each piece, for each of the columns.
+func (j *job) brokenCounters(columns []int, counts [][]rowNumbers) (broken []int, err error) {
+	for k, column := range columns {
+		var runs []rowNumbers
+		for _, piece := range counts {
+			runs = append(runs, piece[k])
+		}
+		all, err := exchange(j, joinRuns(runs), nil)
+		if err != nil {
+			return nil, err
+		}
+		if slices.ContainsFunc(joinRuns(slices.Concat(all...)), func(run rowNumbers) bool { return run.Broken || run.First > 1 }) {
+			broken = append(broken, column)
+		}
+	}
+	return broken, nil
+}
+
+// countsRows reports whether a column runs 0, 1, 2, … or 1, 2, 3, ….
+func countsRows(rows []sampleRow, column int) bool {
+	var run rowNumbers
+	for _, r := range rows {
+		run.add(r.cells[column])
+	}
+	return run.Count > 0 && !run.Broken && run.First <= 1
 }

@@ -10,7 +10,7 @@ import (
 
 // Request says what to load.
 type Request struct {
-	// Path is a file, a pattern such as "part-*.libsvm", or "-" for Stdin.
+	// Path is a file, a folder of parts, a pattern such as "part-*.libsvm", or "-" for Stdin.
 	Path string
 	// Options are those of `load`: float64, string, bool, or []any of these.
 	Options map[string]any
@@ -41,7 +41,7 @@ type Data struct {
 	TargetName string
 	// Spare names the columns that were not read because of Request.Fitted.
 	Spare []string
-	// Dropped lists the rows left out for a missing cell, by their places among all rows, from 0.
+	// Dropped lists the rows left out for a missing cell, by their places among those of all ranks, from 0.
 	Dropped []int
 	// Format is "libsvm", "csv", "npy", "mtx", "parquet" or "xlsx".
 	Format string

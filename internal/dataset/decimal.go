@@ -87,7 +87,7 @@ func (t *table) weigh(e *evidence, text []byte) {
 		if n == 0 {
 			return
 		}
-		if len(split.cells) >= t.width && !isComment(text[offset:], len(split.cells), t.width) {
+		if len(split.cells) >= t.stored && !isComment(text[offset:], len(split.cells), t.stored) {
 			if column := t.weighRow(e, split.cells); column >= 0 {
 				e.Doubt = e.Doubt.at(countLines(text[:offset])+1, column+1)
 			}
@@ -99,7 +99,7 @@ func (t *table) weigh(e *evidence, text []byte) {
 // weighRow returns the column that raised the first doubt, or -1.
 func (t *table) weighRow(e *evidence, cells [][]byte) (doubted int) {
 	doubted = -1
-	for column, cell := range cells[:t.width] {
+	for column, cell := range cells[:t.stored] {
 		mark := bytes.IndexAny(cell, ".,")
 		if mark < 0 || t.roles[column] < 0 && t.roles[column] != targetRole {
 			continue

@@ -21,6 +21,8 @@ type file struct {
 	size int64
 	// stream is set for pipes, which can be read only once.
 	stream bool
+	// partition holds what folders such as year=2020 say about all its rows.
+	partition partition
 }
 
 func displayName(path string) string {
@@ -37,6 +39,7 @@ func (j *job) findFiles() (err error) {
 	}
 	var sizes []int64
 	for _, f := range j.files {
+		j.paths = append(j.paths, f.path)
 		if _, ranks := j.place(); f.stream && ranks > 1 {
 			return fault("several ranks cannot share a pipe").hint("Save the data to a file that all ranks can read.")
 		}
@@ -52,6 +55,10 @@ func (j *job) findFiles() (err error) {
 				hint("Put the data on a shared file system, or copy all of it to every machine.")
 		}
 	}
+	// A part without bytes is in no format.
+	if isEmpty := func(f file) bool { return f.size == 0 }; slices.Max(sizes) > 0 {
+		j.files = slices.DeleteFunc(j.files, isEmpty)
+	}
 	return nil
 }
 
@@ -62,10 +69,9 @@ func expand(path string) ([]file, error) {
 	info, err := os.Stat(path)
 	switch {
 	case err == nil && info.IsDir():
-		return nil, fault("this is a folder, not a file").
-			hint("Name a file in it, or several with a pattern such as %q.", filepath.Join(path, "part-*"))
+		return partsIn(path)
 	case err == nil:
-		return []file{{path, info.Size(), !info.Mode().IsRegular()}}, nil
+		return []file{{path: path, size: info.Size(), stream: !info.Mode().IsRegular()}}, nil
 	case strings.ContainsAny(filepath.Base(path), "*?[") || strings.Contains(path, "*"):
 		return matching(path)
 	case errors.Is(err, fs.ErrNotExist):
@@ -79,9 +85,10 @@ func matching(pattern string) ([]file, error) {
 	if err != nil {
 		return nil, fault("no such file, and the name is not a valid pattern")
 	}
-	slices.SortFunc(paths, func(a, b string) int {
-		return cmp.Or(cmp.Compare(padNumbers(a), padNumbers(b)), cmp.Compare(a, b))
-	})
+	fixed := pattern
+	if _, err := os.Stat(filepath.Dir(pattern)); err != nil {
+		fixed = pattern[:strings.IndexAny(pattern, "*?[")+1]
+	}
 	var files []file
 	for _, path := range paths {
 		info, err := os.Stat(path)
@@ -90,16 +97,34 @@ func matching(pattern string) ([]file, error) {
 		}
 		// As in a shell, a wildcard does not match hidden files.
 		hidden := filepath.Base(path)[0] == '.' && filepath.Base(pattern)[0] != '.'
-		if info.Mode().IsRegular() && !hidden {
-			files = append(files, file{path: path, size: info.Size()})
+		if info.Mode().IsRegular() && !hidden && !jobRecord.MatchString(filepath.Base(path)) {
+			files = append(files, file{path: path, size: info.Size(), partition: partitionOf(filepath.Dir(fixed), path)})
 		}
 	}
 	if len(files) == 0 {
 		return nil, fault("no file matches this pattern")
 	}
-	// The first file sets the format and the header, which an empty part cannot do.
-	slices.SortStableFunc(files, func(a, b file) int { return cmp.Compare(min(b.size, 1), min(a.size, 1)) })
-	return files, nil
+	return inNaturalOrder(files), nil
+}
+
+func inNaturalOrder(files []file) []file {
+	slices.SortFunc(files, func(a, b file) int {
+		return cmp.Or(cmp.Compare(padNumbers(a.path), padNumbers(b.path)), cmp.Compare(a.path, b.path))
+	})
+	return files
+}
+
+// firstSource passes over empty parts, since the first file sets the format and the header.
+func (j *job) firstSource() (*source, error) {
+	for {
+		s, err := j.source(0)
+		if err != nil || len(j.files) == 1 || !s.isEmpty() {
+			return s, err
+		}
+		s.release()
+		delete(j.sources, 0)
+		j.files = j.files[1:]
+	}
 }
 
 // literalFolder keeps brackets in the name of an existing folder from acting as a pattern.

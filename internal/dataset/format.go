@@ -38,13 +38,13 @@ func init() {
 		{name: "parquet", extensions: []string{".parquet"}, magic: "PAR1",
 			options: []string{"target"}, read: readTable, external: true},
 		{name: "xlsx", aliases: []string{"excel"}, extensions: []string{".xlsx", ".xlsm"}, magic: "PK\x03\x04",
-			recognise: isWorkbook, external: true, options: []string{"target", "skip", "header", "decimal", "sheet"}, read: readTable},
+			recognise: isWorkbook, external: true, options: []string{"target", "skip", "header", "units", "decimal", "sheet"}, read: readTable},
 		{name: "mtx", aliases: []string{"matrixmarket", "matrix-market", "mm"}, extensions: []string{".mtx"},
 			recognise: isMatrixMarket, options: []string{"target"}, read: readMatrixMarket},
 		{name: "libsvm", aliases: []string{"svmlight", "svm"}, extensions: []string{".libsvm", ".svm", ".svmlight"},
 			recognise: isLIBSVM, options: []string{"cols", "base", "skip"}, read: readLIBSVM},
 		{name: "csv", aliases: []string{"tsv", "table", "text", "txt"}, extensions: []string{".csv", ".tsv"},
-			options: []string{"target", "skip", "header", "separator", "decimal"}, read: readTable},
+			options: []string{"target", "skip", "header", "units", "separator", "decimal"}, read: readTable},
 	}
 }
 
@@ -55,6 +55,16 @@ var unsupported = []struct{ magic, what, remedy string }{
 	{"\x89HDF", "an HDF5 file", "Save the data as .npy, Parquet or CSV."},
 	{"MATLAB ", "a MATLAB file", "Save the data as CSV with writematrix."},
 	{"ARROW1", "an Arrow file", "Save the data as Parquet or CSV."},
+	{"PARE\x15", "an encrypted Parquet file", "Save it without encryption."},
+	{"\x04\x22\x4d\x18", "a file compressed with LZ4", unpackRemedy},
+	{"\xff\x06\x00\x00sNaPpY", "a file compressed with Snappy", unpackRemedy},
+	{"\x89LZO", "a file compressed with LZO", unpackRemedy},
+	{"LZIP\x01", "a file compressed with lzip", unpackRemedy},
+	{"\x5d\x00\x00", "a file compressed with LZMA", unpackRemedy},
+	{"\x1f\x9d", "a file compressed with compress", unpackRemedy},
+	{"\x78\x9c", "a file compressed with zlib", unpackRemedy},
+	{"7z\xbc\xaf", "a 7-Zip archive", unpackRemedy},
+	{"Rar!\x1a", "a RAR archive", unpackRemedy},
 	{"%PDF", "a PDF document", "Save the data as CSV."},
 	{"<!DOCTYPE", "a web page", "Download the raw data file."},
 	{"<!doctype", "a web page", "Download the raw data file."},
@@ -106,11 +116,17 @@ func (j *job) namedFormat() (*format, error) {
 		hint("%s", suggest(j.options.format, "formats", names))
 }
 
-func checkSupported(head []byte) error {
+// unmarkedCodecs are known only by their extensions. Hadoop writes all but the last.
+var unmarkedCodecs = map[string]string{".snappy": "Snappy", ".lz4": "LZ4", ".lzo_deflate": "LZO", ".br": "Brotli"}
+
+func checkSupported(s *source) error {
 	for _, kind := range unsupported {
-		if bytes.HasPrefix(head, []byte(kind.magic)) {
+		if bytes.HasPrefix(s.head, []byte(kind.magic)) {
 			return fault("cannot read %s", kind.what).hint("%s", kind.remedy)
 		}
+	}
+	if codec := unmarkedCodecs[filepath.Ext(s.name)]; codec != "" && slices.ContainsFunc(s.head, isControl) {
+		return fault("cannot read a file compressed with %s", codec).hint(unpackRemedy)
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"bytes"
+	"math"
 	"slices"
 	"strconv"
 
@@ -45,7 +46,7 @@ func (j *job) detectLayout(s *source, separator byte) (*layout, error) {
 	if err != nil {
 		return nil, j.locate(s, s.start, err)
 	}
-	l.body = min(l.body+s.start, s.size)
+	l.body, l.nested = min(l.body+s.start, s.size), s.converted != nil && s.converted.Named
 	return l, nil
 }
 
@@ -67,7 +68,8 @@ func (v *survey) layout() (*layout, *Error) {
 	l.width, l.rows, l.body = v.width, v.rows[top:], int64(v.rows[top].offset)
 	if isHeader {
 		l.names = v.names(&v.rows[top])
-		l.width, l.rows, l.body = len(l.names), v.rows[top+1:], int64(v.rows[top].end())
+		last := min(top+v.options.units, len(v.rows)-1)
+		l.width, l.rows, l.body = len(l.names), v.rows[last+1:], int64(v.rows[last].end())
 	}
 	l.rows = slices.DeleteFunc(slices.Clone(l.rows), func(r sampleRow) bool { return len(r.cells) < l.width || v.isRemark(r) })
 	if title := slices.IndexFunc(v.rows[:top], func(r sampleRow) bool { return r.raw[0] != '#' }); title >= 0 {
@@ -93,7 +95,7 @@ func (v *survey) findNumericColumns() {
 			if isNumber(cell) {
 				balance[column]++
 				seen[column] = true
-			} else if !isMissing(cell) {
+			} else if !isMissing(cell) && !isUnreadable(cell) {
 				balance[column]--
 			}
 		}
@@ -109,7 +111,7 @@ func (v *survey) census(cells [][]byte) (numbers, words int) {
 	for column, cell := range cells[:min(len(cells), v.width)] {
 		switch {
 		case !v.numeric[column] || isMissing(cell):
-		case isNumber(cell) || isNotFinite(cell):
+		case isNumber(cell) || isNotFinite(cell) || isUnreadable(cell):
 			numbers++
 		default:
 			words++
@@ -133,16 +135,20 @@ func (v *survey) findTop() (top int, isHeader bool, err *Error) {
 		return v.firstBelowTitles(), false, nil
 	}
 	if named := v.rowNamedByOptions(); named >= 0 {
-		return named, true, v.checkBelowHeader(named)
+		return named, true, v.checkBelowHeader(named, true)
+	}
+	if v.options.units > 0 {
+		top = max(v.data-v.options.units-1, 0)
+		return top, true, v.checkHeaderWidth(top)
 	}
 	if header := v.headerAbove(); header >= 0 {
 		if v.rows[header].numbers > 0 && v.options.header == nil {
 			v.note("took line " + strconv.Itoa(v.line(header)+v.options.skip) + " as the header, though it has numbers")
 		}
-		return header, true, v.checkBelowHeader(header)
+		return header, true, v.checkBelowHeader(header, false)
 	}
 	top = v.firstBelowTitles()
-	if v.options.header != nil || v.hasNumbersForNames(top) {
+	if v.options.header != nil || v.hasNumbersForNames(top) || v.hasSeriesForNames(top) {
 		return top, true, v.checkHeaderWidth(top)
 	}
 	return top, false, v.checkHeadless(top)
@@ -219,7 +225,7 @@ func (v *survey) looksLikeHeader(r *sampleRow) bool {
 		// enough of those, the header is the one that does not recur.
 		return v.width > 1 || len(v.rows) > 3 || len(v.rows) == 1
 	}
-	return words > numbers || words > 0 && numbers >= 2 && isSeries(cells)
+	return words > numbers || words > 0 && numbers >= 2 && (isSeries(cells) || areYears(slices.DeleteFunc(v.numbersIn(*r), math.IsNaN)))
 }
 
 // isPaddedTitle recognises a title to which a spreadsheet has added empty cells.
@@ -235,27 +241,6 @@ func (v *survey) isPaddedTitle(names []string) bool {
 	return unnamed >= named || unnamed > 0 && named <= 2 && names[len(names)-1] == ""
 }
 
-// isSeries reports whether the numbers among the cells rise in equal steps, as years do.
-func isSeries(cells [][]byte) bool {
-	var series []float64
-	for _, cell := range cells {
-		if value, end := scanDigits(cell, 0, 0); end > 0 && end == len(cell) {
-			series = append(series, float64(value))
-		} else if isNumber(cell) {
-			return false
-		}
-	}
-	if len(series) < 2 || len(series) == 2 && series[0] > 1 && series[0] < 1000 {
-		return false
-	}
-	for i := 1; i < len(series); i++ {
-		if step := series[i] - series[i-1]; step <= 0 || step != series[1]-series[0] {
-			return false
-		}
-	}
-	return true
-}
-
 // firstBelowTitles passes over comments and rows of prose, but over nothing that may be data.
 func (v *survey) firstBelowTitles() int {
 	for i, r := range v.rows[:v.data] {
@@ -266,35 +251,4 @@ func (v *survey) firstBelowTitles() int {
 		}
 	}
 	return min(v.data, len(v.rows)-1)
-}
-
-// hasNumbersForNames recognises the header 0, 1, 2, … that pandas gives unnamed columns.
-func (v *survey) hasNumbersForNames(top int) bool {
-	cells := v.rows[top].cells
-	indexed := len(cells[0]) == 0 && countsRows(v.rows[top+1:])
-	if indexed {
-		cells = cells[1:]
-	}
-	for i, cell := range cells {
-		if string(cell) != strconv.Itoa(i) {
-			return indexed && isSeries(cells)
-		}
-	}
-	if indexed || len(cells) < 2 || top+1 == len(v.rows) {
-		return indexed
-	}
-	fractions := 0
-	for _, cell := range v.rows[top+1].cells {
-		if bytes.ContainsAny(cell, ".,") {
-			fractions++
-		}
-	}
-	if len(cells) >= 3 && fractions >= len(cells)-1 {
-		v.note("took the first row, 0, 1, 2, …, as column names; header=false makes it data")
-		return true
-	}
-	if len(cells) >= 3 {
-		v.note("took the first row, 0, 1, 2, …, as data; header=true makes it column names")
-	}
-	return false
 }

@@ -1,26 +1,43 @@
 package dataset
 
-import "slices"
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
 
-// checkBelowHeader explains a row of units, or prose of which one line resembles a header.
-func (v *survey) checkBelowHeader(header int) *Error {
-	if header+1 >= v.data || v.data == len(v.rows) || v.isRemark(v.rows[header+1]) {
+// checkBelowHeader explains a row of units, or prose of which one line resembles a header. The
+// header is certain if the options name its columns.
+func (v *survey) checkBelowHeader(header int, certain bool) *Error {
+	next := header + v.options.units + 1
+	if next >= v.data || v.data == len(v.rows) || v.isRemark(v.rows[next]) {
 		return nil
 	}
-	below := v.rows[header+1]
-	if numbers, words := v.census(below.cells); !v.fits(below.cells) {
-		return v.errBeforeData(errRowLength(len(below.cells), v.width), header+1)
-	} else if numbers == 0 && words > 1 || below.numbers == 0 && words > 0 && v.width > 2 {
-		return v.errBeforeData(fault("the row below the header has text and no numbers: %s", quote(word(below.raw))).
-			hint("If it gives units, remove it."), header+1)
+	var err *Error
+	below := v.rows[next]
+	switch numbers, words := v.census(below.cells); {
+	case !v.fits(below.cells):
+		err = errRowLength(len(below.cells), v.width)
+	case numbers == 0 && words > 1 || below.numbers == 0 && words > 0 && v.width > 2:
+		err = fault("the row below the header has text and no numbers: %s", quote(word(below.raw)))
+	default:
+		return nil
 	}
-	return nil
+	err.Hint = strings.TrimSpace(fmt.Sprintf("%s If it gives units or remarks, units=%d keeps the header and starts the data at line %d.",
+		err.Hint, v.data-header-1, v.line(v.data)+v.options.skip))
+	if last := v.data - 1; !certain && v.looksLikeHeader(&v.rows[last]) {
+		line := v.line(last) + v.options.skip
+		err.Hint += fmt.Sprintf(" If line %d is the header, skip=%d passes over all before it.", line, line-1)
+	} else if !certain {
+		return v.errBeforeData(err, next)
+	}
+	return err.at(v.line(next), 0)
 }
 
 // errBeforeData places an error in a row above the first that is plainly data.
 func (v *survey) errBeforeData(err *Error, row int) *Error {
 	start := v.line(v.data) + v.options.skip
-	return err.at(v.line(row), 0).hint("%s If the data starts at line %d, skip=%d passes over all before it.",
+	return err.at(v.line(row), 0).hint("%s If the data starts at line %d and has no header, skip=%d passes over all before it.",
 		err.Hint, start, start-1)
 }
 

@@ -21,7 +21,7 @@ func (v *survey) names(r *sampleRow) []string {
 		return names[1:]
 	case v.separator == spaces && names[0] == "#" && len(names) == v.width:
 		// Either a remark, or "#" heads a column of row numbers.
-		if !countsRows(v.rows[v.data:]) {
+		if !countsRows(v.rows[v.data:], 0) {
 			return nil
 		}
 		return names
@@ -54,14 +54,5 @@ func (v *survey) hasRowNames(header *sampleRow) bool {
 	}
 	// Among commas, one cell too many is more likely a decimal comma.
 	plausible := v.separator != ',' && v.width > 2 || header.raw[0] == ' '
-	return plausible && below[0].offset == header.end() && countsRows(below)
-}
-
-// countsRows reports whether the first cells run 0, 1, 2, … or 1, 2, 3, ….
-func countsRows(rows []sampleRow) bool {
-	var run rowNumbers
-	for _, r := range rows {
-		run.add(r.cells[0])
-	}
-	return run.Count > 0 && !run.Broken && run.First <= 1
+	return plausible && below[0].offset == header.end() && countsRows(below, 0)
 }

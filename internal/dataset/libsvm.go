@@ -7,34 +7,43 @@ import (
 	"sync"
 )
 
-var sparseField = regexp.MustCompile(`^(qid|[-+]?\d+):[^:;]*$`)
+var (
+	sparseField = regexp.MustCompile(`^(qid|[-+]?\d+):[^:;]*$`)
+	timeOfDay   = regexp.MustCompile(`^[0-2]?\d:[0-5]\d([,|].*)?$`)
+	// labelList is the one kind of first field with a separator in it that a LIBSVM line can have.
+	labelList = regexp.MustCompile(`^[-+]?\d+(,\d+)+$`)
+)
 
 // isLIBSVM looks for index:value fields from the first line on. A table with times of day has
-// a header without them, or other fields beside them.
+// a header without them, separators in the place of a label, or other fields beside them.
 func isLIBSVM(j *job, s *source) bool {
-	var pairs, others int
+	var pairs, times, others int
 	for line := range bytes.Lines(s.sample) {
 		line, _, _ = bytes.Cut(line[:min(len(line), 256)], []byte{'#'})
 		fields := bytes.Fields(line)
-		if len(fields) < 2 {
+		if len(fields) == 0 {
 			continue
 		}
-		if pairs == 0 && (!bytes.ContainsRune(line, ':') || bytes.ContainsAny(fields[0], ";/")) {
+		hasCells := bytes.ContainsAny(fields[0], ",;|/") && !labelList.Match(fields[0])
+		if pairs == 0 && (hasCells || len(fields) > 1 && !bytes.ContainsRune(line, ':')) {
 			return false
 		}
 		for _, field := range fields[1:] {
-			if sparseField.Match(field) && !datePattern.Match(fields[0]) {
-				pairs++
-			} else {
+			if !sparseField.Match(field) || datePattern.Match(fields[0]) {
 				others++
+			} else if pairs++; timeOfDay.Match(field) {
+				times++
 			}
 		}
 		if pairs+others >= 32 {
 			break
 		}
 	}
-	onlyLabels := j.options.cols > 0 && j.options.target == nil && len(bytes.Trim(s.sample, "0123456789+-.\r\n")) == 0
-	return pairs > others || pairs > 0 && pairs == others && j.options.target == nil || onlyLabels
+	if j.options.target != nil {
+		// A LIBSVM file takes no target=, so doubts go to the table.
+		return pairs > others && times < pairs
+	}
+	return pairs > 0 && pairs >= others || j.options.cols > 0 && len(bytes.Trim(s.sample, "0123456789+-.\r\n")) == 0
 }
 
 func measureLIBSVM(text []byte) (whole, rows, entries int) {

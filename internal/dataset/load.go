@@ -34,7 +34,9 @@ type job struct {
 	Request
 	ctx     context.Context
 	options options
-	files   []file
+	// files are the parts that may hold rows, and paths all that the request names.
+	files []file
+	paths []string
 	// sources holds the files opened so far, by their place in files.
 	sources map[int]*source
 	// spoolMemory is how much more unpacked input may be kept in memory.
@@ -59,6 +61,8 @@ type block struct {
 	dropped []int
 	// spare names the columns left out because they are not among Request.Fitted.
 	spare []string
+	// gapAdvice says what to do if no row is complete.
+	gapAdvice string
 }
 
 func (j *job) load() (_ *Data, err error) {
@@ -68,12 +72,15 @@ func (j *job) load() (_ *Data, err error) {
 	if err := j.findFiles(); err != nil {
 		return nil, err
 	}
-	first, err := j.source(0)
+	first, err := j.firstSource()
 	if err != nil {
 		return nil, err
 	}
 	if err := j.checkOptionsApply(first.format); err != nil {
 		return nil, err
+	}
+	if names := j.files[0].partition.names; names != nil && first.format.name != "csv" && !first.format.external {
+		j.note("left out %s in the names of the folders, which only a table can take as columns", quoteAll(names))
 	}
 	b, err := first.format.read(j, first)
 	if err != nil {
@@ -84,35 +91,36 @@ func (j *job) load() (_ *Data, err error) {
 
 // A tally is what the ranks tell each other about their finished blocks.
 type tally struct {
-	Rows, Dropped int
-	// FirstDropped holds the first few dropped rows, counted from 0.
-	FirstDropped []int
-	Positive     bool
-	Labels       []string
-	Lookalike    string
+	Rows int
+	// Dropped holds the places of the dropped rows, counted from 0.
+	Dropped   []int
+	Positive  bool
+	Labels    []string
+	Lookalike string
 }
 
 // shownRows is how many dropped rows a note names.
 const shownRows = 5
 
 func (t *tally) add(other tally) {
-	for _, row := range other.FirstDropped[:min(len(other.FirstDropped), shownRows-len(t.FirstDropped))] {
-		t.FirstDropped = append(t.FirstDropped, t.Rows+t.Dropped+row)
+	before := t.Rows + len(t.Dropped)
+	for _, row := range other.Dropped {
+		t.Dropped = append(t.Dropped, before+row)
 	}
-	t.Rows, t.Dropped = t.Rows+other.Rows, t.Dropped+other.Dropped
+	t.Rows += other.Rows
 	t.Positive, t.Lookalike = t.Positive || other.Positive, cmp.Or(t.Lookalike, other.Lookalike)
 	t.Labels = union(t.Labels, other.Labels)
 }
 
 func (t *tally) droppedRows() string {
 	var list []string
-	for _, row := range t.FirstDropped {
+	for _, row := range t.Dropped[:min(len(t.Dropped), shownRows)] {
 		list = append(list, strconv.Itoa(row+1))
 	}
 	switch {
-	case t.Dropped == 1:
+	case len(t.Dropped) == 1:
 		return "row " + list[0]
-	case t.Dropped > shownRows:
+	case len(t.Dropped) > shownRows:
 		list = append(list, "…")
 	}
 	return "rows " + strings.Join(list, ", ")
@@ -120,8 +128,7 @@ func (t *tally) droppedRows() string {
 
 func (j *job) finish(b *block, format string) (*Data, error) {
 	rows, _ := b.matrix.Dims()
-	first := b.dropped[:min(len(b.dropped), shownRows)]
-	tallies, err := exchange(j, tally{rows, len(b.dropped), first, b.labels.found, b.labels.list(), b.labels.lookalike}, nil)
+	tallies, err := exchange(j, tally{rows, b.dropped, b.labels.found, b.labels.list(), b.labels.lookalike}, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -130,30 +137,30 @@ func (j *job) finish(b *block, format string) (*Data, error) {
 		whole.add(t)
 		starts = append(starts, whole.Rows)
 	}
-	if err := j.checkWhole(whole, b.target != nil); err != nil {
+	if err := j.checkWhole(whole, b); err != nil {
 		return nil, err
 	}
-	if whole.Dropped > 0 {
-		j.note("left out %s with a missing cell (%s of the data); %d remain", plural(whole.Dropped, "row"), whole.droppedRows(), whole.Rows)
+	if len(whole.Dropped) > 0 {
+		j.note("left out %s with a missing cell (%s of the data); %d remain", plural(len(whole.Dropped), "row"), whole.droppedRows(), whole.Rows)
 	}
 	if whole.Lookalike != "" {
 		j.note("the label %s is not %s, so it became −1", quote(whole.Lookalike), quote(j.options.positive.text))
 	}
 	data := j.describe(b, format)
+	data.Dropped = whole.Dropped
 	if j.Group != nil {
 		data.Split = &cluster.Split{Group: j.Group, Starts: starts}
 	}
 	return data, nil
 }
 
-func (j *job) checkWhole(whole tally, hasTarget bool) error {
+func (j *job) checkWhole(whole tally, b *block) error {
 	switch positive := j.options.positive; {
-	case whole.Rows == 0 && whole.Dropped > 0:
-		return fault("every row has a missing cell, so none is left").
-			hint("Leave out the columns that are mostly empty with drop=[…].")
+	case whole.Rows == 0 && len(whole.Dropped) > 0:
+		return fault("every row has a missing cell, so none is left").hint("%s", cmp.Or(b.gapAdvice, "Fill in the missing cells."))
 	case whole.Rows == 0:
 		return errNoRows()
-	case positive != nil && hasTarget && !whole.Positive && !j.Scoring:
+	case positive != nil && b.target != nil && !whole.Positive && !j.Scoring:
 		slices.Sort(whole.Labels)
 		return fault("no row has the label %s that positive= names", quote(positive.text)).
 			hint("%s", suggest(positive.text, "labels", whole.Labels))
@@ -164,15 +171,12 @@ func (j *job) checkWhole(whole tally, hasTarget bool) error {
 func errNoRows() *Error { return fault("the file has no rows of data") }
 
 func (j *job) describe(b *block, format string) *Data {
-	data := &Data{Matrix: b.matrix, Columns: b.columns, Spare: b.spare, Dropped: b.dropped, Format: format, Notes: j.notes}
+	data := &Data{Matrix: b.matrix, Columns: b.columns, Spare: b.spare, Format: format, Files: j.paths, Notes: j.notes}
 	if j.WantTarget {
 		data.Target, data.TargetName = b.target, b.targetName
 	} else if b.target != nil {
 		// A lone column of labels, read with positive=.
 		data.Matrix, data.Columns = matrix.NewDense(len(b.target), 1, 1, b.target), nil
-	}
-	for _, f := range j.files {
-		data.Files = append(data.Files, f.path)
 	}
 	return data
 }

@@ -47,6 +47,10 @@ func TestCompression(t *testing.T) {
 		{name: "two bzip2 streams", content: bzipped + bzipped, want: "2|1;2|1;"},
 		{name: "bzip2 cut short", content: bzipped[:len(bzipped)-8], fails: with("bzip2", "damaged")},
 		{name: "npy", content: packed("gzip", six), options: last, want: "1 2|3;4 5|6;"},
+		{name: "skippable frame", content: "\x5a\x2a\x4d\x18\x02\x00\x00\x00hi" + packed("zstd", clean), options: last, want: cleanRows},
+		{name: "long window", content: "\x28\xb5\x2f\xfd\x00\xa8\x01\x00\x00", fails: with("cannot read zstd with a window")},
+		{name: "LZ4", content: "\x04\x22\x4d\x18\x64\x40\xa7\x00\x00\x00\x00", fails: with("compressed with LZ4", "Unpack")},
+		{name: "Hadoop's Snappy", file: "d.csv.snappy", content: "\x00\x00\x00\x02\x00\x00\x00\x04\x02\x041\n", fails: with("compressed with Snappy")},
 		{name: "UTF-16", content: packed("zstd", spellings["UTF-16"]), options: last, want: cleanRows},
 	}
 	for _, format := range []string{"gzip", "xz", "zstd"} {
@@ -91,6 +95,8 @@ func TestPatterns(t *testing.T) {
 		{example{name: "bad part", fails: with("part-2:2:5")}, map[string]string{"1": "1 1:1\n", "2": "1 1:1\n1 1:x\n"}},
 		{example{name: "tables", options: byName, want: "1|2;3|4;5|6;"},
 			map[string]string{"0": ",x,price\n0,1,2\n", "1": ",x,price\n", "2": ",X,Price\r\n0,3,4\r\n", "3": "1,5,6\n"}},
+		{example{name: "empty first parts", options: byName, want: "1|2;"},
+			map[string]string{"0": packed("gzip", ""), "1": packed("zstd", "\n"), "2": packed("gzip", "x,price\n1,2\n"), "3": packed("gzip", "")}},
 		{example{name: "other header", options: byName, fails: with("part-2", "header")},
 			map[string]string{"1": "x,price\n1,2\n", "2": "price,x\n1,2\n"}},
 		{example{name: "arrays", options: last, want: "1 2|3;4 5|6;1 2|3;4 5|6;"}, map[string]string{"1": six, "2": six}},
@@ -102,6 +108,37 @@ func TestPatterns(t *testing.T) {
 				save(t, folder, "part-"+name, content)
 			}
 			c.check(t, filepath.Join(folder, "part-*"))
+		})
+	}
+}
+
+func TestFolders(t *testing.T) {
+	const one, two = "x,price\n1,2\n", "x,price\n3,4\n"
+	hive := map[string]string{"year=2020/shop%20no=7/a.csv": one, "year=2021/shop%20no=8/b.csv": two, "_SUCCESS": ""}
+	for _, c := range []struct {
+		example
+		pattern string
+		parts   map[string]string
+	}{
+		{example{name: "Spark", want: "1|2;3|4;"}, "", map[string]string{"part-00000-a1.csv": one, "part-00001-a1.csv": two,
+			"_SUCCESS": "", ".part-00000-a1.csv.crc": "crc\x00", "_temporary/0/part-1.csv": one}},
+		{example{name: "Spark by a pattern", want: "1|2;"}, "*", map[string]string{"part-0.csv": one, "_SUCCESS": "{}"}},
+		{example{name: "Hive", want: "1 2020 7|2;3 2021 8|4;", columns: "x,year,shop no"}, "", hive},
+		{example{name: "Hive by a pattern", want: "1 2020 7|2;3 2021 8|4;"}, "*/*/*.csv", hive},
+		{example{name: "one year of it", want: "1 7|2;"}, "year=2020/*/*", hive},
+		{example{name: "column stored too", want: "1|2;"}, "", map[string]string{"x=1/a.csv": one}},
+		{example{name: "null", fails: with(`"k" has a missing`)}, "", map[string]string{"k=__HIVE_DEFAULT_PARTITION__/a.csv": one}},
+		{example{name: "uneven", fails: with("other columns")}, "", map[string]string{"k=1/a.csv": one, "part-1.csv": two}},
+		{example{name: "unrelated", fails: with("not the numbered parts")}, "", map[string]string{"train.csv": one, "test.csv": two}},
+		{example{name: "Delta", fails: with("versioned")}, "", map[string]string{"part-0.csv": one, "_delta_log/0.json": "{}"}},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			folder := t.TempDir()
+			for name, content := range c.parts {
+				save(t, folder, name, content)
+			}
+			c.options = byName
+			c.check(t, filepath.Join(folder, c.pattern))
 		})
 	}
 }

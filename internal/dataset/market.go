@@ -2,7 +2,6 @@ package dataset
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -48,10 +47,14 @@ func readMatrixMarket(j *job, s *source) (*block, error) {
 		return nil, err
 	}
 	lo, hi := j.shares()[0].of(int64(m.rows))
-	sparse, err := m.compress(j.ctx, parts, int32(lo), int32(hi))
-	if err = cmp.Or(j.ctx.Err(), err); err != nil {
+	if err := m.checkOneTriangle(parts); err != nil {
 		return nil, err
 	}
+	sparse := m.compress(j.ctx, parts, int32(lo), int32(hi))
+	if err := j.ctx.Err(); err != nil {
+		return nil, err
+	}
+	sparse.sumRepeats()
 	b := &block{labels: labeller{positive: j.options.positive}}
 	if j.WantTarget || j.options.positive != nil || j.options.drop != nil || j.options.columns != nil {
 		columns, err := j.selectColumns(heading{width: m.cols}, nil)
@@ -271,7 +274,31 @@ func (m *market) visit(ctx context.Context, parts [][]marketEntry, lo, hi int32,
 	}
 }
 
-func (m *market) compress(ctx context.Context, parts [][]marketEntry, lo, hi int32) (*sparseRows, error) {
+// checkOneTriangle refuses a symmetric file that gives an entry and its image, which would double it.
+func (m *market) checkOneTriangle(parts [][]marketEntry) error {
+	if m.mirror == 0 {
+		return nil
+	}
+	upper := map[[2]int32]bool{}
+	for _, part := range parts {
+		for _, e := range part {
+			if e.row < e.column {
+				upper[[2]int32{e.column, e.row}] = true
+			}
+		}
+	}
+	for _, part := range parts {
+		for _, e := range part {
+			if upper[[2]int32{e.row, e.column}] {
+				return fault("the entry in row %d, column %d is given on both sides of the diagonal", e.row+1, e.column+1).
+					hint("List one triangle, or write general in the first line.")
+			}
+		}
+	}
+	return nil
+}
+
+func (m *market) compress(ctx context.Context, parts [][]marketEntry, lo, hi int32) *sparseRows {
 	rows := int(hi - lo)
 	// Shifted by one, the counts become each row's cursor and then its end.
 	starts := make([]int, rows+2)
@@ -285,14 +312,5 @@ func (m *market) compress(ctx context.Context, parts [][]marketEntry, lo, hi int
 		s.columns[starts[row+1]], s.values[starts[row+1]] = column, value
 		starts[row+1]++
 	})
-	for i := range rows {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		if column, found := s.row(starts[i], starts[i+1]).order(); found {
-			return nil, fault("the entry in row %d, column %d is repeated", int(lo)+i+1, column+1).
-				hint("Give each entry once; a symmetric file lists only one triangle.")
-		}
-	}
-	return s, nil
+	return s
 }

@@ -15,7 +15,7 @@ type options struct {
 	positive           *label
 	drop, columns      []reference
 	dropMissing        bool
-	cols, skip         int
+	cols, skip, units  int
 	zeroBased          bool
 	header             *bool
 	separator, decimal byte
@@ -68,6 +68,13 @@ var optionTable = map[string]option{
 		word, _ := asWord(v)
 		present, ok := truthWords[strings.ToLower(word)]
 		o.header = &present
+		return ok
+	}},
+	"units": {"the number of rows between the header and the data", func(o *options, v any) (ok bool) {
+		if v == true {
+			v = 1.0
+		}
+		o.units, ok = asInteger(v, 0, sampleRows)
 		return ok
 	}},
 	"separator": {`one character such as "," or ";", or "tab" or "space"`, func(o *options, v any) (ok bool) {

@@ -26,6 +26,12 @@ type source struct {
 	sample []byte
 	// converted is set if the text was written by that external format.
 	converted *Format
+	// file is its place among the job's files.
+	file int
+}
+
+func (s *source) isEmpty() bool {
+	return s.size == 0 || s.sample != nil && s.size < sampleBytes && len(bytes.TrimSpace(s.sample)) == 0
 }
 
 const headBytes = 4096
@@ -74,7 +80,7 @@ func (j *job) source(index int) (*source, error) {
 	if err != nil {
 		return nil, inFile(displayName(j.files[index].path), err)
 	}
-	j.sources[index] = s
+	s.file, j.sources[index] = index, s
 	return s, nil
 }
 
@@ -163,7 +169,7 @@ func (j *job) identify(s *source) (*source, error) {
 }
 
 func (j *job) decodeText(s *source) (*source, error) {
-	if err := checkSupported(s.head); err != nil {
+	if err := checkSupported(s); err != nil {
 		return nil, err
 	}
 	wide := text.WideEncoding(s.head)

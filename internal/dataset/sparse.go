@@ -81,3 +81,21 @@ func (m *sparseRows) project(s *selection) (target []float64) {
 	m.width, m.columns, m.values = len(s.features), all.columns, all.values
 	return target
 }
+
+// sumRepeats sorts each row and adds up the entries of one column, in place. It needs values.
+func (m *sparseRows) sumRepeats() {
+	kept, from := 0, 0
+	for i := range m.rows() {
+		m.row(from, m.starts[i+1]).order()
+		for ; from < m.starts[i+1]; from++ {
+			if kept > m.starts[i] && m.columns[kept-1] == m.columns[from] {
+				m.values[kept-1] += m.values[from]
+			} else {
+				m.columns[kept], m.values[kept] = m.columns[from], m.values[from]
+				kept++
+			}
+		}
+		m.starts[i+1] = kept
+	}
+	m.columns, m.values = m.columns[:kept], m.values[:kept]
+}

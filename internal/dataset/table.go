@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/text"
@@ -10,6 +11,9 @@ import (
 // A table is delimited text, ready to parse.
 type table struct {
 	*selection
+	// stored is how many of the columns are in the text. The others come from files' partitions.
+	stored      int
+	files       []file
 	separator   byte
 	notation    notation
 	dropMissing bool
@@ -29,9 +33,14 @@ func readTable(j *job, first *source) (*block, error) {
 	for _, note := range l.notes {
 		j.note("%s", note)
 	}
-	idle := l.idleColumns()
-	t := &table{separator: l.separator, dropMissing: j.options.dropMissing, scoring: j.Scoring, converted: first.converted != nil}
-	if t.selection, err = j.selectColumns(l.heading, idle); err != nil {
+	h, err := j.addPartitions(l)
+	if err != nil {
+		return nil, err
+	}
+	idle := l.idleColumns(j.Fitted)
+	t := &table{stored: l.width, files: j.files, separator: l.separator,
+		dropMissing: j.options.dropMissing, scoring: j.Scoring, converted: first.converted != nil}
+	if t.selection, err = j.selectColumns(h, idle); err != nil {
 		return nil, err
 	}
 	if t.pieces, err = j.cutTable(l); err != nil {
@@ -40,48 +49,20 @@ func readTable(j *job, first *source) (*block, error) {
 	if t.notation, err = j.detectNotation(t); err != nil {
 		return nil, err
 	}
-	b, counted, err := j.parseTable(t)
-	if err == nil && !counted {
-		// The first column only started as a count.
-		delete(idle, 0)
-		if t.selection, err = j.selectColumns(l.heading, idle); err == nil {
+	b, broken, err := j.parseTable(t)
+	if err == nil && broken != nil {
+		// These columns only started as a count.
+		maps.DeleteFunc(idle, func(column int, _ role) bool { return slices.Contains(broken, column) })
+		if t.selection, err = j.selectColumns(h, idle); err == nil {
 			b, _, err = j.parseTable(t)
 		}
 	}
-	if err == nil {
-		j.noteUnnamedColumns(t.selection)
+	if err != nil {
+		return nil, err
 	}
-	return b, err
-}
-
-func (h *heading) isUnnamed(column int) bool {
-	return h.names != nil && (h.names[column] == "" || column == 0 && h.names[0] == "Unnamed: 0")
-}
-
-// idleColumns returns the unnamed columns that, in the sample, are empty or number the rows.
-func (l *layout) idleColumns() map[int]role {
-	idle := map[int]role{}
-	for column := range l.width {
-		used := slices.ContainsFunc(l.rows, func(r sampleRow) bool { return len(r.cells[column]) > 0 })
-		if !used && len(l.rows) > 0 && (l.isUnnamed(column) || l.names == nil && len(idle) == column && len(l.rows) > 1) {
-			idle[column] = margin
-		}
-	}
-	if l.isUnnamed(0) && countsRows(l.rows) {
-		idle[0] = counter
-	}
-	return idle
-}
-
-func (j *job) noteUnnamedColumns(s *selection) {
-	if column := slices.Index(s.roles, margin); column >= 0 {
-		j.note("left out unnamed columns that are empty, such as column %d", column+1)
-	}
-	if s.roles[0] == counter {
-		j.note("left out the unnamed first column, which only counts the rows")
-	} else if s.roles[0] >= 0 && s.isUnnamed(0) && j.options.columns == nil {
-		j.note("the first column has no name and is used as data; if it is an index, add drop=[1]")
-	}
+	j.noteIdleColumns(t.selection, l)
+	b.gapAdvice = t.gapAdvice(l.rows)
+	return b, nil
 }
 
 // cutTable returns this rank's pieces.
@@ -158,31 +139,30 @@ func repeatedHeader(s, first *source, l *layout) (body int64, ok bool) {
 	return min(s.start+int64(n), s.size), ok
 }
 
-// parseTable also reports whether a column left out as a counter was one to the end.
-func (j *job) parseTable(t *table) (b *block, counted bool, err error) {
+// parseTable returns no block, but the columns, if some that were left out as counters are none.
+func (j *job) parseTable(t *table) (b *block, broken []int, err error) {
 	capacities := make([]int, len(t.pieces))
 	for i, p := range t.pieces {
 		capacities[i] = p.rows
 	}
 	dense, err := j.newDense(t.selection, capacities)
 	if err != nil {
-		return nil, false, err
+		return nil, nil, err
 	}
-	runs := make([]rowNumbers, len(t.pieces))
+	counts := make([][]rowNumbers, len(t.pieces))
 	err = j.parsePieces(t.pieces, func(i int, text []byte) *Error {
-		p := newTableParser(t, dense.parts[i])
+		p := newTableParser(t, t.pieces[i].source, dense.parts[i])
 		defer p.release()
 		err := p.parse(text)
-		dense.parts[i], runs[i] = p.denseRows, p.numbers
-		runs[i].FirstFile, runs[i].LastFile = t.pieces[i].source.name, t.pieces[i].source.name
+		dense.parts[i], counts[i] = p.denseRows, p.counts
 		return err
 	})
 	if err != nil {
-		return nil, false, err
+		return nil, nil, err
 	}
-	if counted, err = j.countedThroughout(runs); err != nil || !counted {
-		return nil, false, err
+	if broken, err = j.brokenCounters(t.counters, counts); err != nil || broken != nil {
+		return nil, broken, err
 	}
 	b, err = j.finishDense(dense)
-	return b, true, err
+	return b, nil, err
 }

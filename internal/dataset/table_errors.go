@@ -3,64 +3,102 @@ package dataset
 import (
 	"bytes"
 	"slices"
-	"strings"
 )
 
 // explain says why a cell cannot be read.
 func (p *tableParser) explain(column int, cell []byte) *Error {
 	where, isTarget := p.describe(column), column == p.selection.target
-	drop := p.dropAdvice(column)
 	switch {
 	case p.roles[column] == margin:
-		return fault("%s has no name and is empty above, but here it holds %s", where, quote(cell)).hint("%s.", drop)
+		return fault("%s has no name and is empty above, but here it holds %s", where, quote(cell)).
+			hint("Leave the column out with %s.", p.dropOption(column))
 	case column == 0 && isOneOf(cell, totalWords):
 		return fault("the row %s looks like a sum of other rows, not data", quote(cell)).
 			hint("Remove the row, or rename it if it is data.")
+	case isUnreadable(cell):
+		return unreadables[Unreadable(cell)](where)
 	case isMissing(cell) && isTarget && p.scoring:
 		return errMissing(where, cell).hint("Fill it in or, if the targets are not known, remove the column.")
+	case isMissing(cell) && (isTarget || len(p.features) == 1):
+		return errMissing(where, cell).hint(`Fill it in, or add missing="drop" to load to leave out such rows.`)
 	case isMissing(cell):
 		return errMissing(where, cell).
-			hint(`Fill it in, add missing="drop" to load to leave out such rows, or drop=[%s] for the column.`, p.spelling(column))
+			hint(`Fill it in, add missing="drop" to load to leave out such rows, or %s for the column.`, p.dropOption(column))
 	case isNotFinite(cell):
 		return fault("%s has %s, which is not finite", where, quote(cell)).hint("Mend the value or remove the row.")
 	case isNumber(cell):
 		return fault("%s has %s, but the decimal mark of this file is %q", where, quote(cell), string(p.notation.decimal)).
 			hint(`Write all numbers one way, or name the mark with decimal="." or decimal=",".`)
+	}
+	return p.explainText(column, cell)
+}
+
+func (p *tableParser) explainText(column int, cell []byte) *Error {
+	where := p.describe(column)
+	switch {
 	case datePattern.Match(cell):
-		return fault("%s has the date or time %s, not a number", where, quote(cell)).
-			hint("%s, or convert it to numbers.", drop)
+		return fault("%s has a date or time, %s, not a number", where, quote(cell)).hint("Convert it to numbers.%s", p.dropAdvice(column))
 	case p.names != nil && word(cell) == p.names[column]:
 		return fault("the header is repeated here: %s has the text %s", where, quote(cell)).hint("Remove this row.")
 	case bytes.HasPrefix(cell, []byte("#")) && slices.Contains([]byte("!?"), cell[len(cell)-1]):
 		return fault("%s has the spreadsheet error %s, not a number", where, quote(cell)).hint("Mend the formula.")
-	case isTarget:
+	case column == p.selection.target:
 		return fault("the target, %s, has the text %s, not a number", where, quote(cell)).
 			hint("Mend the cell or, if these are classes, name the one that becomes +1, such as positive=%s.", quote(cell))
 	}
-	return fault("%s has the text %s, not a number", where, quote(cell)).
-		hint("%s, or put numbers in place of the text.", drop)
+	return fault("%s has the text %s, not a number", where, quote(cell)).hint("Put numbers in place of the text.%s", p.dropAdvice(column))
+}
+
+// textColumns returns a column and the other features that hold text in the current row.
+func (p *tableParser) textColumns(column int) (columns []int) {
+	for other, cell := range p.split.cells {
+		if other == column || p.roles[other] >= 0 && !isMissing(cell) && !isNumber(cell) && !isNotFinite(cell) {
+			columns = append(columns, other)
+		}
+	}
+	return columns
 }
 
 // dropAdvice gives a drop= that also covers the row's other text, so that one edit is enough.
+// It is empty where the column cannot be spared.
 func (p *tableParser) dropAdvice(column int) string {
-	var list []string
-	found := 0
-	for other, cell := range p.split.cells[:p.width] {
-		isText := other == column || p.roles[other] >= 0 && !isMissing(cell) && !isNumber(cell) && !isNotFinite(cell)
-		if isText {
-			found++
+	switch columns := p.textColumns(column); {
+	case p.roles[column] < 0 || len(columns) == len(p.features):
+		return ""
+	case len(columns)+len(p.excluded) > longestList:
+		return " Or name the columns of numbers with columns=[…]."
+	case len(columns) > 1:
+		return " Or leave out all the columns with text here, with " + p.dropOption(columns...) + "."
+	}
+	return " Or leave the column out with " + p.dropOption(column) + "."
+}
+
+// gapAdvice blames the column that is missing most often in the first rows.
+func (t *table) gapAdvice(rows []sampleRow) string {
+	if !t.dropMissing {
+		return ""
+	}
+	worst, most := 0, 0
+	for column, r := range t.roles[:t.stored] {
+		gaps := 0
+		for _, row := range rows {
+			if (r >= 0 || r == targetRole) && isMissing(row.cells[column]) {
+				gaps++
+			}
 		}
-		if isText || p.excluded[other] {
-			list = append(list, p.spelling(other))
+		if gaps > most {
+			worst, most = column, gaps
 		}
 	}
 	switch {
-	case len(list) > longestList:
-		return "Name the columns of numbers with columns=[…], leave this one out with drop=[" + p.spelling(column) + "]"
-	case found > 1:
-		return "Leave out all the columns with text here, with drop=[" + strings.Join(list, ", ") + "]"
+	case most == 0:
+		return ""
+	case t.roles[worst] == targetRole:
+		return "The target, " + t.describe(worst) + ", lacks the most values. Fill it in, or choose another with target=."
+	case len(t.features) == 1:
+		return "Fill in " + t.describe(worst) + "."
 	}
-	return "Leave the column out with drop=[" + strings.Join(list, ", ") + "]"
+	return "The most values are missing from " + t.describe(worst) + ". Leave it out with " + t.dropOption(worst) + "."
 }
 
 func errMissing(where string, cell []byte) *Error {

@@ -1,21 +1,29 @@
 package dataset
 
-import "sync"
+import (
+	"slices"
+	"sync"
+)
 
 // A tableParser reads one piece of a table.
 type tableParser struct {
 	*table
 	denseRows
-	split   *splitter
-	numbers rowNumbers
+	split *splitter
+	// partition holds the cells that the file's folders add to each row.
+	partition [][]byte
+	// counts follows each of the counters, and counted holds their cells in the current row.
+	counts  []rowNumbers
+	counted [][]byte
 }
 
 // splitters are pooled because the cells of a wide table take more room than a piece's text.
 var splitters = sync.Pool{New: func() any { return new(splitter) }}
 
-func newTableParser(t *table, room denseRows) *tableParser {
+func newTableParser(t *table, s *source, room denseRows) *tableParser {
 	p := &tableParser{table: t, denseRows: room, split: splitters.Get().(*splitter)}
-	p.split.separator = t.separator
+	p.split.separator, p.partition = t.separator, t.files[s.file].partition.cells
+	p.counts = slices.Repeat([]rowNumbers{{FirstFile: s.file, LastFile: s.file}}, len(t.counters))
 	return p
 }
 
@@ -39,12 +47,12 @@ func (p *tableParser) parse(text []byte) *Error {
 // to leave the row to parseRecord.
 func (p *tableParser) parsePlain(text []byte) int {
 	separator, decimal := p.separator, p.notation.decimal
-	if p.full() || separator == decimal || separator == gaps {
+	if p.full() || separator == decimal || separator == gaps || p.partition != nil {
 		return 0
 	}
 	row, i := p.nextRow(len(p.features)), 0
 	var target float64
-	var count []byte
+	p.counted = p.counted[:0]
 	for column, r := range p.roles {
 		if column > 0 {
 			if text[i] == '\n' || text[i] != separator && (separator != spaces || text[i] != '\t') {
@@ -64,15 +72,15 @@ func (p *tableParser) parsePlain(text []byte) int {
 		case r == targetRole:
 			target = value
 		case r == counter:
-			count = text[i:end]
+			p.counted = append(p.counted, text[i:end])
 		}
 		i = end
 	}
 	if i = skipBlanks(text, i); text[i] != '\n' {
 		return 0
 	}
-	if count != nil {
-		p.numbers.add(count)
+	for k, cell := range p.counted {
+		p.counts[k].add(cell)
 	}
 	if p.selection.target >= 0 {
 		target = p.labels.number(target)
@@ -90,22 +98,23 @@ func (p *tableParser) parseRecord(text []byte) (int, *Error) {
 	cells := p.split.cells
 	switch {
 	// Predictions must line up with a file in which a whole row is missing.
-	case filled(cells) == 0 && p.scoring && p.dropMissing && len(cells) == p.width && p.width > 1:
+	case filled(cells) == 0 && p.scoring && p.dropMissing && len(cells) == p.stored && p.stored > 1:
 		p.drop()
 		return n, nil
 	// A lone "" is how a missing value is written in a file of one column.
-	case filled(cells) == 0 && (p.width > 1 || text[0] != '"'):
+	case filled(cells) == 0 && (p.stored > 1 || text[0] != '"'):
 		return n, nil
-	case !p.converted && isComment(text, len(cells), p.width):
+	case !p.converted && isComment(text, len(cells), p.stored):
 		return n, nil
-	case len(cells) < p.width:
-		return 0, errRowLength(len(cells), p.width)
-	case filled(cells) > p.width:
-		return 0, errRowLength(filled(cells), p.width)
+	case len(cells) < p.stored:
+		return 0, errRowLength(len(cells), p.stored)
+	case filled(cells) > p.stored:
+		return 0, errRowLength(filled(cells), p.stored)
 	case p.full():
 		return 0, errChanged()
 	}
-	return n, p.parseCells(cells[:p.width])
+	p.split.cells = append(cells[:p.stored], p.partition...)
+	return n, p.parseCells(p.split.cells)
 }
 
 func errRowLength(cells, width int) *Error {
@@ -126,7 +135,7 @@ func (p *tableParser) parseCells(cells [][]byte) *Error {
 		case r == targetRole:
 			ok = p.isLabel(cell)
 		case r == counter:
-			p.numbers.add(cell)
+			p.counts[slices.Index(p.counters, column)].add(cell)
 		case r == margin:
 			ok = len(cell) == 0
 		case column == 0:

@@ -12,25 +12,40 @@ type Matrix struct {
 	matrix.Matrix
 	Labels []string
 	Split  *cluster.Split
+	// Dropped lists the rows of the file that were left out.
+	Dropped []int
 }
 
 // Vector is a loaded vector.
 type Vector struct {
-	Values []float64
-	Split  *cluster.Split
+	Values  []float64
+	Split   *cluster.Split
+	Dropped []int
+}
+
+// Rows returns how many rows a loaded value has on all ranks, and which were left out.
+func Rows(value any) (rows int, dropped []int, ok bool) {
+	switch v := value.(type) {
+	case Matrix:
+		rows, _ = v.Dims()
+		return v.Split.Total(rows), v.Dropped, true
+	case Vector:
+		return v.Split.Total(len(v.Values)), v.Dropped, true
+	}
+	return 0, nil, false
 }
 
 // Of returns a value for each of the one or two names of a data statement: the features and
 // the target, or the whole file, which is a vector if it has a single row or column.
 // A missing target is nil.
 func Of(data *dataset.Data, names int) []any {
-	whole := Matrix{data.Matrix, data.Columns, data.Split}
+	whole := Matrix{data.Matrix, data.Columns, data.Split, data.Dropped}
 	rows, cols := data.Matrix.Dims()
 	switch {
 	case names == 2 && data.Target == nil && rows > 0:
 		return []any{whole, nil}
 	case names == 2:
-		return []any{whole, Vector{append([]float64{}, data.Target...), data.Split}}
+		return []any{whole, Vector{append([]float64{}, data.Target...), data.Split, data.Dropped}}
 	case cols != 1 && (rows != 1 || data.Split != nil):
 		return []any{whole}
 	}
@@ -38,5 +53,5 @@ func Of(data *dataset.Data, names int) []any {
 	for i := range rows {
 		values = append(values, dense.Data[i*dense.Stride:][:cols]...)
 	}
-	return []any{Vector{values, data.Split}}
+	return []any{Vector{values, data.Split, data.Dropped}}
 }

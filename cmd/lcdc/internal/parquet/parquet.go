@@ -3,11 +3,10 @@
 package parquet
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
-	"math/big"
+	"slices"
 	"strings"
 
 	"github.com/parquet-go/parquet-go"
@@ -25,86 +24,78 @@ const (
 	batchValues = 1 << 16
 )
 
-// A column is a leaf of the schema. Its write is nil if it is left out.
+// A column is a leaf of the schema, and gives the table a cell for each name. It has several
+// if it is a list of numbers, and none if it is left out.
 type column struct {
-	name  string
-	write func(*dataset.RowWriter, parquet.Value)
+	names []string
+	write writer
 }
 
 func copyFile(in dataset.Input, out *dataset.RowWriter) (notes []string, err error) {
-	if err := checkFooter(in); err != nil {
+	file, err := open(in)
+	if err != nil || file.NumRows() == 0 {
 		return nil, err
 	}
-	file, err := parquet.OpenFile(in, in.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+	columns, notes, err := columnsOf(file)
 	if err != nil {
 		return nil, err
 	}
-	if err := checkSize(file); err != nil {
-		return nil, err
-	}
-	columns := columnsOf(file.Schema())
+	width := 0
 	for _, c := range columns {
-		if c.write != nil {
-			out.Text(c.name)
-		} else {
-			notes = append(notes, fmt.Sprintf("left out the column %q, which is a pandas index", c.name))
+		for _, name := range c.names {
+			out.Text(name)
+			width++
 		}
 	}
 	if err := out.EndRow(); err != nil {
 		return nil, err
 	}
+	batch := make([]parquet.Row, 1+batchValues/(1+width))
 	for _, group := range file.RowGroups() {
-		if err := copyGroup(group, columns, out); err != nil {
+		if err := copyGroup(group, columns, batch, out); err != nil {
 			return nil, err
 		}
 	}
 	return notes, nil
 }
 
-// checkFooter keeps the library from allocating whatever length a damaged file ends with.
-func checkFooter(in dataset.Input) error {
-	var tail [8]byte
-	if _, err := in.ReadAt(tail[:], max(in.Size()-8, 0)); err != nil {
-		return err
-	}
-	if int64(binary.LittleEndian.Uint32(tail[:])) > in.Size() {
-		return errors.New("its footer is missing")
-	}
-	return nil
-}
-
-func checkSize(file *parquet.File) error {
-	room := dataset.ExpansionLimit(file.Size())
-	for _, group := range file.Metadata().RowGroups {
-		if room -= max(group.TotalByteSize, 0); room < 0 {
-			return &dataset.Error{
-				Message: "the file unpacks to more than the limit for its size",
-				Hint:    "If it really holds that much data, save it as .npy or CSV.",
-			}
-		}
-	}
-	return nil
-}
-
-func columnsOf(schema *parquet.Schema) (columns []column) {
-	for _, path := range schema.Columns() {
-		leaf, _ := schema.Lookup(path...)
+func columnsOf(file *parquet.File) (columns []column, notes []string, err error) {
+	leaves := slices.DeleteFunc(slices.Clone(file.Metadata().Schema[1:]), func(e format.SchemaElement) bool { return !e.Type.Valid })
+	var visit func(node *parquet.Column) error
+	visit = func(node *parquet.Column) error {
+		name, first := strings.Join(node.Path(), "."), len(columns)
 		switch {
-		case strings.HasPrefix(path[0], pandasIndex):
-			columns = append(columns, column{name: path[0]})
-		case leaf.MaxRepetitionLevel > 0:
-			columns = append(columns, column{path[0], placeholder("(a list)")})
+		case strings.HasPrefix(name, pandasIndex) && node.Leaf():
+			columns, notes = append(columns, column{}), append(notes, fmt.Sprintf("left out the column %q, which is a pandas index", name))
+		case isCollection(node):
+			columns = append(columns, make([]column, countLeaves(node))...)
+			if first < len(columns) {
+				columns[first], err = collectionColumn(file, name, node, leaves[first])
+			}
+			return err
+		case node.Leaf():
+			columns = append(columns, column{[]string{name}, writerFor(node, leaves[first])})
 		default:
-			columns = append(columns, column{strings.Join(path, "."), writerFor(leaf.Node.Type())})
+			return visitAll(node, visit)
 		}
+		return nil
 	}
-	return columns
+	err = visitAll(file.Root(), visit)
+	return columns, notes, err
 }
 
-func copyGroup(group parquet.RowGroup, columns []column, out *dataset.RowWriter) error {
+func visitAll(group *parquet.Column, visit func(*parquet.Column) error) error {
+	for _, child := range group.Columns() {
+		if err := visit(child); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func copyGroup(group parquet.RowGroup, columns []column, batch []parquet.Row, out *dataset.RowWriter) error {
 	rows := group.Rows()
 	defer func() { _ = rows.Close() }()
-	batch := make([]parquet.Row, 1+batchValues/(1+len(columns)))
 	for left := group.NumRows(); left > 0; {
 		n, err := rows.ReadRows(batch)
 		if left -= int64(n); err != nil && !errors.Is(err, io.EOF) {
@@ -124,86 +115,15 @@ func copyGroup(group parquet.RowGroup, columns []column, out *dataset.RowWriter)
 
 func copyRow(row parquet.Row, columns []column, out *dataset.RowWriter) error {
 	for index, values := range row.Range {
-		switch write := columns[index].write; {
-		case write == nil:
-		case values[0].IsNull():
-			// Not Empty, since a row of empty cells would pass for a blank line.
-			out.Text("null")
-		default:
-			write(out, values[0])
+		c := &columns[index]
+		for k := range c.names {
+			if k >= len(values) || values[k].IsNull() {
+				// Not Empty, since a row of empty cells would pass for a blank line.
+				out.Text("null")
+			} else {
+				c.write(out, values[k])
+			}
 		}
 	}
 	return out.EndRow()
-}
-
-// placeholder stands for values that are no numbers, even if they are stored as such.
-func placeholder(text string) func(*dataset.RowWriter, parquet.Value) {
-	return func(out *dataset.RowWriter, _ parquet.Value) { out.Text(text) }
-}
-
-func writerFor(t parquet.Type) func(*dataset.RowWriter, parquet.Value) {
-	logical := t.LogicalType()
-	if logical == nil {
-		return writePlain
-	}
-	switch annotation := logical.Value.(type) {
-	case *format.DateType, *format.TimeType, *format.TimestampType:
-		return placeholder("(a date or time)")
-	case *format.DecimalType:
-		return func(out *dataset.RowWriter, v parquet.Value) {
-			out.Text(fmt.Sprintf("%de%d", unscaled(v), -annotation.Scale))
-		}
-	case *format.Float16Type:
-		return func(out *dataset.RowWriter, v parquet.Value) {
-			out.Number(dataset.HalfFloat(binary.LittleEndian.Uint16(v.ByteArray())))
-		}
-	case *format.IntType:
-		if !annotation.IsSigned {
-			return writeUnsigned
-		}
-	}
-	return writePlain
-}
-
-func writePlain(out *dataset.RowWriter, v parquet.Value) {
-	switch v.Kind() {
-	case parquet.Boolean:
-		out.Number(float64(v.Byte()))
-	case parquet.Int32:
-		out.Number(float64(v.Int32()))
-	case parquet.Int64:
-		out.Number(float64(v.Int64()))
-	case parquet.Float:
-		out.Number(float64(v.Float()))
-	case parquet.Double:
-		out.Number(v.Double())
-	case parquet.Int96:
-		out.Text("(a date or time)")
-	default:
-		out.Text(string(v.ByteArray()))
-	}
-}
-
-func writeUnsigned(out *dataset.RowWriter, v parquet.Value) {
-	if v.Kind() == parquet.Int32 {
-		out.Number(float64(v.Uint32()))
-	} else {
-		out.Number(float64(v.Uint64()))
-	}
-}
-
-// unscaled returns the digits of a decimal: an integer, or big-endian two's complement.
-func unscaled(v parquet.Value) *big.Int {
-	switch v.Kind() {
-	case parquet.Int32:
-		return big.NewInt(int64(v.Int32()))
-	case parquet.Int64:
-		return big.NewInt(v.Int64())
-	}
-	raw := v.ByteArray()
-	digits := new(big.Int).SetBytes(raw)
-	if len(raw) > 0 && raw[0] >= 0x80 {
-		digits.Sub(digits, new(big.Int).Lsh(big.NewInt(1), uint(8*len(raw))))
-	}
-	return digits
 }

@@ -1,15 +1,12 @@
-// Package xlsx reads Excel workbooks. It is apart from package dataset so that only programs
-// that want the format link its library.
+// Package xlsx reads Excel workbooks. It takes the XML apart itself, since what tells a value
+// from a formula that has none, or data from totals, is hidden by spreadsheet libraries.
 package xlsx
 
 import (
-	"archive/zip"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/xuri/excelize/v2"
 
 	"github.com/local-curvature/lcdc/internal/dataset"
 	"github.com/local-curvature/lcdc/internal/text"
@@ -18,63 +15,41 @@ import (
 // Format is for dataset.Request.Formats.
 var Format = dataset.Format{Name: "xlsx", Copy: copyWorkbook}
 
-// maxUnpacked is lower than for other formats, because the library holds a sheet in memory.
-const maxUnpacked = 1 << 30
-
 func copyWorkbook(in dataset.Input, out *dataset.RowWriter) (notes []string, err error) {
-	limit := min(dataset.ExpansionLimit(in.Size()), maxUnpacked)
-	if err := checkSize(in, limit); err != nil {
-		return nil, err
-	}
-	book, err := excelize.OpenReader(in, excelize.Options{UnzipSizeLimit: limit, UnzipXMLSizeLimit: limit})
+	book, err := openWorkbook(in)
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = book.Close() }()
-	s, err := chooseSheet(book, in.Sheet)
+	s, err := book.chooseSheet(in.Sheet)
 	if err != nil {
 		return nil, err
 	}
-	if names := book.GetSheetList(); in.Sheet == "" && len(names) > 1 {
+	if names := book.sheetNames(); in.Sheet == "" && len(names) > 1 {
 		notes = append(notes, fmt.Sprintf("read the sheet %q; sheet= chooses among %s", s.name, list(names)))
 	}
-	return notes, s.copy(out)
-}
-
-func checkSize(in dataset.Input, limit int64) error {
-	archive, err := zip.NewReader(in, in.Size())
-	if err != nil {
-		return err
+	notes = append(notes, s.removeTotals()...)
+	s.markUncalculated(book.Calculation.OnLoad.isTrue())
+	if err := s.unmerge(); err != nil {
+		return nil, err
 	}
-	room := uint64(limit)
-	for _, part := range archive.File {
-		if part.UncompressedSize64 > room {
-			return &dataset.Error{
-				Message: fmt.Sprintf("the workbook unpacks to more than the limit of %d MiB", limit>>20),
-				Hint:    "Save the sheet as CSV.",
-			}
-		}
-		room -= part.UncompressedSize64
-	}
-	return nil
+	return notes, s.copy(out, book.epoch())
 }
 
 // chooseSheet returns the sheet asked for, or else the first visible one that holds a table.
-func chooseSheet(book *excelize.File, wanted string) (*sheet, error) {
-	names := book.GetSheetList()
+func (b *workbook) chooseSheet(wanted string) (*sheet, error) {
 	if wanted != "" {
-		name, err := findSheet(names, wanted)
+		index, err := findSheet(b.sheetNames(), wanted)
 		if err != nil {
 			return nil, err
 		}
-		return readSheet(book, name)
+		return b.readSheet(index)
 	}
 	fallback := &sheet{}
-	for _, name := range names {
-		if visible, _ := book.GetSheetVisible(name); !visible {
+	for index, listed := range b.Sheets {
+		if listed.State != "" && listed.State != "visible" {
 			continue
 		}
-		s, err := readSheet(book, name)
+		s, err := b.readSheet(index)
 		if err != nil || s.hasNumbers() {
 			return s, err
 		}
@@ -85,21 +60,21 @@ func chooseSheet(book *excelize.File, wanted string) (*sheet, error) {
 	return fallback, nil
 }
 
-func findSheet(names []string, wanted string) (string, error) {
+func findSheet(names []string, wanted string) (int, error) {
 	index := slices.IndexFunc(names, func(name string) bool {
 		return strings.EqualFold(strings.TrimSpace(name), strings.TrimSpace(wanted))
 	})
 	if index >= 0 {
-		return names[index], nil
+		return index, nil
 	}
 	if position, err := strconv.Atoi(wanted); err == nil && position >= 1 && position <= len(names) {
-		return names[position-1], nil
+		return position - 1, nil
 	}
 	hint := "The sheets are " + list(names) + "."
 	if nearest, ok := text.Nearest(wanted, names); ok {
 		hint = fmt.Sprintf("Did you mean %q? %s", nearest, hint)
 	}
-	return "", &dataset.Error{Message: fmt.Sprintf("the workbook has no sheet %q", wanted), Hint: hint}
+	return 0, &dataset.Error{Message: fmt.Sprintf("the workbook has no sheet %q", wanted), Hint: hint}
 }
 
 func list(names []string) string {

@@ -1,0 +1,219 @@
+package xlsx
+
+import (
+	"archive/zip"
+	"cmp"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"path"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"golang.org/x/text/encoding/charmap"
+
+	"github.com/local-curvature/lcdc/internal/dataset"
+)
+
+// maxUnpacked is lower than for other formats, because a sheet is held in memory.
+const maxUnpacked = 1 << 30
+
+// A workbook is the main part of the file, and what its sheets share. Names in the XML are
+// matched without their namespaces, which differ between the strict and the transitional form.
+type workbook struct {
+	Sheets []struct {
+		Name  string `xml:"name,attr"`
+		State string `xml:"state,attr"`
+		Link  string `xml:"id,attr"`
+	} `xml:"sheets>sheet"`
+	Properties struct {
+		From1904 truth `xml:"date1904,attr"`
+	} `xml:"workbookPr"`
+	Calculation struct {
+		OnLoad truth `xml:"fullCalcOnLoad,attr"`
+	} `xml:"calcPr"`
+
+	parts map[string]*zip.File
+	links []link
+	texts []string
+	// showsDate says for each style whether it shows numbers as dates or times.
+	showsDate []bool
+}
+
+type truth string
+
+func (t truth) isTrue() bool { return t == "1" || t == "true" }
+
+// A link leads from one part to another.
+type link struct {
+	ID     string `xml:"Id,attr"`
+	Type   string `xml:"Type,attr"`
+	Target string `xml:"Target,attr"`
+}
+
+// richText is a text in one piece or in runs of different fonts.
+type richText struct {
+	Plain string   `xml:"t"`
+	Runs  []string `xml:"r>t"`
+}
+
+var escapedCharacter = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
+
+func (t richText) String() string {
+	return escapedCharacter.ReplaceAllStringFunc(t.Plain+strings.Join(t.Runs, ""), func(escaped string) string {
+		code, _ := strconv.ParseUint(escaped[2:6], 16, 16)
+		return string(rune(code))
+	})
+}
+
+func openWorkbook(in dataset.Input) (*workbook, error) {
+	b := &workbook{}
+	var err error
+	if b.parts, err = listParts(in); err != nil {
+		return nil, err
+	}
+	links, err := b.linksOf("")
+	if err != nil {
+		return nil, err
+	}
+	main := cmp.Or(append(targets(links, "/officeDocument"), "xl/workbook.xml")...)
+	if path.Ext(main) == ".bin" || b.parts[main] == nil && b.parts["word/document.xml"] != nil {
+		return nil, &dataset.Error{Message: "cannot read this kind of Office file", Hint: "Save the data as .xlsx or CSV."}
+	}
+	if err := b.decode(main, b); err != nil {
+		return nil, err
+	}
+	if b.links, err = b.linksOf(main); err != nil {
+		return nil, err
+	}
+	var shared struct {
+		Texts []richText `xml:"si"`
+	}
+	var styles styleSheet
+	for _, part := range targets(b.links, "/sharedStrings") {
+		err = errors.Join(err, b.decode(part, &shared))
+	}
+	for _, part := range targets(b.links, "/styles") {
+		err = errors.Join(err, b.decode(part, &styles))
+	}
+	for _, t := range shared.Texts {
+		b.texts = append(b.texts, t.String())
+	}
+	b.showsDate = styles.dates()
+	return b, err
+}
+
+func listParts(in dataset.Input) (map[string]*zip.File, error) {
+	archive, err := zip.NewReader(in, in.Size())
+	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
+		return nil, err
+	}
+	limit, parts := min(dataset.ExpansionLimit(in.Size()), maxUnpacked), map[string]*zip.File{}
+	room := uint64(limit)
+	for _, part := range archive.File {
+		if part.UncompressedSize64 > room {
+			return nil, &dataset.Error{
+				Message: fmt.Sprintf("the workbook unpacks to more than the limit of %d MiB", limit>>20),
+				Hint:    "Save the sheet as CSV.",
+			}
+		}
+		room -= part.UncompressedSize64
+		parts[partName("", part.Name)] = part
+	}
+	return parts, nil
+}
+
+// partName resolves a reference from a part. Case does not count in the names of parts.
+func partName(from, reference string) string {
+	if reference = strings.ReplaceAll(reference, `\`, "/"); !path.IsAbs(reference) {
+		reference = path.Join("/", path.Dir(from), reference)
+	}
+	return strings.ToLower(reference[1:])
+}
+
+// read passes the XML of a part to parse.
+func (b *workbook) read(name string, parse func(*xml.Decoder) error) error {
+	if b.parts[name] == nil {
+		return fmt.Errorf("it lacks the part %.80q", name)
+	}
+	content, err := b.parts[name].Open()
+	if errors.Is(err, zip.ErrAlgorithm) {
+		return &dataset.Error{
+			Message: fmt.Sprintf("cannot read the zip method %d, with which the workbook is compressed", b.parts[name].Method),
+			Hint:    "Open it in a spreadsheet and save it again.",
+		}
+	} else if err != nil {
+		return err
+	}
+	defer func() { _ = content.Close() }()
+	decoder := xml.NewDecoder(content)
+	decoder.CharsetReader = func(label string, raw io.Reader) (io.Reader, error) {
+		if strings.EqualFold(label, "ISO-8859-1") || strings.EqualFold(label, "windows-1252") {
+			return charmap.Windows1252.NewDecoder().Reader(raw), nil
+		}
+		return nil, errors.New("the encoding is unknown")
+	}
+	if err := parse(decoder); err != nil {
+		return err
+	}
+	// The checksum is tested at the end.
+	_, err = io.Copy(io.Discard, content)
+	return err
+}
+
+func (b *workbook) decode(name string, into any) error {
+	return b.read(name, func(d *xml.Decoder) error { return d.Decode(into) })
+}
+
+func (b *workbook) linksOf(part string) ([]link, error) {
+	folder, base := path.Split(part)
+	var listed struct {
+		Links []link `xml:"Relationship"`
+	}
+	name := folder + "_rels/" + base + ".rels"
+	if b.parts[name] == nil {
+		return nil, nil
+	}
+	err := b.decode(name, &listed)
+	for k, l := range listed.Links {
+		listed.Links[k].Target = partName(part, l.Target)
+	}
+	return listed.Links, err
+}
+
+// targets returns the parts that links of a kind lead to.
+func targets(links []link, kind string) (parts []string) {
+	for _, l := range links {
+		if strings.HasSuffix(l.Type, kind) {
+			parts = append(parts, l.Target)
+		}
+	}
+	return parts
+}
+
+func (b *workbook) sheetNames() (names []string) {
+	for _, s := range b.Sheets {
+		names = append(names, s.Name)
+	}
+	return names
+}
+
+func (b *workbook) sheetPart(index int) (string, error) {
+	k := slices.IndexFunc(b.links, func(l link) bool { return l.ID == b.Sheets[index].Link })
+	if k < 0 {
+		return "", fmt.Errorf("it lacks the sheet %.40q", b.Sheets[index].Name)
+	}
+	return b.links[k].Target, nil
+}
+
+// epoch is day 0 of the workbook's dates.
+func (b *workbook) epoch() time.Time {
+	if b.Properties.From1904.isTrue() {
+		return time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
+	}
+	return time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
+}
