@@ -60,7 +60,7 @@ func (v *survey) layout() (*layout, *Error) {
 			hint("Save it as .npy, or as LIBSVM if it is sparse.")
 	}
 	v.findNumericColumns()
-	v.data = v.firstData()
+	v.data = v.firstData(0)
 	top, isHeader, err := v.findTop()
 	if err != nil {
 		return nil, err
@@ -120,9 +120,9 @@ func (v *survey) census(cells [][]byte) (numbers, words int) {
 	return numbers, words
 }
 
-func (v *survey) firstData() int {
+func (v *survey) firstData(from int) int {
 	for i, r := range v.rows {
-		if numbers, words := v.census(r.cells); numbers > 0 && words == 0 && v.fits(r.cells) && !v.isRemark(r) {
+		if numbers, words := v.census(r.cells); i >= from && numbers > 0 && words == 0 && v.fits(r.cells) && !v.isRemark(r) {
 			return i
 		}
 	}
@@ -137,8 +137,8 @@ func (v *survey) findTop() (top int, isHeader bool, err *Error) {
 	if named := v.rowNamedByOptions(); named >= 0 {
 		return named, true, v.checkBelowHeader(named, true)
 	}
-	if v.options.units > 0 {
-		top = max(v.data-v.options.units-1, 0)
+	if v.options.units > 0 && v.data > v.options.units {
+		top = v.data - v.options.units - 1
 		return top, true, v.checkHeaderWidth(top)
 	}
 	if header := v.headerAbove(); header >= 0 {
@@ -148,8 +148,12 @@ func (v *survey) findTop() (top int, isHeader bool, err *Error) {
 		return header, true, v.checkBelowHeader(header, false)
 	}
 	top = v.firstBelowTitles()
-	if v.options.header != nil || v.hasNumbersForNames(top) || v.hasSeriesForNames(top) {
+	if v.options.header != nil || v.options.units > 0 || v.hasNumbersForNames(top) {
 		return top, true, v.checkHeaderWidth(top)
+	}
+	if series := v.data; series < len(v.rows) && v.onlyTitlesAbove(series) && v.hasSeriesForNames(series) {
+		v.data = v.firstData(series + 1)
+		return series, true, v.checkBelowHeader(series, true)
 	}
 	return top, false, v.checkHeadless(top)
 }

@@ -72,12 +72,12 @@ func (v *survey) hasSeriesForNames(top int) bool {
 			}
 		}
 	}
-	if !areYears(first) && !isScale(first) || 2*alike >= len(below) {
-		return false
-	}
 	// Without a word in the first row, a few rows may stand apart from it by chance.
 	const enoughRows = 5
 	hasWord := v.rows[top].numbers < filled(v.rows[top].cells)
+	if !areYears(first) && !isScale(first) || 2*alike >= len(below) && (alike > 0 || !hasWord || !areYears(first)) {
+		return false
+	}
 	line := strconv.Itoa(v.line(top) + v.options.skip)
 	if areYears(first) && (len(first) > 2 || math.Abs(first[1]-first[0]) == 1 || hasWord && standsApart(first, below)) ||
 		(hasWord || len(below) >= enoughRows) && standsApart(first, below) {
@@ -86,6 +86,10 @@ func (v *survey) hasSeriesForNames(top int) bool {
 	}
 	v.note("took the numbers in line " + line + " as data; header=true makes them column names")
 	return false
+}
+
+func (v *survey) onlyTitlesAbove(row int) bool {
+	return !slices.ContainsFunc(v.rows[:row], func(r sampleRow) bool { return r.numbers > 1 && !v.isRemark(r) })
 }
 
 // numbersIn returns a row's values in the numeric columns, with NaN for cells that are none.

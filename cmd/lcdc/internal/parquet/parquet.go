@@ -33,7 +33,7 @@ type column struct {
 
 func copyFile(in dataset.Input, out *dataset.RowWriter) (notes []string, err error) {
 	file, err := open(in)
-	if err != nil || file.NumRows() == 0 {
+	if err != nil || !slices.ContainsFunc(file.RowGroups(), func(g parquet.RowGroup) bool { return g.NumRows() > 0 }) {
 		return nil, err
 	}
 	columns, notes, err := columnsOf(file)
