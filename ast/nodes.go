@@ -60,10 +60,11 @@ type Objective struct {
 	Value    Expr
 }
 
-// Constraint is one of the comma-separated conditions after `subject to`.
+// Constraint is one of the conditions after `subject to`. Its span includes its name.
 type Constraint struct {
 	Span
 	Condition Expr
+	Name      *Name // nil if it has none
 }
 
 // Plugin is `plugin "NAME"`, with an optional `sha256="…"`.

@@ -30,7 +30,10 @@ type builder struct {
 	splits    []*cluster.Split
 
 	bounds *model.Penalty
-	rules  []*rule
+	// constrained holds the constraints other than bounds, and numbers the index of each.
+	constrained []ir.Constraint
+	numbers     map[*tree.Link]int
+	rules       []*rule
 	// at is the expression being translated, and binding the value of a pattern's variable.
 	at      *tree.Node
 	binding *node
@@ -40,7 +43,7 @@ type builder struct {
 func newBuilder(bounds *model.Penalty) *builder {
 	return &builder{
 		buckets: map[nodeKey][]*node{}, cores: map[coreKey][]*linear.Core{}, coreIDs: map[*linear.Core]int{},
-		values: map[*tree.Node]*node{}, bounds: bounds,
+		values: map[*tree.Node]*node{}, numbers: map[*tree.Link]int{}, bounds: bounds,
 		selections: map[selectionKey][]*selection{}, selectors: map[*linear.Source]*selection{},
 		groupings: map[[2]linear.Extent][]*linear.Groups{}, adders: map[*linear.Groups]*linear.Source{},
 	}

@@ -30,10 +30,12 @@ func Derive(problem *tree.Problem, patterns []tree.Pattern) (m *model.Model, not
 	if !written.class.is(wanted) {
 		b.refuse(problem, written, wanted)
 	}
+	b.constrained = b.constraints(problem)
 	b.at = problem.Objective
 	objective := b.scaled(linear.Uniform(sign), written)
 	m = b.model(problem, objective)
 	m.Sign = sign
+	b.describeConstraints(problem, m)
 
 	// Both of these extend the builder, and may be called from several goroutines.
 	var lock sync.Mutex

@@ -62,7 +62,7 @@ func (b *builder) translate(t *tree.Node) *node {
 // finite returns the value of a constant that enters the objective.
 func finite(t *tree.Node) linear.Vec {
 	if !t.Split.All(!slices.ContainsFunc(t.Values, func(value float64) bool { return math.IsInf(value, 0) })) {
-		t.Place.Fail("inf may stand only in a bound and as the p of norm.", "%s is not finite", t.Place.Text())
+		t.Place.Fail("inf may stand only as the limit of a constraint and as the p of norm.", "%s is not finite", t.Place.Text())
 	}
 	return t.Vec()
 }

@@ -30,19 +30,26 @@ func (c *checker) chain(e *ast.Chain) *tree.Node {
 	return c.comparison(e)
 }
 
-// sum checks every term even if one must wait, since another may reveal the length it needs.
-func (c *checker) sum(e *ast.Chain) *tree.Node {
-	terms, signs, complete := make([]*tree.Node, len(e.Operands)), make([]float64, len(e.Operands)), true
+// operands checks every operand even if one must wait, since another may reveal the length it needs.
+func (c *checker) operands(e *ast.Chain) []*tree.Node {
+	operands, complete := make([]*tree.Node, len(e.Operands)), true
 	for i, operand := range e.Operands {
-		if signs[i] = 1; i > 0 && e.Operators[i-1] == "-" {
-			signs[i] = -1
-		}
-		complete = c.unlessBlocked(func() { terms[i] = c.expr(operand) }) && complete
+		complete = c.unlessBlocked(func() { operands[i] = c.expr(operand) }) && complete
 	}
 	if !complete {
 		panic(blockage{})
 	}
-	return c.elementwise(tree.Node{Op: tree.Add, Signs: signs, Place: c.place(e)}, terms...)
+	return operands
+}
+
+func (c *checker) sum(e *ast.Chain) *tree.Node {
+	signs := make([]float64, len(e.Operands))
+	for i := range signs {
+		if signs[i] = 1; i > 0 && e.Operators[i-1] == "-" {
+			signs[i] = -1
+		}
+	}
+	return c.elementwise(tree.Node{Op: tree.Add, Signs: signs, Place: c.place(e)}, c.operands(e)...)
 }
 
 func (c *checker) comparison(e *ast.Chain) *tree.Node {
@@ -50,7 +57,7 @@ func (c *checker) comparison(e *ast.Chain) *tree.Node {
 	for i, operator := range e.Operators {
 		left, right := c.expr(e.Operands[i]), c.expr(e.Operands[i+1])
 		if !left.IsConstant() || !right.IsConstant() {
-			c.place(e).Fail("Bounds go after `subject to`. For a hinge, write pos(…).", "only constants can be compared")
+			c.place(e).Fail("Constraints go after `subject to`. For a hinge, write pos(…).", "only constants can be compared")
 		}
 		holds := c.elementwise(tree.Node{Op: tree.Compare, Text: operator, Place: c.place(e)}, left, right)
 		if result != nil {

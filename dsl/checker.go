@@ -7,7 +7,6 @@ import (
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/linear"
-	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -141,7 +140,7 @@ func (c *checker) checkStatement(statement ast.Statement) {
 	case *ast.Objective:
 		c.objective(s)
 	case *ast.Constraint:
-		c.comparisons(s)
+		c.constraint(s)
 	case *ast.Data:
 		if loadCall(s) == nil {
 			c.define(c.scope[s.Names[0].Text])
@@ -166,10 +165,13 @@ func (c *checker) objective(s *ast.Objective) {
 
 // finish lays the variables out in x, once all lengths are settled.
 func (c *checker) finish() {
+	if c.problem.Objective == nil && c.constrainsVariables() {
+		c.fail("To find any point that meets the constraints, add the line: minimize 0", "the problem has no objective")
+	}
 	if c.problem.Objective == nil {
 		c.fail("Add a line such as: minimize sum_squares(A*x - b)", "the problem has no objective")
 	}
-	if c.problem.Objective.IsConstant() {
+	if c.problem.Objective.IsConstant() && !c.constrainsVariables() {
 		c.problem.Objective.Place.Fail("A file without var has the one variable x. Declare others with var.", "the objective does not depend on any variable")
 	}
 	c.checkSupplied()
@@ -189,12 +191,5 @@ func (c *checker) finish() {
 			c.problem.Split = given.Split
 		}
 	}
-	for index, statement := range c.file.Statements {
-		if constraint, ok := statement.(*ast.Constraint); ok {
-			if c.statement = index; c.problem.Bounds == nil {
-				c.problem.Bounds = model.NewPenalty(c.problem.Dim)
-			}
-			c.constraint(constraint)
-		}
-	}
+	c.finishConstraints()
 }

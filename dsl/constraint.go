@@ -1,91 +1,186 @@
 package dsl
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
 	"github.com/local-curvature/lcdc/ast"
-	"github.com/local-curvature/lcdc/internal/matrix"
+	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
-// bound is `variable OPERATOR limit`.
-type bound struct {
-	variable, limit *tree.Node
-	operator        string
+func isComparison(operator string) bool {
+	return slices.Contains([]string{"<=", ">=", "==", "<", ">", "!="}, operator)
 }
 
-const boundHint = "Write bounds as x >= 0, -1 <= w <= 1 or w[2:4] <= [1, 2, 3]. Other constraints can be approached with a penalty, such as 1e3*abs(sum(x) - 1)."
-
-var mirrored = map[string]string{"<=": ">=", ">=": "<=", "==": "=="}
-
-// comparisons checks the form and the shapes of a constraint, which may reveal a length.
-func (c *checker) comparisons(s *ast.Constraint) []bound {
-	place := c.place(s)
+// constraint checks the form and the shapes of a constraint, which may reveal a length.
+func (c *checker) constraint(s *ast.Constraint) {
+	place := c.place(s.Condition)
 	chain, ok := s.Condition.(*ast.Chain)
 	if !ok || !isComparison(chain.Operators[0]) {
-		place.Fail(boundHint, "this is not a bound: it compares nothing")
+		place.Fail("Compare two sides with <=, >= or ==, as in sum(w) == 1 or 0 <= w <= 1.", "this is not a constraint: it compares nothing")
 	}
-	var bounds []bound
+	constraint, sides := &tree.Constraint{Place: place}, c.operands(chain)
 	for i, operator := range chain.Operators {
-		if mirrored[operator] == "" {
-			place.Fail("Write <=, >= or ==.", "a bound cannot use %s", operator)
+		link := &tree.Link{Lesser: sides[i], Greater: sides[i+1], Equality: operator == "=="}
+		// The limits of a chain are its two ends.
+		link.ByLesser = i == 0 && len(sides) > 2
+		switch operator {
+		case "<", ">":
+			place.Fail("Write <= or >=: an optimum usually lies on the limit itself.", "a constraint cannot use %s", operator)
+		case "!=":
+			place.Fail("Write <=, >= or ==.", "a constraint cannot use !=, since the points that meet it are no convex set")
+		case ">=":
+			link.Lesser, link.Greater, link.ByLesser = link.Greater, link.Lesser, !link.ByLesser
 		}
-		b := bound{c.expr(chain.Operands[i]), c.expr(chain.Operands[i+1]), operator}
-		if b.variable.IsConstant() {
-			b = bound{b.limit, b.variable, mirrored[operator]}
-		}
-		if variable, _ := variableEntries(b.variable); variable == nil || !b.limit.IsConstant() || b.limit.Split != nil {
-			place.Fail(boundHint, "this constraint is not a bound, and only bounds are supported: one side must be a variable or a slice of one, and the other a constant")
-		}
-		if b.variable.Kind == ast.Scalar && b.limit.Kind != ast.Scalar || isMatrix(b.limit) && !isMatrix(b.variable) {
-			place.Fail(boundHint, "the bound on %s is %s", c.describe(b.variable), b.limit.Shape())
-		}
-		if isMatrix(b.variable) {
-			flat, _ := c.conformed([]*tree.Node{b.variable, b.limit}, place)
-			b.variable, b.limit = flat[0], flat[1]
-		}
-		c.agree([]*tree.Node{b.variable, b.limit}, place)
-		bounds = append(bounds, b)
+		c.compare(link, place)
+		constraint.Links = append(constraint.Links, link)
 	}
-	return bounds
+	if s.Name != nil {
+		c.nameConstraint(constraint, s.Name)
+	}
+	c.problem.Constraints = append(c.problem.Constraints, constraint)
 }
 
-func isComparison(operator string) bool {
-	return mirrored[operator] != "" || operator == "<" || operator == ">" || operator == "!="
-}
-
-// variableEntries returns the variable behind n, if n only chooses among its entries, and which
-// entry each of n's is.
-func variableEntries(n *tree.Node) (variable *tree.Var, entry func(i int) int) {
-	switch n = n.Bare(); {
-	case n.IsConstant() || n.Split != nil:
-	case n.Op == tree.Variable:
-		return n.Var, func(i int) int { return i }
-	case n.Op == tree.Slice:
-		variable, inner := variableEntries(n.Args[0])
-		return variable, func(i int) int { return inner(n.From + i) }
-	case n.Op == tree.Gather && !slices.Contains(n.Positions, matrix.Nowhere):
-		variable, inner := variableEntries(n.Args[0])
-		return variable, func(i int) int { return inner(int(n.Positions[i])) }
+func (c *checker) compare(link *tree.Link, place diagnose.Place) {
+	c.conformSides(link, place)
+	lesser, greater := link.Lesser, link.Greater
+	switch variable, limit := boundSides(link); {
+	case variable != nil:
+		link.Limit = limit.Vec()
+		return
+	case lesser.IsConstant() && greater.IsConstant():
+		compareConstants(link, place)
+		return
+	case lesser.IsConstant():
+		lesser, link.Absent = withoutInfinities(lesser, math.Inf(-1), link.Equality)
+	case greater.IsConstant():
+		greater, link.Absent = withoutInfinities(greater, math.Inf(1), link.Equality)
 	}
-	return nil, nil
+	link.Excess = c.minus(lesser, greater, place)
 }
 
-func (c *checker) constraint(s *ast.Constraint) {
-	for _, b := range c.comparisons(s) {
-		variable, entry := variableEntries(b.variable)
-		for i := range b.variable.N {
-			hinge, limit := &c.problem.Bounds.Hinges[variable.Offset+entry(i)], b.limit.Vec().At(i)
-			if b.operator != "<=" {
-				hinge.Lower = max(hinge.Lower, limit)
+// conformSides finds the shape of a link, and makes each side a scalar or a vector of its entries.
+func (c *checker) conformSides(link *tree.Link, place diagnose.Place) {
+	sides := []*tree.Node{link.Lesser, link.Greater}
+	if slices.ContainsFunc(sides, isMatrix) {
+		var l layout
+		sides, l = c.conformed(sides, place)
+		link.Shape = ast.Shape{Kind: ast.Matrix, Rows: l.height.Total(), Cols: l.cols}
+	} else {
+		c.agree(sides, place)
+		if link.Shape = sides[0].Shape(); sides[0].Kind == ast.Scalar {
+			link.Shape = sides[1].Shape()
+		}
+	}
+	link.Lesser, link.Greater = sides[0], sides[1]
+}
+
+// withoutInfinities puts 0 where a limit is the infinity that excludes nothing, and marks those entries.
+func withoutInfinities(limit *tree.Node, harmless float64, equality bool) (finite *tree.Node, absent linear.Vec) {
+	never := func(value float64) bool { return value == -harmless || equality && value == harmless }
+	if !limit.Split.All(!slices.ContainsFunc(limit.Values, never)) {
+		limit.Place.Fail("Only an upper limit may be inf, and only a lower one -inf.", "no point can meet the infinite limit in %s", limit.Place.Text())
+	}
+	if limit.Split.All(!slices.Contains(limit.Values, harmless)) {
+		return limit, linear.Vec{}
+	}
+	values, marks := slices.Clone(limit.Values), *limit
+	marks.Values = make([]float64, len(values))
+	for i, value := range values {
+		if value == harmless {
+			values[i], marks.Values[i] = 0, 1
+		}
+	}
+	cleared := *limit
+	cleared.Values = values
+	return &cleared, marks.Vec()
+}
+
+// constantSlack is the share by which constants may miss a comparison, for the rounding in
+// one such as sum(p) == 1.
+const constantSlack = 1e-12
+
+// compareConstants settles a comparison without variables.
+func compareConstants(link *tree.Link, place diagnose.Place) {
+	const hint = "It holds no variable. Check the data and the parameters, or remove it."
+	split, fault := cmp.Or(link.Lesser.Split, link.Greater.Split), ""
+	lesser, greater := link.Lesser.Vec(), link.Greater.Vec()
+	count := link.Lesser.N
+	if link.Lesser.Kind == ast.Scalar {
+		count = link.Greater.N
+	}
+	for i := 0; i < count && fault == ""; i++ {
+		switch a, b := lesser.At(i), greater.At(i); {
+		case a == b || math.Abs(a-b) <= constantSlack*min(math.Abs(a), math.Abs(b)):
+		case a > b:
+			fault = fmt.Sprintf("%s: %v is above %v", entryText(link.Shape, i), a, b)
+		case link.Equality:
+			fault = fmt.Sprintf("%s: %v is below %v", entryText(link.Shape, i), a, b)
+		}
+	}
+	if split.All(fault == "") {
+		return
+	}
+	if split != nil {
+		fault = " in some row"
+	}
+	place.Fail(hint, "this constraint is false%s", fault)
+}
+
+func entryText(shape ast.Shape, i int) string {
+	switch shape.Kind {
+	case ast.Scalar:
+		return ""
+	case ast.Matrix:
+		return fmt.Sprintf(" in row %d, column %d", i/shape.Cols+1, i%shape.Cols+1)
+	}
+	return fmt.Sprintf(" in entry %d", i+1)
+}
+
+// nameConstraint makes sure that the name stands for one price in each entry.
+func (c *checker) nameConstraint(constraint *tree.Constraint, name *ast.Name) {
+	for _, other := range c.problem.Constraints {
+		if other.Name == name.Text {
+			c.place(name).Fail("Choose another name.", "there is already a constraint named %s, on line %d", name.Text, other.Place.Span.Start.Line)
+		}
+	}
+	constraint.Name = name.Text
+	if len(constraint.Links) > 2 {
+		constraint.Place.Fail("Split the chain, and name its parts.", "%s has more than two comparisons, so it has no one price", name.Text)
+	}
+}
+
+// finishConstraints runs once all shapes are settled and the variables are laid out.
+func (c *checker) finishConstraints() {
+	for _, constraint := range c.problem.Constraints {
+		for _, link := range constraint.Links {
+			if variable, _ := boundSides(link); variable != nil {
+				c.applyBound(link, variable, constraint.Place)
 			}
-			if b.operator != ">=" {
-				hinge.Upper = min(hinge.Upper, limit)
-			}
-			if hinge.Lower > hinge.Upper || math.IsInf(hinge.Lower, 1) || math.IsInf(hinge.Upper, -1) {
-				c.place(s).Fail("Loosen or remove one of them.", "the bounds on %s exclude each other: it must be at least %g and at most %g", variable.Entry(entry(i)), hinge.Lower, hinge.Upper)
+			if constraint.Name != "" {
+				checkPriced(constraint, link)
 			}
 		}
 	}
+}
+
+func checkPriced(constraint *tree.Constraint, link *tree.Link) {
+	if first := constraint.Links[0]; link.Shape.Rows != first.Shape.Rows || link.Shape.Cols != first.Shape.Cols {
+		constraint.Place.Fail("Split the chain, and name its parts.", "%s has no one shape for its prices: one comparison is %s, and the other %s", constraint.Name, first.Shape, link.Shape)
+	}
+	if link.Excess != nil && link.Excess.Split != nil {
+		constraint.Place.Fail(fmt.Sprintf("Remove the name %s, or solve in one process.", constraint.Name),
+			"the prices of %s cannot be split by rows: it has an entry for each row, and each process holds only its own", constraint.Name)
+	}
+}
+
+// constrainsVariables reports whether any constraint depends on a variable.
+func (c *checker) constrainsVariables() bool {
+	return slices.ContainsFunc(c.problem.Constraints, func(constraint *tree.Constraint) bool {
+		return slices.ContainsFunc(constraint.Links, func(link *tree.Link) bool { return !link.Lesser.IsConstant() || !link.Greater.IsConstant() })
+	})
 }

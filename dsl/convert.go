@@ -29,8 +29,11 @@ func (s *scanner) statements(syntax *statementSyntax) []ast.Statement {
 		statements = append(statements, &ast.Var{Span: s.spanOf(v.Tokens), Name: s.name(v.Name), Vector: v.Vector, Length: s.comparison(v.Length), Columns: s.comparison(v.Columns)})
 	}
 	for _, condition := range syntax.Conditions {
-		expr := s.comparison(condition)
-		statements = append(statements, &ast.Constraint{Span: expr.Where(), Condition: expr})
+		constraint := &ast.Constraint{Span: s.spanOf(condition.Tokens), Condition: s.comparison(condition.Condition)}
+		if condition.Named {
+			constraint.Name = s.name(&nameSyntax{condition.Tokens[0]})
+		}
+		statements = append(statements, constraint)
 	}
 	switch {
 	case syntax.Data != nil:
@@ -175,7 +178,15 @@ func (s *scanner) numbers(literal string, span ast.Span) *ast.List {
 	for field := range strings.SplitSeq(literal[1:len(literal)-1], ",") {
 		at = moved(at, ",")
 		start, trimmed := moved(at, field[:len(field)-len(strings.TrimLeft(field, " "))]), strings.Trim(field, " ")
-		list.Items = append(list.Items, s.number(trimmed, ast.Span{Start: start, End: moved(start, trimmed)}))
+		switch span := (ast.Span{Start: start, End: moved(start, trimmed)}); trimmed {
+		case "inf":
+			list.Items = append(list.Items, &ast.Name{Span: span, Text: "inf"})
+		case "-inf":
+			name := &ast.Name{Span: ast.Span{Start: moved(start, "-"), End: span.End}, Text: "inf"}
+			list.Items = append(list.Items, &ast.Unary{Span: span, Operator: "-", Operand: name})
+		default:
+			list.Items = append(list.Items, s.number(trimmed, span))
+		}
 		at = moved(at, field)
 	}
 	return list

@@ -147,6 +147,9 @@ func (c *checker) list(e *ast.List) *tree.Node {
 	if len(e.Items) == 0 {
 		place.Fail("", "a list must not be empty")
 	}
+	if values := literals(e.Items); values != nil {
+		return &tree.Node{Kind: ast.Vector, Extent: linear.Extent{N: len(values)}, Place: place, Values: values}
+	}
 	items, constant := make([]*tree.Node, len(e.Items)), true
 	var entries []float64
 	for i, item := range e.Items {
@@ -167,6 +170,25 @@ func (c *checker) list(e *ast.List) *tree.Node {
 		return &tree.Node{Kind: ast.Vector, Extent: linear.Extent{N: len(items)}, Place: place, Values: entries}
 	}
 	return c.stacked(items, place)
+}
+
+// literals returns the values of plain numbers, without a node for each, or else nil.
+func literals(items []ast.Expr) []float64 {
+	values := make([]float64, len(items))
+	for i, item := range items {
+		sign := 1.0
+		if negated, ok := item.(*ast.Unary); ok && negated.Operator == "-" {
+			sign, item = -1, negated.Operand
+		}
+		if number, ok := item.(*ast.Number); ok {
+			values[i] = sign*number.Value + 0
+		} else if name, ok := item.(*ast.Name); ok && name.Text == "inf" {
+			values[i] = sign * math.Inf(1)
+		} else {
+			return nil
+		}
+	}
+	return values
 }
 
 // stacked writes a list of scalar expressions as Σ eᵢ·itemᵢ.

@@ -18,19 +18,26 @@ type fileSyntax struct {
 type statementSyntax struct {
 	Tokens []lexer.Token
 
-	Data       *bindingSyntax      `parser:"  'data':Name @@"`
-	Param      *bindingSyntax      `parser:"| 'param':Name @@"`
-	Let        *bindingSyntax      `parser:"| 'let':Name @@"`
-	Vars       []*varSyntax        `parser:"| 'var':Name @@ ( ',':Operator @@ )*"`
-	Minimize   *comparisonSyntax   `parser:"| ( 'minimize':Name | 'minimise':Name ) @@"`
-	Maximize   *comparisonSyntax   `parser:"| ( 'maximize':Name | 'maximise':Name ) @@"`
-	Conditions []*comparisonSyntax `parser:"| 'subject':Name 'to':Name @@ ( ',':Operator @@ )*"`
-	Plugin     *pluginSyntax       `parser:"| 'plugin':Name @@"`
+	Data       *bindingSyntax     `parser:"  'data':Name @@"`
+	Param      *bindingSyntax     `parser:"| 'param':Name @@"`
+	Let        *bindingSyntax     `parser:"| 'let':Name @@"`
+	Vars       []*varSyntax       `parser:"| 'var':Name @@ ( ',':Operator @@ )*"`
+	Minimize   *comparisonSyntax  `parser:"| ( 'minimize':Name | 'minimise':Name ) @@"`
+	Maximize   *comparisonSyntax  `parser:"| ( 'maximize':Name | 'maximise':Name ) @@"`
+	Conditions []*conditionSyntax `parser:"| 'subject':Name 'to':Name @@ ( ',':Operator @@ )*"`
+	Plugin     *pluginSyntax      `parser:"| 'plugin':Name @@"`
 }
 
 type bindingSyntax struct {
 	Names []*nameSyntax     `parser:"@@ ( ',':Operator @@ )*"`
 	Value *comparisonSyntax `parser:"'=':Operator @@"`
+}
+
+type conditionSyntax struct {
+	Tokens []lexer.Token
+
+	Named     bool              `parser:"@Label?"`
+	Condition *comparisonSyntax `parser:"@@"`
 }
 
 type nameSyntax struct {
@@ -119,7 +126,7 @@ type tokenKinds struct{}
 func (tokenKinds) Symbols() map[string]lexer.TokenType {
 	return map[string]lexer.TokenType{
 		"EOF": lexer.EOF, "Name": tokenName, "Number": tokenNumber, "String": tokenString,
-		"Numbers": tokenNumbers, "Operator": tokenOperator, "Break": tokenBreak,
+		"Numbers": tokenNumbers, "Operator": tokenOperator, "Break": tokenBreak, "Label": tokenLabel,
 	}
 }
 

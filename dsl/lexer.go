@@ -18,6 +18,7 @@ const (
 	tokenNumbers // a whole list of plain numbers, which the grammar need not take apart
 	tokenOperator
 	tokenBreak
+	tokenLabel // the name of a constraint, without its colon
 )
 
 // scanner cuts a problem into tokens. It decides where statements end, and bounds the
@@ -54,6 +55,7 @@ func scan(file *ast.File) *scanner {
 	}
 	s.push(tokenBreak, "\n", end, end)
 	s.push(lexer.EOF, "", s.at, s.at)
+	s.separateConditions()
 	return s
 }
 
@@ -162,7 +164,7 @@ func (s *scanner) step() {
 		s.quoted(doubleQuotes, size)
 	case strings.ContainsRune(singleQuotes, r) && !s.afterOperand():
 		s.quoted(singleQuotes, size)
-	case r == '[' && !s.afterOperand() && numberListLength(rest) > 0:
+	case r == '[' && (!s.afterOperand() || s.startsStatement()) && numberListLength(rest) > 0:
 		length := numberListLength(rest)
 		s.emit(tokenNumbers, rest[:length], length)
 	default:
@@ -224,11 +226,14 @@ func numberLength(text string) int {
 	return n
 }
 
-// numberListLength measures `[1, -2.5, 3]` on one line, or returns 0 for anything else.
+// numberListLength measures `[1, -2.5, inf]` on one line, or returns 0 for anything else.
 func numberListLength(text string) int {
 	for rest := text[1:]; ; {
 		rest = strings.TrimPrefix(strings.TrimLeft(rest, " "), "-")
 		length := numberLength(rest)
+		if strings.HasPrefix(rest, "inf") {
+			length = len("inf")
+		}
 		if rest = strings.TrimLeft(rest[length:], " "); length == 0 || rest == "" || rest[0] != ',' && rest[0] != ']' {
 			return 0
 		}

@@ -73,7 +73,7 @@ var statementForms = map[string]string{
 	"param":   "Write param lambda = 0.1.",
 	"let":     "Write let r = A*x - b.",
 	"var":     "Write var c for a scalar, var w[13] for a vector, var w[] for one whose length follows from its use, or var W[13, 3] for a matrix.",
-	"subject": "Write subject to x >= 0, -1 <= w <= 1.",
+	"subject": "Write subject to w >= 0, budget: sum(w) == 1.",
 	"plugin":  `Write plugin "name", or plugin "name" sha256="…" to pin its program.`,
 }
 

@@ -18,11 +18,14 @@ import (
 
 // ToGonum returns the problem for gonum's optimize.Minimize, and the length of its x. The
 // function is the objective, negated for `maximize`, with a subgradient at kinks. A problem
-// with bounds is an error, since that package has none.
+// with bounds or constraints is an error, since that package has none.
 func ToGonum(problem Problem) (converted optimize.Problem, dim int, err error) {
 	m, err := modelOf(problem)
 	if err != nil {
 		return converted, 0, err
+	}
+	if len(m.Constraints) > 0 {
+		return converted, 0, errors.New("gonum's optimize cannot keep to the constraint " + m.Constraints[0])
 	}
 	if m.Penalty.Bounded() {
 		return converted, 0, errors.New("gonum's optimize cannot keep to the bounds of this problem")

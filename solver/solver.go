@@ -111,7 +111,9 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (result *Res
 	case at < 0:
 		return nil, fmt.Errorf("unknown method %q; the methods are %v", settings.Method, Methods())
 	case settings.Method != Auto && m.Obstacle != "":
-		return nil, fmt.Errorf("%s cannot solve this problem: %s\nThe paper's methods need a smooth objective without bounds. Use the method auto", settings.Method, m.Obstacle)
+		return nil, fmt.Errorf("%s cannot solve this problem: %s\nThe paper's methods need a smooth objective without bounds or constraints. Use the method auto", settings.Method, m.Obstacle)
+	case len(m.Constraints) > 0:
+		return nil, errors.New("constraints other than bounds cannot be solved yet")
 	}
 	return newRun(ctx, m, settings).execute(algorithms[at].solve)
 }

@@ -156,7 +156,9 @@ type Problem struct {
 	Dim       int
 	Objective *Node
 	Maximize  bool
-	Bounds    *model.Penalty // nil without constraints
+	Bounds    *model.Penalty // nil without bounds
+	// Constraints holds all conditions as written, the bounds among them.
+	Constraints []*Constraint
 	// Split is that of any data whose rows are spread over processes, or nil.
 	Split *cluster.Split
 }
