@@ -44,10 +44,11 @@ type Factor struct {
 
 // NewFactor allocates a factor, for any number of calls of Compute.
 func (p *Pattern) NewFactor() *Factor {
-	return &Factor{
-		Pattern: p, d: make([]float64, p.n), permuted: make([]float64, p.n), gathered: make([]float64, p.tallest),
-		place: make([]int32, p.n), places: make([]int32, p.tallest),
+	f := &Factor{Pattern: p, d: make([]float64, p.n), gathered: make([]float64, p.tallest), places: make([]int32, p.tallest)}
+	if !p.isBand() {
+		f.place = make([]int32, p.n)
 	}
+	return f
 }
 
 // A block is a supernode's part of L: column first+k is l[k·len(rows):][:len(rows)].
@@ -55,6 +56,14 @@ type block struct {
 	first, width int
 	rows         []int32
 	l            []float64
+}
+
+// anyBlock is block, for a band too.
+func (f *Factor) anyBlock(s int) block {
+	if f.isBand() {
+		return f.bandBlock(s)
+	}
+	return f.block(s)
 }
 
 func (f *Factor) block(s int) block {
@@ -74,34 +83,54 @@ func (b *block) part(lo, hi, top int) kernel.Block {
 // It returns the unknowns whose pivots it replaced, in a slice that the next call reuses.
 // It fails only if it is stopped or the factor is not finite.
 func (f *Factor) Compute(values, diagonal []float64, pivots Pivots) (replaced []int, ok bool) {
-	f.values, f.diagonal, f.pivots, f.replaced, f.finite = values[:len(f.slots)], diagonal, pivots, f.replaced[:0], true
-	if clear(f.l); f.l == nil {
-		f.l = make([]float64, f.nodes[len(f.nodes)-1].value)
+	f.values, f.diagonal, f.pivots, f.replaced, f.finite = values[:len(f.tripletRows)], diagonal, pivots, f.replaced[:0], true
+	if f.l == nil {
+		f.l = make([]float64, f.stored)
 	}
+	// Fresh pages are cleared too, since one that is read before it is written faults twice.
+	clear(f.l)
+	if f.isBand() {
+		f.computeBand()
+	} else {
+		f.computeSupernodes()
+	}
+	return f.replaced, f.finite
+}
+
+func (f *Factor) stopped() bool {
+	f.finite = f.pivots.Stop == nil || !f.pivots.Stop()
+	return !f.finite
+}
+
+// computeSupernodes looks left: each supernode gathers its updates, and is then factorised.
+func (f *Factor) computeSupernodes() {
+	l, values, nodes, place := f.l, f.values[:len(f.slots)], f.nodes, f.place
 	for t, slot := range f.slots {
-		f.l[slot] += values[t]
+		l[slot] += values[t]
 	}
-	for s, sincePoll := 0, pollEvery; s+1 < len(f.nodes) && f.finite; s++ {
+	for s, sincePoll := 0, pollEvery; s+1 < len(nodes) && f.finite; s++ {
 		if sincePoll >= pollEvery {
-			if sincePoll = 0; pivots.Stop != nil && pivots.Stop() {
-				f.finite = false
-				break
+			if sincePoll = 0; f.stopped() {
+				return
 			}
 		}
-		b, updates := f.block(s), f.updates[f.nodes[s].update:f.nodes[s+1].update]
-		for k, i := range b.rows {
-			f.place[i] = int32(k)
+		node, next := &nodes[s], &nodes[s+1]
+		entries, updates := l[node.value:next.value], f.updates[node.update:next.update]
+		if len(updates) > 0 {
+			for k, i := range f.rows[node.row:next.row] {
+				place[i] = int32(k)
+			}
 		}
-		if b.width == 1 {
-			f.updateColumn(&b, updates)
-			f.divide(b.first, b.l)
+		if next.column-node.column == 1 {
+			f.updateColumn(entries, updates)
+			f.divide(int(node.column), entries)
 		} else {
+			b := f.block(s)
 			f.updateBlock(&b, updates)
 			f.factorise(&b, 0, b.width)
 		}
-		sincePoll += len(b.l) + len(updates)
+		sincePoll += len(entries) + len(updates)
 	}
-	return f.replaced, f.finite
 }
 
 // factorise finishes the columns [lo, hi) of a block, which all before lo have updated.
@@ -143,10 +172,14 @@ func (f *Factor) divide(k int, column []float64) {
 		pivot = sign * f.pivots.Replacement[j]
 	}
 	reciprocal := 1 / pivot
-	size := pivot * reciprocal
-	for i := 1; i < len(column); i++ {
-		column[i] *= reciprocal
-		size += column[i]
+	size, below := pivot*reciprocal, column[1:]
+	for ; len(below) >= 4; below = below[4:] {
+		a, b, c, d := below[0]*reciprocal, below[1]*reciprocal, below[2]*reciprocal, below[3]*reciprocal
+		below[0], below[1], below[2], below[3], size = a, b, c, d, size+((a+b)+(c+d))
+	}
+	for i := range below {
+		below[i] *= reciprocal
+		size += below[i]
 	}
 	f.d[k], column[0] = pivot, reciprocal
 	if !(math.Abs(size) <= math.MaxFloat64) {

@@ -45,7 +45,8 @@ func TestAgreesWithDenseSolve(t *testing.T) {
 func TestStructuresOnAnyNumberOfThreads(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	for name, s := range map[string]*system{
-		"empty": newSystem(0), "diagonal": newSystem(5), "band": band(3000, 2), "wide band": band(1000, 40), "clique": band(600, 600),
+		"empty": newSystem(0), "diagonal": newSystem(5), "band": band(3000, 2), "short band": band(4, 3), "shuffled band": band(3000, 3).shuffled(),
+		"wide band": band(1000, 40), "clique": band(600, 600),
 		"grid": grid(90), "factors": factorModel(2000, 150, 1), "sparse factors": factorModel(2000, 60, 0.4),
 	} {
 		want := normals(seeded(2), len(s.diagonal))
@@ -69,9 +70,10 @@ func TestOrderingLimitsFill(t *testing.T) {
 		*system
 		most int
 	}{
-		"band":    {band(1000, 2), 3*1000 - 3},
-		"grid":    {grid(100), 220_000},
-		"factors": {factorModel(2000, 20, 1), 2000*21 + 20*21/2},
+		"band":          {band(1000, 2), 3*1000 - 3},
+		"grid":          {grid(100), 220_000},
+		"shuffled band": {band(1000, 2).shuffled(), 3*1000 - 3},
+		"factors":       {factorModel(2000, 20, 1), 2000*21 + 20*21/2},
 	} {
 		entries := c.analyse().Entries()
 		if entries > c.most {
@@ -84,7 +86,13 @@ func TestOrderingLimitsFill(t *testing.T) {
 }
 
 func TestDecouplesDependentUnknown(t *testing.T) {
-	s := grid(30).dominate(0)
+	for _, s := range []*system{grid(30), band(900, 1), band(900, 3)} {
+		checkLaplacian(t, s.dominate(0))
+	}
+}
+
+func checkLaplacian(t *testing.T, s *system) {
+	t.Helper()
 	f, replaced, ok := s.factor(Pivots{Least: slices.Repeat([]float64{1e-9}, 900)})
 	if !ok || len(replaced) != 1 {
 		t.Fatalf("ok %v, replaced %v", ok, replaced)
@@ -115,12 +123,13 @@ func TestReplacesPivots(t *testing.T) {
 }
 
 func TestFailures(t *testing.T) {
-	s := band(50, 3).dominate(1)
-	if _, _, ok := s.factor(Pivots{Stop: func() bool { return true }}); ok {
-		t.Error("not stopped")
-	}
-	s.values[7] = math.Inf(1)
-	if _, _, ok := s.factor(Pivots{}); ok {
-		t.Error("an infinite entry is accepted")
+	for _, s := range []*system{band(50, 3).dominate(1), grid(20).dominate(1)} {
+		if _, _, ok := s.factor(Pivots{Stop: func() bool { return true }}); ok {
+			t.Error("not stopped")
+		}
+		s.values[7] = math.Inf(1)
+		if _, _, ok := s.factor(Pivots{}); ok {
+			t.Error("an infinite entry is accepted")
+		}
 	}
 }

@@ -6,9 +6,9 @@ import (
 	"slices"
 )
 
-// An unknown with over denseFactor·√n neighbours is eliminated last, since each of them
-// would rescan its list.
-const denseFactor = 10
+// An unknown with many neighbours is eliminated last, since each of them would rescan its list.
+// Many is denseFactor·√n, or less if that is still denseFactor times the mean and leastDense.
+const denseFactor, leastDense = 10, 100
 
 // A vertex of the quotient graph is a variable, which stands for unknowns with the same
 // neighbours, or once eliminated an element, which stands for the clique of its variables.
@@ -73,7 +73,7 @@ func newQuotient(g graph) (q *quotient, dense []int32) {
 		vertices: make([]vertex, n), lists: g.lists, ring: make([]int32, n), order: make([]int32, 0, n),
 		byDegree: slices.Repeat([]int32{none}, n+1), byHash: slices.Repeat([]int32{none}, n), now: 2,
 	}
-	limit := int32(denseFactor * math.Sqrt(float64(n)))
+	limit := denseLimit(g)
 	for i := range int32(n) {
 		if q.ring[i] = i; g.length[i] > limit {
 			dense = append(dense, i)
@@ -95,6 +95,25 @@ func newQuotient(g graph) (q *quotient, dense []int32) {
 		q.link(i)
 	}
 	return q, dense
+}
+
+// denseLimit returns the degree above which an unknown is dense. Below denseFactor·√n it lets no
+// more unknowns be dense than each has neighbours, so that their clique is small beside the matrix.
+func denseLimit(g graph) int32 {
+	n := len(g.length)
+	most := int32(denseFactor * math.Sqrt(float64(n)))
+	for limit := max(leastDense, denseFactor*len(g.lists)/max(n, 1)); limit < int(most); limit *= 2 {
+		dense := 0
+		for _, degree := range g.length {
+			if int(degree) > limit {
+				dense++
+			}
+		}
+		if dense <= limit {
+			return int32(limit)
+		}
+	}
+	return most
 }
 
 func (q *quotient) list(v *vertex) []int32 { return q.lists[v.start:][:v.length] }

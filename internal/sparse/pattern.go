@@ -4,6 +4,7 @@ package sparse
 
 import (
 	"math"
+	"slices"
 	"sync"
 )
 
@@ -18,7 +19,8 @@ type Pattern struct {
 	n int
 	// order[k] is the unknown that is eliminated in step k. All other indices are steps.
 	order []int32
-	// nodes ends with a sentinel.
+	// nodes ends with a sentinel. A band of the given half-width has no nodes, rows, updates or slots.
+	band    int
 	nodes   []supernode
 	rows    []int32
 	updates []update
@@ -26,9 +28,9 @@ type Pattern struct {
 	slots                       []int32
 	tripletRows, tripletColumns []int32
 
-	entries, tallest, longestRow int
-	work                         float64
-	mostRepeats                  func() int
+	entries, stored, tallest, longestRow int
+	work                                 float64
+	mostRepeats                          func() int
 }
 
 // A supernode holds where its columns, rows, values and incoming updates start.
@@ -49,6 +51,10 @@ func Analyse(n int, rows, columns []int32, mostEntries int) *Pattern {
 	for k := range p.order {
 		p.order[k] = int32(k)
 	}
+	p.mostRepeats = sync.OnceValue(p.countRepeats)
+	if p.asBand(mostEntries) {
+		return p
+	}
 	lower := newTriangle(n, len(rows))
 	lower.arrange(rows, columns, p.order)
 	tree := lower.eliminate(min(mostEntries, n+len(rows)+int(naturalFill*float64(len(rows)))))
@@ -60,15 +66,16 @@ func Analyse(n int, rows, columns []int32, mostEntries int) *Pattern {
 		if tree = lower.eliminate(mostEntries); tree == nil {
 			return nil
 		}
-		p.order = tree.postorder(p.order)
-		lower.arrange(rows, columns, inverse(p.order))
+		if order := tree.postorder(p.order); !slices.Equal(order, p.order) {
+			p.order = order
+			lower.arrange(rows, columns, inverse(order))
+		}
 	}
 	p.entries, p.work, p.longestRow = tree.entries, tree.work(), tree.longestRow
 	if !p.partition(tree) {
 		return nil
 	}
 	p.layOut(lower, tree)
-	p.mostRepeats = sync.OnceValue(p.countRepeats)
 	return p
 }
 
@@ -77,6 +84,13 @@ func (p *Pattern) Entries() int { return p.entries }
 
 // Work counts the multiply-adds of one factorisation.
 func (p *Pattern) Work() float64 { return p.work }
+
+func (p *Pattern) supernodes() int {
+	if p.isBand() {
+		return p.n
+	}
+	return len(p.nodes) - 1
+}
 
 func inverse(order []int32) []int32 {
 	step := make([]int32, len(order))

@@ -39,13 +39,17 @@ func (f *Factor) BackwardError() float64 {
 	}
 	g := gamma(f.longestRow + 4)
 	// The last factor covers the rounding of the bound itself, whose terms are all positive.
-	return (assembly + (3+g)*g*f.absoluteNorm(scale)) * (1 + gamma(2*f.n+2*len(f.slots)+32))
+	return (assembly + (3+g)*g*f.absoluteNorm(scale)) * (1 + gamma(2*f.n+2*len(f.values)+32))
 }
 
 // countRepeats returns the most triplets that share an entry.
 func (p *Pattern) countRepeats() int {
-	counts, most := make([]int32, p.nodes[len(p.nodes)-1].value), int32(0)
-	for _, slot := range p.slots {
+	counts, most := make([]int32, p.stored), int32(0)
+	for t := range p.tripletRows {
+		slot := p.bandSlot(t)
+		if !p.isBand() {
+			slot = int(p.slots[t])
+		}
 		counts[slot]++
 		most = max(most, counts[slot])
 	}
@@ -95,7 +99,7 @@ func (f *Factor) assemblyError() (scale []float64, bound float64) {
 // absoluteNorm bounds the norm of B = S|L|D|L|ᵀS by maxᵢ (Bv)ᵢ/vᵢ, which holds for any v > 0
 // (Collatz and Wielandt) and tightens with each step of the power method.
 func (f *Factor) absoluteNorm(scale []float64) float64 {
-	v, y, norm := slices.Repeat([]float64{1}, f.n), f.permuted, math.Inf(1)
+	v, y, norm := slices.Repeat([]float64{1}, f.n), f.permute(scale), math.Inf(1)
 	for step := 0; step < mostPowerSteps && norm > smallNorm; step++ {
 		for k, j := range f.order {
 			y[k] = scale[j] * v[k]
@@ -116,8 +120,8 @@ func (f *Factor) absoluteNorm(scale []float64) float64 {
 
 // multiplyAbsolute sets y ← |L|D|L|ᵀy.
 func (f *Factor) multiplyAbsolute(y []float64) {
-	for s := range len(f.nodes) - 1 {
-		b := f.block(s)
+	for s := range f.supernodes() {
+		b := f.anyBlock(s)
 		for k := range b.width {
 			sum, below := y[b.first+k], b.rows[k+1:]
 			for q, entry := range b.column(k)[1:] {
@@ -126,8 +130,8 @@ func (f *Factor) multiplyAbsolute(y []float64) {
 			y[b.first+k] = sum * f.d[b.first+k]
 		}
 	}
-	for s := len(f.nodes) - 2; s >= 0; s-- {
-		b := f.block(s)
+	for s := f.supernodes() - 1; s >= 0; s-- {
+		b := f.anyBlock(s)
 		for k := b.width - 1; k >= 0; k-- {
 			own, below := y[b.first+k], b.rows[k+1:]
 			for q, entry := range b.column(k)[1:] {

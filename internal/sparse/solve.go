@@ -9,6 +9,11 @@ import (
 
 // Solve sets x ← (LDLᵀ)⁻¹x.
 func (f *Factor) Solve(x []float64) {
+	if f.isBand() {
+		f.forward(x[:f.n])
+		f.backward(x[:f.n])
+		return
+	}
 	y := f.permute(x)
 	f.forward(y)
 	f.backward(y)
@@ -26,8 +31,8 @@ func (f *Factor) Energy(r []float64) float64 {
 // NullVector returns v = L⁻ᵀeⱼ. If j is decoupled, v[j] = 1 and Av ≈ 0, and v is 0 at the other
 // decoupled unknowns. In any case vᵀAv is about the pivot that was found for j.
 func (f *Factor) NullVector(j int) []float64 {
-	y, v := f.permuted, make([]float64, f.n)
-	clear(y)
+	v := make([]float64, f.n)
+	y := f.permute(v)
 	y[slices.Index(f.order, int32(j))] = 1
 	f.backward(y)
 	for k, i := range f.order {
@@ -37,14 +42,26 @@ func (f *Factor) NullVector(j int) []float64 {
 }
 
 func (f *Factor) permute(x []float64) []float64 {
-	for k, j := range f.order {
-		f.permuted[k] = x[j]
+	if f.permuted == nil {
+		f.permuted = make([]float64, f.n)
 	}
-	return f.permuted
+	y := f.permuted[:len(f.order)]
+	for k, j := range f.order {
+		y[k] = x[j]
+	}
+	return y
+}
+
+// isLongRun reports whether rows are consecutive, and enough to repay a call of a kernel.
+func isLongRun(rows []int32) bool {
+	return len(rows) > narrow && int(rows[len(rows)-1]-rows[0]) == len(rows)-1
 }
 
 // forward sets y ← D⁻¹L⁻¹y, and returns yᵀ(LDLᵀ)⁻¹y.
 func (f *Factor) forward(y []float64) (energy float64) {
+	if f.isBand() {
+		return f.forwardBand(y)
+	}
 	nodes, rows, l := f.nodes, f.rows, f.l
 	for s := range len(nodes) - 1 {
 		node, next := &nodes[s], &nodes[s+1]
@@ -53,8 +70,12 @@ func (f *Factor) forward(y []float64) (energy float64) {
 			continue
 		}
 		own, below := y[node.column], rows[node.row+1:next.row]
-		for q, entry := range l[node.value+1:][:len(below)] {
-			y[below[q]] -= entry * own
+		if column := l[node.value+1:][:len(below)]; isLongRun(below) {
+			kernel.Axpy(-own, column, y[below[0]:])
+		} else {
+			for q, entry := range column {
+				y[below[q]] -= entry * own
+			}
 		}
 		y[node.column] = own * l[node.value]
 		energy += own * y[node.column]
@@ -86,6 +107,10 @@ func (f *Factor) forwardBlock(b block, y []float64) (energy float64) {
 
 // backward sets y ← L⁻ᵀy.
 func (f *Factor) backward(y []float64) {
+	if f.isBand() {
+		f.backwardBand(y)
+		return
+	}
 	nodes, rows, l := f.nodes, f.rows, f.l
 	for s := len(nodes) - 2; s >= 0; s-- {
 		node, next := &nodes[s], &nodes[s+1]
@@ -94,8 +119,12 @@ func (f *Factor) backward(y []float64) {
 			continue
 		}
 		own, below := y[node.column], rows[node.row+1:next.row]
-		for q, entry := range l[node.value+1:][:len(below)] {
-			own -= entry * y[below[q]]
+		if column := l[node.value+1:][:len(below)]; isLongRun(below) {
+			own -= kernel.Dot(column, y[below[0]:])
+		} else {
+			for q, entry := range column {
+				own -= entry * y[below[q]]
+			}
 		}
 		y[node.column] = own
 	}
@@ -123,8 +152,8 @@ func (f *Factor) backwardBlock(b block, y []float64) {
 // EachRootEntry visits D^½Lᵀ row by row, for pivots that are not negative, without the rows of
 // decoupled unknowns. Columns are unknowns, and are not sorted.
 func (f *Factor) EachRootEntry(visit func(j int, value float64), endRow func()) {
-	for s := range len(f.nodes) - 1 {
-		b := f.block(s)
+	for s := range f.supernodes() {
+		b := f.anyBlock(s)
 		for k, pivot := range f.d[b.first:][:b.width] {
 			if pivot == 0 {
 				continue

@@ -36,6 +36,7 @@ func (p *Pattern) partition(tree *eliminationTree) bool {
 		j, rows, values, p.tallest = j+width, rows+height, values+width*height, max(p.tallest, height)
 	}
 	p.nodes = append(p.nodes, supernode{column: int32(p.n), row: int32(rows), value: int32(values)})
+	p.stored = values
 	return values <= math.MaxInt32
 }
 

@@ -32,6 +32,15 @@ func (s *system) dominate(margin float64) *system {
 	return s
 }
 
+// shuffled renumbers the unknowns of the triplets.
+func (s *system) shuffled() *system {
+	to := seeded(0).Perm(len(s.diagonal))
+	for t := range s.values {
+		s.rows[t], s.columns[t] = int32(to[s.rows[t]]), int32(to[s.columns[t]])
+	}
+	return s
+}
+
 func (s *system) analyse() *Pattern { return Analyse(len(s.diagonal), s.rows, s.columns, math.MaxInt) }
 
 func (s *system) factor(pivots Pivots) (f *Factor, replaced []int, ok bool) {

@@ -12,8 +12,8 @@ const (
 )
 
 // updateColumn subtracts the share of earlier columns from a supernode of one column.
-func (f *Factor) updateColumn(b *block, updates []update) {
-	column, place := b.l, f.place
+func (f *Factor) updateColumn(column []float64, updates []update) {
+	place := f.place
 	for _, u := range updates {
 		node, next := &f.nodes[u.source], &f.nodes[u.source+1]
 		rows := f.rows[u.row:next.row]
@@ -47,6 +47,17 @@ func (f *Factor) updateBlock(b *block, updates []update) {
 	for _, u := range updates {
 		source, top := f.block(int(u.source)), int(u.row-f.nodes[u.source].row)
 		a, d := source.part(0, source.width, top), f.d[source.first:][:source.width]
+		// An update that reaches all rows from its first on needs no scattering.
+		if first := int(f.place[source.rows[top]]); first+a.Cols == height && 2*first < b.width {
+			if a.Rows > narrow {
+				kernel.SubtractGramRows(b.part(first, b.width, first), a, d)
+				continue
+			}
+			if b.width > narrow {
+				f.batch.add(b, a, d, nil)
+				continue
+			}
+		}
 		// The update reaches the rows at places, and the columns at the first reached of them.
 		places, reached := f.places[:a.Cols], 0
 		for q, i := range source.rows[top:] {
@@ -62,8 +73,6 @@ func (f *Factor) updateBlock(b *block, updates []update) {
 		byProduct := productCost + area + a.Rows*(a.Cols/2+area/tileSpeed)
 		byBatch := a.Rows * (a.Cols + height/2 + b.width*(2*height-b.width)/2/tileSpeed)
 		switch {
-		case a.Cols == height && a.Rows > narrow:
-			kernel.SubtractGramRows(b.part(0, b.width, 0), a, d)
 		case byBatch < min(byColumns, byProduct):
 			f.batch.add(b, a, d, places)
 		case byProduct < byColumns:
@@ -107,11 +116,12 @@ func (f *Factor) subtractProduct(b *block, a kernel.Block, d []float64, places [
 // updates become one product.
 type batch struct{ columns, d []float64 }
 
+// add takes the columns of an update to the rows at places, or to the last rows if that is nil.
 func (c *batch) add(b *block, a kernel.Block, d []float64, places []int32) {
 	for k, pivot := range d {
-		start, entries := len(c.columns), a.Data[k*a.Stride:][:len(places)]
-		if len(places) == len(b.rows) {
-			c.columns = append(c.columns, entries...)
+		start, entries := len(c.columns), a.Data[k*a.Stride:][:a.Cols]
+		if places == nil {
+			c.columns = append(append(c.columns, make([]float64, len(b.rows)-a.Cols)...), entries...)
 		} else {
 			c.columns = append(c.columns, make([]float64, len(b.rows))...)
 			for q, entry := range entries {
