@@ -37,7 +37,7 @@ func (s *scanner) statements(syntax *statementSyntax) []ast.Statement {
 	}
 	switch {
 	case syntax.Data != nil:
-		return []ast.Statement{&ast.Data{Span: span, Names: s.names(syntax.Data, 2), Value: s.comparison(syntax.Data.Value)}}
+		return []ast.Statement{&ast.Data{Span: span, Names: s.names(syntax.Data, maxTokens), Value: s.comparison(syntax.Data.Value)}}
 	case syntax.Param != nil:
 		return []ast.Statement{&ast.Param{Span: span, Name: s.names(syntax.Param, 1)[0], Value: s.comparison(syntax.Param.Value)}}
 	case syntax.Let != nil:
@@ -54,7 +54,7 @@ func (s *scanner) statements(syntax *statementSyntax) []ast.Statement {
 
 func (s *scanner) names(binding *bindingSyntax, most int) []*ast.Name {
 	if len(binding.Names) > most {
-		s.place(binding.Names[most].Token).Fail("Give each name a statement of its own. Only load gives two: the features and the target.", "there are too many names")
+		s.place(binding.Names[most].Token).Fail("Give each name a statement of its own. Only load gives several: the features and the targets.", "there are too many names")
 	}
 	var names []*ast.Name
 	for _, name := range binding.Names {

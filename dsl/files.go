@@ -21,10 +21,10 @@ func Files(ctx context.Context, dir string) Loader {
 		if !filepath.IsAbs(path) {
 			path = filepath.Join(dir, path)
 		}
-		data, err := dataset.Load(ctx, dataset.Request{Path: path, Options: source.Options, WantTarget: len(source.Names) == 2})
+		data, err := dataset.Load(ctx, dataset.Request{Path: path, Options: source.Options, Targets: len(source.Names) - 1})
 		if err != nil {
 			return nil, err
 		}
-		return operand.Of(data, len(source.Names)), nil
+		return operand.Of(data), nil
 	}
 }

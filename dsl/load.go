@@ -42,8 +42,8 @@ func (u *unit) sources(options Options) []request {
 
 func (u *unit) override(requests []request, source DataSource) []request {
 	names := strings.Join(source.Names, ",")
-	if len(source.Names) != 1 && len(source.Names) != 2 {
-		u.fail("Name the features and the target, as in A,b, or the whole file with one name.", "the data %q needs one or two names", names)
+	if len(source.Names) == 0 {
+		u.fail("Name the features and the target, as in A,b, or the whole file with one name.", "the data %q needs a name", source.Path)
 	}
 	for i := range requests {
 		switch r := &requests[i]; {

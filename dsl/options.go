@@ -25,7 +25,7 @@ type Options struct {
 
 // DataSource is a request for data.
 type DataSource struct {
-	// Names are those of the features and the target, or the one name of the whole file.
+	// Names are those of the features and the targets, or the one name of the whole file.
 	Names []string
 	Path  string
 	// Options are those of `load`: each a float64, a string, a bool or a []any of these.

@@ -121,7 +121,7 @@ func (c *checker) data(s *ast.Data, name string, given *tree.Node) *tree.Node {
 	case loadCall(s) != nil:
 		c.place(s).Fail("Use data that has the target column, or an expression that does not need it.", "the data has no values for %s", name)
 	case len(s.Names) > 1:
-		c.place(s).Fail("Give each constant a statement of its own.", "only load gives values to two names")
+		c.place(s).Fail("Give each constant a statement of its own.", "only load gives values to several names")
 	}
 	value := c.constant(s.Value, "data")
 	if value.Matrix != nil && value.Matrix.Name == "" {

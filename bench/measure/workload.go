@@ -37,11 +37,11 @@ func loadWorkload(problem, path, positive string, lambda float64) (*workload, er
 			return nil, err
 		}
 	}
-	data, err := dataset.Load(context.Background(), dataset.Request{Path: path, Options: options, WantTarget: true})
+	data, err := dataset.Load(context.Background(), dataset.Request{Path: path, Options: options, Targets: 1})
 	if err != nil {
 		return nil, err
 	}
-	return &workload{problem, string(source), plainCopy(data.Matrix), data.Target, lambda}, nil
+	return &workload{problem, string(source), plainCopy(data.Matrix), data.Targets[0].Vector, lambda}, nil
 }
 
 func lastColumn(path string) (float64, error) {

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -15,7 +16,7 @@ import (
 
 type evalFlags struct {
 	problemFlags
-	at, expression, out string
+	at, expression, labels, out string
 }
 
 func newEvalCommand(a *app) *cobra.Command {
@@ -34,9 +35,10 @@ columns are matched to the solution by name.`,
 	flags.register(cmd)
 	cmd.Flags().StringVar(&flags.at, "at", "", "the saved solution, a `RESULT.json` (required)")
 	cmd.Flags().StringVar(&flags.expression, "expr", "", "the `EXPRESSION` to evaluate (default the objective)")
+	cmd.Flags().StringVar(&flags.labels, "labels", "", "show positions as the labels of the target `NAME`")
 	cmd.Flags().StringVar(&flags.out, "out", "", "write the value to `FILE` instead, as JSON or, for .csv, as CSV")
 	_ = cmd.MarkFlagFilename("at", "json")
-	completeNothing(cmd, "expr")
+	completeNothing(cmd, "expr", "labels")
 	return cmd
 }
 
@@ -48,8 +50,15 @@ func (a *app) eval(ctx context.Context, flags *evalFlags, path string) error {
 	if err != nil {
 		return err
 	}
-	evaluated, err := a.evaluate(ctx, flags, path)
-	switch value := resultfile.Value(evaluated); {
+	solution, err := a.readSolution(flags.at)
+	if err != nil {
+		return err
+	}
+	var value resultfile.Value
+	if value.Value, err = a.evaluate(ctx, flags, path, solution); err == nil && flags.labels != "" {
+		err = applyLabels(&value, solution, flags.labels)
+	}
+	switch {
 	case err != nil:
 		return err
 	case out != nil:
@@ -62,11 +71,7 @@ func (a *app) eval(ctx context.Context, flags *evalFlags, path string) error {
 	}
 }
 
-func (a *app) evaluate(ctx context.Context, flags *evalFlags, path string) (dsl.Value, error) {
-	solution, err := a.readSolution(flags.at)
-	if err != nil {
-		return dsl.Value{}, err
-	}
+func (a *app) evaluate(ctx context.Context, flags *evalFlags, path string, solution *resultfile.Solution) (dsl.Value, error) {
 	text, err := a.readProblem(ctx, &flags.problemFlags, path)
 	if err != nil {
 		return dsl.Value{}, err
@@ -74,9 +79,21 @@ func (a *app) evaluate(ctx context.Context, flags *evalFlags, path string) (dsl.
 	if err := a.repeatFlags(solution, flags.expression, text); err != nil {
 		return dsl.Value{}, err
 	}
-	text.loader.scoring = true
+	text.loader.scoring, text.loader.known = true, solution.Factors
 	return scoring.Evaluate(scoring.Request{
 		Source: text.source, Expression: flags.expression, Options: text.options,
 		Solution: solution, Read: text.loader.read, Note: a.note,
 	})
+}
+
+func applyLabels(value *resultfile.Value, solution *resultfile.Solution, name string) error {
+	factors := solution.Factors[name]
+	if len(factors) != 1 || factors[0].Baseline != "" {
+		return fmt.Errorf("--labels %s: %s keeps no labels under this name\n"+
+			"Name a target that was loaded with onehot=true, or that is in categorical=", name, solution.File)
+	}
+	if err := value.SetLabels(factors[0].Levels); err != nil {
+		return fmt.Errorf("--labels %s: %w\nGive an --expr of positions, such as argmax(A*W + c', by=\"row\")", name, err)
+	}
+	return nil
 }

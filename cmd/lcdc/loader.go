@@ -14,6 +14,7 @@ import (
 	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/internal/dataset"
 	"github.com/local-curvature/lcdc/internal/operand"
+	"github.com/local-curvature/lcdc/internal/resultfile"
 )
 
 // loader reads the data files of one problem.
@@ -32,6 +33,8 @@ type loader struct {
 	notes   []string
 	// columns holds the column names of each matrix that has them.
 	columns map[string][]string
+	// known holds the factors of a saved solution, and factors those of the data, by the data's names.
+	known, factors resultfile.Factors
 }
 
 // plan settles what depends on whether any file is loaded as features and a target.
@@ -43,7 +46,7 @@ func (l *loader) plan(text *problemText) error {
 	if err != nil {
 		return err
 	}
-	l.splitWholeFiles = !slices.ContainsFunc(loads, func(names []string) bool { return len(names) == 2 })
+	l.splitWholeFiles = !slices.ContainsFunc(loads, func(names []string) bool { return len(names) > 1 })
 	if l.splitWholeFiles && len(l.targetOptions) > 0 {
 		return errors.New("--target and --positive apply to data with two names, and this problem has none\n" +
 			"Load the features and the target together, as in --data A,b=FILE")
@@ -54,28 +57,38 @@ func (l *loader) plan(text *problemText) error {
 // load is the dsl.Loader.
 func (l *loader) load(source dsl.DataSource) ([]any, error) {
 	defer func(started time.Time) { l.elapsed += time.Since(started) }(time.Now())
-	data, err := l.read(source, nil)
+	data, err := l.read(source, nil, l.known[source.Names[0]])
 	if err != nil {
 		return nil, err
 	}
-	values := operand.Of(data, len(source.Names))
-	if _, isMatrix := values[0].(operand.Matrix); isMatrix && data.Columns != nil {
-		if l.columns == nil {
-			l.columns = map[string][]string{}
+	values := operand.Of(data)
+	for k, name := range source.Names {
+		if m, ok := values[k].(operand.Matrix); ok && m.Labels != nil {
+			l.columns[name] = m.Labels
 		}
-		l.columns[source.Names[0]] = data.Columns
+		factors := data.Factors
+		if k > 0 {
+			factors = data.Targets[k-1].Factors
+		}
+		if factors != nil {
+			l.factors[name] = factors
+		}
 	}
 	return values, nil
 }
 
-func (l *loader) read(source dsl.DataSource, fitted []string) (*dataset.Data, error) {
+// read takes the columns and the factors that a solution expects of the matrix.
+func (l *loader) read(source dsl.DataSource, fitted []string, factors []dataset.Factor) (*dataset.Data, error) {
 	request, err := l.request(source)
 	if err != nil {
 		return nil, err
 	}
-	request.Fitted = fitted
+	request.Fitted, request.Known = fitted, [][]dataset.Factor{factors}
+	for _, name := range source.Names[1:] {
+		request.Known = append(request.Known, l.known[name])
+	}
 	data, err := dataset.Load(l.ctx, request)
-	if err == nil && request.Group != nil && !request.WantTarget && isVector(data) {
+	if err == nil && request.Group != nil && request.Targets == 0 && isVector(data) {
 		// A vector may belong to the columns as well as to the rows, so every rank needs all of it.
 		request.Group = nil
 		data, err = dataset.Load(l.ctx, request)
@@ -96,14 +109,14 @@ func isVector(data *dataset.Data) bool {
 
 func (l *loader) request(source dsl.DataSource) (dataset.Request, error) {
 	r := dataset.Request{
-		Path: source.Path, Options: map[string]any{}, WantTarget: len(source.Names) == 2, Scoring: l.scoring,
+		Path: source.Path, Options: map[string]any{}, Targets: len(source.Names) - 1, Scoring: l.scoring,
 		Stdin: os.Stdin, Formats: []dataset.Format{parquet.Format, xlsx.Format},
 	}
 	maps.Copy(r.Options, source.Options)
-	if r.WantTarget {
+	if r.Targets > 0 {
 		maps.Copy(r.Options, l.targetOptions)
 	}
-	if r.WantTarget || l.splitWholeFiles {
+	if r.Targets > 0 || l.splitWholeFiles {
 		r.Group = l.app.group
 	}
 	if l.app.status != nil {

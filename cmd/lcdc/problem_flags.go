@@ -73,7 +73,7 @@ func (f *problemFlags) sources() ([]dsl.DataSource, error) {
 	for _, assignment := range f.data {
 		list, path, _ := strings.Cut(assignment, "=")
 		names := strings.Split(strings.ReplaceAll(list, " ", ""), ",")
-		if path == "" || len(names) > 2 || slices.Contains(names, "") || len(names) == 2 && names[0] == names[1] {
+		if path == "" || slices.Contains(names, "") || len(slices.Compact(slices.Sorted(slices.Values(names)))) < len(names) {
 			return nil, fmt.Errorf("--data %s is not of the form NAMES=FILE\nWrite --data A,b=FILE for features and a target, or --data M=FILE for the whole file", assignment)
 		}
 		if slices.ContainsFunc(sources, func(s dsl.DataSource) bool { return slices.Equal(s.Names, names) }) {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding/json"
 	"errors"
 	"io"
 	"math"
@@ -68,6 +69,19 @@ func sameFile(first, second string) bool {
 	a, errA := os.Stat(first)
 	b, errB := os.Stat(second)
 	return errA == nil && errB == nil && os.SameFile(a, b)
+}
+
+// startFactors gives every rank the levels of the start, so that the data is encoded as it was then.
+func (j *solveJob) startFactors(start *resultfile.Solution) (factors resultfile.Factors, err error) {
+	if j.flags.start == "" {
+		return nil, nil
+	}
+	encoded, err := j.fromFirstRank(func() ([]byte, error) { return json.Marshal(start.Factors) })
+	if err != nil {
+		return nil, err
+	}
+	err = json.Unmarshal(encoded, &factors)
+	return factors, err
 }
 
 // startPoint gives every rank the start that the first one has read.

@@ -107,6 +107,9 @@ func (j *solveJob) prepare(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
+	if text.loader.known, err = j.startFactors(start); err != nil {
+		return err
+	}
 	if err := j.path.begin(text.options.Values); err != nil {
 		return err
 	}
@@ -173,7 +176,8 @@ func (j *solveJob) describe(problem *dsl.Problem, solved *solver.Result, seconds
 		Format: resultfile.Format, Status: solved.Status, Method: solved.Method,
 		Objective: resultfile.Number(solved.Objective), Gap: resultfile.Number(solved.Gap),
 		Iterations: solved.Iterations, Seconds: seconds,
-		Variables: resultfile.Split(problem.Variables(), solved.X), Columns: j.problem.loader.columns, Flags: j.savedFlags(problem),
+		Variables: resultfile.Split(problem.Variables(), solved.X), Flags: j.savedFlags(problem),
+		Columns: j.problem.loader.columns, Factors: j.problem.loader.factors,
 		Assumes: solved.Assumes, Notes: slices.Concat(j.problem.loader.notes, problem.Notes(), solved.Notes),
 	}
 }

@@ -164,3 +164,36 @@ func isNotFinite(cell []byte) bool {
 }
 
 var datePattern = regexp.MustCompile(`^(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}:\d\d|\d{1,2}[- ]\pL{3}[- ]\d\d)`)
+
+// missingCodes are the values of na=. Numbers match by value, and words whatever their case.
+type missingCodes struct {
+	numbers []float64
+	words   []string
+}
+
+func newMissingCodes(spellings []string) (codes missingCodes) {
+	for _, spelling := range spellings {
+		if value, ok := parseNumber([]byte(strings.TrimSpace(spelling)), '.'); ok {
+			// A binary file may hold the code in single precision.
+			codes.numbers = append(codes.numbers, value, float64(float32(value)))
+		} else {
+			codes.words = append(codes.words, strings.TrimSpace(spelling))
+		}
+	}
+	return codes
+}
+
+func (c *missingCodes) hasNumber(value float64) bool { return slices.Contains(c.numbers, value) }
+
+func (c *missingCodes) hasWord(cell []byte) bool {
+	return slices.ContainsFunc(c.words, func(w string) bool { return strings.EqualFold(w, word(cell)) })
+}
+
+func (c *missingCodes) has(cell []byte, n notation) bool {
+	if c.numbers != nil {
+		if value, ok := n.number(cell); ok && c.hasNumber(value) {
+			return true
+		}
+	}
+	return c.hasWord(cell)
+}

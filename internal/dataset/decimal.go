@@ -101,7 +101,7 @@ func (t *table) weighRow(e *evidence, cells [][]byte) (doubted int) {
 	doubted = -1
 	for column, cell := range cells[:t.stored] {
 		mark := bytes.IndexAny(cell, ".,")
-		if mark < 0 || t.roles[column] < 0 && t.roles[column] != targetRole {
+		if mark < 0 || !t.isUsed(column) || t.isFactor[column] {
 			continue
 		}
 		_, asPoint := pointNotation.number(cell)

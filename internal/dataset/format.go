@@ -25,7 +25,12 @@ type format struct {
 	external bool
 }
 
-var commonOptions = []string{"positive", "drop", "columns", "missing", "format"}
+// tableOptions are for the formats that have a cell for each row and column.
+func tableOptions(more ...string) []string {
+	return append(more, "target", "categorical", "baseline", "na")
+}
+
+var commonOptions = []string{"positive", "onehot", "drop", "columns", "missing", "format"}
 
 // formats is in the order of detection. It is filled by init because readers open files,
 // and opening a file consults it.
@@ -34,17 +39,17 @@ var formats []*format
 func init() {
 	formats = []*format{
 		{name: "npy", aliases: []string{"numpy"}, extensions: []string{".npy"}, magic: npyMagic,
-			options: []string{"target"}, read: readNPY},
+			options: tableOptions(), read: readNPY},
 		{name: "parquet", extensions: []string{".parquet"}, magic: "PAR1",
-			options: []string{"target"}, read: readTable, external: true},
+			options: tableOptions(), read: readTable, external: true},
 		{name: "xlsx", aliases: []string{"excel"}, extensions: []string{".xlsx", ".xlsm"}, magic: "PK\x03\x04",
-			recognise: isWorkbook, external: true, options: []string{"target", "skip", "header", "units", "decimal", "sheet"}, read: readTable},
+			recognise: isWorkbook, external: true, options: tableOptions("skip", "header", "units", "decimal", "sheet"), read: readTable},
 		{name: "mtx", aliases: []string{"matrixmarket", "matrix-market", "mm"}, extensions: []string{".mtx"},
 			recognise: isMatrixMarket, options: []string{"target"}, read: readMatrixMarket},
 		{name: "libsvm", aliases: []string{"svmlight", "svm"}, extensions: []string{".libsvm", ".svm", ".svmlight"},
 			recognise: isLIBSVM, options: []string{"cols", "base", "skip"}, read: readLIBSVM},
 		{name: "csv", aliases: []string{"tsv", "table", "text", "txt"}, extensions: []string{".csv", ".tsv"},
-			options: []string{"target", "skip", "header", "units", "separator", "decimal"}, read: readTable},
+			options: tableOptions("skip", "header", "units", "separator", "decimal"), read: readTable},
 	}
 }
 

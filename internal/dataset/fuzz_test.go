@@ -25,7 +25,7 @@ func fuzzReader(f *testing.F, format string, seeds []example) {
 	f.Fuzz(func(t *testing.T, content string, choice uint8) {
 		r := Request{Path: save(t, folder, "d", content), Options: opts{}, Scoring: true}
 		maps.Copy(r.Options, fuzzOptions[int(choice)%len(fuzzOptions)])
-		if r.WantTarget = choice&8 == 0; format != "" {
+		if r.Targets = int(^choice >> 3 & 1); format != "" {
 			r.Options["format"] = format
 		}
 		data, err := Load(t.Context(), r)
@@ -49,13 +49,17 @@ func fuzzReader(f *testing.F, format string, seeds []example) {
 
 func checkSound(t *testing.T, d *Data) {
 	rows, cols := d.Matrix.Dims()
-	if rows == 0 || cols == 0 || d.Target != nil && len(d.Target) != rows || d.Columns != nil && len(d.Columns) != cols {
-		t.Fatalf("%d × %d with %d targets and %d names", rows, cols, len(d.Target), len(d.Columns))
+	var target []float64
+	if len(d.Targets) > 0 {
+		target = d.Targets[0].Vector
+	}
+	if rows == 0 || cols == 0 || target != nil && len(target) != rows || d.Columns != nil && len(d.Columns) != cols {
+		t.Fatalf("%d × %d with %d targets and %d names", rows, cols, len(target), len(d.Columns))
 	}
 	notFinite := func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
 	for i := range rows {
 		columns, values := d.Matrix.Row(i)
-		if slices.ContainsFunc(values, notFinite) || d.Target != nil && notFinite(d.Target[i]) {
+		if slices.ContainsFunc(values, notFinite) || target != nil && notFinite(target[i]) {
 			t.Fatalf("row %d is not finite", i)
 		}
 		for k, column := range columns {

@@ -35,6 +35,10 @@ type survey struct {
 // detectLayout takes the separator if it is known, and otherwise 0.
 func (j *job) detectLayout(s *source, separator byte) (*layout, error) {
 	options := j.options
+	for _, f := range j.known(0) {
+		// A table of words alone has no other sign of its header.
+		options.categorical = append(slices.Clip(options.categorical), reference{name: f.Column, named: true})
+	}
 	if s.converted != nil {
 		separator = convertedSeparator
 		if s.converted.Named {
@@ -42,6 +46,13 @@ func (j *job) detectLayout(s *source, separator byte) (*layout, error) {
 		}
 	}
 	v := &survey{grid: j.detectGrid(s, separator), options: &options, sample: s.sample}
+	for _, r := range v.rows {
+		for column, cell := range r.cells {
+			if len(cell) > 0 && options.na.hasWord(cell) {
+				r.cells[column] = []byte("NA")
+			}
+		}
+	}
 	l, err := v.layout()
 	if err != nil {
 		return nil, j.locate(s, s.start, err)
@@ -160,10 +171,7 @@ func (v *survey) findTop() (top int, isHeader bool, err *Error) {
 
 // wantedNames returns the keys of the column names that the options use.
 func (v *survey) wantedNames() map[string]bool {
-	references := slices.Concat(v.options.columns, v.options.drop)
-	if v.options.target != nil {
-		references = append(references, *v.options.target)
-	}
+	references := slices.Concat(v.options.columns, v.options.drop, v.options.targets, v.options.categorical)
 	wanted := map[string]bool{}
 	for _, r := range references {
 		// A position can be no larger than the width, so "2024" is a name.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/cluster/clustertest"
+	"github.com/local-curvature/lcdc/internal/matrix"
 )
 
 type opts = map[string]any
@@ -22,9 +23,12 @@ type example struct {
 	file           string
 	options        opts
 	whole, scoring bool
-	want, columns  string
-	note           string
-	fails          []string
+	// targets counts their names, if there are several.
+	targets       int
+	known         [][]Factor
+	want, columns string
+	note          string
+	fails         []string
 }
 
 func save(t testing.TB, folder, name, content string) string {
@@ -36,22 +40,22 @@ func save(t testing.TB, folder, name, content string) string {
 	return path
 }
 
-// render writes each row as "features|target;".
+// render writes each row as "features|target|target;".
 func render(d *Data) string {
 	var out strings.Builder
-	rows, cols := d.Matrix.Dims()
+	rows, _ := d.Matrix.Dims()
+	rowOf := func(m matrix.Matrix, i int) string {
+		_, row := matrix.ToDense(matrix.SliceRows(m, i, i+1)).Row(0)
+		return strings.Trim(fmt.Sprint(row), "[]")
+	}
 	for i := range rows {
-		columns, row := d.Matrix.Row(i)
-		if columns != nil {
-			values := row
-			row = make([]float64, cols)
-			for k, column := range columns {
-				row[column] = values[k]
+		out.WriteString(rowOf(d.Matrix, i))
+		for _, target := range d.Targets {
+			if target.Vector != nil {
+				fmt.Fprint(&out, "|", target.Vector[i])
+			} else if target.Matrix != nil {
+				out.WriteString("|" + rowOf(target.Matrix, i))
 			}
-		}
-		out.WriteString(strings.Trim(fmt.Sprint(row), "[]"))
-		if d.Target != nil {
-			fmt.Fprint(&out, "|", d.Target[i])
 		}
 		out.WriteByte(';')
 	}
@@ -79,7 +83,7 @@ func loadOnRanks(t *testing.T, r Request, size int) (string, error) {
 			return errs[rank].Error()
 		}
 		_, cols := d.Matrix.Dims()
-		return fmt.Sprint(cols, d.Columns, d.TargetName, d.Target == nil, d.Notes, d.Files, d.Split.Starts)
+		return fmt.Sprint(cols, d.Columns, d.Factors, len(d.Targets), d.Dropped, d.Notes, d.Files, d.Split.Starts)
 	}
 	var rows string
 	for rank, d := range data {
@@ -110,7 +114,10 @@ func run(t *testing.T, examples []example) {
 }
 
 func (e example) check(t *testing.T, path string) {
-	r := Request{Path: path, Options: e.options, WantTarget: !e.whole, Scoring: e.scoring}
+	r := Request{Path: path, Options: e.options, Targets: max(e.targets, 1), Scoring: e.scoring, Known: e.known}
+	if e.whole {
+		r.Targets = 0
+	}
 	data, err := Load(t.Context(), r)
 	if err != nil {
 		e.judge(t, "", err)

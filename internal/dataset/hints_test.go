@@ -28,11 +28,17 @@ func TestHintsWork(t *testing.T) {
 		{"dates as the target", "a,b,y\n1,2,2024-01-02\n", opts{"target": "y"}, opts{}},
 		{"only feature", "a,y\n,3\n4,6\n", opts{"target": "y"}, opts{"missing": "4|6;"}},
 		{"second drop", "id,a,b,y\nk,1,,3\nm,4,5,6\n", opts{"target": "y", "drop": "id"}, opts{"missing": "4 5|6;", "drop": "1|3;4|6;"}},
+		{"words", "a,b,c,y\nu,1,p,3\nv,2,q,4\n", opts{"target": "y"}, opts{"categorical": "0 1 0|3;1 2 1|4;", "drop": "1|3;2|4;"}},
+		{"more words", "a,b,c,y\nu,1,p,3\nv,2,q,4\n", opts{"target": "y", "categorical": "a"}, opts{"categorical": "0 1 0|3;1 2 1|4;", "drop": "0 1|3;1 2|4;"}},
+		{"stray word", "a,b,y\nu,1,3\nv,2+,4\n", opts{"target": "y", "categorical": "auto"}, opts{"categorical": "0 0|3;1 1|4;", "drop": "0|3;1|4;"}},
+		{"classes", "a,y\n1,u\n2,v\n", opts{"target": "y"}, opts{"positive": "1|1;2|-1;", "onehot": "1|1 0;2|0 1;"}},
+		{"groups", "a,y,g\n1,2,u\n3,4,v\n", opts{"target": []any{"y", "g"}}, opts{"categorical": "1|2 1;3|4 2;"}},
+		{"gap in a factor", "a,b,y\nu,1,3\n,2,4\nv,5,6\n", opts{"target": "y", "categorical": "a"}, opts{"missing": "0 1|3;1 5|6;"}},
 		{"equal names", "a,a,y\n1,2024-01-02,3\n", opts{"target": "y"}, opts{"drop": "1|3;"}},
 		{"long name", "a," + strings.Repeat("b", 50) + ",y\n1,2024-01-02,3\n", opts{"target": "y"}, opts{"drop": "1|3;"}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			request := Request{Path: save(t, t.TempDir(), "d", c.content), Options: c.options, WantTarget: true}
+			request := Request{Path: save(t, t.TempDir(), "d", c.content), Options: c.options, Targets: 1}
 			_, err := Load(t.Context(), request)
 			refusal, ok := errors.AsType[*Error](err)
 			if !ok {

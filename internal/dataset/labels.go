@@ -72,3 +72,10 @@ func (l *labeller) list() (labels []string) {
 	}
 	return append(labels, l.words...)
 }
+
+// labelFirstTarget applies positive= to numbers.
+func (b *block) labelFirstTarget() {
+	if len(b.targetNames) > 0 {
+		cells{b.targets, 0, len(b.targetNames)}.update(b.labels.number)
+	}
+}

@@ -39,7 +39,7 @@ func isLIBSVM(j *job, s *source) bool {
 			break
 		}
 	}
-	if j.options.target != nil {
+	if j.options.targets != nil {
 		// A LIBSVM file takes no target=, so doubts go to the table.
 		return pairs > others && times < pairs
 	}
@@ -108,10 +108,11 @@ func (j *job) newLIBSVMBuilder(pieces []piece) (*libsvmBuilder, error) {
 
 // join closes the gaps that comments and blank lines have left between the pieces.
 func (b *libsvmBuilder) join() (*sparseRows, *block) {
-	m, result := &sparseRows{starts: b.starts, columns: b.columns}, &block{target: b.target}
+	m, result := &sparseRows{starts: b.starts, columns: b.columns}, &block{targets: b.target, targetNames: []string{"label"}}
 	if slices.ContainsFunc(b.parsers, func(p libsvmParser) bool { return p.values != nil }) {
 		m.values = b.values()[:0]
 	}
+	labels := factorColumn{name: "label", description: "the label"}
 	for i := range b.parsers {
 		p := &b.parsers[i]
 		for _, end := range p.ends {
@@ -122,9 +123,13 @@ func (b *libsvmBuilder) join() (*sparseRows, *block) {
 			m.values = closeUp(m.values, p.values[:len(p.columns)])
 		}
 		m.columns, m.width = closeUp(m.columns, p.columns), max(m.width, p.width)
-		result.target = closeUp(result.target, p.target)
+		if p.options.oneHot {
+			cells{p.target, 0, 1}.recode(labels.spellings.merge(p.spellings.list))
+		}
+		result.targets = closeUp(result.targets, p.target)
 		result.labels.merge(&p.labels)
 	}
+	result.factors, result.notation = []factorColumn{labels}, plainNotation
 	return m, result
 }
 
@@ -141,16 +146,19 @@ func (j *job) finishLIBSVM(m *sparseRows, b *block) (*block, error) {
 		return nil, fault("the file has labels but no features").hint("If all are zero, give the width with cols=.")
 	}
 	if rows > 0 && (j.options.drop != nil || j.options.columns != nil) {
-		s := &selection{heading: heading{width: m.width}, target: -1}
+		s := &selection{heading: heading{width: m.width}}
 		if err := j.assignRoles(s, nil); err != nil {
 			return nil, err
 		}
 		m.project(s)
 	}
-	if !j.WantTarget {
-		b.target = nil
+	if !j.options.oneHot || j.Targets == 0 {
+		b.factors = nil
+	}
+	if j.Targets == 0 {
+		b.targets, b.targetNames = nil, nil
 		j.note("left out the labels; `data A, b = load(…)` reads them too")
 	}
 	b.matrix = m.matrix()
-	return b, nil
+	return b, j.shareSpellings(b)
 }

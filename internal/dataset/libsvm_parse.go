@@ -10,7 +10,9 @@ type libsvmParser struct {
 	options *options
 	scoring bool
 	labels  labeller
-	target  []float64
+	// spellings numbers the labels under onehot=.
+	spellings dictionary
+	target    []float64
 	// ends[i] is where row i ends in columns.
 	ends    []int
 	columns []int32
@@ -70,10 +72,10 @@ func (p *libsvmParser) parseLine(text []byte) (int, *Error) {
 }
 
 func (p *libsvmParser) parseLabel(field []byte) (float64, *Error) {
-	if value, ok := plainNotation.number(field); ok {
-		return p.labels.number(value), nil
-	}
+	value, isNumber := plainNotation.number(field)
 	switch {
+	case isNumber && !p.options.oneHot:
+		return p.labels.number(value), nil
 	case bytes.ContainsRune(field, ':'):
 		return 0, fault("the line starts with %s, not with a label", quote(field)).hint(libsvmShape)
 	case bytes.ContainsRune(field, ','):
@@ -81,9 +83,11 @@ func (p *libsvmParser) parseLabel(field []byte) (float64, *Error) {
 			hint("A row has one label, written with a decimal point.")
 	case isNotFinite(field) || isMissingLabel(field):
 		return 0, fault("the label %s is not a finite number", quote(field)).hint("Mend or remove the row.")
+	case p.options.oneHot:
+		return float64(p.spellings.codeOfCell(field)), nil
 	case p.labels.positive == nil:
 		return 0, fault("the label %s is not a number", quote(field)).
-			hint("For classes, name the one that becomes +1 with positive=. To pass over a title, use skip=.")
+			hint("For classes, name the one that becomes +1 with positive=, or set onehot=true. To pass over a title, use skip=.")
 	}
 	return p.labels.word(field), nil
 }

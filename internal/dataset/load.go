@@ -52,11 +52,14 @@ type job struct {
 // A block is this rank's rows, as a reader returns them.
 type block struct {
 	matrix matrix.Matrix
-	// target is nil only if there is no target column.
-	target     []float64
-	columns    []string
-	targetName string
-	labels     labeller
+	// targets runs row by row, with an entry for each of targetNames. The name is empty for a
+	// target that the file lacks.
+	targets              []float64
+	columns, targetNames []string
+	factors              []factorColumn
+	// notation is how the spellings of the factors write numbers.
+	notation notation
+	labels   labeller
 	// dropped lists the rows left out for a missing cell.
 	dropped []int
 	// spare names the columns left out because they are not among Request.Fitted.
@@ -76,7 +79,7 @@ func (j *job) load() (_ *Data, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := j.checkOptionsApply(first.format); err != nil {
+	if err := cmp.Or(j.checkOptionsApply(first.format), j.checkOptionsAgree(first.format)); err != nil {
 		return nil, err
 	}
 	if names := j.files[0].partition.names; names != nil && first.format.name != "csv" && !first.format.external {
@@ -146,8 +149,11 @@ func (j *job) finish(b *block, format string) (*Data, error) {
 	if whole.Lookalike != "" {
 		j.note("the label %s is not %s, so it became −1", quote(whole.Lookalike), quote(j.options.positive.text))
 	}
-	data := j.describe(b, format)
-	data.Dropped = whole.Dropped
+	data := &Data{Spare: b.spare, Dropped: whole.Dropped, Format: format, Files: j.paths}
+	if err := j.encode(b, data, whole.Rows); err != nil {
+		return nil, err
+	}
+	data.Notes = j.notes
 	if j.Group != nil {
 		data.Split = &cluster.Split{Group: j.Group, Starts: starts}
 	}
@@ -160,7 +166,7 @@ func (j *job) checkWhole(whole tally, b *block) error {
 		return fault("every row has a missing cell, so none is left").hint("%s", cmp.Or(b.gapAdvice, "Fill in the missing cells."))
 	case whole.Rows == 0:
 		return errNoRows()
-	case positive != nil && b.target != nil && !whole.Positive && !j.Scoring:
+	case positive != nil && b.targetNames != nil && !whole.Positive && !j.Scoring:
 		slices.Sort(whole.Labels)
 		return fault("no row has the label %s that positive= names", quote(positive.text)).
 			hint("%s", suggest(positive.text, "labels", whole.Labels))
@@ -170,22 +176,13 @@ func (j *job) checkWhole(whole tally, b *block) error {
 
 func errNoRows() *Error { return fault("the file has no rows of data") }
 
-func (j *job) describe(b *block, format string) *Data {
-	data := &Data{Matrix: b.matrix, Columns: b.columns, Spare: b.spare, Format: format, Files: j.paths, Notes: j.notes}
-	if j.WantTarget {
-		data.Target, data.TargetName = b.target, b.targetName
-	} else if b.target != nil {
-		// A lone column of labels, read with positive=.
-		data.Matrix, data.Columns = matrix.NewDense(len(b.target), 1, 1, b.target), nil
-	}
-	return data
-}
-
 // name is what messages call the input as a whole.
 func (j *job) name() string { return displayName(j.Path) }
 
 func (j *job) note(format string, args ...any) {
-	j.notes = append(j.notes, j.name()+": "+fmt.Sprintf(format, args...))
+	if note := j.name() + ": " + fmt.Sprintf(format, args...); !slices.Contains(j.notes, note) {
+		j.notes = append(j.notes, note)
+	}
 }
 
 func (j *job) close() {

@@ -64,7 +64,7 @@ func TestCompression(t *testing.T) {
 
 func TestExpansionIsBounded(t *testing.T) {
 	bomb := strings.Repeat(packed("zstd", strings.Repeat("1 1:1\n", 1<<20)), 200)
-	_, err := Load(t.Context(), Request{Path: save(t, t.TempDir(), "d", bomb), WantTarget: true})
+	_, err := Load(t.Context(), Request{Path: save(t, t.TempDir(), "d", bomb), Targets: 1})
 	example{fails: with("limit", "unpack")}.judge(t, "", err)
 }
 
@@ -148,7 +148,7 @@ func TestStandardInput(t *testing.T) {
 	padding := strings.Repeat("#"+strings.Repeat(" ", 1022)+"\n", spoolMemory/1024)
 	var done, total int64
 	r := Request{Path: "-", Stdin: strings.NewReader(strings.Repeat("1 1:2\n", sampleLines) + padding + "3 1:4\n"),
-		WantTarget: true, Progress: func(d, t int64) { done, total = d, t }}
+		Targets: 1, Progress: func(d, t int64) { done, total = d, t }}
 	data, err := Load(t.Context(), r)
 	if err != nil {
 		t.Fatal(err)
@@ -222,10 +222,10 @@ func TestPublicDataSets(t *testing.T) {
 		{"tables/wdbc.data", opts{"target": 2.0, "positive": "M", "drop": []any{1.0}}, 569, 30},
 		{"tables/winequality-red.csv", opts{"target": "quality"}, 1599, 11},
 	} {
-		data, err := Load(t.Context(), Request{Path: filepath.Join(folder, c.file), Options: c.options, WantTarget: true})
+		data, err := Load(t.Context(), Request{Path: filepath.Join(folder, c.file), Options: c.options, Targets: 1})
 		if err != nil {
 			t.Error(err)
-		} else if rows, cols := data.Matrix.Dims(); rows != c.rows || cols != c.cols || len(data.Target) != rows {
+		} else if rows, cols := data.Matrix.Dims(); rows != c.rows || cols != c.cols || len(data.Targets[0].Vector) != rows {
 			t.Errorf("%s is %d × %d, want %d × %d", c.file, rows, cols, c.rows, c.cols)
 		}
 	}

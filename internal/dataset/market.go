@@ -56,21 +56,20 @@ func readMatrixMarket(j *job, s *source) (*block, error) {
 	}
 	sparse.sumRepeats()
 	b := &block{labels: labeller{positive: j.options.positive}}
-	if j.WantTarget || j.options.positive != nil || j.options.drop != nil || j.options.columns != nil {
-		columns, err := j.selectColumns(heading{width: m.cols}, nil)
+	if j.Targets > 0 || j.options.positive != nil || j.options.oneHot || j.options.drop != nil || j.options.columns != nil {
+		columns, err := j.selectColumns(heading{width: m.cols}, nil, nil)
 		if err != nil {
 			return nil, err
 		}
-		b.target = sparse.project(columns)
-	}
-	for i, label := range b.target {
-		b.target[i] = b.labels.number(label)
+		b.targets = sparse.project(columns)
+		columns.label(b)
+		b.labelFirstTarget()
 	}
 	if b.matrix = sparse.matrix(); !m.coordinate && m.mirror >= 0 {
 		// Every entry is stored, in order.
 		b.matrix = matrix.NewDense(sparse.rows(), sparse.width, sparse.width, sparse.values)
 	}
-	return b, nil
+	return b, j.spellNumbers(b)
 }
 
 func (j *job) readMarketHeader(s *source) (*market, error) {

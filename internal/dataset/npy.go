@@ -27,7 +27,7 @@ func readNPY(j *job, first *source) (*block, error) {
 	if err != nil {
 		return nil, inFile(first.name, err)
 	}
-	columns, err := j.selectColumns(heading{width: a.cols}, nil)
+	columns, err := j.selectColumns(heading{width: a.cols}, nil, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -35,12 +35,16 @@ func readNPY(j *job, first *source) (*block, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(slabs) == 1 && !j.options.dropMissing {
+	if len(slabs) == 1 && !j.options.dropMissing && columns.factors == nil && j.options.na.numbers == nil {
 		if values := slabs[0].mapped(columns); values != nil {
 			return j.viewSlab(slabs[0], values, columns)
 		}
 	}
-	return j.copySlabs(slabs, columns)
+	b, err := j.copySlabs(slabs, columns)
+	if err != nil {
+		return nil, err
+	}
+	return b, j.spellNumbers(b)
 }
 
 func (j *job) shareSlabs(first *array) (slabs []slab, err error) {
@@ -99,9 +103,8 @@ func (s slab) mapped(columns *selection) []float64 {
 func (j *job) viewSlab(s slab, values []float64, columns *selection) (*block, error) {
 	rows, first, width := s.hi-s.lo, columns.features[0], len(columns.features)
 	b := &block{matrix: matrix.NewDense(rows, width, s.cols, values[first:(rows-1)*s.cols+first+width])}
-	if columns.target >= 0 {
-		b.target = make([]float64, rows)
-	}
+	b.targets = make([]float64, rows*len(columns.targets))
+	columns.label(b)
 	tasks := j.divide(s)
 	_, err := j.inOrder(len(tasks), func(task int) error {
 		for i := tasks[task].lo; i < tasks[task].hi; i++ {
@@ -109,18 +112,23 @@ func (j *job) viewSlab(s slab, values []float64, columns *selection) (*block, er
 			if _, err := j.checkRow(s.array, i, row, columns); err != nil {
 				return err
 			}
-			if b.target != nil {
-				b.target[i-s.lo] = row[columns.target]
-			}
+			pick(b.targets[(i-s.lo)*len(columns.targets):], row, columns.targets)
 		}
 		j.advance(tasks[task].bytes())
 		return nil
 	})
 	b.labels.positive = j.options.positive
-	for i, label := range b.target {
-		b.target[i] = b.labels.number(label)
-	}
+	b.labelFirstTarget()
 	return b, err
+}
+
+// pick copies the columns of a row that the file has.
+func pick(dst, row []float64, columns []int) {
+	for k, column := range columns {
+		if column >= 0 {
+			dst[k] = row[column]
+		}
+	}
 }
 
 // checkRow reports whether the row is to be kept.
@@ -136,7 +144,7 @@ func (j *job) checkRow(a *array, index int, row []float64, columns *selection) (
 			return false, inFile(a.name, fault("row %d, column %d is %v, which is not finite", index+1, column+1, value).
 				at(index+1, column+1).hint("Mend the value or remove the row."))
 		case !j.options.dropMissing:
-			return false, inFile(a.name, fault("row %d, column %d is NaN, a missing value", index+1, column+1).
+			return false, inFile(a.name, fault("row %d, column %d is a missing value: NaN, or one of na=", index+1, column+1).
 				at(index+1, column+1).hint(`Fill it in, or add missing="drop" to load to leave out such rows.`))
 		default:
 			keep = false
@@ -183,6 +191,11 @@ func (j *job) copySlab(s slab, columns *selection, out *denseRows) error {
 	}
 	for i := s.lo; i < s.hi; i++ {
 		values := scratch.row(s, i)
+		for column, value := range values {
+			if j.options.na.hasNumber(value) {
+				values[column] = math.NaN()
+			}
+		}
 		keep, err := j.checkRow(s.array, i, values, columns)
 		if err != nil {
 			return err
@@ -191,14 +204,12 @@ func (j *job) copySlab(s slab, columns *selection, out *denseRows) error {
 			out.drop()
 			continue
 		}
-		row, target := out.nextRow(len(columns.features)), 0.0
-		for k, column := range columns.features {
-			row[k] = values[column]
+		row, targets := out.nextRow(columns)
+		pick(row, values, columns.features)
+		if pick(targets, values, columns.targets); len(targets) > 0 {
+			targets[0] = out.labels.number(targets[0])
 		}
-		if columns.target >= 0 {
-			target = out.labels.number(values[columns.target])
-		}
-		out.keep(len(row), target)
+		out.keep(columns)
 	}
 	return nil
 }

@@ -56,7 +56,7 @@ func TestNPY(t *testing.T) { run(t, npyFiles) }
 func TestMappedNPY(t *testing.T) {
 	setFor(t, &mapFromBytes, 1)
 	run(t, npyFiles)
-	data, err := Load(t.Context(), Request{Path: save(t, t.TempDir(), "d", six), Options: last, WantTarget: true})
+	data, err := Load(t.Context(), Request{Path: save(t, t.TempDir(), "d", six), Options: last, Targets: 1})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -11,7 +11,7 @@ import (
 
 // options are the checked options of `load`. Zero values leave the matter to detection.
 type options struct {
-	target             *reference
+	targets            []reference
 	positive           *label
 	drop, columns      []reference
 	dropMissing        bool
@@ -19,7 +19,14 @@ type options struct {
 	zeroBased          bool
 	header             *bool
 	separator, decimal byte
-	sheet, format      string
+	categorical        []reference
+	// auto is categorical="auto".
+	auto, oneHot bool
+	// baselines holds entries such as region=west.
+	baselines     []string
+	noBaseline    bool
+	na            missingCodes
+	sheet, format string
 }
 
 // An option's set stores a value, and reports whether it is what expects describes.
@@ -29,9 +36,30 @@ type option struct {
 }
 
 var optionTable = map[string]option{
-	"target": {"a column name, or a position from 1", func(o *options, v any) bool {
-		r, ok := asReference(v)
-		o.target = &r
+	"target": {"a column name or a position from 1, or a list of them", func(o *options, v any) (ok bool) {
+		o.targets, ok = asReferences(v)
+		return ok && len(o.targets) > 0
+	}},
+	"categorical": {`"auto", or a list of column names or of positions from 1`, func(o *options, v any) (ok bool) {
+		if o.auto = v == "auto"; !o.auto {
+			o.categorical, ok = asReferences(v)
+		}
+		return ok || o.auto
+	}},
+	"baseline": {`"first", "none", or a list such as ["region=west"]`, func(o *options, v any) (ok bool) {
+		if o.noBaseline = v == "none"; o.noBaseline || v == "first" {
+			return true
+		}
+		o.baselines, ok = listOf(v, asWord)
+		return ok && !slices.ContainsFunc(o.baselines, func(entry string) bool { return !strings.Contains(entry, "=") })
+	}},
+	"onehot": {"true or false", func(o *options, v any) (ok bool) {
+		o.oneHot, ok = asTruth(v)
+		return ok
+	}},
+	"na": {"a list of numbers and words", func(o *options, v any) bool {
+		codes, ok := listOf(v, asWord)
+		o.na = newMissingCodes(codes)
 		return ok
 	}},
 	"positive": {"one label", func(o *options, v any) bool {
@@ -65,8 +93,7 @@ var optionTable = map[string]option{
 		return ok
 	}},
 	"header": {"true or false", func(o *options, v any) bool {
-		word, _ := asWord(v)
-		present, ok := truthWords[strings.ToLower(word)]
+		present, ok := asTruth(v)
 		o.header = &present
 		return ok
 	}},
@@ -121,6 +148,7 @@ func parseOptions(given map[string]any) (o options, err error) {
 var foreignOptions = map[string]string{
 	"sep": "separator", "delimiter": "separator", "dec": "decimal", "skiprows": "skip",
 	"usecols": "columns", "sheet_name": "sheet", "label": "target", "n_features": "cols",
+	"na_values": "na", "factors": "categorical", "one_hot": "onehot", "reference": "baseline",
 }
 
 func errUnknownOption(name string) *Error {
@@ -143,11 +171,35 @@ func (j *job) checkOptionsApply(f *format) error {
 				hint("Remove it, or set format= if the format was misjudged.")
 		}
 	}
-	if j.options.target != nil && !j.WantTarget {
+	if j.options.targets != nil && j.Targets == 0 {
 		return fault("target= needs a name for the target").
 			hint("Write: data A, b = load(…). To read one column alone, use columns=[…].")
 	}
 	return nil
+}
+
+// checkOptionsAgree refuses options that contradict each other or the names of the statement.
+func (j *job) checkOptionsAgree(f *format) error {
+	switch o := &j.options; {
+	case j.Targets > 1 && !slices.Contains(f.options, "target"):
+		return fault("a file in %s format has one target, so it gives values to two names", f.name).hint("Write: data A, b = load(…).")
+	case j.Targets > 1 && len(o.targets) != j.Targets:
+		return fault("there are %d names for targets, but target= gives %s", j.Targets, plural(len(o.targets), "column")).
+			hint(`Give a column for each name after the first, as in data A, y, e = load(…, target=["y", "e"]).`)
+	case o.oneHot && o.positive != nil:
+		return fault("onehot= and positive= are two ways to encode the target").hint("Remove one of them.")
+	case o.oneHot && j.Targets == 1 && len(o.targets) > 1:
+		return fault("onehot= encodes the first target, which needs a name of its own").hint("Give each target a name, as in data A, Y, e.")
+	case j.Options["baseline"] != nil && o.categorical == nil && !o.auto:
+		return fault("baseline= is for categorical columns, and there are none").hint("Name them with categorical=[…], or remove it.")
+	}
+	return nil
+}
+
+func asTruth(value any) (truth, ok bool) {
+	word, _ := asWord(value)
+	truth, ok = truthWords[strings.ToLower(word)]
+	return truth, ok
 }
 
 func asWord(value any) (string, bool) {
@@ -187,17 +239,20 @@ func asReference(value any) (reference, bool) {
 	return reference{name, isName, position}, isName || isPosition
 }
 
-func asReferences(value any) ([]reference, bool) {
+func asReferences(value any) ([]reference, bool) { return listOf(value, asReference) }
+
+// listOf takes a single item as a list of one.
+func listOf[T any](value any, convert func(any) (T, bool)) ([]T, bool) {
 	items, isList := value.([]any)
 	if !isList {
 		items = []any{value}
 	}
-	references := make([]reference, len(items))
+	converted := make([]T, len(items))
 	for i, item := range items {
 		var ok bool
-		if references[i], ok = asReference(item); !ok {
+		if converted[i], ok = convert(item); !ok {
 			return nil, false
 		}
 	}
-	return references, true
+	return converted, true
 }

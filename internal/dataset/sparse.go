@@ -56,16 +56,14 @@ func (m *sparseRows) row(lo, hi int) entries {
 	return entries{m.columns[lo:hi], m.values[lo:hi]}
 }
 
-// project keeps the selected columns, in place, and returns the target column if there is one.
-func (m *sparseRows) project(s *selection) (target []float64) {
-	if s.target >= 0 {
-		target = make([]float64, m.rows())
-	}
+// project keeps the selected columns, in place, and returns the targets row by row.
+func (m *sparseRows) project(s *selection) (targets []float64) {
+	targets = make([]float64, m.rows()*len(s.targets))
 	kept, from := 0, 0
 	for i := range m.rows() {
 		for ; from < m.starts[i+1]; from++ {
 			if r := s.roles[m.columns[from]]; r == targetRole {
-				target[i] = m.values[from]
+				targets[i*len(s.targets)+slices.Index(s.targets, int(m.columns[from]))] = m.values[from]
 			} else if r >= 0 {
 				m.columns[kept] = int32(r)
 				if m.values != nil {
@@ -79,7 +77,7 @@ func (m *sparseRows) project(s *selection) (target []float64) {
 	}
 	all := m.row(0, kept)
 	m.width, m.columns, m.values = len(s.features), all.columns, all.values
-	return target
+	return targets
 }
 
 // sumRepeats sorts each row and adds up the entries of one column, in place. It needs values.

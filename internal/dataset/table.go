@@ -12,14 +12,15 @@ import (
 type table struct {
 	*selection
 	// stored is how many of the columns are in the text. The others come from files' partitions.
-	stored      int
-	files       []file
-	separator   byte
-	notation    notation
-	dropMissing bool
-	scoring     bool
-	converted   bool
-	pieces      []piece
+	stored    int
+	files     []file
+	separator byte
+	notation  notation
+	options   *options
+	isFactor  []bool
+	scoring   bool
+	converted bool
+	pieces    []piece
 }
 
 func readTable(j *job, first *source) (*block, error) {
@@ -37,32 +38,63 @@ func readTable(j *job, first *source) (*block, error) {
 	if err != nil {
 		return nil, err
 	}
-	idle := l.idleColumns(j.Fitted)
-	t := &table{stored: l.width, files: j.files, separator: l.separator,
-		dropMissing: j.options.dropMissing, scoring: j.Scoring, converted: first.converted != nil}
-	if t.selection, err = j.selectColumns(h, idle); err != nil {
+	t := &table{stored: l.width, files: j.files, separator: l.separator, options: &j.options,
+		scoring: j.Scoring, converted: first.converted != nil}
+	idle, wordy := l.idleColumns(j.Fitted), j.wordyColumns(l)
+	if err := t.choose(j.selectColumns(h, idle, wordy)); err != nil {
 		return nil, err
 	}
 	if t.pieces, err = j.cutTable(l); err != nil {
 		return nil, err
 	}
-	if t.notation, err = j.detectNotation(t); err != nil {
-		return nil, err
-	}
-	b, broken, err := j.parseTable(t)
-	if err == nil && broken != nil {
-		// These columns only started as a count.
-		maps.DeleteFunc(idle, func(column int, _ role) bool { return slices.Contains(broken, column) })
-		if t.selection, err = j.selectColumns(h, idle); err == nil {
-			b, _, err = j.parseTable(t)
+	for {
+		b, misjudged, err := j.parseTable(t)
+		if err != nil {
+			return nil, err
+		}
+		if misjudged == nil {
+			j.noteIdleColumns(t.selection, l)
+			b.gapAdvice = t.gapAdvice(l.rows)
+			return b, nil
+		}
+		// These columns only started as counters or as words, and are read again as numbers.
+		maps.DeleteFunc(idle, func(column int, _ role) bool { return slices.Contains(misjudged, column) })
+		wordy = slices.DeleteFunc(wordy, func(column int) bool { return slices.Contains(misjudged, column) })
+		if err := t.choose(j.selectColumns(h, idle, wordy)); err != nil {
+			return nil, err
 		}
 	}
-	if err != nil {
-		return nil, err
+}
+
+func (t *table) choose(s *selection, err error) error {
+	if t.selection = s; err == nil {
+		t.isFactor = make([]bool, s.width)
+		for _, column := range s.factors {
+			t.isFactor[column] = true
+		}
 	}
-	j.noteIdleColumns(t.selection, l)
-	b.gapAdvice = t.gapAdvice(l.rows)
-	return b, nil
+	return err
+}
+
+// wordyColumns returns the candidates of categorical="auto": those whose first rows hold nothing but words.
+func (j *job) wordyColumns(l *layout) (columns []int) {
+	if !j.options.auto {
+		return nil
+	}
+	for column := range l.width {
+		isOther := func(r sampleRow) bool {
+			return !isPlainWord(r.cells[column]) && !isMissingLabel(r.cells[column]) && !j.options.na.has(r.cells[column], plainNotation)
+		}
+		if !slices.ContainsFunc(l.rows, isOther) {
+			columns = append(columns, column)
+		}
+	}
+	for k, cell := range j.files[0].partition.cells {
+		if isPlainWord(cell) {
+			columns = append(columns, l.width+k)
+		}
+	}
+	return columns
 }
 
 // cutTable returns this rank's pieces.
@@ -139,8 +171,11 @@ func repeatedHeader(s, first *source, l *layout) (body int64, ok bool) {
 	return min(s.start+int64(n), s.size), ok
 }
 
-// parseTable returns no block, but the columns, if some that were left out as counters are none.
-func (j *job) parseTable(t *table) (b *block, broken []int, err error) {
+// parseTable also returns the columns that turn out to be no counters, or to hold more than words.
+func (j *job) parseTable(t *table) (b *block, misjudged []int, err error) {
+	if t.notation, err = j.detectNotation(t); err != nil {
+		return nil, nil, err
+	}
 	capacities := make([]int, len(t.pieces))
 	for i, p := range t.pieces {
 		capacities[i] = p.rows
@@ -160,9 +195,17 @@ func (j *job) parseTable(t *table) (b *block, broken []int, err error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	if broken, err = j.brokenCounters(t.counters, counts); err != nil || broken != nil {
-		return nil, broken, err
+	if misjudged, err = j.brokenCounters(t.counters, counts); err != nil {
+		return nil, nil, err
 	}
-	b, err = j.finishDense(dense)
-	return b, nil, err
+	if b, err = j.finishDense(dense); err != nil {
+		return nil, nil, err
+	}
+	b.notation, err = t.notation, j.shareSpellings(b)
+	for k, column := range t.factors {
+		if slices.Contains(t.guessed, column) && !holdsOnlyWords(b.factors[k].spellings.list) {
+			misjudged = append(misjudged, column)
+		}
+	}
+	return b, misjudged, err
 }

@@ -23,6 +23,7 @@ var splitters = sync.Pool{New: func() any { return new(splitter) }}
 func newTableParser(t *table, s *source, room denseRows) *tableParser {
 	p := &tableParser{table: t, denseRows: room, split: splitters.Get().(*splitter)}
 	p.split.separator, p.partition = t.separator, t.files[s.file].partition.cells
+	p.spellings = make([]dictionary, len(t.factors))
 	p.counts = slices.Repeat([]rowNumbers{{FirstFile: s.file, LastFile: s.file}}, len(t.counters))
 	return p
 }
@@ -47,11 +48,11 @@ func (p *tableParser) parse(text []byte) *Error {
 // to leave the row to parseRecord.
 func (p *tableParser) parsePlain(text []byte) int {
 	separator, decimal := p.separator, p.notation.decimal
-	if p.full() || separator == decimal || separator == gaps || p.partition != nil {
+	if p.full() || separator == decimal || separator == gaps || p.partition != nil || p.factors != nil {
 		return 0
 	}
-	row, i := p.nextRow(len(p.features)), 0
-	var target float64
+	row, targets := p.nextRow(p.selection)
+	i, codes := 0, p.options.na.numbers
 	p.counted = p.counted[:0]
 	for column, r := range p.roles {
 		if column > 0 {
@@ -65,12 +66,12 @@ func (p *tableParser) parsePlain(text []byte) int {
 		}
 		value, end := scanNumber(text, i, decimal)
 		switch {
-		case end == i || r == margin:
+		case end == i || r == margin || codes != nil && slices.Contains(codes, value):
 			return 0
 		case r >= 0:
 			row[r] = value
 		case r == targetRole:
-			target = value
+			targets[slices.Index(p.targets, column)] = value
 		case r == counter:
 			p.counted = append(p.counted, text[i:end])
 		}
@@ -82,10 +83,10 @@ func (p *tableParser) parsePlain(text []byte) int {
 	for k, cell := range p.counted {
 		p.counts[k].add(cell)
 	}
-	if p.selection.target >= 0 {
-		target = p.labels.number(target)
+	if len(targets) > 0 {
+		targets[0] = p.labels.number(targets[0])
 	}
-	p.keep(len(row), target)
+	p.keep(p.selection)
 	return i + 1
 }
 
@@ -98,7 +99,7 @@ func (p *tableParser) parseRecord(text []byte) (int, *Error) {
 	cells := p.split.cells
 	switch {
 	// Predictions must line up with a file in which a whole row is missing.
-	case filled(cells) == 0 && p.scoring && p.dropMissing && len(cells) == p.stored && p.stored > 1:
+	case filled(cells) == 0 && p.scoring && p.options.dropMissing && len(cells) == p.stored && p.stored > 1:
 		p.drop()
 		return n, nil
 	// A lone "" is how a missing value is written in a file of one column.
@@ -126,51 +127,74 @@ func errRowLength(cells, width int) *Error {
 }
 
 func (p *tableParser) parseCells(cells [][]byte) *Error {
-	row, complete := p.nextRow(len(p.features)), true
+	row, targets := p.nextRow(p.selection)
+	complete := true
 	for column, cell := range cells {
-		ok := true
+		value, ok := p.read(column, cell)
 		switch r := p.roles[column]; {
-		case r >= 0:
-			row[r], ok = p.notation.number(cell)
-		case r == targetRole:
-			ok = p.isLabel(cell)
-		case r == counter:
-			p.counts[slices.Index(p.counters, column)].add(cell)
-		case r == margin:
-			ok = len(cell) == 0
-		case column == 0:
-			ok = !isOneOf(cell, totalWords)
-		}
-		if !ok && p.dropMissing && p.roles[column] != margin && isMissing(cell) {
+		case !ok && p.options.dropMissing && p.isUsed(column) && p.isMissing(cell):
 			complete = false
-		} else if !ok {
+		case !ok:
 			return p.explain(column, cell).at(0, column+1)
+		case r >= 0:
+			row[r] = value
+		case r == targetRole:
+			targets[slices.Index(p.targets, column)] = value
 		}
 	}
-	if complete {
-		p.keep(len(row), p.targetOf(cells))
-	} else {
+	if !complete {
 		p.drop()
+		return nil
 	}
+	// Only the rows that stay have a say in the levels and labels.
+	for k, column := range p.factors {
+		if code := float64(p.spellings[k].codeOfCell(cells[column])); p.roles[column] >= 0 {
+			row[p.roles[column]] = code
+		} else {
+			targets[slices.Index(p.targets, column)] = code
+		}
+	}
+	if len(targets) > 0 && p.isLabelled(p.targets[0]) {
+		targets[0] = p.labelOf(cells[p.targets[0]])
+	}
+	p.keep(p.selection)
 	return nil
+}
+
+// read reports whether a cell is fit for its column, and returns its value if that holds numbers.
+func (p *tableParser) read(column int, cell []byte) (value float64, ok bool) {
+	switch r := p.roles[column]; {
+	case r == counter:
+		p.counts[slices.Index(p.counters, column)].add(cell)
+		return 0, true
+	case r == margin:
+		return 0, len(cell) == 0
+	case !p.isUsed(column):
+		return 0, column > 0 || !isOneOf(cell, totalWords)
+	case p.options.na.has(cell, p.notation):
+		return 0, false
+	case p.isFactor[column]:
+		return 0, !isMissingLabel(cell) && !isUnreadable(cell) && (column > 0 || !isOneOf(cell, totalWords))
+	}
+	if value, ok = p.notation.number(cell); ok || !p.isLabelled(column) {
+		return value, ok
+	}
+	return 0, !isMissingLabel(cell) && !isUnreadable(cell) || word(cell) == p.labels.positive.text
 }
 
 // totalWords start a row that sums up the others.
 var totalWords = []string{"total", "totals", "total:", "grand total", "subtotal"}
 
-func (p *tableParser) isLabel(cell []byte) bool {
-	if _, ok := p.notation.number(cell); ok {
-		return true
-	}
-	positive := p.labels.positive
-	return positive != nil && (!isMissingLabel(cell) || word(cell) == positive.text)
+func (t *table) isMissing(cell []byte) bool {
+	return isMissing(cell) || t.options.na.has(cell, t.notation)
 }
 
-func (p *tableParser) targetOf(cells [][]byte) float64 {
-	if p.selection.target < 0 {
-		return 0
-	}
-	cell := cells[p.selection.target]
+// isLabelled reports whether positive= applies to a column, which is the first target.
+func (t *table) isLabelled(column int) bool {
+	return t.options.positive != nil && column >= 0 && len(t.targets) > 0 && column == t.targets[0]
+}
+
+func (p *tableParser) labelOf(cell []byte) float64 {
 	if value, ok := p.notation.number(cell); ok {
 		return p.labels.number(value)
 	}

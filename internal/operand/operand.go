@@ -35,23 +35,27 @@ func Rows(value any) (rows int, dropped []int, ok bool) {
 	return 0, nil, false
 }
 
-// Of returns a value for each of the one or two names of a data statement: the features and
-// the target, or the whole file, which is a vector if it has a single row or column.
-// A missing target is nil.
-func Of(data *dataset.Data, names int) []any {
-	whole := Matrix{data.Matrix, data.Columns, data.Split, data.Dropped}
+// Of returns a value for each name of a data statement: the features and the targets, or the
+// whole file, which is a vector if it has a single row or column. A missing target is nil.
+func Of(data *dataset.Data) []any {
+	values := []any{Matrix{data.Matrix, data.Columns, data.Split, data.Dropped}}
+	for _, target := range data.Targets {
+		switch {
+		case target.Matrix != nil:
+			values = append(values, Matrix{target.Matrix, target.Columns, data.Split, data.Dropped})
+		case target.Vector != nil:
+			values = append(values, Vector{target.Vector, data.Split, data.Dropped})
+		default:
+			values = append(values, nil)
+		}
+	}
 	rows, cols := data.Matrix.Dims()
-	switch {
-	case names == 2 && data.Target == nil && rows > 0:
-		return []any{whole, nil}
-	case names == 2:
-		return []any{whole, Vector{append([]float64{}, data.Target...), data.Split, data.Dropped}}
-	case cols != 1 && (rows != 1 || data.Split != nil):
-		return []any{whole}
+	if len(values) > 1 || cols != 1 && (rows != 1 || data.Split != nil) || cols != 1 && data.Factors != nil {
+		return values
 	}
-	dense, values := matrix.ToDense(data.Matrix), make([]float64, 0, rows*cols)
+	dense, entries := matrix.ToDense(data.Matrix), make([]float64, 0, rows*cols)
 	for i := range rows {
-		values = append(values, dense.Data[i*dense.Stride:][:cols]...)
+		entries = append(entries, dense.Data[i*dense.Stride:][:cols]...)
 	}
-	return []any{Vector{values, data.Split, data.Dropped}}
+	return []any{Vector{entries, data.Split, data.Dropped}}
 }

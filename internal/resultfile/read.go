@@ -7,7 +7,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"math"
+	"slices"
 	"strconv"
 	"unicode/utf8"
 
@@ -26,6 +28,7 @@ type Solution struct {
 	Variables map[string][]float64
 	// Columns holds the column names of each matrix that the solution was fitted to.
 	Columns map[string][]string
+	Factors Factors
 	Flags   Flags
 }
 
@@ -43,16 +46,37 @@ func Read(name string, r io.Reader) (*Solution, error) {
 	if err := s.checkFormat(fields["format"]); err != nil {
 		return nil, err
 	}
+	if chosen := fields["result"]; fields["variables"] == nil && chosen != nil {
+		// A cross-validation holds the result that it chose.
+		if fields = nil; json.Unmarshal(chosen, &fields) != nil || fields == nil {
+			return nil, s.fault("Let lcdc cv run to its end", "this cross-validation has no fit to all rows")
+		}
+	}
 	if fields["variables"] == nil && fields["results"] != nil {
 		return nil, s.fault("Solve for one value with --set and --out, or save one entry of `results` as a file", "this is a sweep, which holds several solutions")
 	}
 	if columns := fields["columns"]; columns != nil && json.Unmarshal(columns, &s.Columns) != nil {
 		return nil, s.fault(`Write it like {"A": ["age", "height"]}, or leave it out`, "`columns` must hold a list of names for each matrix")
 	}
+	if factors := fields["factors"]; factors != nil && (json.Unmarshal(factors, &s.Factors) != nil || !s.Factors.areSound()) {
+		return nil, s.fault(`Write it like {"A": [{"column": "region", "levels": ["east", "west"], "baseline": "east"}]}`,
+			"`factors` must hold distinct levels for each categorical column, among them any baseline")
+	}
 	if flags := fields["flags"]; flags != nil && json.Unmarshal(flags, &s.Flags) != nil {
 		return nil, s.fault(`Write it like {"set": {"lambda": 0.1}, "target": "price"}, or leave it out`, "`flags` is not of the form that solve writes")
 	}
 	return s, s.readVariables(fields["variables"])
+}
+
+func (f Factors) areSound() bool {
+	for _, factor := range slices.Concat(slices.Collect(maps.Values(f))...) {
+		sorted := slices.Sorted(slices.Values(factor.Levels))
+		if len(sorted) == 0 || sorted[0] == "" || len(slices.Compact(sorted)) < len(factor.Levels) ||
+			factor.Baseline != "" && !slices.Contains(factor.Levels, factor.Baseline) {
+			return false
+		}
+	}
+	return true
 }
 
 func (s *Solution) fault(hint, format string, args ...any) error {

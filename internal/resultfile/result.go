@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/local-curvature/lcdc/dsl"
+	"github.com/local-curvature/lcdc/internal/dataset"
 	"github.com/local-curvature/lcdc/solver"
 )
 
@@ -25,11 +26,16 @@ type Result struct {
 	Variables  Variables     `json:"variables"`
 	// Columns holds the column names of each loaded matrix that has them.
 	Columns map[string][]string `json:"columns,omitempty"`
+	Factors Factors             `json:"factors,omitempty"`
 	Flags   Flags               `json:"flags,omitzero"`
 	// Assumes names the plugins on whose claims the proof rests.
 	Assumes []string `json:"assumes,omitempty"`
 	Notes   []string `json:"notes,omitempty"`
 }
+
+// Factors holds the levels of the categorical columns and the labels of the classes, by the
+// name of the data that has them.
+type Factors map[string][]dataset.Factor
 
 // Flags are the flags of a solve that change what its problem means.
 type Flags struct {

@@ -2,29 +2,48 @@ package resultfile
 
 import (
 	"encoding/json"
+	"fmt"
 	"io"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/dsl"
 )
 
 // Value is the value of an expression.
-type Value dsl.Value
+type Value struct {
+	dsl.Value
+	// labels, if there are any, are what the entries stand for, counted from 1.
+	labels []string
+}
+
+// SetLabels has each entry shown as the label at its position.
+func (v *Value) SetLabels(labels []string) error {
+	for _, entry := range v.Entries {
+		if !math.IsNaN(entry) && (entry != math.Trunc(entry) || entry < 1 || entry > float64(len(labels))) {
+			return fmt.Errorf("the value holds %g, which is no position from 1 to %d", entry, len(labels))
+		}
+	}
+	v.labels = labels
+	return nil
+}
 
 // MarshalJSON gives {"format": 1, "value": …} with a number, a list or a list of rows.
 func (v Value) MarshalJSON() ([]byte, error) {
-	numbers := make([]Number, len(v.Entries))
+	entries := make([]any, len(v.Entries))
 	for i, entry := range v.Entries {
-		numbers[i] = Number(entry)
+		if entries[i] = Number(entry); v.labels != nil && !math.IsNaN(entry) {
+			entries[i] = v.labels[int(entry)-1]
+		}
 	}
-	var value any = numbers
+	var value any = entries
 	switch v.Shape.Kind {
 	case ast.Scalar:
-		value = numbers[0]
+		value = entries[0]
 	case ast.Matrix:
-		value = slices.Collect(slices.Chunk(numbers, v.width()))
+		value = slices.Collect(slices.Chunk(entries, v.width()))
 	}
 	return json.Marshal(map[string]any{"format": Format, "value": value})
 }
@@ -37,11 +56,21 @@ func (v Value) WriteCSV(w io.Writer) error {
 		for j, entry := range row {
 			if cells[j] = Exact(entry + 0); math.IsNaN(entry) { // adding 0 removes −0
 				cells[j] = "NA"
+			} else if v.labels != nil {
+				cells[j] = labelCell(v.labels[int(entry)-1])
 			}
 		}
 		t.row(cells...)
 	}
 	return t.finish()
+}
+
+// labelCell leaves a label such as -1 a number.
+func labelCell(label string) string {
+	if number, err := strconv.ParseFloat(label, 64); err == nil && number-number == 0 {
+		return label
+	}
+	return textCell(label)
 }
 
 func (v Value) width() int {

@@ -61,10 +61,10 @@ func compile(ctx context.Context, path string) (*dsl.Problem, error) {
 		return nil, err
 	}
 	return dsl.Compile(string(text), dsl.Options{Name: path, Load: func(source dsl.DataSource) ([]any, error) {
-		data, err := dataset.Load(ctx, dataset.Request{Path: source.Path, Options: source.Options, WantTarget: true, Group: group})
+		data, err := dataset.Load(ctx, dataset.Request{Path: source.Path, Options: source.Options, Targets: 1, Group: group})
 		if err != nil {
 			return nil, err
 		}
-		return operand.Of(data, len(source.Names)), nil
+		return operand.Of(data), nil
 	}})
 }

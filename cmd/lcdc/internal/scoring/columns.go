@@ -11,13 +11,14 @@ import (
 	"github.com/local-curvature/lcdc/internal/resultfile"
 )
 
-// savedColumns returns the columns that a solution expects of a matrix, or nil. Data under a
-// new name is held to the only list there is: features always, and a whole file if it fits.
-func savedColumns(solution *resultfile.Solution, names []string) (saved []string, binding bool) {
-	if saved, known := solution.Columns[names[0]]; known || len(solution.Columns) != 1 {
-		return saved, true
+// savedName returns the name under which the solution knows a matrix. Data under a new name is
+// held to the only matrix of features there is: features always, and a whole file if it fits.
+func (j *job) savedName(names []string) (name string, binding bool) {
+	features := slices.DeleteFunc(slices.Collect(maps.Keys(j.Solution.Columns)), func(name string) bool { return j.targets[name] })
+	if len(features) != 1 || j.Solution.Columns[names[0]] != nil {
+		return names[0], true
 	}
-	return slices.Collect(maps.Values(solution.Columns))[0], len(names) == 2
+	return features[0], len(names) > 1
 }
 
 // matchColumns puts the columns of the data in the saved order, and leaves out the others.
@@ -36,7 +37,11 @@ func matchColumns(data *dataset.Data, path string, saved []string, binding bool)
 		notes = append(notes, fmt.Sprintf("%s: left out the columns that the solution was not fitted to: %.200s", path, strings.Join(spare, ", ")))
 	}
 	if len(order) < len(data.Columns) || !slices.IsSorted(order) {
-		data.Matrix, data.Columns = pickColumns(data.Matrix, order), saved
+		columns := make([]int32, len(order))
+		for k, j := range order {
+			columns[k] = int32(j)
+		}
+		data.Matrix, data.Columns = matrix.PickColumns(data.Matrix, columns), saved
 	}
 	return notes, nil
 }
@@ -52,17 +57,6 @@ func spareColumns(columns []string, used []int) (spare []string) {
 		}
 	}
 	return spare
-}
-
-func pickColumns(m matrix.Matrix, order []int) matrix.Matrix {
-	dense := matrix.ToDense(m)
-	picked := make([]float64, 0, dense.Rows*len(order))
-	for i := range dense.Rows {
-		for _, j := range order {
-			picked = append(picked, dense.Data[i*dense.Stride+j])
-		}
-	}
-	return matrix.NewDense(dense.Rows, len(order), len(order), picked)
 }
 
 // withWidth pads a sparse matrix with empty columns, or cuts columns off.

@@ -49,14 +49,18 @@ func (j *job) followsRows(name string, value dsl.Value) bool {
 }
 
 func withFurtherRow(data dataset.Data) *dataset.Data {
-	m := matrix.ToDense(data.Matrix)
-	entries := make([]float64, 0, (m.Rows+1)*m.Cols)
-	for i := range m.Rows + 1 {
-		entries = append(entries, m.Data[i%m.Rows*m.Stride:][:m.Cols]...)
+	count, _ := data.Matrix.Dims()
+	rows := make([]int, count+1)
+	for i := range count {
+		rows[i] = i
 	}
-	data.Matrix = matrix.NewDense(m.Rows+1, m.Cols, m.Cols, entries)
-	if data.Target != nil {
-		data.Target = slices.Concat(data.Target, data.Target[:1])
+	data.Matrix, data.Targets = matrix.CopyRows(data.Matrix, rows), slices.Clone(data.Targets)
+	for k, target := range data.Targets {
+		if target.Matrix != nil {
+			data.Targets[k].Matrix = matrix.CopyRows(target.Matrix, rows)
+		} else if target.Vector != nil {
+			data.Targets[k].Vector = slices.Concat(target.Vector, target.Vector[:1])
+		}
 	}
 	return &data
 }

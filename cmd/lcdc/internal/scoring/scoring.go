@@ -17,8 +17,8 @@ type Request struct {
 	Source, Expression string
 	Options            dsl.Options
 	Solution           *resultfile.Solution
-	// Read is called once for each file, with the names of the columns that are needed.
-	Read func(source dsl.DataSource, fitted []string) (*dataset.Data, error)
+	// Read is called once for each file, with the columns that are needed and their factors.
+	Read func(source dsl.DataSource, fitted []string, factors []dataset.Factor) (*dataset.Data, error)
 	Note func(...string)
 }
 
@@ -26,6 +26,8 @@ type Request struct {
 type job struct {
 	Request
 	loaded map[string]*dataset.Data
+	// targets holds the names that the loads so far give to targets.
+	targets map[string]bool
 	// open is the widest LIBSVM file. Such a file does not state its width, so it is narrower
 	// than the solution whenever its last features happen to be 0.
 	open struct {
@@ -36,7 +38,7 @@ type job struct {
 
 // Evaluate computes the expression, or the objective if that is empty.
 func Evaluate(r Request) (dsl.Value, error) {
-	j := &job{Request: r, loaded: map[string]*dataset.Data{}}
+	j := &job{Request: r, loaded: map[string]*dataset.Data{}, targets: map[string]bool{}}
 	value, err := j.attempt(0)
 	switch {
 	case err == nil:
@@ -90,7 +92,7 @@ func (j *job) attempt(width int) (dsl.Value, error) {
 			shaped.Matrix = withWidth(data.Matrix, width)
 			data = &shaped
 		}
-		return operand.Of(data, len(source.Names)), nil
+		return operand.Of(data), nil
 	}
 	return dsl.Evaluate(j.Source, j.Expression, j.Solution.Variables, options)
 }
@@ -99,8 +101,12 @@ func (j *job) load(source dsl.DataSource) (*dataset.Data, error) {
 	if data := j.loaded[source.Names[0]]; data != nil {
 		return data, nil
 	}
-	saved, binding := savedColumns(j.Solution, source.Names)
-	data, err := j.Read(source, saved)
+	for _, target := range source.Names[1:] {
+		j.targets[target] = true
+	}
+	name, binding := j.savedName(source.Names)
+	saved := j.Solution.Columns[name]
+	data, err := j.Read(source, saved, j.Solution.Factors[name])
 	if err == nil {
 		var notes []string
 		notes, err = matchColumns(data, source.Path, saved, binding)

@@ -52,12 +52,12 @@ func sample(t *testing.T) []byte {
 func load(t *testing.T, file []byte, options map[string]any) string {
 	options["target"] = "price"
 	data, err := dataset.Load(t.Context(), dataset.Request{Path: "-", Stdin: bytes.NewReader(file),
-		Options: options, WantTarget: true, Formats: []dataset.Format{Format}})
+		Options: options, Targets: 1, Formats: []dataset.Format{Format}})
 	if err != nil {
 		return err.Error()
 	}
 	_, first := data.Matrix.Row(0)
-	return fmt.Sprint(data.Format, data.Columns, first, data.Target, data.Notes)
+	return fmt.Sprint(data.Format, data.Columns, first, data.Targets[0].Vector, data.Notes)
 }
 
 func TestWorkbook(t *testing.T) {
