@@ -68,6 +68,7 @@ func (s *sum) shift(c linear.Vec) *sum {
 func (s *sum) node() *node {
 	b, m := s.b, s.adder.Sum()
 	terms := slices.DeleteFunc(s.terms, func(t ir.Term) bool { return t.Weight.Equal(linear.Vec{}, m.Split) })
+	m.Blocks = slices.DeleteFunc(m.Blocks, func(block linear.Block) bool { return block.Rows.Equal(linear.Vec{}, m.Split) })
 	slices.SortFunc(terms, func(p, q ir.Term) int { return cmp.Compare(p.Node.ID, q.Node.ID) })
 	slices.SortFunc(m.Blocks, func(p, q linear.Block) int {
 		return cmp.Or(cmp.Compare(p.Offset, q.Offset), cmp.Compare(b.coreIDs[p.Core], b.coreIDs[q.Core]))

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 
 	"github.com/local-curvature/lcdc/internal/tree"
@@ -81,7 +82,9 @@ func describePoint(problem *tree.Problem, x []float64) string {
 	var parts []string
 	for _, v := range problem.Vars[:min(len(problem.Vars), shown)] {
 		text := strings.ReplaceAll(fmt.Sprint(x[v.Offset:][:min(v.Length, shown)]), " ", ", ")
-		if v.Scalar {
+		if v.Cols > 0 && v.Length <= shown {
+			text = strings.ReplaceAll(fmt.Sprint(slices.Collect(slices.Chunk(x[v.Offset:][:v.Length], v.Cols))), " ", ", ")
+		} else if v.Scalar {
 			text = strings.Trim(text, "[]")
 		} else if v.Length > shown {
 			text = strings.TrimSuffix(text, "]") + ", …]"

@@ -15,26 +15,36 @@ func (b *builder) logarithm(u *node) *node {
 			return n
 		}
 	}
-	return b.logOfExponentials(u)
+	if n := b.logOfExponentials(u); n != nil {
+		return n
+	}
+	return b.logOfDifference(u)
 }
 
-// logOfFactors takes log(w∘n + c) apart where n is a power or a product of factors that are
+// logOfFactors takes log(w∘n + c) apart where n is a power or a product with a factor that is
 // never negative. That is how the log of a sigmoid, and of its complement, become `logistic`.
 func (b *builder) logOfFactors(w linear.Vec, n *node, c linear.Vec) *node {
-	if n.curve != atom.Power && (n.Op != ir.Product || n.Degree != 0) {
+	if n.curve != atom.Power && n.Op != ir.Product {
 		return nil
 	}
 	log, g, sum := func(u *node) *node { return b.curve(atom.Log, u) }, b.arg(n, 0), b.newSum(n.Extent)
 	switch positive := c.IsZero() && bounds(w, n.Extent).Lo > 0; {
+	case positive && n.Op == ir.Product && !isEven(n.Degree):
+		return sum.add(linear.Uniform(n.Degree), log(g)).shift(mapped(w, math.Log)).node()
+	case positive && n.Op == ir.Product && n.Degree == 0 && max(g.span.Lo, b.arg(n, 1).span.Lo) >= 0:
+		return sum.add(linear.One, log(g)).add(linear.One, log(b.arg(n, 1))).shift(mapped(w, math.Log)).node()
 	case g.span.Lo < 0:
 	case positive && n.Op == ir.Curve:
 		return sum.add(n.Parameters[0], log(g)).shift(mapped(w, math.Log)).node()
-	case positive && b.arg(n, 1).span.Lo >= 0:
-		return sum.add(linear.One, log(g)).add(linear.One, log(b.arg(n, 1))).shift(mapped(w, math.Log)).node()
 	case n.Op == ir.Curve && n.ranges[0] == point(-1) && !g.IsAffine():
 		// w/g + c = (w + c·g)/g
 		if above := b.shifted(b.scaled(c, g), w); above.Offset.IsZero() && above.span.Lo >= 0 {
 			return sum.add(linear.One, log(above)).add(linear.Uniform(-1), log(g)).node()
+		}
+	case n.Op == ir.Product:
+		// c − c·σ(t) = c·σ(−t)
+		if scale, t := b.sigmoid(b.scaled(w.Scaled(-1), n)); t != nil && nearlyEqual(scale, c, n.Extent) {
+			return sum.add(linear.Uniform(-1), b.curve(atom.Logistic, t)).shift(mapped(c, math.Log)).node()
 		}
 	}
 	return nil

@@ -10,7 +10,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
-// multiplied returns u∘v. It is convex only where that is a scaling or a square.
+// multiplied returns u∘v. It is convex only where a rewrite applies, as for a scaling or a square.
 func (b *builder) multiplied(u, v *node) *node {
 	extent := wider(u.Extent, v.Extent)
 	u, v = b.widened(u, extent), b.widened(v, extent)
@@ -26,6 +26,14 @@ func (b *builder) multiplied(u, v *node) *node {
 			return b.newSum(extent).add(ratio, b.power(u, 2)).add(rest, u).node()
 		}
 		u, v = v, u
+	}
+	for _, rewrite := range []func(u, v *node) *node{b.timesExponential, b.timesLogarithm} {
+		if n := rewrite(u, v); n != nil {
+			return n
+		}
+		if n := rewrite(v, u); n != nil {
+			return n
+		}
 	}
 	if u.ID > v.ID {
 		u, v = v, u

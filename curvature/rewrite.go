@@ -16,6 +16,8 @@ func (b *builder) curve(h *atom.Curve, u *node, parameters ...linear.Vec) *node 
 		return b.power(u, 2)
 	case atom.Sqrt:
 		return b.power(u, 0.5)
+	case atom.Sigmoid:
+		return b.power(b.shifted(b.curve(atom.Exp, b.scaled(linear.Uniform(-1), u)), linear.One), -1)
 	case atom.Log:
 		if n := b.logarithm(u); n != nil {
 			return n

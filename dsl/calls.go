@@ -28,7 +28,6 @@ var foreignFunctions = map[string]string{
 	"relu":      "Write pos(t).",
 	"hinge":     "Write pos(1 - t).",
 	"softplus":  "Write logistic(t), which is log(1 + exp(t)).",
-	"sigmoid":   "Write 1/(1 + exp(-t)). The logistic loss is logistic(-b .* (A*x)).",
 	"log1p":     "Write log(1 + t).",
 	"ln":        "Write log(t).",
 	"vec":       "Write reshape(X, rows(X)*cols(X), 1), which goes row by row.",

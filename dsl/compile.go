@@ -34,6 +34,8 @@ type unit struct {
 	supplied []string
 	// loads are the files that were read.
 	loads []loaded
+	// widths are those of Options.
+	widths map[string]int
 }
 
 // Compile turns the text of a problem into something that solver.Solve takes.
@@ -49,7 +51,7 @@ func newUnit(source string, options Options) *unit {
 	if err != nil {
 		diagnose.Raise(err)
 	}
-	u := &unit{file: file, library: newLibrary(file, options), given: map[string]*tree.Node{}}
+	u := &unit{file: file, library: newLibrary(file, options), given: map[string]*tree.Node{}, widths: options.Widths}
 	u.supply(options.Values)
 	return u
 }

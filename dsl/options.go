@@ -21,6 +21,9 @@ type Options struct {
 	// Plugins resolves `plugin "name"`; see plugins.Host. If it is nil, that is an error,
 	// unless one of the Extensions has the name.
 	Plugins PluginOpener
+	// Widths, for [Evaluate], may give the number of columns of the value of each matrix variable.
+	// A problem that declares another is then an error.
+	Widths map[string]int
 }
 
 // DataSource is a request for data.

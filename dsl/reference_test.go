@@ -22,14 +22,18 @@ func properties(header *atom.Header) (shape, curvature string) {
 	switch {
 	case facts.Concave:
 		words[0] = "concave"
+	case !facts.Convex:
+		words[0] = "neither convex nor concave"
 	case facts.Absolute && facts.Lift == 0:
 		words[0] = "absolutely convex"
 	}
-	words = append(words, map[atom.Monotone]string{atom.Increasing: "increasing", atom.Decreasing: "decreasing", atom.Valley: "least at 0"}[facts.Monotone])
+	if facts.Monotone != atom.Unordered {
+		words = append(words, map[atom.Monotone]string{atom.Increasing: "increasing", atom.Decreasing: "decreasing", atom.Valley: "least at 0"}[facts.Monotone])
+	}
 	for _, trait := range []struct {
 		holds bool
 		word  string
-	}{{facts.Range.Lo >= 0, "non-negative"}, {facts.Positive, "needs t > 0"}, {facts.Support, "has a kink"}} {
+	}{{facts.Range.Lo >= 0, "non-negative"}, {facts.Positive, "undefined below 0"}, {facts.Support, "has a kink"}} {
 		if trait.holds {
 			words = append(words, trait.word)
 		}

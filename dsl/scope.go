@@ -156,6 +156,9 @@ func (c *checker) variable(e *entity) *tree.Node {
 	if len(values) == 0 || n.Kind != ast.Vector && len(values) != n.N {
 		c.whereIs(e).Fail("Use a result of this problem.", "the solution has %d values for %s", len(values), e.name)
 	}
+	if cols := c.widths[e.name]; cols != 0 && cols != max(n.Cols, 1) {
+		c.whereIs(e).Fail("Use a result of this problem.", "the solution has %d columns for %s", cols, e.name)
+	}
 	if isMatrix(n) {
 		return c.shaped(vector(values, n.Extent, c.whereIs(e)), c.layoutOf(n), c.whereIs(e))
 	}

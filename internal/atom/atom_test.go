@@ -17,7 +17,7 @@ import (
 
 // The atoms that only rewrites produce are tested with those in the table.
 var (
-	allCurves     = append(slices.Clone(Curves), AbsPower, PosPower, Power, Root, SquaredHuber, QuarticRoot)
+	allCurves     = append(slices.Clone(Curves), AbsPower, PosPower, Power, Root, SquaredHuber, QuarticRoot, LogComplement, LogGompertz)
 	allReductions = append(slices.Clone(Reductions), NormPower, Maximum)
 )
 
@@ -101,6 +101,33 @@ func checkCurveAt(t *testing.T, curve *Curve, parameters []float64, at float64) 
 		smooth := func(t float64) float64 { return curve.Smoothed(autodiff.Const(t), parameters, 0.1).Value }
 		if got := smooth(at+shift) - smooth(shift); !(got <= h.Value*(1+1e-14)+1e-15) {
 			t.Errorf("the smoothing %g is above h(%g) = %g", got, at, h.Value)
+		}
+	}
+}
+
+func TestTailsKeepTheirDigits(t *testing.T) {
+	for _, c := range []struct {
+		curve *Curve
+		at    float64
+		want  [3]float64
+	}{
+		{LogNormCDF, -10000.0, [3]float64{-50000010.12927891, 10000.000099999997, -0.9999999900000006}},
+		{LogNormCDF, -4.01, [3]float64{-10.402405227302365, 4.235141307340634, -0.9535052507069931}},
+		{LogNormCDF, -3.99, [3]float64{-10.317893078460454, 4.2160747672774495, -0.9531481218365758}},
+		{LogNormCDF, 0, [3]float64{-0.6931471805599453, 0.7978845608028654, -0.6366197723675814}},
+		{LogNormCDF, 9, [3]float64{-1.1285884059538405e-19, 1.0279773571668915e-18, -9.251796214502023e-18}},
+		{LogGompertz, -50, [3]float64{-50.0, 1.0, -9.643749239819589e-23}},
+		{LogGompertz, -6.91, [3]float64{-6.910498837418217, 0.9995012040618082, -0.0004987129781442543}},
+		{LogGompertz, -6, [3]float64{-6.001239120079498, 0.9987611359293105, -0.0012383520531506875}},
+		{LogGompertz, 4, [3]float64{-1.9423376049564018e-24, 1.0604803997042767e-22, -5.683978757055859e-21}},
+		{LogComplement, 1e-09, [3]float64{-20.723265837446412, 999999999.4999999, -9.999999999999999e+17}},
+		{LogComplement, 40, [3]float64{-4.248354255291589e-18, 4.248354255291589e-18, -4.248354255291589e-18}},
+	} {
+		h := c.curve.Formula(autodiff.Variable(c.at), nil)
+		for k, got := range []float64{h.Value, h.Slope, h.Second} {
+			if !(math.Abs(got-c.want[k]) <= 2e-13*math.Abs(c.want[k])) {
+				t.Errorf("derivative %d of %s at %g is %g, want %g", k, c.curve.Name, c.at, got, c.want[k])
+			}
 		}
 	}
 }

@@ -14,6 +14,7 @@ type Interval struct{ Lo, Hi float64 }
 var (
 	Reals       = Interval{-None, None}
 	Nonnegative = Interval{0, None}
+	Nonpositive = Interval{-None, 0}
 )
 
 // Monotone says where a function rises and falls. Flat stretches count as either.
@@ -33,7 +34,7 @@ type Facts struct {
 	Monotone        Monotone
 	Even            bool // h(−t) = h(t)
 	Range           Interval
-	Positive        bool // the domain is t > 0
+	Positive        bool // the domain is t > 0, and t = 0 if h is finite there
 
 	// Absolute says that h + Lift is absolutely convex.
 	Absolute bool

@@ -10,6 +10,6 @@ type Reduction struct {
 
 // Curves and Reductions are the atoms that problems can name.
 var (
-	Curves     = []*Curve{Abs, Square, Sqrt, Exp, Log, Pos, Logistic, Huber, PseudoHuber, Pinball}
+	Curves     = []*Curve{Abs, Square, Sqrt, Exp, Log, Pos, Logistic, Huber, PseudoHuber, Pinball, Entropy, LogNormCDF, Sigmoid}
 	Reductions = []*Reduction{Norm, LogSumExp}
 )

@@ -1,9 +1,11 @@
 package resultfile
 
 import (
+	"cmp"
 	"encoding/csv"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -11,16 +13,22 @@ import (
 	"github.com/local-curvature/lcdc/solver"
 )
 
-// WriteCSV writes a row for each entry of each variable.
+// WriteCSV writes a row for each entry of each variable. With a matrix among them, two more
+// columns give the second index.
 func (r *Result) WriteCSV(w io.Writer) error {
-	t := newTable(w, "variable", "index", "column", "value")
+	header := []string{"variable", "index", "column", "value"}
+	if slices.ContainsFunc(r.Variables, func(v Variable) bool { return v.Cols > 0 }) {
+		header = append(header, "index2", "column2")
+	}
+	t := newTable(w, header...)
 	for _, v := range r.Variables {
 		for i, value := range v.Values {
-			index := strconv.Itoa(i + 1)
-			if v.Scalar {
-				index = ""
+			cells := make([]string, len(header))
+			cells[0], cells[3] = textCell(v.Name), numberCell(value)
+			for k, at := range v.places(i) {
+				cells[1+3*k], cells[2+3*k] = strconv.Itoa(at.position), textCell(at.name)
 			}
-			t.row(textCell(v.Name), index, textCell(v.Column(i)), numberCell(value))
+			t.row(cells...)
 		}
 	}
 	return t.finish()
@@ -47,15 +55,16 @@ func (s *Sweep) WriteCSV(w io.Writer) error {
 	return t.finish()
 }
 
-// Label names entry i, as in c, w[3] or w[alcohol].
+// Label names entry i, as in c, w[3], w[alcohol] or W[width, setosa].
 func (v Variable) Label(i int) string {
-	switch column := v.Column(i); {
-	case v.Scalar:
+	if v.Scalar {
 		return v.Name
-	case column != "":
-		return v.Name + "[" + column + "]"
 	}
-	return v.Name + "[" + strconv.Itoa(i+1) + "]"
+	var indices []string
+	for _, at := range v.places(i) {
+		indices = append(indices, cmp.Or(at.name, strconv.Itoa(at.position)))
+	}
+	return v.Name + "[" + strings.Join(indices, ", ") + "]"
 }
 
 // WriteTrace writes a row for each iterate.

@@ -34,24 +34,46 @@ func (s *Solution) Point(variables []dsl.Variable) ([]float64, error) {
 func (s *Solution) names() []string { return slices.Sorted(maps.Keys(s.Variables)) }
 
 func (s *Solution) valuesOf(v dsl.Variable) ([]float64, error) {
-	values, saved := s.Variables[v.Name], s.Columns[v.Matrix]
-	switch {
+	values, cols := s.Variables[v.Name], max(v.Cols, 1)
+	switch saved := s.Widths[v.Name]; {
 	case values == nil:
 		return nil, s.fault(otherProblemHint, "the result has no variable %s, only %.200s", v.Name, strings.Join(s.names(), ", "))
 	case len(values) != v.Length:
 		return nil, s.fault(otherProblemHint, "%s has length %d in the result, but %d in the problem", v.Name, len(values), v.Length)
-	case len(saved) != v.Length || len(v.Columns) != v.Length:
-		return values, nil
+	case saved != 0 && saved != cols:
+		return nil, s.fault(otherProblemHint, "%s has %d columns in the result, but %d in the problem", v.Name, saved, cols)
 	}
-	order, err := MatchColumns(v.Columns, saved)
+	down, err := s.order(v.Columns, s.Columns[v.Matrix], v.Length/cols)
+	if err != nil {
+		return nil, err
+	}
+	across, err := s.order(v.Classes, s.Columns[v.Target], cols)
+	if err != nil {
+		return nil, err
+	}
+	ordered := make([]float64, 0, len(values))
+	for _, i := range down {
+		for _, j := range across {
+			ordered = append(ordered, values[i*cols+j])
+		}
+	}
+	return ordered, nil
+}
+
+// order returns the saved position of each place along an index: by name, if both have names.
+func (s *Solution) order(wanted, saved []string, length int) ([]int, error) {
+	if len(saved) != length || len(wanted) != length {
+		order := make([]int, length)
+		for i := range order {
+			order[i] = i
+		}
+		return order, nil
+	}
+	order, err := MatchColumns(wanted, saved)
 	if err != nil {
 		return nil, s.fault(otherProblemHint, "the result %v", err)
 	}
-	ordered := make([]float64, len(values))
-	for i, from := range order {
-		ordered[i] = values[from]
-	}
-	return ordered, nil
+	return order, nil
 }
 
 // MatchColumns returns the position in available of each wanted name. Case and spacing

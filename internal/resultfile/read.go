@@ -3,6 +3,7 @@ package resultfile
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -26,6 +27,8 @@ type Solution struct {
 	// File is what messages call the file.
 	File      string
 	Variables map[string][]float64
+	// Widths holds the number of columns of each variable that is given as a list of rows.
+	Widths map[string]int
 	// Columns holds the column names of each matrix that the solution was fitted to.
 	Columns map[string][]string
 	Factors Factors
@@ -34,7 +37,7 @@ type Solution struct {
 
 // Read reads a result in any encoding. It needs only `variables`, and skips unknown fields.
 func Read(name string, r io.Reader) (*Solution, error) {
-	s := &Solution{File: name, Variables: map[string][]float64{}}
+	s := &Solution{File: name, Variables: map[string][]float64{}, Widths: map[string]int{}}
 	content, err := s.content(r)
 	if err != nil {
 		return nil, err
@@ -147,20 +150,36 @@ func (s *Solution) readVariables(object json.RawMessage) error {
 	return nil
 }
 
-// add takes a number or a flat list of numbers from valid JSON.
+// add takes a number, a list of numbers or a list of rows from valid JSON.
 func (s *Solution) add(name string, value []byte) error {
 	if s.Variables[name] != nil {
 		return s.fault("Remove one of them", "the variable %.40q is given twice", name)
 	}
+	var rows []json.RawMessage
+	if value[0] != '[' || bytes.TrimSpace(value[1:])[0] != '[' || json.Unmarshal(value, &rows) != nil {
+		return s.addNumbers(name, value)
+	}
+	for i, row := range rows {
+		if err := s.addNumbers(name, row); err != nil {
+			return err
+		}
+		if s.Widths[name] = cmp.Or(s.Widths[name], len(s.Variables[name])); row[0] != '[' || len(s.Variables[name]) != (i+1)*s.Widths[name] {
+			return s.fault("Give a matrix as a list of rows of one length", "row %d of the variable %.40q is not a list as long as the first", i+1, name)
+		}
+	}
+	return nil
+}
+
+func (s *Solution) addNumbers(name string, value []byte) error {
 	if value[0] == '[' {
 		value = value[1 : len(value)-1]
 	}
-	var numbers []float64
+	numbers := s.Variables[name]
 	for entry := range bytes.SplitSeq(value, []byte(",")) {
 		entry = bytes.TrimSpace(entry)
 		number, err := strconv.ParseFloat(string(entry), 64)
 		if err != nil {
-			return s.fault("Give a number or a list of numbers, without quotes",
+			return s.fault("Give a number, a list of numbers or a list of rows, without quotes",
 				"entry %d of the variable %.40q is not a finite number: %.40s", len(numbers)+1, name, entry)
 		}
 		numbers = append(numbers, number)

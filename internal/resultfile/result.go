@@ -5,6 +5,7 @@ package resultfile
 import (
 	"encoding/json"
 	"math"
+	"slices"
 
 	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/internal/dataset"
@@ -105,16 +106,35 @@ func (variables Variables) MarshalJSON() ([]byte, error) {
 }
 
 func (v Variable) value() any {
-	if v.Scalar {
+	switch {
+	case v.Scalar:
 		return v.Values[0]
+	case v.Cols > 0:
+		return slices.Collect(slices.Chunk(v.Values, v.Cols))
 	}
 	return v.Values
 }
 
-// Column returns the name of the column that entry i multiplies, or "".
-func (v Variable) Column(i int) string {
-	if len(v.Columns) != len(v.Values) {
-		return ""
+// place is a position along one index of a variable, from 1, with its name if it has one.
+type place struct {
+	position int
+	name     string
+}
+
+// places returns where entry i lies: nowhere in a scalar, at one place in a vector, and at two
+// in a matrix.
+func (v Variable) places(i int) []place {
+	at := func(i, length int, names []string) place {
+		if len(names) != length {
+			return place{position: i + 1}
+		}
+		return place{i + 1, names[i]}
 	}
-	return v.Columns[i]
+	switch {
+	case v.Scalar:
+		return nil
+	case v.Cols > 0:
+		return []place{at(i/v.Cols, len(v.Values)/v.Cols, v.Columns), at(i%v.Cols, v.Cols, v.Classes)}
+	}
+	return []place{at(i, len(v.Values), v.Columns)}
 }

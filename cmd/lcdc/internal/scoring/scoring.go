@@ -70,7 +70,10 @@ func (j *job) fitWidth(err error) (dsl.Value, error) {
 // candidateWidths lists the widths that pad before those that cut, the nearest first.
 func (j *job) candidateWidths() []int {
 	var lengths []int
-	for _, values := range j.Solution.Variables {
+	for name, values := range j.Solution.Variables {
+		if cols := j.Solution.Widths[name]; cols > 0 {
+			lengths = append(lengths, len(values)/cols, cols)
+		}
 		lengths = append(lengths, len(values))
 	}
 	slices.Sort(lengths)
@@ -83,6 +86,7 @@ func (j *job) candidateWidths() []int {
 // attempt evaluates with LIBSVM data of the given width, or for 0 of its own.
 func (j *job) attempt(width int) (dsl.Value, error) {
 	options := j.Options
+	options.Widths = j.Solution.Widths
 	options.Load = func(source dsl.DataSource) ([]any, error) {
 		data, err := j.load(source)
 		if err != nil {

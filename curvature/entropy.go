@@ -1,0 +1,30 @@
+package curvature
+
+import (
+	"github.com/local-curvature/lcdc/internal/atom"
+	"github.com/local-curvature/lcdc/internal/linear"
+)
+
+// timesLogarithm multiplies out u∘v where v has a term log(g), and u is a multiple of g up to a
+// constant. Otherwise it returns nil.
+func (b *builder) timesLogarithm(u, v *node) *node {
+	for _, term := range v.Terms {
+		log := b.of(term.Node)
+		if log.curve != atom.Log {
+			continue
+		}
+		g := b.widened(b.arg(log, 0), u.Extent)
+		ratio, rest, ok := proportion(g, u)
+		if !ok {
+			continue
+		}
+		// u·log g = −ratio·entr(g) + rest·log g
+		others := b.newSum(u.Extent).add(linear.One, v).addTerm(term.Weight.Scaled(-1), term.Node).node()
+		result := b.newSum(u.Extent).add(term.Weight.Times(ratio, nil).Scaled(-1), b.curve(atom.Entropy, g))
+		if !rest.IsZero() {
+			result.add(term.Weight.Times(rest, nil), log)
+		}
+		return result.add(linear.One, b.multiplied(u, others)).node()
+	}
+	return nil
+}
