@@ -1,10 +1,10 @@
 package dsl
 
 import (
-	"math"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/alecthomas/participle/v2/lexer"
 
@@ -143,7 +143,7 @@ func (s *scanner) primary(c *primarySyntax) ast.Expr {
 	span := s.spanOf(c.Tokens)
 	switch token := c.Tokens[0]; {
 	case token.Type == tokenNumber:
-		return s.number(token.Value, span)
+		return new(s.number(token.Value, span))
 	case token.Type == tokenString:
 		return &ast.String{Span: span, Value: token.Value}
 	case token.Type == tokenNumbers:
@@ -162,34 +162,50 @@ func (s *scanner) primary(c *primarySyntax) ast.Expr {
 	return s.name(c.Name)
 }
 
-func (s *scanner) number(literal string, span ast.Span) *ast.Number {
-	value, err := strconv.ParseFloat(strings.ReplaceAll(literal, "−", "-"), 64)
-	if err != nil || math.IsInf(value, 0) {
+func (s *scanner) number(literal string, span ast.Span) ast.Number {
+	value, err := strconv.ParseFloat(literal, 64)
+	if err != nil {
+		value, err = strconv.ParseFloat(strings.ReplaceAll(literal, "−", "-"), 64)
+	}
+	if err != nil {
 		diagnose.Place{File: s.file, Span: span}.Fail("Numbers go up to about 1.8e308.", "this number is too large")
 	}
-	return &ast.Number{Span: span, Value: value}
+	return ast.Number{Span: span, Value: value}
 }
 
+// numbers takes a list apart. It may be long, so its nodes are allocated together.
 func (s *scanner) numbers(literal string, span ast.Span) *ast.List {
-	list, at := &ast.List{Span: span}, span.Start
-	moved := func(p ast.Position, over string) ast.Position {
-		return ast.Position{Offset: p.Offset + len(over), Line: p.Line, Column: p.Column + len([]rune(over))}
-	}
+	count, infinite := strings.Count(literal, ",")+1, strings.Count(literal, "inf")
+	numbers, names := make([]ast.Number, 0, count-infinite), make([]ast.Name, 0, infinite)
+	negations := make([]ast.Unary, 0, strings.Count(literal, "-inf"))
+	list, at := &ast.List{Span: span, Items: make([]ast.Expr, 0, count)}, span.Start
 	for field := range strings.SplitSeq(literal[1:len(literal)-1], ",") {
-		at = moved(at, ",")
-		start, trimmed := moved(at, field[:len(field)-len(strings.TrimLeft(field, " "))]), strings.Trim(field, " ")
-		switch span := (ast.Span{Start: start, End: moved(start, trimmed)}); trimmed {
+		entry := strings.TrimLeft(field, " ")
+		start, trimmed := after(at, 1+len(field)-len(entry)), strings.TrimRight(entry, " ")
+		end := ast.Position{Offset: start.Offset + len(trimmed), Line: start.Line, Column: start.Column + utf8.RuneCountInString(trimmed)}
+		switch span := (ast.Span{Start: start, End: end}); trimmed {
 		case "inf":
-			list.Items = append(list.Items, &ast.Name{Span: span, Text: "inf"})
+			list.Items = append(list.Items, placed(&names, ast.Name{Span: span, Text: "inf"}))
 		case "-inf":
-			name := &ast.Name{Span: ast.Span{Start: moved(start, "-"), End: span.End}, Text: "inf"}
-			list.Items = append(list.Items, &ast.Unary{Span: span, Operator: "-", Operand: name})
+			name := placed(&names, ast.Name{Span: ast.Span{Start: after(start, 1), End: end}, Text: "inf"})
+			list.Items = append(list.Items, placed(&negations, ast.Unary{Span: span, Operator: "-", Operand: name}))
 		default:
-			list.Items = append(list.Items, s.number(trimmed, span))
+			list.Items = append(list.Items, placed(&numbers, s.number(trimmed, span)))
 		}
-		at = moved(at, field)
+		at = after(end, len(entry)-len(trimmed))
 	}
 	return list
+}
+
+// after moves a position over ASCII characters.
+func after(p ast.Position, characters int) ast.Position {
+	return ast.Position{Offset: p.Offset + characters, Line: p.Line, Column: p.Column + characters}
+}
+
+// placed appends a node to a slice, and returns where it lies.
+func placed[Node any](nodes *[]Node, node Node) *Node {
+	*nodes = append(*nodes, node)
+	return &(*nodes)[len(*nodes)-1]
 }
 
 func (s *scanner) call(c *primarySyntax, span ast.Span) *ast.Call {
