@@ -46,6 +46,9 @@ func (b *builder) describeConstraints(problem *tree.Problem, m *model.Model) {
 		if constraint.Name != "" {
 			m.Duals = pricer{problem, b.numbers, m.Sign}.duals
 		}
+		if constraint.Name != "" || len(m.Constraints) > 0 {
+			m.Standings = surveyor{problem, b.numbers, b.constrained}.standings
+		}
 	}
 	if len(m.Constraints) > 0 {
 		m.Obstacle = "it has the constraint " + m.Constraints[0]

@@ -49,7 +49,7 @@ func Derive(problem *tree.Problem, patterns []tree.Pattern) (m *model.Model, not
 	explain = func() *Step {
 		lock.Lock()
 		defer lock.Unlock()
-		return newExplainer(l, len(problem.Vars) > 1).step(problem.Objective, 0)
+		return newExplainer(l, len(problem.Vars) > 1).problem(problem)
 	}
 	return m, slices.Clone(b.notes), explain, nil
 }

@@ -1,6 +1,9 @@
 package curvature
 
 import (
+	"slices"
+	"strings"
+
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -22,6 +25,16 @@ type Step struct {
 	// very large derivations leave out.
 	Parts   []*Step
 	Omitted int
+	// Constraints is set in the step of the whole objective.
+	Constraints []Constraint
+}
+
+// Constraint says why the points that meet a constraint are a convex set.
+type Constraint struct {
+	// Name may be empty.
+	Name, Expression, Rule string
+	// Sides are the derivations of those sides that are not affine.
+	Sides []*Step
 }
 
 // A derivation is cut off where nobody would read on.
@@ -42,6 +55,41 @@ type explainer struct {
 
 func newExplainer(l limiter, several bool) *explainer {
 	return &explainer{l, several, map[*tree.Node]bool{}, map[*tree.Node]symbols{}, map[*node]symbols{}}
+}
+
+func (e *explainer) problem(problem *tree.Problem) *Step {
+	root := e.step(problem.Objective, 0)
+	for _, constraint := range problem.Constraints {
+		explained := Constraint{Name: constraint.Name, Expression: constraint.Place.Text()}
+		var rules []string
+		for _, link := range constraint.Links {
+			rules = append(rules, e.ruleOfLink(link))
+			for _, side := range []*tree.Node{link.Lesser, link.Greater} {
+				if link.Excess != nil && !side.IsConstant() && !e.value(side).IsAffine() {
+					explained.Sides = append(explained.Sides, e.step(side, 0))
+				}
+			}
+		}
+		explained.Rule = strings.Join(slices.Compact(rules), "; ")
+		root.Constraints = append(root.Constraints, explained)
+	}
+	return root
+}
+
+func (e *explainer) ruleOfLink(link *tree.Link) string {
+	switch _, kept := e.numbers[link]; {
+	case link.Positions != nil:
+		return "a bound, which holds exactly"
+	case link.Excess == nil:
+		return "true of the constants"
+	case !kept:
+		return "left out, since its limit is infinite"
+	case link.Equality:
+		return "an affine equation"
+	case e.value(link.Excess).IsAffine():
+		return "an affine inequality"
+	}
+	return "the smaller side minus the larger is convex"
 }
 
 func (e *explainer) step(t *tree.Node, depth int) *Step {

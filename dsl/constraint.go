@@ -70,7 +70,9 @@ func (c *checker) conformSides(link *tree.Link, place diagnose.Place) {
 		var l layout
 		sides, l = c.conformed(sides, place)
 		link.Shape = ast.Shape{Kind: ast.Matrix, Rows: l.height.Total(), Cols: l.cols}
+		link.Down, link.Across = l.down, l.across
 	} else {
+		link.Down, link.Across = cmp.Or(sides[0].Down, sides[1].Down), cmp.Or(sides[0].Across, sides[1].Across)
 		c.agree(sides, place)
 		if link.Shape = sides[0].Shape(); sides[0].Kind == ast.Scalar {
 			link.Shape = sides[1].Shape()
@@ -107,13 +109,9 @@ const constantSlack = 1e-12
 // compareConstants settles a comparison without variables.
 func compareConstants(link *tree.Link, place diagnose.Place) {
 	const hint = "It holds no variable. Check the data and the parameters, or remove it."
-	split, fault := cmp.Or(link.Lesser.Split, link.Greater.Split), ""
+	split, fault := link.Extent().Split, ""
 	lesser, greater := link.Lesser.Vec(), link.Greater.Vec()
-	count := link.Lesser.N
-	if link.Lesser.Kind == ast.Scalar {
-		count = link.Greater.N
-	}
-	for i := 0; i < count && fault == ""; i++ {
+	for i := 0; i < link.Extent().N && fault == ""; i++ {
 		switch a, b := lesser.At(i), greater.At(i); {
 		case a == b || math.Abs(a-b) <= constantSlack*min(math.Abs(a), math.Abs(b)):
 		case a > b:
@@ -172,7 +170,7 @@ func checkPriced(constraint *tree.Constraint, link *tree.Link) {
 	if first := constraint.Links[0]; link.Shape.Rows != first.Shape.Rows || link.Shape.Cols != first.Shape.Cols {
 		constraint.Place.Fail("Split the chain, and name its parts.", "%s has no one shape for its prices: one comparison is %s, and the other %s", constraint.Name, first.Shape, link.Shape)
 	}
-	if link.Excess != nil && link.Excess.Split != nil {
+	if link.Extent().Split != nil {
 		constraint.Place.Fail(fmt.Sprintf("Remove the name %s, or solve in one process.", constraint.Name),
 			"the prices of %s cannot be split by rows: it has an entry for each row, and each process holds only its own", constraint.Name)
 	}

@@ -23,8 +23,9 @@ func newExplainCommand(a *app) *cobra.Command {
 		Use:   "explain FILE",
 		Short: "Show how C(x) and L_C are derived",
 		Long: `Explain shows, for each term of the objective, its class, the rule that applies,
-its curvature C(x) and its constant L_C. Then it says which step the method auto
-will take, and whether the result will come with a proof.`,
+its curvature C(x) and its constant L_C, and why each constraint is convex. Then
+it says which step the method auto will take, and whether the result will come
+with a proof.`,
 		Example: `  lcdc explain examples/cubic.lcd
   lcdc explain examples/cubic.lcd --at result.json --json`,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -43,11 +44,12 @@ will take, and whether the result will come with a proof.`,
 
 // explanation is the JSON of the explain command.
 type explanation struct {
-	Format     int                `json:"format"`
-	LC         resultfile.Number  `json:"lc"`
-	Derivation *derivation        `json:"derivation"`
-	Plan       plan               `json:"plan"`
-	At         *snapshot.Snapshot `json:"at,omitempty"`
+	Format      int                   `json:"format"`
+	LC          resultfile.Number     `json:"lc"`
+	Derivation  *derivation           `json:"derivation"`
+	Constraints []explainedConstraint `json:"constraints,omitempty"`
+	Plan        plan                  `json:"plan"`
+	At          *snapshot.Snapshot    `json:"at,omitempty"`
 	// point is where At was taken.
 	point resultfile.Variables
 }
@@ -61,6 +63,13 @@ type derivation struct {
 	Plugin     string            `json:"plugin,omitempty"`
 	Parts      []*derivation     `json:"parts,omitempty"`
 	Omitted    int               `json:"omitted,omitempty"`
+}
+
+type explainedConstraint struct {
+	Name       string        `json:"name,omitempty"`
+	Expression string        `json:"expression"`
+	Rule       string        `json:"rule"`
+	Sides      []*derivation `json:"sides,omitempty"`
 }
 
 type plan struct {
@@ -109,14 +118,20 @@ func (e *explanation) derive(ctx context.Context, problem *compiledProblem) erro
 	}
 	planned, err := solver.PlanFor(ctx, problem)
 	e.LC, e.Derivation = resultfile.Number(root.LC), derivationOf(root)
+	for _, c := range root.Constraints {
+		e.Constraints = append(e.Constraints, explainedConstraint{c.Name, c.Expression, c.Rule, derivationsOf(c.Sides)})
+	}
 	e.Plan = plan{planned.Step, planned.Provable, planned.Proof}
 	return err
 }
 
 func derivationOf(step *curvature.Step) *derivation {
-	d := &derivation{step.Expression, step.Class, step.Rule, step.Curvature, resultfile.Number(step.LC), step.Extension, nil, step.Omitted}
-	for _, part := range step.Parts {
-		d.Parts = append(d.Parts, derivationOf(part))
+	return &derivation{step.Expression, step.Class, step.Rule, step.Curvature, resultfile.Number(step.LC), step.Extension, derivationsOf(step.Parts), step.Omitted}
+}
+
+func derivationsOf(steps []*curvature.Step) (derivations []*derivation) {
+	for _, step := range steps {
+		derivations = append(derivations, derivationOf(step))
 	}
-	return d
+	return derivations
 }

@@ -14,6 +14,12 @@ const widestMatrix = 8
 func (e *explanation) text() string {
 	var out strings.Builder
 	e.Derivation.write(&out, "", "")
+	if len(e.Constraints) > 0 {
+		out.WriteString("\nsubject to\n")
+	}
+	for _, c := range e.Constraints {
+		c.write(&out)
+	}
 	out.WriteString("\n" + aligned(func(row func(string, ...any)) {
 		row("C\t%s", e.Derivation.Curvature)
 		row("L_C\t%s", constantText(e.LC))
@@ -45,6 +51,24 @@ func (d *derivation) write(out *strings.Builder, branch, indent string) {
 	}
 	if d.Omitted > 0 {
 		fmt.Fprintf(out, "%s└─ … and %d more\n", indent, d.Omitted)
+	}
+}
+
+func (c *explainedConstraint) write(out *strings.Builder) {
+	heading, stem := c.Expression, "   "
+	if c.Name != "" {
+		heading = c.Name + ": " + heading
+	}
+	if len(c.Sides) > 0 {
+		stem = "│  "
+	}
+	out.WriteString("  " + heading + "\n  " + stem + c.Rule + "\n")
+	for i, side := range c.Sides {
+		if i < len(c.Sides)-1 {
+			side.write(out, "  ├─ ", "  │  ")
+		} else {
+			side.write(out, "  └─ ", "     ")
+		}
 	}
 }
 

@@ -42,6 +42,9 @@ type Model struct {
 	// each entry of the Constraints and that of each variable's bounds. The Lagrangian is
 	// F + Σ u·t, with t = x − limit for a bound: so u is negative at a lower one.
 	Duals func(constraints [][]float64, bounds []float64) map[string][]float64
+	// Standings, if not nil, measures each constraint at x, in all processes together. It is nil
+	// if there are only bounds without names.
+	Standings func(x []float64) ([]Standing, error)
 	// Split is not nil if several processes solve the problem together.
 	Split *cluster.Split
 }

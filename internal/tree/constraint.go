@@ -26,6 +26,7 @@ type Link struct {
 	Lesser, Greater *Node
 	Equality        bool
 	Shape           ast.Shape
+	Down, Across    *Axis
 	// ByLesser says that the price is the derivative by Lesser, and not by Greater.
 	ByLesser bool
 
@@ -42,6 +43,14 @@ type Link struct {
 // Sides reports from which sides a bound limits its variable.
 func (l *Link) Sides() (below, above bool) {
 	return l.Equality || l.Lesser.IsConstant(), l.Equality || l.Greater.IsConstant()
+}
+
+// Extent is that of the entries, row by row. Each side has it, or is a scalar.
+func (l *Link) Extent() linear.Extent {
+	if l.Lesser.Kind == ast.Scalar {
+		return l.Greater.Extent
+	}
+	return l.Lesser.Extent
 }
 
 // Size counts the entries in all processes.

@@ -1,0 +1,84 @@
+package curvature
+
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/internal/tree"
+)
+
+// nearness is the share of the size of its terms within which a constraint is said to bind. An
+// interior point stays off a limit by the gap over the price, so it is wider than a usual tolerance.
+const nearness = 1e-6
+
+// surveyor measures the constraints at a point.
+type surveyor struct {
+	problem     *tree.Problem
+	numbers     map[*tree.Link]int
+	constrained []ir.Constraint
+}
+
+// standings is Model.Standings.
+func (s surveyor) standings(x []float64) (standings []model.Standing, err error) {
+	defer diagnose.Catch(&err)
+	for _, constraint := range s.problem.Constraints {
+		for links := constraint.Links; len(links) > 0; {
+			first, entries := links[0], s.slacks(links[0], x)
+			for links = links[1:]; len(links) > 0 && links[0].Extent() == first.Extent(); links = links[1:] {
+				for i, other := range s.slacks(links[0], x) {
+					if other.Broken() || !entries[i].Broken() && !entries[i].Binds && (other.Binds || other.Distance < entries[i].Distance) {
+						entries[i] = other
+					}
+				}
+			}
+			standings = append(standings, standingOf(constraint, first, entries))
+		}
+	}
+	return standings, nil
+}
+
+func standingOf(constraint *tree.Constraint, link *tree.Link, entries []model.Slack) model.Standing {
+	counts := []float64{0, 0}
+	for _, entry := range entries {
+		if entry.Binds {
+			counts[0]++
+		} else if entry.Broken() {
+			counts[1]++
+		}
+	}
+	if link.Extent().Split.Sum(counts); link.Extent().Split != nil {
+		entries = nil
+	}
+	return model.Standing{
+		Name: constraint.Name, Text: constraint.Place.Text(), Shape: link.Shape, Down: link.Down.Labels(), Across: link.Across.Labels(),
+		Binding: int(counts[0]), Broken: int(counts[1]), Entries: entries,
+	}
+}
+
+func (s surveyor) slacks(link *tree.Link, x []float64) []model.Slack {
+	lesser, greater := valueAt(link.Lesser, x), valueAt(link.Greater, x)
+	slacks := make([]model.Slack, link.Extent().N)
+	for i := range slacks {
+		a, b := lesser.At(i), greater.At(i)
+		if slacks[i].Distance = b - a; a == b {
+			slacks[i].Distance = 0
+		} else if link.Equality {
+			slacks[i].Distance = -math.Abs(b - a)
+		}
+		size := math.Abs(a) + math.Abs(b)
+		// A variable that rests on a bound is exactly there.
+		slacks[i].Binds = a == b || link.Positions == nil && size < math.Inf(1) && math.Abs(b-a) <= nearness*size
+	}
+	return slacks
+}
+
+func valueAt(t *tree.Node, x []float64) linear.Vec {
+	values, err := t.ValueAt(x)
+	if err != nil {
+		diagnose.Raise(err)
+	}
+	return broadcast(linear.Vec{Scale: 1, Values: values}, t.Extent)
+}
