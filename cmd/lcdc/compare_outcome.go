@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"math"
-	"strings"
 
 	"github.com/local-curvature/lcdc/internal/compare"
 	"github.com/local-curvature/lcdc/internal/resultfile"
@@ -57,9 +56,5 @@ func comparisonText(c *compare.Comparison) string {
 		proof = "proven gap " + gapText(c.Optimum.Gap)
 	}
 	header, rows := c.Table()
-	return fmt.Sprintf("f* = %.12g (%s)\n%s\n\n", c.Optimum.Objective, proof, c.Conditions()) + aligned(func(row func(string, ...any)) {
-		for _, cells := range append([][]string{header}, rows...) {
-			row("%s", strings.Join(cells, "\t"))
-		}
-	})
+	return fmt.Sprintf("f* = %.12g (%s)\n%s\n\n", c.Optimum.Objective, proof, c.Conditions()) + tableText(header, rows)
 }

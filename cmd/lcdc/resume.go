@@ -35,11 +35,14 @@ func (c *checkpoint) save(result *resultfile.Result) error {
 // stop the solve, whose result may still reach the user another way.
 func (j *solveJob) saveIterate(problem *dsl.Problem, it solver.Iterate, seconds resultfile.Seconds) {
 	seconds.Solve = it.Elapsed.Seconds()
-	err := j.checkpoint.save(j.describe(problem, &solver.Result{
+	best := &solver.Result{
 		Status: solver.Interrupted, Method: j.settings.Method, X: it.Best,
 		Objective: it.BestObjective, Gap: math.Inf(1), Iterations: it.Iteration,
-	}, seconds))
-	if err != nil {
+	}
+	if m, err := problem.Model(); err != nil || len(m.Constraints) > 0 {
+		best.Violation = math.NaN() // not measured on the way
+	}
+	if err := j.checkpoint.save(j.describe(problem, best, seconds)); err != nil {
 		j.note(err.Error())
 	}
 }

@@ -150,6 +150,9 @@ func (j *solveJob) solve(ctx context.Context, problem *dsl.Problem, seconds resu
 	}
 	seconds.Solve = time.Since(started).Seconds()
 	result := j.describe(problem, solved, seconds)
+	if err == nil {
+		err = j.describeConstraints(result, problem, solved)
+	}
 	j.note(result.Notes...)
 	return result, solved.X, errors.Join(err, j.checkpoint.save(result))
 }
@@ -174,10 +177,24 @@ func (j *solveJob) observer(problem *dsl.Problem, seconds resultfile.Seconds, la
 func (j *solveJob) describe(problem *dsl.Problem, solved *solver.Result, seconds resultfile.Seconds) *resultfile.Result {
 	return &resultfile.Result{
 		Format: resultfile.Format, Status: solved.Status, Method: solved.Method,
-		Objective: resultfile.Number(solved.Objective), Gap: resultfile.Number(solved.Gap),
+		Objective: resultfile.Number(solved.Objective), Gap: resultfile.Number(solved.Gap), Violation: resultfile.Number(solved.Violation),
 		Iterations: solved.Iterations, Seconds: seconds,
 		Variables: resultfile.Split(problem.Variables(), solved.X), Flags: j.savedFlags(problem),
 		Columns: j.problem.loader.columns, Factors: j.problem.loader.factors,
 		Assumes: solved.Assumes, Notes: slices.Concat(j.problem.loader.notes, problem.Notes(), solved.Notes),
 	}
+}
+
+// describeConstraints must be called on every rank.
+func (j *solveJob) describeConstraints(result *resultfile.Result, problem *dsl.Problem, solved *solver.Result) error {
+	m, err := problem.Model()
+	if err != nil || m.Standings == nil {
+		return err
+	}
+	standings, err := m.Standings(solved.X)
+	if err != nil {
+		return &solveFailure{err}
+	}
+	result.AddConstraints(standings, solved.Duals, j.settings.Tolerance)
+	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"text/tabwriter"
 
@@ -27,6 +28,7 @@ var statusMeanings = map[solver.Status]string{
 	solver.Stalled:        "no step improves the objective any more",
 	solver.Diverged:       "the steps are too long",
 	solver.Unbounded:      "the objective improves without end",
+	solver.Infeasible:     "no point meets all constraints",
 	solver.Unattained:     "no point reaches the objective's limit",
 	solver.Interrupted:    "this is the best point so far",
 	solver.Failed:         "this is the best point before the error",
@@ -46,9 +48,40 @@ func resultText(r *resultfile.Result) string {
 		row("status\t%s", statusText(r.Status))
 		row("objective\t%.12g", r.Objective)
 		row("gap\t%s", proofText(r))
+		if r.Standings != nil {
+			row("violation\t%s", r.ViolationText())
+		}
 		row("iterations\t%d (%s)", r.Iterations, r.Method)
 		row("seconds\t%s load, %s compile, %s solve", secondsText(r.Seconds.Load), secondsText(r.Seconds.Compile), secondsText(r.Seconds.Solve))
-	}) + "\n" + variablesText(r.Variables)
+	}) + "\n" + variablesText(r.Variables) + constraintsText(r)
+}
+
+func constraintsText(r *resultfile.Result) string {
+	if r.Standings == nil {
+		return ""
+	}
+	header, rows, shortened := r.ConstraintTable()
+	if len(r.Duals) > 0 {
+		header[2] = " " + header[2] // prices leave room for a sign
+	}
+	text := "\n" + tableText(header, rows)
+	if shortened {
+		text += "\nThe list is shortened; --json and --out give every price.\n"
+	}
+	return text
+}
+
+// tableText leaves no spaces where the last cells of a row are empty.
+func tableText(header []string, rows [][]string) string {
+	var out strings.Builder
+	for line := range strings.Lines(aligned(func(row func(string, ...any)) {
+		for _, cells := range append([][]string{header}, rows...) {
+			row("%s", strings.Join(cells, "\t"))
+		}
+	})) {
+		out.WriteString(strings.TrimRight(line, " \n") + "\n")
+	}
+	return out.String()
 }
 
 func statusText(status solver.Status) string {
@@ -149,16 +182,18 @@ func nonzeros(values []float64) (count int) {
 }
 
 func sweepText(sweep *resultfile.Sweep) string {
-	text := aligned(func(row func(string, ...any)) {
-		row("%s\tstatus\tobjective\tgap\titerations\tnonzeros", sweep.Parameter)
-		for k, r := range sweep.Results {
-			count := 0
-			for _, v := range r.Variables {
-				count += nonzeros(v.Values)
-			}
-			row("%.6g\t%s\t%.12g\t%s\t%d\t%d", sweep.Values[k], r.Status, r.Objective, gapText(float64(r.Gap)), r.Iterations, count)
+	header, rows := sweep.ConstraintColumns()
+	for k, r := range sweep.Results {
+		count := 0
+		for _, v := range r.Variables {
+			count += nonzeros(v.Values)
 		}
-	})
+		rows[k] = append([]string{
+			fmt.Sprintf("%.6g", sweep.Values[k]), string(r.Status), fmt.Sprintf("%.12g", r.Objective), gapText(float64(r.Gap)),
+			strconv.Itoa(r.Iterations), strconv.Itoa(count),
+		}, rows[k]...)
+	}
+	text := tableText(append([]string{sweep.Parameter, "status", "objective", "gap", "iterations", "nonzeros"}, header...), rows)
 	if assumes := sweep.Results[0].Assumes; len(assumes) > 0 {
 		text += fmt.Sprintf("\nThe gaps are proven if the claims of %s hold.\n", pluginsText(assumes))
 	}

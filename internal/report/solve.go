@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/local-curvature/lcdc/internal/resultfile"
@@ -11,7 +12,7 @@ import (
 
 // OfSolve returns the report of one solve.
 func OfSolve(problem Problem, result *resultfile.Result, iterates []solver.Iterate) *Page {
-	return &Page{
+	page := &Page{
 		Title: problem.Name, Subtitle: "A solve by the method " + string(result.Method),
 		Headlines: []Fact{
 			{"status", string(result.Status)},
@@ -20,9 +21,14 @@ func OfSolve(problem Problem, result *resultfile.Result, iterates []solver.Itera
 			{"iterations", strconv.Itoa(result.Iterations)},
 			{"seconds to solve", fmt.Sprintf("%.4f", result.Seconds.Compile+result.Seconds.Solve)},
 		},
-		Notes:    notesOf(result),
-		Sections: []Section{problem.statement(), progressSection(result, iterates), solutionSection(result.Variables), problem.derivation()},
+		Notes: notesOf(result),
+		Sections: slices.Concat([]Section{problem.statement(), progressSection(result, iterates), solutionSection(result.Variables)},
+			constraintSections(result), []Section{problem.derivation()}),
 	}
+	if result.Standings != nil {
+		page.Headlines = slices.Insert(page.Headlines, 3, Fact{"violation", result.ViolationText()})
+	}
+	return page
 }
 
 func gapText(gap resultfile.Number) string {

@@ -23,10 +23,10 @@ func OfSweep(problem Problem, sweep *resultfile.Sweep) *Page {
 	return &Page{
 		Title: problem.Name, Subtitle: "A path of solutions along " + sweep.Parameter,
 		Headlines: sweepHeadlines(sweep), Notes: sweepNotes(sweep),
-		Sections: []Section{
-			problem.statement(), pathSection(sweep), {Title: "Solves", Table: sweepTable(sweep)},
+		Sections: slices.Concat([]Section{problem.statement()}, frontierSections(sweep), []Section{
+			pathSection(sweep), {Title: "Solves", Table: sweepTable(sweep)},
 			problem.derivation(fmt.Sprintf("This is for %s = %.6g.", sweep.Parameter, sweep.Values[0])),
-		},
+		}),
 	}
 }
 
@@ -58,12 +58,13 @@ func sweepNotes(sweep *resultfile.Sweep) (notes []string) {
 }
 
 func sweepTable(sweep *resultfile.Sweep) *Table {
-	table := &Table{Header: []string{sweep.Parameter, "status", "objective", "proven gap", "iterations", "nonzeros"}, FirstNumber: 2}
+	header, rows := sweep.ConstraintColumns()
+	table := &Table{Header: append([]string{sweep.Parameter, "status", "objective", "proven gap", "iterations", "nonzeros"}, header...), FirstNumber: 2}
 	for k, r := range sweep.Results {
-		table.Rows = append(table.Rows, []string{
+		table.Rows = append(table.Rows, append([]string{
 			fmt.Sprintf("%.6g", sweep.Values[k]), string(r.Status), fmt.Sprintf("%.12g", r.Objective), gapText(r.Gap),
 			strconv.Itoa(r.Iterations), strconv.Itoa(nonzeros(r.Variables)),
-		})
+		}, rows[k]...))
 	}
 	return table
 }

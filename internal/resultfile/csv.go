@@ -9,19 +9,30 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/internal/terminal"
 	"github.com/local-curvature/lcdc/solver"
 )
 
-// WriteCSV writes a row for each entry of each variable. With a matrix among them, two more
-// columns give the second index.
+const dualsPrefix = "duals."
+
+// WriteCSV writes a row for each entry of each variable and of each price. With a matrix among
+// them, two more columns give the second index.
 func (r *Result) WriteCSV(w io.Writer) error {
-	header := []string{"variable", "index", "column", "value"}
-	if slices.ContainsFunc(r.Variables, func(v Variable) bool { return v.Cols > 0 }) {
+	header, listed := []string{"variable", "index", "column", "value"}, slices.Clone(r.Variables)
+	// No variable has a dot in its name.
+	for _, v := range r.Duals {
+		v.Name = dualsPrefix + v.Name
+		listed = append(listed, v)
+	}
+	if r.Standings != nil {
+		listed = append(listed, Variable{dsl.Variable{Name: "result.violation", Scalar: true}, []float64{float64(r.Violation)}})
+	}
+	if slices.ContainsFunc(listed, func(v Variable) bool { return v.Cols > 0 }) {
 		header = append(header, "index2", "column2")
 	}
 	t := newTable(w, header...)
-	for _, v := range r.Variables {
+	for _, v := range listed {
 		for i, value := range v.Values {
 			cells := make([]string, len(header))
 			cells[0], cells[3] = textCell(v.Name), numberCell(value)
@@ -42,6 +53,14 @@ func (s *Sweep) WriteCSV(w io.Writer) error {
 			header = append(header, textCell(v.Label(i)))
 		}
 	}
+	constrained := s.Constrained()
+	if constrained {
+		header = append(header, "result.violation")
+	}
+	labels, prices := s.Prices()
+	for _, label := range labels {
+		header = append(header, textCell(dualsPrefix+label))
+	}
 	t := newTable(w, header...)
 	for k, r := range s.Results {
 		cells := []string{numberCell(s.Values[k]), string(r.Status), numberCell(r.Objective), numberCell(r.Gap), strconv.Itoa(r.Iterations)}
@@ -49,6 +68,12 @@ func (s *Sweep) WriteCSV(w io.Writer) error {
 			for _, value := range v.Values {
 				cells = append(cells, numberCell(value))
 			}
+		}
+		if constrained {
+			cells = append(cells, numberCell(r.Violation))
+		}
+		for _, column := range prices {
+			cells = append(cells, numberCell(column[k]))
 		}
 		t.row(cells...)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/internal/dataset"
+	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/solver"
 )
 
@@ -17,14 +18,21 @@ const Format = 1
 
 // Result is the outcome of one solve.
 type Result struct {
-	Format     int           `json:"format"`
-	Status     solver.Status `json:"status"`
-	Method     solver.Method `json:"method"`
-	Objective  Number        `json:"objective"`
-	Gap        Number        `json:"gap"`
-	Iterations int           `json:"iterations"`
-	Seconds    Seconds       `json:"seconds"`
-	Variables  Variables     `json:"variables"`
+	Format    int           `json:"format"`
+	Status    solver.Status `json:"status"`
+	Method    solver.Method `json:"method"`
+	Objective Number        `json:"objective"`
+	Gap       Number        `json:"gap"`
+	Violation Number        `json:"violation"`
+	// Feasible says whether Violation is within the tolerance. It is set if there are Standings.
+	Feasible   *bool     `json:"feasible,omitempty"`
+	Iterations int       `json:"iterations"`
+	Seconds    Seconds   `json:"seconds"`
+	Variables  Variables `json:"variables"`
+	// Duals holds the prices of the named constraints.
+	Duals Variables `json:"duals,omitempty"`
+	// Standings is nil if there are only bounds without names.
+	Standings []model.Standing `json:"-"`
 	// Columns holds the column names of each loaded matrix that has them.
 	Columns map[string][]string `json:"columns,omitempty"`
 	Factors Factors             `json:"factors,omitempty"`

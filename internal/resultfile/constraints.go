@@ -1,0 +1,191 @@
+package resultfile
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/local-curvature/lcdc/ast"
+	"github.com/local-curvature/lcdc/dsl"
+	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/internal/terminal"
+)
+
+// AddConstraints records how the point stands to each constraint, and the prices of the named ones.
+func (r *Result) AddConstraints(standings []model.Standing, duals map[string][]float64, tolerance float64) {
+	r.Standings, r.Feasible = standings, new(float64(r.Violation) <= tolerance)
+	for _, s := range standings {
+		if prices := duals[s.Name]; prices != nil {
+			r.Duals = append(r.Duals, entriesOf(s, prices))
+		}
+	}
+}
+
+// entriesOf gives values the name, the shape and the labels of a constraint.
+func entriesOf(s model.Standing, values []float64) Variable {
+	v := dsl.Variable{Name: s.Name, Length: len(values), Scalar: s.Shape.Kind == ast.Scalar, Columns: s.Down}
+	switch s.Shape.Kind {
+	case ast.Matrix:
+		v.Cols, v.Classes = s.Shape.Cols, s.Across
+	case ast.RowVector:
+		v.Columns = s.Across
+	}
+	return Variable{v, values}
+}
+
+// ViolationText gives the violation, and says whether the point is feasible. It needs Standings.
+func (r *Result) ViolationText() string {
+	if *r.Feasible {
+		return fmt.Sprintf("%.2g (feasible)", r.Violation)
+	}
+	return fmt.Sprintf("%.2g (not feasible)", r.Violation)
+}
+
+const (
+	// A named constraint is listed in full up to longestListed entries, and otherwise by its dearest.
+	longestListed = 12
+	dearestListed = 5
+	// mostListed bounds the constraints in a table; those that bind are preferred.
+	mostListed   = 60
+	longestLabel = 48
+)
+
+// ConstraintTable says which constraints bind, and at what price. Its last column is there only with prices.
+func (r *Result) ConstraintTable() (header []string, rows [][]string, shortened bool) {
+	standings := r.Standings
+	if len(standings) > mostListed {
+		standings = slices.DeleteFunc(slices.Clone(standings), func(s model.Standing) bool { return s.Binding+s.Broken == 0 })
+		standings, shortened = standings[:min(len(standings), mostListed)], true
+	}
+	for _, s := range standings {
+		label := terminal.Shorten(terminal.Line(cmp.Or(s.Name, s.Text)), longestLabel)
+		at := slices.IndexFunc(r.Duals, func(v Variable) bool { return v.Name == s.Name })
+		switch {
+		case s.Shape.Kind == ast.Scalar && at >= 0:
+			rows = append(rows, []string{label, slackText(s.Entries[0]), priceText(r.Duals[at].Values[0])})
+		case s.Shape.Kind == ast.Scalar:
+			rows = append(rows, []string{label, slackText(s.Entries[0]), ""})
+		default:
+			rows = append(rows, []string{label, countText(s), ""})
+			if at >= 0 {
+				listed := pricedRows(s, r.Duals[at])
+				rows, shortened = append(rows, listed...), shortened || len(listed) < min(s.Binding, len(s.Entries))
+			}
+		}
+	}
+	if len(r.Duals) > 0 {
+		return []string{"constraint", "state", "price"}, rows, shortened
+	}
+	for i := range rows {
+		rows[i] = rows[i][:2]
+	}
+	return []string{"constraint", "state"}, rows, shortened
+}
+
+func pricedRows(s model.Standing, prices Variable) (rows [][]string) {
+	var listed []int
+	for i, entry := range s.Entries {
+		if entry.Binds || len(s.Entries) <= longestListed {
+			listed = append(listed, i)
+		}
+	}
+	if len(listed) > longestListed {
+		slices.SortStableFunc(listed, func(i, j int) int { return cmp.Compare(math.Abs(prices.Values[j]), math.Abs(prices.Values[i])) })
+		listed = listed[:dearestListed]
+	}
+	for _, i := range listed {
+		label := terminal.Shorten(terminal.Line(prices.Label(i)), longestLabel)
+		rows = append(rows, []string{"  " + label, slackText(s.Entries[i]), priceText(prices.Values[i])})
+	}
+	return rows
+}
+
+func priceText(price float64) string { return fmt.Sprintf("% .6g", price) }
+
+func slackText(s model.Slack) string {
+	switch {
+	case s.Binds:
+		return "binds"
+	case math.IsNaN(s.Distance):
+		return "outside its domain"
+	case s.Broken():
+		return fmt.Sprintf("broken by %.4g", -s.Distance)
+	case math.IsInf(s.Distance, 1):
+		return "no limit"
+	}
+	return fmt.Sprintf("slack %.4g", s.Distance)
+}
+
+func countText(s model.Standing) string {
+	text := fmt.Sprintf("binds in %d of %d", s.Binding, s.Shape.Rows*s.Shape.Cols)
+	if s.Broken > 0 {
+		text += fmt.Sprintf(", broken in %d", s.Broken)
+	}
+	return text
+}
+
+// Constrained reports whether the problem has a named constraint, or one that is no bound.
+func (s *Sweep) Constrained() bool {
+	return slices.ContainsFunc(s.Results, func(r *Result) bool { return r.Standings != nil })
+}
+
+// Prices returns a column for each entry of a named constraint, which is NaN where a result has no such price.
+func (s *Sweep) Prices() (labels []string, columns [][]float64) {
+	places := map[string]int{}
+	for k, r := range s.Results {
+		for _, v := range r.Duals {
+			for i, price := range v.Values {
+				key := fmt.Sprint(v.Name, " ", i) // labels from data may repeat
+				at, known := places[key]
+				if !known {
+					at, places[key] = len(labels), len(labels)
+					labels, columns = append(labels, v.Label(i)), append(columns, slices.Repeat([]float64{math.NaN()}, len(s.Results)))
+				}
+				columns[at][k] = price
+			}
+		}
+	}
+	return labels, columns
+}
+
+// widestPrices is how many prices fit in a table beside the other columns.
+const widestPrices = 4
+
+// ConstraintColumns returns what the table of a sweep gains under constraints: the violation, and
+// the prices of as many constraints as fit.
+func (s *Sweep) ConstraintColumns() (header []string, rows [][]string) {
+	rows = make([][]string, len(s.Results))
+	if !s.Constrained() {
+		return nil, rows
+	}
+	header = []string{"violation"}
+	for k, r := range s.Results {
+		rows[k] = []string{fmt.Sprintf("%.2g", r.Violation)}
+	}
+	labels, columns := s.withShortPrices().Prices()
+	for j, label := range labels {
+		header = append(header, "price of "+terminal.Shorten(terminal.Line(label), longestLabel))
+		for k, price := range columns[j] {
+			if rows[k] = append(rows[k], ""); !math.IsNaN(price) {
+				rows[k][j+1] = fmt.Sprintf("%.6g", price)
+			}
+		}
+	}
+	return header, rows
+}
+
+// withShortPrices keeps the prices of the first constraints that fit in a table whole.
+func (s *Sweep) withShortPrices() *Sweep {
+	short := &Sweep{}
+	for _, r := range s.Results {
+		kept, room := &Result{}, widestPrices
+		for _, v := range r.Duals {
+			if v.Length <= room {
+				kept.Duals, room = append(kept.Duals, v), room-v.Length
+			}
+		}
+		short.Results = append(short.Results, kept)
+	}
+	return short
+}
