@@ -26,6 +26,8 @@ type checker struct {
 	splits    map[repetition]*cluster.Split
 	operators map[operatorKey]*linear.Source
 	tails     tails
+	// training holds the data that the point was fitted to, if the given data is held-out rows.
+	training map[string]*tree.Node
 
 	round
 }

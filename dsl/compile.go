@@ -22,6 +22,10 @@ type Problem struct {
 	model      *model.Model
 	notes      []string
 	explain    func() *curvature.Step
+	table      table
+	// shapes are those of the constant expressions, whose values are kept only to score held-out rows.
+	shapes    map[ast.Expr]ast.Shape
+	constants map[ast.Expr]*tree.Node
 }
 
 // unit is all that a change of parameters leaves as it is.
@@ -34,6 +38,8 @@ type unit struct {
 	supplied []string
 	// loads are the files that were read.
 	loads []loaded
+	// held is nil unless rows were left out to score a solution on.
+	held *holdout
 	// widths are those of Options.
 	widths map[string]int
 }
@@ -82,14 +88,23 @@ func (u *unit) compile() (*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Problem{u, c.problem, c.parameters(), m, slices.Concat(u.library.notes, notes), explain}, nil
+	p := &Problem{unit: u, checked: c.problem, parameters: c.parameters(), model: m, explain: explain,
+		notes: slices.Concat(u.library.notes, notes), table: c.table(), shapes: map[ast.Expr]ast.Shape{}}
+	for expr, n := range c.constants {
+		p.shapes[expr] = n.Shape()
+	}
+	if u.held != nil {
+		p.constants = c.constants
+	}
+	return p, nil
 }
 
 // With returns the problem with other values for some parameters or data. It parses and
 // loads nothing, shares the matrices and what is known about them, and proves convexity anew.
 func (p *Problem) With(values map[string]any) (problem *Problem, err error) {
 	defer diagnose.Catch(&err)
-	u := &unit{file: p.unit.file, library: p.unit.library, given: maps.Clone(p.unit.given)}
+	u := &unit{file: p.unit.file, library: p.unit.library, given: maps.Clone(p.unit.given), held: p.unit.held}
+	u.loads = slices.DeleteFunc(slices.Clone(p.unit.loads), func(l loaded) bool { return values[l.Names[0]] != nil })
 	u.supply(values)
 	return u.compile()
 }

@@ -22,18 +22,17 @@ func Evaluate(source, expression string, variables map[string][]float64, options
 	defer diagnose.Catch(&err)
 	u := newUnit(source, options)
 	u.loadAll(options)
-	u.withRowsInLine(func(u *unit) { value = u.evaluate(expression, variables) })
+	u.withRowsInLine(func(u *unit) { value = newChecker(u).evaluate(expression, variables) })
 	return value, nil
 }
 
-func (u *unit) evaluate(expression string, variables map[string][]float64) Value {
-	c := newChecker(u)
+func (c *checker) evaluate(expression string, variables map[string][]float64) Value {
 	if c.point, c.tails = variables, (tails{}); variables == nil {
 		c.point = map[string][]float64{}
 	}
 	c.declare()
 	// Only part of the problem gets checked, so any mention of a name counts as its use.
-	for _, name := range slices.Concat(namesIn(u.file), namesIn(decode("expression", expression))) {
+	for _, name := range slices.Concat(namesIn(c.file), namesIn(decode("expression", expression))) {
 		c.used[name] = true
 	}
 	c.checkSupplied()

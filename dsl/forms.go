@@ -93,7 +93,7 @@ func (c *checker) sign(e *ast.Call) *tree.Node {
 }
 
 func (c *checker) std(e *ast.Call) *tree.Node {
-	data, place := c.constant(e.Arguments[0], "the argument of std"), c.place(e)
+	data, place := c.trained(e.Arguments[0], c.constant(e.Arguments[0], "the argument of std")), c.place(e)
 	if data.Matrix != nil {
 		values := deviations(data)
 		return &tree.Node{Kind: ast.Vector, Extent: linear.Extent{N: len(values)}, Place: place, Values: values, Down: data.Across}

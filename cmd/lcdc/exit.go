@@ -48,6 +48,14 @@ type solveFailure struct{ error }
 
 func (f *solveFailure) Unwrap() error { return f.error }
 
+// codedError is a message with an exit code of its own.
+type codedError struct {
+	error
+	code exitCode
+}
+
+func (e *codedError) Unwrap() error { return e.code }
+
 func exitCodeOf(err error) exitCode {
 	for _, isFailure := range failures {
 		if isFailure(err) {

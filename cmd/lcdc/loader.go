@@ -31,6 +31,7 @@ type loader struct {
 
 	elapsed time.Duration
 	notes   []string
+	data    []*dataset.Data
 	// columns holds the column names of each matrix that has them.
 	columns map[string][]string
 	// known holds the factors of a saved solution, and factors those of the data, by the data's names.
@@ -62,6 +63,7 @@ func (l *loader) load(source dsl.DataSource) ([]any, error) {
 		return nil, err
 	}
 	values := operand.Of(data)
+	l.data = append(l.data, data)
 	for k, name := range source.Names {
 		if m, ok := values[k].(operand.Matrix); ok && m.Labels != nil {
 			l.columns[name] = m.Labels

@@ -15,6 +15,7 @@ import (
 // commands lists the commands in the order of the help.
 var commands = []func(*app) *cobra.Command{
 	newSolveCommand,
+	newCVCommand,
 	newExplainCommand,
 	newCheckCommand,
 	newCompareCommand,
@@ -57,6 +58,7 @@ is to the optimum. A problem file can be as short as
 // otherCommandNames gives our commands for those of other tools.
 var otherCommandNames = map[string]string{
 	"predict": "eval", "score": "eval", "evaluate": "eval", "fit": "solve", "train": "solve", "run": "solve",
+	"tune": "cv", "crossval": "cv",
 }
 
 // noSuchCommand is the Args of a command that only groups others. With showHelp as its RunE,

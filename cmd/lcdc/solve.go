@@ -56,17 +56,20 @@ func (j *solveJob) run(cmd *cobra.Command, args []string) error {
 	if err := j.prepare(cmd.Context(), args[0]); err != nil {
 		return err
 	}
-	ctx := cmd.Context()
-	if j.flags.timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, time.Duration(j.flags.timeout))
-		defer cancel()
-	}
+	ctx, cancel := j.withTimeout(cmd.Context())
+	defer cancel()
 	j.saving.Store(true)
 	if j.path != nil {
 		return j.solvePath(ctx)
 	}
 	return j.solveOnce(ctx)
+}
+
+func (j *solveJob) withTimeout(ctx context.Context) (context.Context, context.CancelFunc) {
+	if j.flags.timeout > 0 {
+		return context.WithTimeout(ctx, time.Duration(j.flags.timeout))
+	}
+	return ctx, func() {}
 }
 
 func (j *solveJob) readFlags(cmd *cobra.Command) (err error) {

@@ -24,24 +24,32 @@ type solveFlags struct {
 }
 
 func (f *solveFlags) register(cmd *cobra.Command) {
-	f.problemFlags.register(cmd)
+	f.registerCommon(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&f.method, "method", string(solver.Auto), "the `METHOD`: "+strings.Join(methodNames(), ", "))
+	flags.StringVar(&f.method, "method", f.method, "the `METHOD`: "+strings.Join(methodNames(), ", "))
 	flags.Float64Var(&f.fstar, "fstar", 0, "the optimal `OBJECTIVE`, which lcd2, lcd3 and polyak aim at")
 	flags.Float64Var(&f.lc, "lc", 0, "the `CONSTANT` of lcd1 and gd, used as given")
+	flags.StringVar(&f.start, "x0", "", "start from a saved `RESULT.json` (default 0)")
+	flags.StringVar(&f.trace, "trace", "", "write a CSV row for each iterate to `FILE`")
+	flags.StringVar(&f.checkpoint, "checkpoint", "", "save the best point to `FILE` as the solve goes")
+	_ = cmd.RegisterFlagCompletionFunc("method", cobra.FixedCompletions(methodNames(), cobra.ShellCompDirectiveNoFileComp))
+	_ = cmd.MarkFlagFilename("x0", "json")
+	completeNothing(cmd, "fstar", "lc")
+}
+
+// registerCommon adds the flags that cv has too.
+func (f *solveFlags) registerCommon(cmd *cobra.Command) {
+	f.problemFlags.register(cmd)
+	f.method = string(solver.Auto)
+	flags := cmd.Flags()
 	flags.Float64Var(&f.tolerance, "tol", 1e-8, "the relative `GAP` to reach")
 	flags.IntVar(&f.maxIterations, "max-iter", 10000, "stop after `N` iterations; 0 assesses only the start")
 	flags.Var(&f.timeout, "timeout", "stop solving after this `TIME`, such as 30s or 2h")
-	flags.StringVar(&f.start, "x0", "", "start from a saved `RESULT.json` (default 0)")
 	flags.StringVar(&f.sweep, "sweep", "", "solve along a geometric path, `NAME=FROM:TO:COUNT`")
 	flags.StringVar(&f.out, "out", "", "write the result to `FILE`, as JSON or, for .csv, as CSV")
-	flags.StringVar(&f.trace, "trace", "", "write a CSV row for each iterate to `FILE`")
 	registerReport(cmd, &f.report)
-	flags.StringVar(&f.checkpoint, "checkpoint", "", "save the best point to `FILE` as the solve goes")
 	flags.BoolVar(&f.quiet, "quiet", false, "show no progress and no notes")
-	_ = cmd.RegisterFlagCompletionFunc("method", cobra.FixedCompletions(methodNames(), cobra.ShellCompDirectiveNoFileComp))
-	_ = cmd.MarkFlagFilename("x0", "json")
-	completeNothing(cmd, "fstar", "lc", "tol", "max-iter", "timeout", "sweep")
+	completeNothing(cmd, "tol", "max-iter", "timeout", "sweep")
 }
 
 func methodNames() []string {
