@@ -18,7 +18,7 @@ func (b *builder) separate(objective *node, dim int) (rest *node, penalty *model
 	}
 	for _, term := range objective.Terms {
 		kink, weights := b.summand(term)
-		if kink.Op == ir.Curve && kink.curve.Slopes != nil && b.arg(kink, 0).IsAffine() && b.arg(kink, 0).Map.IsDiagonal() && kink.Split == nil {
+		if kink.Op == ir.Curve && kink.curve.Slopes != nil && b.arg(kink, 0).IsAffine() && b.readsSingly(b.arg(kink, 0).Map) && kink.Split == nil {
 			if penalty == nil {
 				penalty = model.NewPenalty(dim)
 			}
@@ -34,6 +34,15 @@ func (b *builder) separate(objective *node, dim int) (rest *node, penalty *model
 	return remaining.node(), penalty
 }
 
+// readsSingly reports whether each row of a map reads one variable.
+func (b *builder) readsSingly(m *linear.Map) bool {
+	if len(m.Blocks) != 1 {
+		return false
+	}
+	chosen := b.selectors[m.Blocks[0].Source]
+	return m.IsDiagonal() || chosen != nil && !chosen.holes && m.Blocks[0].Columns == nil
+}
+
 // summand looks through the sum in a term of the objective.
 func (b *builder) summand(term ir.Term) (*node, linear.Vec) {
 	if n := b.of(term.Node); n.Op == ir.Sum {
@@ -46,13 +55,18 @@ func (b *builder) summand(term ir.Term) (*node, linear.Vec) {
 func (b *builder) addHinges(penalty *model.Penalty, kink *node, weights linear.Vec) bool {
 	arg := b.arg(kink, 0)
 	block := arg.Map.Blocks[0]
-	if block.Width != arg.N || block.Slack != nil {
+	chosen := b.selectors[block.Source]
+	if chosen == nil && block.Width != arg.N || block.Slack != nil {
 		return false
 	}
-	hinges := slices.Clone(penalty.Hinges[block.Offset:][:arg.N])
+	hinges := slices.Clone(penalty.Hinges[block.Offset:][:block.Width])
 	parameters := make([]float64, len(kink.Parameters))
-	for i := range hinges {
-		h, scale, offset := &hinges[i], block.Rows.At(i), arg.Offset.At(i)
+	for i := range arg.N {
+		j := i
+		if chosen != nil {
+			j = int(chosen.list[i])
+		}
+		h, scale, offset := &hinges[j], block.Rows.At(i), arg.Offset.At(i)
 		if block.Row != nil {
 			scale *= block.Row[0]
 		}
