@@ -124,10 +124,14 @@ func (j *solveJob) prepare(ctx context.Context, path string) error {
 }
 
 func (j *solveJob) solveOnce(ctx context.Context) error {
-	result, _, err := j.solve(ctx, j.problem.Problem, j.problem.seconds, "")
+	if _, err := j.standardErrors(ctx, nil); err != nil {
+		return err
+	}
+	result, x, err := j.solve(ctx, j.problem.Problem, j.problem.seconds, "")
 	if result == nil {
 		return err
 	}
+	err = errors.Join(err, j.addStandardErrors(ctx, result, x))
 	// The files come first: a closed pipe would end the process.
 	err = errors.Join(err,
 		writeByExtension(j.out, result),

@@ -19,7 +19,7 @@ type solveFlags struct {
 	timeout                duration
 	start, sweep           string
 	out, trace, checkpoint string
-	report                 string
+	report, standardErrors string
 	quiet                  bool
 }
 
@@ -29,10 +29,12 @@ func (f *solveFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.method, "method", f.method, "the `METHOD`: "+strings.Join(methodNames(), ", "))
 	flags.Float64Var(&f.fstar, "fstar", 0, "the optimal `OBJECTIVE`, which lcd2, lcd3 and polyak aim at")
 	flags.Float64Var(&f.lc, "lc", 0, "the `CONSTANT` of lcd1 and gd, used as given")
+	flags.StringVar(&f.standardErrors, "standard-errors", "", "add standard errors of the `KIND` robust or likelihood")
 	flags.StringVar(&f.start, "x0", "", "start from a saved `RESULT.json` (default 0)")
 	flags.StringVar(&f.trace, "trace", "", "write a CSV row for each iterate to `FILE`")
 	flags.StringVar(&f.checkpoint, "checkpoint", "", "save the best point to `FILE` as the solve goes")
 	_ = cmd.RegisterFlagCompletionFunc("method", cobra.FixedCompletions(methodNames(), cobra.ShellCompDirectiveNoFileComp))
+	_ = cmd.RegisterFlagCompletionFunc("standard-errors", cobra.FixedCompletions(covariances, cobra.ShellCompDirectiveNoFileComp))
 	_ = cmd.MarkFlagFilename("x0", "json")
 	completeNothing(cmd, "fstar", "lc")
 }
@@ -84,7 +86,7 @@ func (f *solveFlags) settings(given func(flag string) bool) (solver.Settings, er
 	case !(f.lc >= 0) || math.IsInf(f.lc, 0):
 		return s, fmt.Errorf("--lc must be a finite number from 0, not %g", f.lc)
 	}
-	return s, nil
+	return s, f.checkStandardErrors()
 }
 
 // dropIgnored removes the settings that the method has no use for, with a note for each.

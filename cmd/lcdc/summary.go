@@ -51,9 +51,12 @@ func resultText(r *resultfile.Result) string {
 		if r.Standings != nil {
 			row("violation\t%s", r.ViolationText())
 		}
+		if r.Covariance != "" {
+			row("errors\t%s", r.Covariance)
+		}
 		row("iterations\t%d (%s)", r.Iterations, r.Method)
 		row("seconds\t%s load, %s compile, %s solve", secondsText(r.Seconds.Load), secondsText(r.Seconds.Compile), secondsText(r.Seconds.Solve))
-	}) + "\n" + variablesText(r.Variables) + constraintsText(r)
+	}) + "\n" + variablesText(r) + constraintsText(r)
 }
 
 func constraintsText(r *resultfile.Result) string {
@@ -123,17 +126,29 @@ func secondsText(seconds float64) string {
 	return fmt.Sprintf("%.4f", seconds)
 }
 
-func variablesText(variables resultfile.Variables) string {
-	shortened := false
+func variablesText(r *resultfile.Result) string {
+	variables, shortened := r.Variables, false
 	text := aligned(func(row func(string, ...any)) {
-		for _, v := range variables[:min(len(variables), longestListed)] {
+		if r.StandardErrors != nil {
+			row("\t value\tstandard error\t 95%% interval")
+		}
+		for place, v := range variables[:min(len(variables), longestListed)] {
 			listed := listedEntries(v.Values)
 			if len(listed) < len(v.Values) {
 				shortened = true
-				row("%s", vectorHeading(v, len(listed)))
+				heading := vectorHeading(v, len(listed))
+				if r.StandardErrors != nil {
+					heading = v.Name + ", the largest of " + strconv.Itoa(len(v.Values)) + ":\t\t\t" // which keeps the columns in line
+				}
+				row("%s", heading)
 			}
 			for _, i := range listed {
-				row("%s\t% .7g", entryLabel(v, i), v.Values[i])
+				if r.StandardErrors == nil {
+					row("%s\t% .7g", entryLabel(v, i), v.Values[i])
+					continue
+				}
+				standardError, lower, upper := r.Uncertainty(place, i)
+				row("%s\t% .7g\t%.4g\t% .4g to %.4g", entryLabel(v, i), v.Values[i], standardError, lower, upper)
 			}
 		}
 	})

@@ -51,6 +51,26 @@ func largestFirst(entries []entry) []entry {
 }
 
 func solutionSection(variables resultfile.Variables) Section {
+	section, _ := listEntries(variables)
+	return section
+}
+
+// estimateSection is the solution with its standard errors, if it has them.
+func estimateSection(result *resultfile.Result) Section {
+	section, entries := listEntries(result.Variables)
+	if result.StandardErrors == nil || section.Table == nil {
+		return section
+	}
+	section.Table.Header = append(section.Table.Header, "standard error", "95% interval")
+	for k, e := range entries {
+		standardError, lower, upper := result.Uncertainty(e.variable, e.index)
+		section.Table.Rows[k] = append(section.Table.Rows[k], fmt.Sprintf("%.4g", standardError), fmt.Sprintf("%.4g to %.4g", lower, upper))
+	}
+	section.Remarks = append(section.Remarks, "The standard errors are of the "+result.Covariance+" kind, and the intervals take the estimates to be normal.")
+	return section
+}
+
+func listEntries(variables resultfile.Variables) (Section, []entry) {
 	section, entries := Section{Title: "Solution"}, entriesOf(variables)
 	if total := len(entries); total > mostEntries {
 		entries = largestFirst(entries)
@@ -63,7 +83,7 @@ func solutionSection(variables resultfile.Variables) Section {
 	if len(entries) > 0 {
 		section.Table = entryTable(variables, entries)
 	}
-	return section
+	return section, entries
 }
 
 func entryTable(variables resultfile.Variables, entries []entry) *Table {

@@ -22,7 +22,7 @@ func OfSolve(problem Problem, result *resultfile.Result, iterates []solver.Itera
 			{"seconds to solve", fmt.Sprintf("%.4f", result.Seconds.Compile+result.Seconds.Solve)},
 		},
 		Notes: notesOf(result),
-		Sections: slices.Concat([]Section{problem.statement(), progressSection(result, iterates), solutionSection(result.Variables)},
+		Sections: slices.Concat([]Section{problem.statement(), progressSection(result, iterates), estimateSection(result)},
 			constraintSections(result), []Section{problem.derivation()}),
 	}
 	if result.Standings != nil {

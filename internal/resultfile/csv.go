@@ -17,7 +17,7 @@ import (
 const dualsPrefix = "duals."
 
 // WriteCSV writes a row for each entry of each variable and of each price. With a matrix among
-// them, two more columns give the second index.
+// them, two more columns give the second index, and standard errors add three.
 func (r *Result) WriteCSV(w io.Writer) error {
 	header, listed := []string{"variable", "index", "column", "value"}, slices.Clone(r.Variables)
 	// No variable has a dot in its name.
@@ -31,13 +31,20 @@ func (r *Result) WriteCSV(w io.Writer) error {
 	if slices.ContainsFunc(listed, func(v Variable) bool { return v.Cols > 0 }) {
 		header = append(header, "index2", "column2")
 	}
+	if r.StandardErrors != nil {
+		header = append(header, "standard_error", "lower_95", "upper_95")
+	}
 	t := newTable(w, header...)
-	for _, v := range listed {
+	for place, v := range listed {
 		for i, value := range v.Values {
 			cells := make([]string, len(header))
 			cells[0], cells[3] = textCell(v.Name), numberCell(value)
 			for k, at := range v.places(i) {
 				cells[1+3*k], cells[2+3*k] = strconv.Itoa(at.position), textCell(at.name)
+			}
+			if place < len(r.StandardErrors) {
+				standardError, lower, upper := r.Uncertainty(place, i)
+				copy(cells[len(cells)-3:], []string{numberCell(standardError), numberCell(lower), numberCell(upper)})
 			}
 			t.row(cells...)
 		}

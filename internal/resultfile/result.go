@@ -29,6 +29,9 @@ type Result struct {
 	Iterations int       `json:"iterations"`
 	Seconds    Seconds   `json:"seconds"`
 	Variables  Variables `json:"variables"`
+	// StandardErrors are shaped as Variables, and Covariance names their kind.
+	StandardErrors Variables `json:"standard_errors,omitempty"`
+	Covariance     string    `json:"covariance,omitempty"`
 	// Duals holds the prices of the named constraints.
 	Duals Variables `json:"duals,omitempty"`
 	// Standings is nil if there are only bounds without names.

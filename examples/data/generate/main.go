@@ -20,6 +20,8 @@ var files = []struct {
 	{"sensor.csv", 5, sensor},
 	{"spectrum.csv", 6, spectrum},
 	{"wide.libsvm", 7, wide},
+	{"policies.csv", 8, policies},
+	{"applicants.csv", 9, applicants},
 }
 
 func contents() map[string]string {

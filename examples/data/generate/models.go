@@ -104,3 +104,36 @@ func wide(r *rand.Rand) string {
 	}
 	return out.String()
 }
+
+// applicant is what an insurer knows of a driver, and the log of the yearly rate of claims.
+func applicant(r *rand.Rand) (region, vehicle, colour string, age int, mileage, logRate float64) {
+	pick := func(words ...string) string { return words[r.IntN(len(words))] }
+	region, vehicle = pick("east", "north", "south", "west"), pick("compact", "estate", "sports", "van")
+	colour, age, mileage = pick("black", "blue", "green", "grey", "red", "silver", "white"), 18+r.IntN(60), uniform(r, 2, 40)
+	effects := map[string]float64{"west": 0.4, "sports": 0.7, "van": 0.3}
+	return region, vehicle, colour, age, mileage, -0.8 - 0.02*float64(age) + 0.03*mileage + effects[region] + effects[vehicle]
+}
+
+// policies is saved as a European spreadsheet would be, with a title and codes for what is missing.
+func policies(r *rand.Rand) string {
+	return "Motor policies (synthetic);;;;;;;\n" + table("policy;region;vehicle;colour;age;mileage;years;claims", 600, func(i int) string {
+		region, vehicle, colour, age, mileage, logRate := applicant(r)
+		years := math.Round(uniform(r, 2, 40)) / 10
+		claims := poisson(r, years*math.Exp(logRate))
+		switch i % 97 {
+		case 11:
+			age = -99
+		case 40:
+			region = "unknown"
+		}
+		return strings.ReplaceAll(fmt.Sprintf("P%04d;%s;%s;%s;%d;%.1f;%.1f;%d", i+1, region, vehicle, colour, age, mileage, years, claims), ".", ",")
+	})
+}
+
+// applicants has the features of policies in another order, and no targets.
+func applicants(r *rand.Rand) string {
+	return table("applicant,age,mileage,vehicle,colour,region", 4, func(i int) string {
+		region, vehicle, colour, age, mileage, _ := applicant(r)
+		return fmt.Sprintf("A%d,%d,%.1f,%s,%s,%s", i+1, age, mileage, vehicle, colour, region)
+	})
+}
