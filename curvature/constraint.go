@@ -84,8 +84,8 @@ func (b *builder) refuseLink(problem *tree.Problem, link *tree.Link) {
 			hint = example + "\n" + hint
 		}
 	}
-	place := b.placeIn(side, culprit)
-	place.Fail(hint, "cannot prove the %s side of this constraint %s, because of %s: %s", role, wanted, place.Text(), why.reason)
+	place, text := b.locate(side, culprit)
+	place.Fail(hint, "cannot prove the %s side of this constraint %s, because of %s: %s", role, wanted, text, why.reason)
 }
 
 func (b *builder) refuseEquation(link *tree.Link) {
@@ -98,18 +98,24 @@ func (b *builder) refuseEquation(link *tree.Link) {
 		hint += fmt.Sprintf(" An inequality, %s %s …, is convex, and comes to the same if it binds.", side.Place.Text(), relation)
 	}
 	culprit, _ := b.summand(n.Terms[0])
-	place := b.placeIn(side, culprit)
-	place.Fail(hint, "both sides of == must be affine, but %s is %s", place.Text(), culprit.class)
+	place, text := b.locate(side, culprit)
+	place.Fail(hint, "both sides of == must be affine, but %s is %s", text, culprit.class)
 }
 
-// placeIn returns where a node is written inside an expression. Its own source may be an equal
-// expression elsewhere, such as in the objective.
-func (b *builder) placeIn(t *tree.Node, culprit *node) diagnose.Place {
+// locate returns the innermost part of a side that holds a node, and what to call the node, which
+// may lie behind a `let`. The node's own source may be an equal expression elsewhere.
+func (b *builder) locate(side *tree.Node, culprit *node) (place diagnose.Place, text string) {
 	holds := func(part *tree.Node) bool {
 		return !part.IsConstant() && slices.Contains(b.reachable(b.value(part)), culprit)
 	}
+	t, place := side, side.Place
 	for at := slices.IndexFunc(t.Args, holds); at >= 0; at = slices.IndexFunc(t.Args, holds) {
-		t = t.Args[at]
+		if t = t.Args[at]; t.Place.Span.Start.Offset >= side.Place.Span.Start.Offset {
+			place = t.Place
+		}
 	}
-	return t.Place
+	if t.Place != place {
+		return place, fmt.Sprintf("%s on line %d", t.Place.Text(), t.Place.Span.Start.Line)
+	}
+	return place, place.Text()
 }

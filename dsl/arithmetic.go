@@ -31,10 +31,10 @@ func (c *checker) chain(e *ast.Chain) *tree.Node {
 }
 
 // operands checks every operand even if one must wait, since another may reveal the length it needs.
-func (c *checker) operands(e *ast.Chain) []*tree.Node {
+func (c *checker) operands(e *ast.Chain, check func(ast.Expr) *tree.Node) []*tree.Node {
 	operands, complete := make([]*tree.Node, len(e.Operands)), true
 	for i, operand := range e.Operands {
-		complete = c.unlessBlocked(func() { operands[i] = c.expr(operand) }) && complete
+		complete = c.unlessBlocked(func() { operands[i] = check(operand) }) && complete
 	}
 	if !complete {
 		panic(blockage{})
@@ -49,7 +49,7 @@ func (c *checker) sum(e *ast.Chain) *tree.Node {
 			signs[i] = -1
 		}
 	}
-	return c.elementwise(tree.Node{Op: tree.Add, Signs: signs, Place: c.place(e)}, c.operands(e)...)
+	return c.elementwise(tree.Node{Op: tree.Add, Signs: signs, Place: c.place(e)}, c.operands(e, c.expr)...)
 }
 
 func (c *checker) comparison(e *ast.Chain) *tree.Node {

@@ -23,7 +23,7 @@ func (c *checker) constraint(s *ast.Constraint) {
 	if !ok || !isComparison(chain.Operators[0]) {
 		place.Fail("Compare two sides with <=, >= or ==, as in sum(w) == 1 or 0 <= w <= 1.", "this is not a constraint: it compares nothing")
 	}
-	constraint, sides := &tree.Constraint{Place: place}, c.operands(chain)
+	constraint, sides := &tree.Constraint{Place: place}, c.operands(chain, c.limit)
 	for i, operator := range chain.Operators {
 		link := &tree.Link{Lesser: sides[i], Greater: sides[i+1], Equality: operator == "=="}
 		// The limits of a chain are its two ends.

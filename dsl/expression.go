@@ -11,6 +11,15 @@ import (
 )
 
 func (c *checker) expr(expr ast.Expr) *tree.Node {
+	n := c.limit(expr)
+	if n.Matrix != nil && !n.Matrix.Finite {
+		n.Place.Fail("A matrix may hold inf only as a whole side of a constraint.", "%s has an entry that is not finite", n.Place.Text())
+	}
+	return n
+}
+
+// limit checks an expression that may be a literal matrix with infinite entries.
+func (c *checker) limit(expr ast.Expr) *tree.Node {
 	if known, ok := c.constants[expr]; ok {
 		return known
 	}
@@ -165,7 +174,7 @@ func (c *checker) list(e *ast.List) *tree.Node {
 	}
 	switch {
 	case items[0].Kind != ast.Scalar:
-		return denseMatrix(len(items), entries, place)
+		return literalMatrix(len(items), entries, place)
 	case constant:
 		return &tree.Node{Kind: ast.Vector, Extent: linear.Extent{N: len(items)}, Place: place, Values: entries}
 	}

@@ -155,6 +155,8 @@ func (s *scanner) step() {
 			size = len(rest)
 		}
 		s.advance(size)
+	case strings.HasPrefix(rest, "s.t."):
+		s.fail(len("s.t."), "Write subject to.", "a statement cannot start with s.t.")
 	case numberLength(rest) > 0:
 		s.emit(tokenNumber, rest[:numberLength(rest)], numberLength(rest))
 	case unicode.IsLetter(r) && r != 'ᵀ' || r == '_':

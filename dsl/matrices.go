@@ -30,9 +30,12 @@ func computedMatrix(m matrix.Matrix, scale float64, split *cluster.Split, place 
 	return n
 }
 
-func denseMatrix(rows int, entries []float64, place diagnose.Place) *tree.Node {
+// literalMatrix may hold inf, as the limit of a constraint does.
+func literalMatrix(rows int, entries []float64, place diagnose.Place) *tree.Node {
 	cols := len(entries) / rows
-	return computedMatrix(matrix.NewDense(rows, cols, cols, entries), 1, nil, place)
+	n := matrixNode(tree.Matrix{Source: linear.NewSource(matrix.NewDense(rows, cols, cols, entries), "", nil), Scale: 1})
+	n.Place = place
+	return n
 }
 
 func requireRoom(rows, cols int, place diagnose.Place) {

@@ -26,6 +26,7 @@ var foreignSpellings = [][2]string{
 	{"⪯", spectralHint},
 	{"≽", spectralHint},
 	{"≼", spectralHint},
+	{"&", "Separate constraints with commas."},
 	{"=>", "Write >=."},
 	{"=<", "Write <=."},
 	{"//", "A comment starts with #."},

@@ -96,6 +96,10 @@ func (s *scanner) unexpected(at int) (message, hint string) {
 	switch isOperand := token.Type != tokenBreak && (token.Type != tokenOperator || token.Value == "("); {
 	case form != "" && inHead:
 		return fmt.Sprintf("did not expect %s after %s", found, before), form
+	case form == statementForms["subject"] && (before == "to" && at == first+2 || previous.Type == tokenLabel):
+		return fmt.Sprintf("expected a constraint after %s, but found %s", before, found), form
+	case form == statementForms["subject"] && isWord(token, "and"):
+		return "did not expect and here", "Separate constraints with commas, or give each a line of its own."
 	case previous.Type == tokenOperator && !slices.Contains([]string{")", "]", "'"}, previous.Value) || at == first+1 && statementKeywords[previous.Value]:
 		return fmt.Sprintf("expected a value after %s, but found %s", before, found), "Add a number, a name or an expression in brackets."
 	case token.Type == tokenName && statementKeywords[token.Value]:
@@ -118,6 +122,9 @@ func (s *scanner) statementHint(at int) string {
 	}
 	if nearest, ok := text.Nearest(word, append(keywords, "subject")); ok {
 		return fmt.Sprintf("Did you mean %s?", nearest)
+	}
+	if _, comparisons := s.stretch(s.tokens[at:]); len(comparisons) > 0 {
+		return "If this is a constraint, put subject to in front of it."
 	}
 	return "A statement starts with data, param, var, let, minimize, maximize, subject to or plugin."
 }

@@ -123,7 +123,7 @@ func (c *checker) data(s *ast.Data, name string, given *tree.Node) *tree.Node {
 	case len(s.Names) > 1:
 		c.place(s).Fail("Give each constant a statement of its own.", "only load gives values to several names")
 	}
-	value := c.constant(s.Value, "data")
+	value := requireConstant(c.limit(s.Value), "data")
 	if value.Matrix != nil && value.Matrix.Name == "" {
 		value.Matrix.Name = name
 	}
