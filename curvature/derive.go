@@ -19,10 +19,7 @@ import (
 // cannot make its arguments, and it is no part of the compatibility promise.
 func Derive(problem *tree.Problem, patterns []tree.Pattern) (m *model.Model, notes []string, explain func() *Step, err error) {
 	defer diagnose.Catch(&err)
-	b := newBuilder(problem.Bounds)
-	for _, pattern := range patterns {
-		b.rules = append(b.rules, newRule(pattern))
-	}
+	b := builderFor(problem, patterns)
 	written, sign, wanted := b.value(problem.Objective), 1.0, convex
 	if problem.Maximize {
 		sign, wanted = -1, concave
@@ -52,6 +49,14 @@ func Derive(problem *tree.Problem, patterns []tree.Pattern) (m *model.Model, not
 		return newExplainer(l, len(problem.Vars) > 1).problem(problem)
 	}
 	return m, slices.Clone(b.notes), explain, nil
+}
+
+func builderFor(problem *tree.Problem, patterns []tree.Pattern) *builder {
+	b := newBuilder(problem.Bounds)
+	for _, pattern := range patterns {
+		b.rules = append(b.rules, newRule(pattern))
+	}
+	return b
 }
 
 func (b *builder) model(problem *tree.Problem, objective *node) *model.Model {

@@ -3,7 +3,10 @@ package curvature
 import (
 	"slices"
 	"strings"
+	"sync"
 
+	"github.com/local-curvature/lcdc/internal/atom"
+	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -55,6 +58,19 @@ type explainer struct {
 
 func newExplainer(l limiter, several bool) *explainer {
 	return &explainer{l, several, map[*tree.Node]bool{}, map[*tree.Node]symbols{}, map[*node]symbols{}}
+}
+
+// Explainer returns a function that gives the step, without its parts, of any expression in a
+// checked problem, which need not be convex. Like Derive, it is no part of the compatibility promise.
+func Explainer(problem *tree.Problem, patterns []tree.Pattern) func(*tree.Node) (*Step, error) {
+	var lock sync.Mutex
+	e := newExplainer(limiter{builderFor(problem, patterns), map[*node]atom.Limits{}}, len(problem.Vars) > 1)
+	return func(t *tree.Node) (step *Step, err error) {
+		lock.Lock()
+		defer lock.Unlock()
+		defer diagnose.Catch(&err)
+		return e.step(t, mostDepth), nil
+	}
 }
 
 func (e *explainer) problem(problem *tree.Problem) *Step {

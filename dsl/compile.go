@@ -42,6 +42,8 @@ type unit struct {
 	held *holdout
 	// widths are those of Options.
 	widths map[string]int
+	// witness is nil except for an editor.
+	witness *witness
 }
 
 // Compile turns the text of a problem into something that solver.Solve takes.
@@ -84,6 +86,9 @@ func (u *unit) supply(values map[string]any) {
 func (u *unit) compile() (*Problem, error) {
 	var c *checker
 	u.withRowsInLine(func(u *unit) { c = check(u) })
+	if u.witness != nil {
+		u.witness.problem = c.problem
+	}
 	m, notes, explain, err := curvature.Derive(c.problem, u.library.patterns)
 	if err != nil {
 		return nil, err

@@ -19,11 +19,13 @@ func (c *checker) expr(expr ast.Expr) *tree.Node {
 }
 
 // limit checks an expression that may be a literal matrix with infinite entries.
-func (c *checker) limit(expr ast.Expr) *tree.Node {
+func (c *checker) limit(expr ast.Expr) (n *tree.Node) {
+	if c.witness != nil {
+		defer func() { c.witness.terms[expr.Where()] = n }()
+	}
 	if known, ok := c.constants[expr]; ok {
 		return known
 	}
-	var n *tree.Node
 	switch e := expr.(type) {
 	case *ast.Number:
 		return scalar(e.Value, c.place(e))

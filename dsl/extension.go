@@ -67,6 +67,7 @@ func claimed(origin, name string, claims curvature.Facts, curved bool) (*atom.Cu
 
 func lossCurve(origin string, loss curvature.Loss) *atom.Curve {
 	curve, facts := claimed(origin, loss.Name, loss.Facts, loss.Curvature != nil || loss.HasCurvature)
+	curve.Doc = loss.Doc
 	for _, p := range loss.Parameters {
 		allowed := atom.Interval{Lo: p.Min, Hi: p.Max}
 		if p.Min == 0 && p.Max == 0 {

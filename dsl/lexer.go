@@ -41,8 +41,12 @@ type opener struct {
 	pending int
 }
 
+func newScanner(file *ast.File) *scanner {
+	return &scanner{file: file, at: ast.Position{Line: 1, Column: 1}, ends: map[int]ast.Position{}}
+}
+
 func scan(file *ast.File) *scanner {
-	s := &scanner{file: file, at: ast.Position{Line: 1, Column: 1}, ends: map[int]ast.Position{}}
+	s := newScanner(file)
 	for s.rest() != "" {
 		s.step()
 	}

@@ -86,7 +86,9 @@ func (c *checker) define(e *entity) *tree.Node {
 	e.tried = true
 	source, statement := c.source, c.statement
 	c.source, c.statement = c.file, e.index
-	e.node = c.definition(e)
+	if e.node = c.definition(e); c.witness != nil {
+		c.witness.defined[e.name] = e.node
+	}
 	c.source, c.statement = source, statement
 	return e.node
 }

@@ -21,6 +21,7 @@ var commands = []func(*app) *cobra.Command{
 	newCompareCommand,
 	newEvalCommand,
 	newPluginCommand,
+	newLSPCommand,
 	newVersionCommand,
 }
 
