@@ -37,10 +37,14 @@ func (c *checker) evaluate(expression string, variables map[string][]float64) Va
 	}
 	c.checkSupplied()
 	n := c.asked(expression)
-	if c.tails.requireInRange(n); n.Matrix != nil {
-		return Value{n.Shape(), slices.Clone(entries(n))}
+	values := n.Values
+	if n.Matrix != nil {
+		values = entries(n)
 	}
-	return Value{n.Shape(), slices.Clone(n.Values)}
+	if len(c.tails) > 0 && slices.ContainsFunc(values, func(value float64) bool { return value-value != 0 }) {
+		failOverflow(n)
+	}
+	return Value{n.Shape(), slices.Clone(values)}
 }
 
 func (c *checker) asked(expression string) *tree.Node {

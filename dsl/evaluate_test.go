@@ -12,19 +12,22 @@ func TestEvaluateKeepsTails(t *testing.T) {
 	const source = "var x\nlet p = 1/(1 + exp(-x))\nminimize x^2"
 	softplus := func(x float64) float64 { return max(x, 0) + math.Log1p(math.Exp(-math.Abs(x))) }
 	for expression, want := range map[string]func(x float64) float64{
-		"log(1 + exp(x))":                       softplus,
-		"log(exp(0) + exp(x))":                  softplus,
-		"log(sum(exp([0, x])))":                 softplus,
-		"log([[1, 1], [1, 2]]*exp([0, x]))[1]":  softplus,
-		"-log(1 - p)":                           softplus,
-		"-log(1 - exp(x)/(1 + exp(x)))":         softplus,
-		"-log((1 + exp(x))^-1)":                 softplus,
-		"-log(p)":                               func(x float64) float64 { return softplus(-x) },
-		"log(2 + 3*exp(x))":                     func(x float64) float64 { return math.Ln2 + softplus(x+math.Log(1.5)) },
-		"p":                                     func(x float64) float64 { return math.Exp(-softplus(-x)) },
-		"exp(x)/(1 + exp(x))":                   func(x float64) float64 { return math.Exp(-softplus(-x)) },
-		"log(1/(1 + exp(-x - 1)) - p)":          func(x float64) float64 { return math.Log(math.E-1) - softplus(-x) - softplus(x+1) },
-		"log(1 - exp(-exp(-abs(x) - 40))) + 40": func(x float64) float64 { return -math.Abs(x) },
+		"log(1 + exp(x))":                        softplus,
+		"log(exp(0) + exp(x))":                   softplus,
+		"log(sum(exp([0, x])))":                  softplus,
+		"log([[1, 1], [1, 2]]*exp([0, x]))[1]":   softplus,
+		"log(1 + exp(x*[[1, 0], [2, 1]]))[2, 2]": softplus,
+		"log(1 + 2^(x/log(2)))":                  softplus,
+		"-log(1 - sigmoid(x))":                   softplus,
+		"-log(1 - p)":                            softplus,
+		"-log(1 - exp(x)/(1 + exp(x)))":          softplus,
+		"-log((1 + exp(x))^-1)":                  softplus,
+		"-log(p)":                                func(x float64) float64 { return softplus(-x) },
+		"log(2 + 3*exp(x))":                      func(x float64) float64 { return math.Ln2 + softplus(x+math.Log(1.5)) },
+		"p":                                      func(x float64) float64 { return math.Exp(-softplus(-x)) },
+		"exp(x)/(1 + exp(x))":                    func(x float64) float64 { return math.Exp(-softplus(-x)) },
+		"log(1/(1 + exp(-x - 1)) - p)":           func(x float64) float64 { return math.Log(math.E-1) - softplus(-x) - softplus(x+1) },
+		"log(1 - exp(-exp(-abs(x) - 40))) + 40":  func(x float64) float64 { return -math.Abs(x) },
 	} {
 		for _, x := range []float64{-800, -500, -30, -0.5, 0.25, 3, 500, 800} {
 			got, err := Evaluate(source, expression, map[string][]float64{"x": {x}}, Options{})
@@ -33,7 +36,7 @@ func TestEvaluateKeepsTails(t *testing.T) {
 			}
 		}
 	}
-	for _, expression := range []string{"exp(x)", "1 + exp(x)", "abs(exp(x))", "log(1 - exp(x))", "log(exp(x) - exp(x))"} {
+	for _, expression := range []string{"exp(x)", "1 + exp(x)", "abs(exp(x))", "2*exp(x*[[1, 0], [2, 1]])", "log(1 - exp(x))", "log(exp(x) - exp(x))"} {
 		if got, err := Evaluate(source, expression, map[string][]float64{"x": {800}}, Options{}); err == nil {
 			t.Errorf("%s is %v, want an error", expression, got.Entries)
 		}

@@ -12,7 +12,7 @@ import (
 
 func (c *checker) expr(expr ast.Expr) *tree.Node {
 	n := c.limit(expr)
-	if n.Matrix != nil && !n.Matrix.Finite {
+	if n.Matrix != nil && !n.Matrix.Finite && len(c.tails) == 0 {
 		n.Place.Fail("A matrix may hold inf only as a whole side of a constraint.", "%s has an entry that is not finite", n.Place.Text())
 	}
 	return n

@@ -83,6 +83,12 @@ func (c *checker) shaped(v *tree.Node, l layout, place diagnose.Place) *tree.Nod
 	n := tree.Node{Op: tree.Same, Kind: l.kind, Extent: v.Extent, Place: place, Down: l.down, Across: l.across}
 	switch {
 	case l.kind != ast.Matrix:
+	case c.tails.of(v) != nil:
+		// An entry may have overflowed, which a logarithm can still undo.
+		source := linear.NewSource(matrix.NewDense(l.height.N, l.cols, l.cols, v.Values), "", nil)
+		m := matrixNode(tree.Matrix{Source: source, Scale: 1})
+		m.Place = place
+		return named(m, l)
 	case v.IsConstant():
 		return named(computedMatrix(matrix.NewDense(l.height.N, l.cols, l.cols, v.Values), 1, l.height.Split, place), l)
 	default:

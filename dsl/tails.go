@@ -48,7 +48,11 @@ func (t tails) follow(n *tree.Node) bool {
 func (t tails) requireInRange(n *tree.Node) {
 	for i, entry := range t.of(n) {
 		if entry.IsFinite() && math.IsInf(n.Values[i], 0) {
-			n.Place.Fail("An exponential overflows. Its logarithm can be computed.", "%s is not a finite number", n.Place.Text())
+			failOverflow(n)
 		}
 	}
+}
+
+func failOverflow(n *tree.Node) {
+	n.Place.Fail("An exponential overflows. Its logarithm can be computed.", "%s is not a finite number", n.Place.Text())
 }

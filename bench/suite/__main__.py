@@ -11,9 +11,10 @@ from .contest import contest
 from .data import Unavailable
 from .lcdc import Settings
 from .tables import Tables
+from .validation import validation
 from .workloads import WORKLOADS
 
-NAMES = [*WORKLOADS, *BUDGETS]
+NAMES = [*WORKLOADS, "cv", *BUDGETS]
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -49,6 +50,8 @@ def main() -> int:
         try:
             if name in WORKLOADS:
                 contest(name, settings, arguments.alone, tables)
+            elif name == "cv":
+                validation(settings, arguments.alone, tables)
             else:
                 BUDGETS[name](settings, tables.budgets)
         except Unavailable as reason:

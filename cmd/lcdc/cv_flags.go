@@ -54,6 +54,9 @@ func (f *cvFlags) check(given func(flag string) bool) error {
 }
 
 func (f *cvFlags) divide(problem *compiledProblem) (folds [][]int, err error) {
+	if problem.Rows() == 0 {
+		return nil, errors.New("the problem has no data whose rows could be held out\nLoad a table with data A, b = load(…), or with --data")
+	}
 	plan := crossval.Plan{Folds: f.folds, Shuffle: !f.inOrder, Seed: f.seed}
 	if plan.Strata, err = problem.rowLabels("--stratify", f.stratify); err != nil {
 		return nil, err

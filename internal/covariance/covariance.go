@@ -47,7 +47,7 @@ func (f Fit) Check() {
 	case f.Dim > maxDim:
 		refuse(place, "Use fewer columns or levels.", "the variables have %d entries, and the limit is %d", f.Dim, maxDim)
 	case f.Robust && f.Dim >= f.Rows:
-		refuse(place, "Use fewer columns or levels.", "the robust kind needs more rows than the %d unknowns, and the data has %d", f.Dim, f.Rows)
+		refuse(place, "Use more rows, or fewer columns or levels.", "the robust kind needs more rows of data than unknowns, and there are %d and %d", f.Rows, f.Dim)
 	}
 	if kink := findKink(f.Objective); kink != nil {
 		refuse(kink.Place, "Refit with smooth terms, such as huber for abs. After an L1 penalty, refit the chosen columns on other rows.",

@@ -29,7 +29,7 @@ func (n *Node) Tails(args [][]Tail) []Tail {
 	tails := make([]Tail, len(n.Values))
 	n.Values = slices.Clone(n.Values)
 	for i, plain := range n.Values {
-		if tails[i] = rule(i); n.Curve == atom.Log || plain-plain != 0 || plain == 0 {
+		if tails[i] = rule(i); n.Curve == atom.Log || plain-plain != 0 || plain == 0 && tails[i].base == 0 {
 			n.Values[i] = tails[i].value()
 		}
 	}
@@ -38,7 +38,11 @@ func (n *Node) Tails(args [][]Tail) []Tail {
 
 // StartsTail reports whether a node has Tails though its arguments have none.
 func (n *Node) StartsTail() bool {
-	return n.Op == Curve && (n.Curve == atom.Exp || n.Curve.Name == "sigmoid" && n.Curve.Origin == "")
+	// With an exponent this large, a power of a number is an exponential rather than a polynomial.
+	const steep = 16
+	isSteep := func(exponent float64) bool { return math.Abs(exponent) > steep }
+	return n.Op == Curve && (n.Curve == atom.Exp || n.Curve == atom.Sigmoid) ||
+		n.Op == Pow && len(n.Args[0].Values) == 1 && slices.ContainsFunc(n.Args[1].Values, isSteep)
 }
 
 func (n *Node) tailRule(at func(arg, i int) Tail) func(i int) Tail {
@@ -100,18 +104,18 @@ func (n *Node) tailRule(at func(arg, i int) Tail) func(i int) Tail {
 }
 
 func (n *Node) curveRule() func(Tail) Tail {
-	one := Tail{base: 1}
-	switch {
-	case n.Curve == atom.Exp:
+	switch n.Curve {
+	case atom.Exp:
 		return Tail.exp
-	case n.Curve == atom.Log:
+	case atom.Log:
 		return Tail.logarithm
-	case n.Curve == atom.Sqrt:
-		return func(t Tail) Tail { return t.power(0.5) }
-	case n.Curve == atom.Square:
-		return func(t Tail) Tail { return t.times(t) }
-	case n.StartsTail():
+	case atom.Sigmoid:
+		one := Tail{base: 1}
 		return func(t Tail) Tail { return one.over(one.plus(t.times(Tail{base: -1}).exp())) }
+	case atom.Sqrt:
+		return func(t Tail) Tail { return t.power(0.5) }
+	case atom.Square:
+		return func(t Tail) Tail { return t.times(t) }
 	}
 	return nil
 }
