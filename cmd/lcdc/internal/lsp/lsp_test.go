@@ -64,7 +64,7 @@ func TestNamesFromFlagsDrawNoComplaint(t *testing.T) {
 		`data A, b = load("-")` + "\nminimize sum_squares(A*x - b)",
 	}
 	eachExample(t, func(source string) {
-		sources = append(sources, source, regexp.MustCompile(`(?m)^(data .*load|param ).*$`).ReplaceAllString(source, ""))
+		sources = append(sources, source, regexp.MustCompile(`(?m)^(data .*load\([^)]*\)|param ).*$`).ReplaceAllString(source, ""))
 	})
 	for _, source := range sources {
 		if got := e.write(source).diagnostics(); len(got) > 0 {

@@ -5,12 +5,15 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
+	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/compress"
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
 
@@ -164,6 +167,70 @@ func TestWhatOtherWritersDo(t *testing.T) {
 		f.RowGroups[0].Columns[0].Pages.Codec = format.LZO
 		return f
 	}), options, "cannot read the codec LZO")
+}
+
+type everyEncoding struct {
+	Y       float64
+	Split   float64 `parquet:",split"`
+	Single  float32 `parquet:",split"`
+	Delta   int64   `parquet:",delta"`
+	Small   int32   `parquet:",delta"`
+	Coded   int32   `parquet:",dict"`
+	Flag    bool
+	Word    string `parquet:",plain"`
+	Lengths string
+	Prefix  string    `parquet:",delta"`
+	Name    string    `parquet:",dict"`
+	Pair    []float64 `parquet:",list"`
+	Maybe   *int64    `parquet:",optional"`
+}
+
+func TestEveryEncodingCodecAndPageVersion(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	var rows []everyEncoding
+	var want [][]float64
+	for i := range 700 {
+		n, x := random.IntN(50)-20, random.NormFloat64()
+		row := everyEncoding{0, x, float32(n) / 4, int64(n) << 40, int32(n) * 70_000_000, int32(n), n > 0, fmt.Sprint(n), fmt.Sprint(i), fmt.Sprint(x), fmt.Sprint(n), []float64{x, -x}, nil}
+		if n%5 != 0 {
+			v := float64(n)
+			row.Maybe, want = new(int64(n)), append(want, []float64{x, v / 4, v * (1 << 40), v * 7e7, v, float64(min(max(n, 0), 1)), v, float64(i), x, v, x, -x, v})
+		}
+		rows = append(rows, row)
+	}
+	for _, codec := range []compress.Codec{&parquet.Uncompressed, &parquet.Snappy, &parquet.Gzip, &parquet.Zstd, &parquet.Brotli, &parquet.Lz4Raw} {
+		for _, version := range []int{1, 2} {
+			file := written(t, rows, parquet.Compression(codec), parquet.DataPageVersion(version), parquet.PageBufferSize(300), parquet.MaxRowsPerRowGroup(400))
+			data, err := dataset.Load(t.Context(), dataset.Request{Path: "-", Stdin: bytes.NewReader(file),
+				Options: map[string]any{"target": "y", "missing": "drop"}, Targets: 1, Formats: []dataset.Format{Format}})
+			if err != nil {
+				t.Fatalf("%s, version %d: %v", codec, version, err)
+			}
+			for i := range want {
+				if _, got := data.Matrix.Row(i); !slices.Equal(got, want[i]) {
+					t.Fatalf("%s, version %d: row %d is %v, want %v", codec, version, i, got, want[i])
+				}
+			}
+		}
+	}
+}
+
+func TestAChangedByteInAPageIsNoticed(t *testing.T) {
+	type row struct{ Y, X float64 }
+	file := written(t, []row{{1, 2}, {3, 4}})
+	file[bytes.Index(file, order.AppendUint64(order.AppendUint64(nil, math.Float64bits(2)), math.Float64bits(4)))]++
+	expect(t, file, map[string]any{"target": "y"}, "checksum")
+}
+
+func TestNoChangedByteCrashes(t *testing.T) {
+	file := sample(t)
+	for i := range file {
+		damaged := slices.Clone(file)
+		damaged[i] ^= 1 << (i % 8)
+		if got := load(t, damaged, map[string]any{"target": 1.0, "columns": 2.0}); strings.Contains(got, "panicked") {
+			t.Errorf("byte %d: %s", i, got)
+		}
+	}
 }
 
 func TestCutShort(t *testing.T) {

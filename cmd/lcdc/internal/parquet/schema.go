@@ -1,0 +1,60 @@
+package parquet
+
+import (
+	"errors"
+
+	"github.com/parquet-go/parquet-go/format"
+)
+
+// A node is a field of the schema.
+type node struct {
+	format.SchemaElement
+	path     string
+	children []*node
+	// first is the index of the first leaf at or below it, and leaves counts those.
+	first, leaves int
+	// defined counts the fields down to it that may be absent, and repeats those that repeat.
+	// They are the greatest levels of its values.
+	defined, repeats uint8
+}
+
+func (n *node) isLeaf() bool   { return n.NumChildren.V == 0 && n.Type.Valid }
+func (n *node) repeated() bool { return n.RepetitionType.V == format.Repeated }
+
+// deepestSchema lets a level fit in a byte.
+const deepestSchema = 255
+
+// treeOf unfolds a schema, which lists its fields depth first.
+func treeOf(elements []format.SchemaElement) (root *node, leaves []*node, err error) {
+	var grow func(parent *node, depth int) error
+	grow = func(parent *node, depth int) error {
+		for range parent.NumChildren.V {
+			if len(elements) == 0 || depth == deepestSchema {
+				return errors.New("its schema is no tree")
+			}
+			n := &node{SchemaElement: elements[0], path: elements[0].Name, first: len(leaves), defined: parent.defined, repeats: parent.repeats}
+			if elements = elements[1:]; depth > 0 {
+				n.path = parent.path + "." + n.Name
+			}
+			if n.RepetitionType.V != format.Required {
+				n.defined++
+			}
+			if n.repeated() {
+				n.repeats++
+			}
+			if n.isLeaf() {
+				leaves = append(leaves, n)
+			} else if err := grow(n, depth+1); err != nil {
+				return err
+			}
+			n.leaves, parent.children = len(leaves)-n.first, append(parent.children, n)
+		}
+		return nil
+	}
+	if len(elements) == 0 {
+		return nil, nil, errors.New("it has no schema")
+	}
+	root, elements = &node{SchemaElement: elements[0]}, elements[1:]
+	err = grow(root, 0)
+	return root, leaves, err
+}
