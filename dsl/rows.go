@@ -88,7 +88,7 @@ func (u *unit) resized(like loaded, length int) *unit {
 // withRows copies the given rows of a vector, or of a matrix that is not transposed.
 func withRows(n *tree.Node, rows []int) *tree.Node {
 	if n.Matrix != nil {
-		source := linear.NewSource(matrix.CopyRows(n.Matrix.Source.Matrix, rows), n.Matrix.Name, nil)
+		source := linear.NewSource(matrix.CopyRows(n.Matrix.Matrix, rows), n.Matrix.Name, nil)
 		source.Labels = n.Matrix.Labels
 		return matrixNode(tree.Matrix{Source: source, Scale: n.Matrix.Scale})
 	}

@@ -20,7 +20,7 @@ import (
 // cvJob is one run of the cv command. It ends with a solve on all rows.
 type cvJob struct {
 	solveJob
-	cvFlags
+	cv cvFlags
 }
 
 func newCVCommand(a *app) *cobra.Command {
@@ -35,23 +35,23 @@ the one model.`,
 		RunE:    job.run,
 	}
 	job.flags.registerCommon(cmd)
-	job.cvFlags.register(cmd)
+	job.cv.register(cmd)
 	return cmd
 }
 
 func (j *cvJob) run(cmd *cobra.Command, args []string) error {
-	if err := errors.Join(j.readFlags(cmd), j.cvFlags.check(cmd.Flags().Changed)); err != nil {
+	if err := errors.Join(j.readFlags(cmd), j.cv.check(cmd.Flags().Changed)); err != nil {
 		return err
 	}
 	if err := j.prepare(cmd.Context(), args[0]); err != nil {
 		return err
 	}
-	study := &crossval.Study{Problem: j.problem.Problem, Score: j.score, Settings: j.settings}
+	study := &crossval.Study{Problem: j.problem.Problem, Score: j.cv.score, Settings: j.settings}
 	if j.path != nil {
 		study.Parameter, study.Values = j.path.name, j.path.values
 	}
 	var err error
-	if study.Folds, err = j.divide(j.problem); err != nil {
+	if study.Folds, err = j.cv.divide(j.problem); err != nil {
 		return err
 	}
 	ctx, cancel := j.withTimeout(cmd.Context())
@@ -84,7 +84,7 @@ func stoppedBy(ctx context.Context, err error, state string) error {
 }
 
 func (j *cvJob) validation(study *crossval.Study, o crossval.Outcome) *resultfile.Validation {
-	v := &resultfile.Validation{Format: resultfile.Format, Parameter: study.Parameter, Values: []float64{}, Score: j.score, Folds: o.Folds}
+	v := &resultfile.Validation{Format: resultfile.Format, Parameter: study.Parameter, Values: []float64{}, Score: j.cv.score, Folds: o.Folds}
 	for k, mean := range o.Mean {
 		v.Mean, v.StandardError = append(v.Mean, resultfile.Number(mean)), append(v.StandardError, resultfile.Number(o.StandardError[k]))
 	}
@@ -107,7 +107,7 @@ func (j *cvJob) validation(study *crossval.Study, o crossval.Outcome) *resultfil
 
 func (j *cvJob) fitAllRows(ctx context.Context, v *resultfile.Validation, o crossval.Outcome) (*resultfile.Result, error) {
 	k := 0
-	if chosen := map[string]*float64{"best": v.Best, "one_se": v.OneSE}[j.choose]; chosen != nil {
+	if chosen := map[string]*float64{"best": v.Best, "one_se": v.OneSE}[j.cv.choose]; chosen != nil {
 		k = slices.Index(v.Values, *chosen)
 	}
 	problem, seconds, err := j.problemAt(k)
@@ -131,7 +131,7 @@ func (j *cvJob) conclude(ctx context.Context, v *resultfile.Validation, unsolved
 		writeByExtension(j.out, v),
 		j.report.write(j.problem, func(p report.Problem) *report.Page { return report.OfValidation(p, v) }),
 	)
-	switch err = errors.Join(err, j.show(j.flags.json, v, func() string { return validationText(v, j.choose) })); {
+	switch err = errors.Join(err, j.show(j.flags.json, v, func() string { return validationText(v, j.cv.choose) })); {
 	case err != nil:
 		return err
 	case unsolved && v.Result.Status.Solved():

@@ -79,9 +79,16 @@ func TestEveryMethodRunsOnRanks(t *testing.T) {
 
 func TestRanksShareEveryKindOfProblem(t *testing.T) {
 	t.Parallel()
-	for _, name := range []string{"ridge", "weighted", "nnls", "svm"} {
+	for _, name := range []string{"ridge", "weighted", "nnls", "svm", "policies"} {
 		t.Run(name, func(t *testing.T) { checkRanksAgree(t, []int{3}, "objective", examplePath(t, name+".lcd")) })
 	}
+	t.Run("the levels of a start", func(t *testing.T) {
+		start := saveFile(t, "r.json", `{"variables": {"x": [1, 2, 3]}, "columns": {"A": ["k=b", "k=c", "v"]},
+			"factors": {"A": [{"column": "k", "levels": ["a", "b", "c"], "baseline": "a"}]}}`)
+		problem := saveFile(t, "p.lcd", `data A, b = load("d.csv", target="y", categorical="auto")
+			minimize sum_squares(A*x - b) + sum_squares(x)`)
+		checkRanksAgree(t, []int{2}, "objective", problem, "--x0", start, "--data", "A,b="+saveFile(t, "d.csv", "k,v,y\nc,1,2\nc,2,3\na,3,5\n"))
+	})
 	t.Run("sweep", func(t *testing.T) {
 		checkRanksAgree(t, []int{2}, "results.2.objective", examplePath(t, "lasso.lcd"), "--sweep", "lambda=1:0.01:3")
 	})

@@ -54,7 +54,7 @@ func (j *job) encodeFeatures(b *block, data *Data, rows int) (err error) {
 	}
 	factors := make([]*Factor, len(b.columns))
 	for k, f := range columns {
-		if factors[f.feature] = &data.Factors[k]; !j.Scoring {
+		if factors[f.feature] = &data.Factors[k]; j.known(0) == nil {
 			j.noteOddLevels(data.Factors[k], f.description, rows)
 		}
 	}

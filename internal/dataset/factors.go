@@ -7,6 +7,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/local-curvature/lcdc/internal/matrix"
+	"github.com/local-curvature/lcdc/internal/text"
 )
 
 // A factorColumn is a column of a block that holds levels. Its cells are first the codes of
@@ -177,7 +178,7 @@ func (j *job) noteOddLevels(f Factor, description string, rows int) {
 	}
 	seen := map[string]string{}
 	for _, name := range f.Levels {
-		key := strings.ToLower(strings.Join(strings.Fields(name), " "))
+		key := strings.TrimSuffix(text.Fold(name), ".")
 		if other, ok := seen[key]; ok {
 			j.note("%s has both the levels %s and %s, which stay apart", description, quote(other), quote(name))
 			return
