@@ -101,6 +101,7 @@ func TestStandardErrors(t *testing.T) {
 		{"minimize sum(logistic(-b .* (A*x)))", both, 0, logistic},
 		{"let p = 1/(1 + exp(-A*x))\nmaximize sum(Y[:, 2] .* log(p) + Y[:, 1] .* log(1 - p))", both, 0, logistic},
 		{"var W[3, 2]\nminimize sum_squares(A*W - hstack(y, y))/2", both, 0, squares},
+		{"var W[3, 2]\nminimize sum(sum_squares(A*W - y, by=\"row\"))/2", both, 0, squares},
 		{"minimize sum(pos(1 - b .* (A*x))^2)", robust, 0, hinge},
 	} {
 		for _, kind := range c.kinds {

@@ -57,6 +57,8 @@ func search[State comparable](root *tree.Node, state State, visit func(*tree.Nod
 	return nil
 }
 
+var smoothReductions = []string{"log_sum_exp", "geo_mean"}
+
 // findKink passes over a kink at the value 0 under a power, as in pos(t)^2 or norm(r)^2.
 func findKink(root *tree.Node) *tree.Node {
 	isZero := func(n *tree.Node) bool {
@@ -72,7 +74,7 @@ func findKink(root *tree.Node) *tree.Node {
 			p := n.Args[1].Values[0]
 			return true, !raised || p == 1 || math.IsInf(p, 1)
 		case n.Op == tree.Reduce:
-			return false, n.Reduction == atom.Maximum
+			return false, !slices.Contains(smoothReductions, n.Reduction.Name)
 		}
 		keepsZero := isLinear(n) && n.Op != tree.Sum && n.Op != tree.Dot && n.Op != tree.MatVec && (n.Op != tree.Add || len(n.Args) == 1)
 		return isSteepPower(n) || raised && keepsZero, false

@@ -55,6 +55,9 @@ func (j *job) findFiles() (err error) {
 				hint("Put the data on a shared file system, or copy all of it to every machine.")
 		}
 	}
+	if info, err := os.Stat(j.Path); err == nil && info.IsDir() && len(j.files) > 1 {
+		j.note("joined the %d files in the folder", len(j.files))
+	}
 	// A part without bytes is in no format.
 	if isEmpty := func(f file) bool { return f.size == 0 }; slices.Max(sizes) > 0 {
 		j.files = slices.DeleteFunc(j.files, isEmpty)

@@ -45,7 +45,7 @@ func partsIn(folder string) (files []file, err error) {
 		return nil, err
 	case len(files) == 0:
 		return nil, fault("this folder holds no files")
-	case !areParts(inNaturalOrder(files)):
+	case len(inNaturalOrder(files)) > 1 && !areParts(files):
 		return nil, fault("this is a folder, and its files are not the numbered parts of one data set").
 			hint("Name one of them, such as %q, or several with a pattern that has * in it.", files[0].path)
 	}

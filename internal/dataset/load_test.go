@@ -81,7 +81,8 @@ func TestOtherFiles(t *testing.T) {
 	folder := t.TempDir()
 	save(t, folder, "wine.csv", clean)
 	example{fails: with("no such file", `"wine.csv"`)}.check(t, filepath.Join(folder, "vine.csv"))
-	example{fails: with("folder")}.check(t, folder)
+	example{options: byName, want: cleanRows}.check(t, folder)
+	example{fails: with("no files")}.check(t, t.TempDir())
 	example{fails: with("no file matches")}.check(t, filepath.Join(folder, "*.libsvm"))
 }
 
@@ -120,7 +121,7 @@ func TestFolders(t *testing.T) {
 		pattern string
 		parts   map[string]string
 	}{
-		{example{name: "Spark", want: "1|2;3|4;"}, "", map[string]string{"part-00000-a1.csv": one, "part-00001-a1.csv": two,
+		{example{name: "Spark", want: "1|2;3|4;", note: "joined the 2 files"}, "", map[string]string{"part-00000-a1.csv": one, "part-00001-a1.csv": two,
 			"_SUCCESS": "", ".part-00000-a1.csv.crc": "crc\x00", "_temporary/0/part-1.csv": one}},
 		{example{name: "Spark by a pattern", want: "1|2;"}, "*", map[string]string{"part-0.csv": one, "_SUCCESS": "{}"}},
 		{example{name: "Hive", want: "1 2020 7|2;3 2021 8|4;", columns: "x,year,shop no"}, "", hive},
