@@ -6,6 +6,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/solver/internal/system"
 )
 
 // newton is the method Auto: LCD1's step with L_C·I replaced by a model R of ∇²f − C, under
@@ -22,14 +23,14 @@ type newton struct {
 
 	strategy strategy
 	// dense is the last factored metric, on the working set, and formed what it was made of.
-	dense   denseMetric
+	dense   system.Dense
 	formed  form.Record
 	working *form.Subset
 	// root is the last QR factor, which a quadratic keeps.
-	root *rootMetric
+	root *system.Root
 	// estimate is the last sampled metric.
-	estimate      denseMetric
-	secants       secants
+	estimate      system.Dense
+	secants       system.Secants
 	sample, blend linear.Arena
 	damping       float64
 	// credible is the share of F's height above its floor at which conjugate gradients stop.
@@ -118,11 +119,11 @@ func (n *newton) move(d direction) {
 	if length > 0 {
 		n.watch(n.spare, n.here)
 		if n.strategy == sampled {
-			n.secants.add(n.spare, n.here)
+			n.secants.Add(n.spare, n.here)
 		}
 		n.arrive()
 	}
-	if (d.curbed || d.singular && n.iterations >= longSolve) && length >= 1 && n.damping == 0 {
+	if (d.Curbed || d.Singular && n.iterations >= longSolve) && length >= 1 && n.damping == 0 {
 		n.curbed++
 	}
 	if n.idle++; before-n.value(n.here) > noise+n.doubt(n.here)+n.grain/1000 || d.gain < n.leastGain/2 {

@@ -9,6 +9,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/solver/internal/system"
 )
 
 // curvatureMatrix solves with C + shift·I in the cheapest way that the structure of C allows.
@@ -19,10 +20,10 @@ type curvatureMatrix struct {
 
 	// Exactly one of these describes C: its diagonal, the v of vvᵀ, its entries, or products.
 	diagonal, rankOne, entries []float64
-	products                   *iterativeMetric
+	products                   *system.Iterative
 
 	// The factors for the shift 0 and for the last other one.
-	unshifted, shifted *denseMetric
+	unshifted, shifted *system.Dense
 	shift              float64
 	eigenvalues        []float64
 	eigenvectors       *mat.Dense
@@ -43,8 +44,8 @@ func newCurvatureMatrix(f form.Form, fixed bool, watch form.Watch) *curvatureMat
 	case f.Dim <= largestVarying || fixed && f.Dim <= largestFixed:
 		c.entries = f.Dense(c.all)
 	default:
-		c.products = newIterativeMetric(f, c.all, func(int) float64 { return 0 })
-		c.products.tolerance = 1e-10
+		c.products = system.NewIterative(f, c.all, func(int) float64 { return 0 })
+		c.products.Tolerance = 1e-10
 	}
 	return c
 }
@@ -120,9 +121,9 @@ func (c *curvatureMatrix) decompose() bool {
 func (c *curvatureMatrix) solve(shift float64, g []float64) ([]float64, bool) {
 	switch {
 	case c.products != nil:
-		c.products.shift = max(shift, tiny)
-		v := c.products.solve(c.all.Members, g)
-		return v, !c.products.exhausted
+		c.products.Shift = max(shift, system.Tiny)
+		v := c.products.Solve(c.all.Members, g)
+		return v, !c.products.Exhausted
 	case c.entries != nil:
 		return c.solveDense(shift, g)
 	}
@@ -147,13 +148,13 @@ func (c *curvatureMatrix) solveDense(shift float64, g []float64) ([]float64, boo
 	}
 	if *m == nil {
 		c.all.Watch.Check()
-		*m = &denseMetric{k: c.Dim, entries: slices.Clone(c.entries)}
+		*m = &system.Dense{K: c.Dim, Entries: slices.Clone(c.entries)}
 		for i := range c.Dim {
-			(*m).row(i)[i] = max((*m).row(i)[i]+shift, tiny)
+			(*m).Row(i)[i] = max((*m).Row(i)[i]+shift, system.Tiny)
 		}
 	}
-	v := (*m).solve(c.all.Members, g)
-	// The part of g outside the range was divided by a tiny ridge, and C does not give it back.
+	v := (*m).Solve(c.all.Members, g)
+	// The part of g outside the range was divided by a system.Tiny ridge, and C does not give it back.
 	image := make([]float64, c.Dim)
 	form.Form{Dim: c.Dim, Terms: []form.Term{&form.Explicit{Scale: 1, Entries: c.entries}}}.Mul(image, v)
 	return v, shift > 0 || kernel.Dot(v, image) >= 0.99*kernel.Dot(v, g)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/solver/internal/system"
 )
 
 // direction is a proposed step.
@@ -16,7 +17,7 @@ type direction struct {
 	// slope is the change of F that its linearisation predicts, and gain the decrease that
 	// the quadratic model does: an estimate of the gap, if the direction is exact.
 	slope, gain float64
-	quality
+	system.Quality
 	// overflowed says that some curvature is infinite, which hides any gain in its variable.
 	overflowed bool
 }
@@ -24,35 +25,35 @@ type direction struct {
 func (n *newton) direction() direction {
 	n.Check()
 	var d direction
-	var m metric
+	var m system.Metric
 	if n.Penalty != nil {
 		d, m = n.penalizedDirection()
 	} else {
 		m = n.metricOn(n.all)
 		d = n.freeDirection(m)
 	}
-	if cg, ok := m.(*iterativeMetric); ok {
+	if cg, ok := m.(*system.Iterative); ok {
 		n.learnFrom(cg)
-		d.overflowed = !allFinite(cg.own) || !allFinite(cg.others)
-	} else if dense, ok := m.(*denseMetric); ok {
-		for i := range dense.k {
-			d.overflowed = d.overflowed || !isFinite(dense.row(i)[i])
+		d.overflowed = !allFinite(cg.Own) || !allFinite(cg.Others)
+	} else if dense, ok := m.(*system.Dense); ok {
+		for i := range dense.K {
+			d.overflowed = d.overflowed || !isFinite(dense.Row(i)[i])
 		}
 	}
-	d.inexact = d.inexact || n.damping > 0 || n.strategy == sampled
-	n.fragile = n.fragile || d.fragile && n.strategy != sampled
+	d.Inexact = d.Inexact || n.damping > 0 || n.strategy == sampled
+	n.fragile = n.fragile || d.Fragile && n.strategy != sampled
 	return d
 }
 
-func (n *newton) freeDirection(m metric) direction {
-	solve := func(rhs []float64) []float64 { return m.solve(n.all.Members, rhs) }
+func (n *newton) freeDirection(m system.Metric) direction {
+	solve := func(rhs []float64) []float64 { return m.Solve(n.all.Members, rhs) }
 	var d direction
 	if n.strategy == sampled {
-		d.step = n.secants.apply(n.here.Gradient, m, solve)
+		d.step = n.secants.Apply(n.here.Gradient, m, solve)
 	} else {
 		d.step = solve(n.here.Gradient)
 	}
-	d.target, d.quality = slices.Clone(n.here.X), m.quality()
+	d.target, d.Quality = slices.Clone(n.here.X), m.Quality()
 	for j := range d.step {
 		d.step[j] = -d.step[j]
 		d.target[j] += d.step[j]
@@ -62,16 +63,16 @@ func (n *newton) freeDirection(m metric) direction {
 	return d
 }
 
-func (n *newton) penalizedDirection() (direction, metric) {
+func (n *newton) penalizedDirection() (direction, system.Metric) {
 	x := n.here.X
 	on, complete := n.workingSet()
 	d := direction{target: slices.Clone(x), step: make([]float64, n.Dim)}
 	if len(on.Members) == 0 {
 		return d, nil
 	}
-	s := subproblem{metric: n.metricOn(on), z: on.Gather(x), slope: on.Gather(n.here.Gradient), interrupt: n.Check}
+	s := system.Subproblem{Metric: n.metricOn(on), Z: on.Gather(x), Slope: on.Gather(n.here.Gradient), Interrupt: n.Check}
 	for _, j := range on.Members {
-		s.hinges = append(s.hinges, n.Penalty.Hinges[j])
+		s.Hinges = append(s.Hinges, n.Penalty.Hinges[j])
 	}
 	rounds, share := 100, 0.0
 	if n.strategy == iterative && n.tight {
@@ -79,20 +80,20 @@ func (n *newton) penalizedDirection() (direction, metric) {
 	} else if n.strategy == iterative {
 		rounds, share = 5, 0.1
 	}
-	finished := s.solve(rounds, share)
+	finished := s.Solve(rounds, share)
 	for i, j := range on.Members {
-		d.target[j], d.step[j] = s.z[i], s.z[i]-x[j]
-		d.slope += n.here.Gradient[j]*d.step[j] + s.hinges[i].Change(x[j], s.z[i])
+		d.target[j], d.step[j] = s.Z[i], s.Z[i]-x[j]
+		d.slope += n.here.Gradient[j]*d.step[j] + s.Hinges[i].Change(x[j], s.Z[i])
 	}
-	d.gain, d.quality = s.gain, s.metric.quality()
-	d.inexact = d.inexact || !complete || !finished
+	d.gain, d.Quality = s.Gain, s.Metric.Quality()
+	d.Inexact = d.Inexact || !complete || !finished
 	if n.strategy == factored && !finished {
-		d.singular, d.curbed, d.fragile = true, true, true // only a regularised factor makes the rounds so slow
+		d.Singular, d.Curbed, d.Fragile = true, true, true // only a regularised factor makes the rounds so slow
 	}
-	if n.strategy != iterative && s.forgone > max(d.gain, n.aim()) {
-		d.gain += s.forgone
+	if n.strategy != iterative && s.Forgone > max(d.gain, n.aim()) {
+		d.gain += s.Forgone
 	}
-	return d, s.metric
+	return d, s.Metric
 }
 
 // workingSet returns the variables that are free, with those that most want to leave their
@@ -108,11 +109,11 @@ func (n *newton) workingSet() (*form.Subset, bool) {
 	here := n.here
 	for j := range n.Penalty.Hinges {
 		hinge := &n.Penalty.Hinges[j]
-		if !atBreak(hinge, here.X[j]) || n.Dim <= small {
+		if !system.AtBreak(hinge, here.X[j]) || n.Dim <= small {
 			members = append(members, j)
 		} else if residual, _ := hinge.Residual(here.X[j], here.Gradient[j]); residual != 0 {
 			// The error bound of an entry is proportional to the scale of its column.
-			candidates = append(candidates, candidate{j, math.Abs(residual) / (here.GradientError[j] + tiny)})
+			candidates = append(candidates, candidate{j, math.Abs(residual) / (here.GradientError[j] + system.Tiny)})
 		}
 	}
 	room := max(fewest, len(members))

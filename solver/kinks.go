@@ -76,14 +76,14 @@ func (n *newton) followPath(d direction) bool {
 // hidesDirection reports whether a regularised factor may have missed a direction of descent.
 // That must be followed now: under a narrow smoothing, its gain would look like none.
 func (n *newton) hidesDirection(d direction) bool {
-	if !d.singular || n.need.Precise || n.strategy != factored {
+	if !d.Singular || n.need.Precise || n.strategy != factored {
 		return false
 	}
 	if n.kinks.stages == 1 && !n.dependent {
 		n.dependent = n.exactlySingular()
 		return !n.dependent
 	}
-	return d.curbed && !n.dependent
+	return d.Curbed && !n.dependent
 }
 
 // snapGroups sets to exactly 0 the groups under a norm that the smoothing has left near 0.

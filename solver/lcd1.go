@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/solver/internal/system"
 )
 
 // newLCD1 minimises the upper model:
@@ -49,7 +50,7 @@ func (d *descent) backtracking(stepFor func(float64) []float64) stepper {
 		constant = 1
 	}
 	return func() bool {
-		for constant = max(constant/2, tiny); constant < infinity; constant *= 2 {
+		for constant = max(constant/2, system.Tiny); constant < infinity; constant *= 2 {
 			step := stepFor(constant)
 			if !d.take(step) {
 				return false

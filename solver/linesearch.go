@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/solver/internal/system"
 )
 
 // probe is F and its slope at a length along the step. Outside the domain both are +Inf.
@@ -89,7 +90,7 @@ func (n *newton) longest(d direction) float64 {
 	for j := 0; n.Penalty != nil && j < n.Dim; j++ {
 		if step := d.step[j]; step != 0 {
 			hinge := &n.Penalty.Hinges[j]
-			if atBreak(hinge, d.target[j]) {
+			if system.AtBreak(hinge, d.target[j]) {
 				return 1
 			}
 			lo, hi := hinge.Piece(d.target[j], step)

@@ -152,7 +152,7 @@ func (d *descent) estimate() Status {
 	if escape := d.escape(n.here, step.step); escape != "" {
 		return escape
 	}
-	if step.gain <= 0.1*d.aim() && (!step.inexact || step.singular) && d.confirms(n, step) {
+	if step.gain <= 0.1*d.aim() && (!step.Inexact || step.Singular) && d.confirms(n, step) {
 		return Converged
 	}
 	return ""
@@ -162,7 +162,7 @@ func (d *descent) estimate() Status {
 func (d *descent) confirms(n *newton, step direction) bool {
 	n.search(step)
 	best := d.best.value
-	if step.singular || d.best.doubt > d.aim()/4 {
+	if step.Singular || d.best.doubt > d.aim()/4 {
 		n.need.Precise = true
 		copy(n.trial.X, d.best.x)
 		n.evaluate(n.trial, n.need)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/solver/internal/system"
 )
 
 // strategy is a way to apply the inverse of C + R.
@@ -62,7 +63,7 @@ func (n *newton) chooseStrategy(h form.Form, k int) strategy {
 	return factored
 }
 
-func (n *newton) metricOn(on *form.Subset) metric {
+func (n *newton) metricOn(on *form.Subset) system.Metric {
 	here, h := n.here, n.here.Hessian
 	if n.damping > 0 {
 		// A one-sided loss has no secant on its flat side, where a step may yet leave it. A smoothing has.
@@ -82,7 +83,7 @@ func (n *newton) metricOn(on *form.Subset) metric {
 			n.flat = true
 			return 1
 		}
-		return max(math.Abs(slope)/(1+math.Abs(here.X[j])), tiny)
+		return max(math.Abs(slope)/(1+math.Abs(here.X[j])), system.Tiny)
 	}
 	k := len(on.Members)
 	n.flat, n.strategy = n.flat && n.Quadratic && n.Penalty == nil, n.chooseStrategy(h, k)
@@ -91,32 +92,32 @@ func (n *newton) metricOn(on *form.Subset) metric {
 		if product, _ := h.Cost(k); n.rough() && !n.unsampled && product > 8*float64(k) {
 			h = h.Trimmed(negligibleRows, &n.sample)
 		}
-		m := newIterativeMetric(h, on, fallback)
+		m := system.NewIterative(h, on, fallback)
 		if n.rough() && !n.Quadratic && !n.insistent {
-			m.reach = n.credible * (n.value(here) - n.Floor)
+			m.Reach = n.credible * (n.value(here) - n.Floor)
 		}
-		switch m.tolerance = n.forcing(); {
+		switch m.Tolerance = n.forcing(); {
 		case n.strategy == lowRank:
-			m.includeRows(k)
-			m.tolerance, m.steps = tightResidual, 100
+			m.IncludeRows(k)
+			m.Tolerance, m.Steps = system.TightResidual, 100
 		case n.Penalty != nil:
-			if m.copyColumns(); !n.tight {
-				m.steps = 40
+			if m.CopyColumns(); !n.tight {
+				m.Steps = 40
 			}
 		case n.heavyRows > 0:
-			m.includeRows(n.heavyRows)
+			m.IncludeRows(n.heavyRows)
 		}
 		return m
 	case n.strategy == sampled && n.Penalty != nil: // a random draw would miss the rare columns that L1 picks
-		return n.estimate.form(h.Trimmed(negligibleRows, &n.sample), on, fallback)
+		return n.estimate.Form(h.Trimmed(negligibleRows, &n.sample), on, fallback)
 	case n.strategy == sampled:
-		return n.estimate.form(h.Sampled(sampleRows*k, &n.sample), on, fallback)
+		return n.estimate.Form(h.Sampled(sampleRows*k, &n.sample), on, fallback)
 	case n.need.Precise && n.fragile && n.affordsQR(k):
 		if n.root == nil || !n.Quadratic || n.Penalty != nil {
-			n.root = newRootMetric(h, on, fallback)
+			n.root = system.NewRoot(h, on, fallback)
 		}
 		if n.root != nil {
-			n.root.doubt = on.Gather(here.GradientError)
+			n.root.Doubt = on.Gather(here.GradientError)
 			return n.root
 		}
 	}
@@ -124,18 +125,18 @@ func (n *newton) metricOn(on *form.Subset) metric {
 }
 
 // denseOn forms the metric, unless that is dear and the last one is provably close to it.
-func (n *newton) denseOn(h form.Form, on *form.Subset, fallback func(int) float64) *denseMetric {
+func (n *newton) denseOn(h form.Form, on *form.Subset, fallback func(int) float64) *system.Dense {
 	const drift = 0.2
 	product, dense := h.Cost(len(on.Members))
 	dear := dense > 2*product && dense > 1e5 && !n.need.Precise && !n.Kinked
-	if dear && n.working != nil && !n.dense.patched && slices.Equal(on.Members, n.working.Members) && n.formed.Near(h, drift) {
-		return n.dense.again()
+	if dear && n.working != nil && !n.dense.Patched && slices.Equal(on.Members, n.working.Members) && n.formed.Near(h, drift) {
+		return n.dense.Again()
 	}
 	n.working, n.formed.Terms = on, nil
 	if dear {
 		n.formed.Keep(h)
 	}
-	return n.dense.form(h, on, fallback)
+	return n.dense.Form(h, on, fallback)
 }
 
 // affordsQR allows less where each of many faces needs a factorisation, until the solve drags on.
@@ -146,19 +147,19 @@ func (n *newton) affordsQR(k int) bool {
 // forcing is the accuracy to ask of conjugate gradients: more as the gain falls.
 func (n *newton) forcing() float64 {
 	if n.tight {
-		return tightResidual
+		return system.TightResidual
 	}
 	if n.insistent && n.rough() {
 		return 0.03 // rough steps have had their chance
 	}
-	return min(0.5, max(0.1, math.Pow(n.lastGain/(math.Abs(n.best.value)+tiny), 0.1)))
+	return min(0.5, max(0.1, math.Pow(n.lastGain/(math.Abs(n.best.value)+system.Tiny), 0.1)))
 }
 
 // learnFrom asks for a dearer preconditioner or a factorisation when conjugate gradients are slow.
-func (n *newton) learnFrom(cg *iterativeMetric) {
+func (n *newton) learnFrom(cg *system.Iterative) {
 	const slow, fewest, most = 150, 1000, 4000
-	n.insistent = n.insistent || cg.exhausted && cg.steps > slow
-	if cg.products > slow && n.Penalty == nil {
+	n.insistent = n.insistent || cg.Exhausted && cg.Steps > slow
+	if cg.Products > slow && n.Penalty == nil {
 		n.heavyRows = min(max(fewest, 2*n.heavyRows), most, n.Dim/2)
 	}
 }

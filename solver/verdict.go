@@ -1,6 +1,10 @@
 package solver
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/local-curvature/lcdc/solver/internal/system"
+)
 
 // certainty is how far below the tolerance an estimated gap must lie to stand in for a proof.
 const certainty = 1e-3
@@ -45,7 +49,7 @@ func (n *newton) atFloor() bool {
 
 func (n *newton) judge(d direction, bound float64) Status {
 	aim, noise := n.aim(), n.doubt(n.here)
-	if n.curbed >= 2 && (d.curbed || d.singular && !n.Kinked) && !n.need.Precise {
+	if n.curbed >= 2 && (d.Curbed || d.Singular && !n.Kinked) && !n.need.Precise {
 		return n.bePrecise()
 	}
 	if n.Kinked && n.followPath(d) {
@@ -64,7 +68,7 @@ func (n *newton) judge(d direction, bound float64) Status {
 	switch {
 	case n.proven():
 		return n.polish(d, Optimal)
-	case n.stuck() || d.gain == 0 && !d.inexact && bound < infinity:
+	case n.stuck() || d.gain == 0 && !d.Inexact && bound < infinity:
 		return n.finishAtRounding(d)
 	case bound < infinity && noise > aim/4 && !n.need.Precise:
 		return n.bePrecise()
@@ -109,7 +113,7 @@ func (n *newton) refines() bool {
 func (n *newton) polish(d direction, status Status) Status {
 	landing := n.Penalty != nil && n.lastLength != 1 && n.iterations < n.MaxIterations && !n.stuck()
 	switch {
-	case landing && slices.ContainsFunc(n.all.Members, func(j int) bool { return d.step[j] != 0 && atBreak(&n.Penalty.Hinges[j], d.target[j]) }):
+	case landing && slices.ContainsFunc(n.all.Members, func(j int) bool { return d.step[j] != 0 && system.AtBreak(&n.Penalty.Hinges[j], d.target[j]) }):
 		return ""
 	case n.refines() && !n.need.Precise:
 		return n.bePrecise()
@@ -133,7 +137,7 @@ func (n *newton) conclude(d direction, status Status) Status {
 		return again
 	}
 	wide := n.Penalty == nil && n.here.Hessian.Rank() < n.Dim
-	if n.dependent && n.Penalty == nil || !n.Kinked && d.deficient || n.Quadratic && !n.Kinked && (wide || n.flat && n.Penalty == nil) {
+	if n.dependent && n.Penalty == nil || !n.Kinked && d.Deficient || n.Quadratic && !n.Kinked && (wide || n.flat && n.Penalty == nil) {
 		n.note("the solution is not unique, because some columns are collinear or unused, or the loss is flat; a penalty would single one out")
 	}
 	return status
@@ -150,11 +154,11 @@ func (n *newton) finishEstimated(d direction) Status {
 	case n.damping > 0 || n.strategy == sampled || n.strategy == iterative && !n.tight:
 		n.damping, n.unsampled, n.tight = 0, true, true
 		return again
-	case d.singular && !n.need.Precise && n.doubt(n.here) <= aim && n.exactlySingular():
-		n.dependent, d.deficient = true, true
-	case (d.singular || d.fragile && len(n.here.Curvature.Terms) > 0 || n.doubt(n.here) > aim) && !n.need.Precise:
+	case d.Singular && !n.need.Precise && n.doubt(n.here) <= aim && n.exactlySingular():
+		n.dependent, d.Deficient = true, true
+	case (d.Singular || d.Fragile && len(n.here.Curvature.Terms) > 0 || n.doubt(n.here) > aim) && !n.need.Precise:
 		return n.bePrecise()
-	case d.inexact && !d.singular:
+	case d.Inexact && !d.Singular:
 		return ""
 	}
 	return n.polish(d, Converged)
@@ -172,7 +176,7 @@ func (n *newton) finishAtRounding(d direction) Status {
 	switch {
 	case n.gap() <= level:
 		return n.polish(d, Optimal)
-	case estimate <= level && (!d.inexact || d.singular):
+	case estimate <= level && (!d.Inexact || d.Singular):
 		return n.polish(d, Converged)
 	case n.damping > 0:
 		n.damping = 0

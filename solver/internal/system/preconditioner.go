@@ -1,4 +1,4 @@
-package solver
+package system
 
 import (
 	"github.com/local-curvature/lcdc/internal/kernel"
@@ -13,27 +13,27 @@ const dataShare = 0.01
 // largestFactorEntries bounds the memory of a copy of some rows or columns of the data.
 const largestFactorEntries = 1 << 24
 
-// includeRows makes the preconditioner exact for the heaviest rows of the data.
-func (m *iterativeMetric) includeRows(most int) {
+// IncludeRows makes the preconditioner exact for the heaviest rows of the data.
+func (m *Iterative) IncludeRows(most int) {
 	if m.heavy = m.rest.Factor(m.on, most, largestFactorEntries); m.heavy == nil {
 		return
 	}
-	for i := range m.others {
+	for i := range m.Others {
 		_, row := m.heavy.Row(i)
-		m.others[i] = max(m.others[i]-kernel.Dot(row, row), 1e-10*m.others[i])
+		m.Others[i] = max(m.Others[i]-kernel.Dot(row, row), 1e-10*m.Others[i])
 	}
 }
 
 // preconditioner sets inverse to a diagonal that approximates H⁻¹ on a face. If there are heavy
 // rows, it returns a function that improves on inverse∘residual, which it finds in dst.
-func (m *iterativeMetric) preconditioner(face []int, inverse []float64) func(dst, residual []float64) {
+func (m *Iterative) preconditioner(face []int, inverse []float64) func(dst, residual []float64) {
 	clear(inverse)
 	for _, i := range face {
-		entry := m.own[i] + dataShare*m.others[i]
-		if m.own[i] == 0 || m.columns != nil {
-			entry = m.own[i] + m.others[i]
+		entry := m.Own[i] + dataShare*m.Others[i]
+		if m.Own[i] == 0 || m.columns != nil {
+			entry = m.Own[i] + m.Others[i]
 		}
-		inverse[i] = 1 / (entry + m.shift)
+		inverse[i] = 1 / (entry + m.Shift)
 	}
 	if m.heavy == nil {
 		return nil

@@ -1,4 +1,4 @@
-package solver
+package system
 
 import (
 	"math"
@@ -8,30 +8,30 @@ import (
 	"github.com/local-curvature/lcdc/internal/model"
 )
 
-// subproblem minimises gᵀ(z − x) + ½(z − x)ᵀH(z − x) + Σ hⱼ(zⱼ) exactly, kinks and bounds
+// Subproblem minimises gᵀ(z − x) + ½(z − x)ᵀH(z − x) + Σ hⱼ(zⱼ) exactly, kinks and bounds
 // included. Coordinate descent finds most of the face on which the answer lies, and Newton
 // steps on the face settle it whatever the conditioning.
-type subproblem struct {
-	metric metric
-	hinges []model.Hinge
-	// z is the point so far, slope the gradient of the quadratic there, and gain the decrease.
-	z, slope []float64
-	gain     float64
-	// forgone is what the last step promised and did not deliver.
-	forgone   float64
-	interrupt func()
+type Subproblem struct {
+	Metric Metric
+	Hinges []model.Hinge
+	// Z is the point so far, slope the gradient of the quadratic there, and gain the decrease.
+	Z, Slope []float64
+	Gain     float64
+	// Forgone is what the last step promised and did not deliver.
+	Forgone   float64
+	Interrupt func()
 }
 
-// solve stops when a round adds less than the given share to the gain, and reports whether
+// Solve stops when a round adds less than the given share to the gain, and reports whether
 // that happened within the given rounds.
-func (s *subproblem) solve(rounds int, share float64) bool {
+func (s *Subproblem) Solve(rounds int, share float64) bool {
 	for range rounds {
-		s.interrupt()
-		before := s.gain
-		switch h := s.metric.(type) {
-		case *denseMetric:
+		s.Interrupt()
+		before := s.Gain
+		switch h := s.Metric.(type) {
+		case *Dense:
 			s.descendDense(h)
-		case *iterativeMetric:
+		case *Iterative:
 			if h.columns != nil {
 				s.descendColumns(h)
 			}
@@ -39,31 +39,31 @@ func (s *subproblem) solve(rounds int, share float64) bool {
 		residual, wanted := s.face()
 		step, face := s.faceStep(residual, wanted)
 		expected := -kernel.Dot(residual, step) / 2
-		if !(expected > 1e-9*s.gain) {
+		if !(expected > 1e-9*s.Gain) {
 			return true
 		}
 		whole, landed := s.advance(residual, step)
 		if whole && s.settledOutside(face) {
 			return true
 		}
-		if (!landed || share > 0) && s.gain-before <= share*s.gain {
-			s.forgone = max(expected-(s.gain-before), 0)
+		if (!landed || share > 0) && s.Gain-before <= share*s.Gain {
+			s.Forgone = max(expected-(s.Gain-before), 0)
 			return true
 		}
 	}
 	return false
 }
 
-func atBreak(h *model.Hinge, t float64) bool {
+func AtBreak(h *model.Hinge, t float64) bool {
 	below, above := h.Slopes(t)
 	return below != above
 }
 
 // face returns the subgradient nearest to 0, and the variables that are free or want to be.
-func (s *subproblem) face() (residual []float64, face []int) {
-	residual = make([]float64, len(s.z))
-	for i := range s.hinges {
-		if residual[i], _ = s.hinges[i].Residual(s.z[i], s.slope[i]); residual[i] != 0 || !atBreak(&s.hinges[i], s.z[i]) {
+func (s *Subproblem) face() (residual []float64, face []int) {
+	residual = make([]float64, len(s.Z))
+	for i := range s.Hinges {
+		if residual[i], _ = s.Hinges[i].Residual(s.Z[i], s.Slope[i]); residual[i] != 0 || !AtBreak(&s.Hinges[i], s.Z[i]) {
 			face = append(face, i)
 		}
 	}
@@ -73,17 +73,17 @@ func (s *subproblem) face() (residual []float64, face []int) {
 // faceStep returns the Newton step on a face, less the variables that it would push from
 // their break to the wrong side. They are dropped one by one when few are left, since of
 // those that want to leave their break, at least one can.
-func (s *subproblem) faceStep(residual []float64, face []int) ([]float64, []int) {
+func (s *Subproblem) faceStep(residual []float64, face []int) ([]float64, []int) {
 	const few, attempts = 4, 30
 	for attempt := 0; ; attempt++ {
-		step := s.metric.solve(face, residual)
+		step := s.Metric.Solve(face, residual)
 		var wrong []int
 		for i := range step {
-			if step[i] = -step[i]; step[i]*residual[i] > 0 && atBreak(&s.hinges[i], s.z[i]) {
+			if step[i] = -step[i]; step[i]*residual[i] > 0 && AtBreak(&s.Hinges[i], s.Z[i]) {
 				wrong = append(wrong, i)
 			}
 		}
-		if _, iterative := s.metric.(*iterativeMetric); len(wrong) == 0 || iterative || attempt == attempts {
+		if _, iterative := s.Metric.(*Iterative); len(wrong) == 0 || iterative || attempt == attempts {
 			return step, face
 		}
 		if len(wrong) <= few {
@@ -98,12 +98,12 @@ func (s *subproblem) faceStep(residual []float64, face []int) ([]float64, []int)
 
 // advance moves along the step, stopping each variable at its next break. It reports whether
 // the whole step was taken with none stopped, and whether it ended at the first break.
-func (s *subproblem) advance(residual, step []float64) (whole, landed bool) {
+func (s *Subproblem) advance(residual, step []float64) (whole, landed bool) {
 	k := len(step)
 	lo, hi, first := make([]float64, k), make([]float64, k), 1.0
-	for i := range s.hinges {
-		lo[i], hi[i] = s.hinges[i].Piece(s.z[i], -residual[i])
-		if room := max((lo[i]-s.z[i])/step[i], (hi[i]-s.z[i])/step[i]); step[i] != 0 && room > 0 {
+	for i := range s.Hinges {
+		lo[i], hi[i] = s.Hinges[i].Piece(s.Z[i], -residual[i])
+		if room := max((lo[i]-s.Z[i])/step[i], (hi[i]-s.Z[i])/step[i]); step[i] != 0 && room > 0 {
 			first = min(first, room*(1+1e-15))
 		}
 	}
@@ -113,16 +113,16 @@ func (s *subproblem) advance(residual, step []float64) (whole, landed bool) {
 	for attempt := range attempts + 1 {
 		length, stopped := math.Pow(first, float64(attempt*attempt)/(attempts*attempts)), false
 		for i := range to {
-			free := s.z[i] + length*step[i]
+			free := s.Z[i] + length*step[i]
 			to[i] = min(max(free, lo[i]), hi[i])
-			change[i], stopped = to[i]-s.z[i], stopped || to[i] != free
+			change[i], stopped = to[i]-s.Z[i], stopped || to[i] != free
 		}
-		s.metric.mul(image, change)
+		s.Metric.Mul(image, change)
 		// The way to the first break goes down, even if it is too short for rounding to show that.
 		landed = blocked && attempt == attempts
 		if gain := -kernel.Dot(change, residual) - kernel.Dot(change, image)/2; gain > 0 || landed {
-			s.z, s.gain = to, s.gain+max(gain, 0)
-			kernel.Axpy(1, image, s.slope)
+			s.Z, s.Gain = to, s.Gain+max(gain, 0)
+			kernel.Axpy(1, image, s.Slope)
 			return attempt == 0 && !stopped, landed
 		}
 		if first == 1 {
@@ -133,7 +133,7 @@ func (s *subproblem) advance(residual, step []float64) (whole, landed bool) {
 }
 
 // settledOutside reports whether no variable outside the face wants to move.
-func (s *subproblem) settledOutside(face []int) bool {
+func (s *Subproblem) settledOutside(face []int) bool {
 	_, wanted := s.face()
 	return !slices.ContainsFunc(wanted, func(i int) bool {
 		_, found := slices.BinarySearch(face, i)

@@ -1,4 +1,4 @@
-package solver
+package system
 
 import (
 	"slices"
@@ -7,11 +7,11 @@ import (
 	"github.com/local-curvature/lcdc/internal/model"
 )
 
-// secants correct a sampled metric by the changes of the gradient over the last steps, as
+// Secants correct a sampled metric by the changes of the gradient over the last steps, as
 // L-BFGS does.
-type secants struct{ steps, changes [][]float64 }
+type Secants struct{ steps, changes [][]float64 }
 
-func (s *secants) add(from, to *model.Point) {
+func (s *Secants) Add(from, to *model.Point) {
 	const memory = 8
 	step, change := slices.Clone(to.X), slices.Clone(to.Gradient)
 	kernel.Axpy(-1, from.X, step)
@@ -20,12 +20,12 @@ func (s *secants) add(from, to *model.Point) {
 	s.steps, s.changes = append(s.steps[keep:], step), append(s.changes[keep:], change)
 }
 
-func (s *secants) apply(gradient []float64, m metric, solve func([]float64) []float64) []float64 {
+func (s *Secants) Apply(gradient []float64, m Metric, solve func([]float64) []float64) []float64 {
 	// A pair that disagrees with today's metric was measured where the Hessian was another.
 	const agreement = 1.25
 	image := make([]float64, len(gradient))
 	for k := len(s.steps) - 1; k >= 0; k-- {
-		m.mul(image, s.steps[k])
+		m.Mul(image, s.steps[k])
 		if ratio := kernel.Dot(s.steps[k], s.changes[k]) / kernel.Dot(s.steps[k], image); !(ratio < agreement && ratio > 1/agreement) {
 			s.steps, s.changes = s.steps[k+1:], s.changes[k+1:]
 			break

@@ -1,4 +1,4 @@
-package solver
+package system
 
 import (
 	"math"
@@ -10,53 +10,53 @@ import (
 	"github.com/local-curvature/lcdc/internal/parallel"
 )
 
-// iterativeMetric solves Hv = rhs by preconditioned conjugate gradients, with
+// Iterative solves Hv = rhs by preconditioned conjugate gradients, with
 // products by H alone.
-type iterativeMetric struct {
+type Iterative struct {
 	on *form.Subset
 	// H is diag(own) + shift·I + rest, and others is the diagonal of rest.
 	rest        form.Form
-	own, others []float64
-	shift       float64
+	Own, Others []float64
+	Shift       float64
 	// If set, the rest is columns·columnsᵀ, and its heaviest rows make up heavy·heavyᵀ, which
 	// others then leaves out.
 	columns, heavy matrix.Matrix
-	// tolerance is on the preconditioned residual, relative to the first.
-	tolerance float64
-	steps     int
+	// Tolerance is on the preconditioned residual, relative to the first.
+	Tolerance float64
+	Steps     int
 	// reach, if positive, ends a solve once the quadratic model promises that much.
-	reach float64
+	Reach float64
 
 	whole, product []float64
-	last           quality
-	// exhausted says that the last solve ran out of steps.
-	exhausted bool
-	products  int
+	last           Quality
+	// Exhausted says that the last solve ran out of steps.
+	Exhausted bool
+	Products  int
 }
 
-// tightResidual is the tolerance at which a solve counts as exact.
-const tightResidual = 1e-4
+// TightResidual is the tolerance at which a solve counts as exact.
+const TightResidual = 1e-4
 
-func newIterativeMetric(h form.Form, on *form.Subset, fallback func(int) float64) *iterativeMetric {
-	own, rest := h.Separate()
-	m := &iterativeMetric{on: on, rest: rest, own: own.Diagonal(), others: rest.Diagonal(), steps: 1000}
+func NewIterative(h form.Form, on *form.Subset, fallback func(int) float64) *Iterative {
+	Own, rest := h.Separate()
+	m := &Iterative{on: on, rest: rest, Own: Own.Diagonal(), Others: rest.Diagonal(), Steps: 1000}
 	if len(on.Members) < h.Dim {
-		m.own, m.others = on.Gather(m.own), on.Gather(m.others)
+		m.Own, m.Others = on.Gather(m.Own), on.Gather(m.Others)
 	}
-	for i := range m.own {
-		if !(m.own[i]+m.others[i] > tiny) {
-			m.own[i] = fallback(i)
+	for i := range m.Own {
+		if !(m.Own[i]+m.Others[i] > Tiny) {
+			m.Own[i] = fallback(i)
 		}
 	}
 	return m
 }
 
-// copyColumns lets products and coordinate descent read the working set's columns alone.
-func (m *iterativeMetric) copyColumns() {
+// CopyColumns lets products and coordinate descent read the working set's columns alone.
+func (m *Iterative) CopyColumns() {
 	m.columns = m.rest.Factor(m.on, math.MaxInt, largestFactorEntries)
 }
 
-func (m *iterativeMetric) mulByColumns(dst, v []float64) {
+func (m *Iterative) mulByColumns(dst, v []float64) {
 	k, rows := m.columns.Dims()
 	image := linear.Borrow(rows)
 	defer image.Release()
@@ -65,14 +65,14 @@ func (m *iterativeMetric) mulByColumns(dst, v []float64) {
 	parallel.Rows(k, m.columns.Stored(), func(lo, hi int) { m.columns.MulVec(dst[lo:hi], image.Floats, lo, hi) })
 }
 
-func (m *iterativeMetric) quality() quality { return m.last }
+func (m *Iterative) Quality() Quality { return m.last }
 
-func (m *iterativeMetric) mul(dst, v []float64) { m.bend(dst, v) }
+func (m *Iterative) Mul(dst, v []float64) { m.bend(dst, v) }
 
 // bend sets dst = H·v, and returns vᵀHv.
-func (m *iterativeMetric) bend(dst, v []float64) float64 {
+func (m *Iterative) bend(dst, v []float64) float64 {
 	m.on.Watch.Check()
-	m.products++
+	m.Products++
 	switch {
 	case m.columns != nil:
 		m.mulByColumns(dst, v)
@@ -89,9 +89,9 @@ func (m *iterativeMetric) bend(dst, v []float64) float64 {
 		}
 	}
 	return inBlocks(len(v), func(lo, hi int) float64 {
-		dst, own := dst[lo:hi], m.own[lo:hi]
+		dst, Own := dst[lo:hi], m.Own[lo:hi]
 		for i, entry := range v[lo:hi] {
-			dst[i] += (own[i] + m.shift) * entry
+			dst[i] += (Own[i] + m.Shift) * entry
 		}
 		return kernel.Dot(dst, v[lo:hi])
 	})
@@ -110,7 +110,7 @@ func inBlocks(n int, do func(lo, hi int) float64) float64 {
 	return sum[0]
 }
 
-func (m *iterativeMetric) solve(face []int, rhs []float64) []float64 {
+func (m *Iterative) Solve(face []int, rhs []float64) []float64 {
 	k := len(rhs)
 	buffer := linear.Borrow(5 * k)
 	defer buffer.Release()
@@ -137,8 +137,8 @@ func (m *iterativeMetric) solve(face []int, rhs []float64) []float64 {
 	copy(residual, rhs)
 	size := advance(0)
 	direction, scaled = scaled, direction
-	goal, gain := m.tolerance*m.tolerance*size, 0.0
-	for step := 0; step < m.steps && size > goal; step++ {
+	goal, gain := m.Tolerance*m.Tolerance*size, 0.0
+	for step := 0; step < m.Steps && size > goal; step++ {
 		// A direction of no curvature to working precision gets a little, and ends the solve.
 		bend, least := m.bend(image, direction), 1e-14*size
 		if !(bend > least) {
@@ -146,7 +146,7 @@ func (m *iterativeMetric) solve(face []int, rhs []float64) []float64 {
 			break
 		}
 		next := advance(size / bend)
-		if gain += size / bend * size / 2; gain > m.reach && m.reach > 0 {
+		if gain += size / bend * size / 2; gain > m.Reach && m.Reach > 0 {
 			goal = size
 			break
 		}
@@ -156,7 +156,7 @@ func (m *iterativeMetric) solve(face []int, rhs []float64) []float64 {
 		})
 		direction, scaled, size = scaled, direction, next
 	}
-	m.exhausted = size > goal
-	m.last = quality{inexact: m.exhausted || m.tolerance > tightResidual}
+	m.Exhausted = size > goal
+	m.last = Quality{Inexact: m.Exhausted || m.Tolerance > TightResidual}
 	return solution
 }

@@ -1,0 +1,143 @@
+package system
+
+import (
+	"math"
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
+)
+
+// Metric is a positive semidefinite matrix H on a working set of variables.
+type Metric interface {
+	Mul(dst, v []float64)
+	// Solve returns H⁻¹·rhs on the face of the given positions, with 0 elsewhere.
+	Solve(face []int, rhs []float64) []float64
+	// Quality describes the last solve.
+	Quality() Quality
+}
+
+type Quality struct {
+	// Inexact says that the solution may understate rhsᵀH⁻¹rhs; singular, that this is
+	// because H had to be regularised.
+	Inexact, Singular bool
+	// Curbed says that the regularisation has shortened the solution.
+	Curbed bool
+	// Fragile says that the factorisation lost many digits.
+	Fragile bool
+	// Deficient says that H is singular to working precision.
+	Deficient bool
+}
+
+// Dense solves by Cholesky's method, after equilibration, so that the scales of the
+// columns make no difference.
+type Dense struct {
+	K       int
+	Entries []float64
+	// Patched says that some diagonal entries are stand-ins; stale, that all are of an earlier point.
+	Patched, Stale bool
+	last           Quality
+
+	// The factor of the last face is kept for further right-hand sides.
+	Face          []int
+	factor, Scale []float64
+	ridge         float64
+}
+
+// Again readies the metric to serve at another point.
+func (m *Dense) Again() *Dense {
+	m.Face, m.last, m.Stale = nil, Quality{}, true
+	return m
+}
+
+// Form sets the metric to h. A variable without curvature gets the stand-in fallback(position).
+func (m *Dense) Form(h form.Form, on *form.Subset, fallback func(int) float64) *Dense {
+	*m = Dense{K: len(on.Members), Entries: h.DenseIn(m.Entries, on), factor: m.factor}
+	if h.Cancels() {
+		// What is left of a diagonal entry whose terms cancel may be noise, which must not be divided by.
+		for i, magnitude := range on.Gather(h.Diagonal()) {
+			if entry := &m.Entries[i*m.K+i]; *entry < lostPivot*magnitude {
+				*entry, m.last.Singular, m.Patched = lostPivot*magnitude, true, true
+			}
+		}
+	}
+	for i := range m.K {
+		if entry := &m.Entries[i*m.K+i]; !(*entry > Tiny) {
+			*entry, m.Patched = fallback(i), true
+		}
+	}
+	return m
+}
+
+// Below these squared pivots of the equilibrated matrix, many digits are lost, or nearly all.
+const fragilePivot, lostPivot = 1e-6, 1e-11
+
+// Tiny is a curvature too small to divide by.
+const Tiny = 1e-290
+
+func (m *Dense) Row(i int) []float64 { return m.Entries[i*m.K:][:m.K] }
+
+func (m *Dense) Quality() Quality { return m.last }
+
+func (m *Dense) Mul(dst, v []float64) {
+	clear(dst)
+	for i, value := range v {
+		if value != 0 {
+			kernel.Axpy(value, m.Row(i), dst)
+		}
+	}
+}
+
+func (m *Dense) Solve(face []int, rhs []float64) []float64 {
+	if m.Face == nil || !slices.Equal(face, m.Face) {
+		m.factorize(face)
+	}
+	part := make([]float64, len(face))
+	for a, i := range face {
+		part[a] = m.Scale[a] * rhs[i]
+	}
+	kernel.SolveLower(m.factor, len(face), part)
+	size := kernel.Dot(part, part)
+	kernel.SolveLowerT(m.factor, len(face), part)
+	m.last.Curbed = m.ridge*kernel.Dot(part, part) > 0.1*size
+	solution := make([]float64, m.K)
+	for a, i := range face {
+		solution[i] = m.Scale[a] * part[a]
+	}
+	return solution
+}
+
+func (m *Dense) factorize(face []int) {
+	n := len(face)
+	m.Face, m.factor, m.Scale = append([]int{}, face...), slices.Grow(m.factor[:0], n*n)[:n*n], make([]float64, n)
+	clear(m.factor)
+	for a, i := range face {
+		m.Scale[a] = 1 / math.Sqrt(m.Entries[i*m.K+i])
+	}
+	ridge := 0.0
+	if m.last.Singular {
+		ridge = lostPivot
+	}
+	for ; ridge < 1e3; ridge = max(100*ridge, lostPivot) {
+		for a, i := range face {
+			row, from := m.factor[a*n:], m.Row(i)
+			for b, j := range face[:a+1] {
+				row[b] = m.Scale[a] * from[j] * m.Scale[b]
+			}
+			row[a] += ridge
+		}
+		if !kernel.Cholesky(m.factor, n) {
+			continue
+		}
+		pivot := 1.0
+		for a := range n {
+			pivot = min(pivot, m.factor[a*n+a]*m.factor[a*n+a])
+		}
+		if ridge > 0 || pivot > lostPivot {
+			m.ridge, m.last = ridge, Quality{Inexact: ridge > 0, Singular: ridge > 0, Fragile: pivot < fragilePivot || ridge > 0}
+			return
+		}
+	}
+	linear.Uniform(math.NaN()).Expand(m.factor, 0)
+}
