@@ -8,4 +8,5 @@
 // matrices M. An elementwise function updates s and never touches M, and a reduction
 // multiplies out to Mᵀs, so that a gradient costs one pass over the data. The terms of the
 // Hessian and of C(x), and a bound on the rounding error, travel forward in the same pass.
+// Only a proof walks back down the graph, to find how far each slope may change.
 package autodiff

@@ -85,15 +85,14 @@ func (e *evaluator) tabulate(node *ir.Node, t []float64, mu float64) *ir.Batch {
 }
 
 func (e *evaluator) curve(node *ir.Node) *jet {
-	child, smooth := e.eval(node.Args[0]), e.smoothingOf(node)
+	child, mu := e.eval(node.Args[0]), e.width(node)
 	t := e.argument(node, child.value)
-	h := e.tabulate(node, t, smooth.mu)
+	h := e.tabulate(node, t, mu)
+	e.states[node.ID].batch = h
 	e.flattenClamped(node, t, h.Second)
-	out := &jet{value: h.Value, doubt: e.arena.Floats(node.N)}
+	out, drop := &jet{value: h.Value, doubt: e.arena.Floats(node.N)}, smoothingDrop(node, mu)
 	for i := range t {
-		base := smooth.base.At(i)
-		out.doubt[i] = e.propagate(h.Slope[i], h.Second[i], child.doubt[i]) + 8*linear.Unit*(math.Abs(h.Value[i])+math.Abs(base))
-		out.value[i] -= base
+		out.doubt[i] = e.propagate(h.Slope[i], h.Second[i], child.doubt[i]) + nearKink(node, t[i], child.doubt[i]) + 8*linear.Unit*(math.Abs(h.Value[i])+drop)
 	}
 	out.strict = !node.Flat && child.strict || node.Strict && child.bold
 	if !e.need.Gradient {
@@ -102,7 +101,7 @@ func (e *evaluator) curve(node *ir.Node) *jet {
 	derivatives := e.newCombination(node.Extent)
 	derivatives.add(vec(node.Extent, h.Slope), child, node.Chain)
 	derivatives.finish(out)
-	e.addOwnPieces(out, node, child.jacobian, h, smooth.mu)
+	e.addOwnPieces(out, node, child.jacobian, h, mu)
 	return out
 }
 
@@ -139,41 +138,40 @@ func fillSecants(dst []float64, h *ir.Batch, tilt, mu float64) {
 
 // join computes b + h(a − b) as max(a, b) + h(−|a − b|), which loses no digits.
 func (e *evaluator) join(node *ir.Node) *jet {
-	a, b, smooth := e.eval(node.Args[0]), e.eval(node.Args[1]), e.smoothingOf(node)
-	difference, t := e.differences(a, b), e.arena.Floats(node.N)
+	a, b, mu := e.eval(node.Args[0]), e.eval(node.Args[1]), e.width(node)
+	t := e.arena.Floats(node.N)
 	for i := range t {
-		t[i] = -math.Abs(difference[i] + smooth.shift.At(i))
+		t[i] = -math.Abs(a.value[i] - b.value[i])
 	}
-	h, out := e.tabulate(node, t, smooth.mu), e.newJet(node.N)
+	h, out := e.tabulate(node, t, mu), e.newJet(node.N)
 	ofA, ofB := e.arena.Floats(node.N), e.arena.Floats(node.N)
+	e.states[node.ID].batch, e.states[node.ID].shares = h, [2][]float64{ofA, ofB}
 	for i := range t {
-		larger, shift, base := b.value[i], smooth.shift.At(i), smooth.base.At(i)
+		larger := b.value[i]
 		ofA[i], ofB[i] = h.Slope[i], 1-h.Slope[i]
-		if difference[i]+shift > 0 {
-			larger, ofA[i], ofB[i] = a.value[i]+shift, ofB[i], ofA[i]
+		if a.value[i] > larger {
+			larger, ofA[i], ofB[i] = a.value[i], ofB[i], ofA[i]
 		}
-		out.value[i] = larger + (h.Value[i] - base)
+		out.value[i] = larger + h.Value[i]
 		out.doubt[i] = e.propagate(ofA[i], h.Second[i], a.doubt[i]) + e.propagate(ofB[i], h.Second[i], b.doubt[i]) +
-			8*linear.Unit*(math.Abs(larger)+math.Abs(h.Value[i])+math.Abs(base))
+			nearKink(node, t[i], a.doubt[i]+b.doubt[i]) + 8*linear.Unit*(math.Abs(larger)+math.Abs(h.Value[i])+mu)
 		out.strict = out.strict || node.Strict && e.apart(a.value[i], b.value[i])
 	}
 	if !e.need.Gradient {
 		return out
 	}
-	derivatives, across := e.newCombination(node.Extent), e.newCombination(node.Extent)
+	derivatives := e.newCombination(node.Extent)
 	derivatives.add(vec(node.Extent, ofA), a, true)
 	derivatives.add(vec(node.Extent, ofB), b, true)
 	derivatives.finish(out)
-	across.adder.Add(linear.One, a.jacobian)
-	across.adder.Add(linear.Uniform(-1), b.jacobian)
-	e.addOwnPieces(out, node, &across.adder.Map, h, smooth.mu)
+	e.addOwnPieces(out, node, e.difference(node, a, b), h, mu)
 	return out
 }
 
-func (e *evaluator) differences(a, b *jet) []float64 {
-	difference := e.arena.Floats(len(a.value))
-	for i := range difference {
-		difference[i] = a.value[i] - b.value[i]
-	}
-	return difference
+// difference returns the Jacobian of a − b.
+func (e *evaluator) difference(node *ir.Node, a, b *jet) *linear.Map {
+	across := e.newCombination(node.Extent)
+	across.adder.Add(linear.One, a.jacobian)
+	across.adder.Add(linear.Uniform(-1), b.jacobian)
+	return &across.adder.Map
 }

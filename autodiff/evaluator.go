@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/local-curvature/lcdc/internal/cluster"
+	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
@@ -23,18 +24,20 @@ type evaluator struct {
 	states []state // by node ID
 	passes int
 	spare  linear.Arena // for sweeps that belong to no point
+	// weights, by node ID, set the widths of smoothings.
+	weights []float64
 
 	sweep
 }
 
 // sweep is one evaluation in progress.
 type sweep struct {
-	ctx   context.Context
-	epoch int
-	x     []float64
-	need  model.Need
-	arena *linear.Arena
-	ray   *ray
+	ctx           context.Context
+	epoch, serial int
+	x             []float64
+	need          model.Need
+	arena         *linear.Arena
+	ray           *ray
 	// whole turns the fused pass off, so that every node's vector is at hand afterwards.
 	whole bool
 	// read and folded say whether some term read its data, and whether some term did not.
@@ -47,24 +50,34 @@ type state struct {
 	epoch      int
 	jet        *jet
 	magnitudes []float64
-	smoothing  smoothing
 	fold       *fold
+	quadratic  *form.Quadratic
+	// The last call of the node's function, and for a Join the slopes by its two arguments.
+	batch  *ir.Batch
+	call   *ir.Gathering
+	shares [2][]float64
 }
 
 func (e *evaluator) Passes() int { return e.passes }
 
 func (e *evaluator) Evaluate(ctx context.Context, p *model.Point, need model.Need) error {
+	need.Curvature = need.Curvature || need.Budget > 0
 	need.Gradient = need.Gradient || need.Hessian || need.Curvature
-	root, err := e.run(sweep{ctx: ctx, x: p.X, need: need, arena: &p.Arena, whole: need.Precise})
+	root, err := e.run(sweep{ctx: ctx, x: p.X, need: need, arena: &p.Arena, whole: need.Precise || need.Budget > 0})
 	if err != nil {
 		return err
 	}
 	p.Value, p.Error, p.Approximate = root.value[0], root.doubt[0], e.folded
+	p.Rows, p.Rooms = e.rowValues(), nil
 	if need.Gradient {
 		clear(p.Gradient)
 		clear(p.GradientError)
 		root.jacobian.AddGradient(p.Gradient, p.GradientError)
 		p.Hessian, p.Curvature, p.Damping = root.form(hessian, e.dim), root.form(lower, e.dim), root.form(damping, e.dim)
+	}
+	if need.Budget > 0 {
+		e.findRooms(p)
+		return e.failure()
 	}
 	return nil
 }
@@ -78,15 +91,12 @@ func (e *evaluator) run(next sweep) (*jet, error) {
 	if e.read || !e.folded {
 		e.passes++
 	}
-	if e.split.All(e.err == nil) {
-		return root, nil
-	}
-	return nil, e.sharedError()
+	return root, e.failure()
 }
 
-// sharedError returns this process's error, or else the first of another's.
-func (e *evaluator) sharedError() error {
-	if e.split == nil {
+// failure returns this process's error, or else the first of another's.
+func (e *evaluator) failure() error {
+	if e.split.All(e.err == nil) || e.split == nil {
 		return e.err
 	}
 	var message []byte
@@ -126,6 +136,8 @@ func (e *evaluator) compute(node *ir.Node) *jet {
 		return e.reduce(node)
 	case ir.Quadratic:
 		return e.quadratic(node)
+	case ir.Lagrangian:
+		return e.lagrangian(node)
 	case ir.Choice:
 		return e.choice(node)
 	}
@@ -142,9 +154,9 @@ func (e *evaluator) spread(node *ir.Node, x []float64) float64 {
 }
 
 // wantsOwn reports whether the node's own lower curvature is asked for and valid. The rule
-// that grants it for an argument that is not affine does not survive smoothing.
+// that grants it for an argument that is not affine does not survive a relaxation.
 func (e *evaluator) wantsOwn(node *ir.Node) bool {
-	return e.need.Curvature && node.Own && (!e.need.Smoothed || !node.SmoothBelow)
+	return e.need.Curvature && node.Own && !e.relaxed(node)
 }
 
 // wantsDamping leaves out the functions whose second derivative never vanishes.

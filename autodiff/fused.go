@@ -12,7 +12,7 @@ import (
 // The sums that a fused pass keeps in front of the slots of the gradient.
 const (
 	sumValue     = iota // Σ w·h
-	sumSize             // Σ |w·h|, with the bases of a smoothing
+	sumSize             // Σ |w·h|
 	sumSlope            // Σ |w·h′|
 	sumMoment           // Σ |w·h′·t|
 	sumCurvature        // Σ |w·c|
@@ -27,7 +27,7 @@ type fusedPass struct {
 	loss, affine *ir.Node
 	weights      linear.Vec
 	bound        linear.Bound
-	smooth       smoothing
+	mu           float64
 	// The weights of the Hessian, of C and of the damping, by row; nil if not needed.
 	rows   [matrixKinds][]float64
 	failed failure
@@ -38,7 +38,7 @@ func (e *evaluator) fuse(node *ir.Node) *jet {
 	affine := loss.Args[0]
 	pass := &fusedPass{
 		evaluator: e, loss: loss, affine: affine, weights: node.Weights,
-		bound: affine.Map.Bind(e.x, e.arena), smooth: e.smoothingOf(loss), failed: failure{err: e.err},
+		bound: affine.Map.Bind(e.x, e.arena), mu: e.width(loss), failed: failure{err: e.err},
 	}
 	// A common weight, as that of a mean, is applied to the sums and not to each row.
 	common := 1.0
@@ -64,6 +64,9 @@ func (e *evaluator) fuse(node *ir.Node) *jet {
 		sums[sumCurvature] = loss.Second * math.Abs(node.Weights.Sum(affine.Extent))
 	}
 	doubt := rounding*sums[sumSize] + 8*linear.Unit*sums[sumMoment] + e.propagate(sums[sumSlope], 2*sums[sumCurvature], spread)
+	if loss.Order != 0 && loss.Second == 0 {
+		doubt += math.Abs(node.Weights.Sum(affine.Extent)) * (nearKink(loss, 0, spread) + 8*linear.Unit*smoothingDrop(loss, pass.mu))
+	}
 	out := e.scalarJet(sums[sumValue], doubt)
 	if !e.need.Gradient {
 		return out
@@ -112,23 +115,15 @@ func (p *fusedPass) chunk(sums []float64, lo, hi int) {
 
 func (p *fusedPass) block(sums []float64, batch *ir.Batch, temp []float64, lo int) bool {
 	p.bound.Rows(batch.T, temp, p.affine.Offset, lo)
-	if !p.smooth.shift.IsZero() {
-		kernel.Axpy(1, p.smooth.shift.Expand(temp, lo), batch.T)
-	}
 	if p.loss.Curve.Costly() && p.failed.happened() {
 		return false
 	}
-	if err := p.loss.Curve.Eval(p.ctx, batch, p.smooth.mu); err != nil {
+	if err := p.loss.Curve.Eval(p.ctx, batch, p.mu); err != nil {
 		p.failed.record(lo, err)
 		return false
 	}
 	secants := part(p.rows[damping], lo, lo+len(temp))
-	fillSecants(secants, batch, p.loss.Tilt, p.smooth.mu)
-	if !p.smooth.base.IsZero() {
-		kernel.Axpy(-1, p.smooth.base.Expand(temp, lo), batch.Value)
-		p.weights.Multiply(temp, temp, lo)
-		sums[sumSize] += kernel.AbsSum(temp)
-	}
+	fillSecants(secants, batch, p.loss.Tilt, p.mu)
 	if p.weights.Values != nil || p.weights.Scale != 1 {
 		for _, column := range [][]float64{batch.Value, batch.Slope, batch.Second, batch.Curvature, secants} {
 			p.weights.Multiply(column, column, lo)

@@ -36,16 +36,22 @@ const (
 type piece struct {
 	origin
 	gram     form.Gram
-	share    linear.Vec
+	centring *form.Centring
+	// quadratic, if set, stands in place of the gram.
+	quadratic *form.Quadratic
+	share     linear.Vec
+	// groups, if set, says to which entry each row of an aligned gram belongs.
+	groups   *linear.Groups
 	aligned  bool
 	negative bool
 }
 
-// origin identifies a piece by the node it came from and the reduction that fixed its weights,
-// or else by the scalar jet whose pieces it stands for, in place of a gram.
+// origin identifies a piece by the node it came from and the serial number of the reduction that
+// last changed its weights, or else by the scalar jet whose pieces it stands for, in place of a gram.
 type origin struct {
-	node, reduction *ir.Node
-	bundle          *jet
+	node   *ir.Node
+	serial int
+	bundle *jet
 }
 
 // A scalar with more pieces than this is passed on as one, which keeps deep chains linear.
@@ -123,7 +129,7 @@ func (c *combination) finish(out *jet) {
 }
 
 // contract gives out, the jet of a reduction, the derivatives of the scalar yᵀchild.
-func (e *evaluator) contract(out *jet, node *ir.Node, child *jet, y linear.Vec) {
+func (e *evaluator) contract(out, child *jet, y linear.Vec, chain bool) {
 	extent := child.jacobian.Extent
 	if e.need.Precise {
 		out.jacobian = child.jacobian.ReducePrecisely(y, nil, e.arena)
@@ -131,20 +137,30 @@ func (e *evaluator) contract(out *jet, node *ir.Node, child *jet, y linear.Vec) 
 		out.jacobian = child.jacobian.Reduce(y, e.arena)
 	}
 	for kind, pieces := range child.pieces {
-		if matrixKind(kind) == lower && !node.Chain {
+		if matrixKind(kind) == lower && !chain {
 			continue
 		}
 		for _, p := range pieces {
 			share := p.share.Times(y, e.arena)
 			if p.aligned {
-				p.gram.Weights, p.share, p.aligned = p.gram.Weights.Times(share, e.arena), linear.One, false
-				p.reduction = node
+				p = e.weighed(p, share)
+				p.aligned, p.groups = false, nil
 			} else {
 				p.share = linear.Uniform(share.Sum(extent))
 			}
 			out.pieces[kind] = append(out.pieces[kind], p)
 		}
 	}
+}
+
+// weighed moves the shares of an aligned piece into its weights.
+func (e *evaluator) weighed(p piece, share linear.Vec) piece {
+	if p.groups != nil {
+		share = p.groups.Spread(share, e.arena)
+	}
+	e.serial++
+	p.gram.Weights, p.share, p.serial = p.gram.Weights.Times(share, e.arena), linear.One, e.serial
+	return p
 }
 
 // form returns one matrix of a scalar jet, with its bundles opened, each once.
@@ -157,7 +173,11 @@ func (j *jet) form(kind matrixKind, dim int) form.Form {
 			switch share := shares[bundle] * p.share.Scale; {
 			case p.bundle != nil:
 				shares[p.bundle] += share
+			case p.quadratic != nil && share != 0:
+				f.Terms = append(f.Terms, p.quadratic.Scaled(share))
 			case share == 0 || p.gram.Weights.IsZero():
+			case p.centring != nil:
+				f.Terms = append(f.Terms, p.gram.Scaled(share).Centred(*p.centring))
 			case p.negative:
 				f.Terms = append(f.Terms, form.Negated{Gram: p.gram.Scaled(-share)})
 			default:
@@ -188,4 +208,23 @@ func (e *evaluator) propagate(slope, second, doubt float64) float64 {
 		second = 0 // no proof is made far out, and h″ says nothing over such distances
 	}
 	return (math.Abs(slope) + secondOrder*math.Abs(second)*doubt) * doubt
+}
+
+// nearKink bounds the error of h(t) that propagate misses where t may be on either side of 0.
+func nearKink(node *ir.Node, t, doubt float64) float64 {
+	switch {
+	case node.Order == 0 || node.Second != 0 || math.Abs(t) > doubt:
+		return 0
+	case node.Order == 1:
+		return doubt
+	}
+	return math.Pow(2*doubt, node.Order)
+}
+
+// weighted lets a weight of 0 win over the infinite value at the edge of a domain.
+func weighted(weight, value float64) float64 {
+	if weight == 0 && math.IsInf(value, 0) {
+		return 0
+	}
+	return weight * value
 }

@@ -3,6 +3,7 @@ package autodiff
 import (
 	"math"
 
+	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
@@ -24,8 +25,9 @@ func (e *evaluator) linear(node *ir.Node) *jet {
 		child := e.eval(term.Node)
 		for i := range out.value {
 			at, weight := min(i, len(child.value)-1), term.Weight.At(i)
-			out.value[i] += weight * child.value[at]
-			out.doubt[i] += math.Abs(weight) * (child.doubt[at] + rounding*math.Abs(child.value[at]))
+			if out.value[i] += weighted(weight, child.value[at]); weight != 0 {
+				out.doubt[i] += math.Abs(weight) * (child.doubt[at] + rounding*math.Abs(child.value[at]))
+			}
 		}
 		out.strict = out.strict || child.strict
 		if e.need.Gradient {
@@ -61,20 +63,45 @@ func (e *evaluator) affinePart(node *ir.Node) *jet {
 }
 
 func (e *evaluator) sum(node *ir.Node) *jet {
-	child := e.eval(node.Args[0])
-	terms, doubt := e.arena.Floats(len(child.value)), 0.0
-	node.Weights.Multiply(terms, child.value, 0)
-	for i, term := range terms {
-		doubt += math.Abs(node.Weights.At(i))*child.doubt[i] + 4*linear.Unit*math.Abs(term)
+	arg := node.Args[0]
+	if arg.Op == ir.Reduce {
+		values, call := e.reduced(arg)
+		out := e.total(values, arg.Extent, node.Weights)
+		if e.need.Gradient {
+			e.differentiateReduction(out, arg, call, node.Weights)
+		}
+		return out
 	}
-	totals := []float64{linear.PreciseSum(terms), doubt}
-	node.Args[0].Split.Sum(totals)
-	out := e.scalarJet(totals[0], totals[1])
-	out.strict = child.strict
+	out := e.total(e.eval(arg), arg.Extent, node.Weights)
 	if e.need.Gradient {
-		e.contract(out, node, child, node.Weights)
+		e.contract(out, e.eval(arg), node.Weights, node.Chain)
 	}
 	return out
+}
+
+// total returns the value of Σ weights·child.
+func (e *evaluator) total(child *jet, extent linear.Extent, weights linear.Vec) *jet {
+	terms, doubt := e.arena.Floats(len(child.value)), 0.0
+	for i, value := range child.value {
+		weight := weights.At(i)
+		if terms[i] = weighted(weight, value); weight != 0 {
+			doubt += math.Abs(weight)*child.doubt[i] + 4*linear.Unit*math.Abs(terms[i])
+		}
+	}
+	totals := []float64{linear.PreciseSum(terms), doubt}
+	extent.Split.Sum(totals)
+	out := e.scalarJet(totals[0], totals[1])
+	out.strict = child.strict
+	return out
+}
+
+// quadraticTerm returns weight times the Hessian 2JᵀQJ.
+func (e *evaluator) quadraticTerm(node *ir.Node, weight float64) *form.Quadratic {
+	s := &e.states[node.ID]
+	if s.quadratic == nil {
+		s.quadratic = form.NewQuadratic(node.Args[0].Map, node.Q, node.Lower, e.dim)
+	}
+	return s.quadratic.Scaled(2 * weight)
 }
 
 // quadratic computes uᵀQu, with gradient 2JᵀQu.
@@ -90,10 +117,10 @@ func (e *evaluator) quadratic(node *ir.Node) *jet {
 		return out
 	}
 	out.jacobian = u.jacobian.ReducePrecisely(linear.Of(image.value), image.doubt, e.arena).Scaled(linear.Uniform(2), e.arena)
-	root, slack := node.Root()
-	for _, kind := range []matrixKind{hessian, lower} {
-		out.add(kind, node, root, linear.Uniform(2))
-		out.pieces[kind][0].gram.Slack = slack
+	for kind, wanted := range [...]bool{hessian: e.need.Hessian, lower: e.need.Curvature} {
+		if wanted {
+			out.pieces[kind] = []piece{{origin: origin{node: node}, quadratic: e.quadraticTerm(node, 1), share: linear.One}}
+		}
 	}
 	return out
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
@@ -18,12 +19,33 @@ type ray struct {
 // to count as moving.
 const clearChange = 1e-5
 
-func (e *evaluator) Far(ctx context.Context, x, direction []float64, length, tolerance float64) (model.Sight, error) {
+func (e *evaluator) Far(ctx context.Context, x, direction []float64, length, tolerance float64) (model.FarValue, error) {
 	root, err := e.run(sweep{ctx: ctx, x: x, arena: &e.spare, whole: true, ray: &ray{direction, length, tolerance}})
 	if err != nil {
-		return model.Sight{}, err
+		return model.FarValue{}, err
 	}
-	return model.Sight{Value: root.value[0], Error: root.doubt[0], Strict: !e.split.All(!root.strict)}, nil
+	return model.FarValue{Value: root.value[0], Error: root.doubt[0], Strict: !e.split.All(!root.strict), Rows: e.rowValues()}, nil
+}
+
+func (e *evaluator) Still(direction []float64, share float64) form.Form {
+	still, objective := form.Form{Dim: e.dim}, e.root
+	if objective.Op == ir.Lagrangian {
+		objective = objective.Args[0]
+	}
+	e.root.Walk(func(node *ir.Node) {
+		if node.Op != ir.Linear || node == objective || len(node.Map.Blocks) == 0 {
+			return
+		}
+		change, weights := make([]float64, node.N), node.Map.RowMasses(direction)
+		node.Map.Apply(change, direction, linear.Vec{}, nil)
+		for i, mass := range weights {
+			if weights[i] = 0; math.Abs(change[i]) < share*mass {
+				weights[i] = 1 / (mass * mass)
+			}
+		}
+		still.Terms = append(still.Terms, &form.Gram{Map: node.Map, Weights: linear.Of(weights)})
+	})
+	return still
 }
 
 // advance moves a node's affine part along the ray.
@@ -37,7 +59,7 @@ func (e *evaluator) advance(node *ir.Node, out *jet) {
 		spread := e.spread(node, e.ray.direction)
 		linear.Uniform(spread).Expand(doubt, 0)
 		linear.Uniform(spread/linear.Unit).Expand(mass, 0)
-		tolerance = 1e-11
+		tolerance = 1e-6
 	}
 	for i, step := range change {
 		if math.Abs(step) <= tolerance*mass[i] {

@@ -3,88 +3,138 @@ package autodiff
 import (
 	"math"
 
+	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 )
 
 func (e *evaluator) gather(node *ir.Node, t []float64, mu float64) *ir.Gathering {
-	n := len(t)
-	call := &ir.Gathering{
-		T: t, Extent: node.Args[0].Extent, Mu: mu,
-		Slope: e.arena.Floats(n), Second: e.arena.Floats(n), Curvature: e.arena.Floats(n),
-	}
+	call := ir.Gathering{T: t, Groups: node.Grouping(), Mu: mu, Arena: e.arena}
 	for _, p := range node.Parameters {
 		call.Parameters = append(call.Parameters, p.Scale)
 	}
-	node.Reduction(call)
-	return call
+	return node.Reduction.Gather(call)
 }
 
-func (e *evaluator) reduce(node *ir.Node) *jet {
-	child, smooth := e.eval(node.Args[0]), e.smoothingOf(node)
+// reduced returns the values of a Reduce, without derivatives.
+func (e *evaluator) reduced(node *ir.Node) (*jet, *ir.Gathering) {
+	child := e.eval(node.Args[0])
 	t := e.argument(node, child.value)
-	call := e.gather(node, t, smooth.mu)
+	call := e.gather(node, t, e.width(node))
 	e.flattenClamped(node, t, call.Second)
-	doubt := 0.0
-	for i, value := range t {
-		doubt += e.propagate(call.Slope[i], call.Second[i], child.doubt[i]+8*linear.Unit*math.Abs(value))
-	}
-	base := smooth.base.Scale
-	out := e.scalarJet(call.Value-base, call.Split.SumOf(doubt)+8*linear.Unit*(math.Abs(call.Value)+math.Abs(base)))
+	e.states[node.ID].call = call
+	out := &jet{value: call.Value, doubt: e.reductionError(node, call, child.doubt)}
 	if e.ray != nil {
-		out.strict = !node.Flat && child.strict || node.Strict && e.apart(linear.Of(t).Bounds(call.Split))
+		tops, negated := call.Groups.Max(t, e.arena), e.arena.Floats(len(t))
+		linear.Uniform(-1).Multiply(negated, t, 0)
+		out.strict = !node.Flat && child.strict
+		for group, bottom := range call.Groups.Max(negated, e.arena) {
+			out.strict = out.strict || node.Strict && e.apart(-bottom, tops[group])
+		}
 	}
+	return out, call
+}
+
+func (e *evaluator) reductionError(node *ir.Node, call *ir.Gathering, doubt []float64) []float64 {
+	terms := e.arena.Floats(len(call.T))
+	for i, value := range call.T {
+		terms[i] = doubt[i] + 8*linear.Unit*math.Abs(value)
+	}
+	errors := e.arena.Zeros(call.Groups.N)
+	if node.Order != 0 { // at a kink the slopes say nothing, but h(t + ε) ≤ h(t) + h(ε)
+		errors = e.gather(node, terms, 0).Value
+	}
+	if !node.Support {
+		for i, doubt := range terms {
+			terms[i] = e.propagate(call.Slope[i], call.Second[i], doubt)
+		}
+		kernel.Axpy(1, call.Groups.Sum(terms, e.arena), errors)
+	}
+	for group, value := range call.Value {
+		errors[group] += 8 * linear.Unit * (math.Abs(value) + call.Mu*float64(call.Groups.Entries.Total()/call.Groups.Total()))
+	}
+	return errors
+}
+
+// reduce writes out the Jacobian of each group, which a sum over the groups does without.
+func (e *evaluator) reduce(node *ir.Node) *jet {
+	out, call := e.reduced(node)
 	if !e.need.Gradient {
 		return out
 	}
-	e.contract(out, node, child, vec(call.Extent, call.Slope))
-	if e.need.Hessian {
-		out.add(hessian, node, e.centred(child.jacobian, out.jacobian, call), vec(call.Extent, call.Second))
+	if node.Extent == linear.Single {
+		e.differentiateReduction(out, node, call, linear.One)
+		return out
 	}
-	if e.wantsOwn(node) {
-		out.add(lower, node, child.jacobian, vec(call.Extent, call.Curvature))
+	child, slopes := e.eval(node.Args[0]), linear.Of(call.Slope)
+	out.jacobian = child.jacobian.Aggregate(call.Groups, slopes, e.arena)
+	for kind, pieces := range child.pieces {
+		for _, p := range pieces {
+			if matrixKind(kind) != lower || node.Chain {
+				out.pieces[kind] = append(out.pieces[kind], e.grouped(p, node, slopes))
+			}
+		}
 	}
-	if e.wantsDamping(node) {
-		e.dampReduction(out, node, child, call)
+	for kind, p := range e.reductionPieces(node, call) {
+		if p.gram.Map != nil {
+			p.aligned, p.groups = true, call.Groups
+			out.pieces[kind] = append(out.pieces[kind], p)
+		}
 	}
 	return out
 }
 
-// dampReduction adds the curvature that shortens a step which overshoots.
-func (e *evaluator) dampReduction(out *jet, node *ir.Node, child *jet, call *ir.Gathering) {
-	// The Hessian of a wider maximum sees the entries that the step would bring to the top.
-	const widening = 4
-	if call.Coupled != nil {
-		wide := e.gather(node, call.T, widening*call.Mu)
-		out.add(damping, node, e.centred(child.jacobian, nil, wide), vec(call.Extent, wide.Second))
-	} else if size := linear.Of(call.T).Magnitude(call.Split) + call.Mu; size > 0 {
-		mass := call.Split.SumOf(kernel.AbsSum(call.Slope))
-		out.add(damping, node, child.jacobian, linear.Uniform(mass/(size*float64(call.Total()))))
+// grouped returns a piece of a reduction's argument as one of the reduction.
+func (e *evaluator) grouped(p piece, node *ir.Node, slopes linear.Vec) piece {
+	groups, share := node.Grouping(), p.share.Times(slopes, e.arena)
+	if !p.aligned {
+		p.share = linear.Of(groups.Sum(share.Expand(e.arena.Floats(groups.Entries.N), 0), e.arena))
+		return p
+	}
+	if p = e.weighed(p, share); p.groups != nil {
+		groups = p.groups.Within(groups)
+	}
+	p.groups = groups
+	return p
+}
+
+// differentiateReduction gives out the derivatives of Σ weights·node.
+func (e *evaluator) differentiateReduction(out *jet, node *ir.Node, call *ir.Gathering, weights linear.Vec) {
+	weights = call.Groups.Spread(weights, e.arena)
+	e.contract(out, e.eval(node.Args[0]), vec(call.Groups.Entries, call.Slope).Times(weights, e.arena), node.Chain)
+	for kind, p := range e.reductionPieces(node, call) {
+		if p.gram.Map != nil {
+			out.pieces[kind] = append(out.pieces[kind], e.weighed(p, weights))
+		}
 	}
 }
 
-// centred returns K = J − θ·(D⁻¹y)·∇ᵀ, such that KᵀDK = Jᵀ(D + ρ·yyᵀ)J for the coupled vector y
-// and ∇ = Jᵀy. That keeps the Hessian a sum of squares although ρ may be negative.
-// With m = yᵀD⁻¹y, θ solves m·θ² − 2θ = ρ.
-func (e *evaluator) centred(jacobian, gradient *linear.Map, call *ir.Gathering) *linear.Map {
-	if call.Coupling == 0 {
-		return jacobian
+// reductionPieces returns what the reduction itself adds to each matrix that is needed.
+func (e *evaluator) reductionPieces(node *ir.Node, call *ir.Gathering) (pieces [matrixKinds]piece) {
+	entries := call.Groups.Entries
+	set := func(kind matrixKind, own linear.Vec) {
+		gram := form.Gram{Map: e.eval(node.Args[0]).jacobian, Weights: own}
+		pieces[kind] = piece{origin: origin{node: node}, gram: gram, share: linear.One}
 	}
-	y := call.Slope
-	if call.Coupled != nil {
-		y, gradient = call.Coupled, jacobian.Reduce(vec(call.Extent, call.Coupled), e.arena)
-	}
-	lean, m := e.arena.Zeros(len(call.T)), 0.0
-	for i, second := range call.Second {
-		if second > 0 {
-			lean[i] = y[i] / second
-			m += lean[i] * y[i]
+	if e.need.Hessian {
+		lean := e.arena.Zeros(len(call.T))
+		for i, second := range call.Second {
+			if second > 0 {
+				lean[i] = call.Slope[i] / second
+			}
 		}
+		set(hessian, vec(entries, call.Second))
+		pieces[hessian].centring = &form.Centring{Groups: call.Groups, Lean: linear.Of(lean), Rest: linear.Of(call.Rest)}
 	}
-	theta := -call.Coupling / (1 + math.Sqrt(max(1+call.Coupling*call.Split.SumOf(m), 0)))
-	adder := linear.Adder{Map: linear.Map{Extent: call.Extent}, Arena: e.arena}
-	adder.Add(linear.One, jacobian)
-	adder.Add(vec(call.Extent, lean).Scaled(-theta), gradient)
-	return &adder.Map
+	if e.wantsOwn(node) {
+		set(lower, vec(entries, call.Curvature))
+	}
+	if !e.wantsDamping(node) {
+		return pieces
+	}
+	if size := linear.Of(call.T).Magnitude(entries.Split) + call.Mu; size > 0 {
+		set(damping, linear.Uniform(entries.Split.SumOf(kernel.AbsSum(call.Slope))/(size*float64(entries.Total()))))
+	}
+	return pieces
 }

@@ -140,7 +140,7 @@ func (b *builder) core(c linear.Core) *linear.Core {
 		key.first = c.Row[0]
 	}
 	for _, known := range b.cores[key] {
-		if slices.Equal(known.Row, c.Row) && slices.Equal(known.Columns, c.Columns) && slices.Equal(known.Slack, c.Slack) {
+		if slices.Equal(known.Row, c.Row) && slices.Equal(known.Columns, c.Columns) && slices.Equal(known.Slack, c.Slack) && known.Origin.Equal(c.Origin) {
 			return known
 		}
 	}

@@ -205,7 +205,8 @@ func (b *builder) addRowSums(s *sum, w linear.Vec, m *linear.Map) {
 	} else {
 		rows = m.Reduce(w, nil)
 	}
-	for _, block := range rows.Blocks {
+	for k, block := range rows.Blocks {
+		block.Origin = &linear.Origin{Map: &linear.Map{Extent: m.Extent, Blocks: m.Blocks[k : k+1]}, Weights: w}
 		s.addCore(linear.One, *block.Core)
 	}
 }

@@ -115,8 +115,13 @@ func (b *builder) compose(n *node) {
 // treat copies what the evaluator must know of the facts.
 func (n *node) treat(args ...*node) {
 	h := n.facts
-	n.Second, n.Smooth, n.Shift, n.Strict, n.Flat, n.Positive = h.Second, h.Rough, h.Support, h.Strict, h.Flat, h.Positive
-	n.Tilt, n.limited = h.Tilt, h.Positive
+	n.Second, n.Smooth, n.Support, n.Strict, n.Flat, n.Positive = h.Second, h.Rough, h.Support, h.Strict, h.Flat, h.Positive
+	n.Tilt, n.limited, n.Order, n.Translates = h.Tilt, h.Positive, h.Degree, h.Translates
+	if h.Support {
+		n.Order = 1
+	} else if n.Negative {
+		n.Order = n.ranges[0].Lo
+	}
 	for _, g := range args {
 		n.SmoothBelow, n.limited = n.SmoothBelow || g.rough, n.limited || g.limited
 	}

@@ -5,10 +5,10 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/local-curvature/lcdc/autodiff"
 	"github.com/local-curvature/lcdc/internal/atom"
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/lift"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/internal/tree"
@@ -63,34 +63,22 @@ func (b *builder) model(problem *tree.Problem, objective *node) *model.Model {
 	rest, penalty := b.separate(objective, problem.Dim)
 	m := &model.Model{
 		Dim: problem.Dim, Constant: objective.Offset.Scale, Penalty: penalty, Split: problem.Split,
-		Floor:  rest.span.Lo - 1e-14*math.Abs(rest.span.Lo),
-		Kinked: rest.rough, FixedCurvature: !rest.varying, Quadratic: !rest.inexact,
+		Floor:          rest.span.Lo - 1e-14*math.Abs(rest.span.Lo),
+		FixedCurvature: !rest.varying, Quadratic: !rest.inexact,
 		Obstacle: b.obstacle(objective),
-		Open:     func() model.Evaluator { return autodiff.NewEvaluator(&rest.Node, problem.Dim, problem.Split) },
 	}
 	for _, v := range problem.Vars {
 		m.Variables = append(m.Variables, v.Variable)
 	}
-	var domains []*ir.Node
 	for _, n := range b.reachable(rest) {
 		if n.header != nil && n.header.Origin != "" && !slices.Contains(m.Assumes, n.header.Origin) {
 			m.Assumes = append(m.Assumes, n.header.Origin)
 		}
-		if n.Groups != nil {
-			n.source.Place.Fail("", "%s reduces by group, which cannot be evaluated yet", n.text())
-		}
 		if n.marginal {
 			m.Floor = math.Inf(-1)
 		}
-		if n.Positive && !b.arg(n, 0).limited && b.arg(n, 0).class.is(concave) {
-			domains = append(domains, n.Args[0])
-		}
 	}
-	if domains != nil {
-		firstID := len(b.nodes)
-		m.Interior = func(margin float64) *model.Model { return interior(problem, domains, margin, firstID) }
-	}
-	return m
+	return lift.Attach(m, lift.Problem{Objective: &rest.Node, Constraints: b.constrained, Domains: b.domains(rest), NextID: len(b.nodes)})
 }
 
 // obstacle names a kink or bound on which the optimum is likely to lie.
@@ -100,7 +88,7 @@ func (b *builder) obstacle(objective *node) string {
 	}
 	for _, term := range objective.Terms {
 		kink, _ := b.summand(term)
-		if kink.Shift && (kink.Op != ir.Reduce || kink.Flat || kink.Groups != nil) {
+		if kink.Support && (kink.Op != ir.Reduce || kink.Flat || kink.Groups != nil) {
 			return kink.source.Place.String() + ": " + kink.text() + " has kinks"
 		}
 	}
@@ -130,35 +118,4 @@ func (b *builder) reachable(root *node) []*node {
 		}
 	}
 	return nodes
-}
-
-// interior builds Σ pos(margin − g)² over the concave arguments g that must be positive.
-func interior(problem *tree.Problem, domains []*ir.Node, margin float64, id int) *model.Model {
-	numbered := func(n ir.Node) *ir.Node {
-		n.ID, id = id, id+1
-		return &n
-	}
-	var terms []ir.Term
-	for _, g := range domains {
-		shortfall := numbered(ir.Node{
-			Op: ir.Linear, Extent: g.Extent, Map: g.Map.Scaled(linear.Uniform(-1), nil),
-			Offset: g.Offset.Scaled(-1).Plus(linear.Uniform(margin), nil),
-		})
-		for _, term := range g.Terms {
-			shortfall.Terms = append(shortfall.Terms, ir.Term{Weight: term.Weight.Scaled(-1), Node: term.Node})
-		}
-		squared := numbered(ir.Node{
-			Op: ir.Curve, Extent: g.Extent, Args: []*ir.Node{shortfall},
-			Curve: atom.PosPower, Parameters: []linear.Vec{linear.Uniform(2)}, Treatment: ir.Treatment{Flat: true},
-		})
-		if g.Extent != linear.Single {
-			squared = numbered(ir.Node{Op: ir.Sum, Extent: linear.Single, Args: []*ir.Node{squared}, Weights: linear.One})
-		}
-		terms = append(terms, ir.Term{Weight: linear.One, Node: squared})
-	}
-	root := numbered(ir.Node{Op: ir.Linear, Extent: linear.Single, Map: &linear.Map{Extent: linear.Single}, Terms: terms})
-	return &model.Model{
-		Dim: problem.Dim, Sign: 1, Penalty: problem.Bounds, Split: problem.Split,
-		Open: func() model.Evaluator { return autodiff.NewEvaluator(root, problem.Dim, problem.Split) },
-	}
 }

@@ -24,7 +24,7 @@ func newRule(pattern tree.Pattern) *rule {
 	if n.IsAffine() {
 		place.Fail("", "the pattern of a rule must not be affine")
 	}
-	if slices.ContainsFunc(b.reachable(n), func(part *node) bool { return part.Shift }) {
+	if slices.ContainsFunc(b.reachable(n), func(part *node) bool { return part.Support }) {
 		place.Fail("Write the kink outside the pattern.", "the pattern of a rule must be differentiable")
 	}
 	r := &rule{Pattern: pattern}

@@ -176,10 +176,10 @@ func (t trial) checkBounds(need model.Need) {
 		noise := 1e-10*(math.Abs(to.Value)+math.Abs(from.Value)+math.Abs(slope)) + 1e-12
 		switch {
 		case !(divergence >= lower-noise):
-			t.errorf("smoothed %v: the lower bound %g is above %g, from %v to %v", need.Smoothed, lower, divergence, y, x)
+			t.errorf("smoothing %v: the lower bound %g is above %g, from %v to %v", need.Smoothing, lower, divergence, y, x)
 		case to.Value < t.model.Floor-noise:
 			t.errorf("the floor %g is above %g", t.model.Floor, to.Value)
-		case !need.Smoothed && divergence > min(lower+lc*squared/2, smoothness*squared/2)+noise:
+		case need.Smoothing == 0 && divergence > min(lower+lc*squared/2, smoothness*squared/2)+noise:
 			t.errorf("L_C = %g or L = %g is too small for %g, from %v to %v", lc, smoothness, divergence, y, x)
 		default:
 			continue
@@ -190,15 +190,8 @@ func (t trial) checkBounds(need model.Need) {
 
 // checkSmoothing tests that the lower model of a smoothing lies below the true function.
 func (t trial) checkSmoothing() {
-	for range 3 {
-		x := t.point(1)
-		if t.at(x, model.Need{}) == nil {
-			return
-		}
-		if err := t.evaluator.(model.Smoother).Sharpen(context.Background(), x, 1, 0.5); err != nil {
-			t.Fatal(err)
-		}
-		t.checkBounds(model.Need{Smoothed: true})
+	for _, smoothing := range []float64{1, 0.1} {
+		t.checkBounds(model.Need{Smoothing: smoothing})
 	}
 }
 
@@ -235,7 +228,7 @@ func TestRandomExpressionsKeepEveryClaim(t *testing.T) {
 		collectRules(step, rules)
 		this := trial{t, problem, random, problem.model.Open(), source}
 		this.checkDerivatives()
-		if this.checkBounds(model.Need{}); problem.model.Kinked {
+		if this.checkBounds(model.Need{}); len(problem.model.Program().Rows) > 0 || problem.model.Program().Smoothed > 0 {
 			this.checkSmoothing()
 		}
 	}

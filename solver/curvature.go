@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/local-curvature/lcdc/internal/form"
@@ -83,7 +84,7 @@ func rankOneSpectrum(v, g []float64) spectrum {
 		kernel.Axpy(kernel.Dot(v, g)/squared, v, along)
 		kernel.Axpy(-1, along, across)
 	}
-	s := spectrum{values: []float64{squared, 0}, g: []float64{norm(along), norm(across)}}
+	s := spectrum{values: []float64{squared, 0}, g: []float64{floats.Norm(along, 2), floats.Norm(across, 2)}}
 	if s.g[1] <= 1e-12*s.g[0] {
 		s.g[1] = 0
 	}

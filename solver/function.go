@@ -6,12 +6,14 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/solver/internal/run"
 )
 
 // Function is a smooth convex problem given by your own code. The functions must not keep or
@@ -62,7 +64,7 @@ func (c *caller) Evaluate(_ context.Context, p *model.Point, need model.Need) er
 	if need.Grain {
 		p.Error += c.grain(p)
 	}
-	if !need.Gradient || !isFinite(p.Value) {
+	if !need.Gradient || !run.IsFinite(p.Value) {
 		return nil
 	}
 	c.Grad(p.Gradient, p.X)
@@ -74,8 +76,7 @@ func (c *caller) Evaluate(_ context.Context, p *model.Point, need model.Need) er
 		if c.DiagonalCurvature(weights, p.X); !(slices.Min(weights) >= 0) {
 			return errors.New("DiagonalCurvature gave an entry that is negative or NaN")
 		}
-		identity := &linear.Map{Extent: linear.Extent{N: c.Dim}, Blocks: []linear.Block{{Rows: linear.One, Core: &linear.Core{Width: c.Dim}}}}
-		p.Curvature.Terms = append(p.Curvature.Terms, &form.Gram{Map: identity, Weights: linear.Of(weights)})
+		p.Curvature.Terms = append(p.Curvature.Terms, form.DiagonalTerm(weights))
 	}
 	if need.Hessian && c.Hess != nil {
 		p.Hessian.Terms = []form.Term{c.explicit(c.Hess, p.X)}
@@ -92,7 +93,7 @@ func (c *caller) grain(p *model.Point) float64 {
 		for j, x := range p.X {
 			moved[j] = x * (1 + 16*linear.Unit*signs[j%2])
 		}
-		if value := c.Func(moved); isFinite(value) {
+		if value := c.Func(moved); run.IsFinite(value) {
 			change = max(change, math.Abs(value-p.Value))
 		}
 	}
@@ -113,7 +114,7 @@ func (c *caller) explicit(fill func(*mat.SymDense, []float64), x []float64) *for
 // differences returns products with the Hessian as (∇f(x + hv) − ∇f(x))/h.
 func (c *caller) differences(p *model.Point) func(dst, v []float64) {
 	return func(dst, v []float64) {
-		length, reach := norm(v), 0.0
+		length, reach := floats.Norm(v, 2), 0.0
 		if clear(dst); length == 0 {
 			return
 		}

@@ -32,8 +32,8 @@ func newGD(d *descent) stepper {
 // upperModel steps with the given constant, or else the derived one, or else backtracks.
 func (d *descent) upperModel(derived func(lc, smoothness float64) float64, stepFor func(float64) []float64) stepper {
 	var constant float64
-	if d.LC != nil {
-		constant = *d.LC
+	if d.settings.LC != nil {
+		constant = *d.settings.LC
 	} else if constant = derived(d.Constants()); constant == infinity || constant == 0 && stepFor(0) == nil {
 		return d.backtracking(stepFor)
 	}

@@ -34,8 +34,8 @@ type level struct {
 }
 
 func (l *level) target(d *descent) float64 {
-	l.depth = min(l.depth, d.best.value-max(d.lower, d.Floor))
-	return d.best.value - l.depth
+	l.depth = min(l.depth, d.Best.Value-max(d.bound, d.Floor))
+	return d.Best.Value - l.depth
 }
 
 // update deepens the level after a gain of half its depth, and raises it after too many steps
@@ -44,7 +44,7 @@ func (l *level) target(d *descent) float64 {
 // all of it, one miss shows that the level is too deep.
 func (l *level) update(d *descent, delta, slope float64) {
 	const longestPatience = 10
-	best := min(d.best.value, d.next.Value)
+	best := min(d.Best.Value, d.next.Value)
 	if best <= l.anchor-l.depth/2 {
 		l.depth, l.anchor, l.misses = 1.5*l.depth, best, 0
 		return

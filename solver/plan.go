@@ -7,6 +7,12 @@ import (
 	"strings"
 
 	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/solver/internal/auto"
+	"github.com/local-curvature/lcdc/solver/internal/newton"
+	"github.com/local-curvature/lcdc/solver/internal/proof"
+	"github.com/local-curvature/lcdc/solver/internal/run"
+	"github.com/local-curvature/lcdc/solver/internal/system"
 )
 
 // Plan says in words what Auto will do with a problem.
@@ -18,11 +24,12 @@ type Plan struct {
 	Proof    string
 }
 
-var strategyWords = map[strategy]string{
-	factored:  "R = ∇²f − C exactly, by an equilibrated Cholesky factor (QR if that loses the digits)",
-	sampled:   "R from sampled rows, corrected by secant updates",
-	lowRank:   "R = ∇²f − C exactly, as a diagonal plus a matrix of low rank",
-	iterative: "R = ∇²f − C, by preconditioned conjugate gradients",
+var strategyWords = map[system.Strategy]string{
+	system.ByCholesky:     "R = ∇²f − C exactly, by an equilibrated Cholesky factor (QR if that loses the digits)",
+	system.BySample:       "R from sampled rows, corrected by secant updates",
+	system.ByLowRank:      "R = ∇²f − C exactly, as a diagonal plus a matrix of low rank",
+	system.ByIteration:    "R = ∇²f − C, by preconditioned conjugate gradients",
+	system.BySparseFactor: "R = ∇²f − C exactly, by a sparse LDLᵀ factor",
 }
 
 // PlanFor looks at the structure of a problem at one typical point, without solving it.
@@ -32,58 +39,58 @@ func PlanFor(ctx context.Context, problem Problem) (plan Plan, err error) {
 	if err != nil {
 		return plan, err
 	}
-	start := make([]float64, m.Dim)
-	for j := range start {
-		start[j] = 1e-3 * (1.5 + math.Sin(float64(j)))
+	x := make([]float64, m.Dim)
+	for j := range x {
+		x[j] = 1e-3 * (1.5 + math.Sin(float64(j)))
 	}
-	n := newNewton(newRun(ctx, m, Settings{Start: start, Tolerance: 1e-8}))
-	n.begin()
-	return Plan{Step: n.describeStep()}.withProof(n), nil
+	r := run.New(ctx, m, run.Limits{Tolerance: 1e-8})
+	engine, start := auto.Choose(r, x)
+	plan.Step = describeStep(r, engine, start)
+	if plan.Provable, plan.Proof = describeProof(r, engine, start); len(m.Assumes) > 0 {
+		plan.Proof += "; all of this rests on the claims of " + strings.Join(m.Assumes, " and ")
+	}
+	return plan, nil
 }
 
-func (n *newton) describeStep() string {
-	const typicalWorkingSet = 500
-	k := n.Dim
-	if n.Penalty != nil {
-		k = min(k, typicalWorkingSet)
+func describeStep(r *run.Run, engine auto.Engine, start *model.Point) string {
+	if engine == auto.Interior {
+		step := "a primal-dual interior method, with a multiplier for each kink, bound and constraint; it ends on their active set"
+		if r.Program().Smoothed > 0 {
+			step += "; kinks that no rows describe are smoothed ever more narrowly"
+		}
+		return step
 	}
-	parts := []string{"−(C + R)⁻¹g under a line search, with " + strategyWords[n.chooseStrategy(n.here.Hessian, k)]}
-	if n.Penalty != nil {
-		parts = append(parts, "bounds and kinks on single variables are met exactly, on a working set")
+	step := "−(C + R)⁻¹g under a line search, with " + strategyWords[newton.Strategy(r, start)]
+	if r.Penalty != nil {
+		step += "; bounds and kinks on single variables are met exactly, on a working set"
 	}
-	if n.Kinked {
-		parts = append(parts, "kinks are smoothed ever more narrowly, with multipliers")
-	}
-	return strings.Join(parts, "; ")
+	return step
 }
 
-func (p Plan) withProof(n *newton) Plan {
-	c := n.here.Curvature
+func describeProof(r *run.Run, engine auto.Engine, start *model.Point) (provable bool, words string) {
+	const unless = "; this fails only if F is nearly flat along some direction, or has minimisers without end"
 	switch {
-	case len(c.Terms) == 0:
-		p.Proof = "none, because C = 0; the gap will be estimated. A penalty such as sum_squares(x) would give one"
-	case n.prover.bound(n.here, byQR) < infinity:
-		p.Provable, p.Proof = true, "f(x) − f* ≤ ½gᵀC⁻¹g, since C is positive definite at a typical point"
-	case n.Penalty != nil && c.Rank() > 1:
-		p.Proof = "only if C is positive definite on the variables that end up off their kinks and bounds; otherwise the gap will be estimated"
-	default:
-		p.Proof = "none, because " + n.whyUnprovable() + "; the gap will be estimated. A penalty such as sum_squares(…) on every variable would give one"
+	case engine == auto.Interior:
+		return true, "f(x) − f* ≤ the products of the rows with their multipliers + ½gᵀC⁻¹g, where C counts the room that each multiplier and slope has" + unless
+	case !start.Approximate && len(start.Curvature.Terms) > 0 && isPositiveDefinite(r, start):
+		return true, "f(x) − f* ≤ ½gᵀC⁻¹g, since C is positive definite at a typical point"
+	case r.Program == nil:
+		return false, "none, because " + whySingular(r, start) + "; the gap will be estimated"
 	}
-	if len(n.Assumes) > 0 {
-		p.Proof += "; all of this rests on the claims of " + strings.Join(n.Assumes, " and ")
-	}
-	return p
+	return true, "f(x) − f* ≤ ½gᵀC⁻¹g, with curvature that need hold only as far as each row must move, since " + whySingular(r, start) + unless
 }
 
-func (n *newton) whyUnprovable() string {
-	diagonal := n.here.Curvature.Diagonal()
-	for _, v := range n.Variables {
+func isPositiveDefinite(r *run.Run, start *model.Point) bool {
+	bound := r.ProveByCurvature(start, proof.QR)
+	return bound.Cost < infinity && !bound.Flat && (r.Penalty == nil || slices.Min(start.Curvature.Diagonal()) > 0 && start.Curvature.Rank() == r.Dim)
+}
+
+func whySingular(r *run.Run, start *model.Point) string {
+	diagonal := start.Curvature.Diagonal()
+	for _, v := range r.Variables {
 		if slices.Max(diagonal[v.Offset:][:v.Length]) == 0 {
 			return "C is 0 on " + v.Name
 		}
 	}
-	if n.Dim > largestFactor {
-		return "C is too large to factor"
-	}
-	return "C is singular"
+	return "C is singular, or too large to factor"
 }

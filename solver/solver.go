@@ -11,6 +11,8 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/solver/internal/auto"
+	"github.com/local-curvature/lcdc/solver/internal/run"
 )
 
 // Problem is a *dsl.Problem or a [Function]. Other modules cannot implement it.
@@ -34,11 +36,11 @@ const (
 
 type algorithm struct {
 	method Method
-	solve  func(*run) Status
+	solve  func(solve) run.Status
 }
 
 var algorithms = []algorithm{
-	{Auto, solveAuto},
+	{Auto, func(s solve) run.Status { return auto.Solve(s.Run, s.settings.Start) }},
 	{LCD1, iterate(newLCD1)},
 	{LCD2, iterate(aiming(lcd2Step))},
 	{LCD3, iterate(aiming(lcd3Step))},
@@ -63,7 +65,7 @@ type Settings struct {
 	Tolerance float64
 	// MaxIterations defaults to 10000. If it is negative, only the start is assessed.
 	MaxIterations int
-	// Start defaults to 0. It is moved inside the bounds, and inside the domain if that is simple.
+	// Start defaults to 0. It is moved inside the bounds, and inside the domain.
 	Start []float64
 	// FStar is the optimal objective, which LCD2, LCD3 and Polyak aim at. If it is nil, they
 	// aim at a level that adapts.
@@ -79,8 +81,8 @@ type Settings struct {
 type Iterate struct {
 	Iteration int
 	Objective float64
-	// GradientNorm is the length of the subgradient nearest to 0, of the smoothed objective
-	// where Auto smooths.
+	// GradientNorm is the length of the subgradient nearest to 0, or of the gradient of the
+	// Lagrangian where Auto keeps multipliers.
 	GradientNorm float64
 	// Gap is a proven bound on the distance of Objective from the optimum, or +Inf.
 	Gap float64
@@ -112,10 +114,8 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (result *Res
 		return nil, fmt.Errorf("unknown method %q; the methods are %v", settings.Method, Methods())
 	case settings.Method != Auto && m.Obstacle != "":
 		return nil, fmt.Errorf("%s cannot solve this problem: %s\nThe paper's methods need a smooth objective without bounds or constraints. Use the method auto", settings.Method, m.Obstacle)
-	case len(m.Constraints) > 0:
-		return nil, errors.New("constraints other than bounds cannot be solved yet")
 	}
-	return newRun(ctx, m, settings).execute(algorithms[at].solve)
+	return newSolve(ctx, m, settings).execute(algorithms[at].solve)
 }
 
 func modelOf(problem Problem) (*model.Model, error) {
@@ -125,12 +125,6 @@ func modelOf(problem Problem) (*model.Model, error) {
 	return problem.Model()
 }
 
-func isFinite(value float64) bool { return value-value == 0 }
-
-func allFinite(values []float64) bool {
-	return !slices.ContainsFunc(values, func(value float64) bool { return !isFinite(value) })
-}
-
 func (s *Settings) complete(m *model.Model) error {
 	s.Method, s.Tolerance, s.MaxIterations = cmp.Or(s.Method, Auto), cmp.Or(s.Tolerance, 1e-8), cmp.Or(s.MaxIterations, 10000)
 	switch {
@@ -138,9 +132,9 @@ func (s *Settings) complete(m *model.Model) error {
 		return fmt.Errorf("the tolerance must lie between 0 and 1, not %g", s.Tolerance)
 	case s.Start != nil && len(s.Start) != m.Dim:
 		return fmt.Errorf("the start has %d entries, but the variables have %d", len(s.Start), m.Dim)
-	case !allFinite(s.Start):
+	case !run.AllFinite(s.Start):
 		return errors.New("the start has an entry that is not finite")
-	case s.FStar != nil && !isFinite(*s.FStar):
+	case s.FStar != nil && !run.IsFinite(*s.FStar):
 		return fmt.Errorf("f* must be finite, not %g", *s.FStar)
 	case s.LC != nil && (!(*s.LC >= 0) || math.IsInf(*s.LC, 1) || *s.LC == 0 && s.Method == GD):
 		return fmt.Errorf("the constant of %s must be a positive number, not %g", s.Method, *s.LC)

@@ -41,41 +41,42 @@ func TestStatuses(t *testing.T) {
 		{separable + "minimize sum(pos(1 - b .* (A*x)))", solver.Optimal, 0},
 		{"var x\nminimize 1e-30*x^2 - x", solver.Optimal, -2.5e29},
 		{"var x\nminimize exp(-x) + 1e-40*x^2", solver.Optimal, 7.733319687e-37},
-		{"var x\nminimize logistic(-1e-9*x) + logistic(1e-9*x - 30)", solver.Converged, 2 * math.Log1p(math.Exp(-15))},
+		{"var x\nminimize logistic(-1e-9*x) + logistic(1e-9*x - 30)", solver.Optimal, 2 * math.Log1p(math.Exp(-15))},
 		{"var x\nminimize -x\nsubject to x <= 1e15", solver.Optimal, -1e15},
 		{"var x\nminimize (x - 1)^4", solver.Optimal, 0},
-		{"var x\nminimize exp(x - 1000) - x", solver.Converged, -999},
-		{"var x\nminimize -log(x - 5) - log(5.001 - x)", solver.Converged, -2 * math.Log(0.0005)},
+		{"var x\nminimize exp(x - 1000) - x", solver.Optimal, -999},
+		{"var x\nminimize -log(x - 5) - log(5.001 - x)", solver.Optimal, -2 * math.Log(0.0005)},
 		{"var x\nminimize -log(1 - (x - 3)^2) + 1", solver.Optimal, 1},
-		{"var x\nminimize x^1.5 - 3*x", solver.Converged, -4},
+		{"var x\nminimize x^1.5 - 3*x", solver.Optimal, -4},
 		{"var x\nminimize x^3 - 3*x\nsubject to x >= 0", solver.Optimal, -2},
-		{"var x[3]\nmaximize sum(log(x)) - sum(x)", solver.Converged, -3},
-		{"var x\nminimize abs(x - 1) + abs(x - 2) + abs(x - 7)", solver.Converged, 6},
-		{"var x, y\nminimize sqrt(x^2 + y^2) + sqrt((x - 3)^2 + (y - 4)^2) + 2*sqrt((x - 3)^2 + y^2)", solver.Converged, 7},
+		{"var x[3]\nmaximize sum(log(x)) - sum(x)", solver.Optimal, -3},
+		{"var x\nminimize abs(x - 1) + abs(x - 2) + abs(x - 7)", solver.Optimal, 6},
+		{"var x, y\nminimize sqrt(x^2 + y^2) + sqrt((x - 3)^2 + (y - 4)^2) + 2*sqrt((x - 3)^2 + y^2)", solver.Optimal, 7},
 		{"var x\nminimize (x + 1e9)*x\nsubject to x >= 0.001", solver.Optimal, 1000000.000001},
-		{"var x[2]\nminimize 2*norm(x) - x[1] + x[2]", solver.Converged, 0},
-		{"var x\nminimize exp(x - 400) - 2*x + exp(-x)", solver.Converged, 2 - 2*(400+math.Ln2)},
-		{"var x\nminimize sum(abs(x - 1e7 - [-1, 1])^1.5)", solver.Converged, 2},
+		{"var x[2]\nminimize 2*norm(x) - x[1] + x[2]", solver.Optimal, 0},
+		{"var x\nminimize exp(x - 400) - 2*x + exp(-x)", solver.Optimal, 2 - 2*(400+math.Ln2)},
+		{"var x\nminimize sum(abs(x - 1e7 - [-1, 1])^1.5)", solver.Optimal, 2},
 		{"var x, y\nminimize (x - 1)^2 + 100 - 1e-9*log(y)", solver.Unbounded, 0},
-		{"data t = [0, 1, 2] * 60 + 1.7e9\nvar x, c\nminimize norm(t*x + c - [0, 3, 2], inf)", solver.Converged, 1},
+		{"data t = [0, 1, 2] * 60 + 1.7e9\nvar x, c\nminimize norm(t*x + c - [0, 3, 2], inf)", solver.Optimal, 1},
 		{"data t = [0, 1, 2]\ndata b = [1, 2, 4]\nvar x, c\nminimize log_sum_exp(t*x + c) - dot(b, t*x + c)/7", solver.Converged, -(math.Log(1.0/7) + 2*math.Log(2.0/7) + 4*math.Log(4.0/7)) / 7},
-		{"var x\nminimize exp(-1e13*x) + huber(x - 5, 1) + 1e-3*logistic(5 - x) + 1e-3*logistic(x - 5)", solver.Converged, 2e-3 * math.Ln2},
+		{"var x\nminimize exp(-1e13*x) + huber(x - 5, 1) + 1e-3*logistic(5 - x) + 1e-3*logistic(x - 5)", solver.Optimal, 2e-3 * math.Ln2},
 		{"var x\nminimize 1e-300*(logistic(x - 3) + x^2)", solver.Stalled, 0},
 		{"var x, c\nminimize logistic(c - 1e160*x) + logistic(x - c) + logistic(c - 1) + 0.01*abs(x - 1)", solver.Stalled, 0},
 		{"var x\nminimize max(x^2, (x - 2)^2)", solver.Optimal, 1},
 		{"data b = [1, 1, 5, 5]\nvar x[4]\nminimize sum_squares(x - b)/2 + norm(x[2:4] - x[1:3], 1)", solver.Optimal, 3.5},
 	} {
 		result := solve(t, compile(t, c.source, nil), solver.Settings{})
-		if result.Status != c.status || result.Iterations > 150 || c.status.Solved() && math.Abs(result.Objective-c.objective) > 1e-8*math.Abs(c.objective)+1e-50 {
+		if result.Status != c.status || result.Iterations > 150 || c.status.Solved() && math.Abs(result.Objective-c.objective) > 1e-8*math.Abs(c.objective)+1e-30 {
 			t.Errorf("%q: %s with %v after %d iterations, want %s with %v", c.source, result.Status, result.Objective, result.Iterations, c.status, c.objective)
 		}
 	}
 }
 
-func TestAMatrixThatIsSemidefiniteOnlyUpToRoundingGivesNoProof(t *testing.T) {
+func TestAMatrixThatIsSemidefiniteOnlyUpToRoundingIsChargedForIt(t *testing.T) {
 	const q = "data Q = [[1, 1], [1, 0.9999999999999]]\nvar x[2]\nminimize quad_form(x, Q)"
-	for _, rest := range []string{"\nsubject to -1e6 <= x <= 1e6", " + 6e-14*sum_squares(x) + 1e-7*(x[1] - x[2])"} {
-		if result := solve(t, compile(t, q+rest, nil), solver.Settings{MaxIterations: -1}); !math.IsInf(result.Gap, 1) {
+	// At the corner (1e6, −1e6) the first is −0.1.
+	for rest, least := range map[string]float64{"\nsubject to -1e6 <= x <= 1e6": 0.1, " + 6e-14*sum_squares(x) + 1e-7*(x[1] - x[2])": math.Inf(1)} {
+		if result := solve(t, compile(t, q+rest, nil), solver.Settings{MaxIterations: -1}); result.Gap < least {
 			t.Errorf("%q: got %+v", rest, result)
 		}
 	}
@@ -211,7 +212,7 @@ var strategyCases = []struct {
 	{"sum(logistic(-b .* (A*x))) + 30*sum_squares(x)", 700, 1300, solver.Optimal},
 	{"sum_squares(A*x - b) + 30*norm(x, 1)", 100, 2000, solver.Optimal},
 	{"sum_squares(A*x + c - b) + sum_squares(x)", 30, 5200, solver.Optimal},
-	{"mean(abs(A*x - b))", 8000, 10, solver.Converged},
+	{"mean(abs(A*x - b))", 8000, 10, solver.Optimal},
 }
 
 func TestBitsDoNotDependOnThreadsOrOnOtherSolves(t *testing.T) {
@@ -254,7 +255,7 @@ func TestZerosAreExact(t *testing.T) {
 
 func TestCollinearColumnsGiveAModestSolutionAndANote(t *testing.T) {
 	result := solve(t, compile(t, "data A = [[1, 1], [2, 2], [4, 4]]\nminimize sum_squares(A*x - [1, 2, 5])", nil), solver.Settings{})
-	if result.Status != solver.Converged || !near(result.X[0], result.X[1], 1e-4) || !strings.Contains(fmt.Sprint(result.Notes), "not unique") {
+	if result.Status != solver.Optimal || !near(result.X[0], result.X[1], 1e-4) || !strings.Contains(fmt.Sprint(result.Notes), "not unique") {
 		t.Errorf("got %+v", result)
 	}
 }

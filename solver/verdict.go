@@ -1,192 +1,108 @@
 package solver
 
 import (
-	"slices"
+	"fmt"
+	"math"
 
-	"github.com/local-curvature/lcdc/solver/internal/system"
+	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/solver/internal/auto"
+	"github.com/local-curvature/lcdc/solver/internal/proof"
+	"github.com/local-curvature/lcdc/solver/internal/run"
 )
 
-// certainty is how far below the tolerance an estimated gap must lie to stand in for a proof.
-const certainty = 1e-3
+// witness is what Auto finds from an iterate of the paper's methods, where C proves nothing. It
+// judges the iterates, and never steers them.
+type witness struct {
+	status run.Status
+	value  float64
+}
 
-// again says that the point must be assessed once more, by dearer means.
-const again Status = "again"
-
-// assess returns the final status, or else "" and the direction to take.
-func (n *newton) assess() (direction, Status) {
-	for {
-		bound := n.prove(n.here, diagonalOnly)
-		if n.proven() && n.lower >= n.Floor && n.lastLength == 1 && !n.refines() {
-			return direction{}, Optimal
-		}
-		atFloor := n.atFloor()
-		switch {
-		case atFloor && !n.need.Precise && !n.proven():
-			n.bePrecise()
-			continue
-		case atFloor && !n.refines():
-			return direction{}, n.conclude(direction{}, Optimal)
-		}
-		d := n.direction()
-		if atFloor {
-			if status := n.polish(d, Optimal); status != again {
-				return d, status
-			}
-		} else if status := n.judge(d, bound); status != again {
-			return d, status
+// assess returns the final status of one of the paper's methods, or "".
+func (d *descent) assess() run.Status {
+	// Without a proof from C, a witness is called when steps gain this little, or after so many.
+	const slow, overdue = 1e3, 64
+	reached := math.Abs(d.Best.Value-d.fstar) <= d.Aim()+d.Best.Error
+	// A proof that must form and factor a new matrix would cost more than the step.
+	effort := proof.Uncoupled
+	if len(d.here.Curvature.Terms) > 0 && (d.FixedCurvature || d.Dim <= 50 || d.Iterations%10 == 0 || reached) {
+		effort = proof.Cholesky
+	}
+	d.bound = max(d.bound, d.ProveByCurvature(d.here, effort).Lower)
+	if d.Proven() && d.Lower > -infinity {
+		return run.Optimal
+	}
+	if reached || d.Best.Value < d.fstar || d.bound == -infinity && (d.fall <= slow*d.Aim() || d.Iterations >= overdue) {
+		if status := d.judge(); status != "" {
+			return status
 		}
 	}
-}
-
-// atFloor reports whether F has reached its least conceivable value, to within rounding.
-func (n *newton) atFloor() bool {
-	if excess := n.best.value - n.Floor; n.need.Precise && excess > n.aim() && excess <= n.grain {
-		n.grain = n.resolution()
-		return excess <= n.grain
-	}
-	return n.nearFloor()
-}
-
-func (n *newton) judge(d direction, bound float64) Status {
-	aim, noise := n.aim(), n.doubt(n.here)
-	if n.curbed >= 2 && (d.Curbed || d.Singular && !n.Kinked) && !n.need.Precise {
-		return n.bePrecise()
-	}
-	if n.Kinked && n.followPath(d) {
-		return again
-	}
-	// Gains below the rounding error cannot be told from 0, unless the arithmetic improves.
-	near := d.gain <= aim || d.gain <= noise || n.stuck() || n.proven()
 	switch {
-	case n.here.Approximate && (d.gain <= certainty*aim || n.idle > 0 || n.lastGain < infinity && n.Quadratic && n.Penalty == nil):
-		return n.unfold()
-	case !near || n.here.Approximate:
-		return ""
-	case bound > aim/2 && !n.proven():
-		bound = n.prove(n.here, n.effort())
+	case d.Lower > d.fstar+d.Aim():
+		d.distrust(fmt.Sprintf("%s: the optimum is provably no better than %.10g", d.side(-1), d.Objective(d.Lower)))
+	case d.witness != nil && d.witness.value < d.fstar-10*d.Allowed()-d.Best.Error:
+		d.distrust(fmt.Sprintf("%s: there is a point with the objective %.10g", d.side(1), d.Objective(d.witness.value)))
+	case reached || d.Best.Value < d.fstar:
+		return run.Converged
+	}
+	if d.unimproved >= patience || d.rising >= longestRise && d.here.Value > d.Origin.Value || d.atFloor() {
+		return d.lastWord()
+	}
+	return ""
+}
+
+// judge calls the witness, once, and returns the status that follows from it, or "".
+func (d *descent) judge() run.Status {
+	const finer, mostIterations = 0.01, 200
+	if d.witness == nil {
+		aside := d.Aside(d.Model, run.Limits{Tolerance: finer * d.Tolerance, MaxIterations: mostIterations})
+		status := auto.Solve(aside, d.Best.X)
+		d.witness, d.Lower = &witness{status, aside.Best.Value}, max(d.Lower, aside.Lower)
+		if status == run.Unbounded || status == run.Unattained {
+			d.Notes = append(d.Notes, aside.Notes...)
+			return status
+		}
+		d.Obstacle = aside.Obstacle
 	}
 	switch {
-	case n.proven():
-		return n.polish(d, Optimal)
-	case n.stuck() || d.gain == 0 && !d.Inexact && bound < infinity:
-		return n.finishAtRounding(d)
-	case bound < infinity && noise > aim/4 && !n.need.Precise:
-		return n.bePrecise()
-	case bound < infinity:
-		return ""
+	case d.Proven():
+		return run.Optimal
+	case d.witness.status == run.Converged && d.Best.Value+d.Best.Error-d.witness.value <= d.Aim()/2:
+		d.NoteObstacle()
+		return run.Converged
 	}
-	return n.finishEstimated(d)
+	return ""
 }
 
-func (n *newton) effort() effort {
-	if n.need.Precise {
-		return byQR
-	}
-	return byCholesky
+func (d *descent) atFloor() bool {
+	return d.Proven() || d.NearFloor() && d.unimproved%50 == 0 && d.Best.Value-d.Floor <= d.Resolution()
 }
 
-// unfold returns to the data, which also anchors the folded terms anew.
-func (n *newton) unfold() Status {
-	n.need.Folded = false
-	n.reevaluate()
-	n.need.Folded, n.idle = n.idle == 0, 0
-	return again
+func (d *descent) side(direction float64) string {
+	if direction*d.Sign < 0 {
+		return "too low"
+	}
+	return "too high"
 }
 
-func (n *newton) bePrecise() Status {
-	n.need.Precise, n.need.Folded, n.unsampled, n.insistent, n.tight = true, false, true, true, true
-	n.reevaluate()
-	n.progress, n.damping, n.grain = fresh(), 0, n.resolution()
-	return again
+func (d *descent) distrust(reason string) {
+	d.Note(fmt.Sprintf("the given f* = %.10g is %s; going on without it", *d.settings.FStar, reason))
+	d.fstar = math.NaN()
 }
 
-// refines reports whether a least-squares solution is to be refined to its last digits. A
-// small gap does not give those where the columns are nearly dependent.
-func (n *newton) refines() bool {
-	const cheap, most = 1e5, 6
-	product, _ := n.here.Hessian.Cost(n.Dim)
-	return n.Quadratic && !n.Kinked && n.strategy == factored && n.affordsQR(n.Dim) && (n.fragile && !n.dependent || product < cheap) &&
-		n.refinements < most && n.iterations < n.MaxIterations && n.Tolerance <= 1e-6
-}
-
-// polish returns again or "" while there is a reason to go on from a good enough point.
-func (n *newton) polish(d direction, status Status) Status {
-	landing := n.Penalty != nil && n.lastLength != 1 && n.iterations < n.MaxIterations && !n.stuck()
-	switch {
-	case landing && slices.ContainsFunc(n.all.Members, func(j int) bool { return d.step[j] != 0 && system.AtBreak(&n.Penalty.Hinges[j], d.target[j]) }):
-		return ""
-	case n.refines() && !n.need.Precise:
-		return n.bePrecise()
-	case n.refines() && n.visible(d) && d.gain < n.lastGain/4:
-		n.refinements++
-		return ""
+// lastWord gives the status of a method that gets no further.
+func (d *descent) lastWord() run.Status {
+	best := run.PointAt(d.Best.X)
+	d.Evaluate(best, model.Need{Precise: true})
+	d.Best = d.RecordOf(best)
+	if status := d.judge(); status != "" {
+		return status
 	}
-	return n.conclude(d, status)
-}
-
-// conclude makes sure that a minimiser exists, and remarks if there are many.
-func (n *newton) conclude(d direction, status Status) Status {
-	if escape := n.escape(n.here, d.step); escape != "" {
-		return escape
+	if d.GapOf(d.Best) <= max(d.Allowed(), 2*d.Resolution()) {
+		return run.Optimal
 	}
-	if status == Converged && d.overflowed {
-		n.note("the curvature overflows float64; scale down the largest columns or weights")
-		return Stalled
+	d.Note("this method depends on the scales of the columns, and on its constant if it has one; the method auto does not")
+	if rise := d.here.Value - d.Origin.Value; rise > 0 && d.rising >= longestRise || rise > 1e3*math.Abs(d.Origin.Value) {
+		return run.Diverged
 	}
-	if status == Converged && n.looksBeyond(d) {
-		return again
-	}
-	wide := n.Penalty == nil && n.here.Hessian.Rank() < n.Dim
-	if n.dependent && n.Penalty == nil || !n.Kinked && d.Deficient || n.Quadratic && !n.Kinked && (wide || n.flat && n.Penalty == nil) {
-		n.note("the solution is not unique, because some columns are collinear or unused, or the loss is flat; a penalty would single one out")
-	}
-	return status
-}
-
-// finishEstimated decides where there is no proof. The gain of an exact Newton step estimates
-// the gap once it is shrinking.
-func (n *newton) finishEstimated(d direction) Status {
-	switch aim := n.aim(); {
-	case d.gain > certainty*aim || d.gain > 0 && d.gain >= n.lastGain || n.lastGain == infinity && d.gain > n.doubt(n.here)*certainty:
-		return ""
-	case n.Kinked && n.bias() > aim/2:
-		return ""
-	case n.damping > 0 || n.strategy == sampled || n.strategy == iterative && !n.tight:
-		n.damping, n.unsampled, n.tight = 0, true, true
-		return again
-	case d.Singular && !n.need.Precise && n.doubt(n.here) <= aim && n.exactlySingular():
-		n.dependent, d.Deficient = true, true
-	case (d.Singular || d.Fragile && len(n.here.Curvature.Terms) > 0 || n.doubt(n.here) > aim) && !n.need.Precise:
-		return n.bePrecise()
-	case d.Inexact && !d.Singular:
-		return ""
-	}
-	return n.polish(d, Converged)
-}
-
-// finishAtRounding decides when no step helps any more.
-func (n *newton) finishAtRounding(d direction) Status {
-	if !n.need.Precise {
-		return n.bePrecise()
-	}
-	level, estimate := max(n.allowed(), n.resolution()), d.gain
-	if n.Kinked {
-		estimate += n.bias()
-	}
-	switch {
-	case n.gap() <= level:
-		return n.polish(d, Optimal)
-	case estimate <= level && (!d.Inexact || d.Singular):
-		return n.polish(d, Converged)
-	case n.damping > 0:
-		n.damping = 0
-		return again
-	}
-	if escape := n.escape(n.here, d.step); escape != "" {
-		return escape
-	}
-	if n.lookedInVain() {
-		return Converged // as it was before a look beyond, which found nothing
-	}
-	return Stalled
+	return run.Stalled
 }

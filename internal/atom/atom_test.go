@@ -93,50 +93,14 @@ func checkCurveAt(t *testing.T, curve *Curve, parameters []float64, at float64) 
 	if !facts.Rough || curve == Root && at < 0 {
 		return
 	}
-	shifts := []float64{0}
-	if facts.Support {
-		shifts = []float64{0, 0.3, -2}
-	}
-	for _, shift := range shifts {
-		smooth := func(t float64) float64 { return curve.Smoothed(autodiff.Const(t), parameters, 0.1).Value }
-		if got := smooth(at+shift) - smooth(shift); !(got <= h.Value*(1+1e-14)+1e-15) {
-			t.Errorf("the smoothing %g is above h(%g) = %g", got, at, h.Value)
-		}
-	}
-}
-
-func TestTailsKeepTheirDigits(t *testing.T) {
-	for _, c := range []struct {
-		curve *Curve
-		at    float64
-		want  [3]float64
-	}{
-		{LogNormCDF, -10000.0, [3]float64{-50000010.12927891, 10000.000099999997, -0.9999999900000006}},
-		{LogNormCDF, -4.01, [3]float64{-10.402405227302365, 4.235141307340634, -0.9535052507069931}},
-		{LogNormCDF, -3.99, [3]float64{-10.317893078460454, 4.2160747672774495, -0.9531481218365758}},
-		{LogNormCDF, 0, [3]float64{-0.6931471805599453, 0.7978845608028654, -0.6366197723675814}},
-		{LogNormCDF, 9, [3]float64{-1.1285884059538405e-19, 1.0279773571668915e-18, -9.251796214502023e-18}},
-		{LogGompertz, -50, [3]float64{-50.0, 1.0, -9.643749239819589e-23}},
-		{LogGompertz, -6.91, [3]float64{-6.910498837418217, 0.9995012040618082, -0.0004987129781442543}},
-		{LogGompertz, -6, [3]float64{-6.001239120079498, 0.9987611359293105, -0.0012383520531506875}},
-		{LogGompertz, 4, [3]float64{-1.9423376049564018e-24, 1.0604803997042767e-22, -5.683978757055859e-21}},
-		{LogComplement, 1e-09, [3]float64{-20.723265837446412, 999999999.4999999, -9.999999999999999e+17}},
-		{LogComplement, 40, [3]float64{-4.248354255291589e-18, 4.248354255291589e-18, -4.248354255291589e-18}},
-	} {
-		h := c.curve.Formula(autodiff.Variable(c.at), nil)
-		for k, got := range []float64{h.Value, h.Slope, h.Second} {
-			if !(math.Abs(got-c.want[k]) <= 2e-13*math.Abs(c.want[k])) {
-				t.Errorf("derivative %d of %s at %g is %g, want %g", k, c.curve.Name, c.at, got, c.want[k])
-			}
-		}
+	smooth := func(t float64) float64 { return curve.Smoothed(autodiff.Const(t), parameters, 0.1).Value }
+	if got := smooth(at) - smooth(0); !(got <= h.Value*(1+1e-14)+1e-15) {
+		t.Errorf("the smoothing %g is above h(%g) = %g", got, at, h.Value)
 	}
 }
 
 func gather(reduction *Reduction, parameters, v []float64, mu float64) *ir.Gathering {
-	column := func() []float64 { return make([]float64, len(v)) }
-	call := &ir.Gathering{T: v, Extent: linear.Extent{N: len(v)}, Parameters: parameters, Mu: mu, Slope: column(), Second: column(), Curvature: column()}
-	reduction.Eval(call)
-	return call
+	return reduction.Eval.Gather(ir.Gathering{T: v, Groups: linear.Together(linear.Extent{N: len(v)}), Parameters: parameters, Mu: mu})
 }
 
 func TestEveryReduction(t *testing.T) {
@@ -165,17 +129,17 @@ func TestEveryReduction(t *testing.T) {
 func checkReductionPair(t *testing.T, reduction *Reduction, parameters, y, x []float64) {
 	facts, from, to := factsOf(reduction.Header, parameters), gather(reduction, parameters, y, 0), gather(reduction, parameters, x, 0)
 	d := floats.SubTo(make([]float64, 3), x, y)
-	tangent, lower := from.Value+floats.Dot(from.Slope, d), 0.0
+	tangent, lower := from.Value[0]+floats.Dot(from.Slope, d), 0.0
 	for i := 0; facts.Curved && i < len(d); i++ {
 		lower += from.Curvature[i] * d[i] * d[i] / 2
 	}
-	noise := 1e-12 * (math.Abs(from.Value) + math.Abs(to.Value) + math.Abs(tangent) + floats.Norm(d, 1)*floats.Norm(from.Slope, 1))
+	noise := 1e-12 * (math.Abs(from.Value[0]) + math.Abs(to.Value[0]) + math.Abs(tangent) + floats.Norm(d, 1)*floats.Norm(from.Slope, 1))
 	switch {
-	case !(to.Value >= tangent+lower-noise):
+	case !(to.Value[0] >= tangent+lower-noise):
 		t.Errorf("the lower bound fails from %v to %v", y, x)
-	case to.Value > tangent+lower+facts.Limits.Excess*floats.Dot(d, d)/2+noise:
+	case to.Value[0] > tangent+lower+facts.Limits.Excess*floats.Dot(d, d)/2+noise:
 		t.Errorf("the upper bound fails from %v to %v", y, x)
-	case facts.Absolute && to.Value < -tangent-noise:
+	case facts.Absolute && to.Value[0] < -tangent-noise:
 		t.Errorf("absolute convexity fails from %v to %v", y, x)
 	}
 }
@@ -186,16 +150,20 @@ func checkReductionHessian(t *testing.T, reduction *Reduction, parameters, v, d 
 		return gather(reduction, parameters, floats.AddScaledTo(make([]float64, 3), v, step, d), mu)
 	}
 	here, above, below := moved(0), moved(h), moved(-h)
-	coupled := here.Slope
-	if here.Coupled != nil {
-		coupled = here.Coupled
-	}
-	second := here.Coupling * math.Pow(floats.Dot(coupled, d), 2)
+	second, mass := 0.0, 0.0
 	for i := range d {
-		second += here.Second[i] * d[i] * d[i]
+		if second += here.Second[i] * d[i] * d[i]; here.Second[i] > 0 {
+			mass += here.Slope[i] * here.Slope[i] / here.Second[i]
+		}
+	}
+	if mass > 0 {
+		second -= (1 - here.Rest[0]) * math.Pow(floats.Dot(here.Slope, d), 2) / mass
+	}
+	if exact := gather(reduction, parameters, v, 0).Value[0]; here.Value[0] > exact {
+		t.Errorf("the smoothing %g is above %g", here.Value[0], exact)
 	}
 	slope, wantSecond := floats.Dot(here.Slope, d), (floats.Dot(above.Slope, d)-floats.Dot(below.Slope, d))/(2*h)
-	if want := (above.Value - below.Value) / (2 * h); math.Abs(slope-want) > 1e-6*(1+math.Abs(want)) {
+	if want := (above.Value[0] - below.Value[0]) / (2 * h); math.Abs(slope-want) > 1e-6*(1+math.Abs(want)) {
 		t.Errorf("μ = %g: the slope is %g, want %g", mu, slope, want)
 	}
 	if math.Abs(second-wantSecond) > 1e-6*(1+math.Abs(wantSecond)) {

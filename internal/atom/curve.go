@@ -16,8 +16,7 @@ type Curve struct {
 	Formula func(t Dual, p []float64) Dual
 	// Lower is c(t), with h(s) ≥ h(t) + h′(t)(s − t) + ½c(t)(s − t)² for all s.
 	Lower func(t float64, p []float64) float64
-	// Smoothed is a smooth convex S of width mu, with S(t) − S(0) ≤ h(t). For a Support
-	// function, also S(t + s) − S(s) ≤ h(t) for every s.
+	// Smoothed is a smooth convex S of width mu, with S(t) − S(0) ≤ h(t).
 	Smoothed func(t Dual, p []float64, mu float64) Dual
 	// Slopes are those of a function that is linear on each side of 0.
 	Slopes func(p []float64) (left, right float64)
@@ -42,7 +41,7 @@ func (c *Curve) Eval(ctx context.Context, batch *ir.Batch, mu float64) error {
 			p[k] = column[min(i, len(column)-1)]
 		}
 		if smooth {
-			store(batch, i, c.Smoothed(autodiff.Variable(t), p, mu))
+			store(batch, i, c.Smoothed(autodiff.Variable(t), p, mu).Shift(-c.Smoothed(Dual{}, p, mu).Value))
 		} else {
 			store(batch, i, c.Formula(autodiff.Variable(t), p))
 		}

@@ -41,6 +41,8 @@ type Facts struct {
 	Lift     float64
 	// Rectifies says that h(t) = max(t, 0), which keeps absolute convexity.
 	Rectifies bool
+	// Translates says that adding c to every entry adds c to a reduction.
+	Translates bool
 	// Degree, if not 0, is a p for which h^(1/p) is convex, and absolutely convex if h is Even.
 	Degree float64
 
@@ -52,7 +54,7 @@ type Facts struct {
 	// Strict marks strict convexity or concavity, and Flat a stretch on which h is constant.
 	Strict, Flat bool
 	// Rough opts into smoothing, for a kink or an unbounded h″ at 0. Support says that h is
-	// the largest of some linear functions, so that the smoothing may be moved.
+	// the largest of some linear functions.
 	Rough, Support bool
 
 	Limits Limits

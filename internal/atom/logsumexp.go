@@ -13,20 +13,32 @@ var LogSumExp = &Reduction{
 	Header: Header{
 		Name: "log_sum_exp", Doc: "log Σ exp(vᵢ), without overflow",
 		Facts: always(Facts{
-			Convex: true, Monotone: Increasing, Range: Reals, Strict: true,
+			Convex: true, Monotone: Increasing, Range: Reals, Strict: true, Translates: true,
 			Limits: Limits{Slope: 1, Smoothness: 0.5, Excess: 0.5, Bend: None},
 		}),
 	},
 	Eval: func(call *ir.Gathering) {
-		top := greatest(call, []float64{1})
-		for i, t := range call.T {
-			call.Slope[i] = t - top
-		}
-		kernel.Exp(call.Slope, call.Slope)
-		total := call.Split.SumOf(linear.PreciseSum(call.Slope))
-		call.Value, call.Coupling = top+math.Log(total), -1
-		linear.Uniform(1/total).Multiply(call.Slope, call.Slope, 0)
-		copy(call.Second, call.Slope)
-		clear(call.Curvature)
+		softMaximum(call, 1)
+		// The cost of other shares p + δ is their divergence from p, which is at most Σδ²/p.
+		call.Room, call.Shares = call.Slope, true
 	},
+}
+
+// softMaximum evaluates m·log Σ exp(vᵢ/m).
+func softMaximum(call *ir.Gathering, m float64) {
+	tops := call.Groups.Max(call.T, call.Arena)
+	call.Groups.Runs(func(group, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			call.Slope[i] = (call.T[i] - tops[group]) / m
+		}
+	})
+	kernel.Exp(call.Slope, call.Slope)
+	totals := call.Groups.Sum(call.Slope, call.Arena)
+	for group, total := range totals {
+		call.Value[group], call.Rest[group] = tops[group]+m*math.Log(total), 0
+	}
+	call.Groups.Runs(func(group, lo, hi int) {
+		linear.Uniform(1/totals[group]).Multiply(call.Slope[lo:hi], call.Slope[lo:hi], 0)
+	})
+	linear.Uniform(1/m).Multiply(call.Second, call.Slope, 0)
 }

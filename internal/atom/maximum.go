@@ -12,81 +12,83 @@ var Maximum = &Reduction{
 	Header: Header{
 		Name: "max", Doc: "the largest entry",
 		Facts: always(Facts{
-			Convex: true, Monotone: Increasing, Range: Reals, Rectifies: true, Flat: true, Rough: true, Support: true,
+			Convex: true, Monotone: Increasing, Range: Reals, Rectifies: true, Translates: true, Flat: true, Rough: true, Support: true,
 			Limits: Limits{Slope: 1, Smoothness: None, Excess: None, Bend: None},
 		}),
 	},
-	Eval: func(call *ir.Gathering) { largest(call, false) },
+	Eval: largest,
 }
 
-// largest evaluates the maximum, over both v and −v if mirrored.
-func largest(call *ir.Gathering, mirrored bool) {
-	signs := []float64{1, -1}
-	if !mirrored {
-		signs = signs[:1]
-	}
-	top := greatest(call, signs)
-	call.Value, call.Coupling = top, 0
-	clear(call.Slope)
-	clear(call.Second)
-	clear(call.Curvature)
+// largest shares the slope among ties. Its smoothing is m·log mean exp(vᵢ/m).
+func largest(call *ir.Gathering) {
 	if call.Mu > 0 {
-		smoothLargest(call, signs, top)
+		softMaximum(call, call.Mu)
+		call.Room, call.Shares = call.Slope, true
+		for group, count := range sizes(call) {
+			call.Value[group] -= call.Mu * math.Log(count)
+		}
 		return
 	}
-	ties := 0.0
-	for _, sign := range signs {
-		for i, t := range call.T {
-			if sign*t == top {
-				call.Slope[i] += sign
-				ties++
+	call.Value = call.Groups.Max(call.T, call.Arena)
+	call.Groups.Runs(func(group, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			if call.T[i] == call.Value[group] {
+				call.Slope[i] = 1
 			}
 		}
-	}
-	linear.Uniform(1/call.Split.SumOf(ties)).Multiply(call.Slope, call.Slope, 0)
+	})
+	ties := call.Groups.Sum(call.Slope, call.Arena)
+	call.Groups.Runs(func(group, lo, hi int) {
+		linear.Uniform(1/ties[group]).Multiply(call.Slope[lo:hi], call.Slope[lo:hi], 0)
+	})
 }
 
-func greatest(call *ir.Gathering, signs []float64) float64 {
-	top := math.Inf(-1)
-	for _, sign := range signs {
-		for _, t := range call.T {
-			top = max(top, sign*t)
-		}
-	}
-	return call.Split.MaxOf(top)
+// sizes counts the entries of each group.
+func sizes(call *ir.Gathering) []float64 {
+	return call.Groups.Sum(linear.One.Expand(call.Arena.Floats(len(call.T)), 0), call.Arena)
 }
 
-// smoothLargest evaluates the least τ + Σ m²/(τ − vᵢ) over τ > max v, for m = μ/√n. Its slopes
-// (m/(τ − vᵢ))² sum to 1, and unlike those of log-sum-exp they fade slowly, so that Newton's
-// method sees the entries that are about to matter.
-func smoothLargest(call *ir.Gathering, signs []float64, top float64) {
-	m := call.Mu / math.Sqrt(float64(call.Total()))
-	// With τ = top + m·level, Newton's method on (Σ slopes)^(−1/2) = 1 rises to the root from 1.
-	level, sums := 1.0, make([]float64, 3)
-	for range 50 {
-		clear(sums)
-		for _, sign := range signs {
-			for i, t := range call.T {
-				u := 1 / (level + (top-sign*t)/m)
-				call.Second[i], sums[0], sums[2] = u*u, sums[0]+u, sums[2]+u*u*u
-			}
-			sums[1] += linear.PreciseSum(call.Second)
+// largestMagnitude is the maximum of the rᵢ − μ, for rᵢ = √(vᵢ² + μ²).
+func largestMagnitude(call *ir.Gathering) {
+	t, r := call.T, radii(call)
+	call.T = r
+	largest(call)
+	call.T, call.Room = t, nil
+	for i, radius := range r {
+		lean := 0.0
+		if radius > 0 {
+			lean = t[i] / radius
+			call.Second[i] = call.Second[i]*lean*lean + call.Slope[i]*(call.Mu/radius)*(call.Mu/radius)/radius
 		}
-		call.Split.Sum(sums)
-		change := sums[1] * (math.Sqrt(sums[1]) - 1) / sums[2]
-		if !(change > 4*linear.Unit*level) {
-			break
-		}
-		level += change
+		call.Slope[i] *= lean
 	}
-	clear(call.Second)
-	call.Value, call.Coupling, call.Coupled = top+m*(level+sums[0]), -m/(2*sums[2]), make([]float64, len(call.T))
-	for _, sign := range signs {
-		for i, t := range call.T {
-			u := 1 / (level + (top-sign*t)/m)
-			call.Slope[i] += sign * u * u / sums[1]
-			call.Second[i] += 2 * u * u * u / m
-			call.Coupled[i] += sign * 2 * u * u * u / m
+	for group := range call.Value {
+		call.Value[group] -= call.Mu
+	}
+	couple(call, func(int) float64 { return -1 / call.Mu })
+}
+
+func radii(call *ir.Gathering) []float64 {
+	r := call.Arena.Floats(len(call.T))
+	for i, t := range call.T {
+		if r[i] = math.Abs(t); call.Mu > 0 {
+			r[i] = math.Hypot(t, call.Mu)
+		}
+	}
+	return r
+}
+
+// couple sets Rest so that each group's Hessian is diag(Second) + coupling·Slope·Slopeᵀ.
+func couple(call *ir.Gathering, coupling func(group int) float64) {
+	terms := call.Arena.Zeros(len(call.T))
+	for i, second := range call.Second {
+		if second > 0 {
+			terms[i] = call.Slope[i] / second * call.Slope[i]
+		}
+	}
+	for group, mass := range call.Groups.Sum(terms, call.Arena) {
+		if call.Rest[group] = 1; mass > 0 {
+			call.Rest[group] = max(1+coupling(group)*mass, 0)
 		}
 	}
 }

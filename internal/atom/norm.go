@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/local-curvature/lcdc/internal/ir"
-	"github.com/local-curvature/lcdc/internal/linear"
 )
 
 // Norm is ‖v‖ₚ.
@@ -26,7 +25,7 @@ var Norm = &Reduction{
 	},
 	Eval: func(call *ir.Gathering) {
 		if p := call.Parameters[0]; math.IsInf(p, 1) {
-			largest(call, true)
+			largestMagnitude(call)
 		} else {
 			normPower(call, p, 1)
 		}
@@ -60,45 +59,71 @@ var NormPower = &Reduction{
 	Eval: func(call *ir.Gathering) { normPower(call, call.Parameters[0], call.Parameters[1]) },
 }
 
-// normPower evaluates N^q for N = ‖r‖ₚ and rᵢ = √(vᵢ² + μ²), scaled against overflow.
+// normPower evaluates N^q for N = ‖r‖ₚ and rᵢ = √(vᵢ² + μ²), scaled against overflow. With
+// μ > 0 it takes away the value at v = 0. At N = 0 the slope is 0, and for a square, which has no
+// one Hessian there, 2·I stands in.
 func normPower(call *ir.Gathering, p, q float64) {
-	radii, terms, top := call.Second, call.Slope, 0.0
-	for i, t := range call.T {
-		if radii[i] = math.Abs(t); call.Mu > 0 {
-			radii[i] = math.Hypot(t, call.Mu)
+	r, groups := radii(call), call.Groups
+	norms := groups.Max(r, call.Arena)
+	groups.Runs(func(group, lo, hi int) {
+		for i := lo; i < hi && norms[group] > 0; i++ {
+			call.Slope[i] = power(r[i]/norms[group], p)
 		}
-		top = max(top, radii[i])
+	})
+	for group, sum := range groups.Sum(call.Slope, call.Arena) {
+		norms[group] = max(norms[group], 0) * power(sum, 1/p) // a group may be empty
+		call.Value[group] = power(norms[group], q)
 	}
-	if top = call.Split.MaxOf(top); top == 0 {
-		atOrigin(call, q)
+	groups.Runs(func(group, lo, hi int) {
+		norm := norms[group]
+		outer := q * power(norm, q-2)
+		for i := lo; i < hi; i++ {
+			weight, lean := 0.0, 0.0
+			if norm > 0 && (r[i] > 0 || p == 2) {
+				weight = outer * power(r[i]/norm, p-2)
+			}
+			if r[i] > 0 {
+				lean = call.T[i] / r[i]
+			}
+			call.Slope[i], call.Second[i], call.Curvature[i] = weight*call.T[i], weight*(1+(p-2)*lean*lean), weight
+			if norm == 0 && q == 2 {
+				call.Second[i] = 2
+			}
+		}
+	})
+	if call.Mu > 0 && q == 1 {
+		shrinkNorm(call, p)
 		return
 	}
-	for i, r := range radii {
-		terms[i] = power(r/top, p)
-	}
-	norm := top * power(call.Split.SumOf(linear.PreciseSum(terms)), 1/p)
-	call.Value = power(norm, q)
-	call.Coupling = (1 - p/q) / call.Value
-	outer := q * power(norm, q-2)
-	for i, t := range call.T {
-		r, weight, lean := radii[i], 0.0, 0.0
-		if r > 0 || p == 2 {
-			weight = outer * power(r/norm, p-2)
+	couple(call, func(group int) float64 { return (1 - p/q) / call.Value[group] })
+	if call.Mu > 0 {
+		for group, count := range sizes(call) {
+			call.Value[group] -= power(call.Mu*power(count, 1/p), q)
 		}
-		if r > 0 {
-			lean = t / r
-		}
-		call.Slope[i], call.Second[i], call.Curvature[i] = weight*t, weight*(1+(p-2)*lean*lean), weight
 	}
 }
 
-// atOrigin takes the subgradient 0. A square has no one Hessian there, and 2·I stands in.
-func atOrigin(call *ir.Gathering, q float64) {
-	call.Value, call.Coupling = 0, 0
-	clear(call.Slope)
-	clear(call.Second)
-	clear(call.Curvature)
-	if q == 2 {
-		linear.Uniform(2).Expand(call.Second, 0)
+// shrinkNorm turns N into φ(N) − φ(N at 0), for φ(N) = N − μ·log(N + μ). The slopes then lie
+// inside the unit ball of the dual norm, by 1 − φ′.
+func shrinkNorm(call *ir.Gathering, p float64) {
+	mu, counts := call.Mu, sizes(call)
+	call.Room = call.Arena.Floats(len(call.T))
+	call.Groups.Runs(func(group, lo, hi int) {
+		const rounding = 0x1p-46 // of the slopes' dual norm, with pow good to a few units
+		norm := call.Value[group]
+		room := max(mu/(norm+mu)-p*rounding, 0) / power(counts[group], max(0.5-1/p, 0))
+		for i := lo; i < hi; i++ {
+			call.Slope[i] *= norm / (norm + mu)
+			call.Second[i] *= norm / (norm + mu)
+			call.Room[i] = room
+		}
+	})
+	couple(call, func(group int) float64 {
+		norm := call.Value[group]
+		return ((1-p)*(norm+mu) + mu) / (norm * norm)
+	})
+	for group, norm := range call.Value {
+		least := mu * power(counts[group], 1/p)
+		call.Value[group] = norm - least - mu*math.Log((norm+mu)/(least+mu))
 	}
 }

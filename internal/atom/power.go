@@ -14,10 +14,13 @@ var Power = &Curve{
 		Facts:      func(p []Interval) Facts { return powerFacts(p[0].Lo) },
 	},
 	Formula: func(t Dual, p []float64) Dual {
-		if t.Value <= 0 {
-			return autodiff.Const(math.NaN())
+		switch {
+		case t.Value > 0:
+			return autodiff.Pow(t, p[0])
+		case t.Value == 0: // the edge has a value, but is no place for a step to end
+			return t.Chain(math.Pow(0, p[0]), math.NaN(), math.NaN())
 		}
-		return autodiff.Pow(t, p[0])
+		return autodiff.Const(math.NaN())
 	},
 }
 

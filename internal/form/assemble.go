@@ -16,7 +16,7 @@ func (g *Gram) addDense(dst []float64, on *Subset) {
 		g.Folded.addDense(dst, on)
 		return
 	}
-	tall := slices.DeleteFunc(slices.Clone(g.Map.Blocks), func(b linear.Block) bool { return b.Row != nil })
+	tall := slices.DeleteFunc(on.reading(g.Map).Blocks, func(b linear.Block) bool { return b.Row != nil })
 	switch {
 	case len(tall) > 1:
 		g.addMixed(dst, on, &linear.Map{Extent: g.Map.Extent, Blocks: tall})
@@ -35,10 +35,16 @@ func (g *Gram) addDense(dst []float64, on *Subset) {
 	}
 }
 
+// span returns the places [first, last) of the members that a core reads.
+func (s *Subset) span(core *linear.Core) (first, last int) {
+	first, _ = slices.BinarySearch(s.Members, core.Offset)
+	last, _ = slices.BinarySearch(s.Members, core.Offset+core.Width)
+	return first, last
+}
+
 // within returns the members that a core reads, as its columns, and the place of the first.
 func (s *Subset) within(core *linear.Core) (columns []int, first int) {
-	first, _ = slices.BinarySearch(s.Members, core.Offset)
-	last, _ := slices.BinarySearch(s.Members, core.Offset+core.Width)
+	first, last := s.span(core)
 	for _, j := range s.Members[first:last] {
 		columns = append(columns, j-core.Offset)
 	}

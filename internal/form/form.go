@@ -3,10 +3,10 @@
 package form
 
 import (
-	"math"
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/cluster"
+	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 )
 
@@ -118,6 +118,11 @@ func (f Form) sum(dst []float64, add func(Term)) {
 	}
 }
 
+// IsSplit reports whether some term's rows are split over processes.
+func (f Form) IsSplit() bool {
+	return slices.ContainsFunc(f.Terms, func(term Term) bool { return term.split() != nil })
+}
+
 // Mul sets dst = f·v.
 func (f Form) Mul(dst, v []float64) {
 	f.sum(dst, func(term Term) { term.addProduct(dst, v) })
@@ -172,25 +177,25 @@ func (f Form) Separate() (diagonal, rest Form) {
 	return diagonal, rest
 }
 
-// Deficit returns a diagonal that the terms with Slack may lack to be semidefinite, or nil.
-func (f Form) Deficit() []float64 {
-	doubtful := Form{Dim: f.Dim}
+// Deficit returns a diagonal that the form may lack to be semidefinite, or nil.
+func (f Form) Deficit() (deficit []float64) {
 	for _, term := range f.Terms {
-		if gram, ok := term.(*Gram); ok && gram.Slack > 0 {
-			doubtful.Terms = append(doubtful.Terms, gram.Scaled(gram.Slack*float64(f.Dim)))
+		if q, ok := term.(*Quadratic); ok && kernel.Sum(q.deficit) > 0 {
+			if deficit == nil {
+				deficit = make([]float64, f.Dim)
+			}
+			kernel.Axpy(q.Scale*(1+1e-9), q.deficit, q.window.Part(deficit))
 		}
 	}
-	if doubtful.Terms == nil {
-		return nil
-	}
-	return doubtful.Diagonal()
+	return deficit
 }
 
 // Cancels reports whether a diagonal entry may be much smaller than the terms summed into it.
 func (f Form) Cancels() bool {
 	return slices.ContainsFunc(f.Terms, func(term Term) bool {
+		_, centred := term.(*Centred)
 		gram, ok := term.(*Gram)
-		return ok && gram.Map.Overlap() > 1
+		return centred || ok && gram.Map.Overlap() > 1
 	})
 }
 
@@ -214,7 +219,7 @@ func (f Form) Damped(scale float64, g Form, share float64, arena *linear.Arena) 
 			continue
 		}
 		old := terms[at].(*Gram)
-		terms[at] = &Gram{Map: old.Map, Weights: old.Weights.Plus(added.Weights, arena), Slack: max(old.Slack, added.Slack)}
+		terms[at] = &Gram{Map: old.Map, Weights: old.Weights.Plus(added.Weights, arena)}
 	}
 	return Form{f.Dim, terms}
 }
@@ -236,8 +241,13 @@ func (f Form) Rank() int {
 func (f Form) Rounding() float64 {
 	rows, slack := 0, 0.0
 	for _, term := range f.Terms {
-		if gram, ok := term.(*Gram); ok {
-			rows, slack = max(rows, gram.Map.Total()+len(gram.Map.Blocks)), math.Max(slack, gram.Slack)
+		switch term := term.(type) {
+		case *Gram:
+			rows = max(rows, term.Map.Total()+len(term.Map.Blocks))
+		case *Quadratic:
+			slack = max(slack, term.rounding)
+		case *Centred:
+			rows = max(rows, 5*(term.Rows.Map.Total()+len(term.Rows.Map.Blocks)))
 		}
 	}
 	return float64(rows+len(f.Terms)+32)*linear.Unit + slack

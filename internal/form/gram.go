@@ -14,10 +14,13 @@ import (
 type Gram struct {
 	Map     *linear.Map
 	Weights linear.Vec
-	// Slack is a relative error that the term has beyond the rounding of its sums.
-	Slack float64
 	// Folded, if set, holds the term already multiplied out.
 	Folded *Explicit
+}
+
+// DiagonalTerm returns diag(entries), on the first variables.
+func DiagonalTerm(entries []float64) *Gram {
+	return &Gram{Map: linear.Identity(0, len(entries)), Weights: linear.Of(entries)}
 }
 
 // Scaled returns c·g.

@@ -14,14 +14,14 @@ import (
 func (f Form) Root(on *Subset, scale []float64) (root []float64, rounding float64) {
 	k := len(on.Members)
 	shared, local := newAbsorber(k), newAbsorber(k)
-	rows, slack := k, 0.0
+	rows := k
 	var split linear.Extent
 	for _, term := range f.Terms {
 		gram, ok := term.(*Gram)
 		if !ok {
 			return nil, 0
 		}
-		rows, slack = rows+gram.Map.Total(), max(slack, gram.Slack)
+		rows += gram.Map.Total()
 		if gram.Map.Split != nil {
 			split = gram.Map.Extent
 			local.addTerm(gram, on, scale)
@@ -41,7 +41,7 @@ func (f Form) Root(on *Subset, scale []float64) (root []float64, rounding float6
 		}
 		rows += group.Size() * k
 	}
-	return shared.finish(), 2*float64(rows)*float64(k+2)*linear.Unit + math.Sqrt(slack)
+	return shared.finish(), 2 * float64(rows) * float64(k+2) * linear.Unit
 }
 
 // absorber feeds rows to the QR update in blocks.

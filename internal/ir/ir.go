@@ -13,14 +13,15 @@ type Op int
 
 // The arguments of every node are Linear nodes, except that a Sum or Choice holds a bare term.
 const (
-	Linear    Op = iota // Map·x + Offset + Σ Terms
-	Curve               // h(Args[0]), elementwise
-	Join                // b + h(a − b) for Args a, b, where h(t) = t + h(−t): max or log-add-exp
-	Sum                 // Σᵢ Weights[i]·Args[0][i]
-	Reduce              // a function of the whole vector Args[0]
-	Quadratic           // uᵀQu for Args u, Qu
-	Choice              // Args[0] with C = ∇f∇fᵀ/(Degree·f), or with C = 0 if Degree is 0
-	Product             // Args[0]∘Args[1], or Args[0]^Degree; not convex by itself, so never evaluated
+	Linear     Op = iota // Map·x + Offset + Σ Terms
+	Curve                // h(Args[0]), elementwise
+	Join                 // b + h(a − b) for Args a, b, where h(t) = t + h(−t): max or log-add-exp
+	Sum                  // Σᵢ Weights[i]·Args[0][i]
+	Reduce               // a function of the whole vector Args[0]
+	Quadratic            // uᵀQu for Args u, Qu
+	Choice               // Args[0] with C = ∇f∇fᵀ/(Degree·f), or with C = 0 if Degree is 0
+	Lagrangian           // Args[0] + Σₖ uₖᵀArgs[k+1], for the multipliers u of an evaluation
+	Product              // Args[0]∘Args[1], or Args[0]^Degree; not convex by itself, so never evaluated
 )
 
 // Node is an expression that depends on the variables.
@@ -77,9 +78,11 @@ type Treatment struct {
 	// Tilt is h′(0), or 0.
 	Tilt float64
 
-	// Smooth marks an h that opts into smoothing, and Shift one whose smoothing may be
-	// centred away from 0, which needs h to be a support function.
-	Smooth, Shift bool
+	// Smooth marks an h that has a smoothing, and Support one that is the largest of some
+	// linear functions.
+	Smooth, Support bool
+	// Order, if not 0, is a p with |h(t)| ≤ |t|ᵖ near 0.
+	Order float64
 	// SmoothBelow says that g contains such an h.
 	SmoothBelow bool
 	// Side is +1 or −1 if the rules relied on g having that sign, which smoothing may break.
@@ -87,6 +90,8 @@ type Treatment struct {
 
 	// Strict marks a strictly convex or concave h, and Flat one that is constant somewhere.
 	Strict, Flat bool
+	// Translates marks a reduction with h(t + c) = h(t) + c.
+	Translates bool
 	// Positive marks an h that needs g > 0.
 	Positive bool
 }
@@ -111,20 +116,21 @@ type Elementwise interface {
 	Costly() bool
 }
 
-// Gathering is a call of a Reduction.
-type Gathering struct {
-	T []float64
-	linear.Extent
-	Parameters []float64
-	Mu         float64
-
-	Value float64
-	// The Hessian is diag(Second) + Coupling·z·zᵀ, and C is diag(Curvature). z is Slope,
-	// unless the reduction sets Coupled.
-	Slope, Second, Curvature []float64
-	Coupled                  []float64
-	Coupling                 float64
+// Walk visits the node and each one below it once, parents before their children.
+func (n *Node) Walk(visit func(*Node)) {
+	nodes := make([]*Node, n.ID+1)
+	nodes[n.ID] = n
+	for id := n.ID; id >= 0; id-- {
+		node := nodes[id]
+		if node == nil {
+			continue
+		}
+		visit(node)
+		for _, term := range node.Terms {
+			nodes[term.Node.ID] = term.Node
+		}
+		for _, arg := range node.Args {
+			nodes[arg.ID] = arg
+		}
+	}
 }
-
-// Reduction fills all outputs of a call.
-type Reduction func(call *Gathering)

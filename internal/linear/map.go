@@ -17,8 +17,20 @@ type Core struct {
 	Source        *Source
 	Columns       []float64
 	Row           []float64
-	// Slack bounds the rounding error of each entry of Row; nil if it is exact.
-	Slack []float64
+	// Slack bounds the rounding error of the entries in each column; nil if they are exact.
+	Slack  []float64
+	Origin *Origin
+}
+
+// Entries counts what the core stores for the given rows.
+func (c *Core) Entries(rows Extent) float64 {
+	switch {
+	case c.Source != nil:
+		return float64(c.Source.Entries)
+	case c.Row != nil:
+		return float64(rows.Total()) * float64(c.Width)
+	}
+	return float64(c.Width)
 }
 
 // IsIdentity reports whether row i is the variable Offset+i.
@@ -48,6 +60,11 @@ type Block struct {
 type Map struct {
 	Extent
 	Blocks []Block
+}
+
+// Identity returns the map that picks n variables from an offset on.
+func Identity(offset, n int) *Map {
+	return &Map{Extent{N: n}, []Block{{Rows: One, Core: &Core{Offset: offset, Width: n}}}}
 }
 
 // Borrow returns pooled floats with arbitrary contents.

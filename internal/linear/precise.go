@@ -125,8 +125,10 @@ func (m *Map) ReducePrecisely(y Vec, doubt []float64, arena *Arena) *Map {
 	blocks := make([]Block, len(m.Blocks))
 	for b, block := range m.Blocks {
 		sums, slack := make([]wide, block.slots()-1), arena.Zeros(block.slots()-1)
+		mass := 0.0
 		for i := range m.N {
 			z := y.At(i) * block.Rows.At(i)
+			mass += math.Abs(z)
 			off := relative * (math.Abs(z) + math.Abs(y.At(i)*block.Merged.At(i)))
 			if doubt != nil {
 				off += doubt[i] * math.Abs(block.Rows.At(i))
@@ -139,6 +141,9 @@ func (m *Map) ReducePrecisely(y Vec, doubt []float64, arena *Arena) *Map {
 		row := arena.Floats(len(sums))
 		for j, sum := range sums {
 			row[j] = sum.value()
+		}
+		if block.Source != nil {
+			kernel.Axpy(mass, block.Slack, slack)
 		}
 		m.Split.Sum(row)
 		m.Split.Sum(slack)

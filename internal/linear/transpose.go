@@ -82,6 +82,13 @@ func (m *Map) Scatter(dst, slots []float64, rowShare float64) {
 	}
 }
 
+// AddPull adds mᵀy, over all processes, to dst.
+func (m *Map) AddPull(dst []float64, y Vec) {
+	slots := m.Pull(y, nil)
+	m.Split.Sum(slots)
+	m.Scatter(dst, slots, 1)
+}
+
 // SumError bounds the relative error, against the sum of magnitudes, of a sum over the rows
 // that is cut into the given number of chunks in each process.
 func (e Extent) SumError(chunks int) float64 {
@@ -103,7 +110,7 @@ func (m *Map) Collapse(slots []float64, sumError float64, arena *Arena) *Map {
 		case block.Source != nil:
 			for j := range row {
 				row[j] *= block.ColumnScale(j)
-				slack[j] = mass * block.Source.ColumnMax[j] * math.Abs(block.ColumnScale(j))
+				slack[j] = mass*block.columnMax(j) + slots[last]*block.slackAt(j)
 			}
 		case block.Row != nil:
 			row = block.scaledRow(slack, slots[0], mass, arena)

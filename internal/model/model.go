@@ -20,8 +20,9 @@ type Model struct {
 	// Floor is a proven lower bound on F, or −Inf.
 	Floor float64
 
-	// Kinked says that f has kinks, which an Evaluator can smooth.
-	Kinked bool
+	// Program returns the problem as rows with multipliers. It is nil if f is known by its
+	// values alone.
+	Program func() *Program
 	// Obstacle, if not empty, says what keeps the paper's methods from this problem.
 	Obstacle string
 	// FixedCurvature says that C does not depend on x, and Quadratic that it is the Hessian.
@@ -33,9 +34,11 @@ type Model struct {
 	Constants func() (lc, smoothness float64)
 	// Open returns an evaluator for one goroutine.
 	Open func() Evaluator
-	// Interior, if not nil, returns a problem that is 0 wherever the arguments of functions
-	// with a domain lie inside it by the margin.
-	Interior func(margin float64) *Model
+	// Interior lists problems that are 0 wherever the arguments of functions with a domain lie
+	// inside it by the margin. Each is finite where those before it are 0.
+	Interior []func(margin float64) *Model
+	// Feasibility returns the problem of minimising the weighted violations of the constraints.
+	Feasibility func(weights [][]float64) *Model
 	// Constraints name or place the constraints other than bounds, for messages.
 	Constraints []string
 	// Duals, if not nil, returns the prices of the named constraints, given the multiplier u of
@@ -73,8 +76,15 @@ func (m *Model) Interrupted(ctx context.Context) error {
 // Need says what to compute beside the value, and how.
 type Need struct {
 	Gradient, Hessian, Curvature, Damping bool
-	// Smoothed evaluates the current smoothing f_μ ≤ f in place of f.
-	Smoothed bool
+	// Smoothing, if positive, replaces each kink by a smooth function below it, so that F falls
+	// by about this much for each entry.
+	Smoothing float64
+	// Multipliers, for the evaluators of a Program, add Σuᵢtᵢ over its rows to f.
+	Multipliers [][]float64
+	// Sizes asks for the Size of the rows.
+	Sizes bool
+	// Budget, if positive, asks for the Rooms that suit a proof with that bound on G.
+	Budget float64
 	// Precise carries twice the digits through products with the data, at ten times the cost.
 	Precise bool
 	// Grain, with Precise, adds to Error what rounding x itself to float64 may do.
@@ -97,6 +107,10 @@ type Point struct {
 	Approximate bool
 	// Damping is a metric of about |h′(t)/t| for each loss h, to steer where h″ vanishes.
 	Hessian, Curvature, Damping form.Form
+	// Rows holds the rows of a Program.
+	Rows []RowValues
+	// Rooms hold together with Curvature, which then is not the calculus's C.
+	Rooms []Room
 
 	Arena linear.Arena
 }
@@ -115,29 +129,4 @@ type Evaluator interface {
 	Evaluate(ctx context.Context, p *Point, need Need) error
 	// Passes counts the evaluations that read the data.
 	Passes() int
-}
-
-// Smoother is an Evaluator of a Kinked model.
-type Smoother interface {
-	// Sharpen starts smoothing with widths that suit x and an objective of the given size.
-	// Later calls multiply the widths by factor, and centre each smoothing at its slope at x,
-	// as a method of multipliers does.
-	Sharpen(ctx context.Context, x []float64, size, factor float64) error
-	// Groups lists the stretches of x whose norm is a kink.
-	Groups() []Variable
-}
-
-// Telescope is an Evaluator that can look far along a ray.
-type Telescope interface {
-	// Far evaluates f at x + length·direction. An affine argument whose change is below
-	// tolerance times the magnitudes of its terms is held still. A tolerance of 0 asks for a
-	// quick look, which holds still at least as much as any tolerance up to 1e-11.
-	Far(ctx context.Context, x, direction []float64, length, tolerance float64) (Sight, error)
-}
-
-// Sight is the value of f far away.
-type Sight struct {
-	Value, Error float64
-	// Strict says that f is strictly convex along the ray and along all parallel ones.
-	Strict bool
 }

@@ -1,6 +1,10 @@
 package model
 
-import "math"
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/linear"
+)
 
 // Penalty is a sum of functions of one variable each.
 type Penalty struct {
@@ -58,6 +62,12 @@ func (h *Hinge) Slopes(t float64) (below, above float64) {
 	return below, above
 }
 
+// AtBreak reports whether t is on the kink or on a bound.
+func (h *Hinge) AtBreak(t float64) bool {
+	below, above := h.Slopes(t)
+	return below != above
+}
+
 // Residual returns the point of g + ∂h(t) nearest to 0, and how far g may move before
 // that point leaves 0.
 func (h *Hinge) Residual(t, g float64) (residual, slack float64) {
@@ -104,6 +114,19 @@ func (p *Penalty) Value(x []float64) float64 {
 		sum, lost = next, (next-sum)-term
 	}
 	return sum
+}
+
+// Error bounds the rounding error of Value. The place of a kink is a rounded quotient.
+func (p *Penalty) Error(x []float64) float64 {
+	if p == nil {
+		return 0
+	}
+	size := 0.0
+	for j := range p.Hinges {
+		h := &p.Hinges[j]
+		size += 4*h.Value(x[j]) + (h.Right-h.Left)*math.Abs(h.Kink)
+	}
+	return 2 * linear.Unit * size
 }
 
 // Clip moves x inside the bounds.

@@ -1,6 +1,7 @@
 package tree
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -107,27 +108,11 @@ func Pick(values []float64, positions []int32) []float64 {
 }
 
 func (n *Node) reduce(args [][]float64) []float64 {
-	var call ir.Gathering
+	call := ir.Gathering{T: args[0], Groups: cmp.Or(n.Groups, linear.Together(n.Args[0].Extent))}
 	for _, parameter := range args[1:] {
 		call.Parameters = append(call.Parameters, parameter[0])
 	}
-	var arena linear.Arena
-	value := func(members []float64, extent linear.Extent) float64 {
-		arena.Reset()
-		call.T, call.Extent = members, extent
-		call.Slope, call.Second, call.Curvature = arena.Floats(extent.N), arena.Floats(extent.N), arena.Floats(extent.N)
-		n.Reduction.Eval(&call)
-		return call.Value
-	}
-	if n.Groups == nil {
-		return []float64{value(args[0], n.Args[0].Extent)}
-	}
-	starts, members := n.Groups.Members()
-	ordered, values := Pick(args[0], members), make([]float64, n.N)
-	for g := range values {
-		values[g] = value(ordered[starts[g]:starts[g+1]], linear.Extent{N: starts[g+1] - starts[g], Split: n.Groups.Across()})
-	}
-	return values
+	return n.Reduction.Eval.Gather(call).Value
 }
 
 // Times returns m·v.

@@ -16,43 +16,43 @@ type Iterative struct {
 	on *form.Subset
 	// H is diag(own) + shift·I + rest, and others is the diagonal of rest.
 	rest        form.Form
-	Own, Others []float64
+	own, others []float64
 	Shift       float64
 	// If set, the rest is columns·columnsᵀ, and its heaviest rows make up heavy·heavyᵀ, which
 	// others then leaves out.
 	columns, heavy matrix.Matrix
 	// Tolerance is on the preconditioned residual, relative to the first.
 	Tolerance float64
-	Steps     int
+	steps     int
 	// reach, if positive, ends a solve once the quadratic model promises that much.
-	Reach float64
+	reach float64
 
 	whole, product []float64
 	last           Quality
 	// Exhausted says that the last solve ran out of steps.
 	Exhausted bool
-	Products  int
+	products  int
 }
 
-// TightResidual is the tolerance at which a solve counts as exact.
-const TightResidual = 1e-4
+// tightResidual is the tolerance at which a solve counts as exact.
+const tightResidual = 1e-4
 
 func NewIterative(h form.Form, on *form.Subset, fallback func(int) float64) *Iterative {
-	Own, rest := h.Separate()
-	m := &Iterative{on: on, rest: rest, Own: Own.Diagonal(), Others: rest.Diagonal(), Steps: 1000}
+	own, rest := h.Separate()
+	m := &Iterative{on: on, rest: rest, own: own.Diagonal(), others: rest.Diagonal(), steps: 1000}
 	if len(on.Members) < h.Dim {
-		m.Own, m.Others = on.Gather(m.Own), on.Gather(m.Others)
+		m.own, m.others = on.Gather(m.own), on.Gather(m.others)
 	}
-	for i := range m.Own {
-		if !(m.Own[i]+m.Others[i] > Tiny) {
-			m.Own[i] = fallback(i)
+	for i := range m.own {
+		if !(m.own[i]+m.others[i] > Tiny) {
+			m.own[i] = fallback(i)
 		}
 	}
 	return m
 }
 
-// CopyColumns lets products and coordinate descent read the working set's columns alone.
-func (m *Iterative) CopyColumns() {
+// copyColumns lets products and coordinate descent read the working set's columns alone.
+func (m *Iterative) copyColumns() {
 	m.columns = m.rest.Factor(m.on, math.MaxInt, largestFactorEntries)
 }
 
@@ -65,14 +65,19 @@ func (m *Iterative) mulByColumns(dst, v []float64) {
 	parallel.Rows(k, m.columns.Stored(), func(lo, hi int) { m.columns.MulVec(dst[lo:hi], image.Floats, lo, hi) })
 }
 
-func (m *Iterative) Quality() Quality { return m.last }
+// Quality implements Metric.
+func (m *Iterative) Quality() Quality {
+	quality := m.last
+	quality.Overflowed = !isFinite(kernel.Sum(m.own) + kernel.Sum(m.others))
+	return quality
+}
 
 func (m *Iterative) Mul(dst, v []float64) { m.bend(dst, v) }
 
 // bend sets dst = H·v, and returns vᵀHv.
 func (m *Iterative) bend(dst, v []float64) float64 {
 	m.on.Watch.Check()
-	m.Products++
+	m.products++
 	switch {
 	case m.columns != nil:
 		m.mulByColumns(dst, v)
@@ -89,9 +94,9 @@ func (m *Iterative) bend(dst, v []float64) float64 {
 		}
 	}
 	return inBlocks(len(v), func(lo, hi int) float64 {
-		dst, Own := dst[lo:hi], m.Own[lo:hi]
+		dst, own := dst[lo:hi], m.own[lo:hi]
 		for i, entry := range v[lo:hi] {
-			dst[i] += (Own[i] + m.Shift) * entry
+			dst[i] += (own[i] + m.Shift) * entry
 		}
 		return kernel.Dot(dst, v[lo:hi])
 	})
@@ -138,7 +143,7 @@ func (m *Iterative) Solve(face []int, rhs []float64) []float64 {
 	size := advance(0)
 	direction, scaled = scaled, direction
 	goal, gain := m.Tolerance*m.Tolerance*size, 0.0
-	for step := 0; step < m.Steps && size > goal; step++ {
+	for step := 0; step < m.steps && size > goal; step++ {
 		// A direction of no curvature to working precision gets a little, and ends the solve.
 		bend, least := m.bend(image, direction), 1e-14*size
 		if !(bend > least) {
@@ -146,7 +151,7 @@ func (m *Iterative) Solve(face []int, rhs []float64) []float64 {
 			break
 		}
 		next := advance(size / bend)
-		if gain += size / bend * size / 2; gain > m.Reach && m.Reach > 0 {
+		if gain += size / bend * size / 2; gain > m.reach && m.reach > 0 {
 			goal = size
 			break
 		}
@@ -157,6 +162,6 @@ func (m *Iterative) Solve(face []int, rhs []float64) []float64 {
 		direction, scaled, size = scaled, direction, next
 	}
 	m.Exhausted = size > goal
-	m.last = Quality{Inexact: m.Exhausted || m.Tolerance > TightResidual}
+	m.last = Quality{Inexact: m.Exhausted || m.Tolerance > tightResidual}
 	return solution
 }

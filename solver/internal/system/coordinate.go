@@ -17,7 +17,7 @@ func (s *Subproblem) step(i int, slope, curvature float64) (move float64, crosse
 	}
 	s.Z[i] = to
 	s.Gain -= (slope+curvature*(to-from)/2)*(to-from) + hinge.Change(from, to)
-	return to - from, AtBreak(hinge, from) || AtBreak(hinge, to)
+	return to - from, hinge.AtBreak(from) || hinge.AtBreak(to)
 }
 
 // descendDense runs coordinate descent for as long as it changes the face.
@@ -46,8 +46,8 @@ func (s *Subproblem) descendColumns(h *Iterative) {
 		before := s.Gain
 		for _, i := range random.Perm(k) {
 			h.columns.MulVec(one, image, i, i+1)
-			diagonal := h.Own[i]
-			if one[0], _ = s.step(i, s.Slope[i]+one[0]+diagonal*moves[i], diagonal+h.Others[i]); one[0] != 0 {
+			diagonal := h.own[i]
+			if one[0], _ = s.step(i, s.Slope[i]+one[0]+diagonal*moves[i], diagonal+h.others[i]); one[0] != 0 {
 				moves[i] += one[0]
 				h.columns.AddMulT(image, one, i, i+1)
 			}

@@ -18,6 +18,7 @@ type Metric interface {
 	Quality() Quality
 }
 
+// Quality says how far a solution can be trusted.
 type Quality struct {
 	// Inexact says that the solution may understate rhsᵀH⁻¹rhs; singular, that this is
 	// because H had to be regularised.
@@ -28,6 +29,8 @@ type Quality struct {
 	Fragile bool
 	// Deficient says that H is singular to working precision.
 	Deficient bool
+	// Overflowed says that some curvature is infinite, which hides any gain in its variable.
+	Overflowed bool
 }
 
 // Dense solves by Cholesky's method, after equilibration, so that the scales of the
@@ -35,19 +38,19 @@ type Quality struct {
 type Dense struct {
 	K       int
 	Entries []float64
-	// Patched says that some diagonal entries are stand-ins; stale, that all are of an earlier point.
-	Patched, Stale bool
-	last           Quality
+	// patched says that some diagonal entries are stand-ins.
+	patched bool
+	last    Quality
 
 	// The factor of the last face is kept for further right-hand sides.
-	Face          []int
-	factor, Scale []float64
+	face          []int
+	factor, scale []float64
 	ridge         float64
 }
 
-// Again readies the metric to serve at another point.
-func (m *Dense) Again() *Dense {
-	m.Face, m.last, m.Stale = nil, Quality{}, true
+// again readies the metric to serve at another point.
+func (m *Dense) again() *Dense {
+	m.face, m.last = nil, Quality{}
 	return m
 }
 
@@ -58,13 +61,13 @@ func (m *Dense) Form(h form.Form, on *form.Subset, fallback func(int) float64) *
 		// What is left of a diagonal entry whose terms cancel may be noise, which must not be divided by.
 		for i, magnitude := range on.Gather(h.Diagonal()) {
 			if entry := &m.Entries[i*m.K+i]; *entry < lostPivot*magnitude {
-				*entry, m.last.Singular, m.Patched = lostPivot*magnitude, true, true
+				*entry, m.last.Singular, m.patched = lostPivot*magnitude, true, true
 			}
 		}
 	}
 	for i := range m.K {
 		if entry := &m.Entries[i*m.K+i]; !(*entry > Tiny) {
-			*entry, m.Patched = fallback(i), true
+			*entry, m.patched = fallback(i), true
 		}
 	}
 	return m
@@ -78,7 +81,14 @@ const Tiny = 1e-290
 
 func (m *Dense) Row(i int) []float64 { return m.Entries[i*m.K:][:m.K] }
 
-func (m *Dense) Quality() Quality { return m.last }
+// Quality implements Metric.
+func (m *Dense) Quality() Quality {
+	quality := m.last
+	for i := range m.K {
+		quality.Overflowed = quality.Overflowed || !isFinite(m.Row(i)[i])
+	}
+	return quality
+}
 
 func (m *Dense) Mul(dst, v []float64) {
 	clear(dst)
@@ -90,12 +100,12 @@ func (m *Dense) Mul(dst, v []float64) {
 }
 
 func (m *Dense) Solve(face []int, rhs []float64) []float64 {
-	if m.Face == nil || !slices.Equal(face, m.Face) {
+	if m.face == nil || !slices.Equal(face, m.face) {
 		m.factorize(face)
 	}
 	part := make([]float64, len(face))
 	for a, i := range face {
-		part[a] = m.Scale[a] * rhs[i]
+		part[a] = m.scale[a] * rhs[i]
 	}
 	kernel.SolveLower(m.factor, len(face), part)
 	size := kernel.Dot(part, part)
@@ -103,17 +113,17 @@ func (m *Dense) Solve(face []int, rhs []float64) []float64 {
 	m.last.Curbed = m.ridge*kernel.Dot(part, part) > 0.1*size
 	solution := make([]float64, m.K)
 	for a, i := range face {
-		solution[i] = m.Scale[a] * part[a]
+		solution[i] = m.scale[a] * part[a]
 	}
 	return solution
 }
 
 func (m *Dense) factorize(face []int) {
 	n := len(face)
-	m.Face, m.factor, m.Scale = append([]int{}, face...), slices.Grow(m.factor[:0], n*n)[:n*n], make([]float64, n)
+	m.face, m.factor, m.scale = append([]int{}, face...), slices.Grow(m.factor[:0], n*n)[:n*n], make([]float64, n)
 	clear(m.factor)
 	for a, i := range face {
-		m.Scale[a] = 1 / math.Sqrt(m.Entries[i*m.K+i])
+		m.scale[a] = 1 / math.Sqrt(m.Entries[i*m.K+i])
 	}
 	ridge := 0.0
 	if m.last.Singular {
@@ -123,7 +133,7 @@ func (m *Dense) factorize(face []int) {
 		for a, i := range face {
 			row, from := m.factor[a*n:], m.Row(i)
 			for b, j := range face[:a+1] {
-				row[b] = m.Scale[a] * from[j] * m.Scale[b]
+				row[b] = m.scale[a] * from[j] * m.scale[b]
 			}
 			row[a] += ridge
 		}

@@ -13,14 +13,14 @@ const dataShare = 0.01
 // largestFactorEntries bounds the memory of a copy of some rows or columns of the data.
 const largestFactorEntries = 1 << 24
 
-// IncludeRows makes the preconditioner exact for the heaviest rows of the data.
-func (m *Iterative) IncludeRows(most int) {
+// includeRows makes the preconditioner exact for the heaviest rows of the data.
+func (m *Iterative) includeRows(most int) {
 	if m.heavy = m.rest.Factor(m.on, most, largestFactorEntries); m.heavy == nil {
 		return
 	}
-	for i := range m.Others {
+	for i := range m.others {
 		_, row := m.heavy.Row(i)
-		m.Others[i] = max(m.Others[i]-kernel.Dot(row, row), 1e-10*m.Others[i])
+		m.others[i] = max(m.others[i]-kernel.Dot(row, row), 1e-10*m.others[i])
 	}
 }
 
@@ -29,9 +29,9 @@ func (m *Iterative) IncludeRows(most int) {
 func (m *Iterative) preconditioner(face []int, inverse []float64) func(dst, residual []float64) {
 	clear(inverse)
 	for _, i := range face {
-		entry := m.Own[i] + dataShare*m.Others[i]
-		if m.Own[i] == 0 || m.columns != nil {
-			entry = m.Own[i] + m.Others[i]
+		entry := m.own[i] + dataShare*m.others[i]
+		if m.own[i] == 0 || m.columns != nil {
+			entry = m.own[i] + m.others[i]
 		}
 		inverse[i] = 1 / (entry + m.Shift)
 	}

@@ -14,19 +14,19 @@ import (
 // normal equations lose the digits. Where H is singular it gives the shortest solution.
 type Root struct {
 	K           int
-	root, Scale []float64
-	// Doubt is the rounding error of a right-hand side, below which a flat direction is ignored.
-	Doubt []float64
-	last  Quality
+	root, scale []float64
+	// errors is the rounding error of a right-hand side, below which a flat direction is ignored.
+	errors []float64
+	last   Quality
 
 	// What reveal found on the last face is kept for further right-hand sides.
-	Face, order []int
+	face, order []int
 	lower       []float64
 	null        [][]float64
 }
 
-// RankTolerance is the smallest singular value of the equilibrated rows that counts.
-const RankTolerance = 1e-13
+// rankTolerance is the smallest singular value of the equilibrated rows that counts.
+const rankTolerance = 1e-13
 
 // NewRoot returns nil if h is not given by its rows.
 func NewRoot(h form.Form, on *form.Subset, fallback func(int) float64) *Root {
@@ -37,8 +37,8 @@ func NewRoot(h form.Form, on *form.Subset, fallback func(int) float64) *Root {
 			diagonal[i], flat = fallback(i), append(flat, i)
 		}
 	}
-	m := &Root{K: k, Scale: inverseRoots(diagonal)}
-	if m.root, _ = h.Root(on, m.Scale); m.root == nil {
+	m := &Root{K: k, scale: inverseRoots(diagonal)}
+	if m.root, _ = h.Root(on, m.scale); m.root == nil {
 		return nil
 	}
 	rows := make([]float64, len(flat)*k)
@@ -54,7 +54,7 @@ func (m *Root) Quality() Quality { return m.last }
 func (m *Root) Mul(dst, v []float64) {
 	scaled := make([]float64, m.K)
 	for i := range scaled {
-		scaled[i] = v[i] / m.Scale[i]
+		scaled[i] = v[i] / m.scale[i]
 	}
 	clear(dst)
 	for i := range m.K {
@@ -62,7 +62,7 @@ func (m *Root) Mul(dst, v []float64) {
 		kernel.Axpy(kernel.Dot(row, scaled[i:]), row, dst[i:])
 	}
 	for i := range dst {
-		dst[i] /= m.Scale[i]
+		dst[i] /= m.scale[i]
 	}
 }
 
@@ -71,29 +71,29 @@ func (m *Root) Solve(face []int, rhs []float64) []float64 {
 	if len(face) == 0 {
 		return solution
 	}
-	if !slices.Equal(face, m.Face) {
-		m.Face = slices.Clone(face)
+	if !slices.Equal(face, m.face) {
+		m.face = slices.Clone(face)
 		m.order, m.lower, m.null = m.reveal(face)
 	}
 	order, lower, null := m.order, m.lower, m.null
 	n, rank := len(face), len(face)-len(null)
 	v, doubt := make([]float64, n), make([]float64, n)
 	for a, i := range order {
-		v[a], doubt[a] = m.Scale[i]*rhs[i], m.Scale[i]*m.Doubt[i]
+		v[a], doubt[a] = m.scale[i]*rhs[i], m.scale[i]*m.errors[i]
 	}
 	size, outside := norm(v), project(v, null)
 	kernel.SolveLower(lower, rank, v[:rank])
-	leak := 100*norm(doubt) + 10*RankTolerance*(size+norm(v[:rank]))
+	leak := 100*norm(doubt) + 10*rankTolerance*(size+norm(v[:rank]))
 	kernel.SolveLowerT(lower, rank, v[:rank])
 	clear(v[rank:])
 	project(v, null)
 	m.last = Quality{Fragile: true, Deficient: len(null) > 0}
 	if norm(outside) > leak {
-		kernel.Axpy(1/(RankTolerance*RankTolerance), outside, v)
+		kernel.Axpy(1/(rankTolerance*rankTolerance), outside, v)
 		m.last.Deficient = false
 	}
 	for a, i := range order {
-		solution[i] = m.Scale[i] * v[a]
+		solution[i] = m.scale[i] * v[a]
 	}
 	return solution
 }
@@ -112,7 +112,7 @@ func (m *Root) reveal(face []int) (order []int, lower []float64, null [][]float6
 	work := make([]float64, 66*(n+1))
 	gonum.Implementation{}.Dgeqp3(m.K, n, columns, n, order, make([]float64, n), work, len(work))
 	rank := 0
-	for rank < n && math.Abs(columns[rank*n+rank]) > RankTolerance {
+	for rank < n && math.Abs(columns[rank*n+rank]) > rankTolerance {
 		rank++
 	}
 	lower = make([]float64, rank*rank)

@@ -54,16 +54,11 @@ func (s *Subproblem) Solve(rounds int, share float64) bool {
 	return false
 }
 
-func AtBreak(h *model.Hinge, t float64) bool {
-	below, above := h.Slopes(t)
-	return below != above
-}
-
 // face returns the subgradient nearest to 0, and the variables that are free or want to be.
 func (s *Subproblem) face() (residual []float64, face []int) {
 	residual = make([]float64, len(s.Z))
 	for i := range s.Hinges {
-		if residual[i], _ = s.Hinges[i].Residual(s.Z[i], s.Slope[i]); residual[i] != 0 || !AtBreak(&s.Hinges[i], s.Z[i]) {
+		if residual[i], _ = s.Hinges[i].Residual(s.Z[i], s.Slope[i]); residual[i] != 0 || !s.Hinges[i].AtBreak(s.Z[i]) {
 			face = append(face, i)
 		}
 	}
@@ -79,7 +74,7 @@ func (s *Subproblem) faceStep(residual []float64, face []int) ([]float64, []int)
 		step := s.Metric.Solve(face, residual)
 		var wrong []int
 		for i := range step {
-			if step[i] = -step[i]; step[i]*residual[i] > 0 && AtBreak(&s.Hinges[i], s.Z[i]) {
+			if step[i] = -step[i]; step[i]*residual[i] > 0 && s.Hinges[i].AtBreak(s.Z[i]) {
 				wrong = append(wrong, i)
 			}
 		}

@@ -7,6 +7,8 @@ import (
 	"github.com/local-curvature/lcdc/internal/kernel"
 )
 
+func isFinite(value float64) bool { return value-value == 0 }
+
 func norm(v []float64) float64 { return math.Sqrt(kernel.Dot(v, v)) }
 
 func inverseRoots(values []float64) []float64 {

@@ -1,4 +1,4 @@
-package solver
+package newton
 
 import (
 	"cmp"
@@ -18,11 +18,9 @@ type direction struct {
 	// the quadratic model does: an estimate of the gap, if the direction is exact.
 	slope, gain float64
 	system.Quality
-	// overflowed says that some curvature is infinite, which hides any gain in its variable.
-	overflowed bool
 }
 
-func (n *newton) direction() direction {
+func (n *method) direction() direction {
 	n.Check()
 	var d direction
 	var m system.Metric
@@ -32,23 +30,46 @@ func (n *newton) direction() direction {
 		m = n.metricOn(n.all)
 		d = n.freeDirection(m)
 	}
-	if cg, ok := m.(*system.Iterative); ok {
-		n.learnFrom(cg)
-		d.overflowed = !allFinite(cg.Own) || !allFinite(cg.Others)
-	} else if dense, ok := m.(*system.Dense); ok {
-		for i := range dense.K {
-			d.overflowed = d.overflowed || !isFinite(dense.Row(i)[i])
-		}
+	if m != nil && n.systems.Learn(n.request, m) {
+		n.raise(system.Factored)
 	}
-	d.Inexact = d.Inexact || n.damping > 0 || n.strategy == sampled
-	n.fragile = n.fragile || d.Fragile && n.strategy != sampled
+	d.Inexact = d.Inexact || n.damping > 0 || n.systems.Strategy == system.BySample
 	return d
 }
 
-func (n *newton) freeDirection(m system.Metric) direction {
+func (n *method) metricOn(on *form.Subset) system.Metric {
+	n.request = n.requestFor(on)
+	return n.systems.Metric(n.request)
+}
+
+func (n *method) requestFor(on *form.Subset) system.Request {
+	// A one-sided loss has no secant on its flat side, where a step may yet leave it.
+	const leastSecant = 0.1
+	here, h := n.here, n.here.Hessian
+	if n.damping > 0 {
+		h = h.Damped(n.damping, here.Damping, leastSecant, &n.blend)
+	}
+	// A variable without curvature is offered a step of about its own size.
+	fallback := func(i int) float64 {
+		j, slope := on.Members[i], 0.0
+		if slope = here.Gradient[j]; n.Penalty != nil {
+			slope, _ = n.Penalty.Hinges[j].Residual(here.X[j], slope)
+		}
+		if slope == 0 {
+			return 1
+		}
+		return max(math.Abs(slope)/(1+math.Abs(here.X[j])), system.Tiny)
+	}
+	return system.Request{
+		H: h, On: on, Fallback: fallback, Effort: n.effort, Faces: n.Penalty != nil, Constant: n.Quadratic,
+		Progress: n.lastGain / (math.Abs(n.Best.Value) + system.Tiny), Reach: n.credible * (n.Value(here) - n.Floor), Errors: here.GradientError,
+	}
+}
+
+func (n *method) freeDirection(m system.Metric) direction {
 	solve := func(rhs []float64) []float64 { return m.Solve(n.all.Members, rhs) }
 	var d direction
-	if n.strategy == sampled {
+	if n.systems.Strategy == system.BySample {
 		d.step = n.secants.Apply(n.here.Gradient, m, solve)
 	} else {
 		d.step = solve(n.here.Gradient)
@@ -63,7 +84,7 @@ func (n *newton) freeDirection(m system.Metric) direction {
 	return d
 }
 
-func (n *newton) penalizedDirection() (direction, system.Metric) {
+func (n *method) penalizedDirection() (direction, system.Metric) {
 	x := n.here.X
 	on, complete := n.workingSet()
 	d := direction{target: slices.Clone(x), step: make([]float64, n.Dim)}
@@ -75,9 +96,9 @@ func (n *newton) penalizedDirection() (direction, system.Metric) {
 		s.Hinges = append(s.Hinges, n.Penalty.Hinges[j])
 	}
 	rounds, share := 100, 0.0
-	if n.strategy == iterative && n.tight {
+	if n.systems.Strategy == system.ByIteration && n.effort == system.Precise {
 		rounds, share = 10, 1e-3
-	} else if n.strategy == iterative {
+	} else if n.systems.Strategy == system.ByIteration {
 		rounds, share = 5, 0.1
 	}
 	finished := s.Solve(rounds, share)
@@ -87,10 +108,11 @@ func (n *newton) penalizedDirection() (direction, system.Metric) {
 	}
 	d.gain, d.Quality = s.Gain, s.Metric.Quality()
 	d.Inexact = d.Inexact || !complete || !finished
-	if n.strategy == factored && !finished {
-		d.Singular, d.Curbed, d.Fragile = true, true, true // only a regularised factor makes the rounds so slow
+	if n.systems.Strategy == system.ByCholesky && !finished {
+		d.Singular, d.Curbed = true, true // only a regularised factor makes the rounds so slow
+		n.systems.Fragile = true
 	}
-	if n.strategy != iterative && s.Forgone > max(d.gain, n.aim()) {
+	if n.systems.Strategy != system.ByIteration && s.Forgone > max(d.gain, n.Aim()) {
 		d.gain += s.Forgone
 	}
 	return d, s.Metric
@@ -98,7 +120,7 @@ func (n *newton) penalizedDirection() (direction, system.Metric) {
 
 // workingSet returns the variables that are free, with those that most want to leave their
 // kink or bound, and whether that is all of the latter.
-func (n *newton) workingSet() (*form.Subset, bool) {
+func (n *method) workingSet() (*form.Subset, bool) {
 	const fewest, small = 100, 300
 	type candidate struct {
 		j    int
@@ -109,7 +131,7 @@ func (n *newton) workingSet() (*form.Subset, bool) {
 	here := n.here
 	for j := range n.Penalty.Hinges {
 		hinge := &n.Penalty.Hinges[j]
-		if !system.AtBreak(hinge, here.X[j]) || n.Dim <= small {
+		if !hinge.AtBreak(here.X[j]) || n.Dim <= small {
 			members = append(members, j)
 		} else if residual, _ := hinge.Residual(here.X[j], here.Gradient[j]); residual != 0 {
 			// The error bound of an entry is proportional to the scale of its column.
@@ -124,5 +146,5 @@ func (n *newton) workingSet() (*form.Subset, bool) {
 		members = append(members, c.j)
 	}
 	slices.Sort(members)
-	return form.NewSubset(n.Dim, members).Watched(n.run), len(candidates) <= room
+	return form.NewSubset(n.Dim, members).Watched(n.Run), len(candidates) <= room
 }

@@ -1,31 +1,31 @@
-package solver
+package newton
 
 import (
 	"math"
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
-	"github.com/local-curvature/lcdc/solver/internal/system"
+	"github.com/local-curvature/lcdc/solver/internal/run"
 )
 
 // probe is F and its slope at a length along the step. Outside the domain both are +Inf.
 type probe struct {
 	length, value, slope float64
-	// doubt bounds the rounding error of the slope.
-	doubt float64
+	// noise bounds the rounding error of the slope.
+	noise float64
 }
 
 // search moves to a point along the direction at which F is lower and much flatter, and
 // returns the length of the move, or 0 if it found none. The point left behind is n.spare.
-func (n *newton) search(d direction) float64 {
-	if !(d.slope < 0) || !allFinite(d.step) {
+func (n *method) search(d direction) float64 {
+	if !(d.slope < 0) || !run.AllFinite(d.step) {
 		return 0
 	}
 	flat := 0.2
-	if n.rough() && !n.Quadratic {
+	if n.systems.Rough(n.request) && !n.Quadratic {
 		flat = 0.5 // the next direction gains more than a further pass would
 	}
-	origin, noise, longest := probe{value: n.value(n.here), slope: d.slope}, 2*n.doubt(n.here), n.longest(d)
+	origin, noise, longest := probe{value: n.Value(n.here), slope: d.slope}, 2*n.Error(n.here), n.longest(d)
 	lo, hi, chosen := origin, probe{length: infinity}, probe{}
 	for length, tries, patience := 1.0, 0, 8; tries < 60 && patience > 0; tries++ {
 		p := n.try(d, length)
@@ -37,7 +37,7 @@ func (n *newton) search(d direction) float64 {
 		if decreases && (chosen.length == 0 || p.slope <= 0 && chosen.slope <= 0 || p.value < chosen.value) {
 			chosen, n.trial, n.spare = p, n.spare, n.trial
 		}
-		if decreases && (math.Abs(p.slope) <= max(-flat*d.slope, p.doubt) || tries == 0 && p.slope > 0 && p.slope <= -d.slope/2) || p.slope < 0 && length >= longest {
+		if decreases && (math.Abs(p.slope) <= max(-flat*d.slope, p.noise) || tries == 0 && p.slope > 0 && p.slope <= -d.slope/2) || p.slope < 0 && length >= longest {
 			break
 		}
 		previous := lo
@@ -85,12 +85,12 @@ func next(previous, lo, hi probe, decreased bool) float64 {
 }
 
 // longest is how far the step may be stretched before a variable passes a break.
-func (n *newton) longest(d direction) float64 {
+func (n *method) longest(d direction) float64 {
 	longest := infinity
 	for j := 0; n.Penalty != nil && j < n.Dim; j++ {
 		if step := d.step[j]; step != 0 {
 			hinge := &n.Penalty.Hinges[j]
-			if system.AtBreak(hinge, d.target[j]) {
+			if hinge.AtBreak(d.target[j]) {
 				return 1
 			}
 			lo, hi := hinge.Piece(d.target[j], step)
@@ -101,17 +101,17 @@ func (n *newton) longest(d direction) float64 {
 }
 
 // evaluateAlong moves n.trial to a length along the step, and reports whether F is finite there.
-func (n *newton) evaluateAlong(d direction, length float64) bool {
+func (n *method) evaluateAlong(d direction, length float64) bool {
 	trial := n.trial
 	if copy(trial.X, d.target); length != 1 {
 		copy(trial.X, n.here.X)
 		kernel.Axpy(length, d.step, trial.X)
 		n.Penalty.Clip(trial.X)
 	}
-	return allFinite(trial.X) && n.evaluate(trial, n.need)
+	return run.AllFinite(trial.X) && n.Evaluate(trial, n.need)
 }
 
-func (n *newton) try(d direction, length float64) probe {
+func (n *method) try(d direction, length float64) probe {
 	trial := n.trial
 	if !n.evaluateAlong(d, length) {
 		return probe{length: length, value: infinity, slope: infinity}
@@ -130,5 +130,5 @@ func (n *newton) try(d direction, length float64) probe {
 	if math.IsNaN(slope) {
 		return probe{length: length, value: infinity, slope: infinity}
 	}
-	return probe{length, n.value(trial), slope, kernel.AbsDot(d.step, trial.GradientError)}
+	return probe{length, n.Value(trial), slope, kernel.AbsDot(d.step, trial.GradientError)}
 }

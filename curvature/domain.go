@@ -1,0 +1,41 @@
+package curvature
+
+import (
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/lift"
+)
+
+// domains returns the arguments of log, sqrt and the like that may reach 0. It looks at all that
+// was written, so that a domain stays where its function has the weight 0 or cancels.
+func (b *builder) domains(roots ...*node) []lift.Domain {
+	wanted := make([]bool, len(b.nodes))
+	for _, n := range b.values {
+		wanted[n.ID] = true
+	}
+	for _, root := range roots {
+		wanted[root.ID] = true
+	}
+	for _, n := range slices.Backward(b.nodes) {
+		for _, part := range b.parts(n) {
+			wanted[part.ID] = wanted[part.ID] || wanted[n.ID]
+		}
+	}
+	var domains []lift.Domain
+	depths, listed := make([]int, len(b.nodes)), map[*node]bool{}
+	for _, n := range b.nodes {
+		for _, part := range b.parts(n) {
+			depths[n.ID] = max(depths[n.ID], depths[part.ID])
+		}
+		if !wanted[n.ID] || !n.Positive {
+			continue
+		}
+		if g := b.arg(n, 0); g.class.is(concave) && g.span.Lo <= 0 {
+			if !listed[g] {
+				listed[g], domains = true, append(domains, lift.Domain{Node: &g.Node, Depth: depths[g.ID], Implied: g.span.Lo == 0})
+			}
+			depths[n.ID]++
+		}
+	}
+	return domains
+}

@@ -1,0 +1,282 @@
+package form
+
+import (
+	"math"
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/matrix"
+)
+
+// LargestDense is the most variables on which a dense matrix is ever formed.
+const LargestDense = 5000
+
+// mostProducts bounds the memory of the rows that an assembly multiplies out.
+const mostProducts = 1 << 25
+
+// Assembly is a form on a subset, written as triplets for a sparse factorisation. Its first
+// unknowns are the members. Further ones stand for the centre of a group or for a long row,
+// and eliminating them gives the form.
+type Assembly struct {
+	Rows, Columns []int32
+	Values        []float64
+	// These have an entry for each unknown. Negative marks those whose pivot must be negative.
+	Diagonal []float64
+	Negative []bool
+	// Rounding bounds the error of a definite assembly in norm, relative to the form's Diagonal.
+	Rounding float64
+
+	on       *Subset
+	definite bool
+	// dense collects the terms that are multiplied out as one block, and touched marks its members.
+	dense   Form
+	touched []bool
+	// written holds the rows of the maps of this assembly, and former those of the last one.
+	written, former map[*linear.Map]*matrix.CSR
+}
+
+// Reset starts anew. A definite assembly has no negative pivots: it leaves out the rows that are
+// too long to multiply out, and so lies below its form.
+func (a *Assembly) Reset(on *Subset, definite bool) {
+	k := len(on.Members)
+	if a.former, a.written = a.written, map[*linear.Map]*matrix.CSR{}; on != a.on {
+		a.former = nil
+	}
+	a.Rows, a.Columns, a.Values, a.Rounding = a.Rows[:0], a.Columns[:0], a.Values[:0], 0
+	a.Diagonal, a.Negative = append(a.Diagonal[:0], make([]float64, k)...), append(a.Negative[:0], make([]bool, k)...)
+	a.on, a.definite, a.dense, a.touched = on, definite, Form{Dim: len(on.Position)}, append(a.touched[:0], make([]bool, k)...)
+}
+
+// Add adds a term.
+func (a *Assembly) Add(term Term) {
+	switch term := term.(type) {
+	case *Gram:
+		if term.Map.IsDiagonal() {
+			a.addDiagonal(term)
+		} else if term.Folded != nil || a.IsBlock(term.Map) {
+			a.addToBlock(term, term.Map)
+		} else {
+			a.addRows(term, nil, 1)
+		}
+	case *Centred:
+		if a.IsBlock(term.Rows.Map) {
+			a.addToBlock(term, term.Rows.Map)
+		} else {
+			a.addRows(term.Rows, term, 1)
+		}
+	case *Quadratic:
+		a.addQuadratic(term)
+	case Negated:
+		if a.IsBlock(term.Map) {
+			a.addToBlock(term, term.Map)
+		} else {
+			a.addRows(term.Gram, nil, -1)
+		}
+	default:
+		a.addToBlock(term, &linear.Map{Blocks: []linear.Block{{Core: &linear.Core{Width: a.dense.Dim}}}})
+	}
+}
+
+func (a *Assembly) addDiagonal(g *Gram) {
+	block := g.Map.Blocks[0]
+	diagonal := g.blockDiagonal(block)
+	g.Map.Split.Sum(diagonal)
+	for j, entry := range diagonal {
+		if at := a.on.Position[block.Offset+j]; at >= 0 {
+			a.Diagonal[at] += entry
+		}
+	}
+	if block.Row != nil {
+		a.Rounding += float64(g.Map.Total()) * linear.Unit
+	}
+	a.Rounding += 8 * linear.Unit
+}
+
+func (a *Assembly) addQuadratic(q *Quadratic) {
+	q.eachEntry(a.on, func(row, column int, value float64) {
+		if row == column {
+			a.Diagonal[row] += value
+		} else {
+			a.Rows, a.Columns, a.Values = append(a.Rows, int32(row)), append(a.Columns, int32(column)), append(a.Values, value)
+		}
+	})
+	a.Rounding += float64(q.entries.Summary().LongestRow) * q.rounding
+}
+
+// IsBlock reports whether the Gram matrix of a map is best formed as a dense block.
+func (a *Assembly) IsBlock(m *linear.Map) bool {
+	rows, k, entries := float64(m.Total()), 0.0, 0.0
+	for _, block := range m.Blocks {
+		first, last := a.on.span(block.Core)
+		k += float64(last - first)
+		entries += float64(last-first) / float64(block.Width) * block.Entries(m.Extent)
+	}
+	if k = min(k, float64(len(a.on.Members))); m.Split != nil || k > LargestDense {
+		return m.Split != nil
+	}
+	if a.definite {
+		return entries*entries >= k*k*rows
+	}
+	return rows >= k && k*k <= 8*entries
+}
+
+func (a *Assembly) addToBlock(term Term, m *linear.Map) {
+	a.dense.Terms = append(a.dense.Terms, term)
+	for _, block := range m.Blocks {
+		first, last := a.on.span(block.Core)
+		for at := first; at < last; at++ {
+			a.touched[at] = true
+		}
+	}
+}
+
+// Finish forms the dense block. It reports whether that was small enough.
+func (a *Assembly) Finish() bool {
+	var places []int32
+	var members []int
+	for at, touched := range a.touched {
+		if touched {
+			places, members = append(places, int32(at)), append(members, a.on.Members[at])
+		}
+	}
+	k := len(members)
+	if k == 0 || k > LargestDense {
+		return k == 0
+	}
+	dense := a.dense.Dense(NewSubset(a.dense.Dim, members).Watched(a.on.Watch))
+	for i, row := range places {
+		a.Diagonal[row] += dense[i*k+i]
+		a.Columns, a.Values = append(a.Columns, places[:i]...), append(a.Values, dense[i*k:][:i]...)
+		for range i {
+			a.Rows = append(a.Rows, row)
+		}
+	}
+	a.Rounding += float64(k) * a.dense.Rounding()
+	return true
+}
+
+func (a *Assembly) rowsOf(m *linear.Map) *matrix.CSR {
+	rows := a.former[m]
+	if rows == nil {
+		rows = a.on.Rows(m)
+	}
+	a.written[m] = rows
+	return rows
+}
+
+// Rows writes out a map, with a column for each member.
+func (s *Subset) Rows(m *linear.Map) *matrix.CSR {
+	var written linear.Writer
+	written.Reset(len(s.Members))
+	m = s.reading(m)
+	add := func(j int, value float64) {
+		if at := s.Position[j]; at >= 0 {
+			written.Add(at, value)
+		}
+	}
+	for i := range m.N {
+		m.EachEntry(i, add)
+		written.EndRow()
+	}
+	return written.Matrix()
+}
+
+func (a *Assembly) addUnknown(diagonal float64, negative bool) int32 {
+	a.Diagonal, a.Negative = append(a.Diagonal, diagonal), append(a.Negative, negative)
+	return int32(len(a.Diagonal) - 1)
+}
+
+// AddUnknowns adds the block [0 mᵀ; m −diag(d)], and returns the unknown of its first row.
+// A row whose d is infinite is left out, and its unknown has the pivot −1.
+func (a *Assembly) AddUnknowns(m *linear.Map, d []float64) (first int) {
+	rows, first := a.rowsOf(m), len(a.Diagonal)
+	for i, entry := range d {
+		if columns, values := rows.Row(i); math.IsInf(entry, 1) {
+			a.addColumn(a.addUnknown(-1, true), 0, columns, values)
+		} else {
+			a.addColumn(a.addUnknown(-entry, true), 1, columns, values)
+		}
+	}
+	return first
+}
+
+func (a *Assembly) addColumn(unknown int32, scale float64, columns []int32, values []float64) {
+	a.Columns = append(a.Columns, columns...)
+	for _, value := range values {
+		a.Rows, a.Values = append(a.Rows, unknown), append(a.Values, scale*value)
+	}
+}
+
+// addRows adds sign·g row by row. A centring gives each group an unknown τ, with
+// Σwᵢ(tᵢ − lᵢτ)² + γτ² least at the centred form.
+func (a *Assembly) addRows(g *Gram, centred *Centred, sign float64) {
+	// Up to this length, a row's products take less than an unknown of its own.
+	longest := 6
+	rows, centres := a.rowsOf(g.Map), int32(len(a.Diagonal))
+	if a.definite {
+		longest = longestAffordable(rows)
+		a.Rounding += float64(min(longest, rows.Summary().LongestRow)+1) * float64(2*len(g.Map.Blocks)+16) * linear.Unit
+	}
+	if centred != nil {
+		a.addCentres(centred)
+	}
+	var columns []int32
+	var values []float64
+	for i := range g.Map.N {
+		weight := g.Weights.At(i)
+		places, entries := rows.Row(i)
+		if centred != nil && centred.coupling(centred.Groups.At(i)) != 0 {
+			columns = append(append(columns[:0], places...), centres+int32(centred.Groups.At(i)))
+			values = append(append(values[:0], entries...), -centred.Lean.At(i))
+			places, entries = columns, values
+		}
+		switch {
+		case a.definite && (weight == 0 || len(places) > longest):
+		case len(places) > longest:
+			a.addColumn(a.addUnknown(-sign, sign > 0), math.Sqrt(weight), places, entries)
+		default:
+			a.addProducts(sign*weight, places, entries)
+		}
+	}
+}
+
+func (a *Assembly) addCentres(c *Centred) {
+	c.prepare()
+	for group, mass := range c.masses {
+		if rest := c.Rest.At(group); c.coupling(group) == 0 {
+			a.addUnknown(1, false)
+		} else {
+			a.addUnknown(mass*rest/(1-rest), rest > 1)
+		}
+	}
+}
+
+func (a *Assembly) addProducts(weight float64, places []int32, entries []float64) {
+	for p, row := range places {
+		scale := weight * entries[p]
+		if a.definite {
+			a.addColumn(row, scale, places[:p+1], entries[:p+1]) // the factor bounds the error of their sum
+		} else {
+			a.Diagonal[row] += scale * entries[p]
+			a.addColumn(row, scale, places[:p], entries[:p])
+		}
+	}
+}
+
+// longestAffordable returns the length up to which rows can be multiplied out.
+func longestAffordable(rows *matrix.CSR) int {
+	n, _ := rows.Dims()
+	lengths := make([]int, n)
+	for i := range lengths {
+		columns, _ := rows.Row(i)
+		lengths[i] = len(columns)
+	}
+	slices.Sort(lengths)
+	products := 0
+	for _, length := range lengths {
+		if products += length * length / 2; products > mostProducts {
+			return length
+		}
+	}
+	return math.MaxInt32
+}

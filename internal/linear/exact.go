@@ -1,0 +1,86 @@
+package linear
+
+import (
+	"math"
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/cluster"
+	"github.com/local-curvature/lcdc/internal/exact"
+)
+
+// Origin says that a Row core is the rounded Weightsᵀ·Map, for a map of one block.
+type Origin struct {
+	Map     *Map
+	Weights Vec
+}
+
+// Equal reports whether two origins, which may be nil, are the same in all processes.
+func (o *Origin) Equal(p *Origin) bool {
+	if o == nil || p == nil {
+		return o == p
+	}
+	a, b := o.Map.Blocks[0], p.Map.Blocks[0]
+	return a.Core == b.Core && o.Map.Extent == p.Map.Extent && a.Rows.Equal(b.Rows, o.Map.Split) && o.Weights.Equal(p.Weights, o.Map.Split)
+}
+
+// ExactRows gives the rows of m·v without rounding. All processes call it together.
+func (m *Map) ExactRows(v []float64) (add func(dst *exact.Sum, i int)) {
+	blocks := slices.DeleteFunc(slices.Clone(m.Blocks), func(b Block) bool {
+		return !slices.ContainsFunc(b.Part(v), func(entry float64) bool { return entry != 0 })
+	})
+	sums := make([]exact.Sum, len(blocks))
+	for b, block := range blocks {
+		if block.Row != nil {
+			block.exactRow(&sums[b], v)
+		}
+	}
+	return func(dst *exact.Sum, i int) {
+		for b, block := range blocks {
+			sum, part := &sums[b], block.Part(v)
+			if block.Row == nil {
+				sum.Reset()
+				block.eachSlot(i, func(j int, value float64) {
+					if part[j] != 0 {
+						sum.AddProduct(value, part[j])
+					}
+				})
+			}
+			dst.AddScaled(block.Rows.At(i), sum)
+		}
+	}
+}
+
+func (c *Core) exactRow(dst *exact.Sum, v []float64) {
+	switch {
+	case c.Origin != nil:
+		var row exact.Sum
+		add := c.Origin.Map.ExactRows(v)
+		for i := range c.Origin.Map.N {
+			row.Reset()
+			add(&row, i)
+			dst.AddScaled(c.Origin.Weights.At(i), &row)
+		}
+		SumExactly(dst, c.Origin.Map.Split)
+	case c.Slack != nil:
+		dst.Add(math.NaN())
+	default:
+		for j, entry := range c.Part(v) {
+			dst.AddProduct(c.Row[j], entry)
+		}
+	}
+}
+
+// SumExactly adds up the sums of all processes.
+func SumExactly(sum *exact.Sum, split *cluster.Split) {
+	if split == nil {
+		return
+	}
+	longest := int(split.MaxOf(float64(len(sum.Parts()))))
+	parts := make([]float64, longest*split.Group.Size())
+	copy(parts[longest*split.Group.Rank():], sum.Parts())
+	split.Sum(parts)
+	sum.Reset()
+	for _, part := range parts {
+		sum.Add(part)
+	}
+}

@@ -1,0 +1,145 @@
+package interior
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/solver/internal/system"
+)
+
+// start sets up the rows, finds their units, and puts all pairs on the path.
+func (s *method) start() {
+	for k, of := range s.program.Rows {
+		s.scalars = append(s.scalars, newRows(of, k))
+	}
+	s.scalars = append(s.scalars, variableRows(s.Penalty)...)
+	for _, r := range s.scalars {
+		s.families = append(s.families, r)
+	}
+	s.saddle.On = s.movable()
+	if s.program.Smoothed > 0 {
+		s.need.Smoothing = cmp.Or(math.Abs(s.Origin.Value), 1) / float64(s.program.Smoothed) / 10
+	}
+	s.evaluate(s.here, 0)
+	s.load()
+	mu, least := s.equilibrate(), 0.0
+	if s.program.Quadratic {
+		mu = s.leastSquares(mu)
+		least = math.Sqrt(mu)
+	} else {
+		s.leaveBounds(mu)
+	}
+
+	all := s.scalars
+	s.scalars = slices.DeleteFunc(slices.Clone(all), func(r *rows) bool { return r.Role == model.InCone })
+	s.families = nil
+	for _, r := range s.scalars {
+		// Outside the bounds and domains, only a quadratic problem is sure to be convex and finite.
+		if r.index < 0 || r.Role == model.Domain {
+			r.centre(mu, least)
+		} else {
+			r.centre(mu, math.Sqrt(mu))
+		}
+		s.families = append(s.families, r)
+	}
+	for _, of := range s.program.Cones {
+		k := &cones{Cones: of, jordan: jordan{of.Groups}}
+		k.load(s.here, nil)
+		k.centre(mu, all[of.Tail].Scale)
+		s.families = append(s.families, k)
+	}
+	for _, f := range s.families {
+		s.pairs += f.pairs()
+	}
+	s.firstGap = mu * max(s.pairs, 1)
+	s.evaluate(s.here, 0)
+	s.load()
+}
+
+// movable leaves out the variables whose bounds meet.
+func (s *method) movable() *form.Subset {
+	var members []int
+	for j := range s.program.Dim {
+		if s.Penalty == nil || j >= s.Dim || s.Penalty.Hinges[j].Lower < s.Penalty.Hinges[j].Upper {
+			members = append(members, j)
+		}
+	}
+	return form.NewSubset(s.program.Dim, members).Watched(s.Run)
+}
+
+// leastSquares moves to the minimiser of f + ½Σ Scale·t² under the equations, and returns a μ that
+// is large beside what is left of the rows there.
+func (s *method) leastSquares(mu float64) float64 {
+	var blocks []*system.Block
+	for _, r := range s.scalars {
+		for i, t := range r.t {
+			// A limit that is far away must not pull.
+			const far = 1e4
+			r.D[i], r.B[i] = 1/r.Scale[i], -t
+			if r.isAbsent(i) {
+				r.D[i], r.B[i] = infinity, 0
+			} else if r.isEquation(i) {
+				r.D[i] = 0
+			} else if r.Role == model.Constraint && r.Violation(i, t) == 0 {
+				r.D[i] += t * t / (far * mu)
+			}
+		}
+		blocks = append(blocks, &r.Block)
+	}
+	s.saddle.Factor(s.here.Hessian, blocks)
+	a := make([]float64, len(s.residual))
+	kernel.Axpy(-1, s.residual, a)
+	if s.dz = s.saddle.Solve(a, true); !s.try(1, 0) {
+		return mu
+	}
+	s.here, s.trial = s.trial, s.here
+	s.load()
+	largest, squares, count := 0.0, 0.0, 0.0
+	for _, r := range s.scalars {
+		sums := make([]float64, 2)
+		for i, t := range r.t {
+			switch {
+			case r.isEquation(i):
+				r.u[i] = r.U[i]
+			case r.Role != model.Kink && !r.isAbsent(i):
+				largest = max(largest, r.U[i]*r.U[i]/r.Scale[i])
+				sums[0], sums[1] = sums[0]+min(t*t*r.Scale[i], 1e4*mu), sums[1]+1
+			}
+		}
+		r.Split.Sum(sums)
+		squares, count = squares+sums[0], count+sums[1]
+	}
+	_ = squares
+	return cmp.Or(max(s.Split.MaxOf(largest)*tune("BIG", 1), s.meanKink()), mu)
+}
+
+// leaveBounds moves the variables off their bounds, as far as F stays moderate.
+func (s *method) leaveBounds(mu float64) {
+	if !s.Penalty.Bounded() {
+		return
+	}
+	s.dz = make([]float64, s.program.Dim)
+	for j, h := range s.Penalty.Hinges {
+		x, margin := s.here.X[j], min(math.Sqrt(mu/s.saddle.Scale[j]), (h.Upper-h.Lower)/4)
+		s.dz[j] = min(max(x, h.Lower+margin), h.Upper-margin) - x
+	}
+	for length := 1.0; length > 1e-12; length /= 4 {
+		if s.try(length, 0) && s.trial.Value <= s.here.Value+10*mu*float64(s.Dim) && s.insideDomains(s.trial) {
+			s.here, s.trial = s.trial, s.here
+			s.load()
+			return
+		}
+	}
+}
+
+func (s *method) insideDomains(at *model.Point) bool {
+	inside := true
+	for k, of := range s.program.Rows {
+		inside = inside && (of.Role != model.Domain || !slices.ContainsFunc(at.Rows[k].T, func(t float64) bool { return t >= 0 }))
+	}
+	return s.Split.All(inside)
+}

@@ -1,0 +1,94 @@
+package interior
+
+import (
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/solver/internal/run"
+)
+
+// toBoundary is the share of the way to the boundary that a step may go.
+const toBoundary = 0.995
+
+// step moves along the direction as far as the slacks allow and the linearisation holds.
+func (s *method) step() {
+	primal, dual := s.longest(toBoundary)
+	bend, cut := 0.0, 1.0
+	if !s.program.Quadratic {
+		bend = s.bend()
+		cut = s.search(primal, bend)
+	} else if !s.try(primal, dual) {
+		cut = 0
+	}
+	if cut > 0 {
+		for _, f := range s.families {
+			f.move(cut*primal, cut*dual)
+		}
+		s.here, s.trial = s.trial, s.here
+	}
+	s.length = cut * min(primal, dual)
+	if changed := s.adaptDamping(cut); s.narrowSmoothing(cut, bend) || changed || cut == 0 {
+		s.evaluate(s.here, 0)
+	}
+	s.load()
+}
+
+func (s *method) try(primal, dual float64) bool {
+	copy(s.trial.X, s.here.X)
+	kernel.Axpy(primal, s.dz, s.trial.X)
+	return run.AllFinite(s.trial.X) && s.evaluate(s.trial, dual)
+}
+
+// search returns the share of a step over which the Lagrangian rises above its tangent by no more
+// than the step's energy allows. Without rows, this is Armijo's rule; it needs no penalty parameter.
+func (s *method) search(longest, bend float64) (cut float64) {
+	const allowed, mostTries = 0.75, 60
+	withValue, withChange, energy := kernel.Dot(s.here.Gradient, s.dz), 0.0, bend
+	for _, f := range s.families {
+		v, c, e := f.products()
+		withValue, withChange, energy = withValue+v, withChange+c, energy+e
+	}
+	cut = 1
+	for range mostTries {
+		length := cut * longest
+		if !s.try(length, length) {
+			cut /= 4
+			continue
+		}
+		excess := s.trial.Value - s.here.Value - length*(withValue+length*withChange)
+		noise := s.here.Error + s.trial.Error + length*kernel.AbsDot(s.dz, s.here.GradientError)
+		if limit := allowed*length*energy + noise; excess <= limit {
+			return cut
+		} else if cut *= min(max(limit/excess, 0.1), 0.5); cut == 0 {
+			break
+		}
+	}
+	return 0
+}
+
+// adaptDamping blends in the secant metric while steps overshoot. It reports whether the point
+// must be evaluated again for that.
+func (s *method) adaptDamping(cut float64) bool {
+	const least, most = 1e-6, 1e12
+	switch {
+	case s.program.Quadratic:
+	case cut < 0.1:
+		s.damping = min(max(10*s.damping, 1e-2), most)
+	case cut == 1:
+		if s.damping /= 10; s.damping < least {
+			s.damping = 0
+		}
+	}
+	starts := s.damping > 0 && !s.need.Damping
+	s.need.Damping = s.need.Damping || starts
+	return starts
+}
+
+// narrowSmoothing reports whether it did, which it does once Newton's method has settled.
+func (s *method) narrowSmoothing(cut, bend float64) bool {
+	const narrowing = 0.15
+	smoothing := s.need.Smoothing
+	if smoothing == 0 || cut < 1 || s.estimate <= s.aim/4 || bend > smoothing*max(1, float64(s.program.Smoothed)/10) {
+		return false
+	}
+	s.need.Smoothing = min(smoothing, s.floored(narrowing*smoothing))
+	return s.need.Smoothing < smoothing
+}

@@ -1,0 +1,15 @@
+package interior
+
+import (
+	"os"
+	"strconv"
+)
+
+func tune(name string, value float64) float64 {
+	if v, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
+		return v
+	}
+	return value
+}
+
+var tracing = os.Getenv("TRACE") != ""

@@ -1,0 +1,269 @@
+package interior
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/solver/internal/recession"
+	"github.com/local-curvature/lcdc/solver/internal/run"
+)
+
+// verdict is what the method remembers in order to decide when to stop.
+type verdict struct {
+	// aim is the gap to reach, and depth the share of it below which μ need not go.
+	aim, depth float64
+	// length is that of the last step.
+	length float64
+	// least holds the smallest gap and residuals so far, and idle counts the steps since one fell.
+	least [3]float64
+	idle  int
+	// attempts counts the proofs that were tried in vain, and failures those at stationary points.
+	attempts, failures int
+	// estimate is the last estimated gap.
+	estimate float64
+	// feasible is a point that meets the constraints; searched says that one has been looked for.
+	feasible []float64
+	searched bool
+	// prices holds the multipliers of all rows of the program at the last landing.
+	prices [][]float64
+}
+
+const (
+	// mostFailures is how many proofs are tried, each at a smaller μ.
+	mostFailures = 5
+	// mostIdle is how many steps may pass without progress.
+	mostIdle = 25
+	// zeroShare of the first gap counts as 0, for an optimum of 0 that no rounding blurs.
+	zeroShare = 1e-22
+)
+
+func newVerdict() verdict {
+	return verdict{depth: 1.0 / 8, least: [3]float64{infinity, infinity, infinity}}
+}
+
+// floored raises μ to the level that the aim needs. That level sinks while it is in use.
+func (s *method) floored(mu float64) float64 {
+	floor := s.depth * s.aim / (s.pairs + float64(s.program.Smoothed))
+	if mu >= floor {
+		return mu
+	}
+	s.depth /= 4
+	return floor
+}
+
+// assess returns the final status, or "". The direction must be the predictor's.
+func (s *method) assess() run.Status {
+	current := s.measure(s.here.X, s.need.Multipliers, s.need.Precise)
+	s.Consider(current, true)
+	gap := s.estimatedGap(current)
+	s.estimate = gap
+	status := s.judge(current, gap)
+	if status == "" && s.Iterations >= s.MaxIterations {
+		status = run.IterationLimit
+		s.ProveAnything(s.candidate(s.here.X, s.need.Multipliers))
+	}
+	if status.Solved() {
+		current = s.Best
+	}
+	s.Report(current, func() float64 { return math.Sqrt(kernel.Dot(s.residual, s.residual)) })
+	return status
+}
+
+// estimatedGap is the distance from the Lagrangian to the objective, if the residuals are small.
+func (s *method) estimatedGap(current run.Record) float64 {
+	lagrangian := s.here.Value
+	for _, r := range s.scalars {
+		if r.index < 0 {
+			lagrangian += kernel.Dot(r.u, r.t)
+		}
+	}
+	return max(s.gap(0, 0), math.Abs(current.Value+current.Excess-lagrangian), current.Excess)
+}
+
+func (s *method) judge(current run.Record, gap float64) run.Status {
+	if s.aim = s.AimAt(current.Value); gap <= s.here.Error+current.Error && s.aim < s.here.Error+current.Error {
+		s.Negligible = s.resolution()
+	}
+	if zero := zeroShare * s.firstGap; math.Abs(current.Value) <= zero {
+		s.Negligible = max(s.Negligible, zero)
+	}
+	s.aim = s.AimAt(current.Value)
+	stuck, unsettled := s.isStuck(gap), s.unsettled()
+	if tracing {
+		fmt.Fprintf(os.Stderr, "%3d F=%.10e gap=%.1e est=%.1e aim=%.1e viol=%.1e exc=%.1e rp=%.1e rd=%.1e uns=%.1e len=%.2g lower=%.10e %s %s\n", s.Iterations, current.Value, s.gap(0, 0), gap, s.aim, current.Violation, current.Excess, s.primalResidual(), s.dualResidual(), unsettled, s.length, s.Lower, s.saddle.Trace(), s.Obstacle[:min(len(s.Obstacle), 20)])
+	}
+	if s.Best.Value <= s.Floor && s.Proven() && s.Duals == nil {
+		return run.Optimal
+	}
+	if gap <= s.aim/2 && unsettled <= 1e3*s.aim || stuck {
+		if s.prove(current) {
+			return s.unlessEscaping(run.Optimal)
+		}
+		if s.attempts++; s.isStationary() {
+			s.failures++
+		}
+		if s.failures >= mostFailures || stuck {
+			if s.Feasible(s.Best) && max(gap, unsettled, s.Best.Value+s.Best.Excess-current.Value-current.Excess) <= s.aim {
+				return s.unlessEscaping(run.Converged)
+			}
+		}
+	}
+	if stuck || s.looksInfeasible(current) {
+		if status := s.searchFeasible(); status != "" {
+			return status
+		}
+	}
+	if stuck {
+		return s.unlessEscaping(run.Stalled)
+	}
+	if s.mayBeRunningAway() {
+		return s.unlessEscaping("")
+	}
+	return ""
+}
+
+// prove bounds the optimum from the iterate, lands on the active set, and reports whether the
+// result is good enough. Multipliers that are exactly 0 prove what no interior ones can.
+func (s *method) prove(current run.Record) bool {
+	if s.Lower < current.Value-s.aim/2 && s.Floor < current.Value-s.aim/2 {
+		s.ProveByRoom(s.candidate(s.here.X, s.need.Multipliers))
+	}
+	if s.Lower == -infinity && s.attempts > 0 || s.Lower >= current.Value-s.aim || s.Floor >= current.Value-s.aim || s.failures+1 >= mostFailures {
+		z, multipliers := s.land()
+		if !s.Proven() && s.Lower < current.Value-s.aim/2 && z != nil {
+			s.ProveByRoom(s.candidate(z, multipliers))
+		}
+	}
+	return s.Proven()
+}
+
+func (s *method) candidate(z []float64, multipliers [][]float64) run.Candidate {
+	return run.Candidate{Z: z, Multipliers: multipliers, Smoothing: s.need.Smoothing, Goal: s.aim, Precise: s.wantsPrecision()}
+}
+
+// wantsPrecision reports whether precise arithmetic is cheap, or has been shown to be needed.
+func (s *method) wantsPrecision() bool {
+	const cheap = 1 << 20
+	work, _ := s.here.Hessian.Cost(0)
+	for _, values := range s.here.Rows {
+		work += float64(values.Jacobian.Work())
+	}
+	return work < cheap || s.attempts > 0 || s.Negligible > 0 || s.program.Limited || s.need.Precise
+}
+
+// resolution is the level of rounding of the Lagrangian.
+func (s *method) resolution() float64 {
+	copy(s.trial.X, s.here.X)
+	s.EvaluateBy(s.evaluator, s.trial, model.Need{Multipliers: s.need.Multipliers, Smoothing: s.need.Smoothing, Precise: true, Grain: true})
+	return 4 * s.Error(s.trial)
+}
+
+// measure evaluates the problem as the user wrote it, at the x of z.
+func (s *method) measure(z []float64, multipliers [][]float64, precise bool) run.Record {
+	// A row whose terms all vanish is measured against this share of its typical terms.
+	const leastShare = 1e-6
+	at := &model.Point{X: slices.Clone(z[:s.Dim]), Arena: s.spare}
+	s.Penalty.Clip(at.X)
+	if !s.EvaluateBy(s.original, at, model.Need{Sizes: true, Precise: precise}) || !run.IsFinite(at.Error) {
+		return run.Record{X: at.X, Value: infinity, Violation: infinity}
+	}
+	record, largest := s.RecordOf(at), 0.0
+	for j, x := range at.X {
+		largest = max(largest, math.Abs(x)/s.units[j])
+	}
+	for k, values := range at.Rows {
+		r, worst, excess := s.scalars[k], 0.0, 0.0
+		for i, t := range values.T {
+			if violation := r.Violation(i, t); violation > 0 || math.IsNaN(t) {
+				worst = max(worst, violation/(values.Size[i]+leastShare*largest/math.Sqrt(r.Scale[i])))
+				excess += violation * math.Abs(multipliers[k][i])
+			}
+			if math.IsNaN(t) || math.IsNaN(worst) {
+				worst = infinity
+			}
+		}
+		record.Violation, record.Excess = max(record.Violation, r.Split.MaxOf(worst)), record.Excess+r.Split.SumOf(excess)
+	}
+	s.spare = at.Arena
+	return record
+}
+
+func (s *method) primalResidual() float64 {
+	return s.meanOver(s.scalars, func(r *rows, i int) float64 {
+		if r.isAbsent(i) {
+			return 0
+		}
+		return math.Abs(r.t[i]-r.p[i]+r.m[i]) * math.Sqrt(r.Scale[i])
+	})
+}
+
+func (s *method) dualResidual() float64 {
+	return kernel.AbsDot(s.saddle.On.Gather(s.residual), s.saddle.On.Gather(s.units))
+}
+
+// unsettled estimates what the residual of the gradient, beyond its rounding, may be worth.
+func (s *method) unsettled() (worth float64) {
+	for _, j := range s.saddle.On.Members {
+		g := s.here.Gradient[j]
+		beyond := math.Abs(s.residual[j]) - s.here.GradientError[j] - 8*linear.Unit*math.Abs(g)
+		worth += max(beyond, 0) * (math.Abs(s.here.X[j]) + math.Abs(s.dz[j]))
+	}
+	return worth
+}
+
+// isStationary reports whether each entry of the residual is small beside its terms. A variable
+// that is still many orders of magnitude from its value has no other symptom.
+func (s *method) isStationary() bool {
+	const roundings = 1e9
+	return !slices.ContainsFunc(s.saddle.On.Members, func(j int) bool {
+		return math.Abs(s.residual[j]) > roundings*(s.here.GradientError[j]+8*linear.Unit*math.Abs(s.here.Gradient[j])) && math.Abs(s.here.X[j]+s.dz[j]) > math.Abs(s.here.X[j])
+	})
+}
+
+func (s *method) isStuck(gap float64) bool {
+	const progress = 0.9
+	s.idle++
+	for k, measure := range [...]float64{gap, s.primalResidual(), s.dualResidual()} {
+		if measure < progress*s.least[k] {
+			s.least[k], s.idle = measure, 0
+		}
+	}
+	return s.idle >= mostIdle || s.failures >= 2*mostFailures || s.attempts >= mostIdle || !run.AllFinite(s.dz)
+}
+
+func (s *method) mayBeRunningAway() bool {
+	const far, firstLook = 1e12, 32
+	size := 0.0
+	for j, z := range s.here.X {
+		size = max(size, z*z*s.saddle.Scale[j])
+	}
+	return size > far*s.firstGap || s.Iterations >= firstLook && s.Iterations&(s.Iterations-1) == 0
+}
+
+// unlessEscaping returns the status, unless a ray shows that there is no minimiser.
+func (s *method) unlessEscaping(status run.Status) run.Status {
+	if status == run.Optimal && s.program.Quadratic {
+		return status // a quadratic programme that is bounded below has a minimiser
+	}
+	x, notes := slices.Clone(s.here.X[:s.Dim]), s.Notes
+	s.Penalty.Clip(x)
+	escape := recession.Search(s.Run, x, s.dz[:s.Dim], s.saddle.Scale)
+	if escape == "" {
+		return status
+	}
+	found := s.Notes
+	s.Notes = notes
+	if infeasible := s.searchFeasible(); infeasible != "" {
+		return infeasible
+	}
+	if s.feasible == nil && len(s.Constraints) > 0 {
+		return status
+	}
+	s.Notes = found
+	return escape
+}

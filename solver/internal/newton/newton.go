@@ -1,0 +1,196 @@
+// Package newton minimises a smooth f plus kinks and bounds on single variables. Its step is
+// LCD1's with L_C·I replaced by a model R of ∇²f − C, under a line search. It starts with the
+// cheapest arithmetic and metric, and turns to dearer ones only when it needs them to go on or
+// to be sure.
+package newton
+
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/solver/internal/recession"
+	"github.com/local-curvature/lcdc/solver/internal/run"
+	"github.com/local-curvature/lcdc/solver/internal/system"
+)
+
+var infinity = math.Inf(1)
+
+type method struct {
+	*run.Run
+	here, trial, spare *model.Point
+	need               model.Need
+	all                *form.Subset
+
+	effort  system.Effort
+	systems system.Chooser
+	request system.Request
+	secants system.Secants
+	damping float64
+	blend   linear.Arena
+	// credible is the share of F's height above its floor at which conjugate gradients stop.
+	credible float64
+
+	progress
+	refinements int
+	// resolution is the level of rounding, once the arithmetic is precise.
+	resolution float64
+}
+
+// progress is the recent history of steps in one and the same arithmetic.
+type progress struct {
+	lastGain, leastGain, lastLength float64
+	// idle counts the steps in a row that achieved nothing that rounding cannot explain.
+	idle int
+	// curbed counts the steps that a regularised factor kept shorter than they should be.
+	curbed int
+	// unproven is the gain at which a proof last failed.
+	unproven float64
+}
+
+const (
+	// longSolve is the number of iterations after which the cheap means are suspect.
+	longSolve = 40
+	// leastCredible is the least share of F's height above its floor at which conjugate gradients
+	// stop. A model that promises more is likely too far from F to be worth solving well.
+	leastCredible = 0.25
+	// mostIdle is how many idle steps show that no step helps any more.
+	mostIdle = 3
+)
+
+func fresh() progress {
+	return progress{lastGain: infinity, leastGain: infinity, lastLength: 1, unproven: infinity}
+}
+
+// Need returns what the method wants to know of its start.
+func Need(m *model.Model) model.Need {
+	const widestFoldWithPenalty = 300
+	return model.Need{Gradient: true, Hessian: true, Curvature: true, Folded: m.Penalty == nil || m.Dim <= widestFoldWithPenalty}
+}
+
+func newMethod(r *run.Run, start *model.Point) *method {
+	return &method{
+		Run: r, here: start, trial: model.NewPoint(r.Dim), spare: model.NewPoint(r.Dim), need: Need(r.Model),
+		all: form.All(r.Dim).Watched(r), progress: fresh(), credible: leastCredible,
+	}
+}
+
+// Solve goes on from a start that has been evaluated with Need.
+func Solve(r *run.Run, start *model.Point) run.Status {
+	for n := newMethod(r, start); ; r.Iterations++ {
+		d, status := n.assess()
+		if status == "" && n.mayBeRunningAway() {
+			status = recession.Search(r, n.here.X, d.step, nil)
+		}
+		if status == "" && r.Iterations >= r.MaxIterations {
+			status = run.IterationLimit
+			r.ProveAnything(n.candidate())
+		}
+		if r.ReportPoint(n.here); status != "" {
+			n.priceBounds()
+			return status
+		}
+		n.move(d)
+	}
+}
+
+// Strategy returns how the first step from a start would be solved.
+func Strategy(r *run.Run, start *model.Point) system.Strategy {
+	const typicalWorkingSet = 500
+	n := newMethod(r, start)
+	on := n.all
+	if r.Penalty != nil {
+		on = form.NewSubset(r.Dim, on.Members[:min(r.Dim, typicalWorkingSet)])
+	}
+	return n.systems.Choose(n.requestFor(on))
+}
+
+func (n *method) mayBeRunningAway() bool {
+	const longStep, firstLook = 100, 8
+	return n.lastLength > longStep || n.Iterations >= firstLook && n.Iterations&(n.Iterations-1) == 0
+}
+
+// priceBounds records the multipliers of the bounds on which the variables rest.
+func (n *method) priceBounds() {
+	if n.Duals == nil {
+		return
+	}
+	n.BoundMultipliers = make([]float64, n.Dim)
+	for j := 0; n.Penalty != nil && j < n.Dim; j++ {
+		h, x, g := &n.Penalty.Hinges[j], n.here.X[j], n.here.Gradient[j]
+		unbounded := model.Hinge{Lower: -infinity, Upper: infinity, Kink: h.Kink, Left: h.Left, Right: h.Right}
+		if residual, _ := unbounded.Residual(x, g); x <= h.Lower && residual > 0 || x >= h.Upper && residual < 0 {
+			n.BoundMultipliers[j] = -residual
+		}
+	}
+}
+
+func (n *method) move(d direction) {
+	before, noise := n.Value(n.here), n.Error(n.here)
+	length := n.search(d)
+	if length > 0 {
+		n.TestClaims(n.spare, n.here)
+		if n.systems.Strategy == system.BySample {
+			n.secants.Add(n.spare, n.here)
+		}
+		n.Consider(n.RecordOf(n.here), true)
+	}
+	if (d.Curbed || d.Singular && n.Iterations >= longSolve) && length >= 1 && n.damping == 0 {
+		n.curbed++
+	}
+	if n.idle++; before-n.Value(n.here) > noise+n.Error(n.here)+n.resolution/1000 || d.gain < n.leastGain/2 {
+		n.idle = 0
+	}
+	if length < 1 {
+		n.credible = leastCredible
+	} else if d.gain >= n.credible*(before-n.Floor) {
+		n.credible *= 1.2
+	}
+	if !n.sampleMisleads(d, length, before) {
+		n.adaptDamping(length, d.gain > noise)
+	}
+	if n.Iterations >= longSolve {
+		n.raise(system.Factored)
+	}
+	n.lastGain, n.leastGain, n.lastLength = d.gain, min(n.leastGain, d.gain), length
+}
+
+func (n *method) raise(effort system.Effort) { n.effort = max(n.effort, effort) }
+
+// sampleMisleads turns to all rows after a step that shows the missing ones to matter: a gross
+// overshoot, any near the optimum, or slow progress. It reports whether a sample is to blame.
+func (n *method) sampleMisleads(d direction, length, value float64) bool {
+	sampled := n.systems.Strategy == system.BySample &&
+		(length < 0.3 || length < 1 && n.Penalty != nil || d.gain > 0.5*n.lastGain && n.Iterations > 5)
+	if sampled || n.systems.Rough(n.request) && (length < 0.02 || length < 0.5 && d.gain < 1e-3*math.Abs(value)) {
+		n.raise(system.AllRows)
+	}
+	return sampled
+}
+
+// reevaluate computes the current point again, after a change of n.need.
+func (n *method) reevaluate() {
+	n.Evaluate(n.here, n.need)
+	n.Consider(n.RecordOf(n.here), true)
+}
+
+// adaptDamping blends in the secant metric while steps overshoot, as Levenberg and
+// Marquardt do with the identity.
+func (n *method) adaptDamping(length float64, meaningful bool) {
+	switch {
+	case length < 0.1 && meaningful:
+		n.damping = min(max(10*n.damping, min(1e-3/length, 1)), 1e12)
+		if !n.need.Damping {
+			n.need.Damping = true
+			n.reevaluate()
+		}
+	case length > 2:
+		n.damping /= 10 * length
+	case length >= 0.5:
+		n.damping /= 10
+	}
+	if n.damping < 1e-6 || len(n.here.Damping.Terms) == 0 {
+		n.damping = 0
+	}
+}

@@ -1,0 +1,192 @@
+package newton
+
+import (
+	"math"
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/solver/internal/proof"
+	"github.com/local-curvature/lcdc/solver/internal/recession"
+	"github.com/local-curvature/lcdc/solver/internal/run"
+	"github.com/local-curvature/lcdc/solver/internal/system"
+)
+
+// again says that the point must be assessed once more, by dearer means.
+const again run.Status = "again"
+
+// assess returns the final status, or else "" and the direction to take.
+func (n *method) assess() (direction, run.Status) {
+	for {
+		bound := n.ProveByCurvature(n.here, proof.Uncoupled)
+		if n.Proven() && n.Lower >= n.Floor && n.lastLength == 1 && !n.refines() {
+			return direction{}, n.conclude(direction{}, run.Optimal)
+		}
+		atFloor := n.atFloor()
+		switch {
+		case atFloor && !n.need.Precise && !n.Proven():
+			n.bePrecise()
+			continue
+		case atFloor && !n.refines():
+			return direction{}, n.conclude(direction{}, run.Optimal)
+		}
+		d, status := n.direction(), again
+		if atFloor {
+			status = n.polish(d, run.Optimal)
+		} else {
+			status = n.judge(d, bound)
+		}
+		if status != again {
+			return d, status
+		}
+	}
+}
+
+// atFloor reports whether F has reached its least conceivable value, to within rounding.
+func (n *method) atFloor() bool {
+	if excess := n.Best.Value - n.Floor; n.need.Precise && excess > n.Aim() && excess <= n.resolution {
+		n.resolution = n.Resolution()
+		return excess <= n.resolution
+	}
+	return n.NearFloor()
+}
+
+// judge tries for a proof once the step promises little. Without one, the solve goes on until
+// no step helps, even in precise arithmetic.
+func (n *method) judge(d direction, uncoupled proof.Bound) run.Status {
+	const unfoldingShare = 1e-3 // of the aim, since a proof may need more than it
+	aim, noise := n.Aim(), n.Error(n.here)
+	stuck := n.idle >= mostIdle || !d.Inexact && -d.slope <= kernel.AbsDot(d.step, n.here.GradientError) && d.gain <= noise && d.gain >= n.leastGain/2 ||
+		d.gain == 0 && !d.Inexact
+	switch near := d.gain <= aim || d.gain <= noise || stuck || n.Proven(); {
+	case n.curbed >= 2 && (d.Curbed || d.Singular) && !n.need.Precise:
+		return n.bePrecise()
+	case n.here.Approximate && (d.gain <= unfoldingShare*aim || n.idle > 0 || n.lastGain < infinity && n.Quadratic && n.Penalty == nil):
+		return n.unfold()
+	case !near || n.here.Approximate:
+		return ""
+	case !n.Proven():
+		n.prove(d, uncoupled, stuck)
+	}
+	switch {
+	case n.Proven():
+		return n.polish(d, run.Optimal)
+	case !n.need.Precise && (stuck || noise > aim/4):
+		return n.bePrecise()
+	case stuck:
+		return n.finishAtRounding(d)
+	}
+	return ""
+}
+
+// prove tries the paper's C first, and then the room of the slopes. After a failure it waits for
+// a much better point.
+func (n *method) prove(d direction, uncoupled proof.Bound, lastChance bool) {
+	const betterGain = 0.01
+	if d.gain > betterGain*n.unproven && !lastChance {
+		return
+	}
+	aim, effort := max(n.Aim(), n.resolution), proof.Cholesky
+	if n.need.Precise {
+		effort = proof.QR
+	}
+	bound := uncoupled
+	if _, rest := n.here.Curvature.Separate(); len(rest.Terms) > 0 || n.Quadratic {
+		bound, n.unproven = n.ProveByCurvature(n.here, effort), d.gain
+	}
+	if n.Proven() || n.Quadratic || n.Program == nil {
+		return
+	}
+	// A bound from C falls with the gain, and the next step is cheaper than a look at the rooms.
+	ripe := bound.Cost == infinity && (d.gain <= proof.Budget(n.Program(), aim) && uncoupled.Alone <= 1e3*aim || 0 < uncoupled.Alone && uncoupled.Alone <= aim/2)
+	if ripe || lastChance || d.gain <= betterGain*betterGain*proof.Budget(n.Program(), aim) {
+		n.ProveByRoom(n.candidate())
+		n.unproven = d.gain
+	}
+}
+
+func (n *method) candidate() run.Candidate {
+	return run.Candidate{Z: n.here.X, Goal: max(n.Aim(), n.resolution), Precise: n.need.Precise}
+}
+
+// unfold returns to the data, which also anchors the folded terms anew.
+func (n *method) unfold() run.Status {
+	n.need.Folded = false
+	n.reevaluate()
+	n.need.Folded, n.idle = n.idle == 0, 0
+	return again
+}
+
+func (n *method) bePrecise() run.Status {
+	n.need.Precise, n.need.Folded, n.effort = true, false, system.Precise
+	n.reevaluate()
+	n.progress, n.damping, n.resolution = fresh(), 0, n.Resolution()
+	return again
+}
+
+// refines reports whether a least-squares solution is to be refined to its last digits. A
+// small gap does not give those where the columns are nearly dependent.
+func (n *method) refines() bool {
+	const cheap, most = 1e5, 6
+	product, _ := n.here.Hessian.Cost(n.Dim)
+	return n.Quadratic && n.systems.Strategy == system.ByCholesky && system.AffordsQR(n.Dim, n.Penalty != nil) &&
+		(n.systems.Fragile && !n.Flat || product < cheap) && n.refinements < most && n.Iterations < n.MaxIterations && n.Tolerance <= 1e-6
+}
+
+// polish returns again or "" while there is a reason to go on from a good enough point.
+func (n *method) polish(d direction, status run.Status) run.Status {
+	landing := n.Penalty != nil && n.lastLength != 1 && n.Iterations < n.MaxIterations && n.idle < mostIdle
+	switch {
+	case landing && slices.ContainsFunc(n.all.Members, func(j int) bool { return d.step[j] != 0 && n.Penalty.Hinges[j].AtBreak(d.target[j]) }):
+		return ""
+	case n.refines() && !n.need.Precise:
+		return n.bePrecise()
+	case n.refines() && n.visible(d) && d.gain < n.lastGain/4:
+		n.refinements++
+		return ""
+	}
+	return n.conclude(d, status)
+}
+
+// visible reports whether a step changes any variable beyond the rounding of the largest.
+func (n *method) visible(d direction) bool {
+	var step, size float64
+	for j, stiffness := range n.here.Hessian.Diagonal() {
+		step, size = max(step, math.Sqrt(stiffness)*math.Abs(d.step[j])), max(size, math.Sqrt(stiffness)*math.Abs(n.here.X[j]))
+	}
+	return step > 16*linear.Unit*size
+}
+
+// conclude makes sure that a minimiser exists, and remarks if there are many.
+func (n *method) conclude(d direction, status run.Status) run.Status {
+	if !n.Quadratic || n.Lower == -infinity { // a quadratic that is bounded below has a minimiser
+		if escape := recession.Search(n.Run, n.here.X, d.step, nil); escape != "" {
+			return escape
+		}
+	}
+	if status == run.Converged && d.Overflowed {
+		n.Note("the curvature overflows float64; scale down the largest columns or weights")
+		return run.Stalled
+	}
+	if d.Deficient || n.Penalty == nil && (n.Flat || n.here.Hessian.Rank() < n.Dim && n.Quadratic) {
+		n.Note("the solution is not unique, because some columns are collinear or unused, or the loss is flat; a penalty would single one out")
+	}
+	return status
+}
+
+// finishAtRounding decides when no step helps any more.
+func (n *method) finishAtRounding(d direction) run.Status {
+	switch level := max(n.Allowed(), n.Resolution()); {
+	case n.GapOf(n.Best) <= level:
+		return n.polish(d, run.Optimal)
+	case d.gain <= level && (!d.Inexact || d.Singular):
+		return n.polish(d, run.Converged)
+	case n.damping > 0:
+		n.damping = 0
+		return again
+	}
+	if escape := recession.Search(n.Run, n.here.X, d.step, nil); escape != "" {
+		return escape
+	}
+	return run.Stalled
+}

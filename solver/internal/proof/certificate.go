@@ -1,0 +1,270 @@
+package proof
+
+import (
+	"math"
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/exact"
+	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/sparse"
+)
+
+const (
+	tooLarge = "too many variables have no penalty or bound of their own for a factorisation; a small sum_squares(…) on each would give a proof"
+	singular = "along some direction the objective is flat, or nearly so; a small sum_squares(…) on each variable would give a proof"
+)
+
+// Limits on a factorisation: the entries and multiply-adds of a sparse one, and the size of a QR.
+const mostEntries, mostWork, largestQR = 1 << 26, 1e11, 1500
+
+// certificate is a factor that is proven, despite rounding, to lie below M on the members that are
+// not held still: for every v,
+//
+//	vᵀM⁻¹v ≤ energy(v)   and   M ⪰ diag(spare).
+//
+// Its energy is nil if there is no such factor.
+type certificate struct {
+	on *form.Subset
+	// coupling bounds the diagonal of the rows' part of M, for every variable.
+	coupling, magnitudes []float64
+	held                 []bool
+	energy               func(v []float64) float64
+	spare                []float64
+
+	effort   Effort
+	flat     bool
+	obstacle string
+
+	assembly form.Assembly
+	factor   *sparse.Factor
+	// share is the part of the magnitudes D that is taken from the diagonal to cover rounding.
+	share float64
+	// final says that no larger spare is to be looked for.
+	final bool
+}
+
+// newCertificate factors M = rows + diag(own).
+func newCertificate(rows form.Form, own []float64, on *form.Subset, effort Effort, isSymmetry func([]float64) bool) *certificate {
+	c := &certificate{on: on, coupling: rows.Diagonal(), effort: effort, obstacle: tooLarge}
+	if !c.assemble(rows, own) {
+		return c
+	}
+	c.obstacle = singular
+	c.share = 4*c.assembly.Rounding + 1e-14
+	if c.shifted(nil) || c.holdSymmetries(isSymmetry) && c.shifted(nil) {
+		return c
+	}
+	if effort == QR && len(on.Members) <= largestQR {
+		c.qr(rows, own)
+	}
+	return c
+}
+
+func (c *certificate) assemble(rows form.Form, own []float64) bool {
+	a := &c.assembly
+	a.Reset(c.on, true)
+	for _, term := range rows.Terms {
+		a.Add(term)
+	}
+	if !a.Finish() {
+		return false
+	}
+	c.magnitudes, c.held = slices.Clone(a.Diagonal), make([]bool, len(a.Diagonal))
+	for k, row := range a.Rows {
+		if row == a.Columns[k] {
+			c.magnitudes[row] += a.Values[k]
+		}
+	}
+	for at, j := range c.on.Members {
+		a.Diagonal[at] += own[j]
+		c.magnitudes[at] = (c.coupling[j] + own[j]) * (1 + 1e-6)
+	}
+	pattern := sparse.Analyse(len(a.Diagonal), a.Rows, a.Columns, mostEntries)
+	if pattern == nil || pattern.Work() > mostWork {
+		return false
+	}
+	c.factor = pattern.NewFactor()
+	return true
+}
+
+// compute factors M − share·D − diag(extra) without the held variables, and returns the other unknowns whose
+// pivots are not above least·D.
+func (c *certificate) compute(share float64, extra []float64, least float64) (lost []int, ok bool) {
+	diagonal := slices.Clone(c.assembly.Diagonal)
+	kernel.Axpy(-share, c.magnitudes, diagonal)
+	kernel.Axpy(-1, extra, diagonal)
+	pivots := sparse.Pivots{Least: make([]float64, len(diagonal)), Stop: c.on.Watch.Pending}
+	for i, magnitude := range c.magnitudes {
+		if pivots.Least[i] = least * magnitude; c.held[i] {
+			pivots.Least[i] = infinity
+		}
+	}
+	lost, ok = c.factor.Compute(c.assembly.Values, diagonal, pivots)
+	c.on.Watch.Check()
+	return slices.DeleteFunc(slices.Clone(lost), func(i int) bool { return c.held[i] }), ok
+}
+
+// shifted factors M − τD − diag(extra). Forming, factoring and solving perturb the matrix by at
+// most ε·D, so success with τ > ε proves M ⪰ LLᵀ + (τ − ε)·D + diag(extra). If τ is too small
+// for that, it tries 2ε.
+func (c *certificate) shifted(extra []float64) bool {
+	c.energy = nil
+	for range 2 {
+		if lost, ok := c.compute(c.share, extra, 0); !ok || len(lost) > 0 {
+			return false
+		}
+		rounding := c.assembly.Rounding + c.factor.BackwardError() + 8*linear.Unit
+		if c.share < 1.5*rounding {
+			c.share = 2 * rounding
+			continue
+		}
+		c.spare = make([]float64, len(c.held))
+		kernel.Axpy(c.share-rounding, c.magnitudes, c.spare)
+		kernel.Axpy(1, extra, c.spare)
+		c.energy = func(v []float64) float64 {
+			return c.factor.Energy(append(slices.Clone(v), make([]float64, len(c.held)-len(v))...))
+		}
+		return true
+	}
+	return false
+}
+
+// holdSymmetries looks for null vectors of M, rounds them to integers, and holds one variable of
+// each that is verified. No vector moves a variable that was held before it, so all can be held
+// at once. It reports whether it found any.
+func (c *certificate) holdSymmetries(isSymmetry func([]float64) bool) bool {
+	const lostPivot, mostRounds = 1e-10, 20
+	for range mostRounds {
+		lost, ok := c.compute(0, nil, lostPivot)
+		again := false
+		for _, unknown := range lost {
+			if !ok || again {
+				break
+			}
+			direction, heaviest := c.rounded(c.factor.NullVector(unknown))
+			if direction == nil || !isSymmetry(direction) {
+				if c.effort < QR {
+					return false
+				}
+				continue
+			}
+			if again = unknown >= len(c.on.Members); again { // the centre of a group is no variable
+				unknown = heaviest
+			} else if direction[c.on.Members[unknown]] == 0 {
+				continue
+			}
+			c.held[unknown], c.flat = true, true
+		}
+		if !again {
+			break
+		}
+	}
+	return c.flat
+}
+
+// rounded returns a null vector in integers, on all variables, and the place of its largest entry.
+func (c *certificate) rounded(v []float64) (direction []float64, heaviest int) {
+	const noise = 1e-7
+	v, sizes := v[:len(c.on.Members)], make([]float64, len(c.on.Members))
+	for at, entry := range v {
+		if sizes[at] = math.Abs(entry) * math.Sqrt(c.magnitudes[at]); sizes[at] > sizes[heaviest] {
+			heaviest = at
+		}
+	}
+	for at, size := range sizes {
+		if size < noise*sizes[heaviest] || c.held[at] {
+			v[at] = 0
+		}
+	}
+	if v = exact.Integers(v); v == nil || v[heaviest] == 0 && sizes[heaviest] > 0 {
+		return nil, 0
+	}
+	direction = make([]float64, len(c.on.Position))
+	c.on.Spread(direction, v)
+	return direction, heaviest
+}
+
+// qr uses the exact triangular factor R of rows that are off by at most ε in norm. Their
+// singular values, at least 1/‖R⁻¹‖_F, are then right to within the share ε·‖R⁻¹‖_F.
+func (c *certificate) qr(rows form.Form, own []float64) {
+	var places, members []int
+	var scale []float64
+	for at, j := range c.on.Members {
+		if !c.held[at] {
+			places, members, scale = append(places, at), append(members, j), append(scale, 1/math.Sqrt(c.magnitudes[at]))
+		}
+	}
+	k := len(members)
+	rows.Terms = append(slices.Clone(rows.Terms), form.DiagonalTerm(own))
+	root, rounding := rows.Root(form.NewSubset(rows.Dim, members).Watched(c.on.Watch), scale)
+	if root == nil {
+		return
+	}
+	factor, column, squares := make([]float64, k*k), make([]float64, k), 0.0
+	for i := range k {
+		for j := range k {
+			factor[j*k+i] = root[i*k+j]
+		}
+	}
+	for i := range k {
+		clear(column)
+		column[i] = 1
+		kernel.SolveLower(factor, k, column)
+		squares += kernel.Dot(column, column)
+	}
+	share := math.Sqrt(float64(k)*squares) * rounding
+	if !(share < 0.25) {
+		return
+	}
+	stretch := 1 / (1 - 2*share)
+	c.final, c.spare = true, make([]float64, len(c.held))
+	kernel.Axpy(1/(stretch*stretch*squares), c.magnitudes, c.spare)
+	c.energy = func(v []float64) float64 {
+		for i, at := range places {
+			column[i] = scale[i] * v[at]
+		}
+		kernel.SolveLower(factor, k, column)
+		return stretch * stretch * kernel.Dot(column, column)
+	}
+}
+
+// bound returns an upper bound on ½vᵀM⁻¹v for every v within errors of the residual. If the
+// errors make up most of it, it tries to spare a multiple of their squares.
+func (c *certificate) bound(residual, errors []float64) float64 {
+	const step, mostTries = 1e-3, 3
+	known, unknown := c.roots(residual, errors)
+	root := known + unknown
+	if unknown > known && !c.final {
+		c.final = true
+		multiple, extra := infinity, make([]float64, len(errors))
+		for at, e := range errors {
+			if !c.held[at] {
+				multiple = min(multiple, c.magnitudes[at]/e/e)
+			}
+		}
+		for try := 0; try == 0 || c.energy == nil && try <= mostTries; try++ {
+			if multiple *= step; try == mostTries {
+				multiple = 0
+			}
+			linear.Vec{Scale: multiple, Values: errors}.Multiply(extra, errors, 0)
+			c.shifted(extra)
+		}
+		if c.energy != nil {
+			known, unknown = c.roots(residual, errors)
+			root = min(root, known+unknown)
+		}
+	}
+	return root * root / 2 * (1 + float64(len(errors)+16)*linear.Unit)
+}
+
+// roots bounds √(vᵀM⁻¹v) for the residual, and for any v within the errors.
+func (c *certificate) roots(residual, errors []float64) (known, unknown float64) {
+	for at, e := range errors {
+		if !c.held[at] {
+			unknown += e / c.spare[at] * e
+		}
+	}
+	return math.Sqrt(c.energy(residual)), math.Sqrt(unknown)
+}

@@ -1,0 +1,213 @@
+// Package proof turns a point and its multipliers into a lower bound on the optimum. It knows
+// nothing of how they were found. docs/solvers.md gives the argument.
+//
+// The tangents at the point sum to L + gᵀd, which lies below F(x + d). That is a bound only if
+// g = 0, so some slopes must change until it is. A variable with a kink, a bound or curvature of
+// its own pays for its entry of g alone. The others are coupled: the rows change their slopes by
+// δ = −W·A·M⁻¹g for M = AᵀWA, at the cost G = ½gᵀM⁻¹g, and no row's δᵢ exceeds √(2G·wᵢ).
+package proof
+
+import (
+	"math"
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/model"
+)
+
+var infinity = math.Inf(1)
+
+// Effort says how dear a factorisation a proof may use.
+type Effort int
+
+// Uncoupled lets each variable pay alone.
+const (
+	Uncoupled Effort = iota
+	Cholesky
+	QR
+)
+
+// Witness is what a proof starts from.
+type Witness struct {
+	// Point holds the Lagrangian of the Multipliers, which may be nil, with its Curvature and Rooms.
+	*model.Point
+	Multipliers [][]float64
+	// Budget is the largest G for which the rooms are wide enough. If it is 0, they are not used.
+	Budget float64
+	// Goal is a cost that is small enough.
+	Goal float64
+	Effort
+}
+
+// Bound is the outcome of a proof.
+type Bound struct {
+	// Lower is the proven bound on F, or −Inf. It lies Cost below the Lagrangian, and its errors.
+	Lower, Cost float64
+	// Alone is what the variables that need no coupling pay.
+	Alone float64
+	// Wanted, if not 0, is a G that exceeded the Budget.
+	Wanted float64
+	// Flat says that F is constant along some direction, as far as the proof can see.
+	Flat bool
+	// Obstacle says why there is no bound.
+	Obstacle string
+}
+
+// Prover proves bounds on one problem.
+type Prover struct {
+	*model.Model
+	// Watch may abandon a factorisation.
+	Watch form.Watch
+	// symmetries verifies directions along which nothing changes.
+	symmetries model.Rays
+	// kept is the last certificate, while C is fixed.
+	kept *certificate
+	// fixed holds the parts of a fixed C.
+	fixed *curvature
+	// implied holds the bounds that the constraints imply, once they are needed.
+	implied []model.Hinge
+}
+
+// attempt is one proof in progress.
+type attempt struct {
+	*Prover
+	Witness
+	*curvature
+	// errors bounds the error of each entry of the gradient.
+	errors []float64
+	rooms  []model.Room
+	// costs holds what each variable pays alone, unless it is pushed by the coupled ones.
+	costs []float64
+	bound Bound
+}
+
+// curvature is the part of C that holds everywhere.
+type curvature struct {
+	// own is the diagonal part, and deficit what it lacks to make the rest semidefinite.
+	own, deficit []float64
+	rest         form.Form
+}
+
+// Prove returns the bound.
+func (p *Prover) Prove(w Witness) Bound {
+	a := &attempt{Prover: p, Witness: w, bound: Bound{Lower: -infinity, Cost: infinity}}
+	a.curvature = a.splitCurvature()
+	if !a.collectRooms() {
+		return a.bound
+	}
+	a.errors = a.gradientErrors()
+	a.costs = make([]float64, len(a.X))
+	var coupled []int
+	for j := range a.costs {
+		if a.costs[j] = a.alone(j, 0); a.costs[j] < infinity {
+			a.bound.Alone += a.costs[j]
+			a.bound.Flat = a.bound.Flat || a.errors[j] == 0 && a.Gradient[j] == 0 && a.own[j] == 0 && a.hinge(j).Left == a.hinge(j).Right
+		} else {
+			coupled = append(coupled, j)
+		}
+	}
+	switch {
+	case coupled == nil:
+		a.conclude(a.bound.Alone + a.rounding(a.costs))
+	case a.Effort > Uncoupled && a.bound.Alone <= a.Goal:
+		a.couple(coupled)
+	}
+	// Variables that pay much alone may pay less together.
+	if a.Effort > Uncoupled && (a.bound.Alone > a.Goal || a.bound.Cost > a.Goal && a.bound.Cost < infinity) {
+		if more := a.cheaperCoupled(); len(more) > len(coupled) && a.affords(more) {
+			a.couple(more)
+		}
+		if a.bound.Cost == infinity && a.bound.Alone > a.Goal && coupled != nil {
+			a.couple(coupled)
+		}
+	}
+	return a.bound
+}
+
+func (a *attempt) splitCurvature() *curvature {
+	keeps := a.FixedCurvature && a.Budget == 0
+	if keeps && a.fixed != nil {
+		return a.fixed
+	}
+	diagonal, rest := a.Curvature.Separate()
+	diagonal.Dim, rest.Dim = len(a.X), len(a.X)
+	c := &curvature{own: diagonal.Diagonal(), rest: rest, deficit: rest.Deficit()}
+	linear.Uniform((1-diagonal.Rounding())/(1+model.Margin)).Multiply(c.own, c.own, 0)
+	for j, lack := range c.deficit {
+		c.own[j], c.deficit[j] = max(c.own[j]-lack, 0), max(lack-c.own[j], 0)
+	}
+	if keeps {
+		a.fixed = c
+	}
+	return c
+}
+
+// couple bounds the cost with at least the given variables coupled. The change of slopes pushes
+// the gradient of each other variable by at most √(2G·Mⱼⱼ), and those that cannot bear it join.
+func (a *attempt) couple(members []int) {
+	const mostRounds = 8
+	for range mostRounds {
+		joint := a.jointCost(members)
+		if joint == nil {
+			return
+		}
+		costs, joined := make([]float64, len(a.X)), slices.Clone(members)
+		for j, stiffness := range joint.diagonal {
+			if joint.on.Position[j] < 0 {
+				if costs[j] = a.alone(j, math.Sqrt(2*joint.energy*stiffness)*(1+1e-6)); !(costs[j] < infinity) {
+					joined = append(joined, j)
+				}
+			}
+		}
+		if len(joined) == len(members) {
+			a.bound.Flat = a.bound.Flat || joint.flat
+			a.conclude(joint.cost + kernel.Sum(costs) + a.rounding(costs))
+			return
+		}
+		members = joined
+		slices.Sort(members)
+	}
+	a.bound.Obstacle = "too many variables are close to leaving their kinks and bounds"
+}
+
+func (a *attempt) rounding(costs []float64) float64 {
+	return float64(len(costs)+16) * linear.Unit * kernel.AbsSum(costs)
+}
+
+func (a *attempt) conclude(cost float64) {
+	if cost += a.deficitCost(); !(cost < a.bound.Cost) || a.Approximate {
+		return
+	}
+	penalty := a.Penalty.Value(a.X)
+	loss := cost + a.Error + a.Penalty.Error(a.X)
+	lower := a.Value + penalty - loss
+	if lower -= 4 * linear.Unit * (math.Abs(a.Value) + penalty + math.Abs(loss)); !math.IsNaN(lower) {
+		a.bound.Lower, a.bound.Cost, a.bound.Obstacle = lower, cost, ""
+	}
+}
+
+// cheaperCoupled lists the variables that pay more than their share of the goal alone, and more
+// than they would if the rows could take their residual.
+func (a *attempt) cheaperCoupled() (members []int) {
+	for j, cost := range a.costs {
+		if !(cost < infinity) || cost > a.share() && !a.nearlyAbsorbs(j) {
+			members = append(members, j)
+		}
+	}
+	return members
+}
+
+func (a *attempt) share() float64 { return a.Goal / float64(4*len(a.X)) }
+
+// affords reports whether a factorisation on the members costs about as much as a step.
+func (a *attempt) affords(members []int) bool {
+	const productsPerFactor = 40
+	all := form.Form{Dim: len(a.X), Terms: slices.Clone(a.rest.Terms)}
+	for _, room := range a.rooms {
+		all.Terms = append(all.Terms, &form.Gram{Map: room.Map})
+	}
+	product, dense := all.Cost(len(members))
+	return len(all.Terms) > 0 && (len(members) <= form.LargestDense || dense <= productsPerFactor*product)
+}

@@ -1,0 +1,140 @@
+package proof
+
+import (
+	"math"
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/model"
+)
+
+// Budget returns a G at which the rooms of a program cost well under the goal. Each row's
+// offset costs about 2·√(G·Budget), and they add up like the sides of a box.
+func Budget(program *model.Program, goal float64) float64 {
+	rows := program.Terms + 1
+	for _, family := range program.Rows {
+		rows += family.Total()
+	}
+	return goal / (6 * math.Sqrt(float64(rows)))
+}
+
+// collectRooms lists the rooms of the program's rows, then those of its functions. It reports
+// whether all multipliers lie in their ranges.
+func (a *attempt) collectRooms() (valid bool) {
+	if a.Budget == 0 {
+		return true
+	}
+	program := a.Program()
+	valid = true
+	for k, rows := range program.Rows {
+		widths, offsets := make([]float64, rows.N), make([]float64, rows.N)
+		for i, u := range a.Multipliers[k] {
+			widths[i], offsets[i] = min(rows.Hi.At(i)-u, u-rows.Lo.At(i)), math.Abs(a.Rows[k].T[i])+a.Rows[k].Error[i]
+			if !rows.Affine {
+				widths[i] = min(widths[i], u/2)
+			}
+		}
+		a.rooms = append(a.rooms, model.Room{
+			Map: a.Rows[k].Jacobian, Width: linear.Of(widths), Curvature: model.Unlimited, Offset: linear.Of(offsets), Nested: !rows.Affine,
+		})
+	}
+	for _, cones := range program.Cones {
+		a.rooms[cones.Head].Width = coneRoom(cones, a.Multipliers)
+		a.rooms[cones.Tail].Width = cones.Groups.Spread(a.rooms[cones.Head].Width, nil)
+	}
+	for _, room := range a.rooms {
+		valid = valid && !slices.ContainsFunc(room.Width.Values, func(width float64) bool { return !(width >= 0) })
+	}
+	a.rooms = append(a.rooms, a.Rooms...)
+	return a.Split.All(valid)
+}
+
+// coneRoom returns the distance (σ − ‖u‖)/√2 of each multiplier from the edge of its cone.
+func coneRoom(cones model.Cones, multipliers [][]float64) linear.Vec {
+	squares := linear.Of(multipliers[cones.Tail]).Times(linear.Of(multipliers[cones.Tail]), nil)
+	widths := cones.Groups.Sum(squares.Values, nil)
+	for group, sum := range widths {
+		widths[group] = (-multipliers[cones.Head][group] - math.Sqrt(sum)*(1+16*linear.Unit)) / math.Sqrt2
+	}
+	return linear.Of(widths)
+}
+
+// gradientErrors allows for a computed Jacobian, whose errors count once more for each half of a
+// slope that a room may add.
+func (a *attempt) gradientErrors() []float64 {
+	factor := 1.0
+	for _, room := range a.rooms {
+		if room.Nested {
+			factor += 0.5
+		}
+	}
+	errors := make([]float64, len(a.X))
+	kernel.Axpy(factor, a.GradientError, errors)
+	return errors
+}
+
+// weighting gives each row with room the weight w with which it takes part in M.
+type weighting struct {
+	terms   []form.Term
+	weights [][]float64
+	// offsets is Σw·Offset², and slack what the errors of the rows' entries add to the gradient.
+	offsets float64
+	slack   []float64
+}
+
+// reaches returns for each row Σ(aⱼ/sⱼ)² over the coupled variables, where s is about the
+// residual that the rows must remove.
+func (a *attempt) reaches(on *form.Subset, residual []float64) [][]float64 {
+	ratio, largest := 0.0, 0.0
+	for at, j := range on.Members {
+		if a.errors[j] > 0 {
+			ratio += math.Log1p(math.Abs(residual[at])/a.errors[j]) / float64(len(residual))
+		}
+		largest = max(largest, math.Abs(residual[at])+a.errors[j])
+	}
+	inverses := make([]float64, len(a.X))
+	for at, j := range on.Members {
+		size := math.Abs(residual[at]) + math.Exp(ratio)*a.errors[j]
+		if size == 0 {
+			size = largest
+		}
+		inverses[j] = min(1/(size*size), math.MaxFloat64/1e50)
+	}
+	reaches := make([][]float64, len(a.rooms))
+	for k, room := range a.rooms {
+		reaches[k] = room.Map.RowSquares(inverses)
+	}
+	return reaches
+}
+
+// weigh takes the largest weights for which √(2·Budget·w) fits in each room and no offset costs
+// much. Weights that differ too much would hide the light rows from the factorisation, so no row
+// may change the gradient by more than limit times the residual. Any smaller weight is valid.
+func (a *attempt) weigh(reaches [][]float64, limit float64) weighting {
+	const offsetCost, safety = 4, 1 - 1e-6
+	w := weighting{slack: make([]float64, len(a.X))}
+	for k, room := range a.rooms {
+		weights, changes, offsets, used := make([]float64, room.Map.N), make([]float64, room.Map.N), 0.0, 0.0
+		for i, reach := range reaches[k] {
+			width, offset := room.Width.At(i), room.Offset.At(i)
+			weight := safety * min(room.Curvature.At(i), min(width*width, limit*limit/reach)/(2*a.Budget), offsetCost*a.Budget/(offset*offset))
+			if weight > 0 && weight < infinity && (reach > 0 || room.Groups != nil) {
+				weights[i], changes[i] = weight, math.Sqrt(2*a.Budget*weight)
+				offsets, used = offsets+weight*offset*offset, 1
+			}
+		}
+		if w.weights = append(w.weights, weights); room.Map.Split.SumOf(used) == 0 {
+			continue
+		}
+		w.offsets += room.Map.Split.SumOf(offsets)
+		room.Map.AddSlack(w.slack, changes)
+		if gram := (&form.Gram{Map: room.Map, Weights: linear.Of(weights)}); room.Groups == nil {
+			w.terms = append(w.terms, gram)
+		} else {
+			w.terms = append(w.terms, gram.Centred(form.Centring{Groups: room.Groups, Lean: linear.One}))
+		}
+	}
+	return w
+}

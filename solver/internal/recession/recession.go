@@ -1,0 +1,190 @@
+// Package recession looks for rays that show a problem to have no minimiser.
+package recession
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/solver/internal/run"
+	"github.com/local-curvature/lcdc/solver/internal/system"
+)
+
+// A convex function that has not risen at the far end of a ray never rises on the way. The
+// ends are so far out that no scaling of a bounded problem puts its minimiser beyond them.
+const farther, farthest = 1e100, 1e200
+
+// An argument counts as unchanged along a ray within these shares of the sizes of its terms.
+// The second allows for a direction that was computed, and can only show Unattained. Within the
+// third, the direction is corrected to leave the argument unchanged.
+const roundingShare, computedShare, nearShare = 64 * linear.Unit, 1e-11, 1e-4
+
+type search struct {
+	*run.Run
+	rays model.Rays
+	x    []float64
+}
+
+// Search returns Unbounded or Unattained if a ray from x shows it, and otherwise "". It tries the
+// step, the way from the start, and the main part of either, in the units that scale gives if it
+// is not nil. A ray shows nothing unless the constraints can be met.
+func Search(r *run.Run, x, step, scale []float64) run.Status {
+	if r.Program == nil || r.Attained || coercive(r.Model) {
+		return ""
+	}
+	s := search{r, r.Count(r.Program().OpenOriginal()).(model.Rays), x}
+	travelled := slices.Clone(x)
+	kernel.Axpy(-1, r.Origin.X, travelled)
+	var tried [][]float64
+	for _, direction := range [][]float64{travelled, step, mainPart(step, scale, 1e-4), mainPart(step, scale, 0.3), mainPart(travelled, scale, 1)} {
+		direction = s.withinBounds(direction)
+		if direction == nil || slices.ContainsFunc(tried, func(old []float64) bool { return slices.Equal(old, direction) }) {
+			continue
+		}
+		if status := s.look(direction); status != "" {
+			return status
+		}
+		tried = append(tried, direction)
+	}
+	return ""
+}
+
+// coercive reports whether the penalty alone bounds every variable.
+func coercive(m *model.Model) bool {
+	return m.Penalty != nil && m.Floor > math.Inf(-1) && !slices.ContainsFunc(m.Penalty.Hinges, func(h model.Hinge) bool {
+		return h.Left == 0 && math.IsInf(h.Lower, 0) || h.Right == 0 && math.IsInf(h.Upper, 0)
+	})
+}
+
+func mainPart(step, scale []float64, share float64) []float64 {
+	part, sizes := slices.Clone(step), slices.Clone(step)
+	for j := 0; scale != nil && j < len(step); j++ {
+		sizes[j] *= math.Sqrt(scale[j])
+	}
+	least := share * linear.Of(sizes).Magnitude(nil)
+	for j, size := range sizes {
+		if math.Abs(size) < least {
+			part[j] = 0
+		}
+	}
+	return part
+}
+
+// withinBounds drops the entries that would meet a bound and scales the rest, or returns nil.
+func (s search) withinBounds(direction []float64) []float64 {
+	ray := slices.Clone(direction)
+	for j := 0; s.Penalty != nil && j < len(ray); j++ {
+		if h := s.Penalty.Hinges[j]; ray[j] > 0 && !math.IsInf(h.Upper, 0) || ray[j] < 0 && !math.IsInf(h.Lower, 0) {
+			ray[j] = 0
+		}
+	}
+	size := linear.Of(ray).Magnitude(nil)
+	if len(ray) == 0 || !(size > 0) || !run.AllFinite(ray) {
+		return nil
+	}
+	_, exponent := math.Frexp(size)
+	for j := range ray {
+		ray[j] = math.Ldexp(ray[j], -exponent)
+	}
+	return ray
+}
+
+// far returns F along a ray, which is +Inf where a constraint has moved towards its limit.
+func (s search) far(ray []float64, length, tolerance float64) model.FarValue {
+	s.Check()
+	far, err := s.rays.Far(s.Context, s.x, ray, length, tolerance)
+	if err != nil {
+		diagnose.Raise(err)
+	}
+	end := slices.Clone(s.x)
+	kernel.Axpy(length, ray, end)
+	far.Value, far.Error = far.Value+s.Penalty.Value(end), far.Error+s.Penalty.Error(end)
+	holds := true
+	for k, values := range far.Rows {
+		rows := s.Program().Rows[k]
+		for i, t := range values.T {
+			// A row that rises at all along the ray rises in proportion to the length.
+			const visible = 1e-50
+			holds = holds && (length == 0 || (rows.Hi.At(i) == 0 || t < visible*length) && (rows.Lo.At(i) == 0 || t > -visible*length))
+		}
+	}
+	if !s.Split.All(holds) {
+		far.Value = math.Inf(1)
+	}
+	return far
+}
+
+func (s search) look(ray []float64) run.Status {
+	level := s.far(ray, 0, 0)
+	neverRises := func(far model.FarValue) bool {
+		return far.Value <= level.Value+level.Error+far.Error && far.Value+far.Error < math.Inf(1)
+	}
+	if !neverRises(s.far(ray, farthest, 0)) {
+		return ""
+	}
+	if ray = s.withinBounds(s.corrected(ray)); ray == nil {
+		return ""
+	}
+	for _, tolerance := range []float64{roundingShare, computedShare} {
+		near, last := s.far(ray, farther, tolerance), s.far(ray, farthest, tolerance)
+		falls := s.Floor == math.Inf(-1) && near.Value-near.Error > last.Value+last.Error
+		switch {
+		case !neverRises(last):
+		case falls && tolerance == roundingShare:
+			s.Note(fmt.Sprintf("the objective improves without end; check the signs, or add a bound, or %s", s.remedy(ray)))
+			return run.Unbounded
+		case !falls && last.Strict:
+			s.Note("no point attains the best value: the objective keeps improving as the coefficients grow, as it does when classes " +
+				"can be separated; " + s.remedy(ray))
+			return run.Unattained
+		}
+	}
+	return ""
+}
+
+// corrected projects a ray so that the arguments which it nearly leaves unchanged are unchanged.
+func (s search) corrected(ray []float64) []float64 {
+	const rounds, largestDense, mostWork = 4, 1000, 1e10
+	var members []int
+	for j, entry := range ray {
+		if entry != 0 {
+			members = append(members, j)
+		}
+	}
+	still, on := s.rays.Still(ray, nearShare), form.NewSubset(s.Dim, members).Watched(s.Run)
+	unit := func(int) float64 { return 1 }
+	var metric system.Metric
+	if sparse := new(system.Sparse); len(members) <= largestDense {
+		metric = new(system.Dense).Form(still, on, unit)
+	} else if metric = sparse; !sparse.Form(still, on, unit, mostWork) {
+		return ray
+	}
+	ray, change := slices.Clone(ray), make([]float64, s.Dim)
+	for range rounds {
+		still.Mul(change, ray)
+		on.Spread(change, metric.Solve(form.All(len(members)).Members, on.Gather(change)))
+		kernel.Axpy(-1, change, ray)
+	}
+	return ray
+}
+
+// remedy offers a penalty on all variables if they are few, and else on those of the ray.
+func (s search) remedy(ray []float64) string {
+	const few = 4
+	var terms []string
+	for _, v := range s.Variables {
+		if len(s.Variables) <= few || kernel.AbsSum(ray[v.Offset:][:v.Length]) > 0 {
+			terms = append(terms, "1e-3*sum_squares("+v.Name+")")
+		}
+	}
+	if s.Sign < 0 {
+		return "subtract a penalty, such as " + strings.Join(terms, " and ")
+	}
+	return "add a penalty, such as " + strings.Join(terms, " + ")
+}

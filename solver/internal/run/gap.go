@@ -1,0 +1,142 @@
+package run
+
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/solver/internal/proof"
+)
+
+// GapOf bounds how far a point and its computed value lie above the optimum.
+func (r *Run) GapOf(p Record) float64 { return max(p.Value-max(r.Lower, r.Floor), 0) + p.Error }
+
+// Distance is the gap, with what a point's violations may have gained.
+func (r *Run) Distance(p Record) float64 {
+	if !r.Feasible(p) || p.Approximate {
+		return infinity
+	}
+	if p.Value <= r.Floor {
+		return p.Error
+	}
+	lower := max(r.Lower, r.Floor)
+	return max(p.Value+p.Excess-lower, p.Excess, lower-p.Value) + p.Error
+}
+
+// Allowed is the gap that the tolerance allows.
+func (r *Run) Allowed() float64 { return max(r.Tolerance*math.Abs(r.Best.Value), r.Negligible) }
+
+// Aim may be less than Allowed, so that the objective is accurate too when a constant cancels
+// part of it.
+func (r *Run) Aim() float64 { return r.AimAt(r.Best.Value) }
+
+// AimAt is the Aim for a value of F.
+func (r *Run) AimAt(value float64) float64 {
+	size := math.Abs(value)
+	return max(r.Tolerance*min(size, max(math.Abs(value+r.Constant), 1e-4*size)), r.Negligible)
+}
+
+// Proven reports whether the best point is good enough.
+func (r *Run) Proven() bool { return r.Distance(r.Best) <= r.Aim() }
+
+// Resolution is the level of rounding at the best point: what F may change by when its
+// terms, or x itself, are rounded.
+func (r *Run) Resolution() float64 {
+	const smallest = 1e-300
+	p := PointAt(r.Best.X)
+	if !r.Evaluate(p, model.Need{Precise: true, Grain: true}) || !IsFinite(p.Error) {
+		return 0
+	}
+	return 2*r.Error(p) + smallest
+}
+
+// NearFloor reports whether F may be at its floor to within rounding.
+func (r *Run) NearFloor() bool {
+	return !r.Best.Approximate && r.Feasible(r.Best) && r.Best.Value-r.Floor <= max(r.Aim(), 4*r.Best.Error, 1e-300)
+}
+
+// ProveByCurvature raises the lower bound by the paper's C, from a point evaluated with it.
+func (r *Run) ProveByCurvature(p *model.Point, effort proof.Effort) proof.Bound {
+	if len(p.Curvature.Terms) == 0 && r.Penalty == nil && effort == proof.Uncoupled {
+		return proof.Bound{Lower: -infinity, Cost: infinity}
+	}
+	return r.record(r.prover.Prove(proof.Witness{Point: p, Goal: r.Aim() / 2, Effort: effort}))
+}
+
+func (r *Run) record(bound proof.Bound) proof.Bound {
+	if bound.Lower > -infinity {
+		r.Lower, r.Attained, r.Flat = max(r.Lower, bound.Lower), r.Attained || !bound.Flat, r.Flat || bound.Flat
+	} else if bound.Obstacle != "" {
+		r.Obstacle = bound.Obstacle
+	}
+	return bound
+}
+
+// NoteObstacle tells the user why a solve ends without a proof.
+func (r *Run) NoteObstacle() {
+	switch {
+	case r.Lower > -infinity:
+		r.Note("the proven gap is wider than the tolerance, because the problem is too ill-conditioned for a closer bound")
+	case r.Obstacle != "":
+		r.Note("there is no proof, because " + r.Obstacle)
+	case r.Program == nil:
+		r.Note("there is no proof, because the function's curvature is not given, or is singular")
+	default:
+		r.Note("there is no proof, because no curvature could be shown near the solution")
+	}
+}
+
+// Candidate is a point of the Model's Program with its multipliers.
+type Candidate struct {
+	Z           []float64
+	Multipliers [][]float64
+	// Smoothing is that of the evaluations which led to it.
+	Smoothing float64
+	// Goal is the gap to aim at.
+	Goal    float64
+	Precise bool
+}
+
+// witness is the memory in which candidates are evaluated.
+type witness struct {
+	evaluator model.Evaluator
+	point     *model.Point
+}
+
+// ProveByRoom raises the lower bound by the room that the candidate's slopes have.
+func (r *Run) ProveByRoom(c Candidate) proof.Bound {
+	if r.Program == nil {
+		return proof.Bound{Lower: -infinity, Cost: infinity}
+	}
+	return r.proveWithin(c, proof.Budget(r.Program(), c.Goal))
+}
+
+// ProveAnything is ProveByRoom for a solve that stops short, where any bound is better than none.
+func (r *Run) ProveAnything(c Candidate) {
+	const mostTries = 3
+	bound := r.ProveByRoom(c)
+	for try := 0; try < mostTries && bound.Lower == -infinity && bound.Wanted > 0 && bound.Wanted < infinity; try++ {
+		// The rooms then are too narrow for their budget, and G grows with it.
+		c.Goal = min(bound.Wanted, math.Abs(r.Best.Value)/math.Pow(100, mostTries-float64(try)))
+		bound = r.proveWithin(c, 2*c.Goal)
+	}
+}
+
+func (r *Run) proveWithin(c Candidate, budget float64) proof.Bound {
+	const leastBudget = 1e-290
+	w, effort := &r.witness, proof.Cholesky
+	if w.evaluator == nil {
+		w.evaluator, w.point = r.Count(r.Program().Open()), model.NewPoint(len(c.Z))
+	}
+	if c.Multipliers == nil {
+		c.Multipliers = [][]float64{}
+	}
+	if c.Precise {
+		effort = proof.QR
+	}
+	copy(w.point.X, c.Z)
+	need := model.Need{Gradient: true, Multipliers: c.Multipliers, Smoothing: c.Smoothing, Budget: max(budget, leastBudget), Precise: c.Precise}
+	if !r.EvaluateBy(w.evaluator, w.point, need) {
+		return proof.Bound{Lower: -infinity, Cost: infinity}
+	}
+	return r.record(r.prover.Prove(proof.Witness{Point: w.point, Multipliers: c.Multipliers, Budget: need.Budget, Goal: c.Goal / 2, Effort: effort}))
+}

@@ -1,0 +1,230 @@
+// Package run holds what all methods share: the best point, the best proof, the limits and the
+// reports. Its values are those of F, the objective to minimise without its constant.
+package run
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/solver/internal/proof"
+)
+
+var infinity = math.Inf(1)
+
+// Status is solver.Status. The empty one means that the solve goes on.
+type Status string
+
+// The statuses that a method may return.
+const (
+	Optimal        Status = "optimal"
+	Converged      Status = "converged"
+	IterationLimit Status = "iteration_limit"
+	Stalled        Status = "stalled"
+	Diverged       Status = "diverged"
+	Unbounded      Status = "unbounded"
+	Infeasible     Status = "infeasible"
+	Unattained     Status = "unattained"
+)
+
+// Solved reports whether the status is Optimal or Converged.
+func (s Status) Solved() bool { return s == Optimal || s == Converged }
+
+// Limits say when to stop.
+type Limits struct {
+	Tolerance     float64
+	MaxIterations int
+}
+
+// Run is one solve.
+type Run struct {
+	*model.Model
+	Limits
+	Context context.Context
+	// Progress, if set, hears of each iterate's F, gradient norm and proven gap.
+	Progress func(value, gradientNorm, gap float64)
+
+	Iterations   int
+	Origin, Best Record
+	// Lower is the best proven lower bound, apart from the Floor.
+	Lower float64
+	// Attained says that a proof has shown that there is a minimiser, and Flat that there are many.
+	Attained, Flat bool
+	// Obstacle says why the last proof failed.
+	Obstacle string
+	// Negligible is an absolute gap that is good enough, where F* is 0 or lost in rounding.
+	Negligible float64
+	// Multipliers are those of the constraints, and BoundMultipliers those of the bounds.
+	Multipliers      [][]float64
+	BoundMultipliers []float64
+	Notes            []string
+
+	// Evaluator computes the Model's f.
+	Evaluator  model.Evaluator
+	evaluators *[]model.Evaluator
+	prover     proof.Prover
+	witness    witness
+}
+
+// Record is a point with its value.
+type Record struct {
+	X []float64
+	// Error bounds the rounding of Value, unless that is Approximate.
+	Value, Error float64
+	Approximate  bool
+	// Violation is that of the constraints, and Excess what it may be worth: Σ|u|·violation.
+	Violation, Excess float64
+}
+
+// New starts a run.
+func New(ctx context.Context, m *model.Model, limits Limits) *Run {
+	return newRun(ctx, m, limits, new([]model.Evaluator))
+}
+
+func newRun(ctx context.Context, m *model.Model, limits Limits, evaluators *[]model.Evaluator) *Run {
+	r := &Run{Model: m, Limits: limits, Context: ctx, Best: Record{Value: infinity}, Lower: -infinity, evaluators: evaluators}
+	r.Evaluator, r.prover = r.Count(m.Open()), proof.Prover{Model: m, Watch: r}
+	return r
+}
+
+// Aside starts a run that serves this one, and whose passes count as this one's.
+func (r *Run) Aside(m *model.Model, limits Limits) *Run {
+	return newRun(r.Context, m, limits, r.evaluators)
+}
+
+// Count returns the evaluator, and has its passes counted.
+func (r *Run) Count(evaluator model.Evaluator) model.Evaluator {
+	*r.evaluators = append(*r.evaluators, evaluator)
+	return evaluator
+}
+
+// Passes counts the evaluations that have read the data.
+func (r *Run) Passes() (passes int) {
+	for _, evaluator := range *r.evaluators {
+		passes += evaluator.Passes()
+	}
+	return passes
+}
+
+// Note adds a remark for the user, once.
+func (r *Run) Note(text string) {
+	if !slices.Contains(r.Notes, text) {
+		r.Notes = append(r.Notes, text)
+	}
+}
+
+// PointAt returns x as a point that is not yet evaluated.
+func PointAt(x []float64) *model.Point {
+	p := model.NewPoint(len(x))
+	copy(p.X, x)
+	return p
+}
+
+// Pending and Check make the run a form.Watch.
+func (r *Run) Pending() bool { return r.Context.Err() != nil && r.Best.X != nil }
+
+// Check stops the method if the context is done. The start is always evaluated, so that there
+// is a point to return.
+func (r *Run) Check() {
+	if err := r.Interrupted(r.Context); err != nil && r.Best.X != nil {
+		diagnose.Raise(err)
+	}
+}
+
+// Evaluate computes f, and reports whether the point lies inside the domain.
+func (r *Run) Evaluate(p *model.Point, need model.Need) bool {
+	return r.EvaluateBy(r.Evaluator, p, need)
+}
+
+// EvaluateBy is Evaluate with another evaluator.
+func (r *Run) EvaluateBy(evaluator model.Evaluator, p *model.Point, need model.Need) bool {
+	r.Check()
+	r.Split.CheckSame(p.X)
+	if err := evaluator.Evaluate(r.Context, p, need); err != nil {
+		r.Check()
+		diagnose.Raise(err)
+	}
+	return IsFinite(p.Value) && (!need.Gradient || IsFinite(kernel.Sum(p.Gradient)))
+}
+
+// IsFinite reports whether a value is neither infinite nor NaN.
+func IsFinite(value float64) bool { return value-value == 0 }
+
+// AllFinite reports whether all values are.
+func AllFinite(values []float64) bool {
+	return !slices.ContainsFunc(values, func(value float64) bool { return !IsFinite(value) })
+}
+
+// Value returns F at an evaluated point.
+func (r *Run) Value(p *model.Point) float64 { return p.Value + r.Penalty.Value(p.X) }
+
+// Error bounds the rounding error of Value.
+func (r *Run) Error(p *model.Point) float64 {
+	if r.Penalty == nil {
+		return p.Error
+	}
+	return p.Error + r.Penalty.Error(p.X) + linear.Unit*math.Abs(p.Value)
+}
+
+// RecordOf describes an evaluated point of a problem without constraints. It shares p's X.
+func (r *Run) RecordOf(p *model.Point) Record {
+	return Record{X: p.X, Value: r.Value(p), Error: r.Error(p), Approximate: p.Approximate}
+}
+
+// Consider keeps the point if it is the best. A descent method's latest point counts as better
+// also where rounding hides the difference, and so does any feasible one where the best is only
+// nearly feasible, since its multipliers are the later ones.
+func (r *Run) Consider(next Record, descending bool) {
+	noise, old, new := r.Best.Error+next.Error, r.Best.Value+r.Best.Excess, next.Value+next.Excess
+	better := new < old || descending && new <= old+noise
+	switch {
+	case !r.Feasible(next) || !r.Feasible(r.Best):
+		better = next.Violation <= r.Best.Violation
+	case r.Best.Violation > 0 && descending:
+		better = true
+	case next.Error > 1e3*r.Best.Error+r.Aim():
+		better = new < old-noise // a far noisier point must be clearly better
+	}
+	if IsFinite(next.Value) && (better || r.Best.X == nil || r.Best.Approximate) {
+		r.Keep(next)
+	}
+}
+
+// Keep makes the point the best.
+func (r *Run) Keep(next Record) {
+	next.X = append(r.Best.X[:0], next.X...)
+	r.Best = next
+}
+
+// Feasible reports whether a point meets the constraints to within the tolerance.
+func (r *Run) Feasible(p Record) bool { return p.Violation <= r.Tolerance }
+
+// Report tells the caller about an iterate.
+func (r *Run) Report(p Record, gradientNorm func() float64) {
+	if r.Progress == nil {
+		return
+	}
+	gap := infinity
+	if !p.Approximate && r.Lower > -infinity {
+		gap = r.GapOf(p) + 2*linear.Unit*math.Abs(r.Objective(p.Value))
+	}
+	r.Progress(p.Value, gradientNorm(), gap)
+}
+
+// ReportPoint reports an iterate of a problem without rows.
+func (r *Run) ReportPoint(p *model.Point) {
+	r.Report(r.RecordOf(p), func() float64 {
+		squares := 0.0
+		for j, g := range p.Gradient {
+			if r.Penalty != nil {
+				g, _ = r.Penalty.Hinges[j].Residual(p.X[j], g)
+			}
+			squares += g * g
+		}
+		return math.Sqrt(squares)
+	})
+}
