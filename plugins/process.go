@@ -1,26 +1,19 @@
 package plugins
 
 import (
-	"context"
 	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
-	"strconv"
-	"strings"
 	"sync"
 	"time"
-
-	"github.com/hashicorp/go-hclog"
-	"github.com/hashicorp/go-plugin/runner"
 )
 
 // exitGrace is how long a plugin may take to end before it is killed.
 const exitGrace = 200 * time.Millisecond
 
-// process runs a plugin's program for go-plugin, whose own runner would hand on the standard
-// input and tell nothing of a crash.
+// process runs a plugin's program.
 type process struct {
 	path   string
 	output tail
@@ -46,18 +39,18 @@ func newProcess(path string) *process {
 	return p
 }
 
-// prepare takes the variables of the handshake, and the private folder for the socket.
-func (p *process) prepare(_ hclog.Logger, template *exec.Cmd, socketDir string) (runner.Runner, error) {
+// makeSocketFolder returns a folder that only this user can enter.
+func (p *process) makeSocketFolder() (_ string, err error) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	p.cmd.Env = append(template.Env, "GOMAXPROCS="+strconv.Itoa(runtime.GOMAXPROCS(0)))
-	p.socketDir = socketDir
-	return p, nil
+	p.socketDir, err = os.MkdirTemp(socketParent(), "lcdc-plugin")
+	return p.socketDir, err
 }
 
-func (p *process) Start(context.Context) (err error) {
+func (p *process) start(environment []string) (err error) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
+	p.cmd.Env = environment
 	if p.stopped {
 		return errClosed
 	}
@@ -132,36 +125,4 @@ func (p *process) removeSocket() {
 	defer p.mutex.Unlock()
 	_ = os.RemoveAll(p.socketDir)
 	p.socketDir = ""
-}
-
-func (p *process) ID() string {
-	p.mutex.Lock()
-	defer p.mutex.Unlock()
-	if p.cmd.Process == nil {
-		return ""
-	}
-	return strconv.Itoa(p.cmd.Process.Pid)
-}
-
-func (p *process) Wait(context.Context) error {
-	<-p.exited
-	return nil
-}
-
-func (p *process) Kill(context.Context) error {
-	p.stop()
-	return nil
-}
-
-func (p *process) Name() string                    { return p.path }
-func (p *process) Diagnose(context.Context) string { return "" }
-func (p *process) Stdout() io.ReadCloser           { return p.stdout.reader }
-func (p *process) Stderr() io.ReadCloser           { return io.NopCloser(strings.NewReader("")) }
-
-func (p *process) PluginToHost(network, address string) (string, string, error) {
-	return network, address, nil
-}
-
-func (p *process) HostToPlugin(network, address string) (string, string, error) {
-	return network, address, nil
 }

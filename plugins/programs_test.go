@@ -51,8 +51,9 @@ var programs = map[string]func() error{
 	"nan":    misbehaving(func(r *wire.EvaluateResponse) error { copy(r.Slope, wire.Pack([]float64{math.NaN()})); return nil }),
 	"future": func() error {
 		fmt.Fprintln(os.Stderr, lastWords)
-		handshake.ProtocolVersion++
-		return Serve(extensionOf(soft))
+		fmt.Println("1|2|unix|socket|grpc")
+		_, err := io.Copy(io.Discard, os.Stdin)
+		return err
 	},
 	"early": func() error { return errors.New(lastWords) },
 	"mute":  func() error { fmt.Fprintln(os.Stderr, lastWords); time.Sleep(time.Hour); return nil },

@@ -9,12 +9,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"google.golang.org/protobuf/proto"
-	"google.golang.org/protobuf/reflect/protodesc"
-	"google.golang.org/protobuf/types/descriptorpb"
-
 	"github.com/local-curvature/lcdc/dsl"
-	"github.com/local-curvature/lcdc/plugins/internal/wire"
 	"github.com/local-curvature/lcdc/solver"
 )
 
@@ -40,15 +35,5 @@ func TestPythonPlugin(t *testing.T) {
 	must(t, err)
 	if want := 2 * math.Log(math.Cosh(2)); !result.Status.Solved() || math.Abs(result.Objective-want) > 1e-7 {
 		t.Errorf("got %s with %v, want %v", result.Status, result.Objective, want)
-	}
-}
-
-func TestPythonPluginHasTheCurrentMessages(t *testing.T) {
-	compiled, err := os.ReadFile(filepath.Join(pythonExample, "extension.binpb"))
-	must(t, err)
-	var files descriptorpb.FileDescriptorSet
-	must(t, proto.Unmarshal(compiled, &files))
-	if !proto.Equal(files.File[0], protodesc.ToFileDescriptorProto(wire.File_lcdc_plugin_v1_extension_proto)) {
-		t.Error("extension.binpb is out of date; run go generate ./plugins/...")
 	}
 }

@@ -3,7 +3,6 @@ package plugins
 import (
 	"context"
 	"fmt"
-	"sync"
 
 	"github.com/local-curvature/lcdc/curvature"
 	"github.com/local-curvature/lcdc/plugins/internal/wire"
@@ -14,7 +13,7 @@ func (s *session) describe() (curvature.Extension, error) {
 	s.connecting.Wait()
 	var description *wire.DescribeResponse
 	err := s.call(context.Background(), "Describe", func(ctx context.Context) (err error) {
-		description, err = s.client.Describe(ctx, &wire.DescribeRequest{})
+		description, err = s.client.Describe(ctx)
 		return err
 	})
 	if err != nil {
@@ -29,14 +28,14 @@ func (s *session) extension(description *wire.DescribeResponse) curvature.Extens
 	extension := curvature.Extension{Name: s.name}
 	for i, encoded := range description.Losses {
 		loss := decodeLoss(encoded)
-		target := &wire.EvaluateRequest{Function: &wire.EvaluateRequest_Loss{Loss: uint32(i)}}
+		target := &wire.EvaluateRequest{Loss: new(uint32(i))}
 		loss.Vectorized = remote{s, loss.Name, target, loss.HasCurvature}.evaluate
 		extension.Losses = append(extension.Losses, loss)
 	}
 	for i, encoded := range description.Rules {
 		rule := decodeRule(encoded)
 		if encoded.HasCurvature {
-			target := &wire.EvaluateRequest{Function: &wire.EvaluateRequest_Rule{Rule: uint32(i)}}
+			target := &wire.EvaluateRequest{Rule: new(uint32(i))}
 			rule.Vectorized = remote{s, "the rule for " + rule.Pattern, target, true}.evaluate
 		}
 		extension.Rules = append(extension.Rules, rule)
@@ -48,7 +47,7 @@ func (s *session) extension(description *wire.DescribeResponse) curvature.Extens
 type remote struct {
 	session      *session
 	name         string
-	target       *wire.EvaluateRequest // has only the Function
+	target       *wire.EvaluateRequest // names only the function
 	hasCurvature bool
 }
 
@@ -65,23 +64,15 @@ func (r remote) evaluate(ctx context.Context, batch *curvature.Batch) error {
 	return nil
 }
 
-var receivers = sync.Pool{New: func() any { return wire.NewReceiver() }}
-
 func (r remote) evaluateChunk(ctx context.Context, chunk *curvature.Batch) error {
 	request := encodeRequest(chunk)
-	request.Function = r.target.Function
-	receiver := receivers.Get().(*wire.Receiver)
-	defer receivers.Put(receiver)
-	var response *wire.EvaluateResponse
-	err := r.session.call(ctx, r.name, func(ctx context.Context) (err error) {
-		response, err = r.session.client.Evaluate(ctx, request, receiver.Option())
-		return err
+	request.Loss, request.Rule = r.target.Loss, r.target.Rule
+	var fault error
+	err := r.session.call(ctx, r.name, func(ctx context.Context) error {
+		return r.session.client.Evaluate(ctx, request, func(response *wire.EvaluateResponse) { fault = decodeResponse(chunk, response) })
 	})
-	if err != nil {
-		return err
+	if fault != nil {
+		return r.session.failure(fmt.Sprintf("%s gave %v", r.name, fault))
 	}
-	if err := decodeResponse(chunk, response); err != nil {
-		return r.session.failure(fmt.Sprintf("%s gave %v", r.name, err))
-	}
-	return nil
+	return err
 }

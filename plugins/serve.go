@@ -1,14 +1,16 @@
 package plugins
 
 import (
+	"crypto/tls"
+	"encoding/base64"
+	"encoding/pem"
 	"errors"
+	"fmt"
 	"io"
+	"net"
 	"os"
+	"path/filepath"
 	"runtime"
-
-	"github.com/hashicorp/go-hclog"
-	goplugin "github.com/hashicorp/go-plugin"
-	"google.golang.org/grpc"
 
 	"github.com/local-curvature/lcdc/curvature"
 	"github.com/local-curvature/lcdc/plugins/internal/wire"
@@ -27,8 +29,8 @@ func Serve(extension curvature.Extension) error {
 	return serve(server)
 }
 
-func serve(server wire.ExtensionServer) error {
-	if os.Getenv(handshake.MagicCookieKey) != handshake.MagicCookieValue {
+func serve(server wire.Extension) error {
+	if os.Getenv(cookieVariable) != cookie {
 		return errors.New("this program is a plugin, which lcdc starts\nTry it with: lcdc plugin check --plugin-dir FOLDER")
 	}
 	lifeline, err := takeStandardInput()
@@ -37,22 +39,41 @@ func serve(server wire.ExtensionServer) error {
 	}
 	// Never touched, this takes no memory, but spares a small heap a collection for every call.
 	defer runtime.KeepAlive(make([]byte, 32<<20))
-	done := make(chan struct{}, 2)
+	listener, config, certificate, err := listen()
+	if err != nil {
+		return fmt.Errorf("cannot listen for the host: %w", err)
+	}
+	defer func() { _ = listener.Close() }()
+	address := listener.Addr()
+	if _, err := fmt.Printf("%s|%s|%s|%s|grpc|%s\n", handshakeVersion, protocolVersion, address.Network(), address, certificate); err != nil {
+		return err
+	}
+	done := make(chan error, 2)
 	go func() {
 		_, _ = io.Copy(io.Discard, lifeline)
-		done <- struct{}{}
+		done <- nil
 	}()
-	go func() {
-		goplugin.Serve(&goplugin.ServeConfig{
-			HandshakeConfig: handshake,
-			Plugins:         goplugin.PluginSet{serviceName: service{server: server}},
-			GRPCServer:      newGRPCServer,
-			Logger:          hclog.New(&hclog.LoggerOptions{Level: hclog.Error, DisableTime: true}),
-		})
-		done <- struct{}{}
-	}()
-	<-done
-	return nil
+	go func() { done <- wire.Serve(listener, config, server) }()
+	return <-done
+}
+
+// listen opens a socket in the host's private folder. If the host has sent a certificate, it
+// opens a port with TLS instead, and returns the plugin's certificate for the greeting.
+func listen() (listener net.Listener, config *tls.Config, certificate string, err error) {
+	host, _ := pem.Decode([]byte(os.Getenv(certificateVariable)))
+	if host == nil {
+		listener, err = net.Listen("unix", filepath.Join(os.Getenv(socketVariable), "socket"))
+		return listener, nil, "", err
+	}
+	identity, err := newIdentity()
+	if err == nil {
+		config, err = mutualTLS(identity, host.Bytes)
+	}
+	if err != nil {
+		return nil, nil, "", err
+	}
+	listener, err = net.Listen("tcp", "127.0.0.1:0")
+	return listener, config, base64.RawStdEncoding.EncodeToString(identity.Certificate[0]), err
 }
 
 // takeStandardInput returns the pipe that closes when the host ends, and leaves the author's
@@ -65,11 +86,4 @@ func takeStandardInput() (*os.File, error) {
 	lifeline := os.Stdin
 	os.Stdin = empty
 	return lifeline, nil
-}
-
-func newGRPCServer(options []grpc.ServerOption) *grpc.Server {
-	return grpc.NewServer(append(options,
-		grpc.InitialWindowSize(flowWindow), grpc.InitialConnWindowSize(flowWindow),
-		grpc.ReadBufferSize(bufferSize), grpc.WriteBufferSize(bufferSize),
-	)...)
 }

@@ -2,12 +2,10 @@ package plugins
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"sync"
 	"time"
-
-	"google.golang.org/grpc/codes"
-	"google.golang.org/grpc/status"
 
 	"github.com/local-curvature/lcdc/curvature"
 	"github.com/local-curvature/lcdc/plugins/internal/wire"
@@ -25,7 +23,7 @@ type session struct {
 	name    string
 	timeout time.Duration
 	process *process
-	client  wire.ExtensionClient
+	client  *wire.Client
 	open    func() (curvature.Extension, error)
 
 	// The cause of lifetime is the error of every call after the session's end.
@@ -47,10 +45,13 @@ func newSession(host context.Context, name, path string, timeout time.Duration) 
 // run starts the plugin, and stops it at the end of the session.
 func (s *session) run() {
 	context.AfterFunc(s.lifetime, s.process.stop)
-	client, disconnect, err := connect(s.process, s.timeout)
-	defer disconnect()
+	defer s.process.removeSocket()
+	defer s.process.stop()
+	client, err := connect(s.lifetime, s.process, s.timeout)
 	if s.client = client; err != nil {
 		s.end(s.failure(err.Error()))
+	} else {
+		defer client.Close()
 	}
 	s.connecting.Done()
 	<-s.lifetime.Done()
@@ -81,18 +82,18 @@ func (s *session) call(caller context.Context, name string, do func(context.Cont
 
 	err := do(ctx)
 	cancel()
-	switch {
+	switch _, reached := errors.AsType[wire.CallError](err); {
 	case err == nil:
 		return nil
 	case caller.Err() != nil:
 		return caller.Err()
 	case s.lifetime.Err() != nil:
-	case status.Code(err) != codes.Unavailable:
-		return s.failure(fmt.Sprintf("%s gave the error: %s", name, status.Convert(err).Message()))
+	case reached:
+		return s.failure(fmt.Sprintf("%s gave the error: %s", name, err))
 	case s.process.awaitExit(crashDelay):
 		s.end(s.crash())
 	default:
-		s.end(s.failure("it cannot be reached: " + status.Convert(err).Message()))
+		s.end(s.failure("it cannot be reached: " + err.Error()))
 	}
 	return context.Cause(s.lifetime)
 }

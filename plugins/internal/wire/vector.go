@@ -1,5 +1,5 @@
-// Package wire holds the messages of the plugin protocol, generated from plugins/proto, and
-// the encoding of the vectors in them.
+// Package wire holds the messages of plugins/proto, their encoding, and unary gRPC calls over net/http.
+// grpc-go and the protobuf runtime would add 7 MB to the command, and a third to its start.
 package wire
 
 import (
