@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/local-curvature/lcdc/ast"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/heap"
 	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/internal/resultfile"
 )
@@ -37,6 +38,7 @@ func (a *app) compileProblem(ctx context.Context, flags *problemFlags, path stri
 }
 
 func (a *app) readProblem(ctx context.Context, flags *problemFlags, path string) (*problemText, error) {
+	go heap.Prepare()
 	options, err := a.compilerOptions(flags)
 	if err != nil {
 		return nil, err

@@ -14,9 +14,9 @@ const (
 // ballast is never touched, so it takes no memory, but it puts off the first collections.
 var ballast []byte
 
-// Page faults and early collections take a quarter of a small solve, most of all in a virtual
-// machine. So the start of the heap is marked for huge pages, and freed for the program to use.
-func init() {
+// Prepare marks the next of the heap for huge pages, and frees it for the program to use. Page
+// faults and early collections would take a quarter of a small solve, most of all in a virtual machine.
+func Prepare() {
 	percent := debug.SetGCPercent(-1)
 	ballast = make([]byte, ballastBytes)
 	_ = syscall.Madvise(make([]byte, hugeBytes), syscall.MADV_HUGEPAGE) // only advice

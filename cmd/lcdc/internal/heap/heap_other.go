@@ -1,0 +1,6 @@
+//go:build !linux
+
+package heap
+
+// Prepare does nothing on this system.
+func Prepare() {}
