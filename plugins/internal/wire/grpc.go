@@ -33,6 +33,18 @@ const (
 // wholeMessages lets a message travel in few frames, without waiting for acknowledgements.
 var wholeMessages = &http.HTTP2Config{MaxReadFrameSize: 1 << 20, MaxReceiveBufferPerConnection: 4<<20 - 1, MaxReceiveBufferPerStream: 4<<20 - 1}
 
+// roomy lets a Unix socket take more of a message at once, so that the two sides wake each other less.
+func roomy(connection net.Conn, err error) (net.Conn, error) {
+	if socket, ok := connection.(*net.UnixConn); ok {
+		_ = socket.SetWriteBuffer(wholeMessages.MaxReceiveBufferPerStream) // The system may grant less.
+	}
+	return connection, err
+}
+
+type roomyListener struct{ net.Listener }
+
+func (l roomyListener) Accept() (net.Conn, error) { return roomy(l.Listener.Accept()) }
+
 func onlyHTTP2(secure bool) *http.Protocols {
 	var protocols http.Protocols
 	protocols.SetHTTP2(secure)
@@ -87,7 +99,7 @@ func Dial(ctx context.Context, network, address string, config *tls.Config) (*Cl
 	transport := &http.Transport{
 		Protocols: onlyHTTP2(config != nil), HTTP2: wholeMessages, TLSClientConfig: config, DisableCompression: true,
 		DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) {
-			return new(net.Dialer).DialContext(ctx, network, address)
+			return roomy(new(net.Dialer).DialContext(ctx, network, address))
 		},
 	}
 	c, err := &Client{scheme: "http"}, error(nil)
@@ -166,7 +178,7 @@ func Serve(listener net.Listener, config *tls.Config, extension Extension) error
 	if config != nil {
 		return server.ServeTLS(listener, "", "")
 	}
-	return server.Serve(listener)
+	return server.Serve(roomyListener{listener})
 }
 
 func answer(w http.ResponseWriter, r *http.Request, extension Extension) {
