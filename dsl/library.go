@@ -3,13 +3,13 @@ package dsl
 import (
 	"errors"
 	"maps"
-	"regexp"
 	"slices"
 
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/curvature"
 	"github.com/local-curvature/lcdc/internal/atom"
 	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/text"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -55,15 +55,15 @@ func newLibrary(file *ast.File, options Options) *library {
 }
 
 var (
-	pluginName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]*$`)
-	pluginHash = regexp.MustCompile(`^([0-9A-Fa-f]{64})?$`)
+	pluginName = text.Pattern(`^[A-Za-z0-9][A-Za-z0-9_-]*$`)
+	pluginHash = text.Pattern(`^([0-9A-Fa-f]{64})?$`)
 )
 
 func (l *library) open(plugin *ast.Plugin, opener PluginOpener) error {
 	switch {
-	case !pluginName.MatchString(plugin.Name):
+	case !pluginName().MatchString(plugin.Name):
 		return errors.New("this is not the name of a plugin\nA name has only letters, digits, - and _, and is never a path. Choose the folder with --plugin-dir")
-	case !pluginHash.MatchString(plugin.SHA256):
+	case !pluginHash().MatchString(plugin.SHA256):
 		return errors.New("a SHA-256 hash has 64 hexadecimal digits\n`lcdc plugin list` shows the hash of each plugin")
 	case slices.Contains(l.extensions, plugin.Name):
 		return nil

@@ -7,10 +7,11 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"regexp"
 	"runtime"
 	"slices"
 	"strings"
+
+	"github.com/local-curvature/lcdc/internal/text"
 )
 
 const (
@@ -18,7 +19,7 @@ const (
 	pathVariable  = "LCDC_PLUGIN_PATH"
 )
 
-var validName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]*$`)
+var validName = text.Pattern(`^[A-Za-z0-9][A-Za-z0-9_-]*$`)
 
 // Program is an installed plugin.
 type Program struct {
@@ -73,7 +74,7 @@ func programSuffix() string {
 
 // find returns the first program of that name.
 func (s searchPath) find(name string) (string, error) {
-	if !validName.MatchString(name) {
+	if !validName().MatchString(name) {
 		return "", notInstalled(fmt.Sprintf("%q is not the name of a plugin\nA name has only letters, digits, - and _, and is never a path.", name))
 	}
 	file := programPrefix + name + programSuffix()
@@ -107,7 +108,7 @@ func (s searchPath) names() []string {
 		for _, entry := range entries {
 			name, hasPrefix := strings.CutPrefix(entry.Name(), programPrefix)
 			name, hasSuffix := strings.CutSuffix(name, programSuffix())
-			if hasPrefix && hasSuffix && validName.MatchString(name) && isFile(filepath.Join(dir, entry.Name())) {
+			if hasPrefix && hasSuffix && validName().MatchString(name) && isFile(filepath.Join(dir, entry.Name())) {
 				names = append(names, name)
 			}
 		}

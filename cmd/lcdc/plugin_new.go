@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"embed"
 	"errors"
 	"fmt"
@@ -12,7 +11,6 @@ import (
 	"regexp"
 	"runtime"
 	"strings"
-	"text/template"
 
 	"github.com/spf13/cobra"
 
@@ -97,14 +95,8 @@ func (s scaffold) exampleCompiles() bool {
 }
 
 func (s scaffold) render(file string) ([]byte, error) {
-	// Go's composite literals are full of the usual delimiters.
-	parsed, err := template.New(file+".tmpl").Delims("«", "»").ParseFS(pluginTemplates, "plugin_template/"+file+".tmpl")
-	if err != nil {
-		return nil, err
-	}
-	var text bytes.Buffer
-	err = parsed.Execute(&text, s)
-	return text.Bytes(), err
+	text, err := pluginTemplates.ReadFile("plugin_template/" + file + ".tmpl")
+	return []byte(strings.NewReplacer("«.Name»", s.Name, "«.Function»", s.Function).Replace(string(text))), err
 }
 
 // writeNewFolder writes all files or none, and never into a folder that exists.

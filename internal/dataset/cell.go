@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -163,7 +162,7 @@ func isNotFinite(cell []byte) bool {
 	return errors.Is(err, strconv.ErrRange) || err == nil && (math.IsInf(value, 0) || math.IsNaN(value))
 }
 
-var datePattern = regexp.MustCompile(`^(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}:\d\d|\d{1,2}[- ]\pL{3}[- ]\d\d)`)
+var datePattern = text.Pattern(`^(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}:\d\d|\d{1,2}[- ]\pL{3}[- ]\d\d)`)
 
 // missingCodes are the values of na=. Numbers match by value, and words whatever their case.
 type missingCodes struct {

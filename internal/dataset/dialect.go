@@ -2,8 +2,9 @@ package dataset
 
 import (
 	"bytes"
-	"regexp"
 	"slices"
+
+	"github.com/local-curvature/lcdc/internal/text"
 )
 
 // sampleRows is how many rows detection looks at.
@@ -32,12 +33,12 @@ type grid struct {
 	cells, width int
 }
 
-var separatorLine = regexp.MustCompile(`^"?(?i:sep)=(.)"?[,;\t]*\r?\n`)
+var separatorLine = text.Pattern(`^"?(?i:sep)=(.)"?[,;\t]*\r?\n`)
 
 // detectGrid splits the sample at the given separator, or at the one that fits best.
 func (j *job) detectGrid(s *source, separator byte) *grid {
 	start := 0
-	if line := separatorLine.FindSubmatch(s.sample); line != nil {
+	if line := separatorLine().FindSubmatch(s.sample); line != nil {
 		start = len(line[0])
 		if declared, ok := asSeparator(string(line[1])); ok && separator == 0 {
 			separator = declared

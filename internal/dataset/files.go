@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -100,7 +99,7 @@ func matching(pattern string) ([]file, error) {
 		}
 		// As in a shell, a wildcard does not match hidden files.
 		hidden := filepath.Base(path)[0] == '.' && filepath.Base(pattern)[0] != '.'
-		if info.Mode().IsRegular() && !hidden && !jobRecord.MatchString(filepath.Base(path)) {
+		if info.Mode().IsRegular() && !hidden && !jobRecord().MatchString(filepath.Base(path)) {
 			files = append(files, file{path: path, size: info.Size(), partition: partitionOf(filepath.Dir(fixed), path)})
 		}
 	}
@@ -139,11 +138,11 @@ func literalFolder(pattern string) string {
 	return strings.ReplaceAll(folder, "[", "[[]") + base
 }
 
-var digitRun = regexp.MustCompile(`\d+`)
+var digitRun = text.Pattern(`\d+`)
 
 // padNumbers makes part-2 sort before part-10.
 func padNumbers(path string) string {
-	return digitRun.ReplaceAllStringFunc(path, func(digits string) string { return fmt.Sprintf("%020s", digits) })
+	return digitRun().ReplaceAllStringFunc(path, func(digits string) string { return fmt.Sprintf("%020s", digits) })
 }
 
 func errNoFile(path string) *Error {

@@ -5,7 +5,6 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -13,7 +12,7 @@ import (
 )
 
 // jobRecord matches the files that Spark, Hadoop and Dask leave beside their parts.
-var jobRecord = regexp.MustCompile(`^_(SUCCESS|metadata|common_metadata|(committed|started)_.*)$`)
+var jobRecord = text.Pattern(`^_(SUCCESS|metadata|common_metadata|(committed|started)_.*)$`)
 
 // partsIn returns the parts of a data set that was saved as a folder.
 func partsIn(folder string) (files []file, err error) {
@@ -57,7 +56,7 @@ func areParts(files []file) bool {
 	return !slices.ContainsFunc(files, func(f file) bool {
 		name := filepath.Base(f.path)
 		stem, _, _ := strings.Cut(strings.TrimSuffix(name, filepath.Ext(name)), ".csv")
-		return filepath.Ext(name) != filepath.Ext(files[0].path) || f.partition.names == nil && !digitRun.MatchString(stem)
+		return filepath.Ext(name) != filepath.Ext(files[0].path) || f.partition.names == nil && !digitRun().MatchString(stem)
 	})
 }
 

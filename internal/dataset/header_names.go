@@ -1,13 +1,14 @@
 package dataset
 
 import (
-	"regexp"
 	"strings"
+
+	"github.com/local-curvature/lcdc/internal/text"
 )
 
 var (
-	wideGap       = regexp.MustCompile(`\s{2,}|\t`)
-	commentPrefix = regexp.MustCompile(`^#+\s+`)
+	wideGap       = text.Pattern(`\s{2,}|\t`)
+	commentPrefix = text.Pattern(`^#+\s+`)
 )
 
 // names returns a row's cells as the names of the columns, or nil if they are too few or many.
@@ -28,14 +29,14 @@ func (v *survey) names(r *sampleRow) []string {
 	case v.fits(r.cells):
 		// NumPy writes its header as a comment.
 		if !strings.HasPrefix(names[0], "# of ") {
-			names[0] = commentPrefix.ReplaceAllString(names[0], "")
+			names[0] = commentPrefix().ReplaceAllString(names[0], "")
 		}
 		return names[:max(v.width, filled(r.cells))]
 	case len(names) == v.width-1 && v.hasRowNames(r):
 		return append([]string{""}, names...)
 	case v.separator == spaces:
 		// Aligned columns can have names with single spaces in them.
-		if names = wideGap.Split(word(r.raw), -1); len(names) == v.width {
+		if names = wideGap().Split(word(r.raw), -1); len(names) == v.width {
 			return names
 		}
 	}

@@ -1,21 +1,22 @@
 package dataset
 
 import (
-	"regexp"
 	"slices"
+
+	"github.com/local-curvature/lcdc/internal/text"
 )
 
 var (
 	// inventedName matches what pandas and readr call a column that had no name when they read it.
-	inventedName = regexp.MustCompile(`^(Unnamed: \d+(\.\d+)*|\.\.\.\d+)$`)
+	inventedName = text.Pattern(`^(Unnamed: \d+(\.\d+)*|\.\.\.\d+)$`)
 	// storedIndex matches what pandas and Dask call an unnamed index when they write it.
-	storedIndex = regexp.MustCompile(`^(__index_level_\d+__|__null_dask_index__)$`)
+	storedIndex = text.Pattern(`^(__index_level_\d+__|__null_dask_index__)$`)
 	// indexName matches the names that tools give to row numbers, and people also to data.
-	indexName = regexp.MustCompile(`^(index|level_0|rownames|X(\.\d+)?)$`)
+	indexName = text.Pattern(`^(index|level_0|rownames|X(\.\d+)?)$`)
 )
 
 func (h *heading) isUnnamed(column int) bool {
-	return h.names != nil && (h.names[column] == "" || inventedName.MatchString(h.names[column]))
+	return h.names != nil && (h.names[column] == "" || inventedName().MatchString(h.names[column]))
 }
 
 // idleColumns returns the columns that are no data: an index, and the unnamed ones that in the
@@ -28,7 +29,7 @@ func (l *layout) idleColumns(fitted []string) map[int]role {
 		leading = leading && (unnamed || l.names == nil && !used)
 		switch {
 		case l.names != nil && slices.Contains(fitted, l.names[column]):
-		case l.names != nil && storedIndex.MatchString(l.names[column]):
+		case l.names != nil && storedIndex().MatchString(l.names[column]):
 			idle[column] = index
 		case !used && len(l.rows) > 0 && (unnamed || leading && len(l.rows) > 1):
 			idle[column] = margin
@@ -53,7 +54,7 @@ func (j *job) noteIdleColumns(s *selection, l *layout) {
 			j.note("left out %s, which only counts the rows", s.describe(column))
 		case isData && l.isUnnamed(column) && (column == 0 || name != ""):
 			j.note("%s has no name of its own and is used as data; if it is an index, add %s", s.describe(column), s.dropOption(column))
-		case isData && indexName.MatchString(name) && countsRows(l.rows, column):
+		case isData && indexName().MatchString(name) && countsRows(l.rows, column):
 			j.note("%s counts the rows and is used as data; if it is an index, add %s", s.describe(column), s.dropOption(column))
 		}
 	}

@@ -156,7 +156,7 @@ func (x levelIndex) find(spelling string, n notation) (int, bool) {
 // isPlainWord is what categorical="auto" asks of a cell: it is no number, no date and no fault.
 func isPlainWord(cell []byte) bool {
 	isFault := len(cell) > 1 && cell[0] == '#' && strings.ContainsRune("!?", rune(cell[len(cell)-1]))
-	return (!isNumber(cell) || isTruth(cell)) && !datePattern.Match(cell) && !isFault && !isUnreadable(cell)
+	return (!isNumber(cell) || isTruth(cell)) && !datePattern().Match(cell) && !isFault && !isUnreadable(cell)
 }
 
 func isTruth(cell []byte) bool { return isOneOf(cell, []string{"true", "false"}) }

@@ -2,16 +2,17 @@ package dataset
 
 import (
 	"bytes"
-	"regexp"
 	"slices"
 	"sync"
+
+	"github.com/local-curvature/lcdc/internal/text"
 )
 
 var (
-	sparseField = regexp.MustCompile(`^(qid|[-+]?\d+):[^:;]*$`)
-	timeOfDay   = regexp.MustCompile(`^[0-2]?\d:[0-5]\d([,|].*)?$`)
+	sparseField = text.Pattern(`^(qid|[-+]?\d+):[^:;]*$`)
+	timeOfDay   = text.Pattern(`^[0-2]?\d:[0-5]\d([,|].*)?$`)
 	// labelList is the one kind of first field with a separator in it that a LIBSVM line can have.
-	labelList = regexp.MustCompile(`^[-+]?\d+(,\d+)+$`)
+	labelList = text.Pattern(`^[-+]?\d+(,\d+)+$`)
 )
 
 // isLIBSVM looks for index:value fields from the first line on. A table with times of day has
@@ -24,14 +25,14 @@ func isLIBSVM(j *job, s *source) bool {
 		if len(fields) == 0 {
 			continue
 		}
-		hasCells := bytes.ContainsAny(fields[0], ",;|/") && !labelList.Match(fields[0])
+		hasCells := bytes.ContainsAny(fields[0], ",;|/") && !labelList().Match(fields[0])
 		if pairs == 0 && (hasCells || len(fields) > 1 && !bytes.ContainsRune(line, ':')) {
 			return false
 		}
 		for _, field := range fields[1:] {
-			if !sparseField.Match(field) || datePattern.Match(fields[0]) {
+			if !sparseField().Match(field) || datePattern().Match(fields[0]) {
 				others++
-			} else if pairs++; timeOfDay.Match(field) {
+			} else if pairs++; timeOfDay().Match(field) {
 				times++
 			}
 		}

@@ -3,9 +3,10 @@ package dataset
 import (
 	"encoding/binary"
 	"math"
-	"regexp"
 	"strconv"
 	"unsafe"
+
+	"github.com/local-curvature/lcdc/internal/text"
 )
 
 const npyMagic = "\x93NUMPY"
@@ -23,9 +24,9 @@ type array struct {
 }
 
 var (
-	npyType  = regexp.MustCompile(`['"]descr['"]\s*:\s*['"]([<>|=]?)([a-zA-Z?]\d*)[^'"]*['"]`)
-	npyOrder = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
-	npyShape = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([\d\s,L]*)\)`)
+	npyType  = text.Pattern(`['"]descr['"]\s*:\s*['"]([<>|=]?)([a-zA-Z?]\d*)[^'"]*['"]`)
+	npyOrder = text.Pattern(`['"]fortran_order['"]\s*:\s*(True|False)`)
+	npyShape = text.Pattern(`['"]shape['"]\s*:\s*\(([\d\s,L]*)\)`)
 )
 
 func errNPYHeader() *Error {
@@ -37,15 +38,15 @@ func readArray(s *source) (*array, error) {
 	if err != nil {
 		return nil, err
 	}
-	order, shape := npyOrder.FindSubmatch(header), npyShape.FindSubmatch(header)
+	order, shape := npyOrder().FindSubmatch(header), npyShape().FindSubmatch(header)
 	if order == nil || shape == nil {
 		return nil, errNPYHeader()
 	}
 	a := &array{source: s, offset: offset, fortran: string(order[1]) == "True"}
-	if err := a.setType(npyType.FindSubmatch(header)); err != nil {
+	if err := a.setType(npyType().FindSubmatch(header)); err != nil {
 		return nil, err
 	}
-	return a, a.setShape(digitRun.FindAll(shape[1], -1))
+	return a, a.setShape(digitRun().FindAll(shape[1], -1))
 }
 
 func npyHeaderText(s *source) (header []byte, end int64, err error) {

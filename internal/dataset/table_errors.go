@@ -36,7 +36,7 @@ func (p *tableParser) explain(column int, cell []byte) *Error {
 func (p *tableParser) explainText(column int, cell []byte) *Error {
 	where := p.describe(column)
 	switch {
-	case datePattern.Match(cell):
+	case datePattern().Match(cell):
 		return fault("%s has a date or time, %s, not a number", where, quote(cell)).hint("Convert it to numbers.%s", p.dropAdvice(column))
 	case p.names != nil && word(cell) == p.names[column]:
 		return fault("the header is repeated here: %s has the text %s", where, quote(cell)).hint("Remove this row.")

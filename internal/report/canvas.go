@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"html/template"
 	"strings"
 	"unicode"
 
@@ -58,10 +57,12 @@ var (
 	upright    = alignment{"middle", -90}
 )
 
-func (c *canvas) add(format string, args ...any) { fmt.Fprintf(&c.elements, format+"\n", args...) }
+func (c *canvas) add(format markup, args ...any) {
+	c.elements.WriteString(string(fill(format+"\n", args...)))
+}
 
 func (c *canvas) stroke(p pen, path ...spot) {
-	points, dashes := make([]string, len(path)), ""
+	points, dashes := make([]string, len(path)), markup("")
 	for i, at := range path {
 		points[i] = fmt.Sprintf("%.1f,%.1f", at.x, at.y)
 	}
@@ -79,15 +80,15 @@ func (c *canvas) write(f font, align alignment, at spot, text string) {
 	const baseline = 0.35 // half the height of a digit, in ems
 	if text != "" {
 		c.add(`<text transform="translate(%.1f %.1f) rotate(%d)" text-anchor="%s" y="%.1f" font-size="%g" fill="%v">%s</text>`,
-			at.x, at.y, align.degrees, align.anchor, baseline*f.size, f.size, f.color, template.HTMLEscapeString(text))
+			at.x, at.y, align.degrees, align.anchor, baseline*f.size, f.size, f.color, text)
 	}
 }
 
 // markup returns the svg element, which is a file by itself and may stand in a page.
-func (c *canvas) markup() template.HTML {
-	return template.HTML(fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" width="%[1]gpt" height="%[2]gpt" viewBox="0 0 %[1]g %[2]g"
+func (c *canvas) markup() markup {
+	return fill(`<svg xmlns="http://www.w3.org/2000/svg" width="%[1]gpt" height="%[2]gpt" viewBox="0 0 %[1]g %[2]g"
  font-family="Liberation Sans,Arial,Helvetica,sans-serif" fill="none" stroke-linejoin="round">
 <rect width="%[1]g" height="%[2]g" fill="%[3]v"/>
 %[4]s</svg>
-`, c.width, c.height, white, &c.elements))
+`, c.width, c.height, white, markup(c.elements.String()))
 }

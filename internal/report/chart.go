@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"html/template"
 	"io"
 	"math"
 
@@ -78,7 +77,7 @@ func (c Chart) WriteSVG(w io.Writer) error {
 	return err
 }
 
-func (c Chart) svg() template.HTML {
+func (c Chart) svg() markup {
 	var curves []curve
 	for _, line := range c.Lines {
 		if vertices := thinned(c.placed(line.Points)); len(vertices) > 0 {

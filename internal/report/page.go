@@ -2,15 +2,7 @@
 // The page has no scripts and fetches nothing.
 package report
 
-import (
-	_ "embed"
-	"html/template"
-	"io"
-	"sync"
-
-	"github.com/local-curvature/lcdc/curvature"
-	"github.com/local-curvature/lcdc/internal/terminal"
-)
+import "github.com/local-curvature/lcdc/curvature"
 
 // Page is a report. All its strings are plain text.
 type Page struct {
@@ -41,35 +33,4 @@ type Table struct {
 	FirstNumber int
 	// Bars, if set, has a number from −1 to 1 to draw beside each row.
 	Bars []float64
-}
-
-var (
-	//go:embed page.html
-	pageSource string
-	//go:embed page.css
-	styleSheet string
-)
-
-// pageTemplate is parsed on first use, so that other commands start sooner.
-var pageTemplate = sync.OnceValue(func() *template.Template {
-	return template.Must(template.New("page").Funcs(template.FuncMap{
-		"style":    func() template.CSS { return template.CSS(styleSheet) },
-		"svg":      Chart.svg,
-		"text":     terminal.Text,
-		"constant": constantText,
-		"bar":      barOf,
-	}).Parse(pageSource))
-})
-
-// Write writes the page as HTML.
-func (p *Page) Write(w io.Writer) error { return pageTemplate().Execute(w, p) }
-
-// bar is a stretch of a cell, in percent, that starts from its middle.
-type bar struct {
-	Left, Width float64
-	Negative    bool
-}
-
-func barOf(share float64) bar {
-	return bar{50 + 50*min(share, 0), 50 * max(share, -share), share < 0}
 }

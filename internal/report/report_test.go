@@ -17,7 +17,7 @@ import (
 	"github.com/local-curvature/lcdc/solver"
 )
 
-func html(t *testing.T, page *Page) string {
+func written(t *testing.T, page *Page) string {
 	t.Helper()
 	var out strings.Builder
 	if err := page.Write(&out); err != nil {
@@ -41,7 +41,7 @@ func TestUsersTextStaysText(t *testing.T) {
 	result.Notes, result.Assumes = []string{markup + "\u202e\x1b"}, []string{markup}
 	sweep := &resultfile.Sweep{Parameter: markup, Values: []float64{1, 2}, Results: []*resultfile.Result{result, result}}
 	for _, page := range []*Page{OfSolve(problem, result, nil), OfSweep(problem, sweep)} {
-		text := html(t, page)
+		text := written(t, page)
 		if strings.Contains(text, "<b ") || strings.Contains(text, ` x="]`) || strings.ContainsAny(text, "\u202e\x1b") {
 			t.Errorf("%s: the text became markup", page.Subtitle)
 		}

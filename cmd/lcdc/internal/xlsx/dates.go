@@ -1,9 +1,10 @@
 package xlsx
 
 import (
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/local-curvature/lcdc/internal/text"
 )
 
 type styleSheet struct {
@@ -36,14 +37,14 @@ func (s *styleSheet) dates() (isDate []bool) {
 
 var (
 	// formatLiterals are the parts of a number format in which letters mean nothing.
-	formatLiterals = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].|general|standard`)
-	elapsedTime    = regexp.MustCompile(`\[(h+|m+|s+)\]`)
-	partOfSecond   = regexp.MustCompile(`s[.,]0+`)
+	formatLiterals = text.Pattern(`"[^"]*"|\[[^\]]*\]|[\\_*].|general|standard`)
+	elapsedTime    = text.Pattern(`\[(h+|m+|s+)\]`)
+	partOfSecond   = text.Pattern(`s[.,]0+`)
 )
 
 // showsDate takes letters beside places for digits to be a unit, as in 0.0 m or #,##0 USD.
 func showsDate(code string) bool {
-	code = formatLiterals.ReplaceAllString(elapsedTime.ReplaceAllString(strings.ToLower(code), "$1"), "")
-	positive, _, _ := strings.Cut(partOfSecond.ReplaceAllString(code, "s"), ";")
+	code = formatLiterals().ReplaceAllString(elapsedTime().ReplaceAllString(strings.ToLower(code), "$1"), "")
+	positive, _, _ := strings.Cut(partOfSecond().ReplaceAllString(code, "s"), ";")
 	return strings.ContainsAny(positive, "ymdhs") && !strings.ContainsAny(positive, "0#?")
 }

@@ -3,13 +3,13 @@ package xlsx
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/local-curvature/lcdc/internal/dataset"
+	"github.com/local-curvature/lcdc/internal/text"
 )
 
 type kind uint8
@@ -88,11 +88,11 @@ func (s *sheet) hasNumbers() bool {
 	return false
 }
 
-var summary = regexp.MustCompile(`(?i)^=?(?:SUM|AVERAGE|MEDIAN|MIN|MAX|COUNTA?|(?:_xlfn\.)?STDEV[.SP]*|SUBTOTAL)\((?:\d+,)?([$A-Z\d]+:[$A-Z\d]+)\)$`)
+var summary = text.Pattern(`(?i)^=?(?:SUM|AVERAGE|MEDIAN|MIN|MAX|COUNTA?|(?:_xlfn\.)?STDEV[.SP]*|SUBTOTAL)\((?:\d+,)?([$A-Z\d]+:[$A-Z\d]+)\)$`)
 
 // sumsColumn reports whether a formula is a sum or a mean of the cells above it.
 func sumsColumn(formula string, row, column int) bool {
-	match := summary.FindStringSubmatch(strings.ReplaceAll(formula, " ", ""))
+	match := summary().FindStringSubmatch(strings.ReplaceAll(formula, " ", ""))
 	if match == nil {
 		return false
 	}

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"path"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,6 +16,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 
 	"github.com/local-curvature/lcdc/internal/dataset"
+	"github.com/local-curvature/lcdc/internal/text"
 )
 
 // maxUnpacked is lower than for other formats, because a sheet is held in memory.
@@ -61,10 +61,10 @@ type richText struct {
 	Runs  []string `xml:"r>t"`
 }
 
-var escapedCharacter = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
+var escapedCharacter = text.Pattern(`_x[0-9A-Fa-f]{4}_`)
 
 func (t richText) String() string {
-	return escapedCharacter.ReplaceAllStringFunc(t.Plain+strings.Join(t.Runs, ""), func(escaped string) string {
+	return escapedCharacter().ReplaceAllStringFunc(t.Plain+strings.Join(t.Runs, ""), func(escaped string) string {
 		code, _ := strconv.ParseUint(escaped[2:6], 16, 16)
 		return string(rune(code))
 	})
