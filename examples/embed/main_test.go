@@ -20,7 +20,7 @@ func TestLinksNoHeavyDependencies(t *testing.T) {
 		t.Fatalf("%v\n%s", err, packages)
 	}
 	for _, name := range strings.Fields(string(packages)) {
-		for _, heavy := range []string{"grpc", "protobuf", "go-plugin", "gonum.org/v1/plot", "parquet", "excelize", "xlsx"} {
+		for _, heavy := range []string{"net/http", "protobuf", "parquet", "xlsx"} {
 			if strings.Contains(name, heavy) {
 				t.Errorf("a program that imports only dsl and solver links %s", name)
 			}
