@@ -1,8 +1,6 @@
 package curvature
 
 import (
-	"slices"
-
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
@@ -74,31 +72,38 @@ func (s *sum) addMatrix(rows linear.Vec, core linear.Core) {
 	s.addCore(rows, core)
 }
 
-// addRowByRow adds m·(w∘term) for a term that is not affine, as one weighted sum for each row.
+// addRowByRow adds m·(w∘term) for a term that is not affine. Each entry of m picks one of the
+// term, and each row is a group of a sum.
 func (b *builder) addRowByRow(s *sum, m tree.Matrix, term ir.Term, inner linear.Extent) {
-	const mostRows = 2000
-	weights := term.Weight.Expand(make([]float64, inner.N), 0)
-	if term.Node.Extent == linear.Single {
-		s.addTerm(linear.Of(m.Times(weights)), term.Node)
+	const mostEntries = 1 << 24
+	part, rows := b.of(term.Node), s.adder.Extent
+	if part.Extent == linear.Single {
+		s.addTerm(linear.Of(m.Times(term.Weight.Expand(make([]float64, inner.N), 0))), term.Node)
 		return
 	}
-	if left := upright(m); s.adder.Split.All(left.LongestRow == 1) {
-		list, factors := slices.Repeat([]int32{matrix.Nowhere}, s.adder.N), make([]float64, s.adder.N)
-		whole := left.Whole()
-		for i := range list {
-			whole.EachEntry(i, func(j int, value float64) { list[i], factors[i] = int32(j), m.Scale*value*weights[j] })
+	whole := upright(m).Whole()
+	if !rows.Split.All(upright(m).Entries <= mostEntries) {
+		b.at.Place.Fail("If the product is summed, write sum(M*v) as dot(M'*ones(rows(M)), v). For risk sets, write cox(t, time, event).",
+			"a matrix may multiply a vector that is not affine only if it has at most %d entries", mostEntries)
+	}
+	list, of, weights := []int32{}, []int32{}, []float64{}
+	for i := range int32(rows.N) {
+		first := len(list)
+		whole.EachEntry(int(i), func(j int, value float64) {
+			// An entry of weight 0 still has its domain.
+			if value *= m.Scale * term.Weight.At(j); value != 0 || part.limited {
+				list, of, weights = append(list, int32(j)), append(of, i), append(weights, value)
+			}
+		})
+		if len(list) == first {
+			list, of, weights = append(list, 0), append(of, i), append(weights, 0)
 		}
-		s.add(linear.Of(factors), b.gathered(b.of(term.Node), b.filled(b.selection(list, s.adder.Extent))))
+	}
+	if rows.Split.All(len(list) == rows.N) {
+		s.add(linear.Of(weights), b.gathered(part, b.selection(list, rows)))
 		return
 	}
-	if s.adder.Split != nil || s.adder.N > mostRows {
-		b.at.Place.Fail("If the product is summed, write sum(M*v) as dot(M'*ones(rows(M)), v).",
-			"a matrix may multiply a vector that is not affine only if it has at most %d rows, all in one process", mostRows)
-	}
-	for i := range s.adder.N {
-		unit := make([]float64, s.adder.N)
-		unit[i] = 1
-		row := linear.Of(m.Transpose().Times(unit)).Times(linear.Of(weights), nil)
-		s.add(linear.Of(unit), b.total(row, b.scaled(linear.One, b.of(term.Node))))
-	}
+	entries := b.localExtent(len(list), rows)
+	groups := b.grouping(&linear.Groups{Extent: rows, Entries: entries, Of: of})
+	s.add(linear.One, b.totalBy(groups, linear.Of(weights), b.gathered(part, b.selection(list, entries))))
 }

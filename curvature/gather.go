@@ -112,8 +112,30 @@ func (b *builder) gathered(n *node, s *selection) *node {
 		return b.scaled(linear.One, n)
 	case s.nodes[n] == nil:
 		s.nodes[n] = b.gather(n, s)
+		b.noteRepetition(s.nodes[n], n, s)
 	}
 	return s.nodes[n]
+}
+
+// repetition says that each entry of a node is a copy of one of the original, which has no others.
+// A sum over the copies is then a weighted sum over the original.
+type repetition struct {
+	original *node
+	copies   *linear.Groups
+}
+
+func (b *builder) noteRepetition(result, original *node, s *selection) {
+	w, copies, ok := b.only(result)
+	if !ok || original.Op == ir.Linear || copies.ID <= original.ID || !w.Equal(linear.One, s.Split) || (original.Split == nil) != (s.Split == nil) || s.list == nil {
+		return
+	}
+	used := make([]bool, original.N)
+	for _, p := range s.list {
+		used[p] = true
+	}
+	if s.Split.All(!slices.Contains(used, false)) {
+		copies.repeats = &repetition{original, &linear.Groups{Extent: original.Extent, Entries: s.Extent, Of: s.list}}
+	}
 }
 
 func (b *builder) gather(n *node, s *selection) *node {

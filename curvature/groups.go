@@ -1,8 +1,11 @@
 package curvature
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
+	"github.com/local-curvature/lcdc/internal/atom"
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/linear"
@@ -90,20 +93,11 @@ func (s *sum) addTotal(g *linear.Groups, w linear.Vec, part *node, entries linea
 	}
 }
 
-// repetition says that each entry of a node is a copy of one of the original, which has no others.
-// A sum over the copies is then a weighted sum over the original.
-type repetition struct {
-	original *node
-	copies   *linear.Groups
-}
-
 // gatherGroups selects from a reduction by group, by reducing the members of the selected groups.
 func (b *builder) gatherGroups(n *node, s *selection) *node {
 	starts, members := n.Groups.Members()
-	chosen, used := s.positions(), make([]bool, n.N)
 	list, of := []int32{}, []int32{}
-	for i, group := range chosen {
-		used[group] = true
+	for i, group := range s.positions() {
 		for _, member := range members[starts[group]:starts[group+1]] {
 			list, of = append(list, member), append(of, int32(i))
 		}
@@ -117,11 +111,42 @@ func (b *builder) gatherGroups(n *node, s *selection) *node {
 	for _, p := range n.Parameters {
 		parameters = append(parameters, p.Scale)
 	}
-	result := b.reduced(n.reduction, g, arg, parameters...)
-	if copies := b.of(result.Terms[0].Node); copies.ID > n.ID && (n.Split == nil) == (s.Split == nil) && s.Split.All(!slices.Contains(used, false)) {
-		copies.repeats = &repetition{n, &linear.Groups{Extent: n.Extent, Entries: s.Extent, Of: chosen}}
+	return b.reduced(n.reduction, g, arg, parameters...)
+}
+
+// mostStacked bounds the terms that become one norm, since each is spread over the entries of all.
+const mostStacked = 16
+
+// rootOfSquares returns √u as a 2-norm for each entry, where u is a sum of squares of affine
+// expressions. Otherwise it returns nil.
+func (b *builder) rootOfSquares(u *node) *node {
+	if len(u.Map.Blocks) > 0 || !u.Offset.IsZero() || len(u.Terms) > mostStacked {
+		return nil
 	}
-	return result
+	var bases []*node
+	of := []int32{}
+	for _, term := range u.Terms {
+		square, weights, groups := b.of(term.Node), term.Weight, &linear.Groups{Extent: u.Extent, Entries: u.Extent}
+		if square.Op == ir.Sum && square.Extent == u.Extent {
+			groups = cmp.Or(square.Groups, linear.Together(square.rowExtent()))
+			square, weights = b.arg(square, 0), groups.Spread(weights, nil).Times(square.Weights, nil)
+		}
+		if square.curve != atom.Square || !b.arg(square, 0).IsAffine() || groups.Across() != nil || bounds(weights, groups.Entries).Lo < 0 {
+			return nil
+		}
+		bases = append(bases, b.newSum(groups.Entries).add(mapped(weights, math.Sqrt), b.arg(square, 0)).node())
+		for i := range groups.Entries.N {
+			of = append(of, int32(groups.At(i)))
+		}
+	}
+	entries := b.localExtent(len(of), u.Extent)
+	stacked, top := b.newSum(entries), 0
+	for _, base := range bases {
+		list := slices.Repeat([]int32{matrix.Nowhere}, entries.N)
+		top += copy(list[top:], matrix.Range(0, base.N))
+		stacked.add(linear.One, b.gathered(base, b.selection(list, entries)))
+	}
+	return b.normPower(b.grouping(&linear.Groups{Extent: u.Extent, Entries: entries, Of: of}), stacked.node(), 2, 1)
 }
 
 // localExtent is that of a vector of which this process holds n entries, where like is split.

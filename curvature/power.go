@@ -119,6 +119,11 @@ func (b *builder) root(u *node, p float64) *node {
 			return b.curve(atom.QuarticRoot, b.arg(inner, 0), a, u.Offset)
 		}
 	}
+	if p == 0.5 {
+		if norm := b.rootOfSquares(u); norm != nil {
+			return norm
+		}
+	}
 	return b.applied(atom.Root, u, linear.Uniform(p))
 }
 
