@@ -22,6 +22,9 @@ var files = []struct {
 	{"wide.libsvm", 7, wide},
 	{"policies.csv", 8, policies},
 	{"applicants.csv", 9, applicants},
+	{"seeds.csv", 21, seeds},
+	{"kiln.csv", 22, kiln},
+	{"level.csv", 23, level},
 }
 
 func contents() map[string]string {

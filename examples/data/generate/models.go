@@ -137,3 +137,36 @@ func applicants(r *rand.Rand) string {
 		return fmt.Sprintf("A%d,%d,%.1f,%s,%s,%s", i+1, age, mileage, vehicle, colour, region)
 	})
 }
+
+// seeds draws three overlapping varieties, each about its own means.
+func seeds(r *rand.Rand) string {
+	varieties := []struct {
+		name                  string
+		length, width, weight float64
+	}{{"barley", 8, 3.2, 4.4}, {"rye", 7.2, 2.4, 3}, {"wheat", 6.4, 3.3, 4}}
+	return table("length,width,weight,variety", 150, func(i int) string {
+		v := varieties[i%len(varieties)]
+		return fmt.Sprintf("%.2f,%.2f,%.2f,%s", v.length+0.6*r.NormFloat64(), v.width+0.3*r.NormFloat64(), v.weight+0.5*r.NormFloat64(), v.name)
+	})
+}
+
+// kiln has three readings from each of four sensors, of which two matter.
+func kiln(r *rand.Rand) string {
+	weights := []float64{1, 0.5, -1, 0, 0, 0, -0.5, 2, 1, 0, 0, 0}
+	return table("heat1,heat2,heat3,draft1,draft2,draft3,damp1,damp2,damp3,noise1,noise2,noise3,strength", 80, func(int) string {
+		line, strength := "", 20+0.5*r.NormFloat64()
+		for _, weight := range weights {
+			reading := r.NormFloat64()
+			line, strength = line+fmt.Sprintf("%.2f,", reading), strength+weight*reading
+		}
+		return line + fmt.Sprintf("%.2f", strength)
+	})
+}
+
+// level rises, falls and rises again, in straight lines.
+func level(r *rand.Rand) string {
+	return table("level", 200, func(i int) string {
+		day := float64(i)
+		return fmt.Sprintf("%.2f", 10+0.1*day-0.25*max(day-60, 0)+0.2*max(day-140, 0)+0.5*r.NormFloat64())
+	})
+}
