@@ -64,6 +64,7 @@ type nodeKey struct {
 	extent linear.Extent
 	header *atom.Header
 	groups *linear.Groups
+	order  *selection
 	parts  string
 }
 
@@ -110,7 +111,7 @@ func (b *builder) key(n *node) nodeKey {
 		}
 		parts = binary.LittleEndian.AppendUint64(parts, math.Float64bits(sample))
 	}
-	return nodeKey{n.Op, n.Extent, n.header, n.Groups, string(parts)}
+	return nodeKey{n.Op, n.Extent, n.header, n.Groups, n.order, string(parts)}
 }
 
 // intern returns the one node equal to n. If n is new, derive fills in its properties.

@@ -68,20 +68,24 @@ func classOf(h atom.Facts) (c class) {
 	return c
 }
 
+func composedClass(h atom.Facts, g *node, rising float64) class {
+	switch {
+	case g.IsAffine():
+		return classOf(h)
+	case rising > 0:
+		return classOf(h) & g.class
+	case rising < 0:
+		return classOf(h) & g.class.negated()
+	}
+	return unknown
+}
+
 // compose derives h(g) from the facts of h and the properties of g. Built-in functions and
 // those of extensions all pass through here.
 func (b *builder) compose(n *node) {
 	h, g := n.facts, b.arg(n, 0)
 	rising := direction(h, g.span)
-	switch n.class = classOf(h); {
-	case g.IsAffine():
-	case rising > 0:
-		n.class &= g.class
-	case rising < 0:
-		n.class &= g.class.negated()
-	default:
-		n.class = unknown
-	}
+	n.class = composedClass(h, g, rising)
 	if n.span = n.image(g.span, rising); n.class == unknown {
 		n.fault = compositionFault(n, g, rising)
 		return

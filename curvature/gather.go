@@ -158,6 +158,8 @@ func (b *builder) gather(n *node, s *selection) *node {
 		return b.applied(n.curve, args[0], parameters...)
 	case n.Op == ir.Join:
 		return b.joined(n.Curve.(*atom.Curve), args[0], args[1])
+	case n.Op == ir.Perspective:
+		return b.perspective(n.Curve.(*atom.Curve), args[0], args[1])
 	case n.Op == ir.Choice:
 		return b.withMapping(args[0], n.Degree)
 	case n.Degree != 0:

@@ -135,9 +135,7 @@ func (b *builder) rootOfSquares(u *node) *node {
 			return nil
 		}
 		bases = append(bases, b.newSum(groups.Entries).add(mapped(weights, math.Sqrt), b.arg(square, 0)).node())
-		for i := range groups.Entries.N {
-			of = append(of, int32(groups.At(i)))
-		}
+		of = append(of, groups.Labels()...)
 	}
 	entries := b.localExtent(len(of), u.Extent)
 	stacked, top := b.newSum(entries), 0

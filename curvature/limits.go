@@ -29,7 +29,7 @@ func (l limiter) derive(n *node) atom.Limits {
 	switch n.Op {
 	case ir.Linear:
 		return l.ofLinear(n)
-	case ir.Curve, ir.Reduce:
+	case ir.Curve, ir.Reduce, ir.RiskSum:
 		return composed(n, l.limits(l.arg(n, 0)), l.arg(n, 0).IsAffine())
 	case ir.Sum:
 		return l.ofSum(n)

@@ -49,6 +49,8 @@ type node struct {
 	// fault says why the class is unknown, where the node itself is to blame.
 	fault   *fault
 	repeats *repetition
+	// order is the Sequence of a RiskSum.
+	order *selection
 
 	// For an atom:
 	header    *atom.Header

@@ -22,7 +22,7 @@ func mixedWeights(part *node) *fault {
 
 func productFault(n *node) *fault {
 	if n.source.Op == tree.Div {
-		return &fault{"it is a quotient of two expressions that depend on the variables", "Divide by a constant, or a constant by a positive concave expression."}
+		return &fault{"it is a quotient of two expressions that depend on the variables", "A divisor may be a constant or exp(t). A constant or a sum of squares may be divided by a concave s that a bound keeps positive, as in `subject to s >= 0.001`; quad_over_lin(v, s) needs no bound."}
 	}
 	return &fault{
 		"it is a product of two different expressions that depend on the variables",

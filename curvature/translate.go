@@ -43,6 +43,10 @@ func (b *builder) translate(t *tree.Node) *node {
 		return b.maximum(b.value(t.Args[0]), b.value(t.Args[1]))
 	case tree.Curve:
 		return b.call(t)
+	case tree.Perspective:
+		return b.perspective(t.Curve, b.value(t.Args[0]), b.value(t.Args[1]))
+	case tree.RiskSum:
+		return b.riskSum(b.value(t.Args[0]), b.selection(t.Positions, t.Args[1].Extent), t.Args[1].Values)
 	case tree.MatVec:
 		return b.matVec(*t.Args[0].Matrix, b.value(t.Args[1]))
 	case tree.Dot:

@@ -59,17 +59,6 @@ func (g *grouping) over(entries linear.Extent) *linear.Groups {
 	return &linear.Groups{Extent: g.result.height, Entries: entries, Of: g.labels}
 }
 
-// groupOfEach lists the group of every entry.
-func groupOfEach(groups *linear.Groups) []int32 {
-	of := make([]int32, 0, groups.Entries.N)
-	groups.Runs(func(group, lo, hi int) {
-		for range hi - lo {
-			of = append(of, int32(group))
-		}
-	})
-	return of
-}
-
 // labelled numbers the distinct labels in ascending order. They are repeated to fit a matrix.
 func (c *checker) labelled(labels, n *tree.Node) (of []int32, count int) {
 	switch args := []*tree.Node{n, labels}; {

@@ -115,7 +115,7 @@ func (c *checker) softmax(e *ast.Call) *tree.Node {
 	v, groups := c.members(n, g)
 	level := c.byGroups(tree.Node{Op: tree.Reduce, Reduction: atom.LogSumExp, Groups: groups, Place: place}, g, v)
 	if g != nil {
-		level = c.gathered(level, groupOfEach(groups), v.Extent, place)
+		level = c.gathered(level, groups.Labels(), v.Extent, place)
 		level.Kind = v.Kind
 	}
 	return c.shaped(c.curve(atom.Exp, []*tree.Node{c.minus(v, level, place)}, place), l, place)
@@ -133,7 +133,7 @@ func (c *checker) argmax(e *ast.Call) *tree.Node {
 		return scalar(float64(1+slices.Index(v.Values, slices.Max(v.Values))), place)
 	}
 	best, places := slices.Repeat([]int{-1}, groups.N), make([]float64, groups.N)
-	for i, group := range groupOfEach(groups) {
+	for i, group := range groups.Labels() {
 		if best[group] < 0 || v.Values[i] > v.Values[best[group]] {
 			best[group] = i
 		}

@@ -146,7 +146,7 @@ func (c *checker) conformed(args []*tree.Node, place diagnose.Place) (flat []*tr
 		case ast.Matrix:
 			arg = c.aligned(c.flat(arg), extent)
 		case ast.Vector:
-			arg = c.gathered(c.aligned(arg, l.height), groupOfEach(&linear.Groups{Extent: l.height, Entries: extent}), extent, arg.Place)
+			arg = c.gathered(c.aligned(arg, l.height), (&linear.Groups{Extent: l.height, Entries: extent}).Labels(), extent, arg.Place)
 		case ast.RowVector:
 			requireWhole(arg, place)
 			arg = c.stackedCopies(arg, l)

@@ -35,6 +35,20 @@ func (g *Groups) At(i int) int {
 	return i / (g.Entries.N / g.N)
 }
 
+// Labels lists the group of every entry, not to be changed.
+func (g *Groups) Labels() []int32 {
+	if g.Of != nil {
+		return g.Of
+	}
+	of := make([]int32, 0, g.Entries.N)
+	g.Runs(func(group, lo, hi int) {
+		for range hi - lo {
+			of = append(of, int32(group))
+		}
+	})
+	return of
+}
+
 // Runs visits each stretch [lo, hi) of entries that lie in one group.
 func (g *Groups) Runs(visit func(group, lo, hi int)) {
 	if g.Of == nil {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/local-curvature/lcdc/autodiff"
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
@@ -33,6 +34,8 @@ func (n *Node) Compute(args [][]float64) ([]float64, error) {
 		return []float64{linear.Of(args[0]).Sum(n.Args[0].Extent)}, nil
 	case Dot:
 		return []float64{linear.Of(args[0]).Times(linear.Of(args[1]), nil).Sum(n.Args[0].Extent)}, nil
+	case RiskSum:
+		return []float64{ir.RisksOf(args[0], n.Positions, nil).Logs(nil).Times(linear.Of(args[1]), nil).Sum(n.Args[0].Extent)}, nil
 	case Reduce:
 		return n.reduce(args), nil
 	}
@@ -75,6 +78,8 @@ func (n *Node) binary() func(a, b float64) float64 {
 		return math.Pow
 	case Max:
 		return math.Max
+	case Perspective:
+		return n.perspective
 	}
 	holds := comparisons[n.Text]
 	return func(a, b float64) float64 {
@@ -83,6 +88,16 @@ func (n *Node) binary() func(a, b float64) float64 {
 		}
 		return 0
 	}
+}
+
+func (n *Node) perspective(a, b float64) float64 {
+	switch {
+	case a == 0 && b == 0:
+		return 0
+	case b <= 0:
+		return math.NaN()
+	}
+	return b * n.Curve.Formula(autodiff.Const(a/b), nil).Value
 }
 
 func (n *Node) tabulate(args [][]float64) ([]float64, error) {

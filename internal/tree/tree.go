@@ -18,17 +18,19 @@ type Op int
 
 // Elementwise operations broadcast their scalar arguments.
 const (
-	Literal  Op = iota
-	Variable    // Var
-	Same        // Args[0], by a name or transposed
-	Add         // Σ Signs[k]·Args[k]
-	Mul         // elementwise
-	Div         // elementwise
-	Pow         // elementwise
-	Max         // elementwise, of two
-	Compare     // elementwise, of constants; Text is the operator
-	Curve       // Curve(Args[0], parameters…)
-	MatVec      // the constant matrix Args[0] times Args[1]
+	Literal     Op = iota
+	Variable       // Var
+	Same           // Args[0], by a name or transposed
+	Add            // Σ Signs[k]·Args[k]
+	Mul            // elementwise
+	Div            // elementwise
+	Pow            // elementwise
+	Max            // elementwise, of two
+	Compare        // elementwise, of constants; Text is the operator
+	Curve          // Curve(Args[0], parameters…)
+	Perspective    // b·Curve(a/b) for Args a, b, elementwise
+	RiskSum        // Σₖ Args[1][k]·log Σⱼ≤ₖ exp(Args[0][Positions[j]])
+	MatVec         // the constant matrix Args[0] times Args[1]
 	Dot
 	Sum    // of all entries, or of each of the Groups
 	Reduce // Reduction(Args[0], parameters…), likewise

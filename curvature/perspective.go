@@ -1,0 +1,119 @@
+package curvature
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/local-curvature/lcdc/autodiff"
+	"github.com/local-curvature/lcdc/internal/atom"
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
+)
+
+// perspective returns s·h(a/s) for s > 0, where h is atom.Square or atom.Entropy. With a constant
+// argument, that is a function of the other.
+func (b *builder) perspective(h *atom.Curve, a, s *node) *node {
+	extent := wider(a.Extent, s.Extent)
+	switch a = b.widened(a, extent); {
+	case s.isConstant() && h == atom.Square:
+		return b.scaled(quotient(linear.One, s.Offset), b.power(a, 2))
+	case s.isConstant():
+		return b.scaled(s.Offset, b.curve(h, b.scaled(quotient(linear.One, s.Offset), a)))
+	case a.isConstant() && h == atom.Square:
+		return b.newSum(extent).add(a.Offset.Times(a.Offset, nil), b.applied(atom.Power, s, linear.Uniform(-1))).node()
+	case a.isConstant():
+		entropy := mapped(a.Offset, func(t float64) float64 { return h.Formula(autodiff.Const(t), nil).Value })
+		return b.newSum(extent).add(a.Offset, b.curve(atom.Log, s)).shift(entropy).node()
+	case h == atom.Square:
+		a = b.withoutAbs(a)
+	}
+	n := newAtom(ir.Perspective, extent, &h.Header, nil, a, b.widened(s, extent))
+	n.Curve = h
+	return b.scaled(linear.One, b.intern(n, b.derivePerspective))
+}
+
+// derivePerspective uses that s·h(a/s) is jointly convex for a convex h. Since h(0) = 0, it falls
+// in s, and it follows h in a. For a concave h all is reversed, so s must be concave for both.
+func (b *builder) derivePerspective(n *node) {
+	h, a, s := n.facts, b.arg(n, 0), b.arg(n, 1)
+	rising := direction(h, a.span)
+	n.class, n.span = composedClass(h, a, rising), atom.Interval{Lo: h.Range.Lo, Hi: atom.None}
+	if n.class == unknown {
+		n.fault = compositionFault(n, a, rising)
+		return
+	}
+	if !s.class.is(concave) {
+		n.class, n.fault = unknown, &fault{
+			fmt.Sprintf("its divisor must be affine or concave, and %s is %s", s.text(), s.class),
+			"Give the divisor a variable of its own.",
+		}
+		return
+	}
+	n.Chain, n.inexact, n.curved = true, true, a.curved || s.curved
+	n.varying, n.rule = n.curved, "the perspective of "+n.header.Name
+	if !a.IsAffine() {
+		n.Side = rising
+	}
+	// It is linear along rays from 0, so a proof needs the smoothing for room.
+	n.facts = atom.Facts{Convex: h.Convex, Concave: h.Concave, Positive: true, Rough: true, Limits: atom.Unlimited}
+	n.treat(a, s)
+}
+
+// overPositive multiplies out u∘v, where v is a multiple of 1/s for an s that is never negative,
+// and u a sum of squares and a constant. Otherwise it returns nil.
+func (b *builder) overPositive(u, v *node) *node {
+	if len(u.Map.Blocks)+len(v.Map.Blocks) > 0 || len(v.Terms) != 1 || !v.Offset.IsZero() {
+		return nil
+	}
+	inverse := b.of(v.Terms[0].Node)
+	if inverse.curve != atom.Power || inverse.ranges[0] != point(-1) || b.arg(inverse, 0).span.Lo < 0 {
+		return nil
+	}
+	s, result := b.arg(inverse, 0), b.newSum(u.Extent).add(u.Offset, v)
+	for _, term := range u.Terms {
+		part := b.squaresOver(b.of(term.Node), s)
+		if part == nil {
+			return nil
+		}
+		result.add(term.Weight.Times(v.Terms[0].Weight, nil), part)
+	}
+	return result.node()
+}
+
+// squaresOver returns n/s for a square or a sum of squares, or else nil.
+func (b *builder) squaresOver(n, s *node) *node {
+	switch {
+	case n.curve == atom.Square:
+		return b.perspective(atom.Square, b.arg(n, 0), s)
+	case n.curve == atom.PosPower && n.ranges[0] == point(2):
+		return b.perspective(atom.Square, b.curve(atom.Pos, b.arg(n, 0)), s)
+	case n.Op != ir.Sum || n.Groups == nil && s.Extent != linear.Single:
+		return nil
+	case s.Extent != linear.Single:
+		s = b.gathered(s, b.selection(n.Groups.Labels(), n.Groups.Entries))
+	}
+	if entries := b.squaresOver(b.arg(n, 0), s); entries != nil {
+		return b.totalBy(n.Groups, n.Weights, entries)
+	}
+	return nil
+}
+
+// riskSum returns Σₖ eventsₖ·log Σⱼ≤ₖ exp(t[order[j]]).
+func (b *builder) riskSum(t *node, order *selection, events []float64) *node {
+	// The Hessian writes out a dense row for each entry of t.
+	const mostEntries = 1 << 27
+	width := 0
+	for _, block := range t.Map.Blocks {
+		width += block.Width
+	}
+	switch {
+	case t.Extent == linear.Single || slices.Max(events) == 0:
+		return b.total(linear.Uniform(slices.Max(events)), t)
+	case t.N*width > mostEntries:
+		b.at.Place.Fail("Use fewer columns.", "%s has %d rows and %d variables, and their product may be at most %d", b.at.Place.Text(), t.N, width, mostEntries)
+	}
+	count := linear.PreciseSum(events)
+	n := newAtom(ir.RiskSum, linear.Single, &atom.RiskSum, []linear.Vec{linear.Uniform(count)}, t)
+	n.Weights, n.Sequence, n.order = linear.Of(events), order.positions(), order
+	return b.scaled(linear.One, b.intern(n, b.compose))
+}
