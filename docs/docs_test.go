@@ -121,17 +121,20 @@ func checkLinks(t *testing.T, path, page string) {
 }
 
 func checkModels(t *testing.T, w workspace) {
+	const parameters = "param alpha = 0.1\nparam l1_ratio = 0.5\nparam C = 1\nparam quantile = 0.3\nparam p = 1.5\nparam epsilon = 1\nparam nu = 0.5\nparam lambda = 0.01\n"
 	page, _, _ := strings.Cut(read(t, "migrating.md"), "## CVXPY")
-	preamble := "param alpha = 0.1\nparam l1_ratio = 0.5\nparam C = 1\nparam quantile = 0.3\n" + strings.TrimSuffix(blocks(page, "text")[0], "…\n")
-	models := regexp.MustCompile("(?m)^\\| `.*` \\| `(.*)` \\|$").FindAllStringSubmatch(page, -1)
-	if len(models) < 10 {
+	preambles := blocks(page, "text")
+	models := regexp.MustCompile("(?m)^\\| .*`.* \\| `(.*)` \\|$").FindAllStringSubmatch(page, -1)
+	if len(models) < 30 {
 		t.Errorf("found only %d models", len(models))
 	}
 	for _, model := range models {
-		data := "--data A,b=data/houses.csv --target price"
-		if regexp.MustCompile(`\bm\b`).MatchString(model[1]) {
-			data = "--data A,b=data/churn.csv --target left --positive yes"
+		data, preamble := `A, b = load("data/houses.csv", target="price")`, preambles[0]
+		if strings.Contains(model[1], "Z") {
+			data, preamble = `A, Y = load("data/seeds.csv", target="variety", onehot=true)`, preambles[1]
+		} else if regexp.MustCompile(`\bm\b|b > 0`).MatchString(model[1]) {
+			data = `A, b = load("data/churn.csv", target="left", positive="yes")`
 		}
-		w.solve(t, preamble+model[1], data)
+		w.solve(t, "data "+data+"\n"+parameters+strings.TrimSuffix(preamble, "…\n")+model[1], "")
 	}
 }
