@@ -15,6 +15,8 @@ import (
 func (b *builder) perspective(h *atom.Curve, a, s *node) *node {
 	extent := wider(a.Extent, s.Extent)
 	switch a = b.widened(a, extent); {
+	case s.isConstant() && bounds(s.Offset, s.Extent).Lo <= 0:
+		b.at.Place.Fail("", "the divisor in %s is never positive", b.at.Place.Text())
 	case s.isConstant() && h == atom.Square:
 		return b.scaled(quotient(linear.One, s.Offset), b.power(a, 2))
 	case s.isConstant():

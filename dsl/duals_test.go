@@ -1,7 +1,9 @@
 package dsl
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/local-curvature/lcdc/autodiff"
 	"github.com/local-curvature/lcdc/internal/atom"
@@ -49,6 +51,14 @@ func plainEntry(n *tree.Node, args [][]autodiff.Dual, i int) (result autodiff.Du
 		return autodiff.Max(arg(0), arg(1))
 	case tree.Curve:
 		return n.Curve.Formula(arg(0), []float64{arg(len(args) - 1).Value})
+	case tree.Perspective:
+		return n.Curve.Formula(arg(0).Div(arg(1)), nil).Mul(arg(1))
+	case tree.RiskSum:
+		var atRisk []autodiff.Dual
+		for k, j := range n.Positions {
+			atRisk = append(atRisk, args[0][j])
+			result = result.Add(plainReduction(atom.LogSumExp, atRisk, 0).Mul(args[1][k]))
+		}
 	case tree.Slice:
 		return args[0][n.From+i]
 	case tree.Gather:
@@ -100,6 +110,11 @@ func plainReduction(reduction *atom.Reduction, v []autodiff.Dual, p float64) aut
 		largest = autodiff.Max(largest, t)
 	}
 	switch {
+	case reduction == atom.GeometricMean:
+		return autodiff.Exp(total(v, autodiff.Log).Scale(1 / float64(len(v))))
+	case reduction == atom.SumLargest:
+		slices.SortFunc(v, func(a, b autodiff.Dual) int { return cmp.Compare(b.Value, a.Value) })
+		return total(v[:int(p)], func(t autodiff.Dual) autodiff.Dual { return t })
 	case reduction == atom.LogSumExp:
 		return autodiff.Log(total(v, func(t autodiff.Dual) autodiff.Dual { return autodiff.Exp(t.Shift(-largest.Value)) })).Shift(largest.Value)
 	case reduction == atom.Norm && !math.IsInf(p, 1):

@@ -21,20 +21,31 @@ import (
 
 // The generator knows nothing of the calculus: it writes any expression, and whatever the
 // compiler accepts must satisfy all that the compiler claims. V and S stand for a vector and
-// a scalar, U for an affine vector, K for a positive number and P for an exponent.
+// a scalar, U for an affine vector, N for a matrix, M for an affine one, K for a positive number and P for an exponent.
 var productions = map[byte][]string{
-	'U': {"x", "x", "(A*x - b)", "(A*x)", "(b .* (A*x + c))", "(x - b)", "(K*x + c)", "(A*(w .* x) - K)", "(x - mean(x))", "(A'*(A*x) - x)", "(-x)", "[c, x[1], x[2] - 1]"},
+	'U': {"x", "x", "(A*x - b)", "(A*x)", "(b .* (A*x + c))", "(x - b)", "(K*x + c)", "(A*(w .* x) - K)", "(x - mean(x))", "(A'*(A*x) - x)", "(-x)", "[c, x[1], x[2] - 1]",
+		"x[[3, 1, 1]]", "cumsum(x - b)", "vstack(diff(A*x), c)", "(M*w)", "(w'*M)'", "diag(M)", "M[:, 2]", `sum(M, by="column")`, "(A*cumsum(x))", "x[g]",
+	},
+	'M': {"(x*w')", "(A*diag(x) + c)", "(hstack(x, b, A*x) - x')", "(A + x)", "(vstack(x', b', -x')*A)", "(A*reshape(vstack(x, c, b, x[1:2]), 3, 3))", "(A .* x')'", "cumsum(b*x' + c)"},
+	'N': {"M", "M", "abs(M)", "N^2", "exp(M/4)", "(N + V)", "(N + V')", "(N)'", "max(N, V)", "hstack(V, V, U)", "(abs(A)*N)", "(N*abs(A))", "huber(M, abs(A) + 1)"},
 	'V': {
 		"U", "U", "U", "abs(V)", "square(V)", "pos(V)", "logistic(V)", "exp(V/4)", "huber(V, K)", "pseudo_huber(V, K)", "pinball(V, 0.3)",
 		"abs(V)^P", "pos(V)^P", "V^P", "V^2", "(V + V)", "(V + K)", "(V - K)", "(K*V)", "(w .* V)", "(-V)", "max(V, V)", "max(V, K)", "(V + S)",
 		"huber(U, K)^2", "(huber(U, 1) + 0.5)", "(huber(U, 1) + 0.3)", "(pseudo_huber(U, 1) - 1)", "sqrt(K*U^4 + K)", "sqrt(K + V^2)", "sqrt(V^2 + V^2)", "sqrt(V)",
 		"log(1 + exp(V))", "log(exp(V) + K*exp(V))", "(-log(40 - V))", "(U .* U)", "huber(U, w)", "curvature(V, \"rank1\")", "(abs(A)*V)", "(K/(40 - V))",
+		`sum(N, by="row")`, `mean(N, by="column")`, `max(N, by="row")`, `(-min(-N, by="column"))`, `norm(N, P, by="row")`, `norm(N, 2, by="column")`, `norm(M, inf, by="row")`,
+		`log_sum_exp(N, by="row")`, `sum_squares(N, by="column")`, `norm(M, P, by="row")^P`, "norm(V, 2, by=g)[g]", "log_sum_exp(V, by=g)[g]", "(V)[[2, 2, 3]]", "cumsum(V)", "diag(N)",
+		"sqrt(U^2 + K*U^2)", "log(abs(A)*exp(V))", "(-min(U, K))", "(-entr(U + 40))", "((x + 40) .* log((x + 40) ./ w))", "rel_entr(U + 40, 40 - V)", "kl_div(U + 40, U + 30)",
+		"kl_div(w, U + 40)", "rel_entr(U + 40, w)", "(-log_normcdf(-V))", "(-log(1 - exp(-exp(U/4))))", "(-log(1 - exp(V - 40)))", "(-log(sigmoid(U + 9) - sigmoid(U - 9)))",
+		"((w - exp(x/4)) ./ exp(x/4))", `(-log(softmax(M, by="row"))[:, 1])`,
 	},
 	'S': {
 		"sum(V)", "sum(V)", "mean(V)", "sum_squares(V)", "dot(w, V)", "norm(V, P)", "norm(V, P)^P", "norm(V)^P", "norm(V, inf)", "norm(V, 1)", "max(V)", "log_sum_exp(V)",
 		"log(sum(exp(V)))", "sqrt(sum(square(V)))", "sum(abs(U)^3)^(1/3)", "quad_form(U, A'*A)", "quad_form(U, G)", "(x'*G*x)", "dot(x, G*x + b)", "(V)[2]", "sum((V)[1:2])",
 		"(S + S)", "(S + S)", "(K*S)", "(S - K)", "(S + K)", "S^2", "S^P", "exp(S/20)", "max(S, S)", "huber(S, K)", "sqrt(S)", "(c - K)^2",
 		"curvature(S, \"rank1\")", "curvature(S, \"none\")", "curvature(S, \"diagonal\")",
+		"sum(N)", "sum_squares(N)", `norm(N, "fro")`, "trace(N)", "tv(U)", "tv(M)", "sum(max(V, by=g))", "(-min(-V))", "sum_largest(V, 2)", "sum_largest(N, 4)", "(-geo_mean(40 - V))",
+		"quad_over_lin(V, 40 - S)", "quad_over_lin(U, c + 40)", "cox(U, g, [1, 0, 1])", "cox(U, w, [1, 1, 1])",
 	},
 	'K': {"0.5", "1", "2", "0.1", "3"},
 	'P': {"1.5", "2", "2", "3", "4", "2.5"},
@@ -42,7 +53,7 @@ var productions = map[byte][]string{
 
 func expand(random *rand.Rand, symbol byte, depth int) string {
 	choices := productions[symbol]
-	if depth <= 0 && symbol == 'V' {
+	if depth <= 0 && (symbol == 'V' || symbol == 'N') {
 		choices = choices[:1]
 	} else if depth <= 0 && symbol == 'S' {
 		choices = choices[:8]
@@ -62,6 +73,7 @@ const randomPreamble = `data A = [[0.3, 0.8, -0.4], [-1.3, 0.9, 0.4], [-0.5, 0, 
 data G = [[1, 1, 2], [1, 2, 3], [2, 3, 5]]
 data b = [0.6, 0, -1.3]
 data w = [0.5, 2, 1]
+data g = [2, 1, 2]
 var x[3], c
 minimize `
 
@@ -241,6 +253,8 @@ func TestRandomExpressionsKeepEveryClaim(t *testing.T) {
 		"norm(v, p)^q of an affine map", "norm(v, p)^q of an absolutely convex function", "huber(t, δ)^2 of an affine map", "sqrt(a*t^4 + b) of an affine map",
 		"logistic of an affine map, which has no curvature of its own", "exp is monotone over the range of its convex argument",
 		"log is monotone over the range of its concave argument", "maximum of convex functions: C is that of the larger", "log-sum-exp of convex functions",
+		"the perspective of square", "the perspective of entr", "cox of an affine map, which has no curvature of its own",
+		"sum_largest is monotone over the range of its convex argument", "geo_mean is monotone over the range of its concave argument",
 		"a root of a sum of powers is a norm", "no mapping, by choice", "the rank-one mapping of a power of an absolutely convex function, by choice",
 	} {
 		if !rules[rule] && !testing.Short() {
