@@ -203,7 +203,7 @@ func (b *builder) deriveJoin(n *node) {
 	f, g := b.arg(n, 0), b.arg(n, 1)
 	n.class, n.span = f.class&g.class&convex, atom.Interval{Lo: max(f.span.Lo, g.span.Lo), Hi: atom.None}
 	if n.class == unknown {
-		n.fault = joinFault(f, g)
+		n.fault = joinFault(n, f, g)
 		return
 	}
 	n.curved, n.inexact, n.Chain = f.curved || g.curved, true, true

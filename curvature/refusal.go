@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/local-curvature/lcdc/internal/atom"
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
@@ -13,9 +14,17 @@ type fault struct{ reason, hint string }
 
 func (n *node) text() string { return n.source.Place.Text() }
 
+// asWritten turns a class of the node into that of its text.
+func (n *node) asWritten(c class) class {
+	if n.source.Negated {
+		return c.negated()
+	}
+	return c
+}
+
 func mixedWeights(part *node) *fault {
 	return &fault{
-		fmt.Sprintf("%s is %s, and its weights have both signs", part.text(), part.class),
+		fmt.Sprintf("%s is %s, and its weights have both signs", part.text(), part.asWritten(part.class)),
 		"Weights must not be negative. Class labels belong inside the loss, as in logistic(-b .* (A*x)).",
 	}
 }
@@ -44,16 +53,21 @@ func signedPowerFault(u *node, p float64) *fault {
 	}
 }
 
-func joinFault(f, g *node) *fault {
+func joinFault(n, f, g *node) *fault {
 	if f.class.is(convex) {
 		f = g
+	}
+	if n.source.Negated {
+		return &fault{fmt.Sprintf("a minimum needs concave arguments, and %s is %s", f.text(), f.asWritten(f.class)), "Make each argument concave."}
 	}
 	return &fault{fmt.Sprintf("a maximum needs convex arguments, and %s is %s", f.text(), f.class), "Make each argument convex."}
 }
 
 func compositionFault(n, g *node, rising float64) *fault {
-	outer := classOf(n.facts)
+	outer := n.asWritten(classOf(n.facts))
 	switch {
+	case n.source.Curve == atom.Sigmoid || n.source.Text == "softmax":
+		return &fault{"it is neither convex nor concave", "Its logarithm is concave, as in a log-likelihood: write log(" + n.text() + ")."}
 	case outer == unknown:
 		return &fault{n.header.Name + " is not declared convex", "Its extension must state the fact Convex."}
 	case rising == 0 && n.facts.Even && g.class == convex:
@@ -72,7 +86,7 @@ func compositionFault(n, g *node, rising float64) *fault {
 		trend, needed = "decreasing", outer.negated()
 	}
 	return &fault{
-		fmt.Sprintf("the outer function is %s and %s, which needs a %s argument, but %s is %s", outer, trend, needed, g.text(), g.class),
+		fmt.Sprintf("the outer function is %s and %s, which needs a %s argument, but %s is %s", outer, trend, needed, g.text(), g.asWritten(g.class)),
 		"Roots and logarithms of convex expressions work in these forms: norm(u, p), sqrt(u^2 + v^2), sqrt(1 + u^2), log(1 + exp(u)), log(sum(exp(u))).",
 	}
 }
@@ -88,17 +102,18 @@ func (b *builder) blame(n *node, wanted class) (*node, *fault) {
 	}
 	for k, term := range n.Terms {
 		part, weights := parts[k], bounds(term.Weight, n.Extent)
+		own := part.asWritten(part.class)
 		switch has := part.class.weighted(weights); {
 		case has == unknown:
 			return part, mixedWeights(part)
-		case !has.is(wanted) && weights.Hi <= 0:
+		case !has.is(wanted) && has != own:
 			return part, &fault{
-				fmt.Sprintf("it is %s and has a negative weight, where a %s term is needed", part.class, wanted),
+				fmt.Sprintf("it is %s and has a negative weight, where a %s term is needed", own, wanted),
 				"Check the sign of the term and of the parameters that multiply it, and whether you meant minimize or maximize.",
 			}
 		case !has.is(wanted):
 			return part, &fault{
-				fmt.Sprintf("it is %s, where a %s term is needed", part.class, wanted),
+				fmt.Sprintf("it is %s, where a %s term is needed", own, wanted),
 				"Check the sign of the term, and whether you meant minimize or maximize.",
 			}
 		}

@@ -25,7 +25,7 @@ func (c *checker) divergence(e *ast.Call) *tree.Node {
 	if c.requireSign(a, "at least 0", func(value float64) bool { return value >= 0 }); !a.IsConstant() {
 		c.requireSign(b, "positive", func(value float64) bool { return value > 0 })
 	}
-	entropy := c.elementwise(tree.Node{Op: tree.Perspective, Curve: atom.Entropy, Place: place}, a, b)
+	entropy := c.elementwise(tree.Node{Op: tree.Perspective, Curve: atom.Entropy, Negated: true, Place: place}, a, b)
 	if e.Function.Text == "rel_entr" {
 		return c.negated(entropy, place)
 	}

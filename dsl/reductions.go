@@ -81,22 +81,31 @@ func (c *checker) norm(e *ast.Call) *tree.Node {
 // extreme checks max, and min as −max(−·).
 func (c *checker) extreme(e *ast.Call) *tree.Node {
 	place, args := c.place(e), make([]*tree.Node, len(e.Arguments))
-	signed := func(n *tree.Node, place diagnose.Place) *tree.Node {
-		if e.Function.Text == "min" {
-			return c.negated(n, place)
-		}
-		return n
-	}
+	least := e.Function.Text == "min"
 	for k, argument := range e.Arguments {
-		args[k] = signed(c.expr(argument), place)
+		if args[k] = c.expr(argument); least {
+			args[k] = standIn(c.negated(args[k], args[k].Place))
+		}
+	}
+	signed := func(largest *tree.Node) *tree.Node {
+		if least {
+			return c.negated(standIn(largest), place)
+		}
+		return largest
 	}
 	if len(args) == 1 {
-		return signed(c.reduction(atom.Maximum, args, c.grouping(e, args[0]), place), place)
+		return signed(c.reduction(atom.Maximum, args, c.grouping(e, args[0]), place))
 	}
 	if len(e.Options) > 0 {
 		c.place(e.Options[0].Name).Fail("Several arguments are compared entry by entry.", "%s takes by= only with one argument", e.Function.Text)
 	}
-	return signed(c.largest(args, place), place)
+	return signed(c.largest(args, place))
+}
+
+// standIn marks a new node as the negative of what is written at its place, for messages.
+func standIn(n *tree.Node) *tree.Node {
+	n.Bare().Negated = true
+	return n
 }
 
 // largest pairs the arguments off in a balanced tree.
@@ -118,7 +127,8 @@ func (c *checker) softmax(e *ast.Call) *tree.Node {
 		level = c.gathered(level, groups.Labels(), v.Extent, place)
 		level.Kind = v.Kind
 	}
-	return c.shaped(c.curve(atom.Exp, []*tree.Node{c.minus(v, level, place)}, place), l, place)
+	shares := c.elementwise(tree.Node{Op: tree.Curve, Curve: atom.Exp, Text: "softmax", Place: place}, c.minus(v, level, place))
+	return c.shaped(shares, l, place)
 }
 
 // argmax finds the first largest entry: its place in its row or column, or else among all entries.

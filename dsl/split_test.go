@@ -40,14 +40,32 @@ func share(group cluster.Group) dsl.Options {
 
 const splitPreamble = "data A, b = load(\"d\")\ndata w = load(\"w\")\nvar x[], c, u[rows(A)]\nlet r = A*x + c - b\nminimize "
 
+// withMatrices completes an objective in a matrix Z, a constant matrix Y and labels g, whose rows are split.
+func withMatrices(objective string) string {
+	const names = "var W[cols(A), 3], d[3]\nlet Z = A*W + d'\ndata Y = hstack(b > 0, (b < 0) .* w, (b < 0) .* (1 - w))\ndata g = 1 + (b > 0) + (w > 0.5)\n"
+	return strings.Replace(splitPreamble, "minimize", names+"minimize", 1) + "sum_squares(r) + sum_squares(W) + sum_squares(d) + " + objective
+}
+
 func TestSplitRowsGiveTheSameOptimum(t *testing.T) {
+	var sources []string
+	for _, objective := range []string{
+		`sum(log_sum_exp(Z, by="row")) - sum(Y .* Z)`, `-sum(Y .* log(softmax(Z, by="row")))`, `sum_squares(Z - Y) + sum(norm(W, 2, by="row"))`,
+		`sum_squares(sum(Y .* Z, by="row") - b)`, "sum_squares(Z[:, 2] + d[g] - b)", "sum_squares(Z*[1, 2, 3] - b) + sum_squares(Z - r)", `sum(max(Z - Y, by="row"))`,
+		`sum(sum_squares(Z - Y, by="row")^2)`, "sum(sqrt(r^2 + (Z[:, 1] - w)^2))", "sum_squares(hstack(Z, r) - hstack(A[:, 1:3], w))", "sum_squares(W - A'*Y)",
+		`sum_squares(d - mean(Y, by="column") - max(w, by=g))`, "quad_over_lin(r, 3 + d[1]) + d[1]", "sum(kl_div(r + 9, Z[:, 1] + 9))",
+	} {
+		sources = append(sources, withMatrices(objective))
+	}
 	for _, objective := range []string{
 		"mean(r^2) + 0.1*norm(std(A) .* x, 1)", "dot(w, r .* r) + norm(A, 2)*sum_squares(x)/rows(A)", "mean(logistic(-b .* (A*x + c))) + norm(x, 3)^3",
 		"mean(abs(r))", "norm(r, inf)", "norm(r) + norm(x, 1)", "norm(r, 3)^2", "log_sum_exp(r) + max(-r) + c^2", "mean(max(r, -2*r, w))", "mean(exp(r) - w .* r)",
 		"sum(huber(r - mean(r), w + 0.1)^2) + c^2", "quad_form(x, A'*A) - 2*dot(A'*b, x) + std(b)", "mean(pos(1 - b .* (A*x) + norm(x)))", "-mean(log(3 - r)) - mean(r)",
 		"sum_squares(r)\nsubject to x >= 0",
 	} {
-		source := splitPreamble + objective
+		sources = append(sources, splitPreamble+objective)
+	}
+	for _, source := range sources {
+		objective := source[strings.LastIndex(source, "minimize"):]
 		want := solve(t, compile(t, source, share(nil)))
 		clustertest.Run(3, func(group cluster.Group) {
 			problem, err := dsl.Compile(source, share(group))
@@ -81,7 +99,7 @@ func TestRanksThatDriftProveNothing(t *testing.T) {
 }
 
 func TestWhatCannotBeSplitIsRefused(t *testing.T) {
-	for _, objective := range []string{"sum_squares(r - u)", "r[1]^2", "sum_squares(A'*r)", "quad_form(u, A*A')"} {
+	for _, objective := range []string{"sum_squares(r - u)", "r[1]^2", "sum_squares(A'*r)", "quad_form(u, A*A')", "tv(r)", "sum_largest(r, 3)", "cox(r, w, b > 0)", "sum(norm(r, 2, by=b))"} {
 		clustertest.Run(3, func(group cluster.Group) {
 			if _, err := dsl.Compile(splitPreamble+objective, share(group)); err == nil || !strings.Contains(err.Error(), "split by rows") {
 				t.Errorf("%s gave %v", objective, err)

@@ -66,6 +66,8 @@ type Node struct {
 	From      int
 	Positions []int32 // from 0, or matrix.Nowhere
 	Groups    *linear.Groups
+	// Negated says that the node is the negative of what is written at its Place, as inside min.
+	Negated bool
 	// Text is also the name of a constant that has one.
 	Text string
 }
