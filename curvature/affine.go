@@ -51,7 +51,7 @@ func (b *builder) addProduct(s *sum, m tree.Matrix, block linear.Block, inner in
 		if !split.All(left.Extent().Total()*core.Width <= largestProduct || float64(left.Entries)*float64(core.Source.LongestRow) <= largestProduct) {
 			b.at.Place.Fail("Compute the product beforehand, or write the problem without it.", "%s multiplies two matrices, and the result is too large", b.at.Place.Text())
 		}
-		core.Source = linear.NewSource(matrix.Product(left.Matrix, block.Rows.Values, core.Source.Matrix), left.Name+core.Source.Name, split)
+		core.Source = linear.NewSource(matrix.Compose(left.Matrix, block.Rows.Values, core.Source.Matrix), left.Name+core.Source.Name, split)
 		core.Source.Rounded = true
 	}
 	s.addMatrix(scale, core)

@@ -103,6 +103,9 @@ func (b *builder) blame(n *node, wanted class) (*node, *fault) {
 	for k, term := range n.Terms {
 		part, weights := parts[k], bounds(term.Weight, n.Extent)
 		own := part.asWritten(part.class)
+		if written := b.values[part.source]; written != nil && written.class == part.class.negated() {
+			own = own.negated() // a rewrite has moved a sign out of the part
+		}
 		switch has := part.class.weighted(weights); {
 		case has == unknown:
 			return part, mixedWeights(part)

@@ -3,8 +3,6 @@ package matrix
 import (
 	"slices"
 	"sort"
-
-	"github.com/local-curvature/lcdc/internal/kernel/scratch"
 )
 
 // BlockDiagonal is I⊗B, with Copies of B on its diagonal, and is never formed. It takes a
@@ -87,12 +85,6 @@ func (m *BlockDiagonal) AddGram(dst, w []float64, columns []int, lo, hi int) {
 		for p := sort.SearchInts(columns, block*cols); p < len(columns) && columns[p] < (block+1)*cols; p++ {
 			inner, places = append(inner, columns[p]-block*cols), append(places, p)
 		}
-		if inner == nil {
-			return
-		}
-		small := scratch.Zeros(len(inner) * len(inner))
-		defer small.Release()
-		m.B.AddGram(small.Floats, w[at:][:to-from], inner, from, to)
-		addTriangle(dst, len(columns), small.Floats, places)
+		addGramAt(dst, len(columns), places, m.B, w[at:][:to-from], inner, from, to)
 	})
 }

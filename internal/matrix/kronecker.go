@@ -244,27 +244,10 @@ func (m *Kronecker) AddGram(dst, w []float64, columns []int, lo, hi int) {
 		}
 		inner[j%m.K], places[j%m.K] = append(inner[j%m.K], j/m.K), append(places[j%m.K], place)
 	}
-	for c, at := range places {
-		n := len(at)
-		if n == 0 {
-			continue
-		}
-		buffer := scratch.Zeros(n*n + (hi-lo)/m.K + 1)
-		weights, first, end := m.weightsOf(buffer.Floats[n*n:], w, c, lo, hi)
-		if columns == nil {
-			inner[c] = nil
-		}
-		m.A.AddGram(buffer.Floats[:n*n], weights, inner[c], first, end)
-		addTriangle(dst, size, buffer.Floats, at)
-		buffer.Release()
-	}
-}
-
-// addTriangle adds the lower triangle of a small matrix to that of dst, at ascending places.
-func addTriangle(dst []float64, size int, small []float64, places []int) {
-	for p, i := range places {
-		for q, j := range places[:p+1] {
-			dst[i*size+j] += small[p*len(places)+q]
-		}
+	buffer := scratch.Get((hi-lo)/m.K + 1)
+	defer buffer.Release()
+	for c := range m.K {
+		weights, first, end := m.weightsOf(buffer.Floats, w, c, lo, hi)
+		addGramAt(dst, size, places[c], m.A, weights, inner[c], first, end)
 	}
 }

@@ -60,6 +60,11 @@ func operators(rng *rand.Rand, rows, cols int) map[string]Matrix {
 	for kind, m := range kinds(rng, rows, cols) {
 		all[kind+"⊗I"], all["I⊗"+kind] = NewKronecker(m, 3), &BlockDiagonal{B: m, Copies: 3}
 		all["picked "+kind], all["sliced "+kind+"⊗I"] = PickRows(m, positions), SliceRows(NewKronecker(m, 5), 2, 5*rows-1)
+		shuffled := make([]int32, 2*cols)
+		for j, place := range rng.Perm(2*cols + 3)[:2*cols] {
+			shuffled[j] = int32(place)
+		}
+		all["moved "+kind] = Compose(NewKronecker(m, 2), nil, Selection(shuffled, 2*cols+3))
 		all["columns of "+kind] = PickColumns(m, []int32{1, 0, 1})
 	}
 	return all

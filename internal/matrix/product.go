@@ -37,6 +37,14 @@ func Product(a Matrix, w []float64, b Matrix) Matrix {
 	return sparseProduct(a, w, b)
 }
 
+// Compose is Product for a result that need not be stored.
+func Compose(a Matrix, w []float64, b Matrix) Matrix {
+	if m := movedColumns(a, b); m != nil && w == nil {
+		return m
+	}
+	return Product(a, w, b)
+}
+
 // mixedProduct forms each row of the product as a combination of the rows of b.
 func mixedProduct(a Matrix, w []float64, b Matrix) *Dense {
 	rows, inner := a.Dims()
@@ -71,13 +79,25 @@ func weight(w []float64, k int) float64 {
 	return w[k]
 }
 
+// mostReserved bounds the entries that a sparse product reserves on an estimate from above.
+const mostReserved = 1 << 25
+
 // sparseProduct gathers each row of the product in a dense accumulator.
 func sparseProduct(a Matrix, w []float64, b Matrix) *CSR {
 	rows, _ := a.Dims()
 	_, cols := b.Dims()
-	rowStart := make([]int, rows+1)
-	var columns []int32
-	var values []float64
+	rowStart, longest, room := make([]int, rows+1), b.Summary().LongestRow, 0
+	for i := range rows {
+		length := 0
+		for k, u := range entries(a, i) {
+			if u*weight(w, k) != 0 {
+				length += longest
+			}
+		}
+		room += min(length, cols)
+	}
+	room = min(room, mostReserved)
+	columns, values := make([]int32, 0, room), make([]float64, 0, room)
 	sums, seen := make([]float64, cols), make([]bool, cols)
 	for i := range rows {
 		for k, u := range entries(a, i) {

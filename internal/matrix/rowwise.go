@@ -30,6 +30,25 @@ func addGramVecByProducts(m Matrix, dst, v, w []float64, lo, hi int) {
 	}
 }
 
+// addGramAt adds the Gram matrix of some columns of m to the lower triangle of the size×size
+// matrix dst, where each has its place.
+func addGramAt(dst []float64, size int, places []int, m Matrix, w []float64, columns []int, lo, hi int) {
+	n := len(places)
+	if _, cols := m.Dims(); n == 0 {
+		return
+	} else if n == cols {
+		columns = nil
+	}
+	small := scratch.Zeros(n * n)
+	defer small.Release()
+	m.AddGram(small.Floats, w, columns, lo, hi)
+	for p, i := range places {
+		for q, j := range places[:p+1] {
+			dst[max(i, j)*size+min(i, j)] += small.Floats[p*n+q]
+		}
+	}
+}
+
 // runsOf cuts [lo, hi) at the multiples of size. It visits each part with the number of its
 // stretch, its range within that stretch, and its distance from lo.
 func runsOf(size, lo, hi int, visit func(stretch, from, to, at int)) {
