@@ -30,6 +30,7 @@ var foreignFunctions = map[string]string{
 	"softplus":  "Write logistic(t), which is log(1 + exp(t)).",
 	"log1p":     "Write log(1 + t).",
 	"ln":        "Write log(t).",
+	"eye":       "Write diag(ones(n)).",
 	"vec":       "Write reshape(X, rows(X)*cols(X), 1), which goes row by row.",
 	"logsumexp": "Write log_sum_exp(v).",
 }

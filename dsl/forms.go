@@ -1,6 +1,8 @@
 package dsl
 
 import (
+	"slices"
+
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/internal/atom"
 	"github.com/local-curvature/lcdc/internal/linear"
@@ -42,8 +44,8 @@ func specialForms() []specialForm {
 		{"rows", "rows(A)", "the number of rows; constant", 1, 1, (*checker).size},
 		{"cols", "cols(A)", "the number of columns; constant", 1, 1, (*checker).size},
 		{"len", "len(v)", "the length of a vector; constant", 1, 1, (*checker).size},
-		{"ones", "ones(n)", "a vector of ones", 1, 1, func(c *checker, e *ast.Call) *tree.Node { return c.filled(e, 1) }},
-		{"zeros", "zeros(n)", "a vector of zeros", 1, 1, func(c *checker, e *ast.Call) *tree.Node { return c.filled(e, 0) }},
+		{"ones", "ones(n), or ones(m, n)", "a vector or a matrix of ones", 1, 2, func(c *checker, e *ast.Call) *tree.Node { return c.filled(e, 1) }},
+		{"zeros", "zeros(n), or zeros(m, n)", "a vector or a matrix of zeros", 1, 2, func(c *checker, e *ast.Call) *tree.Node { return c.filled(e, 0) }},
 		{"sign", "sign(t)", "−1, 0 or 1, entry by entry; constants only", 1, 1, (*checker).sign},
 		{"std", "std(A)", "the standard deviation of a vector, or of each column, with divisor n; constants only", 1, 1, (*checker).std},
 	}
@@ -84,8 +86,13 @@ func (c *checker) size(e *ast.Call) *tree.Node {
 }
 
 func (c *checker) filled(e *ast.Call, value float64) *tree.Node {
-	n := c.count(e.Arguments[0], "the length", maxLength)
-	return &tree.Node{Kind: ast.Vector, Extent: linear.Extent{N: n}, Place: c.place(e), Values: linear.Uniform(value).Expand(make([]float64, n), 0)}
+	l := layout{kind: ast.Vector, height: linear.Extent{N: c.count(e.Arguments[0], "the length", maxLength)}, cols: 1}
+	if len(e.Arguments) == 2 {
+		l.cols = c.count(e.Arguments[1], "the number of columns", maxLength)
+		l.kind = tableKind(l.height.N, l.cols)
+	}
+	extent := c.extentOf(l, c.place(e))
+	return c.shaped(vector(slices.Repeat([]float64{value}, extent.N), extent, c.place(e)), l, c.place(e))
 }
 
 func (c *checker) sign(e *ast.Call) *tree.Node {
