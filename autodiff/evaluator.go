@@ -52,7 +52,7 @@ type state struct {
 	magnitudes []float64
 	fold       *fold
 	quadratic  *form.Quadratic
-	// The last call of the node's function, and for a Join the slopes by its two arguments.
+	// The last call of the node's function, and for a Join or a Perspective the slopes by its two arguments.
 	batch  *ir.Batch
 	call   *ir.Gathering
 	shares [2][]float64
@@ -127,7 +127,14 @@ func (e *evaluator) compute(node *ir.Node) *jet {
 		return e.curve(node)
 	case ir.Join:
 		return e.join(node)
+	case ir.Perspective:
+		return e.perspective(node)
+	case ir.RiskSum:
+		return e.riskSum(node)
 	case ir.Sum:
+		if node.Groups != nil {
+			return e.sumByGroups(node)
+		}
 		if loss := node.Args[0]; !e.whole && loss.Op == ir.Curve && loss.Args[0].IsAffine() && !loss.Negative {
 			return e.foldOrFuse(node)
 		}

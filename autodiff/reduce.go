@@ -42,7 +42,7 @@ func (e *evaluator) reductionError(node *ir.Node, call *ir.Gathering, doubt []fl
 		terms[i] = doubt[i] + 8*linear.Unit*math.Abs(value)
 	}
 	errors := e.arena.Zeros(call.Groups.N)
-	if node.Order != 0 { // at a kink the slopes say nothing, but h(t + ε) ≤ h(t) + h(ε)
+	if node.Order != 0 && !node.Positive { // at a kink the slopes say nothing, but h(t + ε) ≤ h(t) + h(ε)
 		errors = e.gather(node, terms, 0).Value
 	}
 	if !node.Support {
@@ -67,15 +67,7 @@ func (e *evaluator) reduce(node *ir.Node) *jet {
 		e.differentiateReduction(out, node, call, linear.One)
 		return out
 	}
-	child, slopes := e.eval(node.Args[0]), linear.Of(call.Slope)
-	out.jacobian = child.jacobian.Aggregate(call.Groups, slopes, e.arena)
-	for kind, pieces := range child.pieces {
-		for _, p := range pieces {
-			if matrixKind(kind) != lower || node.Chain {
-				out.pieces[kind] = append(out.pieces[kind], e.grouped(p, node, slopes))
-			}
-		}
-	}
+	e.aggregate(out, node, linear.Of(call.Slope))
 	for kind, p := range e.reductionPieces(node, call) {
 		if p.gram.Map != nil {
 			p.aligned, p.groups = true, call.Groups
@@ -83,6 +75,36 @@ func (e *evaluator) reduce(node *ir.Node) *jet {
 		}
 	}
 	return out
+}
+
+// sumByGroups computes Σ weights·child over each group.
+func (e *evaluator) sumByGroups(node *ir.Node) *jet {
+	child := e.eval(node.Args[0])
+	terms, doubts := e.arena.Floats(len(child.value)), e.arena.Zeros(len(child.value))
+	for i, value := range child.value {
+		weight := node.Weights.At(i)
+		if terms[i] = weighted(weight, value); weight != 0 {
+			doubts[i] = math.Abs(weight)*child.doubt[i] + 4*linear.Unit*math.Abs(terms[i])
+		}
+	}
+	out := &jet{value: node.Groups.Sum(terms, e.arena), doubt: node.Groups.Sum(doubts, e.arena), strict: child.strict}
+	if e.need.Gradient {
+		e.aggregate(out, node, node.Weights)
+	}
+	return out
+}
+
+// aggregate gives out the derivatives of Σ slopes·argument over each of the node's groups.
+func (e *evaluator) aggregate(out *jet, node *ir.Node, slopes linear.Vec) {
+	child := e.eval(node.Args[0])
+	out.jacobian = child.jacobian.Aggregate(node.Groups, slopes, e.arena)
+	for kind, pieces := range child.pieces {
+		for _, p := range pieces {
+			if matrixKind(kind) != lower || node.Chain {
+				out.pieces[kind] = append(out.pieces[kind], e.grouped(p, node, slopes))
+			}
+		}
+	}
 }
 
 // grouped returns a piece of a reduction's argument as one of the reduction.
@@ -120,7 +142,7 @@ func (e *evaluator) reductionPieces(node *ir.Node, call *ir.Gathering) (pieces [
 	if e.need.Hessian {
 		lean := e.arena.Zeros(len(call.T))
 		for i, second := range call.Second {
-			if second > 0 {
+			if second != 0 {
 				lean[i] = call.Slope[i] / second
 			}
 		}

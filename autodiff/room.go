@@ -51,7 +51,7 @@ func (f roomFinder) visit(node *ir.Node, weight linear.Vec) {
 			}
 		}
 	case ir.Sum:
-		f.pass(node.Args[0], node.Weights.Scaled(weight.At(0)))
+		f.pass(node.Args[0], node.Weights.Times(node.Grouping().Spread(weight, f.arena), f.arena))
 	case ir.Choice:
 		f.pass(node.Args[0], weight)
 	case ir.Quadratic:
@@ -62,6 +62,10 @@ func (f roomFinder) visit(node *ir.Node, weight linear.Vec) {
 		}
 	case ir.Join:
 		f.join(node, weight)
+	case ir.Perspective:
+		f.perspective(node, weight)
+	case ir.RiskSum:
+		f.riskSum(node, weight.At(0))
 	case ir.Reduce:
 		f.reduce(node, weight)
 	}
@@ -167,6 +171,9 @@ func (f roomFinder) reduce(node *ir.Node, weight linear.Vec) {
 	if call.Room == nil {
 		f.pass(arg, slopes)
 		return
+	}
+	if node.Positive { // a concave reduction, whose weight is negative
+		weight = weight.Scaled(-1)
 	}
 	room := model.Room{Map: child.jacobian, Width: linear.Of(call.Room).Times(weight, f.arena), Curvature: model.Unlimited}
 	offsets := f.arena.Floats(arg.N)

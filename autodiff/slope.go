@@ -45,6 +45,10 @@ func (f slopeFinder) of(node *ir.Node) *slopes {
 		case ir.Linear:
 			f.linear(s, node)
 		case ir.Sum:
+			if node.Groups != nil {
+				f.sumByGroups(s.entries, node)
+				break
+			}
 			for i, entry := range f.of(node.Args[0]).entries {
 				if weight := node.Weights.At(i); weight != 0 && entry != 0 {
 					s.sum.AddProduct(weight, entry)
@@ -95,6 +99,20 @@ func (f slopeFinder) linear(s *slopes, node *ir.Node) {
 	}
 }
 
+func (f slopeFinder) sumByGroups(dst []float64, node *ir.Node) {
+	entries := f.of(node.Args[0]).entries
+	starts, members := node.Groups.Members()
+	for group := range dst {
+		var sum exact.Sum
+		for _, i := range members[starts[group]:starts[group+1]] {
+			if weight := node.Weights.At(int(i)); weight != 0 {
+				sum.AddProduct(weight, entries[i])
+			}
+		}
+		dst[group] = asFloat(&sum)
+	}
+}
+
 // function handles the nodes that are affine only where their arguments stand still or, for a
 // maximum or log_sum_exp, move together.
 func (f slopeFinder) function(dst []float64, node *ir.Node) {
@@ -117,9 +135,14 @@ func (f slopeFinder) function(dst []float64, node *ir.Node) {
 				dst[group] = math.NaN()
 			}
 		}
-	case ir.Curve, ir.Join:
+	case ir.RiskSum:
+		events := node.Weights.Sum(node.Args[0].Extent)
+		if dst[0] = events * first[0]; slices.Min(first) != slices.Max(first) || math.FMA(events, first[0], -dst[0]) != 0 {
+			dst[0] = math.NaN()
+		}
+	case ir.Curve, ir.Join, ir.Perspective:
 		for i := range dst {
-			if dst[i] = first[i]; first[i] != last[i] || node.Op == ir.Curve && first[i] != 0 {
+			if dst[i] = first[i]; first[i] != last[i] || node.Op != ir.Join && first[i] != 0 {
 				dst[i] = math.NaN()
 			}
 		}

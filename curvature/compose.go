@@ -121,10 +121,10 @@ func (n *node) treat(args ...*node) {
 	h := n.facts
 	n.Second, n.Smooth, n.Support, n.Strict, n.Flat, n.Positive = h.Second, h.Rough, h.Support, h.Strict, h.Flat, h.Positive
 	n.Tilt, n.limited, n.Order, n.Translates = h.Tilt, h.Positive, h.Degree, h.Translates
-	if h.Support {
-		n.Order = 1
-	} else if n.Negative {
+	if n.Ranks = h.Ranks; n.Negative {
 		n.Order = n.ranges[0].Lo
+	} else if h.Support || h.Rough && h.Positive {
+		n.Order = 1
 	}
 	for _, g := range args {
 		n.SmoothBelow, n.limited = n.SmoothBelow || g.rough, n.limited || g.limited
@@ -135,8 +135,8 @@ func (n *node) treat(args ...*node) {
 // image bounds the values of an atom over a range of arguments.
 func (n *node) image(span atom.Interval, rising float64) atom.Interval {
 	result := n.facts.Range
-	if n.Op == ir.Reduce && n.facts.Monotone == atom.Increasing {
-		result.Lo = span.Lo // both reductions of this kind are at least their largest entry
+	if n.Op == ir.Reduce && n.facts.Monotone == atom.Increasing && (n.facts.Translates || span.Lo >= 0) {
+		result.Lo = span.Lo // these reductions are then at least their smallest entry
 	}
 	if n.curve == nil || n.curve.Origin != "" || rising == 0 {
 		return result

@@ -3,6 +3,7 @@ package curvature
 import (
 	"slices"
 
+	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/lift"
 )
 
@@ -30,12 +31,17 @@ func (b *builder) domains(roots ...*node) []lift.Domain {
 		if !wanted[n.ID] || !n.Positive {
 			continue
 		}
-		if g := b.arg(n, 0); g.class.is(concave) && g.span.Lo <= 0 {
+		limited := b.parts(n)
+		if n.Op == ir.Perspective && n.facts.Convex { // only the divisor of a square has a domain
+			limited = limited[1:]
+		}
+		limited = slices.DeleteFunc(limited, func(g *node) bool { return !g.class.is(concave) || g.span.Lo > 0 })
+		for _, g := range limited {
 			if !listed[g] {
 				listed[g], domains = true, append(domains, lift.Domain{Node: &g.Node, Depth: depths[g.ID], Implied: g.span.Lo == 0})
 			}
-			depths[n.ID]++
 		}
+		depths[n.ID] += min(len(limited), 1)
 	}
 	return domains
 }

@@ -61,8 +61,7 @@ func (b *builder) totalBy(g *linear.Groups, w linear.Vec, n *node) *node {
 // adding returns the matrix that adds up each group.
 func (b *builder) adding(g *linear.Groups) tree.Matrix {
 	if b.adders[g] == nil {
-		starts, members := g.Members()
-		b.adders[g] = linear.NewSource(matrix.NewCSR(g.N, g.Entries.N, starts, members, nil), "Σ", nil)
+		b.adders[g] = g.Adder()
 	}
 	return tree.Matrix{Source: b.adders[g], Scale: 1, Local: g.Split}
 }

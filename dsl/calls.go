@@ -66,6 +66,8 @@ func (c *checker) call(e *ast.Call) *tree.Node {
 	}
 	if reduction := c.library.reductions[name]; reduction == atom.Norm {
 		return c.norm(e)
+	} else if reduction == atom.SumLargest {
+		return c.sumLargest(e)
 	} else if reduction != nil {
 		args := c.atomArguments(e, &reduction.Header, "v")
 		return c.reduction(reduction, args, c.grouping(e, args[0]), place)

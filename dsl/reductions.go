@@ -78,6 +78,20 @@ func (c *checker) norm(e *ast.Call) *tree.Node {
 	return scalar(math.Abs(n.Matrix.Scale)*math.Sqrt(form.SquaredNorm(n.Matrix.Whole())), place)
 }
 
+// sumLargest leaves one entry to max, and all of them to sum.
+func (c *checker) sumLargest(e *ast.Call) *tree.Node {
+	args, place := c.atomArguments(e, &atom.SumLargest.Header, "v"), c.place(e)
+	v := c.flat(args[0])
+	switch n := c.knownLength(v); wholeNumber(args[1], "k of sum_largest", n) {
+	case n:
+		return c.total(v, place)
+	case 1:
+		return c.reduction(atom.Maximum, args[:1], nil, place)
+	}
+	requireWhole(v, place)
+	return c.reduction(atom.SumLargest, args, nil, place)
+}
+
 // extreme checks max, and min as −max(−·).
 func (c *checker) extreme(e *ast.Call) *tree.Node {
 	place, args := c.place(e), make([]*tree.Node, len(e.Arguments))

@@ -57,6 +57,9 @@ type Facts struct {
 	// the largest of some linear functions.
 	Rough, Support bool
 
+	// Ranks marks the sum of as many of the largest entries as the parameter says.
+	Ranks bool
+
 	Limits Limits
 }
 

@@ -11,5 +11,5 @@ type Reduction struct {
 // Curves and Reductions are the atoms that problems can name.
 var (
 	Curves     = []*Curve{Abs, Square, Sqrt, Exp, Log, Pos, Logistic, Huber, PseudoHuber, Pinball, Entropy, LogNormCDF, Sigmoid}
-	Reductions = []*Reduction{Norm, LogSumExp}
+	Reductions = []*Reduction{Norm, LogSumExp, GeometricMean, SumLargest}
 )

@@ -95,6 +95,8 @@ type Treatment struct {
 	Strict, Flat bool
 	// Translates marks a reduction with h(t + c) = h(t) + c.
 	Translates bool
+	// Ranks marks the sum of the Parameters[0] largest entries.
+	Ranks bool
 	// Positive marks an h that needs g > 0.
 	Positive bool
 }

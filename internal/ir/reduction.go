@@ -35,7 +35,7 @@ func (r Reduction) Gather(call Gathering) *Gathering {
 	return &call
 }
 
-// Grouping returns the groups of a Reduce.
+// Grouping returns the groups of a Reduce or a Sum.
 func (n *Node) Grouping() *linear.Groups {
 	if n.Groups == nil {
 		return linear.Together(n.Args[0].Extent)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/local-curvature/lcdc/internal/atom"
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
@@ -48,9 +49,7 @@ func (l *lifter) rebuild(n *ir.Node) *ir.Node {
 	case n.Op == ir.Choice:
 		return arg
 	case n.Op == ir.Sum && arg.IsAffine() && arg.Map.IsDiagonal() && arg.Offset.IsZero() && arg.Map.Blocks[0].IsIdentity():
-		block := arg.Map.Blocks[0]
-		row := n.Weights.Times(block.Rows, nil).Expand(make([]float64, arg.N), 0)
-		return l.affine(linear.Single, linear.Core{Offset: block.Offset, Width: block.Width, Row: row})
+		return l.sumOfVariables(arg, n.Weights, n.Groups)
 	}
 	copied := *n
 	copied.Args, copied.SmoothBelow = args, slices.ContainsFunc(args, func(arg *ir.Node) bool { return !arg.IsAffine() })
@@ -81,6 +80,8 @@ func (l *lifter) bound(kink *ir.Node, args []*ir.Node) *ir.Node {
 		left, right := slopes(kink)
 		l.branches(kink, left, right, t, s)
 		return s
+	case kink.Ranks:
+		return l.largest(kink, t)
 	case kink.Translates:
 		s := l.variable(kink)
 		l.below(linear.One, t, l.spread(s, kink.Grouping()))
@@ -93,6 +94,29 @@ func (l *lifter) bound(kink *ir.Node, args []*ir.Node) *ir.Node {
 		return l.cone(kink, t)
 	}
 	return nil
+}
+
+// largest uses that the sum of the k largest entries of t is the least k·τ + Σ pos(t − τ), which
+// the k-th largest attains.
+func (l *lifter) largest(kink, t *ir.Node) *ir.Node {
+	k, fewer := kink.Parameters[0], *kink
+	fewer.Parameters = []linear.Vec{linear.Uniform(k.Scale - 1)}
+	kth := l.combine(linear.Single, linear.Vec{}, plus(kink), minus(l.add(fewer)))
+	level := l.variable(kth)
+	excess := l.variable(l.curve(atom.Pos, l.combine(t.Extent, linear.Vec{}, plus(kink.Args[0]), minus(kth)), ir.Treatment{}))
+	l.below(linear.One, l.combine(t.Extent, linear.Vec{}, plus(t), minus(level)), excess)
+	l.below(linear.Vec{}, t, excess)
+	return l.combine(linear.Single, linear.Vec{}, ir.Term{Weight: k, Node: level}, plus(l.sumOfVariables(excess, linear.One, nil)))
+}
+
+// sumOfVariables returns Σ weights·s for auxiliary variables s, over each group if there are any.
+func (l *lifter) sumOfVariables(s *ir.Node, weights linear.Vec, groups *linear.Groups) *ir.Node {
+	block := s.Map.Blocks[0]
+	row := weights.Times(block.Rows, nil).Expand(make([]float64, s.N), 0)
+	if groups == nil {
+		return l.affine(linear.Single, linear.Core{Offset: block.Offset, Width: block.Width, Row: row})
+	}
+	return l.affine(groups.Extent, linear.Core{Offset: block.Offset, Width: block.Width, Source: groups.Adder(), Columns: row})
 }
 
 // below requires slope∘t ≤ s.

@@ -52,7 +52,7 @@ func (l *lifter) finish() *model.Program {
 		if n.Smooth {
 			p.Smoothed += n.Args[0].Total()
 		}
-		if n.Curve != nil || n.Op == ir.Reduce {
+		if n.Curve != nil || n.Op == ir.Reduce || n.Op == ir.RiskSum {
 			p.Quadratic = p.Quadratic && n.Second != 0 && n.Args[0].IsAffine()
 		}
 		if n.Op != ir.Linear && len(n.Args) > 0 && n.Op != ir.Lagrangian {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/local-curvature/lcdc/internal/cluster"
+	"github.com/local-curvature/lcdc/internal/matrix"
 )
 
 // Groups assigns each entry of a vector to one group.
@@ -128,6 +129,12 @@ func (g *Groups) Within(outer *Groups) *Groups {
 		of[i] = int32(outer.At(g.At(i)))
 	}
 	return &Groups{outer.Extent, g.Entries, of}
+}
+
+// Adder returns the matrix that adds up each group of this process's entries.
+func (g *Groups) Adder() *Source {
+	starts, members := g.Members()
+	return NewSource(matrix.NewCSR(g.N, g.Entries.N, starts, members, nil), "Σ", nil)
 }
 
 // Members lists the entries group by group: those of group k are order[starts[k]:starts[k+1]].
