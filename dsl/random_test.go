@@ -200,18 +200,18 @@ func (t trial) checkBounds(need model.Need) {
 	}
 }
 
-// checkSmoothing tests that the lower model of a smoothing lies below the true function.
-func (t trial) checkSmoothing() {
-	for _, smoothing := range []float64{1, 0.1} {
-		t.checkBounds(model.Need{Smoothing: smoothing})
-	}
-}
-
 func collectRules(step *curvature.Step, rules map[string]bool) {
 	rules[step.Rule] = true
 	for _, part := range step.Parts {
 		collectRules(part, rules)
 	}
+}
+
+func trials() int {
+	if asked, err := strconv.Atoi(os.Getenv("LCDC_TRIALS")); err == nil {
+		return asked
+	}
+	return 2500
 }
 
 func TestRandomExpressionsKeepEveryClaim(t *testing.T) {
@@ -240,9 +240,9 @@ func TestRandomExpressionsKeepEveryClaim(t *testing.T) {
 		collectRules(step, rules)
 		this := trial{t, problem, random, problem.model.Open(), source}
 		this.checkDerivatives()
-		if this.checkBounds(model.Need{}); len(problem.model.Program().Rows) > 0 || problem.model.Program().Smoothed > 0 {
-			this.checkSmoothing()
-		}
+		this.checkBounds(model.Need{})
+		this.checkBounds(model.Need{Smoothing: 0.3})
+		this.checkRooms()
 	}
 	if accepted < count/3 {
 		t.Errorf("only %d of %d expressions were accepted", accepted, count)

@@ -103,6 +103,15 @@ func gather(reduction *Reduction, parameters, v []float64, mu float64) *ir.Gathe
 	return reduction.Eval.Gather(ir.Gathering{T: v, Groups: linear.Together(linear.Extent{N: len(v)}), Parameters: parameters, Mu: mu})
 }
 
+// inDomain takes the magnitudes for a reduction that needs them.
+func inDomain(facts Facts, v []float64) []float64 {
+	v = slices.Clone(v)
+	for i := 0; facts.Positive && i < len(v); i++ {
+		v[i] = math.Abs(v[i]) + 1e-40
+	}
+	return v
+}
+
 func TestEveryReduction(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	vector := func(scale float64) []float64 {
@@ -127,40 +136,46 @@ func TestEveryReduction(t *testing.T) {
 }
 
 func checkReductionPair(t *testing.T, reduction *Reduction, parameters, y, x []float64) {
-	facts, from, to := factsOf(reduction.Header, parameters), gather(reduction, parameters, y, 0), gather(reduction, parameters, x, 0)
+	facts := factsOf(reduction.Header, parameters)
+	y, x = inDomain(facts, y), inDomain(facts, x)
+	from, to := gather(reduction, parameters, y, 0), gather(reduction, parameters, x, 0)
 	d := floats.SubTo(make([]float64, 3), x, y)
-	tangent, lower := from.Value[0]+floats.Dot(from.Slope, d), 0.0
+	value, tangent, lower := to.Value[0], from.Value[0]+floats.Dot(from.Slope, d), 0.0
+	if facts.Concave {
+		value, tangent = -value, -tangent
+	}
 	for i := 0; facts.Curved && i < len(d); i++ {
 		lower += from.Curvature[i] * d[i] * d[i] / 2
 	}
-	noise := 1e-12 * (math.Abs(from.Value[0]) + math.Abs(to.Value[0]) + math.Abs(tangent) + floats.Norm(d, 1)*floats.Norm(from.Slope, 1))
+	noise := 1e-12 * (math.Abs(from.Value[0]) + math.Abs(value) + math.Abs(tangent) + floats.Norm(d, 1)*floats.Norm(from.Slope, 1))
 	switch {
-	case !(to.Value[0] >= tangent+lower-noise):
+	case !(value >= tangent+lower-noise):
 		t.Errorf("the lower bound fails from %v to %v", y, x)
-	case to.Value[0] > tangent+lower+facts.Limits.Excess*floats.Dot(d, d)/2+noise:
+	case value > tangent+lower+facts.Limits.Excess*floats.Dot(d, d)/2+noise:
 		t.Errorf("the upper bound fails from %v to %v", y, x)
-	case facts.Absolute && to.Value[0] < -tangent-noise:
+	case facts.Absolute && value < -tangent-noise:
 		t.Errorf("absolute convexity fails from %v to %v", y, x)
 	}
 }
 
 func checkReductionHessian(t *testing.T, reduction *Reduction, parameters, v, d []float64, mu float64) {
 	const h = 1e-6
+	v = inDomain(factsOf(reduction.Header, parameters), v)
 	moved := func(step float64) *ir.Gathering {
 		return gather(reduction, parameters, floats.AddScaledTo(make([]float64, 3), v, step, d), mu)
 	}
 	here, above, below := moved(0), moved(h), moved(-h)
 	second, mass := 0.0, 0.0
-	for i := range d {
-		if second += here.Second[i] * d[i] * d[i]; here.Second[i] > 0 {
-			mass += here.Slope[i] * here.Slope[i] / here.Second[i]
+	for i, weight := range here.Second {
+		if second += weight * d[i] * d[i]; weight != 0 {
+			mass += here.Slope[i] * here.Slope[i] / weight
 		}
 	}
-	if mass > 0 {
+	if mass != 0 {
 		second -= (1 - here.Rest[0]) * math.Pow(floats.Dot(here.Slope, d), 2) / mass
 	}
-	if exact := gather(reduction, parameters, v, 0).Value[0]; here.Value[0] > exact {
-		t.Errorf("the smoothing %g is above %g", here.Value[0], exact)
+	if exact := gather(reduction, parameters, v, 0).Value[0]; here.Value[0] != exact && (here.Value[0] > exact) != factsOf(reduction.Header, parameters).Concave {
+		t.Errorf("the smoothing %g is on the wrong side of %g", here.Value[0], exact)
 	}
 	slope, wantSecond := floats.Dot(here.Slope, d), (floats.Dot(above.Slope, d)-floats.Dot(below.Slope, d))/(2*h)
 	if want := (above.Value[0] - below.Value[0]) / (2 * h); math.Abs(slope-want) > 1e-6*(1+math.Abs(want)) {
