@@ -8,6 +8,7 @@ import (
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/matrix"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -129,9 +130,12 @@ func (c *checker) nonzeroMembers(n *tree.Node, g *grouping) (*tree.Node, *linear
 			values, of = append(values, n.Matrix.Scale*value), append(of, int32(j))
 		})
 	}
-	if len(values) == 0 && n.Split == nil {
-		values, of = []float64{0}, []int32{0}
+	// One zero keeps each group from being empty.
+	count := 1
+	if g != nil {
+		count = g.result.height.N
 	}
+	values, of = append(values, make([]float64, count)...), append(of, matrix.Range(0, count)...)
 	v := vector(values, linear.Extent{N: len(values), Split: n.Split}, n.Place)
 	if g == nil {
 		return v, nil
