@@ -211,17 +211,14 @@ func trials() int {
 	if asked, err := strconv.Atoi(os.Getenv("LCDC_TRIALS")); err == nil {
 		return asked
 	}
+	if testing.Short() {
+		return 250
+	}
 	return 2500
 }
 
 func TestRandomExpressionsKeepEveryClaim(t *testing.T) {
-	count, rules, accepted := 2500, map[string]bool{}, 0
-	if testing.Short() {
-		count /= 10
-	}
-	if asked, err := strconv.Atoi(os.Getenv("LCDC_TRIALS")); err == nil {
-		count = asked
-	}
+	count, rules, accepted := trials(), map[string]bool{}, 0
 	for seed := range count {
 		random := rand.New(rand.NewPCG(uint64(seed), 3))
 		source := expand(random, 'S', 2+seed%3)

@@ -96,17 +96,21 @@ func (l *lifter) bound(kink *ir.Node, args []*ir.Node) *ir.Node {
 	return nil
 }
 
-// largest uses that the sum of the k largest entries of t is the least k·τ + Σ pos(t − τ), which
-// the k-th largest attains.
+// kthLargest returns the τ at which k·τ + Σ pos(t − τ) is least, and is the sum of the k largest.
+func (l *lifter) kthLargest(kink *ir.Node) *ir.Node {
+	fewer := *kink
+	fewer.Parameters = []linear.Vec{linear.Uniform(kink.Parameters[0].Scale - 1)}
+	return l.combine(linear.Single, linear.Vec{}, plus(kink), minus(l.add(fewer)))
+}
+
+// largest bounds the sum of the k largest entries, with variables for τ and for each pos(t − τ).
 func (l *lifter) largest(kink, t *ir.Node) *ir.Node {
-	k, fewer := kink.Parameters[0], *kink
-	fewer.Parameters = []linear.Vec{linear.Uniform(k.Scale - 1)}
-	kth := l.combine(linear.Single, linear.Vec{}, plus(kink), minus(l.add(fewer)))
+	kth := l.kthLargest(kink)
 	level := l.variable(kth)
 	excess := l.variable(l.curve(atom.Pos, l.combine(t.Extent, linear.Vec{}, plus(kink.Args[0]), minus(kth)), ir.Treatment{}))
 	l.below(linear.One, l.combine(t.Extent, linear.Vec{}, plus(t), minus(level)), excess)
 	l.below(linear.Vec{}, t, excess)
-	return l.combine(linear.Single, linear.Vec{}, ir.Term{Weight: k, Node: level}, plus(l.sumOfVariables(excess, linear.One, nil)))
+	return l.combine(linear.Single, linear.Vec{}, ir.Term{Weight: kink.Parameters[0], Node: level}, plus(l.sumOfVariables(excess, linear.One, nil)))
 }
 
 // sumOfVariables returns Σ weights·s for auxiliary variables s, over each group if there are any.

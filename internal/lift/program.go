@@ -94,6 +94,13 @@ func (l *lifter) objective() *ir.Node {
 		case n.Support && n.Op == ir.Curve:
 			l.addKink(n, weights, k)
 			continue
+		case n.Ranks:
+			level := l.variable(l.kthLargest(n))
+			for _, t := range l.sides(n.Args[0]) {
+				l.addRows(l.combine(t.Extent, linear.Vec{}, plus(t), minus(level)), model.Rows{Hi: weights, Role: model.Kink, Of: k})
+			}
+			rest = append(rest, ir.Term{Weight: weights.Times(n.Parameters[0], nil), Node: level})
+			continue
 		case n.Support && n.Op == ir.Join:
 			a, b := l.smooth(n.Args[0]), l.smooth(n.Args[1])
 			if !b.IsAffine() {
@@ -115,9 +122,8 @@ func (l *lifter) addKink(kink *ir.Node, weights linear.Vec, of int) {
 	rows, t := model.Rows{Lo: left.Times(weights, nil), Hi: right.Times(weights, nil), Role: model.Kink, Of: of}, kink.Args[0]
 	if inner := deadZone(t); inner != nil && left.IsZero() {
 		// pos(k(r) − ε) = pos(left·r − ε) + pos(right·r − ε), since at most one is positive.
-		left, right := slopes(inner)
-		for _, slope := range []linear.Vec{left, right} {
-			l.addRows(l.combine(t.Extent, t.Offset, ir.Term{Weight: slope.Times(t.Terms[0].Weight, nil), Node: inner.Args[0]}), rows)
+		for _, side := range l.bothSides(t, inner) {
+			l.addRows(side, rows)
 		}
 		return
 	}
@@ -128,6 +134,23 @@ func (l *lifter) addKink(kink *ir.Node, weights linear.Vec, of int) {
 		rows.Lo = linear.Vec{}
 	}
 	l.addRows(t, rows)
+}
+
+// bothSides returns t = w·k(r) − ε with each of the two linear pieces of the kink k.
+func (l *lifter) bothSides(t, kink *ir.Node) (sides []*ir.Node) {
+	left, right := slopes(kink)
+	for _, slope := range []linear.Vec{left, right} {
+		sides = append(sides, l.combine(t.Extent, t.Offset, ir.Term{Weight: slope.Times(t.Terms[0].Weight, nil), Node: kink.Args[0]}))
+	}
+	return sides
+}
+
+// sides returns smooth nodes s with Σ pos(s − τ) ≥ pos(t − τ), and equality where τ is an entry of t.
+func (l *lifter) sides(t *ir.Node) []*ir.Node {
+	if inner := deadZone(t); inner != nil && t.Offset.IsZero() {
+		return l.bothSides(t, inner)
+	}
+	return []*ir.Node{l.smooth(t)}
 }
 
 // deadZone returns k if t is w·k(r) − ε, for a kink k, an affine r and ε ≥ 0.
