@@ -200,7 +200,7 @@ func (c *checker) learnNames() {
 	probe.declare()
 	for index, statement := range c.file.Statements {
 		probe.statement = index
-		probe.attempt(func() {
+		_ = probe.attempt(func() { // a statement that the data cannot serve teaches what it can
 			if objective, ok := statement.(*ast.Objective); ok {
 				probe.expr(objective.Value)
 			} else if let, ok := statement.(*ast.Let); ok {
