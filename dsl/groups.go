@@ -35,7 +35,11 @@ func (c *checker) grouping(e *ast.Call, n *tree.Node) *grouping {
 	}
 	switch word, ok := e.Options[0].Value.(*ast.String); {
 	case !ok:
-		g.labels, g.result.height.N = c.labelled(c.constant(e.Options[0].Value, "by="), n)
+		labels := c.constant(e.Options[0].Value, "by=")
+		if n.Split == nil && labels.Split != nil {
+			labels.Place.Fail("Load both from one file, as with target=[…].", "%s cannot be split by rows in the same way as %s", n.Place.Text(), labels.Place.Text())
+		}
+		g.labels, g.result.height.N = c.labelled(labels, n)
 	case word.Value == "row":
 		g.by, g.result.height, g.result.down = word.Value, g.of.height, g.of.down
 	case word.Value == "column":
@@ -71,9 +75,6 @@ func (c *checker) labelled(labels, n *tree.Node) (of []int32, count int) {
 	default:
 		c.agree(args, labels.Place)
 		labels = args[1]
-	}
-	if n.Split == nil {
-		requireWhole(labels, labels.Place)
 	}
 	numbers := map[float64]int32{}
 	distinct := distinctValues(labels)

@@ -52,7 +52,7 @@ func TestSplitRowsGiveTheSameOptimum(t *testing.T) {
 		`sum(log_sum_exp(Z, by="row")) - sum(Y .* Z)`, `-sum(Y .* log(softmax(Z, by="row")))`, `sum_squares(Z - Y) + sum(norm(W, 2, by="row"))`,
 		`sum_squares(sum(Y .* Z, by="row") - b)`, "sum_squares(Z[:, 2] + d[g] - b)", "sum_squares(Z*[1, 2, 3] - b) + sum_squares(Z - r)",
 		`sum(sum_squares(Z - Y, by="row")^2)`, "sum_squares(hstack(Z, r) - hstack(A[:, 1:3], w))", "sum_squares(W - A'*Y)",
-		`sum_squares(d - mean(Y, by="column") - max(w, by=g))`, "quad_over_lin(r, 3 + d[1]) + d[1]", "sum(kl_div(r + 9, Z[:, 1] + 9))",
+		`sum_squares(d - mean(Y, by="column") - max(b .* w, by=g))`, "quad_over_lin(r, 3 + d[1]) + d[1]", "sum(kl_div(r + 9, Z[:, 1] + 9))",
 	} {
 		sources = append(sources, withMatrices(objective))
 	}
