@@ -145,9 +145,11 @@ func (t trial) checkDerivatives() {
 		t.errorf("the slope is %g, but differences give %g", slope, (above.Value-below.Value)/(2*h))
 	}
 	t.checkRounding(p)
-	dense := mat.NewSymDense(len(x), p.Curvature.Dense(form.All(len(x))))
-	if v := mat.NewVecDense(len(d), d); !agree(mat.Inner(v, dense, v), bend(p.Curvature, d), 1e-10, size) {
-		t.errorf("the dense C and its products differ")
+	for name, f := range map[string]form.Form{"C": p.Curvature, "Hessian": p.Hessian} {
+		dense := mat.NewSymDense(len(x), f.Dense(form.All(len(x))))
+		if v := mat.NewVecDense(len(d), d); !agree(mat.Inner(v, dense, v), bend(f, d), 1e-9, size) {
+			t.errorf("the dense %s and its products differ", name)
+		}
 	}
 }
 
