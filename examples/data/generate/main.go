@@ -25,6 +25,9 @@ var files = []struct {
 	{"seeds.csv", 21, seeds},
 	{"kiln.csv", 22, kiln},
 	{"level.csv", 23, level},
+	{"returns.csv", 21, returns},
+	{"products.csv", 22, products},
+	{"doses.csv", 23, doses},
 }
 
 func contents() map[string]string {

@@ -170,3 +170,33 @@ func level(r *rand.Rand) string {
 		return fmt.Sprintf("%.2f", 10+0.1*day-0.25*max(day-60, 0)+0.2*max(day-140, 0)+0.5*r.NormFloat64())
 	})
 }
+
+// returns follow one market factor, which pays more the more an asset is exposed to it.
+func returns(r *rand.Rand) string {
+	exposure := []float64{0.05, 0.2, -0.1, 0.6, 0.9, 1.1, 1.4}
+	noise := []float64{0.2, 1.2, 4, 2.5, 2.5, 3.5, 5}
+	return table("bills,bonds,gold,utilities,banks,industry,software", 240, func(int) string {
+		market, cells := 0.7+4*r.NormFloat64(), make([]string, len(exposure))
+		for k := range cells {
+			cells[k] = fmt.Sprintf("%.2f", 0.2+exposure[k]*market+noise[k]*r.NormFloat64())
+		}
+		return strings.Join(cells, ",")
+	})
+}
+
+// products earn roughly what the resources that they use are worth.
+func products(r *rand.Rand) string {
+	return table("timber,steel,labour,paint,profit", 8, func(int) string {
+		timber, steel, labour, paint := 1+r.IntN(9), r.IntN(6), 2+r.IntN(7), 1+r.IntN(3)
+		worth := float64(4*timber + 7*steel + 9*labour + 2*paint)
+		return fmt.Sprintf("%d,%d,%d,%d,%.0f", timber, steel, labour, paint, worth*uniform(r, 0.8, 1.2))
+	})
+}
+
+// doses rise from row to row, and the response follows them along a sigmoid.
+func doses(r *rand.Rand) string {
+	return table("dose,response", 30, func(i int) string {
+		dose := float64(i + 1)
+		return fmt.Sprintf("%.0f,%.1f", dose, 100/(1+math.Exp((15-dose)/3))+8*r.NormFloat64())
+	})
+}
