@@ -14,6 +14,10 @@ import (
 // interior point stays off a limit by the gap over the price, so it is wider than a usual tolerance.
 const nearness = 1e-6
 
+// leastShare is how large an entry counts at least, as a share of its variable's largest. Otherwise
+// a constraint whose terms all vanish would never be seen to bind.
+const leastShare = 1e-3
+
 // surveyor measures the constraints at a point.
 type surveyor struct {
 	problem     *tree.Problem
@@ -60,7 +64,7 @@ func standingOf(constraint *tree.Constraint, link *tree.Link, entries []model.Sl
 
 func (s surveyor) slacks(link *tree.Link, x []float64) []model.Slack {
 	lesser, greater := valueAt(link.Lesser, x), valueAt(link.Greater, x)
-	slacks := make([]model.Slack, link.Extent().N)
+	slacks, terms := make([]model.Slack, link.Extent().N), s.termSizes(link, x)
 	for i := range slacks {
 		a, b := lesser.At(i), greater.At(i)
 		if slacks[i].Distance = b - a; a == b {
@@ -68,11 +72,29 @@ func (s surveyor) slacks(link *tree.Link, x []float64) []model.Slack {
 		} else if link.Equality {
 			slacks[i].Distance = -math.Abs(b - a)
 		}
-		size := math.Abs(a) + math.Abs(b)
+		size := max(math.Abs(a)+math.Abs(b), terms.At(i))
 		// A variable that rests on a bound is exactly there.
 		slacks[i].Binds = a == b || link.Positions == nil && size < math.Inf(1) && math.Abs(b-a) <= nearness*size
 	}
 	return slacks
+}
+
+// termSizes adds up the magnitudes of a link's affine terms, which may cancel within a side.
+func (s surveyor) termSizes(link *tree.Link, x []float64) linear.Vec {
+	number, kept := s.numbers[link]
+	if !kept {
+		return linear.Vec{}
+	}
+	magnitudes := make([]float64, len(x))
+	for _, v := range s.problem.Vars {
+		entries := x[v.Offset:][:v.Length]
+		least := leastShare * linear.Of(entries).Magnitude(nil)
+		for i, entry := range entries {
+			magnitudes[v.Offset+i] = max(math.Abs(entry), least)
+		}
+	}
+	t := s.constrained[number].Node
+	return linear.Of(t.Map.RowMasses(magnitudes)).Plus(mapped(t.Offset, math.Abs), nil)
 }
 
 func valueAt(t *tree.Node, x []float64) linear.Vec {
