@@ -3,6 +3,7 @@ package dsl_test
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -47,6 +48,15 @@ subject to x >= 0, t <= [1, 2], 0.1 + 0.2 == 0.3, norm(x) <= inf
   sum(x) == t`, dsl.Options{Name: "p"}).Model()
 	if want := []string{"band", "band", "sum(x) == t (p:5:3)"}; !slices.Equal(m.Constraints, want) || m.Penalty.Hinges[2].Upper != 1 {
 		t.Errorf("constraints %q, bounds %v", m.Constraints, m.Penalty.Hinges)
+	}
+}
+
+func TestMatrixLimitsMayBeInfinite(t *testing.T) {
+	const source = "data U = [[1, inf], [inf, 2]]\nvar X[2, 2]\nminimize sum_squares(X - 5)\nsubject to "
+	for _, constraint := range []string{"X <= U", "X/2 <= [[0.5, inf], [inf, 1]]", "X .* [[1, 0], [0, 0]] <= [1, inf]', 2*X[2, :] <= [inf, 4]'"} {
+		if got := solve(t, compile(t, source+constraint, dsl.Options{})); math.Abs(got.Objective-25) > 1e-6 {
+			t.Errorf("%s: %v at %v", constraint, got.Objective, got.X)
+		}
 	}
 }
 

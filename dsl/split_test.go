@@ -60,7 +60,8 @@ func TestSplitRowsGiveTheSameOptimum(t *testing.T) {
 		"mean(r^2) + 0.1*norm(std(A) .* x, 1)", "dot(w, r .* r) + norm(A, 2)*sum_squares(x)/rows(A)", "mean(logistic(-b .* (A*x + c))) + norm(x, 3)^3",
 		"mean(abs(r))", "norm(r, inf)", "norm(r) + norm(x, 1)", "norm(r, 3)^2", "log_sum_exp(r) + max(-r) + c^2", "mean(max(r, -2*r, w))", "mean(exp(r) - w .* r)",
 		"sum(huber(r - mean(r), w + 0.1)^2) + c^2", "quad_form(x, A'*A) - 2*dot(A'*b, x) + std(b)", "mean(pos(1 - b .* (A*x) + norm(x)))", "-mean(log(3 - r)) - mean(r)",
-		"sum_squares(r)\nsubject to x >= 0",
+		"sum_squares(r)\nsubject to x >= 0", "sum_squares(r)\nsubject to budget: sum(x) == 1, norm(x) <= 0.6", "sum_squares(r)\nsubject to r >= 0",
+		"sum(x)\nsubject to fit: mean(r^2) <= 2", "c\nsubject to -2 - w <= r <= 3, b <= 1", "(c + 2)^2\nsubject to c >= b",
 	} {
 		sources = append(sources, splitPreamble+objective)
 	}
@@ -99,7 +100,7 @@ func TestRanksThatDriftProveNothing(t *testing.T) {
 }
 
 func TestWhatCannotBeSplitIsRefused(t *testing.T) {
-	for _, objective := range []string{"sum_squares(r - u)", "r[1]^2", "sum_squares(A'*r)", "quad_form(u, A*A')", "tv(r)", "sum_largest(r, 3)", "cox(r, w, b > 0)", "sum(norm(r, 2, by=b))"} {
+	for _, objective := range []string{"sum_squares(r - u)", "r[1]^2", "sum_squares(A'*r)", "quad_form(u, A*A')", "tv(r)", "sum_largest(r, 3)", "cox(r, w, b > 0)", "sum(norm(r, 2, by=b))", "c\nsubject to above: r >= 0"} {
 		clustertest.Run(3, func(group cluster.Group) {
 			if _, err := dsl.Compile(splitPreamble+objective, share(group)); err == nil || !strings.Contains(err.Error(), "split by rows") {
 				t.Errorf("%s gave %v", objective, err)
