@@ -18,7 +18,7 @@ const (
 )
 
 // testBounds tests the models that are built at y against the value at x.
-func (r *Report) testBounds(x, y *model.Point) {
+func (r *Report) testBounds(x, y *model.Point, lc float64) {
 	d, bent := make([]float64, len(x.X)), make([]float64, len(x.X))
 	floats.SubTo(d, x.X, y.X)
 	y.Curvature.Mul(bent, d)
@@ -26,8 +26,8 @@ func (r *Report) testBounds(x, y *model.Point) {
 	c := Counterexample{X: x.X, Y: y.X, Claimed: floats.Dot(bent, d) / 2, Actual: x.Value - y.Value - slope}
 	c.Rounding = safety*(x.Error+y.Error) + slopeRounding + sumError*math.Abs(c.Actual)
 	r.Lower.judge(c, c.Actual-c.Claimed)
-	if isFinite(r.LC) {
-		c.Claimed += r.LC * floats.Dot(d, d) / 2
+	if isFinite(lc) {
+		c.Claimed += lc * floats.Dot(d, d) / 2
 		r.Upper.judge(c, c.Claimed-c.Actual)
 	}
 }

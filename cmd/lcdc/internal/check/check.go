@@ -3,6 +3,7 @@
 //
 //	½dᵀC(y)d  ≤  D  ≤  ½dᵀ(C(y) + L_C·I)d.
 //
+// Under constraints it also tests the gradient and the lower bound of f plus their sum.
 // A counterexample disproves a claim. Finding none proves nothing.
 package check
 
@@ -61,18 +62,27 @@ func Run(ctx context.Context, problem solver.Problem, options Options) (_ *Repor
 	} else {
 		report.LC, _ = s.Constants()
 	}
+	objective, constrained := s.evaluator, newLagrangian(s.Model)
 	for k := range pairs {
 		if options.Progress != nil {
 			options.Progress(k, pairs)
 		}
-		x, y := s.pair(k)
-		report.testBounds(x, y)
-		report.testBounds(y, x)
-		if k%pairsPerSlope == 0 {
-			report.testGradient(s, y)
+		s.evaluator = objective
+		if report.testPair(s, k, report.LC); constrained != nil {
+			s.evaluator = constrained
+			report.testPair(s, k, math.Inf(1)) // L_C is that of the objective alone
 		}
 	}
 	return report, nil
+}
+
+func (r *Report) testPair(s *sampler, k int, lc float64) {
+	x, y := s.pair(k)
+	r.testBounds(x, y, lc)
+	r.testBounds(y, x, lc)
+	if k%pairsPerSlope == 0 {
+		r.testGradient(s, y)
+	}
 }
 
 func isFinite(value float64) bool { return !math.IsNaN(value) && !math.IsInf(value, 0) }

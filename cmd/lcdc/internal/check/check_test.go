@@ -43,6 +43,8 @@ func TestDerivedMappingsPass(t *testing.T) {
 		"minimize sum(exp(A*x)) - dot(b, A*x)",
 		"maximize sum(log(2 - A*x)) - sum_squares(x)",
 		"minimize sum(A*x)",
+		"minimize 0\nsubject to sum_squares(A*x - b) <= 9, sum(x) == 1",
+		"minimize sum_squares(x)\nsubject to log(2 - A*x) >= -1, norm(x, 1) + max(abs(A*x)) <= 3",
 	} {
 		t.Run(objective, func(t *testing.T) {
 			r := run(t, compile(t, objective), check.Options{})
@@ -53,6 +55,12 @@ func TestDerivedMappingsPass(t *testing.T) {
 				t.Errorf("%d tests of an upper bound that does not exist", r.Upper.Tests)
 			}
 		})
+	}
+}
+
+func TestConstraintsAreTested(t *testing.T) {
+	if r := run(t, compile(t, "minimize sum(x)\nsubject to sum_squares(A*x - b) <= 9"), check.Options{}); r.Lower.Tests < 500 || r.Lower.Margin != 0 {
+		t.Errorf("got %+v", r)
 	}
 }
 
