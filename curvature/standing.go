@@ -67,9 +67,13 @@ func (s surveyor) slacks(link *tree.Link, x []float64) []model.Slack {
 	slacks, terms := make([]model.Slack, link.Extent().N), s.termSizes(link, x)
 	for i := range slacks {
 		a, b := lesser.At(i), greater.At(i)
-		if slacks[i].Distance = b - a; a == b {
+		switch slacks[i].Distance = b - a; {
+		case link.Absent.At(i) == 1:
+			slacks[i].Distance = math.Inf(1)
+			continue
+		case a == b:
 			slacks[i].Distance = 0
-		} else if link.Equality {
+		case link.Equality:
 			slacks[i].Distance = -math.Abs(b - a)
 		}
 		size := max(math.Abs(a)+math.Abs(b), terms.At(i))

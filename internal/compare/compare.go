@@ -38,7 +38,8 @@ type Comparison struct {
 	Runs         []Run
 
 	// unit divides an objective's distance from f*, and is negative for `maximize`.
-	unit float64
+	unit        float64
+	constrained bool
 }
 
 // Run is the outcome of one method.
@@ -113,8 +114,12 @@ func (c *Comparison) settings(method solver.Method, options Options) solver.Sett
 	return settings
 }
 
-// errorOf is 0 where rounding puts an objective beyond f*.
+// errorOf is 0 where rounding puts an objective beyond f*. Under constraints, an iterate that
+// breaks them may lie far beyond it.
 func (c *Comparison) errorOf(objective float64) float64 {
+	if c.constrained {
+		return math.Abs((objective - c.Optimum.Objective) / c.unit)
+	}
 	return math.Max(0, (objective-c.Optimum.Objective)/c.unit)
 }
 

@@ -40,7 +40,7 @@ func newComparison(ctx context.Context, problem solver.Problem, options Options)
 	if err != nil {
 		return nil, err
 	}
-	c := &Comparison{Optimum: optimum, Tolerance: options.Tolerance, WithoutFStar: options.WithoutFStar, unit: m.Sign}
+	c := &Comparison{Optimum: optimum, Tolerance: options.Tolerance, WithoutFStar: options.WithoutFStar, unit: m.Sign, constrained: len(m.Constraints) > 0}
 	constant := m.Objective(0)
 	if size := math.Abs(optimum.Objective - constant); size > negligible*math.Abs(start.Objective-constant) {
 		c.Relative, c.unit = true, m.Sign*size

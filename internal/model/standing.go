@@ -15,6 +15,14 @@ type Standing struct {
 	Entries []Slack
 }
 
+// Forgive counts the broken entries as binding, for a point that is feasible within a tolerance.
+func (s *Standing) Forgive() {
+	s.Binding, s.Broken = s.Binding+s.Broken, 0
+	for i, entry := range s.Entries {
+		s.Entries[i].Binds = entry.Binds || entry.Broken()
+	}
+}
+
 // Slack is the distance of an entry from its nearer limit. It is negative beyond that, and
 // NaN outside the domain.
 type Slack struct {

@@ -15,7 +15,10 @@ import (
 // AddConstraints records how the point stands to each constraint, and the prices of the named ones.
 func (r *Result) AddConstraints(standings []model.Standing, duals map[string][]float64, tolerance float64) {
 	r.Standings, r.Feasible = standings, new(float64(r.Violation) <= tolerance)
-	for _, s := range standings {
+	for k, s := range standings {
+		if *r.Feasible {
+			standings[k].Forgive()
+		}
 		if prices := duals[s.Name]; prices != nil {
 			r.Duals = append(r.Duals, entriesOf(s, prices))
 		}

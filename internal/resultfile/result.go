@@ -116,14 +116,26 @@ func (variables Variables) MarshalJSON() ([]byte, error) {
 	return append(object, '}'), nil
 }
 
+// value has null for what is not finite, as a price may be. Plain numbers are faster to write.
 func (v Variable) value() any {
+	if !slices.ContainsFunc(v.Values, func(value float64) bool { return value-value != 0 }) {
+		return inShape(v, v.Values)
+	}
+	numbers := make([]Number, len(v.Values))
+	for i, value := range v.Values {
+		numbers[i] = Number(value)
+	}
+	return inShape(v, numbers)
+}
+
+func inShape[T any](v Variable, entries []T) any {
 	switch {
 	case v.Scalar:
-		return v.Values[0]
+		return entries[0]
 	case v.Cols > 0:
-		return slices.Collect(slices.Chunk(v.Values, v.Cols))
+		return slices.Collect(slices.Chunk(entries, v.Cols))
 	}
-	return v.Values
+	return entries
 }
 
 // place is a position along one index of a variable, from 1, with its name if it has one.
