@@ -79,9 +79,13 @@ func TestEveryMethodRunsOnRanks(t *testing.T) {
 
 func TestRanksShareEveryKindOfProblem(t *testing.T) {
 	t.Parallel()
-	for _, name := range []string{"ridge", "weighted", "nnls", "svm", "policies"} {
+	for _, name := range []string{"ridge", "weighted", "nnls", "svm", "policies", "portfolio"} {
 		t.Run(name, func(t *testing.T) { checkRanksAgree(t, []int{3}, "objective", examplePath(t, name+".lcd")) })
 	}
+	t.Run("a constraint for each row", func(t *testing.T) {
+		problem := saveFile(t, "p.lcd", "var w[], c\nlet r = A*w + c - b\nminimize mean(r^2)\nsubject to r >= 0, size: norm(w) <= 5")
+		checkRanksAgree(t, []int{3}, "objective", problem, "--data", "A,b="+examplePath(t, "data/houses.csv"), "--target", "price")
+	})
 	t.Run("the levels of a start", func(t *testing.T) {
 		start := saveFile(t, "r.json", `{"variables": {"x": [1, 2, 3]}, "columns": {"A": ["k=b", "k=c", "v"]},
 			"factors": {"A": [{"column": "k", "levels": ["a", "b", "c"], "baseline": "a"}]}}`)
