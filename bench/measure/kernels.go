@@ -18,7 +18,7 @@ import (
 // timeKernels times the evaluator's pass and AᵀWA for a dense logistic problem, the same
 // work through gonum, and a plain read of the data.
 func timeKernels(w *workload, runs int) (any, error) {
-	a, dense := w.features.(*mat.Dense)
+	a, dense := w.values["A"].(*mat.Dense)
 	if !dense {
 		return nil, errors.New("the kernels are timed on dense data")
 	}
@@ -41,7 +41,7 @@ func timeKernels(w *workload, runs int) (any, error) {
 		"read":       func() error { return readOnce(a.RawMatrix().Data) },
 		"pass":       func() error { return evaluator.Evaluate(context.Background(), moving, model.Need{Gradient: true}) },
 		"gram":       func() error { return requireFinite(fixed.Hessian.Dense(form.All(m.Dim))[0]) },
-		"gonum_pass": gonumPass(a, w.target, x),
+		"gonum_pass": gonumPass(a, w.values["b"].([]float64), x),
 		"gonum_gram": gonumGram(a),
 	})
 }

@@ -1,7 +1,7 @@
 // Measure times lcdc on data that is already in memory, and prints the figures as JSON.
 // bench/run calls it.
 //
-//	measure -problem FILE -data FILE [flags] solve|kernels|iterations
+//	measure -problem FILE [flags] solve|kernels|iterations
 package main
 
 import (
@@ -30,18 +30,24 @@ func main() {
 }
 
 func run() error {
-	problem := flag.String("problem", "", "the problem `file`, which uses A, b and lambda")
-	data := flag.String("data", "", "a LIBSVM `file`, or a .npy file whose last column is b")
+	w := &workload{values: map[string]any{}}
+	flag.StringVar(&w.name, "problem", "", "the problem `file`")
+	data := flag.String("data", "", "A and b: a LIBSVM `file`, or a .npy file whose last column is b")
 	positive := flag.String("positive", "", "the `label` that becomes +1")
-	lambda := flag.Float64("lambda", 0, "the weight of the penalty")
+	flag.Func("array", "further data, as `NAME=FILE`", w.addArray)
+	flag.Func("lambda", "the `weight` of the penalty; repeat it for a path", w.addLambda)
+	flag.Float64Var(&w.tolerance, "tol", 1e-8, "the relative gap to prove")
 	runs := flag.Int("runs", 7, "how many runs to take the best of")
 	profile := flag.String("cpuprofile", "", "write a CPU profile of the runs, without the loading, to this `file`")
 	flag.Parse()
 	job := jobs[flag.Arg(0)]
-	if job == nil || flag.NArg() != 1 || *problem == "" || *data == "" || *runs < 1 {
-		return errors.New("usage: measure -problem FILE -data FILE [flags] solve|kernels|iterations")
+	if job == nil || flag.NArg() != 1 || w.name == "" || *runs < 1 {
+		return errors.New("usage: measure -problem FILE [flags] solve|kernels|iterations")
 	}
-	w, err := loadWorkload(*problem, *data, *positive, *lambda)
+	source, err := os.ReadFile(w.name)
+	if w.source = string(source); err == nil && *data != "" {
+		err = w.addTable(*data, *positive)
+	}
 	if err != nil {
 		return err
 	}
@@ -70,10 +76,11 @@ func startProfile(path string) (stop func() error, err error) {
 	}, pprof.StartCPUProfile(file)
 }
 
-// fastest returns the least time of several runs in seconds, since noise only ever adds.
+// fastest returns the least time of several runs in seconds, since noise only ever adds. What
+// takes over a second runs once.
 func fastest(runs int, do func() error) (float64, error) {
 	best := math.Inf(1)
-	for range runs {
+	for run := 0; run == 0 || run < runs && best < 1; run++ {
 		runtime.GC()
 		start := time.Now()
 		if err := do(); err != nil {

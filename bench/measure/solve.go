@@ -6,20 +6,45 @@ import (
 	"github.com/local-curvature/lcdc/solver"
 )
 
-// timeSolve times compilation and solving together, at the default settings.
+// solution adds up the solves of a path. Its X holds their points one after another.
+type solution struct {
+	Seconds    float64       `json:"seconds"`
+	Status     solver.Status `json:"status"`
+	Iterations int           `json:"iterations"`
+	Passes     int           `json:"passes"`
+	X          []float64     `json:"x"`
+}
+
+// timeSolve times compilation and solving together, for each value of lambda in turn.
 func timeSolve(w *workload, runs int) (any, error) {
-	var result *solver.Result
-	seconds, err := fastest(runs, func() error {
-		problem, err := w.compile()
-		if err == nil {
-			result, err = solver.Solve(context.Background(), problem, solver.Settings{})
-		}
+	var results []*solver.Result
+	seconds, err := fastest(runs, func() (err error) {
+		results, err = w.solve()
 		return err
 	})
-	if err != nil {
-		return nil, err
+	total := solution{Seconds: seconds, Status: solver.Optimal}
+	for _, result := range results {
+		total.Iterations, total.Passes, total.X = total.Iterations+result.Iterations, total.Passes+result.Passes, append(total.X, result.X...)
+		if result.Status != solver.Optimal {
+			total.Status = result.Status
+		}
 	}
-	return map[string]any{
-		"seconds": seconds, "status": result.Status, "iterations": result.Iterations, "passes": result.Passes, "x": result.X,
-	}, nil
+	return total, err
+}
+
+func (w *workload) solve() (results []*solver.Result, err error) {
+	settings := solver.Settings{Tolerance: w.tolerance}
+	problem, err := w.compile()
+	for k := 1; err == nil; k++ {
+		var result *solver.Result
+		if result, err = solver.Solve(context.Background(), problem, settings); err != nil {
+			break
+		}
+		if results = append(results, result); k >= len(w.lambdas) {
+			break
+		}
+		settings.Start = result.X
+		problem, err = problem.With(map[string]any{"lambda": w.lambdas[k]})
+	}
+	return results, err
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"os"
 	"path/filepath"
+	"strconv"
+	"strings"
 
 	"codeberg.org/sbinet/npyio/npy"
 	"gonum.org/v1/gonum/mat"
@@ -17,31 +19,51 @@ import (
 // that each compilation wraps the matrix afresh and finds nothing cached.
 type workload struct {
 	name, source string
-	// features is a *mat.Dense or a dsl.Sparse.
-	features any
-	target   []float64
-	lambda   float64
+	// values holds vectors, and matrices that are each a *mat.Dense or a dsl.Sparse.
+	values    map[string]any
+	lambdas   []float64
+	tolerance float64
 }
 
-func loadWorkload(problem, path, positive string, lambda float64) (*workload, error) {
-	source, err := os.ReadFile(problem)
+// addLambda takes the next value of a path.
+func (w *workload) addLambda(text string) error {
+	lambda, err := strconv.ParseFloat(text, 64)
+	w.lambdas = append(w.lambdas, lambda)
+	w.values["lambda"] = w.lambdas[0]
+	return err
+}
+
+// addArray takes NAME=FILE. A file of one column is a vector.
+func (w *workload) addArray(text string) error {
+	name, path, _ := strings.Cut(text, "=")
+	data, err := dataset.Load(context.Background(), dataset.Request{Path: path})
 	if err != nil {
-		return nil, err
+		return err
 	}
+	w.values[name] = plainCopy(data.Matrix)
+	if column, ok := w.values[name].(*mat.Dense); ok && column.RawMatrix().Cols == 1 {
+		w.values[name] = column.RawMatrix().Data
+	}
+	return nil
+}
+
+// addTable loads A and b.
+func (w *workload) addTable(path, positive string) (err error) {
 	options := map[string]any{}
 	if positive != "" {
 		options["positive"] = positive
 	}
 	if filepath.Ext(path) == ".npy" {
 		if options["target"], err = lastColumn(path); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	data, err := dataset.Load(context.Background(), dataset.Request{Path: path, Options: options, Targets: 1})
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return &workload{problem, string(source), plainCopy(data.Matrix), data.Targets[0].Vector, lambda}, nil
+	w.values["A"], w.values["b"] = plainCopy(data.Matrix), data.Targets[0].Vector
+	return nil
 }
 
 func lastColumn(path string) (float64, error) {
@@ -72,5 +94,5 @@ func plainCopy(m matrix.Matrix) any {
 }
 
 func (w *workload) compile() (*dsl.Problem, error) {
-	return dsl.Compile(w.source, dsl.Options{Name: w.name, Values: map[string]any{"A": w.features, "b": w.target, "lambda": w.lambda}})
+	return dsl.Compile(w.source, dsl.Options{Name: w.name, Values: w.values})
 }

@@ -15,6 +15,7 @@ from .validation import validation
 from .workloads import WORKLOADS
 
 NAMES = [*WORKLOADS, "cv", *BUDGETS]
+PEERS = {"none": 0, "fastest": 1, "all": None}
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -25,10 +26,12 @@ def parse_arguments() -> argparse.Namespace:
         "LCDC_BENCH_CACHE, by default ~/.cache/lcdc-bench.")
     parser.add_argument("names", nargs="*", metavar="WORKLOAD",
                         help=f"any of {', '.join(NAMES)} (default: all)")
-    parser.add_argument("--alone", action="store_true",
-                        help="run lcdc without the peers")
+    parser.add_argument("--peers", choices=PEERS, default="fastest",
+                        help="which peers to run (default: the one that was "
+                        "fastest when all last ran)")
     parser.add_argument("--runs", type=int, default=7,
-                        help="how many runs to take the best of (default: 7)")
+                        help="how many runs to take the best of; what takes "
+                        "over a second runs once (default: 7)")
     parser.add_argument("--cpuprofile", type=Path, metavar="FOLDER",
                         help="write lcdc's profiles there, as WORKLOAD.prof")
     arguments = parser.parse_args()
@@ -44,14 +47,15 @@ def main() -> int:
     profiles = arguments.cpuprofile and arguments.cpuprofile.resolve()
     if profiles:
         profiles.mkdir(parents=True, exist_ok=True)
-    settings, tables = Settings(arguments.runs, profiles), Tables()
+    settings = Settings(arguments.runs, profiles, PEERS[arguments.peers])
+    tables = Tables()
     load, exit_code = os.getloadavg()[0], 0
     for name in arguments.names or NAMES:
         try:
             if name in WORKLOADS:
-                contest(name, settings, arguments.alone, tables)
+                contest(name, WORKLOADS[name], settings, tables)
             elif name == "cv":
-                validation(settings, arguments.alone, tables)
+                validation(settings, tables)
             else:
                 BUDGETS[name](settings, tables.budgets)
         except Unavailable as reason:

@@ -19,7 +19,7 @@ def against(first: float, second: float) -> str:
 
 
 def dense_job(rows: int) -> Job:
-    return Job("ridge-logistic", data.tall(rows, labels=True), 1 / (2 * rows))
+    return Job("ridge-logistic", data.tall(rows, labels=True), [0.5 / rows])
 
 
 def kernels(settings: Settings, table: Table) -> None:
@@ -50,7 +50,7 @@ def scaling(settings: Settings, table: Table) -> None:
     for rows in (200_000, 2_000_000):
         job = dense_job(rows)
         memory(table, f"{rows:,} × 100", lcdc.peak_bytes(job, *flags),
-               job.data.path.stat().st_size)
+               data.tall(rows, labels=True).path.stat().st_size)
         result = lcdc.whole_process(job, settings.runs, *flags)
         seconds.append(result["seconds"])
     at_most(table, "Whole process, 2,000,000 rows against 200,000",
@@ -62,11 +62,20 @@ def sparse(settings: Settings, table: Table) -> None:
     rows, per_row, peaks = 1000, 20, []
     for cols in (500_000, 1_000_000):
         file = data.very_sparse(rows, cols, per_row)
-        peaks.append(lcdc.peak_bytes(Job("ridge-logistic", file, 0.5 / rows)))
+        job = Job("ridge-logistic", file, [0.5 / rows])
+        peaks.append(lcdc.peak_bytes(job))
     at_most(table, "Peak memory, 1,000 × 1,000,000 against 1,000 × 500,000, "
             "20 non-zeros a row",
             f"{peaks[1] / MB:.0f} MB against {peaks[0] / MB:.0f} MB",
             peaks[1] / peaks[0], 2)
+
+
+def variables(settings: Settings, table: Table) -> None:
+    count, allowance = 2_000_000, 150
+    peak = lcdc.peak_bytes(Job("separable", None, []))
+    at_most(table, f"Bytes a variable, {count:,} variables and no data",
+            f"{peak / count:.0f} against {allowance}",
+            peak / count / allowance, 1)
 
 
 def iterations(settings: Settings, table: Table) -> None:
@@ -75,7 +84,7 @@ def iterations(settings: Settings, table: Table) -> None:
         ("l3-logistic", "diagonal", ["lcd2", "lcd3"]),
         ("ridge-logistic", "scalar", ["lcd2"]),
     ]:
-        job = Job(problem, data.public("mushrooms", positive=1), 0.0026)
+        job = Job(problem, data.public("mushrooms", positive=1), [0.0026])
         seconds = lcdc.measure("iterations", job, shape, settings)
         for method in methods:
             ours, polyak = seconds[method], seconds["polyak"]
@@ -85,4 +94,4 @@ def iterations(settings: Settings, table: Table) -> None:
 
 
 BUDGETS = {"kernels": kernels, "scaling": scaling, "sparse": sparse,
-           "iterations": iterations}
+           "variables": variables, "iterations": iterations}

@@ -108,6 +108,32 @@ def wide() -> DataFile:
     return DataFile(cached("wide.npy", write))
 
 
+def narrow() -> DataFile:
+    """Is 200,000 by 20, with heavy-tailed noise."""
+    rows, cols = 200_000, 20
+
+    def write(path: Path) -> None:
+        rng = np.random.default_rng(4)
+        features = correlated(rng, rows, cols)
+        target = features @ rng.standard_normal(cols) + rng.standard_t(3, rows)
+        table = np.column_stack([features, target])
+        np.save(path, np.ascontiguousarray(table))
+
+    return DataFile(cached("narrow.npy", write))
+
+
+def array(name: str, values: Vector) -> Path:
+    return cached(f"{name}.npy", lambda path: np.save(path, values))
+
+
+def noisy_trend(length: int) -> Vector:
+    """Has a slope that changes at one point in a hundred."""
+    rng = np.random.default_rng(5)
+    changes = np.cumsum(rng.random(length) < 0.01)
+    slopes = rng.uniform(-0.5, 0.5, changes[-1] + 1)[changes]
+    return np.cumsum(slopes) + 20 * rng.standard_normal(length)
+
+
 def very_sparse(rows: int, cols: int, per_row: int) -> DataFile:
     def write(path: Path) -> None:
         rng = np.random.default_rng(3)

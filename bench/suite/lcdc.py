@@ -4,9 +4,9 @@ import functools
 import json
 import subprocess
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Optional
+from typing import Any, Optional, Sequence
 
 from .data import DataFile, Unavailable, cache_folder
 
@@ -15,21 +15,28 @@ BENCH = Path(__file__).resolve().parents[1]
 
 @dataclass(frozen=True)
 class Job:
-    """A file of bench/problems, with its data and its lambda."""
+    """A file of bench/problems, with its data and its values of lambda."""
 
     problem: str
-    data: DataFile
-    strength: float
+    data: Optional[DataFile]
+    lambdas: Sequence[float]
+    arrays: dict[str, Path] = field(default_factory=dict)
+    tolerance: float = 1e-8
 
     @property
     def source(self) -> str:
         return str(BENCH / "problems" / f"{self.problem}.lcd")
+
+    def exists(self) -> bool:
+        return Path(self.source).exists()
 
 
 @dataclass(frozen=True)
 class Settings:
     runs: int
     profiles: Optional[Path]
+    # How many of a workload's peers to run, or None for all.
+    peers: Optional[int]
 
 
 def output_of(command: list[str]) -> str:
@@ -50,9 +57,12 @@ def built(package: str) -> str:
 
 def measure(kind: str, job: Job, name: str, settings: Settings) -> Any:
     command = [built("./bench/measure"), "-problem", job.source,
-               "-data", str(job.data.path), "-lambda", repr(job.strength),
-               "-runs", str(settings.runs)]
-    if job.data.positive is not None:
+               "-tol", repr(job.tolerance), "-runs", str(settings.runs),
+               *(f"-lambda={value!r}" for value in job.lambdas),
+               *(f"-array={key}={path}" for key, path in job.arrays.items())]
+    if job.data:
+        command += ["-data", str(job.data.path)]
+    if job.data and job.data.positive is not None:
         command += ["-positive", str(job.data.positive)]
     if settings.profiles:
         command += ["-cpuprofile", str(settings.profiles / f"{name}.prof")]
@@ -60,9 +70,10 @@ def measure(kind: str, job: Job, name: str, settings: Settings) -> Any:
 
 
 def solve_command(job: Job, *flags: str) -> list[str]:
-    return [built("./cmd/lcdc"), "solve", job.source, "--quiet",
-            "--data", f"A,b={job.data.path}",
-            "--set", f"lambda={job.strength!r}", *flags]
+    command = [built("./cmd/lcdc"), "solve", job.source, "--quiet", *flags]
+    if job.data:
+        command += ["--data", f"A,b={job.data.path}"]
+    return command + [f"--set=lambda={value!r}" for value in job.lambdas]
 
 
 def whole_process(job: Job, runs: int, *flags: str) -> Any:

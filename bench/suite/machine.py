@@ -7,7 +7,8 @@ from .lcdc import output_of
 
 PACKAGES = {"NumPy": "python3-numpy", "SciPy": "python3-scipy",
             "scikit-learn": "python3-sklearn", "LIBLINEAR": "liblinear-tools",
-            "glmnet": "r-cran-glmnet", "OpenBLAS": "libopenblas0-pthread"}
+            "glmnet": "r-cran-glmnet", "quantreg": "r-cran-quantreg",
+            "CVXOPT": "python3-cvxopt", "OpenBLAS": "libopenblas0-pthread"}
 
 
 def hardware() -> str:

@@ -48,6 +48,12 @@ class Logistic:
 Loss = Union[Squares, Logistic]
 
 
+def hinge_objective(a: Matrix, b: Vector, power: int, strength: float,
+                    x: Vector) -> float:
+    return float(np.mean(np.maximum(1 - b * (a @ x), 0) ** power)
+                 + strength * x @ x)
+
+
 @dataclass(frozen=True)
 class Objective:
     """The mean loss at A·x, plus strength·Σ|x|^power."""

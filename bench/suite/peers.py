@@ -7,9 +7,9 @@ timed, and returns a function from a tolerance to a timed answer.
 import subprocess
 import time
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Callable
+from typing import Callable, Sequence
 
 import numpy as np
 import scipy
@@ -17,9 +17,10 @@ import sklearn
 from scipy import sparse
 from scipy.optimize import Bounds, minimize
 from sklearn.linear_model import Lasso, LassoLars, LogisticRegression
+from sklearn.svm import LinearSVC
 
 from . import newton
-from .data import DataFile, Vector, cache_folder
+from .data import DataFile, Matrix, Vector, cache_folder
 from .objective import Objective, Squares
 
 MAX_ITERATIONS = 100_000
@@ -50,6 +51,16 @@ def timed(solve: Callable[[float], Vector]) -> Solver:
 
 def numpy_gram_newton(f: Objective) -> Solver:
     return timed(lambda tolerance: newton.gram_newton(f, tolerance))
+
+
+def numpy_from_file(data: DataFile) -> Peer:
+    """Times the mapping of the file too, but not the start of Python."""
+    def solve(f: Objective, tolerance: float) -> Vector:
+        table = np.load(data.path, mmap_mode="r")
+        loaded = replace(f, a=table[:, :-1], b=np.array(table[:, -1]))
+        return newton.gram_newton(loaded, tolerance)
+
+    return lambda f: timed(lambda tolerance: solve(f, tolerance))
 
 
 def numpy_newton(solve: newton.LinearSolver) -> Peer:
@@ -98,6 +109,15 @@ def sklearn_logistic(solver: str) -> Peer:
         penalty=f"l{f.power}", C=cost(f), fit_intercept=False, solver=solver,
         tol=tolerance, max_iter=MAX_ITERATIONS, random_state=0,
     ).fit(f.a, f.b).coef_[0])
+
+
+def sklearn_svm(a: Matrix, b: Vector, power: int, dual: bool) -> Solver:
+    """Is LIBLINEAR at C = 1, without its limit of 1,000 iterations."""
+    return timed(lambda tolerance: LinearSVC(
+        loss="hinge" if power == 1 else "squared_hinge", dual=dual,
+        fit_intercept=False, tol=tolerance, max_iter=MAX_ITERATIONS,
+        random_state=0,
+    ).fit(a, b).coef_[0])
 
 
 def sklearn_lasso(f: Objective) -> Solver:
@@ -153,33 +173,44 @@ def liblinear_train(kind: int, data: DataFile) -> Peer:
     return lambda f: lambda tolerance: run(f, tolerance)
 
 
+def in_r(script: str, arguments: Sequence[object], a: Matrix,
+         b: Vector) -> Solver:
+    """Talks to a script that uses serve.R, and so times itself."""
+    process = subprocess.Popen(
+        ["Rscript", script, *map(str, arguments)], cwd=Path(__file__).parent,
+        stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+
+    def send(*arrays: object) -> None:
+        assert process.stdin
+        for array in arrays:
+            process.stdin.write(np.asarray(array, float).tobytes("F"))
+        process.stdin.flush()
+
+    def run(tolerance: float) -> Answer:
+        assert process.stdout
+        send(tolerance)
+        reply = np.array(process.stdout.readline().split(), float)
+        return Answer(reply[0], reply[1:])
+
+    if sparse.issparse(a):
+        a = a.tocsc()
+        send([*a.shape, a.nnz], b, a.indices, a.indptr, a.data)
+    else:
+        send([*a.shape, 0], b, a)
+    return run
+
+
 def glmnet(path_length: int) -> Peer:
-    """Talks to glmnet.R, which keeps the data and times itself."""
+    """Is often faster along a path that ends at the wanted λ."""
     def prepare(f: Objective) -> Solver:
         family = "gaussian" if isinstance(f.loss, Squares) else "binomial"
-        script = Path(__file__).with_name("glmnet.R")
-        process = subprocess.Popen(
-            ["Rscript", str(script), family, str(2 - f.power),
-             repr(f.power * f.strength), str(path_length)],
-            stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-
-        def send(*arrays: object) -> None:
-            assert process.stdin
-            for array in arrays:
-                process.stdin.write(np.asarray(array, float).tobytes("F"))
-            process.stdin.flush()
+        path = f.power * f.strength * 1.5 ** np.arange(path_length)[::-1]
+        solve = in_r("glmnet.R", [family, 2 - f.power, False, *path], f.a, f.b)
 
         def run(tolerance: float) -> Answer:
-            assert process.stdout
-            send(tolerance)
-            reply = np.array(process.stdout.readline().split(), float)
-            return Answer(reply[0], reply[1:])
+            answer = solve(tolerance)
+            return Answer(answer.seconds, answer.x[-f.cols:])
 
-        if sparse.issparse(f.a):
-            a = f.a.tocsc()
-            send([f.rows, f.cols, a.nnz], f.b, a.indices, a.indptr, a.data)
-        else:
-            send([f.rows, f.cols, 0], f.b, f.a)
         return run
 
     return prepare

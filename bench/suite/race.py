@@ -6,18 +6,31 @@ import os
 import signal
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
-from typing import Iterator, Optional
+from typing import Callable, Iterator, Optional
 
 from threadpoolctl import threadpool_limits
 
-from .peers import Peer, Solver
-from .reference import Judge
+from .data import Vector, cache_folder
+from .peers import Solver
 
-TARGET_ERROR = 1e-8
 TOLERANCES = [10 ** (-half_decades / 2) for half_decades in range(2, 37)]
 # A peer is given up once a single run takes this many times the best so far.
 PATIENCE = 5
 SHORTEST_WAIT, LONGEST_WAIT = 3.0, 120.0
+# A run of more seconds than this is not repeated.
+SLOW = 1.0
+
+# Puts the data into a peer's form, which is not timed.
+Rival = Callable[[], Solver]
+
+
+@dataclass(frozen=True)
+class Judge:
+    """Gives the relative error of an answer, and the one to reach."""
+
+    workload: str
+    error: Callable[[Vector], float]
+    target: float
 
 
 @dataclass(frozen=True)
@@ -25,10 +38,7 @@ class Timing:
     tolerance: float
     seconds: float
     error: float
-
-    @property
-    def reached(self) -> bool:
-        return self.error <= TARGET_ERROR
+    reached: bool
 
 
 @dataclass(frozen=True)
@@ -40,7 +50,7 @@ class Entry:
     failure: str
 
 
-def race(peers: dict[str, Peer], judge: Judge, runs: int) -> Iterator[Entry]:
+def race(peers: dict[str, Rival], judge: Judge, runs: int) -> Iterator[Entry]:
     fastest = math.inf
     for name, peer in peers.items():
         limit = min(max(PATIENCE * fastest, SHORTEST_WAIT), LONGEST_WAIT)
@@ -50,12 +60,13 @@ def race(peers: dict[str, Peer], judge: Judge, runs: int) -> Iterator[Entry]:
         yield entry
 
 
-def run_apart(name: str, peer: Peer, judge: Judge, runs: int,
+def run_apart(name: str, peer: Rival, judge: Judge, runs: int,
               limit: float) -> Entry:
     """Uses a process of its own, since compiled code cannot be stopped."""
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
-    child = context.Process(target=serve, args=(peer, judge, runs, sender))
+    child = context.Process(target=serve,
+                            args=(name, peer, judge, runs, sender))
     child.start()
     sender.close()
     assert child.pid
@@ -86,27 +97,34 @@ def collect(name: str, receiver: Connection, limit: float) -> Entry:
     return Entry(name, best, failure)
 
 
-def serve(peer: Peer, judge: Judge, runs: int, sender: Connection) -> None:
-    solver = peer(judge.objective)
+def serve(name: str, peer: Rival, judge: Judge, runs: int,
+          sender: Connection) -> None:
+    solver = peer()
     sender.send("ready")
-    for timing in trials(solver, judge, runs):
+    for timing in trials(name, solver, judge, runs):
         sender.send(timing)
     sender.send(None)
 
 
-def trials(solver: Solver, judge: Judge, runs: int) -> Iterator[Timing]:
+def trials(name: str, solver: Solver, judge: Judge,
+           runs: int) -> Iterator[Timing]:
+    """Keeps the tolerance that it finds, so that the next search is short."""
     def attempt(tolerance: float) -> Timing:
         answer = solver(tolerance)
-        return Timing(tolerance, answer.seconds, judge.error(answer.x))
+        error = judge.error(answer.x)
+        return Timing(tolerance, answer.seconds, error, error <= judge.target)
 
-    for tolerance in TOLERANCES:
+    found = cache_folder() / f"tolerance of {name} on {judge.workload}"
+    loosest = float(found.read_text()) if found.exists() else math.inf
+    for tolerance in (t for t in TOLERANCES if t <= loosest):
         timing = attempt(tolerance)
         yield timing
         if timing.reached:
             break
     else:
         return
+    found.write_text(repr(tolerance))
     # On small matrices BLAS is faster with one thread than with all.
-    for threads in (None, 1):
+    for threads in (None, 1) if timing.seconds < SLOW else ():
         with threadpool_limits(threads):
             yield from (attempt(tolerance) for _ in range(runs))

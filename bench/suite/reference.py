@@ -1,7 +1,7 @@
-"""A proven lower bound on each optimum, found without lcdc."""
+"""The optima that answers are judged by, found without lcdc."""
 
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import replace
+from typing import Callable
 
 import numpy as np
 
@@ -11,29 +11,27 @@ from .objective import Objective, Squares
 
 REFERENCE_GAP = 1e-11
 
-
-@dataclass(frozen=True)
-class Judge:
-    objective: Objective
-    lower_bound: float
-
-    def error(self, x: Vector) -> float:
-        """Returns an upper bound on the relative error of the objective."""
-        return self.objective.value(x) / self.lower_bound - 1
+Error = Callable[[Vector], float]
 
 
-def judge_for(name: str, f: Objective) -> Judge:
+def against_bound(name: str, f: Objective) -> Error:
     """Caches the minimiser, and proves it anew against the data."""
-    def write(path: Path) -> None:
-        np.save(path, minimiser(f))
-
-    path = cached(f"{name}-minimiser.npy", write)
+    path = cached(f"{name}-minimiser.npy",
+                  lambda path: np.save(path, minimiser(f)))
     x = np.load(path)
-    judge = Judge(f, f.lower_bound(x))
-    if not abs(judge.error(x)) <= REFERENCE_GAP:
+    bound = f.lower_bound(x)
+    if not abs(gap := f.value(x) / bound - 1) <= REFERENCE_GAP:
         path.unlink()
-        raise Unavailable(f"the reference has a gap of {judge.error(x):.1e}")
-    return judge
+        raise Unavailable(f"the reference has a gap of {gap:.1e}")
+    return lambda x: f.value(x) / bound - 1
+
+
+def against_peer(name: str, values: Callable[[Vector], Vector],
+                 solve: Callable[[], Vector]) -> Error:
+    """Takes the worst of a path's values, against a cached tight solve."""
+    best = np.load(cached(f"{name}-optimum.npy",
+                          lambda path: np.save(path, values(solve()))))
+    return lambda x: float(np.max((values(x) - best) / np.abs(best)))
 
 
 def minimiser(f: Objective) -> Vector:

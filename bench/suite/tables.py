@@ -31,12 +31,21 @@ class Table:
 
 class Tables:
     def __init__(self) -> None:
-        self.races = Table(["Workload", "lcdc", "Fastest peer", "Its time",
-                            "Speed-up", "Target", "Met"])
+        self.races = Table(["Workload", "lcdc", "Status", "Fastest peer",
+                            "Its time", "Speed-up", "With an intercept"])
         self.lcdc = Table(["Workload", "lcdc", "Status", "Iterations",
                            "Passes", "Error"])
         self.peers = Table(["Workload", "Peer", "Time", "Tolerance", "Error"])
         self.budgets = Table(["Measure", "Figures", "Ratio", "Target", "Met"])
+
+    def add_race(self, title: str, seconds: float, status: str,
+                 peers: dict[str, float], intercept: str) -> None:
+        standing = ["", "", ""]
+        if peers:
+            fastest = min(peers, key=peers.__getitem__)
+            standing = [fastest, duration(peers[fastest]),
+                        f"{peers[fastest] / seconds:.1f}×"]
+        self.races.add(title, duration(seconds), status, *standing, intercept)
 
     def markdown(self) -> str:
         tables = [self.races, self.budgets, self.lcdc, self.peers]

@@ -1,47 +1,11 @@
 """The problems on which lcdc races the specialists."""
 
-from dataclasses import dataclass
-from typing import Callable
-
-import numpy as np
-
-from . import data, newton, peers
-from .data import DataFile, Matrix, Vector
-from .objective import Logistic, Loss, Objective, Squares
+from . import data, newton, peers, structured
+from .contest import Contest, Workload
+from .data import DataFile
 from .peers import Peer
-
-# The loss and the penalty's power that each file of bench/problems states.
-FORMULAS: dict[str, tuple[Loss, int]] = {
-    "cubic": (Squares(1), 3),
-    "ridge-logistic": (Logistic(), 2),
-    "l1-logistic": (Logistic(), 1),
-    "lasso": (Squares(0.5), 1),
-}
-
-
-@dataclass(frozen=True)
-class Workload:
-    title: str
-    problem: str
-    source: Callable[[], DataFile]
-    strength: Callable[[Matrix, Vector], float]
-    # Likely winners come first, so that slow peers are given up early.
-    rivals: Callable[[DataFile], dict[str, Peer]]
-    target: int
-    whole_process: bool = False
-
-    def objective(self, file: DataFile) -> Objective:
-        a, b = file.load()
-        loss, power = FORMULAS[self.problem]
-        return Objective(a, b, loss, power, self.strength(a, b))
-
-
-def unit_cost(a: Matrix, b: Vector) -> float:
-    return 1 / (2 * len(b))
-
-
-def twentieth_of_maximum(a: Matrix, b: Vector) -> float:
-    return float(np.abs(b @ a).max()) / len(b) / 20
+from .regressions import (elastic_path, lasso_path, penalised, quantile,
+                          sparse_logistic, svm)
 
 
 def scikit_learn(*solvers: str) -> dict[str, Peer]:
@@ -57,47 +21,84 @@ FACTORING = {
     **scikit_learn("newton-cholesky"),
 }
 MATRIX_FREE = {
+    "NumPy Newton-CG": peers.numpy_newton(newton.by_cg),
     "LIBLINEAR -s 0": peers.liblinear_solver(0),
     "LIBLINEAR -s 7": peers.liblinear_solver(7),
-    "NumPy Newton-CG": peers.numpy_newton(newton.by_cg),
     **scikit_learn("newton-cg", "lbfgs", "sag"), **LBFGS, **GLMNET,
 }
 
+
+def news20() -> DataFile:
+    return data.public("news20.bz2", positive=1)
+
+
+def process(name: str) -> Contest:
+    file = data.public("a9a")
+    rivals = {f"liblinear-train -s {kind}": peers.liblinear_train(kind, file)
+              for kind in (7, 0)}
+    return penalised(name, "ridge-logistic", file, rivals, flags=[])
+
+
+def cubic(name: str) -> Contest:
+    rivals: dict[str, Peer] = {
+        "NumPy Gram and Newton": peers.numpy_gram_newton, **LBFGS}
+    return penalised(name, "cubic", data.tall(200_000, labels=False), rivals,
+                     strength=0.1)
+
+
+def cubic_from_file(name: str) -> Contest:
+    file = data.tall(200_000, labels=False)
+    rivals = {"NumPy, loading the file": peers.numpy_from_file(file)}
+    return penalised(name, "cubic", file, rivals, 0.1, ["--target", "101"])
+
+
 WORKLOADS = {
     "cubic": Workload(
-        "Cubic-penalty least squares, 200,000 × 100, λ = 0.1", "cubic",
-        lambda: data.tall(200_000, labels=False), lambda a, b: 0.1,
-        lambda _: {"NumPy Gram and Newton": peers.numpy_gram_newton, **LBFGS},
-        target=2),
+        "Cubic-penalty least squares, 200,000 × 100, λ = 0.1", cubic),
+    "cubic-file": Workload(
+        "The same as a whole process, from a .npy file", cubic_from_file),
     "dense": Workload(
-        "Ridge logistic (C = 1), 200,000 × 100", "ridge-logistic",
-        lambda: data.tall(200_000, labels=True), unit_cost,
-        lambda _: FACTORING | MATRIX_FREE, target=5),
+        "Ridge logistic (C = 1), 200,000 × 100", lambda name: penalised(
+            name, "ridge-logistic", data.tall(200_000, labels=True),
+            FACTORING | MATRIX_FREE)),
     "a9a": Workload(
-        "Ridge logistic (C = 1), a9a", "ridge-logistic",
-        lambda: data.public("a9a"), unit_cost,
-        lambda _: MATRIX_FREE | FACTORING, target=4),
+        "Ridge logistic (C = 1), a9a", lambda name: penalised(
+            name, "ridge-logistic", data.public("a9a"),
+            MATRIX_FREE | FACTORING)),
+    "process": Workload("The same as a whole process, from text", process),
     "news20": Workload(
-        "Ridge logistic (C = 1), news20, class 1", "ridge-logistic",
-        lambda: data.public("news20.bz2", positive=1), unit_cost,
-        lambda _: MATRIX_FREE, target=2),
+        "Ridge logistic (C = 1), news20, class 1", lambda name: penalised(
+            name, "ridge-logistic", news20(), MATRIX_FREE)),
     "w8a": Workload(
-        "L1 logistic, w8a, λ = 1e-4", "l1-logistic",
-        lambda: data.public("w8a"), lambda a, b: 1e-4,
-        lambda _: {"LIBLINEAR -s 6": peers.liblinear_solver(6), **GLMNET,
-                   **scikit_learn("liblinear", "saga"), **SPLIT_LBFGS},
-        target=2),
+        "L1 logistic, w8a, λ = 1e-4", lambda name: penalised(
+            name, "l1-logistic", data.public("w8a"),
+            {"LIBLINEAR -s 6": peers.liblinear_solver(6), **GLMNET,
+             **scikit_learn("liblinear", "saga"), **SPLIT_LBFGS}, 1e-4)),
     "lasso": Workload(
-        "Lasso, 1,000 × 10,000, λ = λmax/20", "lasso",
-        data.wide, twentieth_of_maximum,
-        lambda _: {"scikit-learn Lasso": peers.sklearn_lasso,
-                   "scikit-learn LassoLars": peers.sklearn_lars,
-                   **GLMNET, **SPLIT_LBFGS},
-        target=2),
-    "process": Workload(
-        "Whole process, a9a text file to model", "ridge-logistic",
-        lambda: data.public("a9a"), unit_cost,
-        lambda file: {"liblinear-train -s 0": peers.liblinear_train(0, file),
-                      "liblinear-train -s 7": peers.liblinear_train(7, file)},
-        target=3, whole_process=True),
+        "Lasso, 1,000 × 10,000, λ = λmax/20", lambda name: penalised(
+            name, "lasso", data.wide(),
+            {"scikit-learn Lasso": peers.sklearn_lasso,
+             "scikit-learn LassoLars": peers.sklearn_lars,
+             **GLMNET, **SPLIT_LBFGS})),
+    "svm-news20": Workload("SVM (C = 1), news20, class 1",
+                           lambda name: svm(name, news20(), 1)),
+    "svm-a9a": Workload("SVM (C = 1), a9a",
+                        lambda name: svm(name, data.public("a9a"), 1)),
+    "squared-hinge": Workload("Squared hinge (C = 1), news20, class 1",
+                              lambda name: svm(name, news20(), 2)),
+    "l1-news20": Workload("L1 logistic (C = 1), news20, class 1",
+                          lambda name: sparse_logistic(name, news20())),
+    "lasso-path": Workload(
+        "Lasso path, 1,000 × 10,000, 100 values down to λmax/100",
+        lambda name: lasso_path(name, data.wide())),
+    "elastic-path": Workload(
+        "Elastic-net logistic path, a9a, 50 values down to λmax/1000",
+        lambda name: elastic_path(name, data.public("a9a"))),
+    "quantile": Workload("Quantile regression, 200,000 × 20", quantile),
+    "hodrick-prescott": Workload("Hodrick–Prescott filter, 1,000,000 points",
+                                 structured.hodrick_prescott),
+    "trend-filter": Workload("L1 trend filter, 50,000 points",
+                             structured.trend_filter),
+    "portfolio": Workload("Long-only portfolio, 10,000 assets, 100 factors",
+                          structured.portfolio),
 }
