@@ -138,11 +138,11 @@ func (e *explainer) operands(t *tree.Node) []*tree.Node {
 		case arg.IsConstant():
 		case arg.Place == t.Place:
 			operands = append(operands, e.operands(arg)...)
-		case len(operands) == 0 || operands[len(operands)-1] != arg:
+		default:
 			operands = append(operands, arg)
 		}
 	}
-	return operands
+	return slices.Compact(operands)
 }
 
 func className(n *node) string {

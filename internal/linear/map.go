@@ -157,6 +157,9 @@ func (m *Map) Work() int {
 // BlockRows is how many rows to handle at once, so that they stay in cache.
 func (m *Map) BlockRows() int {
 	rows := 2048
+	if slices.ContainsFunc(m.Blocks, func(b Block) bool { return b.Source.isRunningSum() }) {
+		rows = 1 << 16 // each block of a running sum reads all entries before it
+	}
 	for _, block := range m.Blocks {
 		if block.Source != nil {
 			rows = min(rows, block.Source.BlockRows())

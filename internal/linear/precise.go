@@ -74,16 +74,18 @@ func (c *Core) preciseRow(x []float64, i int) (sum wide, mass float64) {
 // ApplyPrecisely sets dst = m·x + offset as if in twice the precision. doubt[i] bounds the
 // error of dst[i], and mass[i] is the sum of the magnitudes of the terms in x.
 func (m *Map) ApplyPrecisely(dst, doubt, mass, x []float64, offset Vec) {
-	shared := make([]rowSum, len(m.Blocks))
+	shared, running := make([]rowSum, len(m.Blocks)), make([][]rowSum, len(m.Blocks))
 	for b, block := range m.Blocks {
 		if block.Row != nil {
 			shared[b].sum, shared[b].mass = block.preciseRow(block.Part(x), 0)
 			shared[b].slack = kernel.AbsDot(block.Slack, block.Part(x))
+		} else if block.Source.isRunningSum() {
+			running[b] = block.runningRows(block.Part(x))
 		}
 	}
 	parallel.Rows(m.N, 8*m.Work(), func(lo, hi int) {
 		for i := lo; i < hi; i++ {
-			dst[i], doubt[i], mass[i] = m.preciseEntry(x, shared, offset.At(i), i)
+			dst[i], doubt[i], mass[i] = m.preciseEntry(x, shared, running, offset.At(i), i)
 		}
 	})
 }
@@ -93,11 +95,13 @@ type rowSum struct {
 	mass, slack float64
 }
 
-func (m *Map) preciseEntry(x []float64, shared []rowSum, offset float64, i int) (value, doubt, mass float64) {
+func (m *Map) preciseEntry(x []float64, shared []rowSum, running [][]rowSum, offset float64, i int) (value, doubt, mass float64) {
 	total := wide{high: offset}
 	for b, block := range m.Blocks {
 		part, scale := shared[b], block.Rows.At(i)
-		if block.Row == nil {
+		if running[b] != nil {
+			part = running[b][i]
+		} else if block.Row == nil {
 			part.sum, part.mass = block.preciseRow(block.Part(x), i)
 		}
 		total.addProduct(scale, part.sum.high)
@@ -125,7 +129,7 @@ func (m *Map) ReducePrecisely(y Vec, doubt []float64, arena *Arena) *Map {
 	blocks := make([]Block, len(m.Blocks))
 	for b, block := range m.Blocks {
 		sums, slack := make([]wide, block.slots()-1), arena.Zeros(block.slots()-1)
-		mass := 0.0
+		mass, running := 0.0, block.Source.isRunningSum()
 		for i := range m.N {
 			z := y.At(i) * block.Rows.At(i)
 			mass += math.Abs(z)
@@ -133,10 +137,17 @@ func (m *Map) ReducePrecisely(y Vec, doubt []float64, arena *Arena) *Map {
 			if doubt != nil {
 				off += doubt[i] * math.Abs(block.Rows.At(i))
 			}
+			if running {
+				sums[i].high, slack[i] = z, off
+				continue
+			}
 			block.eachSlot(i, func(j int, value float64) {
 				sums[j].addProduct(value, z)
 				slack[j] += off * math.Abs(value)
 			})
+		}
+		if running {
+			block.sumTails(sums, slack)
 		}
 		row := arena.Floats(len(sums))
 		for j, sum := range sums {

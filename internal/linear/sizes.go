@@ -55,10 +55,16 @@ func (m *Map) rowSums(w []float64, size func(float64) float64, over func(columns
 				part[j] = weight * size(block.Columns[j])
 			}
 		}
+		running := block.Source.isRunningSum()
+		if running {
+			weights := part
+			part = make([]float64, m.N)
+			block.Source.MulVec(part, weights, 0, m.N)
+		}
 		parallel.Rows(m.N, m.Work(), func(lo, hi int) {
 			for i := lo; i < hi; i++ {
 				sum := shared
-				if block.Source != nil {
+				if block.Source != nil && !running {
 					columns, values := block.Source.Row(i)
 					sum = over(columns, values, part)
 				} else if block.Row == nil {

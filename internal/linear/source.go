@@ -52,8 +52,11 @@ func NewSource(m matrix.Matrix, name string, split *cluster.Split) *Source {
 	s.rowSquares = sync.OnceValue(func() []float64 {
 		squares := make([]float64, s.Extent().N)
 		for i := range squares {
-			_, values := m.Row(i)
-			squares[i] = kernel.Dot(values, values)
+			if _, values := m.Row(i); s.isRunningSum() {
+				squares[i] = float64(len(values))
+			} else {
+				squares[i] = kernel.Dot(values, values)
+			}
 		}
 		return squares
 	})
