@@ -17,7 +17,7 @@ func (f Form) Factor(on *Subset, most, largest int) matrix.Matrix {
 		return nil
 	}
 	if len(rows) > most {
-		rows = heaviest(rows, most)
+		rows = f.heaviest(rows, most)
 	}
 	starts, entry := make([]int, 1, len(rows)+1), make([]float64, len(on.Members))
 	var members []int32
@@ -69,12 +69,14 @@ func (f Form) weightedRows() []weightedRow {
 	return rows
 }
 
-func heaviest(rows []weightedRow, count int) []weightedRow {
-	masses := make([]float64, len(rows))
+func (f Form) heaviest(rows []weightedRow, count int) []weightedRow {
+	masses, ones, squares := make([]float64, len(rows)), slices.Repeat([]float64{1}, f.Dim), map[*Gram][]float64{}
 	for r := range rows {
 		row := &rows[r]
-		row.of.Map.EachEntry(row.index, func(_ int, value float64) { row.mass += value * value })
-		row.mass *= row.root * row.root
+		if squares[row.of] == nil {
+			squares[row.of] = row.of.Map.RowSquares(ones)
+		}
+		row.mass = squares[row.of][row.index] * row.root * row.root
 		masses[r] = row.mass
 	}
 	slices.Sort(masses)
