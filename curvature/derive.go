@@ -33,6 +33,9 @@ func Derive(problem *tree.Problem, patterns []tree.Pattern) (m *model.Model, not
 	m = b.model(problem, objective)
 	m.Sign = sign
 	b.describeConstraints(problem, m)
+	if m.Grouped != nil {
+		m.Grouped.Sign, m.Grouped.Duals = sign, m.Duals
+	}
 
 	// Both of these extend the builder, and may be called from several goroutines.
 	var lock sync.Mutex
@@ -61,6 +64,15 @@ func builderFor(problem *tree.Problem, patterns []tree.Pattern) *builder {
 
 func (b *builder) model(problem *tree.Problem, objective *node) *model.Model {
 	rest, penalty := b.separate(objective, problem.Dim)
+	m := b.modelOf(problem, objective, rest, penalty)
+	if smooth, grouped := b.separateNorms(rest, penalty, problem.Dim); grouped != nil && len(b.constrained) == 0 {
+		m.Grouped = b.modelOf(problem, objective, smooth, grouped)
+	}
+	return m
+}
+
+// modelOf states the objective as rest + penalty.
+func (b *builder) modelOf(problem *tree.Problem, objective, rest *node, penalty *model.Penalty) *model.Model {
 	m := &model.Model{
 		Dim: problem.Dim, Constant: objective.Offset.Scale, Penalty: penalty, Split: problem.Split,
 		Floor:          rest.span.Lo - 1e-14*math.Abs(rest.span.Lo),

@@ -60,6 +60,9 @@ func describeStep(r *run.Run, engine auto.Engine, start *model.Point) string {
 		}
 		return step
 	}
+	if engine == auto.Groupwise {
+		return "proximal Newton steps on a working set of groups, by block coordinate descent and Newton steps on the face; norms, kinks and bounds are met exactly"
+	}
 	step := "−(C + R)⁻¹g under a line search, with " + strategyWords[newton.Strategy(r, start)]
 	if r.Penalty != nil {
 		step += "; bounds and kinks on single variables are met exactly, on a working set"
@@ -72,6 +75,8 @@ func describeProof(r *run.Run, engine auto.Engine, start *model.Point) (provable
 	switch {
 	case engine == auto.Interior:
 		return true, "f(x) − f* ≤ the products of the rows with their multipliers + ½gᵀC⁻¹g, where C counts the room that each multiplier and slope has" + unless
+	case engine == auto.Groupwise:
+		return true, "f(x) − f* ≤ what each group pays at a point where its gradient lies inside its weight + ½gᵀC⁻¹g on the other variables" + unless
 	case !start.Approximate && len(start.Curvature.Terms) > 0 && isPositiveDefinite(r, start):
 		return true, "f(x) − f* ≤ ½gᵀC⁻¹g, since C is positive definite at a typical point"
 	case r.Program == nil:

@@ -79,6 +79,11 @@ func PickColumns(m Matrix, columns []int32) Matrix {
 		}
 		return c
 	}
+	if product, ok := m.(*Kronecker); ok {
+		if inner := product.wholeRows(columns); inner != nil {
+			return NewKronecker(PickColumns(product.A, inner), product.K)
+		}
+	}
 	return sparseProduct(m, nil, Selection(columns, cols).transpose())
 }
 

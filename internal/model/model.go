@@ -17,6 +17,8 @@ type Model struct {
 	Sign      float64
 	Constant  float64
 	Penalty   *Penalty // nil without bounds and separable kinks
+	// Grouped, if not nil, is the same F with its 2-norms of variables in the Penalty.
+	Grouped *Model
 	// Floor is a proven lower bound on F, or −Inf.
 	Floor float64
 

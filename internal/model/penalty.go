@@ -6,9 +6,10 @@ import (
 	"github.com/local-curvature/lcdc/internal/linear"
 )
 
-// Penalty is a sum of functions of one variable each.
+// Penalty is a sum of functions of one variable each, and in a Grouped model of norms.
 type Penalty struct {
 	Hinges []Hinge
+	Norms  []Norm
 }
 
 // Hinge is max(Left·(t − Kink), Right·(t − Kink)) on [Lower, Upper], with Left ≤ 0 ≤ Right.
@@ -23,7 +24,7 @@ func NewPenalty(dim int) *Penalty {
 	for j := range hinges {
 		hinges[j] = Hinge{Lower: math.Inf(-1), Upper: math.Inf(1)}
 	}
-	return &Penalty{hinges}
+	return &Penalty{Hinges: hinges}
 }
 
 // Value returns the hinge at t, whatever its bounds.
@@ -108,10 +109,17 @@ func (p *Penalty) Value(x []float64) float64 {
 		return 0
 	}
 	sum, lost := 0.0, 0.0
+	add := func(term float64) {
+		next := sum + (term - lost)
+		sum, lost = next, (next-sum)-(term-lost)
+	}
 	for j := range p.Hinges {
-		term := p.Hinges[j].Value(x[j]) - lost
-		next := sum + term
-		sum, lost = next, (next-sum)-term
+		if term := p.Hinges[j].Value(x[j]); term != 0 {
+			add(term)
+		}
+	}
+	for k := range p.Norms {
+		add(p.Norms[k].Value(x))
 	}
 	return sum
 }
@@ -126,7 +134,11 @@ func (p *Penalty) Error(x []float64) float64 {
 		h := &p.Hinges[j]
 		size += 4*h.Value(x[j]) + (h.Right-h.Left)*math.Abs(h.Kink)
 	}
-	return 2 * linear.Unit * size
+	size *= 2 * linear.Unit
+	for k := range p.Norms {
+		size += p.Norms[k].Rounding() * p.Norms[k].Value(x)
+	}
+	return size
 }
 
 // Clip moves x inside the bounds.

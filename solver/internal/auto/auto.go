@@ -4,6 +4,7 @@ package auto
 
 import (
 	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/solver/internal/groupwise"
 	"github.com/local-curvature/lcdc/solver/internal/interior"
 	"github.com/local-curvature/lcdc/solver/internal/newton"
 	"github.com/local-curvature/lcdc/solver/internal/run"
@@ -19,17 +20,22 @@ const (
 	Newton Engine = iota
 	// Interior takes every problem.
 	Interior
+	// Groupwise takes what Newton does, with 2-norms of disjoint groups of variables besides.
+	Groupwise
 )
 
-// Choose returns the engine to begin with, and the start, which is evaluated for Newton.
+// Choose returns the engine to begin with, and the start, which is evaluated for it. For
+// Groupwise it restates the run.
 func Choose(r *run.Run, x []float64) (Engine, *model.Point) {
 	// Beyond this many variables, finding the active set face by face is slower than the interior
 	// method, if a factor is cheap.
 	const mostOnFaces = 1000
-	if r.Program != nil {
-		if p := r.Program(); len(p.Rows) > 0 || p.Smoothed > 0 || p.Limited {
-			return Interior, Start(r, x, model.Need{Gradient: true})
-		}
+	if r.Grouped != nil && isSmooth(r.Grouped) {
+		r.Restate(r.Grouped)
+		return Groupwise, Start(r, x, groupwise.Need)
+	}
+	if !isSmooth(r.Model) {
+		return Interior, Start(r, x, model.Need{Gradient: true})
 	}
 	start := Start(r, x, newton.Need(r.Model))
 	if _, coupling := start.Hessian.Separate(); r.Penalty != nil && r.Dim > mostOnFaces && len(coupling.Terms) > 0 && system.HasShortRows(start.Hessian) {
@@ -38,10 +44,27 @@ func Choose(r *run.Run, x []float64) (Engine, *model.Point) {
 	return Newton, start
 }
 
+// isSmooth reports whether all kinks and limits are in the penalty.
+func isSmooth(m *model.Model) bool {
+	if m.Program == nil {
+		return true
+	}
+	p := m.Program()
+	return len(p.Rows) == 0 && p.Smoothed == 0 && !p.Limited
+}
+
 // Solve minimises from x, which may be nil.
 func Solve(r *run.Run, x []float64) run.Status {
+	whole := r.Model
 	engine, start := Choose(r, x)
 	var status run.Status
+	if engine == Groupwise {
+		if status = groupwise.Solve(r, start); status != run.Stalled {
+			return status
+		}
+		r.Restate(whole)
+		r.Iterations++
+	}
 	if engine == Newton {
 		status = newton.Solve(r, start)
 	} else {
@@ -49,7 +72,7 @@ func Solve(r *run.Run, x []float64) run.Status {
 	}
 	// The interior method's multipliers have room where Newton's lie on an edge, and QR sees the
 	// directions in which columns nearly cancel.
-	if unproven := status == run.Converged || status == run.Stalled; unproven && (engine == Interior || r.Penalty != nil) && system.AffordsQR(r.Program().Dim, true) {
+	if unproven := status == run.Converged || status == run.Stalled; unproven && (engine != Newton || r.Penalty != nil) && system.AffordsQR(r.Program().Dim, true) {
 		r.Iterations++
 		status = better(r, status, func() run.Status { return interior.Solve(r, r.Origin.X, system.Precise) })
 	}

@@ -88,7 +88,7 @@ func Solve(r *run.Run, start *model.Point) run.Status {
 			r.ProveAnything(n.candidate())
 		}
 		if r.ReportPoint(n.here); status != "" {
-			n.priceBounds()
+			r.PriceBounds(n.here)
 			return status
 		}
 		n.move(d)
@@ -109,21 +109,6 @@ func Strategy(r *run.Run, start *model.Point) system.Strategy {
 func (n *method) mayBeRunningAway() bool {
 	const longStep, firstLook = 100, 8
 	return n.lastLength > longStep || n.Iterations >= firstLook && n.Iterations&(n.Iterations-1) == 0
-}
-
-// priceBounds records the multipliers of the bounds on which the variables rest.
-func (n *method) priceBounds() {
-	if n.Duals == nil {
-		return
-	}
-	n.BoundMultipliers = make([]float64, n.Dim)
-	for j := 0; n.Penalty != nil && j < n.Dim; j++ {
-		h, x, g := &n.Penalty.Hinges[j], n.here.X[j], n.here.Gradient[j]
-		unbounded := model.Hinge{Lower: -infinity, Upper: infinity, Kink: h.Kink, Left: h.Left, Right: h.Right}
-		if residual, _ := unbounded.Residual(x, g); x <= h.Lower && residual > 0 || x >= h.Upper && residual < 0 {
-			n.BoundMultipliers[j] = -residual
-		}
-	}
 }
 
 func (n *method) move(d direction) {

@@ -75,6 +75,8 @@ type attempt struct {
 	*Prover
 	Witness
 	*curvature
+	// Penalty has hinges alone, and lies below the Model's.
+	Penalty *model.Penalty
 	// errors bounds the error of each entry of the gradient.
 	errors []float64
 	rooms  []model.Room
@@ -92,12 +94,13 @@ type curvature struct {
 
 // Prove returns the bound.
 func (p *Prover) Prove(w Witness) Bound {
-	a := &attempt{Prover: p, Witness: w, bound: Bound{Lower: -infinity, Cost: infinity}}
+	a := &attempt{Prover: p, Witness: w, Penalty: p.Penalty, bound: Bound{Lower: -infinity, Cost: infinity}}
 	a.curvature = a.splitCurvature()
 	if !a.collectRooms() {
 		return a.bound
 	}
 	a.errors = a.gradientErrors()
+	a.Penalty = a.belowNorms()
 	a.costs = make([]float64, len(a.X))
 	var coupled []int
 	for j := range a.costs {

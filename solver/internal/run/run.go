@@ -87,8 +87,13 @@ func New(ctx context.Context, m *model.Model, limits Limits) *Run {
 
 func newRun(ctx context.Context, m *model.Model, limits Limits, evaluators *[]model.Evaluator) *Run {
 	r := &Run{Model: m, Limits: limits, Context: ctx, Best: Record{Value: infinity}, Lower: -infinity, evaluators: evaluators}
-	r.Evaluator, r.prover = r.Count(m.Open()), proof.Prover{Model: m, Watch: r}
+	r.Restate(m)
 	return r
+}
+
+// Restate goes on with another model of the same F.
+func (r *Run) Restate(m *model.Model) {
+	r.Model, r.Evaluator, r.prover, r.witness = m, r.Count(m.Open()), proof.Prover{Model: m, Watch: r}, witness{}
 }
 
 // Aside starts a run that serves this one, and whose passes count as this one's.
@@ -227,4 +232,19 @@ func (r *Run) ReportPoint(p *model.Point) {
 		}
 		return math.Sqrt(squares)
 	})
+}
+
+// PriceBounds records the multipliers of the bounds on which the variables rest.
+func (r *Run) PriceBounds(p *model.Point) {
+	if r.Duals == nil {
+		return
+	}
+	r.BoundMultipliers = make([]float64, r.Dim)
+	for j := 0; r.Penalty != nil && j < r.Dim; j++ {
+		h, x, g := &r.Penalty.Hinges[j], p.X[j], p.Gradient[j]
+		unbounded := model.Hinge{Lower: -infinity, Upper: infinity, Kink: h.Kink, Left: h.Left, Right: h.Right}
+		if residual, _ := unbounded.Residual(x, g); x <= h.Lower && residual > 0 || x >= h.Upper && residual < 0 {
+			r.BoundMultipliers[j] = -residual
+		}
+	}
 }

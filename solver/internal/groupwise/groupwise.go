@@ -1,0 +1,250 @@
+// Package groupwise minimises a smooth f plus hinges and 2-norms of disjoint groups of variables,
+// by proximal Newton steps on a working set of groups.
+//
+// It aims at the minimiser for a slightly smaller penalty. F there is above its optimum only to
+// second order, and each group's gradient lies strictly inside its true weight. So each group pays
+// alone in the proof, which needs no factor on the groups, however many are active.
+package groupwise
+
+import (
+	"math"
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/solver/internal/proof"
+	"github.com/local-curvature/lcdc/solver/internal/recession"
+	"github.com/local-curvature/lcdc/solver/internal/run"
+)
+
+// Need is what the method wants to know of each point.
+var Need = model.Need{Gradient: true, Hessian: true, Curvature: true}
+
+type method struct {
+	*run.Run
+	here, trial *model.Point
+	need        model.Need
+	// single lists the variables that are in no norm.
+	single []int
+	// margin is the share by which the penalty is lowered.
+	margin float64
+
+	// on holds the members of the working set's blocks.
+	blocks      []block
+	on          *form.Subset
+	restriction form.Restriction
+	matrix      hessian
+	damping     float64
+	blend       linear.Arena
+
+	// idle counts the steps in a row that achieved nothing that rounding cannot explain.
+	idle                int
+	lastGain, leastGain float64
+	// resolution is the level of rounding, once the arithmetic is precise.
+	resolution float64
+}
+
+const (
+	// mostIdle is how many idle steps show that no step helps any more.
+	mostIdle = 3
+	// mostSteps is far more than Newton's method takes where its model is any good.
+	mostSteps = 200
+)
+
+// Solve goes on from a start that has been evaluated with Need. It returns Stalled if it finds no proof.
+func Solve(r *run.Run, start *model.Point) run.Status {
+	m := &method{Run: r, here: start, trial: model.NewPoint(r.Dim), need: Need, single: outsideNorms(r.Penalty)}
+	for m.lastGain, m.leastGain = math.Inf(1), math.Inf(1); ; r.Iterations++ {
+		m.margin = m.affordableMargin()
+		s := m.survey()
+		status := m.assess(s)
+		if status == run.Optimal {
+			m.sharpen()
+		}
+		r.Report(r.RecordOf(m.here), func() float64 { return residualLength(r.Penalty, m.here) })
+		if status != "" {
+			r.PriceBounds(m.here)
+			return status
+		}
+		m.move(m.direction(s))
+	}
+}
+
+func outsideNorms(p *model.Penalty) []int {
+	all := slices.Clone(form.All(len(p.Hinges)).Members)
+	for _, norm := range p.Norms {
+		for _, j := range norm.Members {
+			all[j] = -1
+		}
+	}
+	return slices.DeleteFunc(all, func(j int) bool { return j < 0 })
+}
+
+func (m *method) goal() float64 { return max(m.Aim(), m.resolution) }
+
+// affordableMargin spends a quarter of the gap, since the proof loses that share of the penalty.
+// The limit keeps groups that are clearly 0 from waking.
+func (m *method) affordableMargin() float64 {
+	const widest = 1e-6
+	if margin := m.goal() / (4 * m.Penalty.Value(m.here.X)); margin < widest {
+		return margin
+	}
+	return widest
+}
+
+// assess returns the final status, or "".
+func (m *method) assess(s survey) run.Status {
+	const firstLook = 16
+	stuck, last := m.idle >= mostIdle, m.Iterations >= m.MaxIterations
+	if s.inside || stuck || last {
+		m.prove(stuck || last)
+	}
+	if m.Proven() || m.need.Precise && stuck && m.GapOf(m.Best) <= max(m.Allowed(), m.Resolution()) {
+		return m.unlessEscaping(run.Optimal)
+	}
+	switch {
+	case last:
+		m.ProveAnything(m.candidate())
+		return m.unlessEscaping(run.IterationLimit)
+	case m.Iterations >= mostSteps || stuck && m.need.Precise:
+		return m.unlessEscaping(run.Stalled)
+	case stuck:
+		m.need.Precise, m.idle, m.leastGain, m.damping = true, 0, math.Inf(1), 0
+		m.Evaluate(m.here, m.need)
+		m.Consider(m.RecordOf(m.here), true)
+		m.resolution = m.Resolution()
+	case m.Iterations >= firstLook && m.Iterations&(m.Iterations-1) == 0:
+		return m.unlessEscaping("")
+	}
+	return ""
+}
+
+// unlessEscaping returns the status, unless a ray shows that there is no minimiser.
+func (m *method) unlessEscaping(status run.Status) run.Status {
+	step := slices.Clone(m.here.X)
+	kernel.Axpy(-1, m.trial.X, step)
+	if escape := recession.Search(m.Run, m.here.X, step, nil); escape != "" {
+		return escape
+	}
+	return status
+}
+
+// prove lets each variable pay alone. Free ones, such as intercepts, need the paper's C or the
+// room of the slopes.
+func (m *method) prove(lastChance bool) {
+	bound := m.ProveByCurvature(m.here, proof.Uncoupled)
+	if m.Proven() || !lastChance && bound.Alone > m.goal()/2 {
+		return
+	}
+	if _, rest := m.here.Curvature.Separate(); len(rest.Terms) > 0 {
+		m.ProveByCurvature(m.here, proof.Cholesky)
+	}
+	if !m.Proven() && !m.Quadratic {
+		m.ProveByRoom(m.candidate())
+	}
+}
+
+func (m *method) candidate() run.Candidate {
+	return run.Candidate{Z: m.here.X, Goal: m.goal(), Precise: m.need.Precise}
+}
+
+// direction solves the quadratic model on the working set: roughly while that set or the Hessian
+// is still changing.
+func (m *method) direction(s survey) *subproblem {
+	// A one-sided loss has no secant on its flat side, where a step may yet leave it.
+	const leastSecant = 0.1
+	const roughest, finest = 0.1, 1e-4
+	h := m.here.Hessian
+	if m.damping > 0 {
+		h = h.Damped(m.damping, m.here.Damping, leastSecant, &m.blend)
+	}
+	same := m.adopt(s.chosen)
+	sub := m.subproblem(1 - m.margin)
+	if !same || !m.Quadratic || m.matrix.patched {
+		m.matrix.set(h, m.on, &m.restriction, sub.fallback)
+	}
+	share := min(roughest, max(finest, math.Sqrt(m.lastGain/math.Abs(m.Best.Value))))
+	if !s.complete || !(share > 0) {
+		share = roughest
+	} else if m.Quadratic {
+		share = finest * finest
+	}
+	sub.solve(share, m.margin/4)
+	return sub
+}
+
+// move backtracks from the solution of the subproblem until the lowered objective falls.
+func (m *method) move(sub *subproblem) {
+	const mostTries, sufficient, short = 60, 1e-4, 0.1
+	from, to, gradient := m.on.Gather(m.here.X), slices.Clone(sub.z), m.on.Gather(m.here.Gradient)
+	step := slices.Clone(to)
+	kernel.Axpy(-1, from, step)
+	slope, noise, length := kernel.Dot(gradient, step)+sub.change(from, to), 2*m.Error(m.here), 1.0
+	m.idle++
+	for try := 0; try < mostTries && slope < 0; try++ {
+		copy(m.trial.X, m.here.X)
+		for i, j := range m.on.Members {
+			m.trial.X[j] = to[i]
+		}
+		rise := math.Inf(1)
+		if run.AllFinite(to) && m.Evaluate(m.trial, m.need) {
+			rise = m.trial.Value - m.here.Value + sub.change(from, to)
+		}
+		if rise <= sufficient*length*slope+noise {
+			if -rise > noise+m.resolution/1000 || sub.gain < m.leastGain/2 {
+				m.idle = 0
+			}
+			m.here, m.trial = m.trial, m.here
+			m.TestClaims(m.trial, m.here)
+			m.Consider(m.RecordOf(m.here), true)
+			break
+		}
+		length *= min(max(-length*slope/(2*(rise-length*slope)), short), 0.5) // the least of a parabola
+		copy(to, from)
+		kernel.Axpy(length, step, to)
+		(&model.Penalty{Hinges: sub.hinges}).Clip(to)
+	}
+	m.lastGain, m.leastGain = sub.gain, min(m.leastGain, sub.gain)
+	m.adaptDamping(length)
+}
+
+// sharpen puts back on their kinks the variables that only the margin has moved off them, as when
+// a gradient lies on its weight. The point must stay proven.
+func (m *method) sharpen() {
+	// A proximal step this soft allows for columns that nearly depend on one another.
+	const stiffness = 1e-3
+	if m.on == nil {
+		return
+	}
+	sub, moved := m.subproblem(1), false
+	sub.to = make([]float64, len(sub.z))
+	copy(m.trial.X, m.here.X)
+	for _, b := range sub.blocks {
+		sub.minimise(b, stiffness)
+		for _, i := range b.Members {
+			if to := sub.to[i]; to != sub.z[i] && (sub.hinges[i].AtBreak(to) || to == 0 && b.Scales != nil) {
+				m.trial.X[m.on.Members[i]], moved = to, true
+			}
+		}
+	}
+	if moved && m.Evaluate(m.trial, model.Need{Precise: m.need.Precise}) && m.Distance(m.RecordOf(m.trial)) <= m.goal() {
+		m.Keep(m.RecordOf(m.trial))
+	}
+}
+
+// adaptDamping blends in the secant metric while steps overshoot.
+func (m *method) adaptDamping(length float64) {
+	const short, least, most = 0.1, 1e-6, 1e12
+	if length >= short {
+		if m.damping /= 10; m.damping < least {
+			m.damping = 0
+		}
+		return
+	}
+	if m.damping = min(max(10*m.damping, min(1e-3/length, 1)), most); !m.need.Damping {
+		m.need.Damping = true
+		m.Evaluate(m.here, m.need)
+	}
+}
