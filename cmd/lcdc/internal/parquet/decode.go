@@ -57,7 +57,7 @@ func (c *chunk) decode(encoding format.Encoding, encoded []byte, count int) (v v
 	case count == 0:
 	case v.width <= 0 && !text:
 		err = errPage
-	case encoding == format.RLEDictionary || encoding == format.PlainDictionary:
+	case encoding == format.RLEDictionary || encoding == format.PlainDictionary: //nolint:staticcheck // old files have it
 		v = c.dictionary
 		v.indices, err = decodeIndices(encoded, count, c.dictionary.count())
 	case encoding == format.Plain && kind == format.Boolean:
