@@ -23,8 +23,8 @@ local found = vim.diagnostic.get(0)[1]
 io.write("blames ", vim.api.nvim_buf_get_text(0, found.lnum, found.col, found.end_lnum, found.end_col, {})[1], "\n", found.message, "\n")
 vim.api.nvim_buf_set_text(0, found.lnum, found.col, found.end_lnum, found.end_col, { "square" })
 io.write("mended ", tostring(vim.wait(20000, function() return #vim.diagnostic.get(0) == 0 end)), "\n")
-io.write(ask("textDocument/hover", 3, 11).contents.value, "\n")
-for _, item in ipairs(ask("textDocument/completion", 3, 13)) do io.write("offers ", item.label, "\n") end
+io.write(ask("textDocument/hover", 3, 16).contents.value, "\n")
+for _, item in ipairs(ask("textDocument/completion", 3, 18)) do io.write("offers ", item.label, "\n") end
 `
 	page, err := os.ReadFile("editors.md")
 	if err != nil {
@@ -32,7 +32,8 @@ for _, item in ipairs(ask("textDocument/completion", 3, 13)) do io.write("offers
 	}
 	folder := t.TempDir()
 	for name, text := range map[string]string{
-		"init.lua": blocks(string(page), "lua")[0], "session.lua": session, "p.lcd": "param λ = 3\r\nvar x\r\nminimize λ*sqare(x - 1)\r\n",
+		"init.lua": blocks(string(page), "lua")[0], "session.lua": session, "d.csv": "u,v\n1,2\n3,4\n",
+		"p.lcd": "data λ = load(\"d.csv\")\r\nvar x\r\nminimize λ[1,1]*sqare(x - 1)\r\n",
 	} {
 		if err := os.WriteFile(filepath.Join(folder, name), []byte(text), 0o600); err != nil {
 			t.Fatal(err)
@@ -45,7 +46,7 @@ for _, item in ipairs(ask("textDocument/completion", 3, 13)) do io.write("offers
 	nvim.Dir = folder
 	nvim.Env = append(os.Environ(), "PATH="+folder+string(os.PathListSeparator)+os.Getenv("PATH"), "XDG_CACHE_HOME="+folder, "XDG_STATE_HOME="+folder)
 	output, err := nvim.CombinedOutput()
-	for _, want := range []string{"blames sqare\n", "Did you mean square?", "mended true", "λ*square(x - 1)\na scalar\n", "L_C = 0", "offers λ", "offers huber"} {
+	for _, want := range []string{"blames sqare\n", "Did you mean square?", "mended true", "λ[1,1]*square(x - 1)\na scalar\n", "L_C = 0", "offers λ", "offers huber"} {
 		if err != nil || !strings.Contains(string(output), want) {
 			t.Fatalf("want %q, got %v:\n%s", want, err, output)
 		}

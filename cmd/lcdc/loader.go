@@ -38,6 +38,10 @@ type loader struct {
 	known, factors resultfile.Factors
 }
 
+func (a *app) newLoader(ctx context.Context) *loader {
+	return &loader{app: a, ctx: ctx, columns: map[string][]string{}, factors: resultfile.Factors{}}
+}
+
 // plan settles what depends on whether any file is loaded as features and a target.
 func (l *loader) plan(text *problemText) error {
 	if l.app.group == nil && len(l.targetOptions) == 0 {

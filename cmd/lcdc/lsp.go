@@ -44,6 +44,6 @@ An editor starts it; docs/editors.md has the settings for VS Code and Neovim.`,
 
 // loadQuietly reads data as the other commands do, apart from them and without a word.
 func loadQuietly(ctx context.Context, source dsl.DataSource) ([]any, error) {
-	l := &loader{app: &app{stderr: io.Discard, quiet: true}, ctx: ctx}
-	return l.load(source)
+	silent := &app{stderr: io.Discard, quiet: true}
+	return silent.newLoader(ctx).load(source)
 }

@@ -47,8 +47,8 @@ func (a *app) readProblem(ctx context.Context, flags *problemFlags, path string)
 	if err != nil {
 		return nil, err
 	}
-	l := &loader{app: a, ctx: ctx, folder: filepath.Dir(path), targetOptions: flags.targetOptions(),
-		columns: map[string][]string{}, factors: resultfile.Factors{}}
+	l := a.newLoader(ctx)
+	l.folder, l.targetOptions = filepath.Dir(path), flags.targetOptions()
 	options.Name, options.Load = displayName(path), l.load
 	options.Plugins = a.pluginHost(ctx, flags.plugins)
 	text := &problemText{string(source), options, l}
