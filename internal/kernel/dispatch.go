@@ -28,6 +28,9 @@ type routines struct {
 	packRows    func(strips []float64, stripStride int, a []float64, cols int, starts []int, scales []float64, lookahead int)
 	tile        func(c []float64, stride, rows, strips int, alpha float64, a, b []float64, stripStride, depth int, upcoming []float64, upcomingStep int)
 	solveSquare func(x, u []float64)
+
+	narrow                  func(c, b []float64, cols, stride int, a []float64, rows, rowStep, depth, depthStep, ahead, aheadStep int)
+	gatherRows, scatterRows indexedRows
 }
 
 // A sweep combines each row of a, of len(perColumn) entries, with perColumn. It may prefetch
@@ -43,6 +46,7 @@ var portable = routines{
 	mulVec: mulVecGo, addMulT: addMulTGo, addSquaresT: addSquaresTGo,
 	addOuter: addOuterGo, raiseToColumnMax: raiseToColumnMaxGo,
 	packRows: packRowsGo, tile: tileGo, solveSquare: solveSquareGo,
+	narrow: narrowGo, gatherRows: gatherRowsGo, scatterRows: scatterRowsGo,
 }
 
 var (

@@ -21,6 +21,7 @@ var avx2 = routines{
 	mulVec: mulVecAVX2, addMulT: addMulTAVX2, addSquaresT: addSquaresTAVX2,
 	addOuter: addOuterAVX2, raiseToColumnMax: raiseToColumnMaxAVX2,
 	packRows: packRowsAVX2, tile: tileAVX2, solveSquare: solveSquareAVX2,
+	narrow: narrowAVX2, gatherRows: gatherRowsAVX2, scatterRows: scatterRowsAVX2,
 }
 
 var avx512 = routines{
@@ -30,4 +31,5 @@ var avx512 = routines{
 	mulVec: mulVecAVX512, addMulT: addMulTAVX512, addSquaresT: addSquaresTAVX512,
 	addOuter: addOuterAVX512, raiseToColumnMax: raiseToColumnMaxAVX512,
 	packRows: packRowsAVX512, tile: tileAVX512, solveSquare: solveSquareAVX512,
+	narrow: narrowAVX512, gatherRows: gatherRowsAVX512, scatterRows: scatterRowsAVX512,
 }

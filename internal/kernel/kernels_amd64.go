@@ -53,6 +53,15 @@ func tileAVX2(c []float64, stride int, rows int, strips int, alpha float64, a []
 func solveSquareAVX2(x []float64, u []float64)
 
 //go:noescape
+func narrowAVX2(c []float64, b []float64, cols int, stride int, a []float64, rows int, rowStep int, depth int, depthStep int, ahead int, aheadStep int)
+
+//go:noescape
+func gatherRowsAVX2(z []float64, w []float64, stride int, indices []int32, values []float64)
+
+//go:noescape
+func scatterRowsAVX2(z []float64, w []float64, stride int, indices []int32, values []float64)
+
+//go:noescape
 func dotAVX512(x []float64, y []float64) float64
 
 //go:noescape
@@ -99,3 +108,12 @@ func tileAVX512(c []float64, stride int, rows int, strips int, alpha float64, a 
 
 //go:noescape
 func solveSquareAVX512(x []float64, u []float64)
+
+//go:noescape
+func narrowAVX512(c []float64, b []float64, cols int, stride int, a []float64, rows int, rowStep int, depth int, depthStep int, ahead int, aheadStep int)
+
+//go:noescape
+func gatherRowsAVX512(z []float64, w []float64, stride int, indices []int32, values []float64)
+
+//go:noescape
+func scatterRowsAVX512(z []float64, w []float64, stride int, indices []int32, values []float64)

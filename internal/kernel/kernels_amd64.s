@@ -5345,6 +5345,729 @@ TEXT ·solveSquareAVX2(SB), NOSPLIT, $0-48
 	VZEROUPPER
 	RET
 
+// func narrowAVX2(c []float64, b []float64, cols int, stride int, a []float64, rows int, rowStep int, depth int, depthStep int, ahead int, aheadStep int)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·narrowAVX2(SB), NOSPLIT, $0-136
+	MOVQ         cols+48(FP), AX
+	CMPQ         AX, $+4
+	JGT          skip222
+	CMPQ         AX, $+1
+	JLT          skip222
+	SUBQ         $+0, AX
+	VMOVQ        AX, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     constant0<>+0(SB), Y0, Y0
+	MOVQ         c_base+0(FP), AX
+	MOVQ         a_base+64(FP), CX
+	MOVQ         rows+88(FP), DX
+	MOVQ         rowStep+96(FP), BX
+	SHLQ         $0x03, BX
+	LEAQ         (BX)(BX*2), SI
+	CMPQ         DX, $+3
+	JLT          done224
+
+loop223:
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   b_base+24(FP), SI
+	MOVQ   stride+56(FP), DI
+	SHLQ   $0x03, DI
+	MOVQ   depthStep+112(FP), R8
+	SHLQ   $0x03, R8
+	MOVQ   ahead+120(FP), R9
+	SHLQ   $0x03, R9
+	MOVQ   aheadStep+128(FP), R10
+	SHLQ   $0x03, R10
+	MOVQ   CX, R11
+	ADDQ   CX, R9
+	MOVQ   depth+104(FP), R12
+	CMPQ   R12, $+1
+	JLT    done226
+
+loop225:
+	PREFETCHT1   (R9)
+	VMASKMOVPD   (SI), Y0, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD (R11)(BX*1), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD (R11)(BX*2), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         R8, R11
+	ADDQ         DI, SI
+	ADDQ         R10, R9
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop225
+
+done226:
+	MOVQ       stride+56(FP), SI
+	SHLQ       $0x03, SI
+	VMASKMOVPD (AX), Y0, Y4
+	VADDPD     Y4, Y1, Y1
+	VMASKMOVPD Y1, Y0, (AX)
+	ADDQ       SI, AX
+	ADDQ       BX, CX
+	VMASKMOVPD (AX), Y0, Y1
+	VADDPD     Y1, Y2, Y2
+	VMASKMOVPD Y2, Y0, (AX)
+	ADDQ       SI, AX
+	ADDQ       BX, CX
+	VMASKMOVPD (AX), Y0, Y1
+	VADDPD     Y1, Y3, Y3
+	VMASKMOVPD Y3, Y0, (AX)
+	ADDQ       SI, AX
+	ADDQ       BX, CX
+	SUBQ       $+3, DX
+	CMPQ       DX, $+3
+	JGE        loop223
+
+done224:
+	CMPQ DX, $+1
+	JLT  done228
+
+loop227:
+	VXORPD Y1, Y1, Y1
+	MOVQ   b_base+24(FP), SI
+	MOVQ   stride+56(FP), DI
+	SHLQ   $0x03, DI
+	MOVQ   depthStep+112(FP), R8
+	SHLQ   $0x03, R8
+	MOVQ   ahead+120(FP), R9
+	SHLQ   $0x03, R9
+	MOVQ   aheadStep+128(FP), R10
+	SHLQ   $0x03, R10
+	MOVQ   CX, R11
+	ADDQ   CX, R9
+	MOVQ   depth+104(FP), R12
+	CMPQ   R12, $+1
+	JLT    done230
+
+loop229:
+	PREFETCHT1   (R9)
+	VMASKMOVPD   (SI), Y0, Y2
+	VBROADCASTSD (R11), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         R8, R11
+	ADDQ         DI, SI
+	ADDQ         R10, R9
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop229
+
+done230:
+	MOVQ       stride+56(FP), SI
+	SHLQ       $0x03, SI
+	VMASKMOVPD (AX), Y0, Y2
+	VADDPD     Y2, Y1, Y1
+	VMASKMOVPD Y1, Y0, (AX)
+	ADDQ       SI, AX
+	ADDQ       BX, CX
+	SUBQ       $+1, DX
+	CMPQ       DX, $+1
+	JGE        loop227
+
+done228:
+	VZEROUPPER
+	RET
+
+skip222:
+	CMPQ         AX, $+8
+	JGT          skip231
+	CMPQ         AX, $+5
+	JLT          skip231
+	SUBQ         $+4, AX
+	VMOVQ        AX, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     constant0<>+0(SB), Y0, Y0
+	MOVQ         c_base+0(FP), AX
+	MOVQ         a_base+64(FP), CX
+	MOVQ         rows+88(FP), DX
+	MOVQ         rowStep+96(FP), BX
+	SHLQ         $0x03, BX
+	LEAQ         (BX)(BX*2), SI
+	CMPQ         DX, $+3
+	JLT          done233
+
+loop232:
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	MOVQ   b_base+24(FP), SI
+	MOVQ   stride+56(FP), DI
+	SHLQ   $0x03, DI
+	MOVQ   depthStep+112(FP), R8
+	SHLQ   $0x03, R8
+	MOVQ   ahead+120(FP), R9
+	SHLQ   $0x03, R9
+	MOVQ   aheadStep+128(FP), R10
+	SHLQ   $0x03, R10
+	MOVQ   CX, R11
+	ADDQ   CX, R9
+	MOVQ   depth+104(FP), R12
+	CMPQ   R12, $+1
+	JLT    done235
+
+loop234:
+	PREFETCHT1   (R9)
+	VMOVUPD      (SI), Y7
+	VMASKMOVPD   32(SI), Y0, Y8
+	VBROADCASTSD (R11), Y9
+	VFMADD231PD  Y9, Y7, Y1
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD (R11)(BX*1), Y9
+	VFMADD231PD  Y9, Y7, Y3
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD (R11)(BX*2), Y9
+	VFMADD231PD  Y9, Y7, Y5
+	VFMADD231PD  Y9, Y8, Y6
+	ADDQ         R8, R11
+	ADDQ         DI, SI
+	ADDQ         R10, R9
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop234
+
+done235:
+	MOVQ       stride+56(FP), SI
+	SHLQ       $0x03, SI
+	VMOVUPD    (AX), Y7
+	VADDPD     Y7, Y1, Y1
+	VMOVUPD    Y1, (AX)
+	VMASKMOVPD 32(AX), Y0, Y1
+	VADDPD     Y1, Y2, Y2
+	VMASKMOVPD Y2, Y0, 32(AX)
+	ADDQ       SI, AX
+	ADDQ       BX, CX
+	VMOVUPD    (AX), Y1
+	VADDPD     Y1, Y3, Y3
+	VMOVUPD    Y3, (AX)
+	VMASKMOVPD 32(AX), Y0, Y1
+	VADDPD     Y1, Y4, Y4
+	VMASKMOVPD Y4, Y0, 32(AX)
+	ADDQ       SI, AX
+	ADDQ       BX, CX
+	VMOVUPD    (AX), Y1
+	VADDPD     Y1, Y5, Y5
+	VMOVUPD    Y5, (AX)
+	VMASKMOVPD 32(AX), Y0, Y1
+	VADDPD     Y1, Y6, Y6
+	VMASKMOVPD Y6, Y0, 32(AX)
+	ADDQ       SI, AX
+	ADDQ       BX, CX
+	SUBQ       $+3, DX
+	CMPQ       DX, $+3
+	JGE        loop232
+
+done233:
+	CMPQ DX, $+1
+	JLT  done237
+
+loop236:
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	MOVQ   b_base+24(FP), SI
+	MOVQ   stride+56(FP), DI
+	SHLQ   $0x03, DI
+	MOVQ   depthStep+112(FP), R8
+	SHLQ   $0x03, R8
+	MOVQ   ahead+120(FP), R9
+	SHLQ   $0x03, R9
+	MOVQ   aheadStep+128(FP), R10
+	SHLQ   $0x03, R10
+	MOVQ   CX, R11
+	ADDQ   CX, R9
+	MOVQ   depth+104(FP), R12
+	CMPQ   R12, $+1
+	JLT    done239
+
+loop238:
+	PREFETCHT1   (R9)
+	VMOVUPD      (SI), Y3
+	VMASKMOVPD   32(SI), Y0, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y3, Y1
+	VFMADD231PD  Y5, Y4, Y2
+	ADDQ         R8, R11
+	ADDQ         DI, SI
+	ADDQ         R10, R9
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop238
+
+done239:
+	MOVQ       stride+56(FP), SI
+	SHLQ       $0x03, SI
+	VMOVUPD    (AX), Y3
+	VADDPD     Y3, Y1, Y1
+	VMOVUPD    Y1, (AX)
+	VMASKMOVPD 32(AX), Y0, Y1
+	VADDPD     Y1, Y2, Y2
+	VMASKMOVPD Y2, Y0, 32(AX)
+	ADDQ       SI, AX
+	ADDQ       BX, CX
+	SUBQ       $+1, DX
+	CMPQ       DX, $+1
+	JGE        loop236
+
+done237:
+	VZEROUPPER
+	RET
+
+skip231:
+	CMPQ         AX, $+12
+	JGT          skip240
+	CMPQ         AX, $+9
+	JLT          skip240
+	SUBQ         $+8, AX
+	VMOVQ        AX, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     constant0<>+0(SB), Y0, Y0
+	MOVQ         c_base+0(FP), AX
+	MOVQ         a_base+64(FP), CX
+	MOVQ         rows+88(FP), DX
+	MOVQ         rowStep+96(FP), BX
+	SHLQ         $0x03, BX
+	LEAQ         (BX)(BX*2), SI
+	CMPQ         DX, $+3
+	JLT          done242
+
+loop241:
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+	MOVQ   b_base+24(FP), SI
+	MOVQ   stride+56(FP), DI
+	SHLQ   $0x03, DI
+	MOVQ   depthStep+112(FP), R8
+	SHLQ   $0x03, R8
+	MOVQ   ahead+120(FP), R9
+	SHLQ   $0x03, R9
+	MOVQ   aheadStep+128(FP), R10
+	SHLQ   $0x03, R10
+	MOVQ   CX, R11
+	ADDQ   CX, R9
+	MOVQ   depth+104(FP), R12
+	CMPQ   R12, $+1
+	JLT    done244
+
+loop243:
+	PREFETCHT1   (R9)
+	VMOVUPD      (SI), Y10
+	VMOVUPD      32(SI), Y11
+	VMASKMOVPD   64(SI), Y0, Y12
+	VBROADCASTSD (R11), Y13
+	VFMADD231PD  Y13, Y10, Y1
+	VFMADD231PD  Y13, Y11, Y2
+	VFMADD231PD  Y13, Y12, Y3
+	VBROADCASTSD (R11)(BX*1), Y13
+	VFMADD231PD  Y13, Y10, Y4
+	VFMADD231PD  Y13, Y11, Y5
+	VFMADD231PD  Y13, Y12, Y6
+	VBROADCASTSD (R11)(BX*2), Y13
+	VFMADD231PD  Y13, Y10, Y7
+	VFMADD231PD  Y13, Y11, Y8
+	VFMADD231PD  Y13, Y12, Y9
+	ADDQ         R8, R11
+	ADDQ         DI, SI
+	ADDQ         R10, R9
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop243
+
+done244:
+	MOVQ       stride+56(FP), SI
+	SHLQ       $0x03, SI
+	VMOVUPD    (AX), Y10
+	VADDPD     Y10, Y1, Y1
+	VMOVUPD    Y1, (AX)
+	VMOVUPD    32(AX), Y1
+	VADDPD     Y1, Y2, Y2
+	VMOVUPD    Y2, 32(AX)
+	VMASKMOVPD 64(AX), Y0, Y1
+	VADDPD     Y1, Y3, Y3
+	VMASKMOVPD Y3, Y0, 64(AX)
+	ADDQ       SI, AX
+	ADDQ       BX, CX
+	VMOVUPD    (AX), Y1
+	VADDPD     Y1, Y4, Y4
+	VMOVUPD    Y4, (AX)
+	VMOVUPD    32(AX), Y1
+	VADDPD     Y1, Y5, Y5
+	VMOVUPD    Y5, 32(AX)
+	VMASKMOVPD 64(AX), Y0, Y1
+	VADDPD     Y1, Y6, Y6
+	VMASKMOVPD Y6, Y0, 64(AX)
+	ADDQ       SI, AX
+	ADDQ       BX, CX
+	VMOVUPD    (AX), Y1
+	VADDPD     Y1, Y7, Y7
+	VMOVUPD    Y7, (AX)
+	VMOVUPD    32(AX), Y1
+	VADDPD     Y1, Y8, Y8
+	VMOVUPD    Y8, 32(AX)
+	VMASKMOVPD 64(AX), Y0, Y1
+	VADDPD     Y1, Y9, Y9
+	VMASKMOVPD Y9, Y0, 64(AX)
+	ADDQ       SI, AX
+	ADDQ       BX, CX
+	SUBQ       $+3, DX
+	CMPQ       DX, $+3
+	JGE        loop241
+
+done242:
+	CMPQ DX, $+1
+	JLT  done246
+
+loop245:
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   b_base+24(FP), SI
+	MOVQ   stride+56(FP), DI
+	SHLQ   $0x03, DI
+	MOVQ   depthStep+112(FP), R8
+	SHLQ   $0x03, R8
+	MOVQ   ahead+120(FP), R9
+	SHLQ   $0x03, R9
+	MOVQ   aheadStep+128(FP), R10
+	SHLQ   $0x03, R10
+	MOVQ   CX, R11
+	ADDQ   CX, R9
+	MOVQ   depth+104(FP), R12
+	CMPQ   R12, $+1
+	JLT    done248
+
+loop247:
+	PREFETCHT1   (R9)
+	VMOVUPD      (SI), Y4
+	VMOVUPD      32(SI), Y5
+	VMASKMOVPD   64(SI), Y0, Y6
+	VBROADCASTSD (R11), Y7
+	VFMADD231PD  Y7, Y4, Y1
+	VFMADD231PD  Y7, Y5, Y2
+	VFMADD231PD  Y7, Y6, Y3
+	ADDQ         R8, R11
+	ADDQ         DI, SI
+	ADDQ         R10, R9
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop247
+
+done248:
+	MOVQ       stride+56(FP), SI
+	SHLQ       $0x03, SI
+	VMOVUPD    (AX), Y4
+	VADDPD     Y4, Y1, Y1
+	VMOVUPD    Y1, (AX)
+	VMOVUPD    32(AX), Y1
+	VADDPD     Y1, Y2, Y2
+	VMOVUPD    Y2, 32(AX)
+	VMASKMOVPD 64(AX), Y0, Y1
+	VADDPD     Y1, Y3, Y3
+	VMASKMOVPD Y3, Y0, 64(AX)
+	ADDQ       SI, AX
+	ADDQ       BX, CX
+	SUBQ       $+1, DX
+	CMPQ       DX, $+1
+	JGE        loop245
+
+done246:
+	VZEROUPPER
+	RET
+
+skip240:
+	VZEROUPPER
+	RET
+
+// func gatherRowsAVX2(z []float64, w []float64, stride int, indices []int32, values []float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·gatherRowsAVX2(SB), NOSPLIT, $0-104
+	MOVQ         z_len+8(FP), AX
+	CMPQ         AX, $+4
+	JGT          skip249
+	CMPQ         AX, $+1
+	JLT          skip249
+	SUBQ         $+0, AX
+	VMOVQ        AX, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     constant0<>+0(SB), Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	MOVQ         w_base+24(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         indices_base+56(FP), DX
+	MOVQ         values_base+80(FP), BX
+	MOVQ         indices_len+64(FP), SI
+	CMPQ         SI, $+1
+	JLT          done251
+
+loop250:
+	MOVLQSX      (DX), DI
+	IMULQ        CX, DI
+	ADDQ         AX, DI
+	VBROADCASTSD (BX), Y2
+	VMASKMOVPD   (DI), Y0, Y3
+	VFMADD231PD  Y2, Y3, Y1
+	ADDQ         $+4, DX
+	ADDQ         $+8, BX
+	SUBQ         $+1, SI
+	CMPQ         SI, $+1
+	JGE          loop250
+
+done251:
+	MOVQ       z_base+0(FP), AX
+	VMASKMOVPD (AX), Y0, Y2
+	VADDPD     Y2, Y1, Y1
+	VMASKMOVPD Y1, Y0, (AX)
+	VZEROUPPER
+	RET
+
+skip249:
+	CMPQ         AX, $+8
+	JGT          skip252
+	CMPQ         AX, $+5
+	JLT          skip252
+	SUBQ         $+4, AX
+	VMOVQ        AX, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     constant0<>+0(SB), Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	MOVQ         w_base+24(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         indices_base+56(FP), DX
+	MOVQ         values_base+80(FP), BX
+	MOVQ         indices_len+64(FP), SI
+	CMPQ         SI, $+1
+	JLT          done254
+
+loop253:
+	MOVLQSX      (DX), DI
+	IMULQ        CX, DI
+	ADDQ         AX, DI
+	VBROADCASTSD (BX), Y3
+	VMOVUPD      (DI), Y4
+	VMASKMOVPD   32(DI), Y0, Y5
+	VFMADD231PD  Y3, Y4, Y1
+	VFMADD231PD  Y3, Y5, Y2
+	ADDQ         $+4, DX
+	ADDQ         $+8, BX
+	SUBQ         $+1, SI
+	CMPQ         SI, $+1
+	JGE          loop253
+
+done254:
+	MOVQ       z_base+0(FP), AX
+	VMOVUPD    (AX), Y3
+	VADDPD     Y3, Y1, Y1
+	VMOVUPD    Y1, (AX)
+	VMASKMOVPD 32(AX), Y0, Y1
+	VADDPD     Y1, Y2, Y2
+	VMASKMOVPD Y2, Y0, 32(AX)
+	VZEROUPPER
+	RET
+
+skip252:
+	CMPQ         AX, $+12
+	JGT          skip255
+	CMPQ         AX, $+9
+	JLT          skip255
+	SUBQ         $+8, AX
+	VMOVQ        AX, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     constant0<>+0(SB), Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	MOVQ         w_base+24(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         indices_base+56(FP), DX
+	MOVQ         values_base+80(FP), BX
+	MOVQ         indices_len+64(FP), SI
+	CMPQ         SI, $+1
+	JLT          done257
+
+loop256:
+	MOVLQSX      (DX), DI
+	IMULQ        CX, DI
+	ADDQ         AX, DI
+	VBROADCASTSD (BX), Y4
+	VMOVUPD      (DI), Y5
+	VMOVUPD      32(DI), Y6
+	VMASKMOVPD   64(DI), Y0, Y7
+	VFMADD231PD  Y4, Y5, Y1
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y4, Y7, Y3
+	ADDQ         $+4, DX
+	ADDQ         $+8, BX
+	SUBQ         $+1, SI
+	CMPQ         SI, $+1
+	JGE          loop256
+
+done257:
+	MOVQ       z_base+0(FP), AX
+	VMOVUPD    (AX), Y4
+	VADDPD     Y4, Y1, Y1
+	VMOVUPD    Y1, (AX)
+	VMOVUPD    32(AX), Y1
+	VADDPD     Y1, Y2, Y2
+	VMOVUPD    Y2, 32(AX)
+	VMASKMOVPD 64(AX), Y0, Y1
+	VADDPD     Y1, Y3, Y3
+	VMASKMOVPD Y3, Y0, 64(AX)
+	VZEROUPPER
+	RET
+
+skip255:
+	VZEROUPPER
+	RET
+
+// func scatterRowsAVX2(z []float64, w []float64, stride int, indices []int32, values []float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·scatterRowsAVX2(SB), NOSPLIT, $0-104
+	MOVQ         z_len+8(FP), AX
+	CMPQ         AX, $+4
+	JGT          skip258
+	CMPQ         AX, $+1
+	JLT          skip258
+	SUBQ         $+0, AX
+	VMOVQ        AX, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     constant0<>+0(SB), Y0, Y0
+	MOVQ         z_base+0(FP), AX
+	VMASKMOVPD   (AX), Y0, Y1
+	MOVQ         w_base+24(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         indices_base+56(FP), DX
+	MOVQ         values_base+80(FP), BX
+	MOVQ         indices_len+64(FP), SI
+	CMPQ         SI, $+1
+	JLT          done260
+
+loop259:
+	MOVLQSX      (DX), DI
+	IMULQ        CX, DI
+	ADDQ         AX, DI
+	VBROADCASTSD (BX), Y2
+	VMASKMOVPD   (DI), Y0, Y3
+	VFMADD231PD  Y2, Y1, Y3
+	VMASKMOVPD   Y3, Y0, (DI)
+	ADDQ         $+4, DX
+	ADDQ         $+8, BX
+	SUBQ         $+1, SI
+	CMPQ         SI, $+1
+	JGE          loop259
+
+done260:
+	VZEROUPPER
+	RET
+
+skip258:
+	CMPQ         AX, $+8
+	JGT          skip261
+	CMPQ         AX, $+5
+	JLT          skip261
+	SUBQ         $+4, AX
+	VMOVQ        AX, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     constant0<>+0(SB), Y0, Y0
+	MOVQ         z_base+0(FP), AX
+	VMOVUPD      (AX), Y1
+	VMASKMOVPD   32(AX), Y0, Y2
+	MOVQ         w_base+24(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         indices_base+56(FP), DX
+	MOVQ         values_base+80(FP), BX
+	MOVQ         indices_len+64(FP), SI
+	CMPQ         SI, $+1
+	JLT          done263
+
+loop262:
+	MOVLQSX      (DX), DI
+	IMULQ        CX, DI
+	ADDQ         AX, DI
+	VBROADCASTSD (BX), Y3
+	VMOVUPD      (DI), Y4
+	VMASKMOVPD   32(DI), Y0, Y5
+	VFMADD231PD  Y3, Y1, Y4
+	VMOVUPD      Y4, (DI)
+	VFMADD231PD  Y3, Y2, Y5
+	VMASKMOVPD   Y5, Y0, 32(DI)
+	ADDQ         $+4, DX
+	ADDQ         $+8, BX
+	SUBQ         $+1, SI
+	CMPQ         SI, $+1
+	JGE          loop262
+
+done263:
+	VZEROUPPER
+	RET
+
+skip261:
+	CMPQ         AX, $+12
+	JGT          skip264
+	CMPQ         AX, $+9
+	JLT          skip264
+	SUBQ         $+8, AX
+	VMOVQ        AX, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     constant0<>+0(SB), Y0, Y0
+	MOVQ         z_base+0(FP), AX
+	VMOVUPD      (AX), Y1
+	VMOVUPD      32(AX), Y2
+	VMASKMOVPD   64(AX), Y0, Y3
+	MOVQ         w_base+24(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         indices_base+56(FP), DX
+	MOVQ         values_base+80(FP), BX
+	MOVQ         indices_len+64(FP), SI
+	CMPQ         SI, $+1
+	JLT          done266
+
+loop265:
+	MOVLQSX      (DX), DI
+	IMULQ        CX, DI
+	ADDQ         AX, DI
+	VBROADCASTSD (BX), Y4
+	VMOVUPD      (DI), Y5
+	VMOVUPD      32(DI), Y6
+	VMASKMOVPD   64(DI), Y0, Y7
+	VFMADD231PD  Y4, Y1, Y5
+	VMOVUPD      Y5, (DI)
+	VFMADD231PD  Y4, Y2, Y6
+	VMOVUPD      Y6, 32(DI)
+	VFMADD231PD  Y4, Y3, Y7
+	VMASKMOVPD   Y7, Y0, 64(DI)
+	ADDQ         $+4, DX
+	ADDQ         $+8, BX
+	SUBQ         $+1, SI
+	CMPQ         SI, $+1
+	JGE          loop265
+
+done266:
+	VZEROUPPER
+	RET
+
+skip264:
+	VZEROUPPER
+	RET
+
 // func dotAVX512(x []float64, y []float64) float64
 // Requires: AVX, AVX512DQ, AVX512F, BMI2, SSE2
 TEXT ·dotAVX512(SB), NOSPLIT, $0-56
@@ -5356,9 +6079,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	VXORPD Z3, Z3, Z3
 	MOVQ   x_len+8(FP), DX
 	CMPQ   DX, $+32
-	JLT    done223
+	JLT    done268
 
-loop222:
+loop267:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (CX), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -5375,13 +6098,13 @@ loop222:
 	ADDQ        $+256, CX
 	SUBQ        $+32, DX
 	CMPQ        DX, $+32
-	JGE         loop222
+	JGE         loop267
 
-done223:
+done268:
 	CMPQ DX, $+16
-	JLT  done225
+	JLT  done270
 
-loop224:
+loop269:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (CX), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -5392,13 +6115,13 @@ loop224:
 	ADDQ        $+128, CX
 	SUBQ        $+16, DX
 	CMPQ        DX, $+16
-	JGE         loop224
+	JGE         loop269
 
-done225:
+done270:
 	CMPQ DX, $+8
-	JLT  done227
+	JLT  done272
 
-loop226:
+loop271:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (CX), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -5406,13 +6129,13 @@ loop226:
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop226
+	JGE         loop271
 
-done227:
+done272:
 	CMPQ        DX, $+8
-	JGT         skip228
+	JGT         skip273
 	CMPQ        DX, $+1
-	JLT         skip228
+	JLT         skip273
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -5420,7 +6143,7 @@ done227:
 	VMOVUPD.Z   (CX), K1, Z5
 	VFMADD231PD Z4, Z5, Z0
 
-skip228:
+skip273:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -5443,9 +6166,9 @@ TEXT ·sumAVX512(SB), NOSPLIT, $0-32
 	VXORPD Z3, Z3, Z3
 	MOVQ   x_len+8(FP), CX
 	CMPQ   CX, $+32
-	JLT    done230
+	JLT    done275
 
-loop229:
+loop274:
 	VMOVUPD (AX), Z4
 	VADDPD  Z4, Z0, Z0
 	VMOVUPD 64(AX), Z4
@@ -5457,13 +6180,13 @@ loop229:
 	ADDQ    $+256, AX
 	SUBQ    $+32, CX
 	CMPQ    CX, $+32
-	JGE     loop229
+	JGE     loop274
 
-done230:
+done275:
 	CMPQ CX, $+16
-	JLT  done232
+	JLT  done277
 
-loop231:
+loop276:
 	VMOVUPD (AX), Z4
 	VADDPD  Z4, Z0, Z0
 	VMOVUPD 64(AX), Z4
@@ -5471,32 +6194,32 @@ loop231:
 	ADDQ    $+128, AX
 	SUBQ    $+16, CX
 	CMPQ    CX, $+16
-	JGE     loop231
+	JGE     loop276
 
-done232:
+done277:
 	CMPQ CX, $+8
-	JLT  done234
+	JLT  done279
 
-loop233:
+loop278:
 	VMOVUPD (AX), Z4
 	VADDPD  Z4, Z0, Z0
 	ADDQ    $+64, AX
 	SUBQ    $+8, CX
 	CMPQ    CX, $+8
-	JGE     loop233
+	JGE     loop278
 
-done234:
+done279:
 	CMPQ      CX, $+8
-	JGT       skip235
+	JGT       skip280
 	CMPQ      CX, $+1
-	JLT       skip235
+	JLT       skip280
 	MOVQ      $-1, DX
 	BZHIQ     CX, DX, DX
 	KMOVW     DX, K1
 	VMOVUPD.Z (AX), K1, Z4
 	VADDPD    Z4, Z0, Z0
 
-skip235:
+skip280:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -5520,9 +6243,9 @@ TEXT ·absDotAVX512(SB), NOSPLIT, $0-56
 	VXORPD Z3, Z3, Z3
 	MOVQ   x_len+8(FP), DX
 	CMPQ   DX, $+32
-	JLT    done237
+	JLT    done282
 
-loop236:
+loop281:
 	VMOVUPD     (AX), Z4
 	VANDPD      constant1<>+0(SB), Z4, Z4
 	VMOVUPD     (CX), Z5
@@ -5547,13 +6270,13 @@ loop236:
 	ADDQ        $+256, CX
 	SUBQ        $+32, DX
 	CMPQ        DX, $+32
-	JGE         loop236
+	JGE         loop281
 
-done237:
+done282:
 	CMPQ DX, $+16
-	JLT  done239
+	JLT  done284
 
-loop238:
+loop283:
 	VMOVUPD     (AX), Z4
 	VANDPD      constant1<>+0(SB), Z4, Z4
 	VMOVUPD     (CX), Z5
@@ -5568,13 +6291,13 @@ loop238:
 	ADDQ        $+128, CX
 	SUBQ        $+16, DX
 	CMPQ        DX, $+16
-	JGE         loop238
+	JGE         loop283
 
-done239:
+done284:
 	CMPQ DX, $+8
-	JLT  done241
+	JLT  done286
 
-loop240:
+loop285:
 	VMOVUPD     (AX), Z4
 	VANDPD      constant1<>+0(SB), Z4, Z4
 	VMOVUPD     (CX), Z5
@@ -5584,13 +6307,13 @@ loop240:
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop240
+	JGE         loop285
 
-done241:
+done286:
 	CMPQ        DX, $+8
-	JGT         skip242
+	JGT         skip287
 	CMPQ        DX, $+1
-	JLT         skip242
+	JLT         skip287
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -5600,7 +6323,7 @@ done241:
 	VANDPD      constant1<>+0(SB), Z5, Z5
 	VFMADD231PD Z4, Z5, Z0
 
-skip242:
+skip287:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -5623,9 +6346,9 @@ TEXT ·absSumAVX512(SB), NOSPLIT, $0-32
 	VXORPD Z3, Z3, Z3
 	MOVQ   x_len+8(FP), CX
 	CMPQ   CX, $+32
-	JLT    done244
+	JLT    done289
 
-loop243:
+loop288:
 	VMOVUPD (AX), Z4
 	VANDPD  constant1<>+0(SB), Z4, Z4
 	VADDPD  Z4, Z0, Z0
@@ -5641,13 +6364,13 @@ loop243:
 	ADDQ    $+256, AX
 	SUBQ    $+32, CX
 	CMPQ    CX, $+32
-	JGE     loop243
+	JGE     loop288
 
-done244:
+done289:
 	CMPQ CX, $+16
-	JLT  done246
+	JLT  done291
 
-loop245:
+loop290:
 	VMOVUPD (AX), Z4
 	VANDPD  constant1<>+0(SB), Z4, Z4
 	VADDPD  Z4, Z0, Z0
@@ -5657,26 +6380,26 @@ loop245:
 	ADDQ    $+128, AX
 	SUBQ    $+16, CX
 	CMPQ    CX, $+16
-	JGE     loop245
+	JGE     loop290
 
-done246:
+done291:
 	CMPQ CX, $+8
-	JLT  done248
+	JLT  done293
 
-loop247:
+loop292:
 	VMOVUPD (AX), Z4
 	VANDPD  constant1<>+0(SB), Z4, Z4
 	VADDPD  Z4, Z0, Z0
 	ADDQ    $+64, AX
 	SUBQ    $+8, CX
 	CMPQ    CX, $+8
-	JGE     loop247
+	JGE     loop292
 
-done248:
+done293:
 	CMPQ      CX, $+8
-	JGT       skip249
+	JGT       skip294
 	CMPQ      CX, $+1
-	JLT       skip249
+	JLT       skip294
 	MOVQ      $-1, DX
 	BZHIQ     CX, DX, DX
 	KMOVW     DX, K1
@@ -5684,7 +6407,7 @@ done248:
 	VANDPD    constant1<>+0(SB), Z4, Z4
 	VADDPD    Z4, Z0, Z0
 
-skip249:
+skip294:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -5705,9 +6428,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-56
 	MOVQ         y_base+32(FP), CX
 	MOVQ         x_len+16(FP), DX
 	CMPQ         DX, $+32
-	JLT          done251
+	JLT          done296
 
-loop250:
+loop295:
 	VMOVUPD     (AX), Z1
 	VMOVUPD     (CX), Z2
 	VFMADD231PD Z0, Z1, Z2
@@ -5728,13 +6451,13 @@ loop250:
 	ADDQ        $+256, CX
 	SUBQ        $+32, DX
 	CMPQ        DX, $+32
-	JGE         loop250
+	JGE         loop295
 
-done251:
+done296:
 	CMPQ DX, $+16
-	JLT  done253
+	JLT  done298
 
-loop252:
+loop297:
 	VMOVUPD     (AX), Z1
 	VMOVUPD     (CX), Z2
 	VFMADD231PD Z0, Z1, Z2
@@ -5747,13 +6470,13 @@ loop252:
 	ADDQ        $+128, CX
 	SUBQ        $+16, DX
 	CMPQ        DX, $+16
-	JGE         loop252
+	JGE         loop297
 
-done253:
+done298:
 	CMPQ DX, $+8
-	JLT  done255
+	JLT  done300
 
-loop254:
+loop299:
 	VMOVUPD     (AX), Z1
 	VMOVUPD     (CX), Z2
 	VFMADD231PD Z0, Z1, Z2
@@ -5762,13 +6485,13 @@ loop254:
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop254
+	JGE         loop299
 
-done255:
+done300:
 	CMPQ        DX, $+8
-	JGT         skip256
+	JGT         skip301
 	CMPQ        DX, $+1
-	JLT         skip256
+	JLT         skip301
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -5777,7 +6500,7 @@ done255:
 	VFMADD231PD Z0, Z1, Z2
 	VMOVUPD     Z2, K1, (CX)
 
-skip256:
+skip301:
 	VZEROUPPER
 	RET
 
@@ -5788,9 +6511,9 @@ TEXT ·expAVX512(SB), NOSPLIT, $0-48
 	MOVQ src_base+24(FP), CX
 	MOVQ src_len+32(FP), DX
 	CMPQ DX, $+32
-	JLT  done258
+	JLT  done303
 
-loop257:
+loop302:
 	VMOVUPD     (CX), Z0
 	VMOVUPD     64(CX), Z1
 	VMOVUPD     128(CX), Z2
@@ -5893,13 +6616,13 @@ loop257:
 	ADDQ        $+256, CX
 	SUBQ        $+32, DX
 	CMPQ        DX, $+32
-	JGE         loop257
+	JGE         loop302
 
-done258:
+done303:
 	CMPQ DX, $+16
-	JLT  done260
+	JLT  done305
 
-loop259:
+loop304:
 	VMOVUPD     (CX), Z0
 	VMOVUPD     64(CX), Z1
 	VMOVUPD     constant2<>+0(SB), Z2
@@ -5954,13 +6677,13 @@ loop259:
 	ADDQ        $+128, CX
 	SUBQ        $+16, DX
 	CMPQ        DX, $+16
-	JGE         loop259
+	JGE         loop304
 
-done260:
+done305:
 	CMPQ DX, $+8
-	JLT  done262
+	JLT  done307
 
-loop261:
+loop306:
 	VMOVUPD     (CX), Z0
 	VMOVUPD     constant2<>+0(SB), Z1
 	VMAXPD      Z0, Z1, Z0
@@ -5991,13 +6714,13 @@ loop261:
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop261
+	JGE         loop306
 
-done262:
+done307:
 	CMPQ        DX, $+8
-	JGT         skip263
+	JGT         skip308
 	CMPQ        DX, $+1
-	JLT         skip263
+	JLT         skip308
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -6028,7 +6751,7 @@ done262:
 	VSCALEFPD   Z1, Z2, Z0
 	VMOVUPD     Z0, K1, (AX)
 
-skip263:
+skip308:
 	VZEROUPPER
 	RET
 
@@ -6039,9 +6762,9 @@ TEXT ·log1pAVX512(SB), NOSPLIT, $0-48
 	MOVQ src_base+24(FP), CX
 	MOVQ src_len+32(FP), DX
 	CMPQ DX, $+32
-	JLT  done265
+	JLT  done310
 
-loop264:
+loop309:
 	VMOVUPD     (CX), Z0
 	VMOVUPD     64(CX), Z1
 	VMOVUPD     128(CX), Z2
@@ -6230,13 +6953,13 @@ loop264:
 	ADDQ        $+256, CX
 	SUBQ        $+32, DX
 	CMPQ        DX, $+32
-	JGE         loop264
+	JGE         loop309
 
-done265:
+done310:
 	CMPQ DX, $+16
-	JLT  done267
+	JLT  done312
 
-loop266:
+loop311:
 	VMOVUPD     (CX), Z0
 	VMOVUPD     64(CX), Z1
 	VADDPD      constant20<>+0(SB), Z0, Z2
@@ -6333,13 +7056,13 @@ loop266:
 	ADDQ        $+128, CX
 	SUBQ        $+16, DX
 	CMPQ        DX, $+16
-	JGE         loop266
+	JGE         loop311
 
-done267:
+done312:
 	CMPQ DX, $+8
-	JLT  done269
+	JLT  done314
 
-loop268:
+loop313:
 	VMOVUPD     (CX), Z0
 	VADDPD      constant20<>+0(SB), Z0, Z1
 	VSUBPD      constant20<>+0(SB), Z1, Z2
@@ -6390,13 +7113,13 @@ loop268:
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop268
+	JGE         loop313
 
-done269:
+done314:
 	CMPQ        DX, $+8
-	JGT         skip270
+	JGT         skip315
 	CMPQ        DX, $+1
-	JLT         skip270
+	JLT         skip315
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -6447,7 +7170,7 @@ done269:
 	VMOVUPD     constant42<>+0(SB), K2, Z0
 	VMOVUPD     Z0, K1, (AX)
 
-skip270:
+skip315:
 	VZEROUPPER
 	RET
 
@@ -6460,9 +7183,9 @@ TEXT ·logisticAVX512(SB), NOSPLIT, $0-96
 	MOVQ t_base+72(FP), BX
 	MOVQ t_len+80(FP), SI
 	CMPQ SI, $+32
-	JLT  done272
+	JLT  done317
 
-loop271:
+loop316:
 	VMOVUPD     (BX), Z0
 	VMOVUPD     64(BX), Z1
 	VMOVUPD     128(BX), Z2
@@ -6745,13 +7468,13 @@ loop271:
 	ADDQ        $+256, BX
 	SUBQ        $+32, SI
 	CMPQ        SI, $+32
-	JGE         loop271
+	JGE         loop316
 
-done272:
+done317:
 	CMPQ SI, $+16
-	JLT  done274
+	JLT  done319
 
-loop273:
+loop318:
 	VMOVUPD     (BX), Z0
 	VMOVUPD     64(BX), Z1
 	VORPD       constant38<>+0(SB), Z0, Z2
@@ -6898,13 +7621,13 @@ loop273:
 	ADDQ        $+128, BX
 	SUBQ        $+16, SI
 	CMPQ        SI, $+16
-	JGE         loop273
+	JGE         loop318
 
-done274:
+done319:
 	CMPQ SI, $+8
-	JLT  done276
+	JLT  done321
 
-loop275:
+loop320:
 	VMOVUPD     (BX), Z0
 	VORPD       constant38<>+0(SB), Z0, Z1
 	VMOVUPD     constant2<>+0(SB), Z2
@@ -6983,13 +7706,13 @@ loop275:
 	ADDQ        $+64, BX
 	SUBQ        $+8, SI
 	CMPQ        SI, $+8
-	JGE         loop275
+	JGE         loop320
 
-done276:
+done321:
 	CMPQ        SI, $+8
-	JGT         skip277
+	JGT         skip322
 	CMPQ        SI, $+1
-	JLT         skip277
+	JLT         skip322
 	MOVQ        $-1, DI
 	BZHIQ       SI, DI, DI
 	KMOVW       DI, K1
@@ -7066,7 +7789,7 @@ done276:
 	VADDPD      Z1, Z0, Z0
 	VMOVUPD     Z0, K1, (AX)
 
-skip277:
+skip322:
 	VZEROUPPER
 	RET
 
@@ -7087,9 +7810,9 @@ TEXT ·mulVecAVX512(SB), NOSPLIT, $0-88
 	BZHIQ R8, R9, R9
 	KMOVW R9, K1
 	CMPQ  CX, $+4
-	JLT   done279
+	JLT   done324
 
-loop278:
+loop323:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7099,9 +7822,9 @@ loop278:
 	MOVQ   DX, R10
 	LEAQ   (DX)(DI*1), R11
 	CMPQ   R9, $+8
-	JLT    done281
+	JLT    done326
 
-loop280:
+loop325:
 	VMOVUPD     (R8), Z4
 	PREFETCHT0  (R11)
 	VMOVUPD     (R10), Z5
@@ -7120,13 +7843,13 @@ loop280:
 	ADDQ        $+64, R11
 	SUBQ        $+8, R9
 	CMPQ        R9, $+8
-	JGE         loop280
+	JGE         loop325
 
-done281:
+done326:
 	CMPQ        R9, $+8
-	JGT         skip282
+	JGT         skip327
 	CMPQ        R9, $+1
-	JLT         skip282
+	JLT         skip327
 	VMOVUPD.Z   (R8), K1, Z4
 	PREFETCHT0  (R11)
 	VMOVUPD.Z   (R10), K1, Z5
@@ -7141,7 +7864,7 @@ done281:
 	VMOVUPD.Z   (R10)(SI*1), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-skip282:
+skip327:
 	VEXTRACTF64X4 $0x01, Z1, Y4
 	VADDPD        Y4, Y1, Y1
 	VEXTRACTF64X4 $0x01, Z0, Y4
@@ -7160,22 +7883,22 @@ skip282:
 	ADDQ          $+32, AX
 	SUBQ          $+4, CX
 	CMPQ          CX, $+4
-	JGE           loop278
+	JGE           loop323
 
-done279:
+done324:
 	CMPQ CX, $+1
-	JLT  done284
+	JLT  done329
 
-loop283:
+loop328:
 	VXORPD Z0, Z0, Z0
 	MOVQ   x_base+56(FP), SI
 	MOVQ   x_len+64(FP), R8
 	MOVQ   DX, R9
 	LEAQ   (DX)(DI*1), R10
 	CMPQ   R8, $+8
-	JLT    done286
+	JLT    done331
 
-loop285:
+loop330:
 	VMOVUPD     (SI), Z1
 	PREFETCHT0  (R10)
 	VMOVUPD     (R9), Z2
@@ -7185,19 +7908,19 @@ loop285:
 	ADDQ        $+64, R10
 	SUBQ        $+8, R8
 	CMPQ        R8, $+8
-	JGE         loop285
+	JGE         loop330
 
-done286:
+done331:
 	CMPQ        R8, $+8
-	JGT         skip287
+	JGT         skip332
 	CMPQ        R8, $+1
-	JLT         skip287
+	JLT         skip332
 	VMOVUPD.Z   (SI), K1, Z1
 	PREFETCHT0  (R10)
 	VMOVUPD.Z   (R9), K1, Z2
 	VFMADD231PD Z2, Z1, Z0
 
-skip287:
+skip332:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VHADDPD       Y0, Y0, Y0
@@ -7208,9 +7931,9 @@ skip287:
 	ADDQ          $+8, AX
 	SUBQ          $+1, CX
 	CMPQ          CX, $+1
-	JGE           loop283
+	JGE           loop328
 
-done284:
+done329:
 	VZEROUPPER
 	RET
 
@@ -7221,9 +7944,9 @@ TEXT ·addMulTAVX512(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+129
-	JLT  done289
+	JLT  done334
 
-loop288:
+loop333:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7248,9 +7971,9 @@ loop288:
 	SHLQ   $0x03, R8
 	MOVQ   rows+48(FP), R9
 	CMPQ   R9, $+1
-	JLT    done291
+	JLT    done336
 
-loop290:
+loop335:
 	VBROADCASTSD (SI), Z16
 	ADDQ         $+8, SI
 	PREFETCHT0   (BX)(R8*1)
@@ -7304,9 +8027,9 @@ loop290:
 	ADDQ         DI, BX
 	SUBQ         $+1, R9
 	CMPQ         R9, $+1
-	JGE          loop290
+	JGE          loop335
 
-done291:
+done336:
 	VMOVUPD (AX), Z16
 	VADDPD  Z16, Z0, Z0
 	VMOVUPD Z0, (AX)
@@ -7359,13 +8082,13 @@ done291:
 	ADDQ    $+1024, DX
 	SUBQ    $+128, CX
 	CMPQ    CX, $+129
-	JGE     loop288
+	JGE     loop333
 
-done289:
+done334:
 	CMPQ   CX, $+8
-	JGT    skip292
+	JGT    skip337
 	CMPQ   CX, $+1
-	JLT    skip292
+	JLT    skip337
 	SUBQ   $+0, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7379,9 +8102,9 @@ done289:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done294
+	JLT    done339
 
-loop293:
+loop338:
 	VBROADCASTSD (DX), Z1
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -7390,20 +8113,20 @@ loop293:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop293
+	JGE          loop338
 
-done294:
+done339:
 	VMOVUPD.Z (AX), K1, Z1
 	VADDPD    Z1, Z0, Z0
 	VMOVUPD   Z0, K1, (AX)
 	VZEROUPPER
 	RET
 
-skip292:
+skip337:
 	CMPQ   CX, $+16
-	JGT    skip295
+	JGT    skip340
 	CMPQ   CX, $+9
-	JLT    skip295
+	JLT    skip340
 	SUBQ   $+8, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7418,9 +8141,9 @@ skip292:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done297
+	JLT    done342
 
-loop296:
+loop341:
 	VBROADCASTSD (DX), Z2
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -7432,9 +8155,9 @@ loop296:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop296
+	JGE          loop341
 
-done297:
+done342:
 	VMOVUPD   (AX), Z2
 	VADDPD    Z2, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -7444,11 +8167,11 @@ done297:
 	VZEROUPPER
 	RET
 
-skip295:
+skip340:
 	CMPQ   CX, $+24
-	JGT    skip298
+	JGT    skip343
 	CMPQ   CX, $+17
-	JLT    skip298
+	JLT    skip343
 	SUBQ   $+16, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7464,9 +8187,9 @@ skip295:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done300
+	JLT    done345
 
-loop299:
+loop344:
 	VBROADCASTSD (DX), Z3
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -7481,9 +8204,9 @@ loop299:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop299
+	JGE          loop344
 
-done300:
+done345:
 	VMOVUPD   (AX), Z3
 	VADDPD    Z3, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -7496,11 +8219,11 @@ done300:
 	VZEROUPPER
 	RET
 
-skip298:
+skip343:
 	CMPQ   CX, $+32
-	JGT    skip301
+	JGT    skip346
 	CMPQ   CX, $+25
-	JLT    skip301
+	JLT    skip346
 	SUBQ   $+24, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7517,9 +8240,9 @@ skip298:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done303
+	JLT    done348
 
-loop302:
+loop347:
 	VBROADCASTSD (DX), Z4
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -7537,9 +8260,9 @@ loop302:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop302
+	JGE          loop347
 
-done303:
+done348:
 	VMOVUPD   (AX), Z4
 	VADDPD    Z4, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -7555,11 +8278,11 @@ done303:
 	VZEROUPPER
 	RET
 
-skip301:
+skip346:
 	CMPQ   CX, $+40
-	JGT    skip304
+	JGT    skip349
 	CMPQ   CX, $+33
-	JLT    skip304
+	JLT    skip349
 	SUBQ   $+32, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7577,9 +8300,9 @@ skip301:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done306
+	JLT    done351
 
-loop305:
+loop350:
 	VBROADCASTSD (DX), Z5
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -7600,9 +8323,9 @@ loop305:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop305
+	JGE          loop350
 
-done306:
+done351:
 	VMOVUPD   (AX), Z5
 	VADDPD    Z5, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -7621,11 +8344,11 @@ done306:
 	VZEROUPPER
 	RET
 
-skip304:
+skip349:
 	CMPQ   CX, $+48
-	JGT    skip307
+	JGT    skip352
 	CMPQ   CX, $+41
-	JLT    skip307
+	JLT    skip352
 	SUBQ   $+40, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7644,9 +8367,9 @@ skip304:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done309
+	JLT    done354
 
-loop308:
+loop353:
 	VBROADCASTSD (DX), Z6
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -7670,9 +8393,9 @@ loop308:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop308
+	JGE          loop353
 
-done309:
+done354:
 	VMOVUPD   (AX), Z6
 	VADDPD    Z6, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -7694,11 +8417,11 @@ done309:
 	VZEROUPPER
 	RET
 
-skip307:
+skip352:
 	CMPQ   CX, $+56
-	JGT    skip310
+	JGT    skip355
 	CMPQ   CX, $+49
-	JLT    skip310
+	JLT    skip355
 	SUBQ   $+48, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7718,9 +8441,9 @@ skip307:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done312
+	JLT    done357
 
-loop311:
+loop356:
 	VBROADCASTSD (DX), Z7
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -7747,9 +8470,9 @@ loop311:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop311
+	JGE          loop356
 
-done312:
+done357:
 	VMOVUPD   (AX), Z7
 	VADDPD    Z7, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -7774,11 +8497,11 @@ done312:
 	VZEROUPPER
 	RET
 
-skip310:
+skip355:
 	CMPQ   CX, $+64
-	JGT    skip313
+	JGT    skip358
 	CMPQ   CX, $+57
-	JLT    skip313
+	JLT    skip358
 	SUBQ   $+56, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7799,9 +8522,9 @@ skip310:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done315
+	JLT    done360
 
-loop314:
+loop359:
 	VBROADCASTSD (DX), Z8
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -7831,9 +8554,9 @@ loop314:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop314
+	JGE          loop359
 
-done315:
+done360:
 	VMOVUPD   (AX), Z8
 	VADDPD    Z8, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -7861,11 +8584,11 @@ done315:
 	VZEROUPPER
 	RET
 
-skip313:
+skip358:
 	CMPQ   CX, $+72
-	JGT    skip316
+	JGT    skip361
 	CMPQ   CX, $+65
-	JLT    skip316
+	JLT    skip361
 	SUBQ   $+64, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7887,9 +8610,9 @@ skip313:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done318
+	JLT    done363
 
-loop317:
+loop362:
 	VBROADCASTSD (DX), Z9
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -7922,9 +8645,9 @@ loop317:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop317
+	JGE          loop362
 
-done318:
+done363:
 	VMOVUPD   (AX), Z9
 	VADDPD    Z9, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -7955,11 +8678,11 @@ done318:
 	VZEROUPPER
 	RET
 
-skip316:
+skip361:
 	CMPQ   CX, $+80
-	JGT    skip319
+	JGT    skip364
 	CMPQ   CX, $+73
-	JLT    skip319
+	JLT    skip364
 	SUBQ   $+72, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -7982,9 +8705,9 @@ skip316:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done321
+	JLT    done366
 
-loop320:
+loop365:
 	VBROADCASTSD (DX), Z10
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8020,9 +8743,9 @@ loop320:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop320
+	JGE          loop365
 
-done321:
+done366:
 	VMOVUPD   (AX), Z10
 	VADDPD    Z10, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8056,11 +8779,11 @@ done321:
 	VZEROUPPER
 	RET
 
-skip319:
+skip364:
 	CMPQ   CX, $+88
-	JGT    skip322
+	JGT    skip367
 	CMPQ   CX, $+81
-	JLT    skip322
+	JLT    skip367
 	SUBQ   $+80, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8084,9 +8807,9 @@ skip319:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done324
+	JLT    done369
 
-loop323:
+loop368:
 	VBROADCASTSD (DX), Z11
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8125,9 +8848,9 @@ loop323:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop323
+	JGE          loop368
 
-done324:
+done369:
 	VMOVUPD   (AX), Z11
 	VADDPD    Z11, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8164,11 +8887,11 @@ done324:
 	VZEROUPPER
 	RET
 
-skip322:
+skip367:
 	CMPQ   CX, $+96
-	JGT    skip325
+	JGT    skip370
 	CMPQ   CX, $+89
-	JLT    skip325
+	JLT    skip370
 	SUBQ   $+88, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8193,9 +8916,9 @@ skip322:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done327
+	JLT    done372
 
-loop326:
+loop371:
 	VBROADCASTSD (DX), Z12
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8237,9 +8960,9 @@ loop326:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop326
+	JGE          loop371
 
-done327:
+done372:
 	VMOVUPD   (AX), Z12
 	VADDPD    Z12, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8279,11 +9002,11 @@ done327:
 	VZEROUPPER
 	RET
 
-skip325:
+skip370:
 	CMPQ   CX, $+104
-	JGT    skip328
+	JGT    skip373
 	CMPQ   CX, $+97
-	JLT    skip328
+	JLT    skip373
 	SUBQ   $+96, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8309,9 +9032,9 @@ skip325:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done330
+	JLT    done375
 
-loop329:
+loop374:
 	VBROADCASTSD (DX), Z13
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8356,9 +9079,9 @@ loop329:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop329
+	JGE          loop374
 
-done330:
+done375:
 	VMOVUPD   (AX), Z13
 	VADDPD    Z13, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8401,11 +9124,11 @@ done330:
 	VZEROUPPER
 	RET
 
-skip328:
+skip373:
 	CMPQ   CX, $+112
-	JGT    skip331
+	JGT    skip376
 	CMPQ   CX, $+105
-	JLT    skip331
+	JLT    skip376
 	SUBQ   $+104, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8432,9 +9155,9 @@ skip328:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done333
+	JLT    done378
 
-loop332:
+loop377:
 	VBROADCASTSD (DX), Z14
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8482,9 +9205,9 @@ loop332:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop332
+	JGE          loop377
 
-done333:
+done378:
 	VMOVUPD   (AX), Z14
 	VADDPD    Z14, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8530,11 +9253,11 @@ done333:
 	VZEROUPPER
 	RET
 
-skip331:
+skip376:
 	CMPQ   CX, $+120
-	JGT    skip334
+	JGT    skip379
 	CMPQ   CX, $+113
-	JLT    skip334
+	JLT    skip379
 	SUBQ   $+112, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8562,9 +9285,9 @@ skip331:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done336
+	JLT    done381
 
-loop335:
+loop380:
 	VBROADCASTSD (DX), Z15
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8615,9 +9338,9 @@ loop335:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop335
+	JGE          loop380
 
-done336:
+done381:
 	VMOVUPD   (AX), Z15
 	VADDPD    Z15, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8666,11 +9389,11 @@ done336:
 	VZEROUPPER
 	RET
 
-skip334:
+skip379:
 	CMPQ   CX, $+128
-	JGT    skip337
+	JGT    skip382
 	CMPQ   CX, $+121
-	JLT    skip337
+	JLT    skip382
 	SUBQ   $+120, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8699,9 +9422,9 @@ skip334:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done339
+	JLT    done384
 
-loop338:
+loop383:
 	VBROADCASTSD (DX), Z16
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8755,9 +9478,9 @@ loop338:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop338
+	JGE          loop383
 
-done339:
+done384:
 	VMOVUPD   (AX), Z16
 	VADDPD    Z16, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8809,7 +9532,7 @@ done339:
 	VZEROUPPER
 	RET
 
-skip337:
+skip382:
 	VZEROUPPER
 	RET
 
@@ -8820,9 +9543,9 @@ TEXT ·addSquaresTAVX512(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+129
-	JLT  done341
+	JLT  done386
 
-loop340:
+loop385:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8847,9 +9570,9 @@ loop340:
 	SHLQ   $0x03, R8
 	MOVQ   rows+48(FP), R9
 	CMPQ   R9, $+1
-	JLT    done343
+	JLT    done388
 
-loop342:
+loop387:
 	VBROADCASTSD (SI), Z16
 	ADDQ         $+8, SI
 	PREFETCHT0   (BX)(R8*1)
@@ -8919,9 +9642,9 @@ loop342:
 	ADDQ         DI, BX
 	SUBQ         $+1, R9
 	CMPQ         R9, $+1
-	JGE          loop342
+	JGE          loop387
 
-done343:
+done388:
 	VMOVUPD (AX), Z16
 	VADDPD  Z16, Z0, Z0
 	VMOVUPD Z0, (AX)
@@ -8974,13 +9697,13 @@ done343:
 	ADDQ    $+1024, DX
 	SUBQ    $+128, CX
 	CMPQ    CX, $+129
-	JGE     loop340
+	JGE     loop385
 
-done341:
+done386:
 	CMPQ   CX, $+8
-	JGT    skip344
+	JGT    skip389
 	CMPQ   CX, $+1
-	JLT    skip344
+	JLT    skip389
 	SUBQ   $+0, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8994,9 +9717,9 @@ done341:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done346
+	JLT    done391
 
-loop345:
+loop390:
 	VBROADCASTSD (DX), Z1
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9006,20 +9729,20 @@ loop345:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop345
+	JGE          loop390
 
-done346:
+done391:
 	VMOVUPD.Z (AX), K1, Z1
 	VADDPD    Z1, Z0, Z0
 	VMOVUPD   Z0, K1, (AX)
 	VZEROUPPER
 	RET
 
-skip344:
+skip389:
 	CMPQ   CX, $+16
-	JGT    skip347
+	JGT    skip392
 	CMPQ   CX, $+9
-	JLT    skip347
+	JLT    skip392
 	SUBQ   $+8, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9034,9 +9757,9 @@ skip344:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done349
+	JLT    done394
 
-loop348:
+loop393:
 	VBROADCASTSD (DX), Z2
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9050,9 +9773,9 @@ loop348:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop348
+	JGE          loop393
 
-done349:
+done394:
 	VMOVUPD   (AX), Z2
 	VADDPD    Z2, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9062,11 +9785,11 @@ done349:
 	VZEROUPPER
 	RET
 
-skip347:
+skip392:
 	CMPQ   CX, $+24
-	JGT    skip350
+	JGT    skip395
 	CMPQ   CX, $+17
-	JLT    skip350
+	JLT    skip395
 	SUBQ   $+16, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9082,9 +9805,9 @@ skip347:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done352
+	JLT    done397
 
-loop351:
+loop396:
 	VBROADCASTSD (DX), Z3
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9102,9 +9825,9 @@ loop351:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop351
+	JGE          loop396
 
-done352:
+done397:
 	VMOVUPD   (AX), Z3
 	VADDPD    Z3, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9117,11 +9840,11 @@ done352:
 	VZEROUPPER
 	RET
 
-skip350:
+skip395:
 	CMPQ   CX, $+32
-	JGT    skip353
+	JGT    skip398
 	CMPQ   CX, $+25
-	JLT    skip353
+	JLT    skip398
 	SUBQ   $+24, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9138,9 +9861,9 @@ skip350:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done355
+	JLT    done400
 
-loop354:
+loop399:
 	VBROADCASTSD (DX), Z4
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9162,9 +9885,9 @@ loop354:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop354
+	JGE          loop399
 
-done355:
+done400:
 	VMOVUPD   (AX), Z4
 	VADDPD    Z4, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9180,11 +9903,11 @@ done355:
 	VZEROUPPER
 	RET
 
-skip353:
+skip398:
 	CMPQ   CX, $+40
-	JGT    skip356
+	JGT    skip401
 	CMPQ   CX, $+33
-	JLT    skip356
+	JLT    skip401
 	SUBQ   $+32, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9202,9 +9925,9 @@ skip353:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done358
+	JLT    done403
 
-loop357:
+loop402:
 	VBROADCASTSD (DX), Z5
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9230,9 +9953,9 @@ loop357:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop357
+	JGE          loop402
 
-done358:
+done403:
 	VMOVUPD   (AX), Z5
 	VADDPD    Z5, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9251,11 +9974,11 @@ done358:
 	VZEROUPPER
 	RET
 
-skip356:
+skip401:
 	CMPQ   CX, $+48
-	JGT    skip359
+	JGT    skip404
 	CMPQ   CX, $+41
-	JLT    skip359
+	JLT    skip404
 	SUBQ   $+40, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9274,9 +9997,9 @@ skip356:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done361
+	JLT    done406
 
-loop360:
+loop405:
 	VBROADCASTSD (DX), Z6
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9306,9 +10029,9 @@ loop360:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop360
+	JGE          loop405
 
-done361:
+done406:
 	VMOVUPD   (AX), Z6
 	VADDPD    Z6, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9330,11 +10053,11 @@ done361:
 	VZEROUPPER
 	RET
 
-skip359:
+skip404:
 	CMPQ   CX, $+56
-	JGT    skip362
+	JGT    skip407
 	CMPQ   CX, $+49
-	JLT    skip362
+	JLT    skip407
 	SUBQ   $+48, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9354,9 +10077,9 @@ skip359:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done364
+	JLT    done409
 
-loop363:
+loop408:
 	VBROADCASTSD (DX), Z7
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9390,9 +10113,9 @@ loop363:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop363
+	JGE          loop408
 
-done364:
+done409:
 	VMOVUPD   (AX), Z7
 	VADDPD    Z7, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9417,11 +10140,11 @@ done364:
 	VZEROUPPER
 	RET
 
-skip362:
+skip407:
 	CMPQ   CX, $+64
-	JGT    skip365
+	JGT    skip410
 	CMPQ   CX, $+57
-	JLT    skip365
+	JLT    skip410
 	SUBQ   $+56, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9442,9 +10165,9 @@ skip362:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done367
+	JLT    done412
 
-loop366:
+loop411:
 	VBROADCASTSD (DX), Z8
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9482,9 +10205,9 @@ loop366:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop366
+	JGE          loop411
 
-done367:
+done412:
 	VMOVUPD   (AX), Z8
 	VADDPD    Z8, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9512,11 +10235,11 @@ done367:
 	VZEROUPPER
 	RET
 
-skip365:
+skip410:
 	CMPQ   CX, $+72
-	JGT    skip368
+	JGT    skip413
 	CMPQ   CX, $+65
-	JLT    skip368
+	JLT    skip413
 	SUBQ   $+64, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9538,9 +10261,9 @@ skip365:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done370
+	JLT    done415
 
-loop369:
+loop414:
 	VBROADCASTSD (DX), Z9
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9582,9 +10305,9 @@ loop369:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop369
+	JGE          loop414
 
-done370:
+done415:
 	VMOVUPD   (AX), Z9
 	VADDPD    Z9, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9615,11 +10338,11 @@ done370:
 	VZEROUPPER
 	RET
 
-skip368:
+skip413:
 	CMPQ   CX, $+80
-	JGT    skip371
+	JGT    skip416
 	CMPQ   CX, $+73
-	JLT    skip371
+	JLT    skip416
 	SUBQ   $+72, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9642,9 +10365,9 @@ skip368:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done373
+	JLT    done418
 
-loop372:
+loop417:
 	VBROADCASTSD (DX), Z10
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9690,9 +10413,9 @@ loop372:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop372
+	JGE          loop417
 
-done373:
+done418:
 	VMOVUPD   (AX), Z10
 	VADDPD    Z10, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9726,11 +10449,11 @@ done373:
 	VZEROUPPER
 	RET
 
-skip371:
+skip416:
 	CMPQ   CX, $+88
-	JGT    skip374
+	JGT    skip419
 	CMPQ   CX, $+81
-	JLT    skip374
+	JLT    skip419
 	SUBQ   $+80, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9754,9 +10477,9 @@ skip371:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done376
+	JLT    done421
 
-loop375:
+loop420:
 	VBROADCASTSD (DX), Z11
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9806,9 +10529,9 @@ loop375:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop375
+	JGE          loop420
 
-done376:
+done421:
 	VMOVUPD   (AX), Z11
 	VADDPD    Z11, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9845,11 +10568,11 @@ done376:
 	VZEROUPPER
 	RET
 
-skip374:
+skip419:
 	CMPQ   CX, $+96
-	JGT    skip377
+	JGT    skip422
 	CMPQ   CX, $+89
-	JLT    skip377
+	JLT    skip422
 	SUBQ   $+88, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9874,9 +10597,9 @@ skip374:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done379
+	JLT    done424
 
-loop378:
+loop423:
 	VBROADCASTSD (DX), Z12
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9930,9 +10653,9 @@ loop378:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop378
+	JGE          loop423
 
-done379:
+done424:
 	VMOVUPD   (AX), Z12
 	VADDPD    Z12, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9972,11 +10695,11 @@ done379:
 	VZEROUPPER
 	RET
 
-skip377:
+skip422:
 	CMPQ   CX, $+104
-	JGT    skip380
+	JGT    skip425
 	CMPQ   CX, $+97
-	JLT    skip380
+	JLT    skip425
 	SUBQ   $+96, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10002,9 +10725,9 @@ skip377:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done382
+	JLT    done427
 
-loop381:
+loop426:
 	VBROADCASTSD (DX), Z13
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10062,9 +10785,9 @@ loop381:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop381
+	JGE          loop426
 
-done382:
+done427:
 	VMOVUPD   (AX), Z13
 	VADDPD    Z13, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10107,11 +10830,11 @@ done382:
 	VZEROUPPER
 	RET
 
-skip380:
+skip425:
 	CMPQ   CX, $+112
-	JGT    skip383
+	JGT    skip428
 	CMPQ   CX, $+105
-	JLT    skip383
+	JLT    skip428
 	SUBQ   $+104, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10138,9 +10861,9 @@ skip380:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done385
+	JLT    done430
 
-loop384:
+loop429:
 	VBROADCASTSD (DX), Z14
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10202,9 +10925,9 @@ loop384:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop384
+	JGE          loop429
 
-done385:
+done430:
 	VMOVUPD   (AX), Z14
 	VADDPD    Z14, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10250,11 +10973,11 @@ done385:
 	VZEROUPPER
 	RET
 
-skip383:
+skip428:
 	CMPQ   CX, $+120
-	JGT    skip386
+	JGT    skip431
 	CMPQ   CX, $+113
-	JLT    skip386
+	JLT    skip431
 	SUBQ   $+112, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10282,9 +11005,9 @@ skip383:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done388
+	JLT    done433
 
-loop387:
+loop432:
 	VBROADCASTSD (DX), Z15
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10350,9 +11073,9 @@ loop387:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop387
+	JGE          loop432
 
-done388:
+done433:
 	VMOVUPD   (AX), Z15
 	VADDPD    Z15, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10401,11 +11124,11 @@ done388:
 	VZEROUPPER
 	RET
 
-skip386:
+skip431:
 	CMPQ   CX, $+128
-	JGT    skip389
+	JGT    skip434
 	CMPQ   CX, $+121
-	JLT    skip389
+	JLT    skip434
 	SUBQ   $+120, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10434,9 +11157,9 @@ skip386:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done391
+	JLT    done436
 
-loop390:
+loop435:
 	VBROADCASTSD (DX), Z16
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10506,9 +11229,9 @@ loop390:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop390
+	JGE          loop435
 
-done391:
+done436:
 	VMOVUPD   (AX), Z16
 	VADDPD    Z16, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10560,7 +11283,7 @@ done391:
 	VZEROUPPER
 	RET
 
-skip389:
+skip434:
 	VZEROUPPER
 	RET
 
@@ -10571,9 +11294,9 @@ TEXT ·raiseToColumnMaxAVX512(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+129
-	JLT  done393
+	JLT  done438
 
-loop392:
+loop437:
 	VMOVUPD (AX), Z0
 	VMOVUPD 64(AX), Z1
 	VMOVUPD 128(AX), Z2
@@ -10598,9 +11321,9 @@ loop392:
 	SHLQ    $0x03, DI
 	MOVQ    rows+48(FP), R8
 	CMPQ    R8, $+1
-	JLT     done395
+	JLT     done440
 
-loop394:
+loop439:
 	PREFETCHT0 (BX)(DI*1)
 	VMOVUPD    (BX), Z16
 	VANDPD     constant1<>+0(SB), Z16, Z16
@@ -10668,9 +11391,9 @@ loop394:
 	ADDQ       SI, BX
 	SUBQ       $+1, R8
 	CMPQ       R8, $+1
-	JGE        loop394
+	JGE        loop439
 
-done395:
+done440:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -10691,13 +11414,13 @@ done395:
 	ADDQ    $+1024, DX
 	SUBQ    $+128, CX
 	CMPQ    CX, $+129
-	JGE     loop392
+	JGE     loop437
 
-done393:
+done438:
 	CMPQ      CX, $+8
-	JGT       skip396
+	JGT       skip441
 	CMPQ      CX, $+1
-	JLT       skip396
+	JLT       skip441
 	SUBQ      $+0, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -10711,9 +11434,9 @@ done393:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done398
+	JLT       done443
 
-loop397:
+loop442:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD.Z  (CX), K1, Z1
 	VANDPD     constant1<>+0(SB), Z1, Z1
@@ -10721,18 +11444,18 @@ loop397:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop397
+	JGE        loop442
 
-done398:
+done443:
 	VMOVUPD Z0, K1, (AX)
 	VZEROUPPER
 	RET
 
-skip396:
+skip441:
 	CMPQ      CX, $+16
-	JGT       skip399
+	JGT       skip444
 	CMPQ      CX, $+9
-	JLT       skip399
+	JLT       skip444
 	SUBQ      $+8, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -10747,9 +11470,9 @@ skip396:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done401
+	JLT       done446
 
-loop400:
+loop445:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z2
 	VANDPD     constant1<>+0(SB), Z2, Z2
@@ -10761,19 +11484,19 @@ loop400:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop400
+	JGE        loop445
 
-done401:
+done446:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, K1, 64(AX)
 	VZEROUPPER
 	RET
 
-skip399:
+skip444:
 	CMPQ      CX, $+24
-	JGT       skip402
+	JGT       skip447
 	CMPQ      CX, $+17
-	JLT       skip402
+	JLT       skip447
 	SUBQ      $+16, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -10789,9 +11512,9 @@ skip399:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done404
+	JLT       done449
 
-loop403:
+loop448:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z3
 	VANDPD     constant1<>+0(SB), Z3, Z3
@@ -10807,20 +11530,20 @@ loop403:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop403
+	JGE        loop448
 
-done404:
+done449:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, K1, 128(AX)
 	VZEROUPPER
 	RET
 
-skip402:
+skip447:
 	CMPQ      CX, $+32
-	JGT       skip405
+	JGT       skip450
 	CMPQ      CX, $+25
-	JLT       skip405
+	JLT       skip450
 	SUBQ      $+24, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -10837,9 +11560,9 @@ skip402:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done407
+	JLT       done452
 
-loop406:
+loop451:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z4
 	VANDPD     constant1<>+0(SB), Z4, Z4
@@ -10859,9 +11582,9 @@ loop406:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop406
+	JGE        loop451
 
-done407:
+done452:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -10869,11 +11592,11 @@ done407:
 	VZEROUPPER
 	RET
 
-skip405:
+skip450:
 	CMPQ      CX, $+40
-	JGT       skip408
+	JGT       skip453
 	CMPQ      CX, $+33
-	JLT       skip408
+	JLT       skip453
 	SUBQ      $+32, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -10891,9 +11614,9 @@ skip405:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done410
+	JLT       done455
 
-loop409:
+loop454:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z5
 	VANDPD     constant1<>+0(SB), Z5, Z5
@@ -10917,9 +11640,9 @@ loop409:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop409
+	JGE        loop454
 
-done410:
+done455:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -10928,11 +11651,11 @@ done410:
 	VZEROUPPER
 	RET
 
-skip408:
+skip453:
 	CMPQ      CX, $+48
-	JGT       skip411
+	JGT       skip456
 	CMPQ      CX, $+41
-	JLT       skip411
+	JLT       skip456
 	SUBQ      $+40, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -10951,9 +11674,9 @@ skip408:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done413
+	JLT       done458
 
-loop412:
+loop457:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z6
 	VANDPD     constant1<>+0(SB), Z6, Z6
@@ -10981,9 +11704,9 @@ loop412:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop412
+	JGE        loop457
 
-done413:
+done458:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -10993,11 +11716,11 @@ done413:
 	VZEROUPPER
 	RET
 
-skip411:
+skip456:
 	CMPQ      CX, $+56
-	JGT       skip414
+	JGT       skip459
 	CMPQ      CX, $+49
-	JLT       skip414
+	JLT       skip459
 	SUBQ      $+48, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11017,9 +11740,9 @@ skip411:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done416
+	JLT       done461
 
-loop415:
+loop460:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z7
 	VANDPD     constant1<>+0(SB), Z7, Z7
@@ -11051,9 +11774,9 @@ loop415:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop415
+	JGE        loop460
 
-done416:
+done461:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11064,11 +11787,11 @@ done416:
 	VZEROUPPER
 	RET
 
-skip414:
+skip459:
 	CMPQ      CX, $+64
-	JGT       skip417
+	JGT       skip462
 	CMPQ      CX, $+57
-	JLT       skip417
+	JLT       skip462
 	SUBQ      $+56, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11089,9 +11812,9 @@ skip414:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done419
+	JLT       done464
 
-loop418:
+loop463:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z8
 	VANDPD     constant1<>+0(SB), Z8, Z8
@@ -11127,9 +11850,9 @@ loop418:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop418
+	JGE        loop463
 
-done419:
+done464:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11141,11 +11864,11 @@ done419:
 	VZEROUPPER
 	RET
 
-skip417:
+skip462:
 	CMPQ      CX, $+72
-	JGT       skip420
+	JGT       skip465
 	CMPQ      CX, $+65
-	JLT       skip420
+	JLT       skip465
 	SUBQ      $+64, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11167,9 +11890,9 @@ skip417:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done422
+	JLT       done467
 
-loop421:
+loop466:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z9
 	VANDPD     constant1<>+0(SB), Z9, Z9
@@ -11209,9 +11932,9 @@ loop421:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop421
+	JGE        loop466
 
-done422:
+done467:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11224,11 +11947,11 @@ done422:
 	VZEROUPPER
 	RET
 
-skip420:
+skip465:
 	CMPQ      CX, $+80
-	JGT       skip423
+	JGT       skip468
 	CMPQ      CX, $+73
-	JLT       skip423
+	JLT       skip468
 	SUBQ      $+72, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11251,9 +11974,9 @@ skip420:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done425
+	JLT       done470
 
-loop424:
+loop469:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z10
 	VANDPD     constant1<>+0(SB), Z10, Z10
@@ -11297,9 +12020,9 @@ loop424:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop424
+	JGE        loop469
 
-done425:
+done470:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11313,11 +12036,11 @@ done425:
 	VZEROUPPER
 	RET
 
-skip423:
+skip468:
 	CMPQ      CX, $+88
-	JGT       skip426
+	JGT       skip471
 	CMPQ      CX, $+81
-	JLT       skip426
+	JLT       skip471
 	SUBQ      $+80, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11341,9 +12064,9 @@ skip423:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done428
+	JLT       done473
 
-loop427:
+loop472:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z11
 	VANDPD     constant1<>+0(SB), Z11, Z11
@@ -11391,9 +12114,9 @@ loop427:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop427
+	JGE        loop472
 
-done428:
+done473:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11408,11 +12131,11 @@ done428:
 	VZEROUPPER
 	RET
 
-skip426:
+skip471:
 	CMPQ      CX, $+96
-	JGT       skip429
+	JGT       skip474
 	CMPQ      CX, $+89
-	JLT       skip429
+	JLT       skip474
 	SUBQ      $+88, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11437,9 +12160,9 @@ skip426:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done431
+	JLT       done476
 
-loop430:
+loop475:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z12
 	VANDPD     constant1<>+0(SB), Z12, Z12
@@ -11491,9 +12214,9 @@ loop430:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop430
+	JGE        loop475
 
-done431:
+done476:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11509,11 +12232,11 @@ done431:
 	VZEROUPPER
 	RET
 
-skip429:
+skip474:
 	CMPQ      CX, $+104
-	JGT       skip432
+	JGT       skip477
 	CMPQ      CX, $+97
-	JLT       skip432
+	JLT       skip477
 	SUBQ      $+96, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11539,9 +12262,9 @@ skip429:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done434
+	JLT       done479
 
-loop433:
+loop478:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z13
 	VANDPD     constant1<>+0(SB), Z13, Z13
@@ -11597,9 +12320,9 @@ loop433:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop433
+	JGE        loop478
 
-done434:
+done479:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11616,11 +12339,11 @@ done434:
 	VZEROUPPER
 	RET
 
-skip432:
+skip477:
 	CMPQ      CX, $+112
-	JGT       skip435
+	JGT       skip480
 	CMPQ      CX, $+105
-	JLT       skip435
+	JLT       skip480
 	SUBQ      $+104, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11647,9 +12370,9 @@ skip432:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done437
+	JLT       done482
 
-loop436:
+loop481:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z14
 	VANDPD     constant1<>+0(SB), Z14, Z14
@@ -11709,9 +12432,9 @@ loop436:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop436
+	JGE        loop481
 
-done437:
+done482:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11729,11 +12452,11 @@ done437:
 	VZEROUPPER
 	RET
 
-skip435:
+skip480:
 	CMPQ      CX, $+120
-	JGT       skip438
+	JGT       skip483
 	CMPQ      CX, $+113
-	JLT       skip438
+	JLT       skip483
 	SUBQ      $+112, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11761,9 +12484,9 @@ skip435:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done440
+	JLT       done485
 
-loop439:
+loop484:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z15
 	VANDPD     constant1<>+0(SB), Z15, Z15
@@ -11827,9 +12550,9 @@ loop439:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop439
+	JGE        loop484
 
-done440:
+done485:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11848,11 +12571,11 @@ done440:
 	VZEROUPPER
 	RET
 
-skip438:
+skip483:
 	CMPQ      CX, $+128
-	JGT       skip441
+	JGT       skip486
 	CMPQ      CX, $+121
-	JLT       skip441
+	JLT       skip486
 	SUBQ      $+120, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11881,9 +12604,9 @@ skip438:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done443
+	JLT       done488
 
-loop442:
+loop487:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z16
 	VANDPD     constant1<>+0(SB), Z16, Z16
@@ -11951,9 +12674,9 @@ loop442:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop442
+	JGE        loop487
 
-done443:
+done488:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11973,7 +12696,7 @@ done443:
 	VZEROUPPER
 	RET
 
-skip441:
+skip486:
 	VZEROUPPER
 	RET
 
@@ -11984,9 +12707,9 @@ TEXT ·addOuterAVX512(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+129
-	JLT  done445
+	JLT  done490
 
-loop444:
+loop489:
 	VMOVUPD (AX), Z0
 	VMOVUPD 64(AX), Z1
 	VMOVUPD 128(AX), Z2
@@ -12011,9 +12734,9 @@ loop444:
 	SHLQ    $0x03, R8
 	MOVQ    rows+48(FP), R8
 	CMPQ    R8, $+1
-	JLT     done447
+	JLT     done492
 
-loop446:
+loop491:
 	VBROADCASTSD (SI), Z16
 	ADDQ         $+8, SI
 	VMOVUPD      (BX), Z17
@@ -12067,20 +12790,20 @@ loop446:
 	ADDQ         DI, BX
 	SUBQ         $+1, R8
 	CMPQ         R8, $+1
-	JGE          loop446
+	JGE          loop491
 
-done447:
+done492:
 	ADDQ $+1024, AX
 	ADDQ $+1024, DX
 	SUBQ $+128, CX
 	CMPQ CX, $+129
-	JGE  loop444
+	JGE  loop489
 
-done445:
+done490:
 	CMPQ      CX, $+8
-	JGT       skip448
+	JGT       skip493
 	CMPQ      CX, $+1
-	JLT       skip448
+	JLT       skip493
 	SUBQ      $+0, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12094,9 +12817,9 @@ done445:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done450
+	JLT       done495
 
-loop449:
+loop494:
 	VBROADCASTSD (CX), Z1
 	ADDQ         $+8, CX
 	VMOVUPD.Z    (AX), K1, Z2
@@ -12105,17 +12828,17 @@ loop449:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop449
+	JGE          loop494
 
-done450:
+done495:
 	VZEROUPPER
 	RET
 
-skip448:
+skip493:
 	CMPQ      CX, $+16
-	JGT       skip451
+	JGT       skip496
 	CMPQ      CX, $+9
-	JLT       skip451
+	JLT       skip496
 	SUBQ      $+8, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12130,9 +12853,9 @@ skip448:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done453
+	JLT       done498
 
-loop452:
+loop497:
 	VBROADCASTSD (CX), Z2
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z3
@@ -12144,17 +12867,17 @@ loop452:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop452
+	JGE          loop497
 
-done453:
+done498:
 	VZEROUPPER
 	RET
 
-skip451:
+skip496:
 	CMPQ      CX, $+24
-	JGT       skip454
+	JGT       skip499
 	CMPQ      CX, $+17
-	JLT       skip454
+	JLT       skip499
 	SUBQ      $+16, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12170,9 +12893,9 @@ skip451:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done456
+	JLT       done501
 
-loop455:
+loop500:
 	VBROADCASTSD (CX), Z3
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z4
@@ -12187,17 +12910,17 @@ loop455:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop455
+	JGE          loop500
 
-done456:
+done501:
 	VZEROUPPER
 	RET
 
-skip454:
+skip499:
 	CMPQ      CX, $+32
-	JGT       skip457
+	JGT       skip502
 	CMPQ      CX, $+25
-	JLT       skip457
+	JLT       skip502
 	SUBQ      $+24, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12214,9 +12937,9 @@ skip454:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done459
+	JLT       done504
 
-loop458:
+loop503:
 	VBROADCASTSD (CX), Z4
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z5
@@ -12234,17 +12957,17 @@ loop458:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop458
+	JGE          loop503
 
-done459:
+done504:
 	VZEROUPPER
 	RET
 
-skip457:
+skip502:
 	CMPQ      CX, $+40
-	JGT       skip460
+	JGT       skip505
 	CMPQ      CX, $+33
-	JLT       skip460
+	JLT       skip505
 	SUBQ      $+32, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12262,9 +12985,9 @@ skip457:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done462
+	JLT       done507
 
-loop461:
+loop506:
 	VBROADCASTSD (CX), Z5
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z6
@@ -12285,17 +13008,17 @@ loop461:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop461
+	JGE          loop506
 
-done462:
+done507:
 	VZEROUPPER
 	RET
 
-skip460:
+skip505:
 	CMPQ      CX, $+48
-	JGT       skip463
+	JGT       skip508
 	CMPQ      CX, $+41
-	JLT       skip463
+	JLT       skip508
 	SUBQ      $+40, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12314,9 +13037,9 @@ skip460:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done465
+	JLT       done510
 
-loop464:
+loop509:
 	VBROADCASTSD (CX), Z6
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z7
@@ -12340,17 +13063,17 @@ loop464:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop464
+	JGE          loop509
 
-done465:
+done510:
 	VZEROUPPER
 	RET
 
-skip463:
+skip508:
 	CMPQ      CX, $+56
-	JGT       skip466
+	JGT       skip511
 	CMPQ      CX, $+49
-	JLT       skip466
+	JLT       skip511
 	SUBQ      $+48, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12370,9 +13093,9 @@ skip463:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done468
+	JLT       done513
 
-loop467:
+loop512:
 	VBROADCASTSD (CX), Z7
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z8
@@ -12399,17 +13122,17 @@ loop467:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop467
+	JGE          loop512
 
-done468:
+done513:
 	VZEROUPPER
 	RET
 
-skip466:
+skip511:
 	CMPQ      CX, $+64
-	JGT       skip469
+	JGT       skip514
 	CMPQ      CX, $+57
-	JLT       skip469
+	JLT       skip514
 	SUBQ      $+56, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12430,9 +13153,9 @@ skip466:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done471
+	JLT       done516
 
-loop470:
+loop515:
 	VBROADCASTSD (CX), Z8
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z9
@@ -12462,17 +13185,17 @@ loop470:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop470
+	JGE          loop515
 
-done471:
+done516:
 	VZEROUPPER
 	RET
 
-skip469:
+skip514:
 	CMPQ      CX, $+72
-	JGT       skip472
+	JGT       skip517
 	CMPQ      CX, $+65
-	JLT       skip472
+	JLT       skip517
 	SUBQ      $+64, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12494,9 +13217,9 @@ skip469:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done474
+	JLT       done519
 
-loop473:
+loop518:
 	VBROADCASTSD (CX), Z9
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z10
@@ -12529,17 +13252,17 @@ loop473:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop473
+	JGE          loop518
 
-done474:
+done519:
 	VZEROUPPER
 	RET
 
-skip472:
+skip517:
 	CMPQ      CX, $+80
-	JGT       skip475
+	JGT       skip520
 	CMPQ      CX, $+73
-	JLT       skip475
+	JLT       skip520
 	SUBQ      $+72, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12562,9 +13285,9 @@ skip472:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done477
+	JLT       done522
 
-loop476:
+loop521:
 	VBROADCASTSD (CX), Z10
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z11
@@ -12600,17 +13323,17 @@ loop476:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop476
+	JGE          loop521
 
-done477:
+done522:
 	VZEROUPPER
 	RET
 
-skip475:
+skip520:
 	CMPQ      CX, $+88
-	JGT       skip478
+	JGT       skip523
 	CMPQ      CX, $+81
-	JLT       skip478
+	JLT       skip523
 	SUBQ      $+80, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12634,9 +13357,9 @@ skip475:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done480
+	JLT       done525
 
-loop479:
+loop524:
 	VBROADCASTSD (CX), Z11
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z12
@@ -12675,17 +13398,17 @@ loop479:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop479
+	JGE          loop524
 
-done480:
+done525:
 	VZEROUPPER
 	RET
 
-skip478:
+skip523:
 	CMPQ      CX, $+96
-	JGT       skip481
+	JGT       skip526
 	CMPQ      CX, $+89
-	JLT       skip481
+	JLT       skip526
 	SUBQ      $+88, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12710,9 +13433,9 @@ skip478:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done483
+	JLT       done528
 
-loop482:
+loop527:
 	VBROADCASTSD (CX), Z12
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z13
@@ -12754,17 +13477,17 @@ loop482:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop482
+	JGE          loop527
 
-done483:
+done528:
 	VZEROUPPER
 	RET
 
-skip481:
+skip526:
 	CMPQ      CX, $+104
-	JGT       skip484
+	JGT       skip529
 	CMPQ      CX, $+97
-	JLT       skip484
+	JLT       skip529
 	SUBQ      $+96, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12790,9 +13513,9 @@ skip481:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done486
+	JLT       done531
 
-loop485:
+loop530:
 	VBROADCASTSD (CX), Z13
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z14
@@ -12837,17 +13560,17 @@ loop485:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop485
+	JGE          loop530
 
-done486:
+done531:
 	VZEROUPPER
 	RET
 
-skip484:
+skip529:
 	CMPQ      CX, $+112
-	JGT       skip487
+	JGT       skip532
 	CMPQ      CX, $+105
-	JLT       skip487
+	JLT       skip532
 	SUBQ      $+104, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12874,9 +13597,9 @@ skip484:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done489
+	JLT       done534
 
-loop488:
+loop533:
 	VBROADCASTSD (CX), Z14
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z15
@@ -12924,17 +13647,17 @@ loop488:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop488
+	JGE          loop533
 
-done489:
+done534:
 	VZEROUPPER
 	RET
 
-skip487:
+skip532:
 	CMPQ      CX, $+120
-	JGT       skip490
+	JGT       skip535
 	CMPQ      CX, $+113
-	JLT       skip490
+	JLT       skip535
 	SUBQ      $+112, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12962,9 +13685,9 @@ skip487:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done492
+	JLT       done537
 
-loop491:
+loop536:
 	VBROADCASTSD (CX), Z15
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z16
@@ -13015,17 +13738,17 @@ loop491:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop491
+	JGE          loop536
 
-done492:
+done537:
 	VZEROUPPER
 	RET
 
-skip490:
+skip535:
 	CMPQ      CX, $+128
-	JGT       skip493
+	JGT       skip538
 	CMPQ      CX, $+121
-	JLT       skip493
+	JLT       skip538
 	SUBQ      $+120, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13054,9 +13777,9 @@ skip490:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done495
+	JLT       done540
 
-loop494:
+loop539:
 	VBROADCASTSD (CX), Z16
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z17
@@ -13110,13 +13833,13 @@ loop494:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop494
+	JGE          loop539
 
-done495:
+done540:
 	VZEROUPPER
 	RET
 
-skip493:
+skip538:
 	VZEROUPPER
 	RET
 
@@ -13138,9 +13861,9 @@ TEXT ·packRowsAVX512(SB), NOSPLIT, $0-120
 	KMOVW R9, K1
 	MOVQ  scales_len+96(FP), R8
 	CMPQ  R8, $+1
-	JLT   done497
+	JLT   done542
 
-loop496:
+loop541:
 	MOVQ         (DX), R9
 	LEAQ         (SI)(R9*8), R9
 	MOVQ         (DX)(DI*1), R10
@@ -13149,9 +13872,9 @@ loop496:
 	MOVQ         AX, R11
 	MOVQ         cols+56(FP), R12
 	CMPQ         R12, $+8
-	JLT          done499
+	JLT          done544
 
-loop498:
+loop543:
 	PREFETCHT0 (R10)
 	VMOVUPD    (R9), Z1
 	VMULPD     Z0, Z1, Z1
@@ -13161,27 +13884,27 @@ loop498:
 	ADDQ       CX, R11
 	SUBQ       $+8, R12
 	CMPQ       R12, $+8
-	JGE        loop498
+	JGE        loop543
 
-done499:
+done544:
 	CMPQ       R12, $+8
-	JGT        skip500
+	JGT        skip545
 	CMPQ       R12, $+1
-	JLT        skip500
+	JLT        skip545
 	PREFETCHT0 (R10)
 	VMOVUPD.Z  (R9), K1, Z1
 	VMULPD     Z0, Z1, Z1
 	VMOVUPD    Z1, (R11)
 
-skip500:
+skip545:
 	ADDQ $+8, DX
 	ADDQ $+8, BX
 	ADDQ $+64, AX
 	SUBQ $+1, R8
 	CMPQ R8, $+1
-	JGE  loop496
+	JGE  loop541
 
-done497:
+done542:
 	VZEROUPPER
 	RET
 
@@ -13191,13 +13914,13 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-152
 	MOVQ       rows+32(FP), AX
 	MOVQ       strips+40(FP), CX
 	CMPQ       AX, $+8
-	JGT        skip501
+	JGT        skip546
 	CMPQ       AX, $+8
-	JLT        skip501
+	JLT        skip546
 	CMPQ       CX, $+3
-	JGT        skip502
+	JGT        skip547
 	CMPQ       CX, $+3
-	JLT        skip502
+	JLT        skip547
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -13266,9 +13989,9 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-152
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done504
+	JLT        done549
 
-loop503:
+loop548:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
@@ -13310,9 +14033,9 @@ loop503:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop503
+	JGE          loop548
 
-done504:
+done549:
 	VBROADCASTSD alpha+48(FP), Z24
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -13400,11 +14123,11 @@ done504:
 	VZEROUPPER
 	RET
 
-skip502:
+skip547:
 	CMPQ       CX, $+2
-	JGT        skip505
+	JGT        skip550
 	CMPQ       CX, $+2
-	JLT        skip505
+	JLT        skip550
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -13457,9 +14180,9 @@ skip502:
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done507
+	JLT        done552
 
-loop506:
+loop551:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Z16
 	VMOVUPD      (CX)(DX*1), Z17
@@ -13492,9 +14215,9 @@ loop506:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop506
+	JGE          loop551
 
-done507:
+done552:
 	VBROADCASTSD alpha+48(FP), Z16
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -13558,11 +14281,11 @@ done507:
 	VZEROUPPER
 	RET
 
-skip505:
+skip550:
 	CMPQ       CX, $+1
-	JGT        skip508
+	JGT        skip553
 	CMPQ       CX, $+1
-	JLT        skip508
+	JLT        skip553
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -13599,9 +14322,9 @@ skip505:
 	SHLQ       $0x03, BX
 	MOVQ       depth+112(FP), SI
 	CMPQ       SI, $+1
-	JLT        done510
+	JLT        done555
 
-loop509:
+loop554:
 	PREFETCHT1   (DX)
 	VMOVUPD      (CX), Z8
 	VBROADCASTSD (AX), Z9
@@ -13625,9 +14348,9 @@ loop509:
 	ADDQ         BX, DX
 	SUBQ         $+1, SI
 	CMPQ         SI, $+1
-	JGE          loop509
+	JGE          loop554
 
-done510:
+done555:
 	VBROADCASTSD alpha+48(FP), Z8
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -13667,16 +14390,16 @@ done510:
 	VZEROUPPER
 	RET
 
-skip508:
-skip501:
+skip553:
+skip546:
 	CMPQ       AX, $+4
-	JGT        skip511
+	JGT        skip556
 	CMPQ       AX, $+4
-	JLT        skip511
+	JLT        skip556
 	CMPQ       CX, $+3
-	JGT        skip512
+	JGT        skip557
 	CMPQ       CX, $+3
-	JLT        skip512
+	JLT        skip557
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -13717,9 +14440,9 @@ skip501:
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done514
+	JLT        done559
 
-loop513:
+loop558:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Z12
 	VMOVUPD      (CX)(DX*1), Z13
@@ -13745,9 +14468,9 @@ loop513:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop513
+	JGE          loop558
 
-done514:
+done559:
 	VBROADCASTSD alpha+48(FP), Z12
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -13795,11 +14518,11 @@ done514:
 	VZEROUPPER
 	RET
 
-skip512:
+skip557:
 	CMPQ       CX, $+2
-	JGT        skip515
+	JGT        skip560
 	CMPQ       CX, $+2
-	JLT        skip515
+	JLT        skip560
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -13832,9 +14555,9 @@ skip512:
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done517
+	JLT        done562
 
-loop516:
+loop561:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Z8
 	VMOVUPD      (CX)(DX*1), Z9
@@ -13855,9 +14578,9 @@ loop516:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop516
+	JGE          loop561
 
-done517:
+done562:
 	VBROADCASTSD alpha+48(FP), Z8
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -13893,11 +14616,11 @@ done517:
 	VZEROUPPER
 	RET
 
-skip515:
+skip560:
 	CMPQ       CX, $+1
-	JGT        skip518
+	JGT        skip563
 	CMPQ       CX, $+1
-	JLT        skip518
+	JLT        skip563
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -13922,9 +14645,9 @@ skip515:
 	SHLQ       $0x03, BX
 	MOVQ       depth+112(FP), SI
 	CMPQ       SI, $+1
-	JLT        done520
+	JLT        done565
 
-loop519:
+loop564:
 	PREFETCHT1   (DX)
 	VMOVUPD      (CX), Z4
 	VBROADCASTSD (AX), Z5
@@ -13940,9 +14663,9 @@ loop519:
 	ADDQ         BX, DX
 	SUBQ         $+1, SI
 	CMPQ         SI, $+1
-	JGE          loop519
+	JGE          loop564
 
-done520:
+done565:
 	VBROADCASTSD alpha+48(FP), Z4
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -13966,8 +14689,8 @@ done520:
 	VZEROUPPER
 	RET
 
-skip518:
-skip511:
+skip563:
+skip556:
 	VZEROUPPER
 	RET
 
@@ -14064,5 +14787,1121 @@ TEXT ·solveSquareAVX512(SB), NOSPLIT, $0-48
 	VBROADCASTSD 504(CX), Z0
 	VDIVPD       Z0, Z7, Z7
 	VMOVUPD      Z7, 448(AX)
+	VZEROUPPER
+	RET
+
+// func narrowAVX512(c []float64, b []float64, cols int, stride int, a []float64, rows int, rowStep int, depth int, depthStep int, ahead int, aheadStep int)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, MMX+
+TEXT ·narrowAVX512(SB), NOSPLIT, $0-136
+	MOVQ  cols+48(FP), AX
+	CMPQ  AX, $+8
+	JGT   skip566
+	CMPQ  AX, $+1
+	JLT   skip566
+	SUBQ  $+0, AX
+	MOVQ  $-1, CX
+	BZHIQ AX, CX, CX
+	KMOVW CX, K1
+	MOVQ  c_base+0(FP), AX
+	MOVQ  a_base+64(FP), CX
+	MOVQ  rows+88(FP), DX
+	MOVQ  rowStep+96(FP), BX
+	SHLQ  $0x03, BX
+	LEAQ  (BX)(BX*2), SI
+	CMPQ  DX, $+8
+	JLT   done568
+
+loop567:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   b_base+24(FP), DI
+	MOVQ   stride+56(FP), R8
+	SHLQ   $0x03, R8
+	MOVQ   depthStep+112(FP), R9
+	SHLQ   $0x03, R9
+	MOVQ   ahead+120(FP), R10
+	SHLQ   $0x03, R10
+	MOVQ   aheadStep+128(FP), R11
+	SHLQ   $0x03, R11
+	MOVQ   CX, R12
+	ADDQ   CX, R10
+	LEAQ   (CX)(BX*4), R13
+	MOVQ   depth+104(FP), R14
+	CMPQ   R14, $+1
+	JLT    done570
+
+loop569:
+	PREFETCHT1   (R10)
+	VMOVUPD.Z    (DI), K1, Z8
+	VBROADCASTSD (R12), Z9
+	VFMADD231PD  Z9, Z8, Z0
+	VBROADCASTSD (R12)(BX*1), Z9
+	VFMADD231PD  Z9, Z8, Z1
+	VBROADCASTSD (R12)(BX*2), Z9
+	VFMADD231PD  Z9, Z8, Z2
+	VBROADCASTSD (R12)(SI*1), Z9
+	VFMADD231PD  Z9, Z8, Z3
+	VBROADCASTSD (R13), Z9
+	VFMADD231PD  Z9, Z8, Z4
+	VBROADCASTSD (R13)(BX*1), Z9
+	VFMADD231PD  Z9, Z8, Z5
+	VBROADCASTSD (R13)(BX*2), Z9
+	VFMADD231PD  Z9, Z8, Z6
+	VBROADCASTSD (R13)(SI*1), Z9
+	VFMADD231PD  Z9, Z8, Z7
+	ADDQ         R9, R12
+	ADDQ         R9, R13
+	ADDQ         R8, DI
+	ADDQ         R11, R10
+	SUBQ         $+1, R14
+	CMPQ         R14, $+1
+	JGE          loop569
+
+done570:
+	MOVQ      stride+56(FP), DI
+	SHLQ      $0x03, DI
+	VMOVUPD.Z (AX), K1, Z8
+	VADDPD    Z8, Z0, Z0
+	VMOVUPD   Z0, K1, (AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	VMOVUPD.Z (AX), K1, Z0
+	VADDPD    Z0, Z1, Z1
+	VMOVUPD   Z1, K1, (AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	VMOVUPD.Z (AX), K1, Z0
+	VADDPD    Z0, Z2, Z2
+	VMOVUPD   Z2, K1, (AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	VMOVUPD.Z (AX), K1, Z0
+	VADDPD    Z0, Z3, Z3
+	VMOVUPD   Z3, K1, (AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	VMOVUPD.Z (AX), K1, Z0
+	VADDPD    Z0, Z4, Z4
+	VMOVUPD   Z4, K1, (AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	VMOVUPD.Z (AX), K1, Z0
+	VADDPD    Z0, Z5, Z5
+	VMOVUPD   Z5, K1, (AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	VMOVUPD.Z (AX), K1, Z0
+	VADDPD    Z0, Z6, Z6
+	VMOVUPD   Z6, K1, (AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	VMOVUPD.Z (AX), K1, Z0
+	VADDPD    Z0, Z7, Z7
+	VMOVUPD   Z7, K1, (AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	SUBQ      $+8, DX
+	CMPQ      DX, $+8
+	JGE       loop567
+
+done568:
+	CMPQ DX, $+2
+	JLT  done572
+
+loop571:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	MOVQ   b_base+24(FP), SI
+	MOVQ   stride+56(FP), DI
+	SHLQ   $0x03, DI
+	MOVQ   depthStep+112(FP), R8
+	SHLQ   $0x03, R8
+	MOVQ   ahead+120(FP), R9
+	SHLQ   $0x03, R9
+	MOVQ   aheadStep+128(FP), R10
+	SHLQ   $0x03, R10
+	MOVQ   CX, R11
+	ADDQ   CX, R9
+	MOVQ   depth+104(FP), R12
+	CMPQ   R12, $+1
+	JLT    done574
+
+loop573:
+	PREFETCHT1   (R9)
+	VMOVUPD.Z    (SI), K1, Z2
+	VBROADCASTSD (R11), Z3
+	VFMADD231PD  Z3, Z2, Z0
+	VBROADCASTSD (R11)(BX*1), Z3
+	VFMADD231PD  Z3, Z2, Z1
+	ADDQ         R8, R11
+	ADDQ         DI, SI
+	ADDQ         R10, R9
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop573
+
+done574:
+	MOVQ      stride+56(FP), SI
+	SHLQ      $0x03, SI
+	VMOVUPD.Z (AX), K1, Z2
+	VADDPD    Z2, Z0, Z0
+	VMOVUPD   Z0, K1, (AX)
+	ADDQ      SI, AX
+	ADDQ      BX, CX
+	VMOVUPD.Z (AX), K1, Z0
+	VADDPD    Z0, Z1, Z1
+	VMOVUPD   Z1, K1, (AX)
+	ADDQ      SI, AX
+	ADDQ      BX, CX
+	SUBQ      $+2, DX
+	CMPQ      DX, $+2
+	JGE       loop571
+
+done572:
+	CMPQ DX, $+1
+	JLT  done576
+
+loop575:
+	VXORPD Z0, Z0, Z0
+	MOVQ   b_base+24(FP), SI
+	MOVQ   stride+56(FP), DI
+	SHLQ   $0x03, DI
+	MOVQ   depthStep+112(FP), R8
+	SHLQ   $0x03, R8
+	MOVQ   ahead+120(FP), R9
+	SHLQ   $0x03, R9
+	MOVQ   aheadStep+128(FP), R10
+	SHLQ   $0x03, R10
+	MOVQ   CX, R11
+	ADDQ   CX, R9
+	MOVQ   depth+104(FP), R12
+	CMPQ   R12, $+1
+	JLT    done578
+
+loop577:
+	PREFETCHT1   (R9)
+	VMOVUPD.Z    (SI), K1, Z1
+	VBROADCASTSD (R11), Z2
+	VFMADD231PD  Z2, Z1, Z0
+	ADDQ         R8, R11
+	ADDQ         DI, SI
+	ADDQ         R10, R9
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop577
+
+done578:
+	MOVQ      stride+56(FP), SI
+	SHLQ      $0x03, SI
+	VMOVUPD.Z (AX), K1, Z1
+	VADDPD    Z1, Z0, Z0
+	VMOVUPD   Z0, K1, (AX)
+	ADDQ      SI, AX
+	ADDQ      BX, CX
+	SUBQ      $+1, DX
+	CMPQ      DX, $+1
+	JGE       loop575
+
+done576:
+	VZEROUPPER
+	RET
+
+skip566:
+	CMPQ  AX, $+16
+	JGT   skip579
+	CMPQ  AX, $+9
+	JLT   skip579
+	SUBQ  $+8, AX
+	MOVQ  $-1, CX
+	BZHIQ AX, CX, CX
+	KMOVW CX, K1
+	MOVQ  c_base+0(FP), AX
+	MOVQ  a_base+64(FP), CX
+	MOVQ  rows+88(FP), DX
+	MOVQ  rowStep+96(FP), BX
+	SHLQ  $0x03, BX
+	LEAQ  (BX)(BX*2), SI
+	CMPQ  DX, $+8
+	JLT   done581
+
+loop580:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	VXORPD Z14, Z14, Z14
+	VXORPD Z15, Z15, Z15
+	MOVQ   b_base+24(FP), DI
+	MOVQ   stride+56(FP), R8
+	SHLQ   $0x03, R8
+	MOVQ   depthStep+112(FP), R9
+	SHLQ   $0x03, R9
+	MOVQ   ahead+120(FP), R10
+	SHLQ   $0x03, R10
+	MOVQ   aheadStep+128(FP), R11
+	SHLQ   $0x03, R11
+	MOVQ   CX, R12
+	ADDQ   CX, R10
+	LEAQ   (CX)(BX*4), R13
+	MOVQ   depth+104(FP), R14
+	CMPQ   R14, $+1
+	JLT    done583
+
+loop582:
+	PREFETCHT1   (R10)
+	VMOVUPD      (DI), Z16
+	VMOVUPD.Z    64(DI), K1, Z17
+	VBROADCASTSD (R12), Z18
+	VFMADD231PD  Z18, Z16, Z0
+	VFMADD231PD  Z18, Z17, Z1
+	VBROADCASTSD (R12)(BX*1), Z18
+	VFMADD231PD  Z18, Z16, Z2
+	VFMADD231PD  Z18, Z17, Z3
+	VBROADCASTSD (R12)(BX*2), Z18
+	VFMADD231PD  Z18, Z16, Z4
+	VFMADD231PD  Z18, Z17, Z5
+	VBROADCASTSD (R12)(SI*1), Z18
+	VFMADD231PD  Z18, Z16, Z6
+	VFMADD231PD  Z18, Z17, Z7
+	VBROADCASTSD (R13), Z18
+	VFMADD231PD  Z18, Z16, Z8
+	VFMADD231PD  Z18, Z17, Z9
+	VBROADCASTSD (R13)(BX*1), Z18
+	VFMADD231PD  Z18, Z16, Z10
+	VFMADD231PD  Z18, Z17, Z11
+	VBROADCASTSD (R13)(BX*2), Z18
+	VFMADD231PD  Z18, Z16, Z12
+	VFMADD231PD  Z18, Z17, Z13
+	VBROADCASTSD (R13)(SI*1), Z18
+	VFMADD231PD  Z18, Z16, Z14
+	VFMADD231PD  Z18, Z17, Z15
+	ADDQ         R9, R12
+	ADDQ         R9, R13
+	ADDQ         R8, DI
+	ADDQ         R11, R10
+	SUBQ         $+1, R14
+	CMPQ         R14, $+1
+	JGE          loop582
+
+done583:
+	MOVQ      stride+56(FP), DI
+	SHLQ      $0x03, DI
+	VMOVUPD   (AX), Z16
+	VADDPD    Z16, Z0, Z0
+	VMOVUPD   Z0, (AX)
+	VMOVUPD.Z 64(AX), K1, Z0
+	VADDPD    Z0, Z1, Z1
+	VMOVUPD   Z1, K1, 64(AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	VMOVUPD   (AX), Z0
+	VADDPD    Z0, Z2, Z2
+	VMOVUPD   Z2, (AX)
+	VMOVUPD.Z 64(AX), K1, Z0
+	VADDPD    Z0, Z3, Z3
+	VMOVUPD   Z3, K1, 64(AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	VMOVUPD   (AX), Z0
+	VADDPD    Z0, Z4, Z4
+	VMOVUPD   Z4, (AX)
+	VMOVUPD.Z 64(AX), K1, Z0
+	VADDPD    Z0, Z5, Z5
+	VMOVUPD   Z5, K1, 64(AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	VMOVUPD   (AX), Z0
+	VADDPD    Z0, Z6, Z6
+	VMOVUPD   Z6, (AX)
+	VMOVUPD.Z 64(AX), K1, Z0
+	VADDPD    Z0, Z7, Z7
+	VMOVUPD   Z7, K1, 64(AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	VMOVUPD   (AX), Z0
+	VADDPD    Z0, Z8, Z8
+	VMOVUPD   Z8, (AX)
+	VMOVUPD.Z 64(AX), K1, Z0
+	VADDPD    Z0, Z9, Z9
+	VMOVUPD   Z9, K1, 64(AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	VMOVUPD   (AX), Z0
+	VADDPD    Z0, Z10, Z10
+	VMOVUPD   Z10, (AX)
+	VMOVUPD.Z 64(AX), K1, Z0
+	VADDPD    Z0, Z11, Z11
+	VMOVUPD   Z11, K1, 64(AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	VMOVUPD   (AX), Z0
+	VADDPD    Z0, Z12, Z12
+	VMOVUPD   Z12, (AX)
+	VMOVUPD.Z 64(AX), K1, Z0
+	VADDPD    Z0, Z13, Z13
+	VMOVUPD   Z13, K1, 64(AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	VMOVUPD   (AX), Z0
+	VADDPD    Z0, Z14, Z14
+	VMOVUPD   Z14, (AX)
+	VMOVUPD.Z 64(AX), K1, Z0
+	VADDPD    Z0, Z15, Z15
+	VMOVUPD   Z15, K1, 64(AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	SUBQ      $+8, DX
+	CMPQ      DX, $+8
+	JGE       loop580
+
+done581:
+	CMPQ DX, $+2
+	JLT  done585
+
+loop584:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   b_base+24(FP), SI
+	MOVQ   stride+56(FP), DI
+	SHLQ   $0x03, DI
+	MOVQ   depthStep+112(FP), R8
+	SHLQ   $0x03, R8
+	MOVQ   ahead+120(FP), R9
+	SHLQ   $0x03, R9
+	MOVQ   aheadStep+128(FP), R10
+	SHLQ   $0x03, R10
+	MOVQ   CX, R11
+	ADDQ   CX, R9
+	MOVQ   depth+104(FP), R12
+	CMPQ   R12, $+1
+	JLT    done587
+
+loop586:
+	PREFETCHT1   (R9)
+	VMOVUPD      (SI), Z4
+	VMOVUPD.Z    64(SI), K1, Z5
+	VBROADCASTSD (R11), Z6
+	VFMADD231PD  Z6, Z4, Z0
+	VFMADD231PD  Z6, Z5, Z1
+	VBROADCASTSD (R11)(BX*1), Z6
+	VFMADD231PD  Z6, Z4, Z2
+	VFMADD231PD  Z6, Z5, Z3
+	ADDQ         R8, R11
+	ADDQ         DI, SI
+	ADDQ         R10, R9
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop586
+
+done587:
+	MOVQ      stride+56(FP), SI
+	SHLQ      $0x03, SI
+	VMOVUPD   (AX), Z4
+	VADDPD    Z4, Z0, Z0
+	VMOVUPD   Z0, (AX)
+	VMOVUPD.Z 64(AX), K1, Z0
+	VADDPD    Z0, Z1, Z1
+	VMOVUPD   Z1, K1, 64(AX)
+	ADDQ      SI, AX
+	ADDQ      BX, CX
+	VMOVUPD   (AX), Z0
+	VADDPD    Z0, Z2, Z2
+	VMOVUPD   Z2, (AX)
+	VMOVUPD.Z 64(AX), K1, Z0
+	VADDPD    Z0, Z3, Z3
+	VMOVUPD   Z3, K1, 64(AX)
+	ADDQ      SI, AX
+	ADDQ      BX, CX
+	SUBQ      $+2, DX
+	CMPQ      DX, $+2
+	JGE       loop584
+
+done585:
+	CMPQ DX, $+1
+	JLT  done589
+
+loop588:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	MOVQ   b_base+24(FP), SI
+	MOVQ   stride+56(FP), DI
+	SHLQ   $0x03, DI
+	MOVQ   depthStep+112(FP), R8
+	SHLQ   $0x03, R8
+	MOVQ   ahead+120(FP), R9
+	SHLQ   $0x03, R9
+	MOVQ   aheadStep+128(FP), R10
+	SHLQ   $0x03, R10
+	MOVQ   CX, R11
+	ADDQ   CX, R9
+	MOVQ   depth+104(FP), R12
+	CMPQ   R12, $+1
+	JLT    done591
+
+loop590:
+	PREFETCHT1   (R9)
+	VMOVUPD      (SI), Z2
+	VMOVUPD.Z    64(SI), K1, Z3
+	VBROADCASTSD (R11), Z4
+	VFMADD231PD  Z4, Z2, Z0
+	VFMADD231PD  Z4, Z3, Z1
+	ADDQ         R8, R11
+	ADDQ         DI, SI
+	ADDQ         R10, R9
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop590
+
+done591:
+	MOVQ      stride+56(FP), SI
+	SHLQ      $0x03, SI
+	VMOVUPD   (AX), Z2
+	VADDPD    Z2, Z0, Z0
+	VMOVUPD   Z0, (AX)
+	VMOVUPD.Z 64(AX), K1, Z0
+	VADDPD    Z0, Z1, Z1
+	VMOVUPD   Z1, K1, 64(AX)
+	ADDQ      SI, AX
+	ADDQ      BX, CX
+	SUBQ      $+1, DX
+	CMPQ      DX, $+1
+	JGE       loop588
+
+done589:
+	VZEROUPPER
+	RET
+
+skip579:
+	CMPQ  AX, $+24
+	JGT   skip592
+	CMPQ  AX, $+17
+	JLT   skip592
+	SUBQ  $+16, AX
+	MOVQ  $-1, CX
+	BZHIQ AX, CX, CX
+	KMOVW CX, K1
+	MOVQ  c_base+0(FP), AX
+	MOVQ  a_base+64(FP), CX
+	MOVQ  rows+88(FP), DX
+	MOVQ  rowStep+96(FP), BX
+	SHLQ  $0x03, BX
+	LEAQ  (BX)(BX*2), SI
+	CMPQ  DX, $+8
+	JLT   done594
+
+loop593:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	VXORPD Z14, Z14, Z14
+	VXORPD Z15, Z15, Z15
+	VXORPD Z16, Z16, Z16
+	VXORPD Z17, Z17, Z17
+	VXORPD Z18, Z18, Z18
+	VXORPD Z19, Z19, Z19
+	VXORPD Z20, Z20, Z20
+	VXORPD Z21, Z21, Z21
+	VXORPD Z22, Z22, Z22
+	VXORPD Z23, Z23, Z23
+	MOVQ   b_base+24(FP), DI
+	MOVQ   stride+56(FP), R8
+	SHLQ   $0x03, R8
+	MOVQ   depthStep+112(FP), R9
+	SHLQ   $0x03, R9
+	MOVQ   ahead+120(FP), R10
+	SHLQ   $0x03, R10
+	MOVQ   aheadStep+128(FP), R11
+	SHLQ   $0x03, R11
+	MOVQ   CX, R12
+	ADDQ   CX, R10
+	LEAQ   (CX)(BX*4), R13
+	MOVQ   depth+104(FP), R14
+	CMPQ   R14, $+1
+	JLT    done596
+
+loop595:
+	PREFETCHT1   (R10)
+	VMOVUPD      (DI), Z24
+	VMOVUPD      64(DI), Z25
+	VMOVUPD.Z    128(DI), K1, Z26
+	VBROADCASTSD (R12), Z27
+	VFMADD231PD  Z27, Z24, Z0
+	VFMADD231PD  Z27, Z25, Z1
+	VFMADD231PD  Z27, Z26, Z2
+	VBROADCASTSD (R12)(BX*1), Z27
+	VFMADD231PD  Z27, Z24, Z3
+	VFMADD231PD  Z27, Z25, Z4
+	VFMADD231PD  Z27, Z26, Z5
+	VBROADCASTSD (R12)(BX*2), Z27
+	VFMADD231PD  Z27, Z24, Z6
+	VFMADD231PD  Z27, Z25, Z7
+	VFMADD231PD  Z27, Z26, Z8
+	VBROADCASTSD (R12)(SI*1), Z27
+	VFMADD231PD  Z27, Z24, Z9
+	VFMADD231PD  Z27, Z25, Z10
+	VFMADD231PD  Z27, Z26, Z11
+	VBROADCASTSD (R13), Z27
+	VFMADD231PD  Z27, Z24, Z12
+	VFMADD231PD  Z27, Z25, Z13
+	VFMADD231PD  Z27, Z26, Z14
+	VBROADCASTSD (R13)(BX*1), Z27
+	VFMADD231PD  Z27, Z24, Z15
+	VFMADD231PD  Z27, Z25, Z16
+	VFMADD231PD  Z27, Z26, Z17
+	VBROADCASTSD (R13)(BX*2), Z27
+	VFMADD231PD  Z27, Z24, Z18
+	VFMADD231PD  Z27, Z25, Z19
+	VFMADD231PD  Z27, Z26, Z20
+	VBROADCASTSD (R13)(SI*1), Z27
+	VFMADD231PD  Z27, Z24, Z21
+	VFMADD231PD  Z27, Z25, Z22
+	VFMADD231PD  Z27, Z26, Z23
+	ADDQ         R9, R12
+	ADDQ         R9, R13
+	ADDQ         R8, DI
+	ADDQ         R11, R10
+	SUBQ         $+1, R14
+	CMPQ         R14, $+1
+	JGE          loop595
+
+done596:
+	MOVQ      stride+56(FP), DI
+	SHLQ      $0x03, DI
+	VMOVUPD   (AX), Z24
+	VADDPD    Z24, Z0, Z0
+	VMOVUPD   Z0, (AX)
+	VMOVUPD   64(AX), Z0
+	VADDPD    Z0, Z1, Z1
+	VMOVUPD   Z1, 64(AX)
+	VMOVUPD.Z 128(AX), K1, Z0
+	VADDPD    Z0, Z2, Z2
+	VMOVUPD   Z2, K1, 128(AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	VMOVUPD   (AX), Z0
+	VADDPD    Z0, Z3, Z3
+	VMOVUPD   Z3, (AX)
+	VMOVUPD   64(AX), Z0
+	VADDPD    Z0, Z4, Z4
+	VMOVUPD   Z4, 64(AX)
+	VMOVUPD.Z 128(AX), K1, Z0
+	VADDPD    Z0, Z5, Z5
+	VMOVUPD   Z5, K1, 128(AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	VMOVUPD   (AX), Z0
+	VADDPD    Z0, Z6, Z6
+	VMOVUPD   Z6, (AX)
+	VMOVUPD   64(AX), Z0
+	VADDPD    Z0, Z7, Z7
+	VMOVUPD   Z7, 64(AX)
+	VMOVUPD.Z 128(AX), K1, Z0
+	VADDPD    Z0, Z8, Z8
+	VMOVUPD   Z8, K1, 128(AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	VMOVUPD   (AX), Z0
+	VADDPD    Z0, Z9, Z9
+	VMOVUPD   Z9, (AX)
+	VMOVUPD   64(AX), Z0
+	VADDPD    Z0, Z10, Z10
+	VMOVUPD   Z10, 64(AX)
+	VMOVUPD.Z 128(AX), K1, Z0
+	VADDPD    Z0, Z11, Z11
+	VMOVUPD   Z11, K1, 128(AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	VMOVUPD   (AX), Z0
+	VADDPD    Z0, Z12, Z12
+	VMOVUPD   Z12, (AX)
+	VMOVUPD   64(AX), Z0
+	VADDPD    Z0, Z13, Z13
+	VMOVUPD   Z13, 64(AX)
+	VMOVUPD.Z 128(AX), K1, Z0
+	VADDPD    Z0, Z14, Z14
+	VMOVUPD   Z14, K1, 128(AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	VMOVUPD   (AX), Z0
+	VADDPD    Z0, Z15, Z15
+	VMOVUPD   Z15, (AX)
+	VMOVUPD   64(AX), Z0
+	VADDPD    Z0, Z16, Z16
+	VMOVUPD   Z16, 64(AX)
+	VMOVUPD.Z 128(AX), K1, Z0
+	VADDPD    Z0, Z17, Z17
+	VMOVUPD   Z17, K1, 128(AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	VMOVUPD   (AX), Z0
+	VADDPD    Z0, Z18, Z18
+	VMOVUPD   Z18, (AX)
+	VMOVUPD   64(AX), Z0
+	VADDPD    Z0, Z19, Z19
+	VMOVUPD   Z19, 64(AX)
+	VMOVUPD.Z 128(AX), K1, Z0
+	VADDPD    Z0, Z20, Z20
+	VMOVUPD   Z20, K1, 128(AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	VMOVUPD   (AX), Z0
+	VADDPD    Z0, Z21, Z21
+	VMOVUPD   Z21, (AX)
+	VMOVUPD   64(AX), Z0
+	VADDPD    Z0, Z22, Z22
+	VMOVUPD   Z22, 64(AX)
+	VMOVUPD.Z 128(AX), K1, Z0
+	VADDPD    Z0, Z23, Z23
+	VMOVUPD   Z23, K1, 128(AX)
+	ADDQ      DI, AX
+	ADDQ      BX, CX
+	SUBQ      $+8, DX
+	CMPQ      DX, $+8
+	JGE       loop593
+
+done594:
+	CMPQ DX, $+2
+	JLT  done598
+
+loop597:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	MOVQ   b_base+24(FP), SI
+	MOVQ   stride+56(FP), DI
+	SHLQ   $0x03, DI
+	MOVQ   depthStep+112(FP), R8
+	SHLQ   $0x03, R8
+	MOVQ   ahead+120(FP), R9
+	SHLQ   $0x03, R9
+	MOVQ   aheadStep+128(FP), R10
+	SHLQ   $0x03, R10
+	MOVQ   CX, R11
+	ADDQ   CX, R9
+	MOVQ   depth+104(FP), R12
+	CMPQ   R12, $+1
+	JLT    done600
+
+loop599:
+	PREFETCHT1   (R9)
+	VMOVUPD      (SI), Z6
+	VMOVUPD      64(SI), Z7
+	VMOVUPD.Z    128(SI), K1, Z8
+	VBROADCASTSD (R11), Z9
+	VFMADD231PD  Z9, Z6, Z0
+	VFMADD231PD  Z9, Z7, Z1
+	VFMADD231PD  Z9, Z8, Z2
+	VBROADCASTSD (R11)(BX*1), Z9
+	VFMADD231PD  Z9, Z6, Z3
+	VFMADD231PD  Z9, Z7, Z4
+	VFMADD231PD  Z9, Z8, Z5
+	ADDQ         R8, R11
+	ADDQ         DI, SI
+	ADDQ         R10, R9
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop599
+
+done600:
+	MOVQ      stride+56(FP), SI
+	SHLQ      $0x03, SI
+	VMOVUPD   (AX), Z6
+	VADDPD    Z6, Z0, Z0
+	VMOVUPD   Z0, (AX)
+	VMOVUPD   64(AX), Z0
+	VADDPD    Z0, Z1, Z1
+	VMOVUPD   Z1, 64(AX)
+	VMOVUPD.Z 128(AX), K1, Z0
+	VADDPD    Z0, Z2, Z2
+	VMOVUPD   Z2, K1, 128(AX)
+	ADDQ      SI, AX
+	ADDQ      BX, CX
+	VMOVUPD   (AX), Z0
+	VADDPD    Z0, Z3, Z3
+	VMOVUPD   Z3, (AX)
+	VMOVUPD   64(AX), Z0
+	VADDPD    Z0, Z4, Z4
+	VMOVUPD   Z4, 64(AX)
+	VMOVUPD.Z 128(AX), K1, Z0
+	VADDPD    Z0, Z5, Z5
+	VMOVUPD   Z5, K1, 128(AX)
+	ADDQ      SI, AX
+	ADDQ      BX, CX
+	SUBQ      $+2, DX
+	CMPQ      DX, $+2
+	JGE       loop597
+
+done598:
+	CMPQ DX, $+1
+	JLT  done602
+
+loop601:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	MOVQ   b_base+24(FP), SI
+	MOVQ   stride+56(FP), DI
+	SHLQ   $0x03, DI
+	MOVQ   depthStep+112(FP), R8
+	SHLQ   $0x03, R8
+	MOVQ   ahead+120(FP), R9
+	SHLQ   $0x03, R9
+	MOVQ   aheadStep+128(FP), R10
+	SHLQ   $0x03, R10
+	MOVQ   CX, R11
+	ADDQ   CX, R9
+	MOVQ   depth+104(FP), R12
+	CMPQ   R12, $+1
+	JLT    done604
+
+loop603:
+	PREFETCHT1   (R9)
+	VMOVUPD      (SI), Z3
+	VMOVUPD      64(SI), Z4
+	VMOVUPD.Z    128(SI), K1, Z5
+	VBROADCASTSD (R11), Z6
+	VFMADD231PD  Z6, Z3, Z0
+	VFMADD231PD  Z6, Z4, Z1
+	VFMADD231PD  Z6, Z5, Z2
+	ADDQ         R8, R11
+	ADDQ         DI, SI
+	ADDQ         R10, R9
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop603
+
+done604:
+	MOVQ      stride+56(FP), SI
+	SHLQ      $0x03, SI
+	VMOVUPD   (AX), Z3
+	VADDPD    Z3, Z0, Z0
+	VMOVUPD   Z0, (AX)
+	VMOVUPD   64(AX), Z0
+	VADDPD    Z0, Z1, Z1
+	VMOVUPD   Z1, 64(AX)
+	VMOVUPD.Z 128(AX), K1, Z0
+	VADDPD    Z0, Z2, Z2
+	VMOVUPD   Z2, K1, 128(AX)
+	ADDQ      SI, AX
+	ADDQ      BX, CX
+	SUBQ      $+1, DX
+	CMPQ      DX, $+1
+	JGE       loop601
+
+done602:
+	VZEROUPPER
+	RET
+
+skip592:
+	VZEROUPPER
+	RET
+
+// func gatherRowsAVX512(z []float64, w []float64, stride int, indices []int32, values []float64)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·gatherRowsAVX512(SB), NOSPLIT, $0-104
+	MOVQ   z_len+8(FP), AX
+	CMPQ   AX, $+8
+	JGT    skip605
+	CMPQ   AX, $+1
+	JLT    skip605
+	SUBQ   $+0, AX
+	MOVQ   $-1, CX
+	BZHIQ  AX, CX, CX
+	KMOVW  CX, K1
+	VXORPD Z0, Z0, Z0
+	MOVQ   w_base+24(FP), AX
+	MOVQ   stride+48(FP), CX
+	SHLQ   $0x03, CX
+	MOVQ   indices_base+56(FP), DX
+	MOVQ   values_base+80(FP), BX
+	MOVQ   indices_len+64(FP), SI
+	CMPQ   SI, $+1
+	JLT    done607
+
+loop606:
+	MOVLQSX      (DX), DI
+	IMULQ        CX, DI
+	ADDQ         AX, DI
+	VBROADCASTSD (BX), Z1
+	VMOVUPD.Z    (DI), K1, Z2
+	VFMADD231PD  Z1, Z2, Z0
+	ADDQ         $+4, DX
+	ADDQ         $+8, BX
+	SUBQ         $+1, SI
+	CMPQ         SI, $+1
+	JGE          loop606
+
+done607:
+	MOVQ      z_base+0(FP), AX
+	VMOVUPD.Z (AX), K1, Z1
+	VADDPD    Z1, Z0, Z0
+	VMOVUPD   Z0, K1, (AX)
+	VZEROUPPER
+	RET
+
+skip605:
+	CMPQ   AX, $+16
+	JGT    skip608
+	CMPQ   AX, $+9
+	JLT    skip608
+	SUBQ   $+8, AX
+	MOVQ   $-1, CX
+	BZHIQ  AX, CX, CX
+	KMOVW  CX, K1
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	MOVQ   w_base+24(FP), AX
+	MOVQ   stride+48(FP), CX
+	SHLQ   $0x03, CX
+	MOVQ   indices_base+56(FP), DX
+	MOVQ   values_base+80(FP), BX
+	MOVQ   indices_len+64(FP), SI
+	CMPQ   SI, $+1
+	JLT    done610
+
+loop609:
+	MOVLQSX      (DX), DI
+	IMULQ        CX, DI
+	ADDQ         AX, DI
+	VBROADCASTSD (BX), Z2
+	VMOVUPD      (DI), Z3
+	VMOVUPD.Z    64(DI), K1, Z4
+	VFMADD231PD  Z2, Z3, Z0
+	VFMADD231PD  Z2, Z4, Z1
+	ADDQ         $+4, DX
+	ADDQ         $+8, BX
+	SUBQ         $+1, SI
+	CMPQ         SI, $+1
+	JGE          loop609
+
+done610:
+	MOVQ      z_base+0(FP), AX
+	VMOVUPD   (AX), Z2
+	VADDPD    Z2, Z0, Z0
+	VMOVUPD   Z0, (AX)
+	VMOVUPD.Z 64(AX), K1, Z0
+	VADDPD    Z0, Z1, Z1
+	VMOVUPD   Z1, K1, 64(AX)
+	VZEROUPPER
+	RET
+
+skip608:
+	CMPQ   AX, $+24
+	JGT    skip611
+	CMPQ   AX, $+17
+	JLT    skip611
+	SUBQ   $+16, AX
+	MOVQ   $-1, CX
+	BZHIQ  AX, CX, CX
+	KMOVW  CX, K1
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	MOVQ   w_base+24(FP), AX
+	MOVQ   stride+48(FP), CX
+	SHLQ   $0x03, CX
+	MOVQ   indices_base+56(FP), DX
+	MOVQ   values_base+80(FP), BX
+	MOVQ   indices_len+64(FP), SI
+	CMPQ   SI, $+1
+	JLT    done613
+
+loop612:
+	MOVLQSX      (DX), DI
+	IMULQ        CX, DI
+	ADDQ         AX, DI
+	VBROADCASTSD (BX), Z3
+	VMOVUPD      (DI), Z4
+	VMOVUPD      64(DI), Z5
+	VMOVUPD.Z    128(DI), K1, Z6
+	VFMADD231PD  Z3, Z4, Z0
+	VFMADD231PD  Z3, Z5, Z1
+	VFMADD231PD  Z3, Z6, Z2
+	ADDQ         $+4, DX
+	ADDQ         $+8, BX
+	SUBQ         $+1, SI
+	CMPQ         SI, $+1
+	JGE          loop612
+
+done613:
+	MOVQ      z_base+0(FP), AX
+	VMOVUPD   (AX), Z3
+	VADDPD    Z3, Z0, Z0
+	VMOVUPD   Z0, (AX)
+	VMOVUPD   64(AX), Z0
+	VADDPD    Z0, Z1, Z1
+	VMOVUPD   Z1, 64(AX)
+	VMOVUPD.Z 128(AX), K1, Z0
+	VADDPD    Z0, Z2, Z2
+	VMOVUPD   Z2, K1, 128(AX)
+	VZEROUPPER
+	RET
+
+skip611:
+	VZEROUPPER
+	RET
+
+// func scatterRowsAVX512(z []float64, w []float64, stride int, indices []int32, values []float64)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·scatterRowsAVX512(SB), NOSPLIT, $0-104
+	MOVQ      z_len+8(FP), AX
+	CMPQ      AX, $+8
+	JGT       skip614
+	CMPQ      AX, $+1
+	JLT       skip614
+	SUBQ      $+0, AX
+	MOVQ      $-1, CX
+	BZHIQ     AX, CX, CX
+	KMOVW     CX, K1
+	MOVQ      z_base+0(FP), AX
+	VMOVUPD.Z (AX), K1, Z0
+	MOVQ      w_base+24(FP), AX
+	MOVQ      stride+48(FP), CX
+	SHLQ      $0x03, CX
+	MOVQ      indices_base+56(FP), DX
+	MOVQ      values_base+80(FP), BX
+	MOVQ      indices_len+64(FP), SI
+	CMPQ      SI, $+1
+	JLT       done616
+
+loop615:
+	MOVLQSX      (DX), DI
+	IMULQ        CX, DI
+	ADDQ         AX, DI
+	VBROADCASTSD (BX), Z1
+	VMOVUPD.Z    (DI), K1, Z2
+	VFMADD231PD  Z1, Z0, Z2
+	VMOVUPD      Z2, K1, (DI)
+	ADDQ         $+4, DX
+	ADDQ         $+8, BX
+	SUBQ         $+1, SI
+	CMPQ         SI, $+1
+	JGE          loop615
+
+done616:
+	VZEROUPPER
+	RET
+
+skip614:
+	CMPQ      AX, $+16
+	JGT       skip617
+	CMPQ      AX, $+9
+	JLT       skip617
+	SUBQ      $+8, AX
+	MOVQ      $-1, CX
+	BZHIQ     AX, CX, CX
+	KMOVW     CX, K1
+	MOVQ      z_base+0(FP), AX
+	VMOVUPD   (AX), Z0
+	VMOVUPD.Z 64(AX), K1, Z1
+	MOVQ      w_base+24(FP), AX
+	MOVQ      stride+48(FP), CX
+	SHLQ      $0x03, CX
+	MOVQ      indices_base+56(FP), DX
+	MOVQ      values_base+80(FP), BX
+	MOVQ      indices_len+64(FP), SI
+	CMPQ      SI, $+1
+	JLT       done619
+
+loop618:
+	MOVLQSX      (DX), DI
+	IMULQ        CX, DI
+	ADDQ         AX, DI
+	VBROADCASTSD (BX), Z2
+	VMOVUPD      (DI), Z3
+	VMOVUPD.Z    64(DI), K1, Z4
+	VFMADD231PD  Z2, Z0, Z3
+	VMOVUPD      Z3, (DI)
+	VFMADD231PD  Z2, Z1, Z4
+	VMOVUPD      Z4, K1, 64(DI)
+	ADDQ         $+4, DX
+	ADDQ         $+8, BX
+	SUBQ         $+1, SI
+	CMPQ         SI, $+1
+	JGE          loop618
+
+done619:
+	VZEROUPPER
+	RET
+
+skip617:
+	CMPQ      AX, $+24
+	JGT       skip620
+	CMPQ      AX, $+17
+	JLT       skip620
+	SUBQ      $+16, AX
+	MOVQ      $-1, CX
+	BZHIQ     AX, CX, CX
+	KMOVW     CX, K1
+	MOVQ      z_base+0(FP), AX
+	VMOVUPD   (AX), Z0
+	VMOVUPD   64(AX), Z1
+	VMOVUPD.Z 128(AX), K1, Z2
+	MOVQ      w_base+24(FP), AX
+	MOVQ      stride+48(FP), CX
+	SHLQ      $0x03, CX
+	MOVQ      indices_base+56(FP), DX
+	MOVQ      values_base+80(FP), BX
+	MOVQ      indices_len+64(FP), SI
+	CMPQ      SI, $+1
+	JLT       done622
+
+loop621:
+	MOVLQSX      (DX), DI
+	IMULQ        CX, DI
+	ADDQ         AX, DI
+	VBROADCASTSD (BX), Z3
+	VMOVUPD      (DI), Z4
+	VMOVUPD      64(DI), Z5
+	VMOVUPD.Z    128(DI), K1, Z6
+	VFMADD231PD  Z3, Z0, Z4
+	VMOVUPD      Z4, (DI)
+	VFMADD231PD  Z3, Z1, Z5
+	VMOVUPD      Z5, 64(DI)
+	VFMADD231PD  Z3, Z2, Z6
+	VMOVUPD      Z6, K1, 128(DI)
+	ADDQ         $+4, DX
+	ADDQ         $+8, BX
+	SUBQ         $+1, SI
+	CMPQ         SI, $+1
+	JGE          loop621
+
+done622:
+	VZEROUPPER
+	RET
+
+skip620:
 	VZEROUPPER
 	RET

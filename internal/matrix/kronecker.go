@@ -4,11 +4,12 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/kernel/scratch"
 )
 
-// kroneckerRows is how many rows of A it takes to repay transposing W for them.
-const kroneckerRows = 200
+// kroneckerRows is how many rows of A it takes to repay a pass over W for them.
+const kroneckerRows = 64
 
 // Kronecker is A⊗I for the identity of size K, and is never formed. It takes a matrix W of K
 // columns to A·W, both row by row: entry (i·K + c, j·K + c) is aᵢⱼ. A product reads A once.
@@ -85,130 +86,92 @@ func (m *Kronecker) wholeRows(columns []int32) (rows []int32) {
 	return rows
 }
 
-// cut splits [lo, hi) into whole rows of A, and the single rows of m before and after them.
-func (m *Kronecker) cut(lo, hi int, single func(i int), whole func(first, end, at int)) {
-	first, end := (lo+m.K-1)/m.K, hi/m.K
-	for i := lo; i < min(first*m.K, hi); i++ {
-		single(i)
+// cut splits [lo, hi) into whole rows of A·W, and the parts of a row before and after them. It
+// visits each with its first row and column, and with its view of z.
+func (m *Kronecker) cut(z []float64, lo, hi int, visit func(i, c int, z kernel.Block)) {
+	for at := lo; at < hi; {
+		i, c := at/m.K, at%m.K
+		part := kernel.Block{Rows: 1, Cols: min(m.K-c, hi-at), Stride: m.K, Data: z[at-lo:]}
+		if part.Cols == m.K {
+			part.Rows = (hi - at) / m.K
+		}
+		visit(i, c, part)
+		at += part.Rows * part.Cols
 	}
-	if first < end {
-		whole(first, end, first*m.K-lo)
-	}
-	for i := max(end, first) * m.K; i < hi; i++ {
-		single(i)
-	}
+}
+
+// multiply combines the rows of A with those of W and of z, by one of two kernels.
+func (m *Kronecker) multiply(w, z []float64, lo, hi int, dense func(a, w, z kernel.Block), sparse func([]float64, kernel.Block, []int32, []float64)) {
+	_, cols := m.A.Dims()
+	m.cut(z, lo, hi, func(first, c int, z kernel.Block) {
+		w := kernel.Block{Rows: cols, Cols: z.Cols, Stride: m.K, Data: w[min(c, len(w)):]}
+		if a, ok := m.A.(*Dense); ok {
+			dense(a.block(first, first+z.Rows), w, z)
+			return
+		}
+		for i := range z.Rows {
+			columns, values := m.A.Row(first + i)
+			sparse(z.Data[i*m.K:], w, columns, values)
+		}
+	})
 }
 
 // MulVec implements Matrix.
 func (m *Kronecker) MulVec(dst, x []float64, lo, hi int) {
-	k := m.K
-	m.cut(lo, hi, func(i int) {
-		sum, column := 0.0, x[i%k:]
-		for j, v := range entries(m.A, i/k) {
-			sum += v * column[j*k]
-		}
-		dst[i-lo] = sum
-	}, func(first, end, at int) {
-		out := dst[at:][:(end-first)*k]
-		if a, ok := m.A.(*CSR); ok {
-			a.mulRows(out, x, k, first, end)
-			return
-		}
-		m.mulColumns(out, x, first, end)
-	})
+	if !m.isStored() {
+		m.byColumns(lo, hi, func(c int, column, part []float64, first, end int) {
+			for j := range column {
+				column[j] = x[j*m.K+c]
+			}
+			m.A.MulVec(part, column, first, end)
+			for i, v := range part {
+				dst[(first+i)*m.K+c-lo] = v
+			}
+		})
+		return
+	}
+	clear(dst[:hi-lo])
+	m.multiply(x, dst, lo, hi, func(a, w, z kernel.Block) { kernel.AddMulNarrow(z, a, w) }, kernel.GatherRows)
 }
 
 // AddMulT implements Matrix.
 func (m *Kronecker) AddMulT(dst, s []float64, lo, hi int) {
-	k := m.K
-	m.cut(lo, hi, func(i int) {
-		column := dst[i%k:]
-		for j, v := range entries(m.A, i/k) {
-			column[j*k] += v * s[i-lo]
+	if !m.isStored() {
+		m.addByColumns(dst, s, lo, hi, m.A.AddMulT)
+		return
+	}
+	m.multiply(dst, s, lo, hi, func(a, w, z kernel.Block) { kernel.AddMulTNarrow(w, a, z) }, kernel.ScatterRows)
+}
+
+func (m *Kronecker) isStored() bool {
+	switch m.A.(type) {
+	case *Dense, *CSR:
+		return true
+	}
+	return false
+}
+
+// byColumns visits each column c of W, with memory for it and for its rows [first, end) of A·W.
+func (m *Kronecker) byColumns(lo, hi int, visit func(c int, column, part []float64, first, end int)) {
+	_, cols := m.A.Dims()
+	buffer := scratch.Get(cols + (hi-lo)/m.K + 1)
+	defer buffer.Release()
+	for c := range m.K {
+		first, end := (lo-c+m.K-1)/m.K, (hi-c+m.K-1)/m.K
+		visit(c, buffer.Floats[:cols], buffer.Floats[cols:][:end-first], first, end)
+	}
+}
+
+// addByColumns applies a transposed operation of A to each column of Z.
+func (m *Kronecker) addByColumns(dst, z []float64, lo, hi int, add func(dst, s []float64, lo, hi int)) {
+	m.byColumns(lo, hi, func(c int, column, part []float64, first, end int) {
+		clear(column)
+		part, _, _ = m.weightsOf(part, z, c, lo, hi)
+		add(column, part, first, end)
+		for j, v := range column {
+			dst[j*m.K+c] += v
 		}
-	}, func(first, end, at int) {
-		in := s[at:][:(end-first)*k]
-		if a, ok := m.A.(*CSR); ok {
-			a.addMulTRows(dst, in, k, first, end)
-			return
-		}
-		m.addMulTColumns(dst, in, first, end)
 	})
-}
-
-// mulColumns sets z to the rows [first, end) of A·W. All columns of W use a block of A while it
-// is in cache.
-func (m *Kronecker) mulColumns(z, w []float64, first, end int) {
-	_, cols := m.A.Dims()
-	k, step := m.K, min(m.A.BlockRows(), end-first)
-	buffer := scratch.Get(cols*k + step)
-	defer buffer.Release()
-	transposed, column := buffer.Floats[:cols*k], buffer.Floats[cols*k:]
-	for j := range cols {
-		for c, v := range w[j*k:][:k] {
-			transposed[c*cols+j] = v
-		}
-	}
-	for lo := first; lo < end; lo += step {
-		part, rows := column[:min(step, end-lo)], z[(lo-first)*k:]
-		for c := range k {
-			m.A.MulVec(part, transposed[c*cols:][:cols], lo, lo+len(part))
-			for i, v := range part {
-				rows[i*k+c] = v
-			}
-		}
-	}
-}
-
-// addMulTColumns adds Aᵀ·Z to w, over the rows [first, end), in the same order.
-func (m *Kronecker) addMulTColumns(w, z []float64, first, end int) {
-	_, cols := m.A.Dims()
-	k, step := m.K, min(m.A.BlockRows(), end-first)
-	buffer := scratch.Zeros(cols*k + step)
-	defer buffer.Release()
-	transposed, column := buffer.Floats[:cols*k], buffer.Floats[cols*k:]
-	for lo := first; lo < end; lo += step {
-		part, rows := column[:min(step, end-lo)], z[(lo-first)*k:]
-		for c := range k {
-			for i := range part {
-				part[i] = rows[i*k+c]
-			}
-			m.A.AddMulT(transposed[c*cols:][:cols], part, lo, lo+len(part))
-		}
-	}
-	for j := range cols {
-		for c := range k {
-			w[j*k+c] += transposed[c*cols+j]
-		}
-	}
-}
-
-// mulRows sets z to the rows [lo, hi) of A·W, for W of k columns.
-func (a *CSR) mulRows(z, w []float64, k, lo, hi int) {
-	clear(z)
-	for i := lo; i < hi; i++ {
-		columns, values := a.Row(i)
-		for p, j := range columns {
-			addMultiple(z[(i-lo)*k:][:k], values[p], w[int(j)*k:])
-		}
-	}
-}
-
-// addMulTRows adds Aᵀ·Z to w, over the rows [lo, hi), for Z of k columns.
-func (a *CSR) addMulTRows(w, z []float64, k, lo, hi int) {
-	for i := lo; i < hi; i++ {
-		columns, values := a.Row(i)
-		for p, j := range columns {
-			addMultiple(w[int(j)*k:][:k], values[p], z[(i-lo)*k:])
-		}
-	}
-}
-
-// addMultiple is inlined, which matters for rows as short as a number of classes.
-func addMultiple(dst []float64, alpha float64, src []float64) {
-	for c, v := range src[:len(dst)] {
-		dst[c] += alpha * v
-	}
 }
 
 // AddGramVec implements Matrix.
@@ -228,18 +191,33 @@ func (m *Kronecker) weightsOf(buffer, w []float64, c, lo, hi int) (weights []flo
 
 // AddGramDiagonal implements Matrix.
 func (m *Kronecker) AddGramDiagonal(dst, w []float64, lo, hi int) {
-	_, cols := m.A.Dims()
-	buffer := scratch.Get(cols + (hi-lo)/m.K + 1)
-	defer buffer.Release()
-	diagonal := buffer.Floats[:cols]
-	for c := range m.K {
-		clear(diagonal)
-		weights, first, end := m.weightsOf(buffer.Floats[cols:], w, c, lo, hi)
-		m.A.AddGramDiagonal(diagonal, weights, first, end)
-		for j, v := range diagonal {
-			dst[j*m.K+c] += v
-		}
+	if !m.isStored() {
+		m.addByColumns(dst, w, lo, hi, m.A.AddGramDiagonal)
+		return
 	}
+	// These many rows of a dense A are squared at a time.
+	const slab = 32
+	_, cols := m.A.Dims()
+	buffer := scratch.Get(min(slab*cols, m.A.Stored()+cols))
+	defer buffer.Release()
+	square := func(dst, values []float64) []float64 {
+		for p, v := range values {
+			dst[p] = v * v
+		}
+		return dst
+	}
+	m.multiply(dst, w, lo, hi, func(a, sums, z kernel.Block) {
+		for top := 0; top < a.Rows; top += slab {
+			rows := min(slab, a.Rows-top)
+			for i := range rows {
+				square(buffer.Floats[i*cols:], a.Data[(top+i)*a.Stride:][:cols])
+			}
+			squares := kernel.Block{Rows: rows, Cols: cols, Stride: cols, Data: buffer.Floats}
+			kernel.AddMulTNarrow(sums, squares, kernel.Block{Rows: rows, Cols: z.Cols, Stride: m.K, Data: z.Data[top*m.K:]})
+		}
+	}, func(z []float64, sums kernel.Block, columns []int32, values []float64) {
+		kernel.ScatterRows(z, sums, columns, square(buffer.Floats, values))
+	})
 }
 
 // AddGram implements Matrix. Different columns of W do not meet, so it is K Gram matrices of A.

@@ -3,6 +3,8 @@ package matrix
 import (
 	"slices"
 	"sync"
+
+	"github.com/local-curvature/lcdc/internal/kernel"
 )
 
 // Nowhere stands, in a list of positions, for an entry or a row of zeros.
@@ -176,7 +178,7 @@ func (m *picked) weightsInWhole(w []float64, lo, hi int) (weights []float64, fir
 	m.runs(lo, hi, func(from, to, _ int) { first, end = min(first, from), max(end, to) })
 	first = min(first, end)
 	weights = make([]float64, end-first)
-	m.runs(lo, hi, func(from, to, at int) { addMultiple(weights[from-first:to-first], 1, w[at:]) })
+	m.runs(lo, hi, func(from, to, at int) { kernel.Axpy(1, w[at:][:to-from], weights[from-first:]) })
 	return weights, first, end
 }
 

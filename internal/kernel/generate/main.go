@@ -23,6 +23,9 @@ func main() {
 		s.packRows()
 		s.tile()
 		s.solveSquare()
+		s.narrow()
+		s.gatherRows()
+		s.scatterRows()
 	}
 	asm.Generate()
 }
