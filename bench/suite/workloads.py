@@ -1,6 +1,6 @@
 """The problems on which lcdc races the specialists."""
 
-from . import data, newton, peers, structured
+from . import data, matrices, newton, peers, structured
 from .contest import Contest, Workload
 from .data import DataFile
 from .peers import Peer
@@ -95,6 +95,14 @@ WORKLOADS = {
         "Elastic-net logistic path, a9a, 50 values down to λmax/1000",
         lambda name: elastic_path(name, data.public("a9a"))),
     "quantile": Workload("Quantile regression, 200,000 × 20", quantile),
+    "multinomial": Workload("Multinomial (C = 1), 50,000 × 50, 10 classes",
+                            matrices.dense_multinomial),
+    "multinomial-news20": Workload(
+        "Multinomial (C = 1), news20 with rows of length 1",
+        matrices.news20_multinomial),
+    "multi-task": Workload(
+        "Multi-task lasso, 1,000 × 5,000, 10 tasks, λ = λmax/20",
+        matrices.multi_task_lasso),
     "hodrick-prescott": Workload("Hodrick–Prescott filter, 1,000,000 points",
                                  structured.hodrick_prescott),
     "trend-filter": Workload("L1 trend filter, 50,000 points",
