@@ -56,6 +56,8 @@ type state struct {
 	batch  *ir.Batch
 	call   *ir.Gathering
 	shares [2][]float64
+	// room is that of a Sum whose groups have just had a fused pass.
+	room *model.Room
 }
 
 func (e *evaluator) Passes() int { return e.passes }
@@ -114,6 +116,7 @@ func (e *evaluator) failure() error {
 func (e *evaluator) eval(node *ir.Node) *jet {
 	s := &e.states[node.ID]
 	if s.epoch != e.epoch {
+		s.room = nil
 		s.jet, s.epoch = e.compute(node), e.epoch
 	}
 	return s.jet
@@ -137,6 +140,9 @@ func (e *evaluator) compute(node *ir.Node) *jet {
 		}
 		if loss := node.Args[0]; !e.whole && loss.Op == ir.Curve && loss.Args[0].IsAffine() && !loss.Negative {
 			return e.foldOrFuse(node)
+		}
+		if e.fusesGroups(node.Args[0]) {
+			return e.fuseGroups(node)
 		}
 		return e.sum(node)
 	case ir.Reduce:

@@ -10,11 +10,14 @@ import (
 )
 
 func (e *evaluator) gather(node *ir.Node, t []float64, mu float64) *ir.Gathering {
-	call := ir.Gathering{T: t, Groups: node.Grouping(), Mu: mu, Arena: e.arena}
+	return node.Reduction.Gather(ir.Gathering{T: t, Groups: node.Grouping(), Parameters: reductionParameters(node), Mu: mu, Arena: e.arena})
+}
+
+func reductionParameters(node *ir.Node) (parameters []float64) {
 	for _, p := range node.Parameters {
-		call.Parameters = append(call.Parameters, p.Scale)
+		parameters = append(parameters, p.Scale)
 	}
-	return node.Reduction.Gather(call)
+	return parameters
 }
 
 // reduced returns the values of a Reduce, without derivatives.

@@ -51,6 +51,11 @@ func (f roomFinder) visit(node *ir.Node, weight linear.Vec) {
 			}
 		}
 	case ir.Sum:
+		if fused := f.states[node.ID].room; fused != nil {
+			fused.Width, fused.Curvature = fused.Width.Scaled(weight.At(0)), fused.Curvature.Scaled(weight.At(0))
+			f.at.Rooms = append(f.at.Rooms, *fused)
+			break
+		}
 		f.pass(node.Args[0], node.Weights.Times(node.Grouping().Spread(weight, f.arena), f.arena))
 	case ir.Choice:
 		f.pass(node.Args[0], weight)
@@ -178,8 +183,7 @@ func (f roomFinder) reduce(node *ir.Node, weight linear.Vec) {
 	room := model.Room{Map: child.jacobian, Width: linear.Of(call.Room).Times(weight, f.arena), Curvature: model.Unlimited}
 	offsets := f.arena.Floats(arg.N)
 	for i, t := range call.T {
-		// Besides, computed shares are those of arguments that are off by a few units in the last place.
-		if offsets[i] = child.doubt[i] + 16*linear.Unit*(math.Abs(t)+math.Abs(call.Value[call.Groups.At(i)])); !call.Shares {
+		if offsets[i] = child.doubt[i] + shareError(t, call.Value[call.Groups.At(i)]); !call.Shares {
 			offsets[i] += math.Abs(t)
 		}
 	}
@@ -191,3 +195,7 @@ func (f roomFinder) reduce(node *ir.Node, weight linear.Vec) {
 	}
 	f.at.Rooms = append(f.at.Rooms, room)
 }
+
+// shareError says that computed shares are those of arguments that are off by a few units in the
+// last place.
+func shareError(t, value float64) float64 { return 16 * linear.Unit * (math.Abs(t) + math.Abs(value)) }

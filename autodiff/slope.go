@@ -81,6 +81,9 @@ func asFloat(sum *exact.Sum) float64 {
 }
 
 func (f slopeFinder) linear(s *slopes, node *ir.Node) {
+	if node.IsAffine() && node.Extent != linear.Single && node.Map.ApplyExactly(s.entries, f.direction) {
+		return
+	}
 	add, terms := node.Map.ExactRows(f.direction), make([]*slopes, len(node.Terms))
 	for k, term := range node.Terms {
 		terms[k] = f.of(term.Node)

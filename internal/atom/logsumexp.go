@@ -1,11 +1,8 @@
 package atom
 
 import (
-	"math"
-
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/kernel"
-	"github.com/local-curvature/lcdc/internal/linear"
 )
 
 // LogSumExp is log Σ exp(vᵢ). With the shares p = softmax(v), its Hessian is diag(p) − ppᵀ.
@@ -28,17 +25,28 @@ var LogSumExp = &Reduction{
 func softMaximum(call *ir.Gathering, m float64) {
 	tops := call.Groups.Max(call.T, call.Arena)
 	call.Groups.Runs(func(group, lo, hi int) {
-		for i := lo; i < hi; i++ {
-			call.Slope[i] = (call.T[i] - tops[group]) / m
+		shares, top := call.Slope[lo:hi], tops[group]
+		for i, t := range call.T[lo:hi] {
+			shares[i] = t - top
 		}
 	})
+	for i := 0; m != 1 && i < len(call.Slope); i++ {
+		call.Slope[i] /= m
+	}
 	kernel.Exp(call.Slope, call.Slope)
 	totals := call.Groups.Sum(call.Slope, call.Arena)
 	for group, total := range totals {
-		call.Value[group], call.Rest[group] = tops[group]+m*math.Log(total), 0
+		call.Value[group] = total - 1 // exact, since the top adds 1
+	}
+	kernel.Log1p(call.Value, call.Value)
+	for group, top := range tops {
+		call.Value[group], call.Rest[group] = top+m*call.Value[group], 0
 	}
 	call.Groups.Runs(func(group, lo, hi int) {
-		linear.Uniform(1/totals[group]).Multiply(call.Slope[lo:hi], call.Slope[lo:hi], 0)
+		shares, inverse := call.Slope[lo:hi], 1/totals[group]
+		for i := range shares {
+			shares[i] *= inverse
+		}
 	})
-	linear.Uniform(1/m).Multiply(call.Second, call.Slope, 0)
+	kernel.Axpy(1/m, call.Slope, call.Second)
 }

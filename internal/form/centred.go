@@ -46,6 +46,10 @@ func (c *Centred) coupling(group int) float64 {
 func (c *Centred) split() *cluster.Split { return c.Rows.Map.Split }
 
 func (c *Centred) addProduct(dst, v []float64) {
+	if length := c.runLength(); length > 0 {
+		c.addProductByRuns(dst, v, length)
+		return
+	}
 	c.prepare()
 	m := c.Rows.Map
 	buffer := linear.Borrow(m.N)
@@ -70,6 +74,12 @@ func (c *Centred) addDiagonal(dst []float64) {
 }
 
 func (c *Centred) addDense(dst []float64, on *Subset) {
+	if length := c.runLength(); length > 0 && c.Rest.Magnitude(c.Groups.Split) <= 1 {
+		if f := featuresOf(c.Rows.Map, on, length); f != nil {
+			c.addDenseByFeatures(dst, on, f)
+			return
+		}
+	}
 	c.prepare()
 	c.Rows.addDense(dst, on)
 	sums := on.reading(c.Rows.Map).Aggregate(c.Groups, linear.Of(c.pull), nil)
@@ -93,6 +103,11 @@ func (c *Centred) cost(k int) (product, dense float64) {
 	product, dense = c.Rows.cost(k)
 	groups := float64(c.Groups.Total())
 	length := min(float64(k), product/groups)
+	if runs := c.runLength(); runs > 0 && isRepeated(c.Rows.Map, runs) {
+		// One reading of A serves all columns.
+		const narrowSpeed = 4
+		return product / narrowSpeed, groups * float64(k) * (1 + min(float64(k)/denseSpeed, length*length/float64(k))/2)
+	}
 	return 2 * product, dense + 4*product + groups*length*length/2
 }
 

@@ -77,22 +77,24 @@ func (g *Gram) addProduct(dst, v []float64) {
 			block.Source.AddGramVec(partial, block.Part(v), w, lo, hi)
 		})
 	default:
-		g.addGeneralProduct(dst, v)
+		g.addProductBy(dst, v, 1, func(y, _ []float64, lo int) { g.Weights.Multiply(y, y, lo) })
 	}
 }
 
-func (g *Gram) addGeneralProduct(dst, v []float64) {
-	m, bound, step := g.Map, g.Map.Bind(v, nil), g.Map.BlockRows()
+// addProductBy adds Mapᵀ·weigh(Map·v), in blocks of whole runs of the given length. weigh changes
+// the rows from lo on in place, and has as many floats to spare.
+func (g *Gram) addProductBy(dst, v []float64, length int, weigh func(y, spare []float64, lo int)) {
+	m, bound, step := g.Map, g.Map.Bind(v, nil), max(g.Map.BlockRows()/length, 1)*length
 	slots := linear.Borrow(m.Slots())
 	defer slots.Release()
 	clear(slots.Floats)
-	parallel.Reduce(slots.Floats, m.N, m.Work(), func(partial []float64, lo, hi int) {
+	parallel.Reduce(slots.Floats, m.N/length, m.Work(), func(partial []float64, lo, hi int) {
 		buffer := linear.Borrow(2 * step)
 		defer buffer.Release()
-		for ; lo < hi; lo += step {
+		for lo, hi = lo*length, hi*length; lo < hi; lo += step {
 			y, temp := buffer.Floats[:min(step, hi-lo)], buffer.Floats[step:]
 			bound.Rows(y, temp, linear.Vec{}, lo)
-			g.Weights.Multiply(y, y, lo)
+			weigh(y, temp[:len(y)], lo)
 			m.Accumulate(partial, y, temp, lo)
 		}
 	})
@@ -129,12 +131,13 @@ func (g *Gram) blockDiagonal(block linear.Block) []float64 {
 	return diagonal
 }
 
+// Dense kernels multiply about this much faster than memory delivers.
+const denseSpeed = 12
+
 func (g *Gram) cost(k int) (product, dense float64) {
 	if g.Folded != nil {
 		return g.Folded.cost(k)
 	}
-	// Dense kernels multiply about this much faster than memory delivers.
-	const denseSpeed = 12
 	for _, block := range g.Map.Blocks {
 		switch source := block.Source; {
 		case source != nil:

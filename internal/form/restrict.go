@@ -108,16 +108,20 @@ func (r *Restriction) square(g *Gram, m *linear.Map) *matrix.Kronecker {
 	if known := r.squares[g.Map]; known != nil {
 		return known
 	}
-	inner, k, stored := make([]matrix.Matrix, len(m.Blocks)), 0, 0
+	first := m.Blocks[0].Source
+	if first == nil {
+		return nil
+	}
+	product, ok := first.Matrix.(*matrix.Kronecker)
+	if !ok || len(r.on.Members)%product.K != 0 {
+		return nil
+	}
+	inner, k, stored := make([]matrix.Matrix, len(m.Blocks)), product.K, 0
 	for b, block := range m.Blocks {
-		if block.Source == nil || block.Columns != nil || !block.Rows.IsUniform() {
+		if inner[b] = repeatedPart(block, k); inner[b] == nil || block.Offset%k != 0 {
 			return nil
 		}
-		product, ok := block.Source.Matrix.(*matrix.Kronecker)
-		if !ok || b > 0 && product.K != k || block.Offset%product.K != 0 || len(r.on.Members)%product.K != 0 {
-			return nil
-		}
-		inner[b], k, stored = product.A, product.K, stored+product.A.Stored()
+		stored += inner[b].Stored()
 	}
 	size := len(r.on.Members) / k
 	if size > LargestDense || size*size > 2*stored {

@@ -15,6 +15,8 @@ func (f Form) Sampled(rows int, arena *linear.Arena) Form {
 	for t, term := range terms {
 		if gram, ok := term.(*Gram); ok && gram.Folded == nil && !gram.Map.IsDiagonal() && gram.Map.Total() > 2*rows {
 			terms[t] = gram.sampled(rows, arena)
+		} else if centred, ok := term.(*Centred); ok && centred.runLength() > 0 && centred.Groups.Total() > rows {
+			terms[t] = centred.sampled(rows, arena)
 		}
 	}
 	return Form{f.Dim, terms}

@@ -56,9 +56,11 @@ func (c *Core) exactRow(dst *exact.Sum, v []float64) {
 		var row exact.Sum
 		add := c.Origin.Map.ExactRows(v)
 		for i := range c.Origin.Map.N {
-			row.Reset()
-			add(&row, i)
-			dst.AddScaled(c.Origin.Weights.At(i), &row)
+			if weight := c.Origin.Weights.At(i); weight != 0 {
+				row.Reset()
+				add(&row, i)
+				dst.AddScaled(weight, &row)
+			}
 		}
 		SumExactly(dst, c.Origin.Map.Split)
 	case c.Slack != nil:

@@ -28,6 +28,15 @@ func (g *Groups) Across() *cluster.Split {
 	return g.Entries.Split
 }
 
+// RunLength returns the length of the groups if they are equal runs, each within one process, and
+// otherwise 0. It is positive in all processes or in none.
+func (g *Groups) RunLength() int {
+	if g.Of != nil || g.Across() != nil || g.Total() < 2 {
+		return 0
+	}
+	return g.Entries.Total() / g.Total()
+}
+
 // At returns the group of entry i.
 func (g *Groups) At(i int) int {
 	if g.Of != nil {
@@ -53,8 +62,8 @@ func (g *Groups) Labels() []int32 {
 // Runs visits each stretch [lo, hi) of entries that lie in one group.
 func (g *Groups) Runs(visit func(group, lo, hi int)) {
 	if g.Of == nil {
+		length := g.Entries.N / max(g.N, 1)
 		for group := range g.N {
-			length := g.Entries.N / g.N
 			visit(group, group*length, (group+1)*length)
 		}
 		return

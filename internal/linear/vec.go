@@ -115,6 +115,14 @@ func (v Vec) Expand(dst []float64, lo int) []float64 {
 	return dst
 }
 
+// View is Expand for a caller that only reads. It copies nothing if the scale is 1.
+func (v Vec) View(dst []float64, lo int) []float64 {
+	if v.Values != nil && v.Scale == 1 {
+		return v.Values[lo:][:len(dst)]
+	}
+	return v.Expand(dst, lo)
+}
+
 // Multiply sets dst = src∘v[lo:]. The two may be the same slice.
 func (v Vec) Multiply(dst, src []float64, lo int) {
 	src = src[:len(dst)]

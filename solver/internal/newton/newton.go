@@ -80,7 +80,7 @@ func newMethod(r *run.Run, start *model.Point) *method {
 func Solve(r *run.Run, start *model.Point) run.Status {
 	for n := newMethod(r, start); ; r.Iterations++ {
 		d, status := n.assess()
-		if status == "" && n.mayBeRunningAway() {
+		if status == "" && n.mayBeRunningAway(d) {
 			status = recession.Search(r, n.here.X, d.step, nil)
 		}
 		if status == "" && r.Iterations >= r.MaxIterations {
@@ -106,9 +106,11 @@ func Strategy(r *run.Run, start *model.Point) system.Strategy {
 	return n.systems.Choose(n.requestFor(on))
 }
 
-func (n *method) mayBeRunningAway() bool {
+func (n *method) mayBeRunningAway(d direction) bool {
 	const longStep, firstLook = 100, 8
-	return n.lastLength > longStep || n.Iterations >= firstLook && n.Iterations&(n.Iterations-1) == 0
+	// On the way to a limit that is not attained, the gain falls by a factor of about e in each step.
+	const converging = 0.05
+	return n.lastLength > longStep || n.Iterations >= firstLook && n.Iterations&(n.Iterations-1) == 0 && !(d.gain < converging*n.lastGain)
 }
 
 func (n *method) move(d direction) {

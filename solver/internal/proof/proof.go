@@ -51,6 +51,8 @@ type Bound struct {
 	Wanted float64
 	// Flat says that F is constant along some direction, as far as the proof can see.
 	Flat bool
+	// Blind says that it cannot tell whether F attains its least value along those directions.
+	Blind bool
 	// Obstacle says why there is no bound.
 	Obstacle string
 }
@@ -106,11 +108,12 @@ func (p *Prover) Prove(w Witness) Bound {
 	for j := range a.costs {
 		if a.costs[j] = a.alone(j, 0); a.costs[j] < infinity {
 			a.bound.Alone += a.costs[j]
-			a.bound.Flat = a.bound.Flat || a.errors[j] == 0 && a.Gradient[j] == 0 && a.own[j] == 0 && a.hinge(j).Left == a.hinge(j).Right
+			a.bound.Blind = a.bound.Blind || a.errors[j] == 0 && a.Gradient[j] == 0 && a.own[j] == 0 && a.hinge(j).Left == a.hinge(j).Right
 		} else {
 			coupled = append(coupled, j)
 		}
 	}
+	a.bound.Flat = a.bound.Blind
 	switch {
 	case coupled == nil:
 		a.conclude(a.bound.Alone + a.rounding(a.costs))
@@ -165,7 +168,8 @@ func (a *attempt) couple(members []int) {
 			}
 		}
 		if len(joined) == len(members) {
-			a.bound.Flat = a.bound.Flat || joint.flat
+			// Along a symmetry f is affine and the penalty is polyhedral, but a row may be anything.
+			a.bound.Flat, a.bound.Blind = a.bound.Flat || joint.flat, a.bound.Blind || joint.flat && len(a.Program().Rows) > 0
 			a.conclude(joint.cost + kernel.Sum(costs) + a.rounding(costs))
 			return
 		}

@@ -64,7 +64,7 @@ func (r *Run) ProveByCurvature(p *model.Point, effort proof.Effort) proof.Bound 
 
 func (r *Run) record(bound proof.Bound) proof.Bound {
 	if bound.Lower > -infinity {
-		r.Lower, r.Attained, r.Flat = max(r.Lower, bound.Lower), r.Attained || !bound.Flat, r.Flat || bound.Flat
+		r.Lower, r.Attained, r.Flat = max(r.Lower, bound.Lower), r.Attained || !bound.Blind, r.Flat || bound.Flat
 	} else if bound.Obstacle != "" {
 		r.Obstacle = bound.Obstacle
 	}

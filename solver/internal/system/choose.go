@@ -86,7 +86,7 @@ const (
 
 // Choose compares costs, in multiply-adds at the speed of memory.
 func (c *Chooser) Choose(r Request) Strategy {
-	const productsPerSolve, choleskySpeed = 60, 50
+	const productsPerSolve, productsWithTensor, choleskySpeed = 60, 6, 50
 	k := len(r.On.Members)
 	product, dense := r.H.Cost(k)
 	budget := productsPerSolve * product
@@ -108,6 +108,8 @@ func (c *Chooser) Choose(r Request) Strategy {
 		return BySample
 	case r.Effort == Precise && !r.Faces: // conjugate gradients can miss a weak direction, so a verdict needs the factor
 		return ByCholesky
+	case !r.Faces && r.Effort < Factored && dense > productsWithTensor*product && dense > 1e6 && rest.HasTensor(r.On):
+		return ByIteration
 	case k > small && dense+cube > budget && (!r.Faces || k > 1000 || dense > 10*product):
 		return ByIteration
 	case r.Faces && !r.Constant && r.Effort == Sampled && dense > 3*product && dense > 1e6 && r.Progress > 1e-3:

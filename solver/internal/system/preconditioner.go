@@ -35,7 +35,9 @@ func (m *Iterative) preconditioner(face []int, inverse []float64) func(dst, resi
 		}
 		inverse[i] = 1 / (entry + m.Shift)
 	}
-	if m.heavy == nil {
+	if m.heavy == nil && len(face) == len(inverse) && m.Shift == 0 {
+		return tensorInverse(m.rest.Tensor(m.on), m.own)
+	} else if m.heavy == nil {
 		return nil
 	}
 	return woodbury(m.heavy, inverse, m.on.Watch.Check)
