@@ -186,10 +186,10 @@ func (a *Assembly) addUnknown(diagonal float64, negative bool) int32 {
 	return int32(len(a.Diagonal) - 1)
 }
 
-// AddUnknowns adds the block [0 mᵀ; m −diag(d)], and returns the unknown of its first row.
+// AddUnknowns adds the block [0 mᵀ; m −diag(d)].
 // A row whose d is infinite is left out, and its unknown has the pivot −1.
-func (a *Assembly) AddUnknowns(m *linear.Map, d []float64) (first int) {
-	rows, first := a.rowsOf(m), len(a.Diagonal)
+func (a *Assembly) AddUnknowns(m *linear.Map, d []float64) {
+	rows := a.rowsOf(m)
 	for i, entry := range d {
 		if columns, values := rows.Row(i); math.IsInf(entry, 1) {
 			a.addColumn(a.addUnknown(-1, true), 0, columns, values)
@@ -197,7 +197,6 @@ func (a *Assembly) AddUnknowns(m *linear.Map, d []float64) (first int) {
 			a.addColumn(a.addUnknown(-entry, true), 1, columns, values)
 		}
 	}
-	return first
 }
 
 func (a *Assembly) addColumn(unknown int32, scale float64, columns []int32, values []float64) {

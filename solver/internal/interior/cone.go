@@ -20,6 +20,7 @@ type cones struct {
 	model.Cones
 	jordan
 	head, tail *linear.Map
+	tailScale []float64
 
 	c, y, lambda, dy, dLambda element
 	// The scaling is W = η·[w₀ w₁ᵀ; w₁ I + w₁w₁ᵀ/(1 + w₀)].
@@ -40,9 +41,9 @@ func (k *cones) store(multipliers [][]float64, dual float64) {
 }
 
 // centre puts the slack well inside, by at least the typical length of its tail, and λ on the path.
-func (k *cones) centre(mu float64, tailScale []float64) {
-	inverses := make([]float64, len(tailScale))
-	for i, scale := range tailScale {
+func (k *cones) centre(mu float64, _ bool) {
+	inverses := make([]float64, len(k.tailScale))
+	for i, scale := range k.tailScale {
 		inverses[i] = mu / scale
 	}
 	typical, lengths := k.groups.Max(inverses, nil), k.lengths(k.c)

@@ -162,18 +162,18 @@ func (s *method) typicalResidual(constraints []*rows, columns []float64) float64
 		}
 		return math.Sqrt(r.Scale[i]) * r.Violation(i, r.t[i])
 	})
-	// A harmonic mean is not swayed by limits that stand for infinity.
-	inverse := s.meanOver(s.scalars, func(r *rows, i int) float64 {
+	// A geometric mean is not much swayed by limits that stand for infinity, nor by those that are nearly met.
+	const shift = 2000 // which makes each logarithm positive
+	logarithm := s.meanOver(s.scalars, func(r *rows, i int) float64 {
 		switch {
 		case r.Role == model.Kink || r.isAbsent(i) || r.t[i] == 0:
 			return 0
-		case r.index < 0:
-			return math.Sqrt(r.variables(columns)[i]) / math.Abs(r.t[i])
+		case r.index >= 0:
+			return shift + math.Log(math.Sqrt(r.Scale[i])*math.Abs(r.t[i]))
+		case r.variables(columns)[i] == 0:
+			return 0
 		}
-		return 1 / (math.Sqrt(r.Scale[i]) * math.Abs(r.t[i]))
+		return shift + math.Log(math.Abs(r.t[i])/math.Sqrt(r.variables(columns)[i]))
 	})
-	if violated > 0 || inverse == 0 {
-		return violated
-	}
-	return 1 / inverse
+	return max(violated, tune("GEO", 1)*math.Exp(logarithm-shift))
 }

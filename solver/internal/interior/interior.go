@@ -24,6 +24,8 @@ type family interface {
 	load(at *model.Point, residual []float64)
 	// store writes the multipliers that a dual step of the given length leads to.
 	store(multipliers [][]float64, dual float64)
+	// centre puts the pairs on the path at mu. With inside, bounds and domains keep their slacks.
+	centre(mu float64, inside bool)
 	// pairs counts the products of slack and multiplier, and gap sums them after a step.
 	pairs() float64
 	gap(primal, dual float64) float64
@@ -61,6 +63,7 @@ type method struct {
 	// units holds the typical size of each variable, and firstGap the gap at the start.
 	units    []float64
 	firstGap float64
+	restarts int
 
 	verdict
 }
@@ -93,8 +96,10 @@ func (s *method) solve() run.Status {
 		if status := s.assess(); status != "" {
 			return status
 		}
-		s.direct(s.target(), true)
-		s.step()
+		if !s.outgrown() {
+			s.direct(s.target(), true)
+			s.step()
+		}
 	}
 }
 

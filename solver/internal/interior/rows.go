@@ -128,9 +128,13 @@ func (r *rows) store(multipliers [][]float64, dual float64) {
 	}
 }
 
-// centre puts each pair on the path at mu. An inequality gets at least the slack least/√Scale.
-func (r *rows) centre(mu, least float64) {
-	count := 0.0
+// centre puts each pair on the path at mu. An inequality gets at least the slack √(mu/Scale), unless
+// it must keep its own.
+func (r *rows) centre(mu float64, inside bool) {
+	count, least := 0.0, math.Sqrt(mu)
+	if inside && (r.index < 0 || r.Role == model.Domain) {
+		least = 0
+	}
 	for i, t := range r.t {
 		switch lo, hi := r.Lo.At(i), r.Hi.At(i); {
 		case lo == hi || r.isEquation(i):

@@ -26,38 +26,51 @@ func (s *method) start() {
 	}
 	s.evaluate(s.here, 0)
 	s.load()
-	mu, least := s.equilibrate(), 0.0
+	mu := s.equilibrate()
 	if s.program.Quadratic {
 		mu = s.leastSquares(mu)
-		least = math.Sqrt(mu)
 	} else {
 		s.leaveBounds(mu)
 	}
 
 	all := s.scalars
-	s.scalars = slices.DeleteFunc(slices.Clone(all), func(r *rows) bool { return r.Role == model.InCone })
-	s.families = nil
+	s.scalars, s.families = slices.DeleteFunc(slices.Clone(all), func(r *rows) bool { return r.Role == model.InCone }), nil
 	for _, r := range s.scalars {
-		// Outside the bounds and domains, only a quadratic problem is sure to be convex and finite.
-		if r.index < 0 || r.Role == model.Domain {
-			r.centre(mu, least)
-		} else {
-			r.centre(mu, math.Sqrt(mu))
-		}
 		s.families = append(s.families, r)
 	}
 	for _, of := range s.program.Cones {
-		k := &cones{Cones: of, jordan: jordan{of.Groups}}
+		k := &cones{Cones: of, jordan: jordan{of.Groups}, tailScale: all[of.Tail].Scale}
 		k.load(s.here, nil)
-		k.centre(mu, all[of.Tail].Scale)
 		s.families = append(s.families, k)
 	}
+	s.centre(mu)
+	s.zero = zeroShare * s.firstGap
+}
+
+// centre puts all pairs on the path at mu.
+func (s *method) centre(mu float64) {
+	s.pairs = 0
 	for _, f := range s.families {
+		// Outside the bounds and domains, only a quadratic problem is sure to be convex and finite.
+		f.centre(mu, !s.program.Quadratic)
 		s.pairs += f.pairs()
 	}
-	s.firstGap = mu * max(s.pairs, 1)
+	s.firstGap, s.least, s.length = mu*max(s.pairs, 1), [3]float64{infinity, infinity, infinity}, 1
 	s.evaluate(s.here, 0)
 	s.load()
+}
+
+// outgrown reports whether the start was too near: the method crawls if its residuals are worth
+// more than its gap was then. If so, it starts again from here with a larger μ.
+func (s *method) outgrown() bool {
+	const mostRestarts = 4
+	worth := s.unsettled()
+	if s.restarts >= mostRestarts || s.length > tune("SHORT", 0.1) || s.pairs == 0 || !(worth > tune("WORTH", 1)*s.firstGap && worth < infinity) {
+		return false
+	}
+	s.restarts++
+	s.centre(tune("GROW", 100) * worth / s.pairs)
+	return true
 }
 
 // movable leaves out the variables whose bounds meet.
@@ -113,8 +126,7 @@ func (s *method) leastSquares(mu float64) float64 {
 		r.Split.Sum(sums)
 		squares, count = squares+sums[0], count+sums[1]
 	}
-	_ = squares
-	return cmp.Or(max(s.Split.MaxOf(largest)*tune("BIG", 1), s.meanKink()), mu)
+	return cmp.Or(max(s.Split.MaxOf(largest)*tune("BIG", 1), s.meanKink(), tune("MEAN", 1)*squares/max(count, 1), tune("MU", 0)*mu), mu)
 }
 
 // leaveBounds moves the variables off their bounds, as far as F stays moderate.

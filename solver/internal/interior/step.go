@@ -2,6 +2,7 @@ package interior
 
 import (
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/solver/internal/run"
 )
 
@@ -10,12 +11,12 @@ const toBoundary = 0.995
 
 // step moves along the direction as far as the slacks allow and the linearisation holds.
 func (s *method) step() {
-	primal, dual := s.longest(toBoundary)
+	primal, dual := s.longest(tune("TB", toBoundary))
 	bend, cut := 0.0, 1.0
 	if !s.program.Quadratic {
 		bend = s.bend()
 		cut = s.search(primal, bend)
-	} else if !s.try(primal, dual) {
+	} else if primal, dual = s.balanced(primal, dual); !s.try(primal, dual) {
 		cut = 0
 	}
 	if cut > 0 {
@@ -29,6 +30,19 @@ func (s *method) step() {
 		s.evaluate(s.here, 0)
 	}
 	s.load()
+}
+
+// balanced makes the steps equal, unless the residual (1 − dual)·r + (primal − dual)·HΔz is no
+// worse than that of equal ones.
+func (s *method) balanced(primal, dual float64) (float64, float64) {
+	shorter, next := min(primal, dual), make([]float64, len(s.dz))
+	s.hessian.Mul(next, s.dz)
+	linear.Uniform(primal-dual).Multiply(next, next, 0)
+	kernel.Axpy(1-dual, s.residual, next)
+	if s.sizeOf(next) > tune("BAL", 2)*(1-shorter)*s.sizeOf(s.residual) {
+		return shorter, shorter
+	}
+	return primal, dual
 }
 
 func (s *method) try(primal, dual float64) bool {

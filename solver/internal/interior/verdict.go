@@ -17,6 +17,8 @@ import (
 type verdict struct {
 	// aim is the gap to reach, and depth the share of it below which μ need not go.
 	aim, depth float64
+	// zero is a gap that counts as none.
+	zero float64
 	// length is that of the last step.
 	length float64
 	// least holds the smallest gap and residuals so far, and idle counts the steps since one fell.
@@ -43,7 +45,7 @@ const (
 )
 
 func newVerdict() verdict {
-	return verdict{depth: 1.0 / 8, least: [3]float64{infinity, infinity, infinity}}
+	return verdict{depth: 1.0 / 8}
 }
 
 // floored raises μ to the level that the aim needs. That level sinks while it is in use.
@@ -89,18 +91,18 @@ func (s *method) judge(current run.Record, gap float64) run.Status {
 	if s.aim = s.AimAt(current.Value); gap <= s.here.Error+current.Error && s.aim < s.here.Error+current.Error {
 		s.Negligible = s.resolution()
 	}
-	if zero := zeroShare * s.firstGap; math.Abs(current.Value) <= zero {
-		s.Negligible = max(s.Negligible, zero)
+	if math.Abs(current.Value) <= s.zero {
+		s.Negligible = max(s.Negligible, s.zero)
 	}
 	s.aim = s.AimAt(current.Value)
 	stuck, unsettled := s.isStuck(gap), s.unsettled()
 	if tracing {
-		fmt.Fprintf(os.Stderr, "%3d F=%.10e gap=%.1e est=%.1e aim=%.1e viol=%.1e exc=%.1e rp=%.1e rd=%.1e uns=%.1e len=%.2g lower=%.10e %s %s\n", s.Iterations, current.Value, s.gap(0, 0), gap, s.aim, current.Violation, current.Excess, s.primalResidual(), s.dualResidual(), unsettled, s.length, s.Lower, s.saddle.Trace(), s.Obstacle[:min(len(s.Obstacle), 20)])
+		fmt.Fprintf(os.Stderr, "%3d F=%.10e gap=%.1e est=%.1e aim=%.1e viol=%.1e exc=%.1e rp=%.1e rd=%.1e uns=%.1e len=%.2g lower=%.10e %s %s\n", s.Iterations, current.Value, s.gap(0, 0), gap, s.aim, current.Violation, current.Excess, s.primalResidual(), s.sizeOf(s.residual), unsettled, s.length, s.Lower, s.saddle.Trace(), s.Obstacle[:min(len(s.Obstacle), 20)])
 	}
 	if s.Best.Value <= s.Floor && s.Proven() && s.Duals == nil {
 		return run.Optimal
 	}
-	if gap <= s.aim/2 && unsettled <= 1e3*s.aim || stuck {
+	if gap <= s.aim/2 && unsettled <= tune("UNS", 1)*s.aim || stuck {
 		if s.prove(current) {
 			return s.unlessEscaping(run.Optimal)
 		}
@@ -202,8 +204,12 @@ func (s *method) primalResidual() float64 {
 	})
 }
 
-func (s *method) dualResidual() float64 {
-	return kernel.AbsDot(s.saddle.On.Gather(s.residual), s.saddle.On.Gather(s.units))
+// sizeOf measures a gradient in the units of the variables.
+func (s *method) sizeOf(gradient []float64) (size float64) {
+	for _, j := range s.saddle.On.Members {
+		size += math.Abs(gradient[j]) * s.units[j]
+	}
+	return size
 }
 
 // unsettled estimates what the residual of the gradient, beyond its rounding, may be worth.
@@ -228,7 +234,7 @@ func (s *method) isStationary() bool {
 func (s *method) isStuck(gap float64) bool {
 	const progress = 0.9
 	s.idle++
-	for k, measure := range [...]float64{gap, s.primalResidual(), s.dualResidual()} {
+	for k, measure := range [...]float64{gap, s.primalResidual(), s.sizeOf(s.residual)} {
 		if measure < progress*s.least[k] {
 			s.least[k], s.idle = measure, 0
 		}

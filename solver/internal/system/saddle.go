@@ -36,7 +36,9 @@ type Saddle struct {
 	metric      Metric
 	filled      bool
 	lost, steps int
-	reached     float64
+	reached float64
+ ridges [2]float64
+ blamed int
 	// norms weighs the entries of a residual, of which the first shared are the same in all processes.
 	norms  []float64
 	shared int
@@ -65,7 +67,9 @@ var variableRidge, equationRidge = tune("RHO", 1e-11), tune("DELTA", 1e-10)
 // Factor prepares solves.
 func (s *Saddle) Factor(h form.Form, blocks []*Block) {
 	s.h, s.blocks, s.metric = h, blocks, nil
-	s.layOut()
+	if s.layOut(); s.ridges[0] == 0 {
+ s.ridges = [2]float64{variableRidge, equationRidge}
+}
 	unit := func(int) float64 { return 1 }
 	if s.Effort == Precise && AffordsQR(len(s.On.Members), true) {
 		if root := NewRoot(s.eliminated(variableRidge*variableRidge), s.On, unit); root != nil {
@@ -81,23 +85,40 @@ func (s *Saddle) Factor(h form.Form, blocks []*Block) {
 	}
 }
 
+// factorise keeps the ridges as large as the last solve could remove, and as small as rounding
+// allows, which depends on their product.
 func (s *Saddle) factorise() bool {
-	s.Reset(s.On, false)
-	for _, term := range s.h.Terms {
-		s.Add(term)
+	if s.steps > int(tune("STEPS", 2)) {
+		s.ridges[s.blamed] = max(s.ridges[s.blamed]/tune("DOWN", 10), tune("MINB", 1e-20))
 	}
-	for _, b := range s.blocks {
-		if b.Map.IsDiagonal() || s.IsBlock(b.Map) {
-			s.Add(s.eliminate(b))
+	for s.lost = 0; ; s.lost++ {
+		s.Reset(s.On, false)
+		for _, term := range s.h.Terms {
+			s.Add(term)
+		}
+		for _, b := range s.blocks {
+			if b.Map.IsDiagonal() || s.IsBlock(b.Map) {
+				s.Add(s.eliminate(b))
+			} else {
+				b.first = len(s.Diagonal)
+				s.AddUnknowns(b.Map, s.regularised(b))
+			}
+		}
+		if !s.analyse(mostWork) {
+			return false
+		}
+		lost, _ := s.compute(s.ridge(s.ridges[0], s.stiffness(len(s.On.Members))), s.On.Watch)
+		if lost == 0 || s.lost >= int(tune("TRIES", 4)) {
+			return true
+		}
+		if other := 1 - s.blamed; s.ridges[other] < tune("MAXB", 1e-6) {
+			s.ridges[other] *= tune("UP", 30)
+		} else if s.ridges[s.blamed] < tune("MAXB", 1e-6) {
+			s.ridges[s.blamed] *= tune("UP", 30)
 		} else {
-			b.first = s.AddUnknowns(b.Map, s.regularised(b))
+			return true
 		}
 	}
-	if !s.analyse(mostWork) {
-		return false
-	}
-	s.lost, _ = s.compute(s.ridge(variableRidge, s.stiffness(len(s.On.Members))), s.On.Watch)
-	return true
 }
 
 // ridge turns the members' diagonal into a share of it, or of their Scale if that is less.
@@ -123,7 +144,7 @@ func (s *Saddle) eliminated(share float64) form.Form {
 }
 
 func (s *Saddle) Trace() string {
-	return fmt.Sprintf("lost=%d steps=%d reached=%.0e", s.lost, s.steps, s.reached)
+	return fmt.Sprintf("lost=%d steps=%d reached=%.0e ridges=%.0e", s.lost, s.steps, s.reached, s.ridges)
 }
 
 func tune(name string, value float64) float64 {
@@ -161,18 +182,18 @@ func (s *Saddle) layOut() {
 func (s *Saddle) regularised(b *Block) []float64 {
 	b.weights = slices.Grow(b.weights[:0], len(b.D))[:len(b.D)]
 	for i, d := range b.D {
-		if b.weights[i] = d + floorRidge/b.Scale[i]; d == 0 {
-			b.weights[i] = equationRidge / b.Scale[i]
+		if b.weights[i] = d; d == 0 || b.first >= 0 {
+			b.weights[i] += s.ridges[1] / b.Scale[i]
 		}
 	}
 	return b.weights
 }
 
 func (s *Saddle) eliminate(b *Block) *form.Gram {
+	b.first = -1
 	for i, d := range s.regularised(b) {
 		b.weights[i] = 1 / d
 	}
-	b.first = -1
 	return &form.Gram{Map: b.Map, Weights: linear.Of(b.weights)}
 }
 
@@ -256,6 +277,9 @@ func (s *Saddle) Solve(a []float64, rough bool) []float64 {
 		norms.Multiply(residual, residual, 0)
 		var steps, images [][]float64
 		whole, left := s.dot(rhs, rhs), s.dot(residual, residual)
+		if s.blamed = 0; 2*kernel.Dot(residual[:s.h.Dim], residual) < left {
+			s.blamed = 1
+		}
 		for slow := 0; len(steps) < mostSteps && left > share*share*whole && slow < 2; {
 			for i, norm := range s.norms {
 				if rhs[i] = 0; norm > 0 {
