@@ -63,7 +63,8 @@ type method struct {
 	// units holds the typical size of each variable, and firstGap the gap at the start.
 	units    []float64
 	firstGap float64
-	restarts int
+	// short counts the short steps in a row.
+	restarts, short int
 
 	verdict
 }

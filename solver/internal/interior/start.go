@@ -60,16 +60,29 @@ func (s *method) centre(mu float64) {
 	s.load()
 }
 
-// outgrown reports whether the start was too near: the method crawls if its residuals are worth
-// more than its gap was then. If so, it starts again from here with a larger μ.
+// outgrown reports whether the start was too near. The method then crawls, with residuals that are
+// worth about as much as its gap, and it starts again from here with a much larger μ.
 func (s *method) outgrown() bool {
-	const mostRestarts = 4
-	worth := s.unsettled()
-	if s.restarts >= mostRestarts || s.length > tune("SHORT", 0.1) || s.pairs == 0 || !(worth > tune("WORTH", 1)*s.firstGap && worth < infinity) {
+	const mostRestarts = 3
+	if s.short++; s.length >= tune("SHORT", 0.6) {
+		s.short = 0
+	}
+	if s.restarts >= mostRestarts || float64(s.short) < tune("RUN", 5) || s.pairs == 0 || !s.program.Quadratic {
 		return false
 	}
-	s.restarts++
-	s.centre(tune("GROW", 100) * worth / s.pairs)
+	worth := s.unsettled()
+	for _, r := range s.scalars {
+		sum := 0.0
+		for i, change := range r.U {
+			sum += math.Abs(change * (r.t[i] - r.p[i] + r.m[i]))
+		}
+		worth += r.Split.SumOf(sum)
+	}
+	if gap := s.gap(0, 0); !(worth > tune("WORTH", 0.3)*gap && gap > tune("EARLY", 1e-4)*s.firstGap && worth < infinity) {
+		return false
+	}
+	s.restarts, s.short = s.restarts+1, 0
+	s.centre(tune("GROW", 1e6) * max(s.firstGap, worth) / s.pairs)
 	return true
 }
 
@@ -126,7 +139,7 @@ func (s *method) leastSquares(mu float64) float64 {
 		r.Split.Sum(sums)
 		squares, count = squares+sums[0], count+sums[1]
 	}
-	return cmp.Or(max(s.Split.MaxOf(largest)*tune("BIG", 1), s.meanKink(), tune("MEAN", 1)*squares/max(count, 1), tune("MU", 0)*mu), mu)
+	return tune("ALL", 1)*cmp.Or(max(s.Split.MaxOf(largest)*tune("BIG", 1), s.meanKink(), tune("MEAN", 1)*squares/max(count, 1), tune("MU", 0)*mu), mu)
 }
 
 // leaveBounds moves the variables off their bounds, as far as F stays moderate.

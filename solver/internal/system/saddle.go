@@ -154,7 +154,7 @@ func tune(name string, value float64) float64 {
 	return value
 }
 
-var floorRidge, accuracy = tune("FLOOR", 1e-16), tune("ACC", 1e-6)
+var ineq, accuracy = tune("INEQ", 1), tune("ACC", 1e-6)
 
 // layOut puts the rows that are split last, and weighs the residuals: a row with a large D needs
 // little accuracy.
@@ -183,7 +183,11 @@ func (s *Saddle) regularised(b *Block) []float64 {
 	b.weights = slices.Grow(b.weights[:0], len(b.D))[:len(b.D)]
 	for i, d := range b.D {
 		if b.weights[i] = d; d == 0 || b.first >= 0 {
+			if d > 0 && s.ridges[1] <= equationRidge {
+			b.weights[i] += ineq * s.ridges[1] / b.Scale[i]
+			} else {
 			b.weights[i] += s.ridges[1] / b.Scale[i]
+			}
 		}
 	}
 	return b.weights
