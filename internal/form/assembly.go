@@ -164,23 +164,6 @@ func (a *Assembly) rowsOf(m *linear.Map) *matrix.CSR {
 	return rows
 }
 
-// Rows writes out a map, with a column for each member.
-func (s *Subset) Rows(m *linear.Map) *matrix.CSR {
-	var written linear.Writer
-	written.Reset(len(s.Members))
-	m = s.reading(m)
-	add := func(j int, value float64) {
-		if at := s.Position[j]; at >= 0 {
-			written.Add(at, value)
-		}
-	}
-	for i := range m.N {
-		m.EachEntry(i, add)
-		written.EndRow()
-	}
-	return written.Matrix()
-}
-
 func (a *Assembly) addUnknown(diagonal float64, negative bool) int32 {
 	a.Diagonal, a.Negative = append(a.Diagonal, diagonal), append(a.Negative, negative)
 	return int32(len(a.Diagonal) - 1)

@@ -38,6 +38,7 @@ func Attach(m *model.Model, p Problem) *model.Model {
 	m.Open = opener(m, p.Objective, m.Dim)
 	m.Program = sync.OnceValue(func() *model.Program { return newLifter(m, p).finish() })
 	m.Feasibility = func(weights [][]float64) *model.Model { return feasibility(m, p, weights) }
+	m.Screened = func(s model.Screen) (*model.Model, float64) { return screened(m, p, s) }
 	for _, domain := range p.Domains {
 		for len(m.Interior) <= domain.Depth {
 			depth := len(m.Interior)

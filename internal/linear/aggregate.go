@@ -2,7 +2,6 @@ package linear
 
 import (
 	"math"
-	"slices"
 
 	"github.com/local-curvature/lcdc/internal/matrix"
 )
@@ -58,7 +57,7 @@ func (c *Core) slackAt(j int) float64 {
 // sumRows writes out Σ zᵢ·(row i of the core) for each group.
 func (c *Core) sumRows(groups *Groups, starts []int, order []int32, z []float64) matrix.Matrix {
 	var written Writer
-	written.Reset(c.Width)
+	written.Reset(c.Width, groups.N, len(order))
 	for g := range groups.N {
 		for _, i := range order[starts[g]:starts[g+1]] {
 			c.eachSlot(int(i), func(j int, value float64) { written.Add(j, z[i]*value) })
@@ -71,42 +70,4 @@ func (c *Core) sumRows(groups *Groups, starts []int, order []int32, z []float64)
 	dense := matrix.ToDense(written.Matrix())
 	groups.Across().Sum(dense.Data)
 	return dense
-}
-
-// Writer builds a sparse matrix row by row, from terms that may repeat a column.
-type Writer struct {
-	starts  []int
-	columns []int32
-	values  []float64
-	sums    []float64
-	seen    []bool
-}
-
-// Reset starts a matrix of the given width, in new memory.
-func (w *Writer) Reset(width int) {
-	*w = Writer{starts: []int{0}, sums: make([]float64, width), seen: make([]bool, width)}
-}
-
-// Add adds a term to the current row.
-func (w *Writer) Add(column int, value float64) {
-	if !w.seen[column] {
-		w.seen[column], w.columns = true, append(w.columns, int32(column))
-	}
-	w.sums[column] += value
-}
-
-// EndRow starts the next row.
-func (w *Writer) EndRow() {
-	row := w.columns[len(w.values):]
-	slices.Sort(row)
-	for _, j := range row {
-		w.values = append(w.values, w.sums[j])
-		w.sums[j], w.seen[j] = 0, false
-	}
-	w.starts = append(w.starts, len(w.columns))
-}
-
-// Matrix returns the rows that have ended.
-func (w *Writer) Matrix() *matrix.CSR {
-	return matrix.NewCSR(len(w.starts)-1, len(w.sums), w.starts, w.columns, w.values)
 }

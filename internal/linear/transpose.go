@@ -54,7 +54,10 @@ func (m *Map) Accumulate(slots, y, temp []float64, lo int) {
 
 // Pull returns the slots of mᵀy over this process's rows.
 func (m *Map) Pull(y Vec, arena *Arena) []float64 {
-	slots := arena.Zeros(m.Slots())
+	return m.pull(arena.Zeros(m.Slots()), y)
+}
+
+func (m *Map) pull(slots []float64, y Vec) []float64 {
 	parallel.Reduce(slots, m.N, m.Work(), func(partial []float64, lo, hi int) {
 		buffer := Borrow(2 * (hi - lo))
 		defer buffer.Release()
@@ -84,9 +87,16 @@ func (m *Map) Scatter(dst, slots []float64, rowShare float64) {
 
 // AddPull adds mᵀy, over all processes, to dst.
 func (m *Map) AddPull(dst []float64, y Vec) {
-	slots := m.Pull(y, nil)
-	m.Split.Sum(slots)
-	m.Scatter(dst, slots, 1)
+	if block := m.Blocks; len(block) == 1 && block[0].IsIdentity() && block[0].Rows.IsUniform() && m.Split == nil && !y.IsUniform() {
+		kernel.Axpy(y.Scale*block[0].Rows.Scale, y.Values, block[0].Part(dst))
+		return
+	}
+	slots := Borrow(m.Slots())
+	defer slots.Release()
+	clear(slots.Floats)
+	m.pull(slots.Floats, y)
+	m.Split.Sum(slots.Floats)
+	m.Scatter(dst, slots.Floats, 1)
 }
 
 // SumError bounds the relative error, against the sum of magnitudes, of a sum over the rows

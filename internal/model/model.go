@@ -41,6 +41,9 @@ type Model struct {
 	Interior []func(margin float64) *Model
 	// Feasibility returns the problem of minimising the weighted violations of the constraints.
 	Feasibility func(weights [][]float64) *Model
+	// Screened returns the problem with fewer rows, or nil if the term is no plain sum of kinks. Its
+	// constant term is rounded by at most the given amount.
+	Screened func(Screen) (reduced *Model, rounding float64)
 	// Constraints name or place the constraints other than bounds, for messages.
 	Constraints []string
 	// Duals, if not nil, returns the prices of the named constraints, given the multiplier u of

@@ -72,6 +72,16 @@ type Cones struct {
 	Groups     *linear.Groups
 }
 
+// Screen says what to keep of the kinks that make up one term of the objective.
+type Screen struct {
+	Term int
+	// Kept lists the rows that stay kinks, and Weight multiplies them.
+	Kept   []int32
+	Weight float64
+	// Slopes, if not nil, adds Σ Slopesᵢ·tᵢ over all rows.
+	Slopes []float64
+}
+
 // RowValues are Rows at a point.
 type RowValues struct {
 	// Error bounds the rounding of each T, and Size is the sum of the magnitudes of its terms.

@@ -20,7 +20,7 @@ type cones struct {
 	model.Cones
 	jordan
 	head, tail *linear.Map
-	tailScale []float64
+	tailScale  []float64
 
 	c, y, lambda, dy, dLambda element
 	// The scaling is W = η·[w₀ w₁ᵀ; w₁ I + w₁w₁ᵀ/(1 + w₀)].

@@ -175,5 +175,5 @@ func (s *method) typicalResidual(constraints []*rows, columns []float64) float64
 		}
 		return shift + math.Log(math.Abs(r.t[i])/math.Sqrt(r.variables(columns)[i]))
 	})
-	return max(violated, tune("GEO", 1)*math.Exp(logarithm-shift))
+	return max(violated, math.Exp(logarithm-shift))
 }

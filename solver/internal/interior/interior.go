@@ -50,10 +50,10 @@ type method struct {
 
 	here, trial *model.Point
 	// residual is the gradient of the Lagrangian, and dz the last direction.
-	residual, dz []float64
-	families     []family
-	scalars      []*rows
-	pairs        float64
+	residual, dz, scratch []float64
+	families              []family
+	scalars               []*rows
+	pairs                 float64
 
 	saddle system.Saddle
 	// hessian is that of the Lagrangian, with any damping.
@@ -83,7 +83,8 @@ func newMethod(r *run.Run, start []float64, effort system.Effort) *method {
 	}
 	s := &method{
 		Run: r, program: p, evaluator: r.Count(p.Open()), original: r.Count(p.OpenOriginal()),
-		here: run.PointAt(z), trial: model.NewPoint(p.Dim), residual: make([]float64, p.Dim), verdict: newVerdict(),
+		here: run.PointAt(z), trial: model.NewPoint(p.Dim), verdict: newVerdict(),
+		residual: make([]float64, p.Dim), dz: make([]float64, p.Dim), scratch: make([]float64, p.Dim),
 		need: model.Need{Gradient: true, Hessian: true, Curvature: len(r.Assumes) > 0, Multipliers: make([][]float64, len(p.Rows)), Precise: effort == system.Precise},
 	}
 	s.saddle.Effort = effort
@@ -138,14 +139,19 @@ func (s *method) factor() {
 	s.saddle.Factor(h, blocks)
 }
 
+// downhill returns the negated residual, in scratch.
+func (s *method) downhill() []float64 {
+	linear.Uniform(-1).Multiply(s.scratch, s.residual, 0)
+	return s.scratch
+}
+
 // direct finds the Newton direction towards the point of the path at mu.
 func (s *method) direct(mu float64, corrected bool) {
-	a := make([]float64, len(s.residual))
-	kernel.Axpy(-1, s.residual, a)
+	a := s.downhill()
 	for _, f := range s.families {
 		f.aim(mu, corrected, a)
 	}
-	s.dz = s.saddle.Solve(a, !corrected)
+	s.saddle.Solve(s.dz, a, !corrected)
 	for _, f := range s.families {
 		f.follow(s.dz)
 	}
@@ -183,7 +189,6 @@ func (s *method) target() float64 {
 
 // bend returns ΔzᵀHΔz.
 func (s *method) bend() float64 {
-	image := make([]float64, len(s.dz))
-	s.hessian.Mul(image, s.dz)
-	return math.Abs(kernel.Dot(image, s.dz))
+	s.hessian.Mul(s.scratch, s.dz)
+	return math.Abs(kernel.Dot(s.scratch, s.dz))
 }

@@ -103,8 +103,7 @@ func (s *method) factorOn(sides [][]side, sharpening float64) {
 func (s *method) stepOn(sides [][]side) []float64 {
 	// What a step leaves of a variable that it takes to 0: a share of what it was, or of the largest.
 	const ofItself, ofLargest = 1e-5, 1e-13
-	a := make([]float64, len(s.residual))
-	kernel.Axpy(-1, s.residual, a)
+	a, dz := s.downhill(), make([]float64, len(s.dz))
 	for _, f := range s.families[len(s.scalars):] {
 		f.aim(0, false, a)
 	}
@@ -117,7 +116,7 @@ func (s *method) stepOn(sides [][]side) []float64 {
 			}
 		}
 	}
-	dz := s.saddle.Solve(a, false)
+	s.saddle.Solve(dz, a, false)
 	for _, f := range s.families[len(s.scalars):] {
 		f.follow(dz)
 	}

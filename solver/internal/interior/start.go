@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/form"
-	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/solver/internal/system"
 )
@@ -63,11 +62,11 @@ func (s *method) centre(mu float64) {
 // outgrown reports whether the start was too near. The method then crawls, with residuals that are
 // worth about as much as its gap, and it starts again from here with a much larger μ.
 func (s *method) outgrown() bool {
-	const mostRestarts = 3
-	if s.short++; s.length >= tune("SHORT", 0.6) {
+	const mostRestarts, shortStep, shortRun, leastWorth, leastGap, growth = 3, 0.6, 5, 0.3, 1e-4, 1e6
+	if s.short++; s.length >= shortStep {
 		s.short = 0
 	}
-	if s.restarts >= mostRestarts || float64(s.short) < tune("RUN", 5) || s.pairs == 0 || !s.program.Quadratic {
+	if s.restarts >= mostRestarts || s.short < shortRun || s.pairs == 0 || !s.program.Quadratic {
 		return false
 	}
 	worth := s.unsettled()
@@ -78,11 +77,11 @@ func (s *method) outgrown() bool {
 		}
 		worth += r.Split.SumOf(sum)
 	}
-	if gap := s.gap(0, 0); !(worth > tune("WORTH", 0.3)*gap && gap > tune("EARLY", 1e-4)*s.firstGap && worth < infinity) {
+	if gap := s.gap(0, 0); !(worth > leastWorth*gap && gap > leastGap*s.firstGap && worth < infinity) {
 		return false
 	}
 	s.restarts, s.short = s.restarts+1, 0
-	s.centre(tune("GROW", 1e6) * max(s.firstGap, worth) / s.pairs)
+	s.centre(growth * max(s.firstGap, worth) / s.pairs)
 	return true
 }
 
@@ -100,11 +99,11 @@ func (s *method) movable() *form.Subset {
 // leastSquares moves to the minimiser of f + ½Σ Scale·t² under the equations, and returns a μ that
 // is large beside what is left of the rows there.
 func (s *method) leastSquares(mu float64) float64 {
+	// A limit that is further away than this, in units of μ, must not pull.
+	const far = 1e4
 	var blocks []*system.Block
 	for _, r := range s.scalars {
 		for i, t := range r.t {
-			// A limit that is far away must not pull.
-			const far = 1e4
 			r.D[i], r.B[i] = 1/r.Scale[i], -t
 			if r.isAbsent(i) {
 				r.D[i], r.B[i] = infinity, 0
@@ -117,29 +116,23 @@ func (s *method) leastSquares(mu float64) float64 {
 		blocks = append(blocks, &r.Block)
 	}
 	s.saddle.Factor(s.here.Hessian, blocks)
-	a := make([]float64, len(s.residual))
-	kernel.Axpy(-1, s.residual, a)
-	if s.dz = s.saddle.Solve(a, true); !s.try(1, 0) {
+	if s.saddle.Solve(s.dz, s.downhill(), true); !s.try(1, 0) {
 		return mu
 	}
 	s.here, s.trial = s.trial, s.here
 	s.load()
-	largest, squares, count := 0.0, 0.0, 0.0
-	for _, r := range s.scalars {
-		sums := make([]float64, 2)
-		for i, t := range r.t {
-			switch {
-			case r.isEquation(i):
-				r.u[i] = r.U[i]
-			case r.Role != model.Kink && !r.isAbsent(i):
-				largest = max(largest, r.U[i]*r.U[i]/r.Scale[i])
-				sums[0], sums[1] = sums[0]+min(t*t*r.Scale[i], 1e4*mu), sums[1]+1
-			}
+	largest := 0.0
+	squares := s.meanOver(s.scalars, func(r *rows, i int) float64 {
+		if r.isEquation(i) {
+			r.u[i] = r.U[i]
 		}
-		r.Split.Sum(sums)
-		squares, count = squares+sums[0], count+sums[1]
-	}
-	return tune("ALL", 1)*cmp.Or(max(s.Split.MaxOf(largest)*tune("BIG", 1), s.meanKink(), tune("MEAN", 1)*squares/max(count, 1), tune("MU", 0)*mu), mu)
+		if r.isEquation(i) || r.isAbsent(i) || r.Role == model.Kink {
+			return 0
+		}
+		largest = max(largest, r.U[i]*r.U[i]/r.Scale[i])
+		return min(r.t[i]*r.t[i]*r.Scale[i], far*mu)
+	})
+	return cmp.Or(max(s.Split.MaxOf(largest), squares, s.meanKink()), mu)
 }
 
 // leaveBounds moves the variables off their bounds, as far as F stays moderate.
@@ -147,7 +140,6 @@ func (s *method) leaveBounds(mu float64) {
 	if !s.Penalty.Bounded() {
 		return
 	}
-	s.dz = make([]float64, s.program.Dim)
 	for j, h := range s.Penalty.Hinges {
 		x, margin := s.here.X[j], min(math.Sqrt(mu/s.saddle.Scale[j]), (h.Upper-h.Lower)/4)
 		s.dz[j] = min(max(x, h.Lower+margin), h.Upper-margin) - x

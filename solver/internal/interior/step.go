@@ -11,7 +11,7 @@ const toBoundary = 0.995
 
 // step moves along the direction as far as the slacks allow and the linearisation holds.
 func (s *method) step() {
-	primal, dual := s.longest(tune("TB", toBoundary))
+	primal, dual := s.longest(toBoundary)
 	bend, cut := 0.0, 1.0
 	if !s.program.Quadratic {
 		bend = s.bend()
@@ -32,14 +32,17 @@ func (s *method) step() {
 	s.load()
 }
 
-// balanced makes the steps equal, unless the residual (1 − dual)·r + (primal − dual)·HΔz is no
-// worse than that of equal ones.
+// balanced makes the steps equal, unless the residual (1 − dual)·r + (primal − dual)·HΔz is at most
+// twice that of equal ones.
 func (s *method) balanced(primal, dual float64) (float64, float64) {
-	shorter, next := min(primal, dual), make([]float64, len(s.dz))
+	shorter, next := min(primal, dual), s.scratch
+	if primal == dual || len(s.hessian.Terms) == 0 {
+		return primal, dual
+	}
 	s.hessian.Mul(next, s.dz)
 	linear.Uniform(primal-dual).Multiply(next, next, 0)
 	kernel.Axpy(1-dual, s.residual, next)
-	if s.sizeOf(next) > tune("BAL", 2)*(1-shorter)*s.sizeOf(s.residual) {
+	if s.sizeOf(next) > 2*(1-shorter)*s.sizeOf(s.residual) {
 		return shorter, shorter
 	}
 	return primal, dual

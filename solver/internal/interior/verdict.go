@@ -96,13 +96,13 @@ func (s *method) judge(current run.Record, gap float64) run.Status {
 	}
 	s.aim = s.AimAt(current.Value)
 	stuck, unsettled := s.isStuck(gap), s.unsettled()
-	if tracing {
-		fmt.Fprintf(os.Stderr, "%3d F=%.10e gap=%.1e est=%.1e aim=%.1e viol=%.1e exc=%.1e rp=%.1e rd=%.1e uns=%.1e len=%.2g lower=%.10e %s %s\n", s.Iterations, current.Value, s.gap(0, 0), gap, s.aim, current.Violation, current.Excess, s.primalResidual(), s.sizeOf(s.residual), unsettled, s.length, s.Lower, s.saddle.Trace(), s.Obstacle[:min(len(s.Obstacle), 20)])
+	if os.Getenv("TRACE") != "" {
+		fmt.Fprintf(os.Stderr, "%3d F=%.10e gap=%.1e est=%.1e aim=%.1e viol=%.1e exc=%.1e rp=%.1e rd=%.1e uns=%.1e len=%.2g lower=%.10e %s\n", s.Iterations, current.Value, s.gap(0, 0), gap, s.aim, current.Violation, current.Excess, s.primalResidual(), s.sizeOf(s.residual), unsettled, s.length, s.Lower, s.Obstacle[:min(len(s.Obstacle), 20)])
 	}
 	if s.Best.Value <= s.Floor && s.Proven() && s.Duals == nil {
 		return run.Optimal
 	}
-	if gap <= s.aim/2 && unsettled <= tune("UNS", 1)*s.aim || stuck {
+	if gap <= s.aim/2 && unsettled <= s.aim || stuck {
 		if s.prove(current) {
 			return s.unlessEscaping(run.Optimal)
 		}

@@ -1,0 +1,31 @@
+package form
+
+import (
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/matrix"
+)
+
+// Rows writes out a map, with a column for each member.
+func (s *Subset) Rows(m *linear.Map) *matrix.CSR {
+	m = s.reading(m)
+	entries, end, ordered := 0.0, 0, true
+	for _, block := range m.Blocks {
+		first, last := s.span(block.Core)
+		entries += block.Entries(m.Extent) * float64(last-first) / float64(block.Width)
+		end, ordered = block.Offset+block.Width, ordered && block.Offset >= end
+	}
+	var written linear.Writer
+	written.Reset(len(s.Members), m.N, int(entries))
+	add := func(j int, value float64) {
+		if at := s.Position[j]; at >= 0 && ordered {
+			written.Append(at, value)
+		} else if at >= 0 {
+			written.Add(at, value)
+		}
+	}
+	for i := range m.N {
+		m.EachEntry(i, add)
+		written.EndRow()
+	}
+	return written.Matrix()
+}
