@@ -16,6 +16,7 @@ const (
 	sumSlope            // Σ |w·h′|
 	sumMoment           // Σ |w·h′·t|
 	sumCurvature        // Σ |w·c|
+	sumKinked           // Σ |w| over the rows that rounding may have taken across a kink
 	sumCount
 )
 
@@ -27,7 +28,7 @@ type fusedPass struct {
 	loss, affine *ir.Node
 	weights      linear.Vec
 	bound        linear.Bound
-	mu           float64
+	mu, spread   float64
 	// The weights of the Hessian, of C and of the damping, by row; nil if not needed.
 	rows   [matrixKinds][]float64
 	failed failure
@@ -38,7 +39,7 @@ func (e *evaluator) fuse(node *ir.Node) *jet {
 	affine := loss.Args[0]
 	pass := &fusedPass{
 		evaluator: e, loss: loss, affine: affine, weights: node.Weights,
-		bound: affine.Map.Bind(e.x, e.arena), mu: e.width(loss), failed: failure{err: e.err},
+		bound: affine.Map.Bind(e.x, e.arena), mu: e.width(loss), spread: e.spread(affine, e.x), failed: failure{err: e.err},
 	}
 	// A common weight, as that of a mean, is applied to the sums and not to each row.
 	common := 1.0
@@ -59,13 +60,13 @@ func (e *evaluator) fuse(node *ir.Node) *jet {
 	}
 	e.err, e.read = pass.failed.err, e.read || !affine.Map.IsDiagonal()
 
-	rounding, spread := affine.SumError(parallel.Chunks(affine.N, work, len(sums))), e.spread(affine, e.x)
+	rounding, spread := affine.SumError(parallel.Chunks(affine.N, work, len(sums))), pass.spread
 	if loss.Second != 0 {
 		sums[sumCurvature] = loss.Second * math.Abs(node.Weights.Sum(affine.Extent))
 	}
 	doubt := rounding*sums[sumSize] + 8*linear.Unit*sums[sumMoment] + e.propagate(sums[sumSlope], 2*sums[sumCurvature], spread)
-	if loss.Order != 0 && loss.Second == 0 {
-		doubt += math.Abs(node.Weights.Sum(affine.Extent)) * (nearKink(loss, 0, spread) + 8*linear.Unit*smoothingDrop(loss, pass.mu))
+	if doubt += sums[sumKinked] * nearKink(loss, 0, spread); pass.mu > 0 {
+		doubt += 8 * linear.Unit * math.Abs(node.Weights.Sum(affine.Extent)) * smoothingDrop(loss, pass.mu)
 	}
 	out := e.scalarJet(sums[sumValue], doubt)
 	if !e.need.Gradient {
@@ -130,6 +131,11 @@ func (p *fusedPass) block(sums []float64, batch *ir.Batch, temp []float64, lo in
 		}
 	}
 	tally(sums, batch)
+	for i := 0; p.loss.Order != 0 && p.loss.Second == 0 && i < len(batch.T); i++ {
+		if math.Abs(batch.T[i]) <= 2*p.spread {
+			sums[sumKinked] += math.Abs(p.weights.At(lo + i))
+		}
+	}
 	if p.need.Gradient {
 		p.affine.Map.Accumulate(sums[sumCount:], batch.Slope, temp, lo)
 	}

@@ -2,7 +2,6 @@ package form
 
 import (
 	"math"
-	"slices"
 
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
@@ -192,11 +191,12 @@ func (a *Assembly) addColumn(unknown int32, scale float64, columns []int32, valu
 // addRows adds sign·g row by row. A centring gives each group an unknown τ, with
 // Σwᵢ(tᵢ − lᵢτ)² + γτ² least at the centred form.
 func (a *Assembly) addRows(g *Gram, centred *Centred, sign float64) {
-	// Up to this length, a row's products take less than an unknown of its own.
-	longest := 6
+	// Short rows are multiplied out, and so are all if that is cheap, since it is more stable.
+	const short, cheap = 6, 1 << 18
 	rows, centres := a.rowsOf(g.Map), int32(len(a.Diagonal))
+	longest := max(short, longestAffordable(rows, cheap))
 	if a.definite {
-		longest = longestAffordable(rows)
+		longest = longestAffordable(rows, mostProducts)
 		a.Rounding += float64(min(longest, rows.Summary().LongestRow)+1) * float64(2*len(g.Map.Blocks)+16) * linear.Unit
 	}
 	if centred != nil {
@@ -245,19 +245,17 @@ func (a *Assembly) addProducts(weight float64, places []int32, entries []float64
 	}
 }
 
-// longestAffordable returns the length up to which rows can be multiplied out.
-func longestAffordable(rows *matrix.CSR) int {
+// longestAffordable returns the length up to which rows can be multiplied out in so many products.
+func longestAffordable(rows *matrix.CSR, products int) int {
 	n, _ := rows.Dims()
-	lengths := make([]int, n)
-	for i := range lengths {
+	counts := make([]int, rows.Summary().LongestRow+1)
+	for i := range n {
 		columns, _ := rows.Row(i)
-		lengths[i] = len(columns)
+		counts[len(columns)]++
 	}
-	slices.Sort(lengths)
-	products := 0
-	for _, length := range lengths {
-		if products += length * length / 2; products > mostProducts {
-			return length
+	for length, count := range counts {
+		if products -= count * length * length / 2; products < 0 {
+			return length - 1
 		}
 	}
 	return math.MaxInt32

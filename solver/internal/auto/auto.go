@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/model"
-	"github.com/local-curvature/lcdc/solver/internal/dual"
 	"github.com/local-curvature/lcdc/solver/internal/groupwise"
 	"github.com/local-curvature/lcdc/solver/internal/interior"
 	"github.com/local-curvature/lcdc/solver/internal/newton"
@@ -75,9 +74,9 @@ func Solve(r *run.Run, x []float64) run.Status {
 	}
 	// The interior method's multipliers have room where Newton's lie on an edge, and QR sees the
 	// directions in which columns nearly cancel.
-	if unproven := status == run.Converged || status == run.Stalled; unproven && (engine != Newton || r.Penalty != nil) && system.AffordsQR(r.Program().Dim, true) {
-		r.Iterations++
-		status = better(r, status, func() run.Status { return interior.Solve(r, r.Origin.X, system.Precise) })
+	unproven := status == run.Converged || status == run.Stalled
+	if unproven && (engine != Newton || r.Penalty != nil) && len(r.Constraints) == 0 && system.AffordsQR(r.Program().Dim, true) {
+		status = retry(r, status)
 	}
 	if status == run.Converged {
 		r.NoteObstacle()
@@ -85,41 +84,16 @@ func Solve(r *run.Run, x []float64) run.Status {
 	return status
 }
 
-// shortcut tries the cheaper ways that suit many kinks, and returns "" if they do not finish.
-func shortcut(r *run.Run) run.Status {
-	// A factor is dear beyond this many rows and variables. Coordinate ascent then may read the data
-	// many times; otherwise it only finds a start for screening.
-	const dearFactor, manyPasses, fewPasses, bandPerVariable = 1000, 20000, 25, 30
-	rows := 0
-	for _, family := range r.Program().Rows {
-		rows += family.N
+// retry runs the interior method in precise arithmetic. Unless that finds a proof, a ray or a
+// clearly better point, the first verdict stands with its point.
+func retry(r *run.Run, first run.Status) run.Status {
+	best, multipliers, negligible := r.Best, r.BoundMultipliers, r.Negligible
+	best.X = slices.Clone(best.X)
+	r.Iterations++
+	second := interior.Solve(r, r.Origin.X, system.Precise)
+	if second == run.Optimal || second == run.Unbounded || second == run.Unattained || r.Best.Value+r.Best.Error < best.Value-best.Error-r.Aim() {
+		return second
 	}
-	screen, wide := newScreen(r), min(rows, r.Dim) > dearFactor
-	if screen != nil && screen.gainsFromSample() {
-		return screen.fromSample()
-	}
-	if screen == nil && !wide {
-		return ""
-	}
-	ascent := dual.New(r)
-	switch {
-	case ascent == nil || ascent.HasShortRows():
-		return ""
-	case wide:
-		return ascent.Solve(manyPasses)
-	}
-	if status := ascent.Solve(fewPasses); status != "" {
-		return status
-	}
-	return screen.solve(slices.Clone(r.Best.X), bandPerVariable*r.Dim)
-}
-
-// better runs a second engine. If that stops short, the first verdict stands unless F has fallen.
-func better(r *run.Run, first run.Status, second func() run.Status) run.Status {
-	before := r.Best
-	status := second()
-	if (status == run.Stalled || status == run.IterationLimit) && r.Feasible(r.Best) && r.Best.Value+r.Best.Excess >= before.Value-r.Aim() {
-		return first
-	}
-	return status
+	r.Best, r.BoundMultipliers, r.Negligible = best, multipliers, negligible
+	return first
 }

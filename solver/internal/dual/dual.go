@@ -45,6 +45,8 @@ type Method struct {
 	random *rand.Rand
 	// work counts the entries read, and entries those of all rows.
 	work, entries int
+	// precise says that the bounds on ordinary rounding are too wide for the aim.
+	precise bool
 }
 
 // New returns nil unless the method suits the problem.
@@ -137,9 +139,10 @@ func (m *Method) Solve(passes float64) run.Status {
 		}
 		m.Iterations++
 		copy(point.X, m.x)
-		if m.Evaluate(point, model.Need{}) {
-			m.Consider(m.RecordOf(point), false)
+		if m.Evaluate(point, model.Need{Precise: m.precise}) {
+			m.Consider(m.RecordOf(point), m.precise)
 		}
+		m.precise = m.precise || estimate <= m.Aim() && point.Error > m.Aim()/8
 		if m.active == len(m.rows) || estimate <= m.Aim()/4 {
 			m.prove()
 		}
@@ -158,7 +161,7 @@ func (m *Method) Solve(passes float64) run.Status {
 }
 
 func (m *Method) candidate() run.Candidate {
-	return run.Candidate{Z: m.x, Multipliers: m.multipliers, Goal: m.Aim()}
+	return run.Candidate{Z: m.x, Multipliers: m.multipliers, Goal: m.Aim(), Precise: m.precise}
 }
 
 // prove tries for a proof if the point's products with the multipliers are small enough.

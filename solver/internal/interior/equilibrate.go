@@ -24,8 +24,6 @@ func (s *method) equilibrate() (mu float64) {
 		for i := range r.Scale {
 			if half := (r.Hi.At(i) - r.Lo.At(i)) / 2; r.Role == model.Kink {
 				r.Scale[i] = half * half
-			} else if !r.isAbsent(i) {
-				r.Scale[i] = 1
 			}
 		}
 	}
@@ -39,7 +37,7 @@ func (s *method) equilibrate() (mu float64) {
 	}
 	mu = cmp.Or(mu, gain)
 
-	columns := s.ruiz(constraints)
+	columns := s.balance(constraints, slopes, curvature)
 	if primal := s.typicalResidual(constraints, columns); constraints != nil {
 		dual := math.Sqrt(mean(len(columns), func(j int) float64 { return slopes[j] * columns[j] }))
 		stiffness := mean(len(columns), func(j int) float64 { return curvature[j] * columns[j] })
@@ -123,35 +121,6 @@ func (s *method) meanOver(families []*rows, value func(r *rows, i int) float64) 
 		kernel.Axpy(1, sums, total)
 	}
 	return total[0] / max(total[1], 1)
-}
-
-// ruiz sets each row's Scale to the square of a factor that, with those that it returns for the
-// columns, gives the rows and columns about the same length. A column that no row reads gets 0.
-func (s *method) ruiz(families []*rows) (columns []float64) {
-	const affordable, mostPasses = 2e7, 8
-	work := 1
-	for _, r := range families {
-		work += r.Map.Work()
-	}
-	columns = linear.One.Expand(make([]float64, s.program.Dim), 0)
-	for pass := 0; families != nil; pass++ {
-		for _, r := range families {
-			for i, square := range r.Map.RowSquares(columns) {
-				if square > 0 && r.Scale[i] > 0 {
-					r.Scale[i] = 1 / square
-				}
-			}
-		}
-		if pass >= min(max(affordable/work, 1), mostPasses) {
-			break
-		}
-		for j, square := range s.diagonal(families) {
-			if columns[j] = math.Sqrt(columns[j] / square); square == 0 {
-				columns[j] = 0
-			}
-		}
-	}
-	return columns
 }
 
 // typicalResidual is the scaled size of the rows that are violated, or else of the others.

@@ -136,7 +136,19 @@ func (s *method) factor() {
 	for _, f := range s.families {
 		f.linearise(&h, &blocks)
 	}
+	s.saddle.Proximal, s.saddle.Errors = s.proximal(), s.here.GradientError
 	s.saddle.Factor(h, blocks)
+}
+
+// proximal returns the weight that keeps a step near the iterate. Without it, the barrier and
+// rounding would drive variables and multipliers without end wherever they are not unique.
+func (s *method) proximal() float64 {
+	const reach, least, perStep = 100, 1e-14, 1e-3
+	progress := math.Pow(perStep, float64(s.Iterations))
+	if s.pairs > 0 {
+		progress = min(s.gap(0, 0)/s.firstGap, 1)
+	}
+	return max(progress/(reach*reach), least)
 }
 
 // downhill returns the negated residual, in scratch.
@@ -182,7 +194,7 @@ func (s *method) target() float64 {
 	target := gap * math.Pow(min(s.gap(s.longest(1))/gap, 1), 3)
 	if !s.program.Quadratic {
 		const nonlinearShare = 0.05
-		target = max(target, min(nonlinearShare*s.bend(), gap))
+		target = max(target, min(nonlinearShare*max(s.bend(), math.Abs(kernel.Dot(s.residual, s.dz))), gap))
 	}
 	return s.floored(max(target/s.pairs, s.need.Smoothing))
 }

@@ -26,6 +26,7 @@ func (s *method) start() {
 	s.evaluate(s.here, 0)
 	s.load()
 	mu := s.equilibrate()
+	s.saddle.Proximal, s.saddle.Errors, s.typical = s.proximal(), s.here.GradientError, mu
 	if s.program.Quadratic {
 		mu = s.leastSquares(mu)
 	} else {
@@ -43,6 +44,7 @@ func (s *method) start() {
 		s.families = append(s.families, k)
 	}
 	s.centre(mu)
+	s.typical = max(s.typical, mu)
 	s.zero = zeroShare * s.firstGap
 }
 

@@ -17,8 +17,10 @@ import (
 type verdict struct {
 	// aim is the gap to reach, and depth the share of it below which μ need not go.
 	aim, depth float64
-	// zero is a gap that counts as none.
-	zero float64
+	// typical is the μ of the problem's own scale. zero is a gap that counts as none.
+	typical, zero float64
+	// looked is the size of the iterate when a ray was last looked for.
+	looked float64
 	// length is that of the last step.
 	length float64
 	// least holds the smallest gap and residuals so far, and idle counts the steps since one fell.
@@ -26,8 +28,8 @@ type verdict struct {
 	idle  int
 	// attempts counts the proofs that were tried in vain, and failures those at stationary points.
 	attempts, failures int
-	// estimate is the last estimated gap.
-	estimate float64
+	// estimate is the last estimated gap, and estimated the last value at which that was within the aim.
+	estimate, estimated float64
 	// feasible is a point that meets the constraints; searched says that one has been looked for.
 	feasible []float64
 	searched bool
@@ -37,7 +39,7 @@ type verdict struct {
 
 const (
 	// mostFailures is how many proofs are tried, each at a smaller μ.
-	mostFailures = 5
+	mostFailures = 4
 	// mostIdle is how many steps may pass without progress.
 	mostIdle = 25
 	// zeroShare of the first gap counts as 0, for an optimum of 0 that no rounding blurs.
@@ -45,7 +47,7 @@ const (
 )
 
 func newVerdict() verdict {
-	return verdict{depth: 1.0 / 8}
+	return verdict{depth: 1.0 / 8, estimated: infinity}
 }
 
 // floored raises μ to the level that the aim needs. That level sinks while it is in use.
@@ -54,7 +56,8 @@ func (s *method) floored(mu float64) float64 {
 	if mu >= floor {
 		return mu
 	}
-	s.depth /= 4
+	const sinking, deepest = 4, 1e-5
+	s.depth = max(s.depth/sinking, deepest)
 	return floor
 }
 
@@ -88,6 +91,7 @@ func (s *method) estimatedGap(current run.Record) float64 {
 }
 
 func (s *method) judge(current run.Record, gap float64) run.Status {
+	s.Negligible = 0
 	if s.aim = s.AimAt(current.Value); gap <= s.here.Error+current.Error && s.aim < s.here.Error+current.Error {
 		s.Negligible = s.resolution()
 	}
@@ -109,10 +113,11 @@ func (s *method) judge(current run.Record, gap float64) run.Status {
 		if s.attempts++; s.isStationary() {
 			s.failures++
 		}
-		if s.failures >= mostFailures || stuck {
-			if s.Feasible(s.Best) && max(gap, unsettled, s.Best.Value+s.Best.Excess-current.Value-current.Excess) <= s.aim {
-				return s.unlessEscaping(run.Converged)
-			}
+		if s.Feasible(s.Best) && max(gap, unsettled, s.Best.Error, s.Best.Excess) <= s.aim {
+			s.estimated = current.Value + current.Excess
+		}
+		if (s.failures >= mostFailures || stuck) && s.Feasible(s.Best) && math.Abs(s.Best.Value+s.Best.Excess-s.estimated) <= s.aim {
+			return s.unlessEscaping(run.Converged)
 		}
 	}
 	if stuck || s.looksInfeasible(current) {
@@ -135,9 +140,9 @@ func (s *method) prove(current run.Record) bool {
 	if s.Lower < current.Value-s.aim/2 && s.Floor < current.Value-s.aim/2 {
 		s.ProveByRoom(s.candidate(s.here.X, s.need.Multipliers))
 	}
-	if s.Lower == -infinity && s.attempts > 0 || s.Lower >= current.Value-s.aim || s.Floor >= current.Value-s.aim || s.failures+1 >= mostFailures {
+	if run.AllFinite(s.dz) && (s.attempts > 0 || max(s.Lower, s.Floor) >= current.Value-s.aim) {
 		z, multipliers := s.land()
-		if !s.Proven() && s.Lower < current.Value-s.aim/2 && z != nil {
+		if !s.Proven() && s.Lower < current.Value-s.aim/2 && s.failures%2 == 1 {
 			s.ProveByRoom(s.candidate(z, multipliers))
 		}
 	}
@@ -158,23 +163,39 @@ func (s *method) wantsPrecision() bool {
 	return work < cheap || s.attempts > 0 || s.Negligible > 0 || s.program.Limited || s.need.Precise
 }
 
-// resolution is the level of rounding of the Lagrangian.
+// resolution is the level of rounding of the Lagrangian. Its terms may be much larger than the
+// objective's, but iterates and multipliers that have run away must not excuse any gap: so they
+// count only as far as those of a problem of ordinary conditioning would.
 func (s *method) resolution() float64 {
+	const ordinary = 1e4
 	copy(s.trial.X, s.here.X)
-	s.EvaluateBy(s.evaluator, s.trial, model.Need{Multipliers: s.need.Multipliers, Smoothing: s.need.Smoothing, Precise: true, Grain: true})
-	return 4 * s.Error(s.trial)
+	s.EvaluateBy(s.evaluator, s.trial, model.Need{Gradient: true, Smoothing: s.need.Smoothing, Precise: true, Grain: true})
+	own, slope, extent := s.Error(s.trial), s.sizeOf(s.trial.Gradient), 0.0
+	for j, z := range s.here.X {
+		extent = max(extent, math.Abs(z)/s.units[j])
+	}
+	kinks, constraints := 0.0, 0.0
+	for k, values := range s.trial.Rows {
+		if rows := s.program.Rows[k]; rows.Role == model.Kink {
+			kinks += rows.Split.SumOf(kernel.Dot(rows.Hi.Plus(rows.Lo.Scaled(-1), nil).Expand(make([]float64, rows.N), 0), values.Error))
+		} else {
+			constraints += rows.Split.SumOf(kernel.AbsDot(s.need.Multipliers[k], values.Error))
+		}
+	}
+	return 4 * (own + kinks + min(constraints, ordinary*(own+linear.Unit*slope*extent)))
 }
 
 // measure evaluates the problem as the user wrote it, at the x of z.
 func (s *method) measure(z []float64, multipliers [][]float64, precise bool) run.Record {
-	// A row whose terms all vanish is measured against this share of its typical terms.
-	const leastShare = 1e-6
+	// A row is measured against its terms, within these multiples of their typical size: they may all
+	// vanish, or grow along a direction in which they cancel.
+	const least, most = 1e-6, 1e4
 	at := &model.Point{X: slices.Clone(z[:s.Dim]), Arena: s.spare}
 	s.Penalty.Clip(at.X)
 	if !s.EvaluateBy(s.original, at, model.Need{Sizes: true, Precise: precise}) || !run.IsFinite(at.Error) {
 		return run.Record{X: at.X, Value: infinity, Violation: infinity}
 	}
-	record, largest := s.RecordOf(at), 0.0
+	record, largest, typical := s.RecordOf(at), 0.0, math.Sqrt(s.typical)
 	for j, x := range at.X {
 		largest = max(largest, math.Abs(x)/s.units[j])
 	}
@@ -182,7 +203,8 @@ func (s *method) measure(z []float64, multipliers [][]float64, precise bool) run
 		r, worst, excess := s.scalars[k], 0.0, 0.0
 		for i, t := range values.T {
 			if violation := r.Violation(i, t); violation > 0 || math.IsNaN(t) {
-				worst = max(worst, violation/(values.Size[i]+leastShare*largest/math.Sqrt(r.Scale[i])))
+				unit := 1 / math.Sqrt(r.Scale[i])
+				worst = max(worst, violation/min(values.Size[i]+least*min(largest, typical)*unit, most*typical*unit))
 				excess += violation * math.Abs(multipliers[k][i])
 			}
 			if math.IsNaN(t) || math.IsNaN(worst) {
@@ -227,7 +249,7 @@ func (s *method) unsettled() (worth float64) {
 func (s *method) isStationary() bool {
 	const roundings = 1e9
 	return !slices.ContainsFunc(s.saddle.On.Members, func(j int) bool {
-		return math.Abs(s.residual[j]) > roundings*(s.here.GradientError[j]+8*linear.Unit*math.Abs(s.here.Gradient[j])) && math.Abs(s.here.X[j]+s.dz[j]) > math.Abs(s.here.X[j])
+		return math.Abs(s.residual[j]) > roundings*(s.here.GradientError[j]+8*linear.Unit*math.Abs(s.here.Gradient[j])) && math.Abs(s.here.X[j]+s.dz[j]) > 2*math.Abs(s.here.X[j])
 	})
 }
 
@@ -243,12 +265,16 @@ func (s *method) isStuck(gap float64) bool {
 }
 
 func (s *method) mayBeRunningAway() bool {
-	const far, firstLook = 1e12, 32
+	const far, firstLook = 1e4, 32
 	size := 0.0
 	for j, z := range s.here.X {
 		size = max(size, z*z*s.saddle.Scale[j])
 	}
-	return size > far*s.firstGap || s.Iterations >= firstLook && s.Iterations&(s.Iterations-1) == 0
+	if size > far*max(s.typical, s.looked) {
+		s.looked = size
+		return true
+	}
+	return s.Iterations >= firstLook && s.Iterations&(s.Iterations-1) == 0
 }
 
 // unlessEscaping returns the status, unless a ray shows that there is no minimiser.

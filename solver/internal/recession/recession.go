@@ -2,7 +2,6 @@
 package recession
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -131,19 +130,21 @@ func (s search) look(ray []float64) run.Status {
 	if ray = s.withinBounds(s.corrected(ray)); ray == nil {
 		return ""
 	}
-	for _, tolerance := range []float64{roundingShare, computedShare} {
+	falls := func(tolerance float64) (bool, model.FarValue) {
 		near, last := s.far(ray, farther, tolerance), s.far(ray, farthest, tolerance)
-		falls := s.Floor == math.Inf(-1) && near.Value-near.Error > last.Value+last.Error
-		switch {
-		case !neverRises(last):
-		case falls && tolerance == roundingShare:
-			s.Note(fmt.Sprintf("the objective improves without end; check the signs, or add a bound, or %s", s.remedy(ray)))
+		return s.Floor == math.Inf(-1) && neverRises(last) && near.Value-near.Error > last.Value+last.Error, last
+	}
+	// A fall that is itself at the level of rounding shows nothing.
+	clearly, last := falls(computedShare)
+	if clearly {
+		if clearly, _ = falls(roundingShare); clearly {
+			s.Note("the objective improves without end; check the signs, or add a bound, or " + s.remedy(ray))
 			return run.Unbounded
-		case !falls && last.Strict:
-			s.Note("no point attains the best value: the objective keeps improving as the coefficients grow, as it does when classes " +
-				"can be separated; " + s.remedy(ray))
-			return run.Unattained
 		}
+	} else if neverRises(last) && last.Strict {
+		s.Note("no point attains the best value: the objective keeps improving as the coefficients grow, as it does when classes " +
+			"can be separated; " + s.remedy(ray))
+		return run.Unattained
 	}
 	return ""
 }

@@ -16,9 +16,17 @@ func (s *Saddle) Solve(x, a []float64, rough bool) {
 	for _, b := range s.blocks {
 		copy(b.part(rhs), b.B)
 	}
+	const mostTries = 4
 	solution := s.precondition(rhs)
-	if !rough || s.steps > 0 {
-		s.refine(solution, rhs)
+	for try := 1; !rough || s.steps > 0; try++ {
+		residual := s.residual(solution, rhs)
+		if try == mostTries || !s.isUnstable(solution, residual, rhs) || !s.raise() {
+			s.refine(solution, residual, rhs)
+			break
+		}
+		s.steps, rough = 0, false
+		s.factorise()
+		solution = s.precondition(rhs)
 	}
 	copy(x, solution)
 	for _, b := range s.blocks {
@@ -26,17 +34,49 @@ func (s *Saddle) Solve(x, a []float64, rough bool) {
 	}
 }
 
-// refine takes steps of the generalised conjugate residual method, and overwrites rhs.
-func (s *Saddle) refine(solution, rhs []float64) {
-	const accuracy, mostSteps, mostSlow, slow, leastGain = 1e-6, 12, 2, 0.64, 1e-3
-	norms, residual := linear.Of(s.norms), s.mul(solution)
+// residual returns that of a solution, weighed by the norms.
+func (s *Saddle) residual(solution, rhs []float64) []float64 {
+	residual := s.mul(solution)
 	for i, norm := range s.norms {
-		residual[i], rhs[i] = norm*(rhs[i]-residual[i]), norm*rhs[i]
+		residual[i] = norm * (rhs[i] - residual[i])
 	}
-	whole, left := s.dot(rhs, rhs), s.dot(residual, residual)
-	if s.blamed = 0; 2*kernel.Dot(residual[:s.h.Dim], residual) < left {
+	return residual
+}
+
+// isUnstable reports whether rounding in the factor has left a large residual, which its ridges
+// do not explain. It also finds which of them is to blame for the rest.
+func (s *Saddle) isUnstable(solution, residual, rhs []float64) bool {
+	const large = 1e-2
+	if s.metric != nil {
+		return false
+	}
+	part := s.arena.Zeros(len(solution))
+	for at, j := range s.On.Members {
+		part[j] = s.norms[j] * s.added[at] * solution[j]
+	}
+	variables := kernel.Dot(part[:s.h.Dim], part)
+	for _, b := range s.blocks {
+		for i := 0; (b.first >= 0 || b.Unlimited) && i < len(b.D); i++ {
+			part[b.place+i] = -s.norms[b.place+i] * s.ridges[1] / b.Scale[i] * solution[b.place+i]
+		}
+	}
+	ridges := s.dot(part, part)
+	if s.blamed = 0; 2*variables < ridges {
 		s.blamed = 1
 	}
+	kernel.Axpy(-1, residual, part)
+	noise := s.dot(part, part)
+	linear.Of(s.norms).Multiply(part, rhs, 0)
+	s.noisy = !(noise <= ridges)
+	return s.noisy && !(noise <= large*large*s.dot(part, part))
+}
+
+// refine takes steps of the generalised conjugate residual method, and overwrites rhs.
+func (s *Saddle) refine(solution, residual, rhs []float64) {
+	const accuracy, mostSteps, mostSlow, slow, leastGain = 1e-6, 12, 2, 0.64, 1e-3
+	norms := linear.Of(s.norms)
+	norms.Multiply(rhs, rhs, 0)
+	whole, left := s.dot(rhs, rhs), s.dot(residual, residual)
 	var steps, images [][]float64
 	for slowSteps := 0; len(steps) < mostSteps && left > accuracy*accuracy*whole && slowSteps < mostSlow; {
 		for i, norm := range s.norms {

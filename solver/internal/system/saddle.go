@@ -21,8 +21,12 @@ type Saddle struct {
 	On *form.Subset
 	// Scale is a typical diagonal of H + JᵀD⁻¹J, which gives the ridge and the norms their units.
 	Scale []float64
+	// Proximal is a share of the Scales that is added to both diagonals for good.
+	Proximal float64
 	// Effort is Precise to solve small systems by QR.
 	Effort Effort
+	// Errors bounds the rounding of a.
+	Errors []float64
 
 	h      form.Form
 	blocks []*Block
@@ -36,6 +40,10 @@ type Saddle struct {
 	// to remove them, and blamed the one that left the larger residual.
 	ridges        [2]float64
 	steps, blamed int
+	// noisy says that rounding left more than the ridges.
+	noisy bool
+	// added is the ridge on each variable.
+	added []float64
 
 	// norms weighs the entries of a residual, of which the first shared are the same in all processes.
 	norms  []float64
@@ -49,6 +57,8 @@ type Block struct {
 	Map *linear.Map
 	// D is +Inf for a row that is left out, and Scale a typical 1/D.
 	D, Scale []float64
+	// Unlimited says that the multipliers may grow without end.
+	Unlimited bool
 	// B is the right-hand side, and U the solution until the next solve.
 	B, U []float64
 
@@ -64,19 +74,28 @@ const (
 	// mostWork is the most multiply-adds for which a factor is preferred to conjugate gradients.
 	mostWork = 5e11
 	// The ridges start with a product that rounding seldom spoils, and stay within these limits.
-	variableRidge, rowRidge, leastRidge, largestRidge = 1e-11, 1e-10, 1e-20, 1e-6
+	variableRidge, rowRidge, leastRidge, largestRidge = 1e-8, 1e-8, 1e-20, 1e-6
 )
 
 // Factor prepares solves.
 func (s *Saddle) Factor(h form.Form, blocks []*Block) {
 	s.h, s.blocks, s.metric = h, blocks, nil
+	byQR := s.Effort == Precise && AffordsQR(len(s.On.Members), true)
+	if !byQR { // which finds the directions that need it, and leaves them out
+		s.h.Terms = append(slices.Clip(h.Terms), form.DiagonalTerm(s.Scale).Scaled(s.Proximal))
+	}
+	for _, b := range blocks {
+		for i := 0; b.Unlimited && i < len(b.D); i++ {
+			b.D[i] += s.Proximal / b.Scale[i]
+		}
+	}
 	if s.layOut(); s.ridges[0] == 0 {
 		s.ridges = [2]float64{variableRidge, rowRidge}
 	}
 	unit := func(int) float64 { return 1 }
-	if s.Effort == Precise && AffordsQR(len(s.On.Members), true) {
-		if root := NewRoot(s.eliminated(variableRidge*variableRidge), s.On, unit); root != nil {
-			root.errors, s.metric = make([]float64, root.K), root
+	if byQR {
+		if root := NewRoot(s.eliminated(0), s.On, unit); root != nil {
+			root.errors, s.metric = s.On.Gather(s.Errors), root
 			return
 		}
 	}
@@ -90,25 +109,32 @@ func (s *Saddle) Factor(h form.Form, blocks []*Block) {
 
 // factorise lowers a ridge that was hard to remove, and raises the other while rounding loses pivots.
 func (s *Saddle) factorise() bool {
-	const fewSteps, mostTries, down, up = 2, 5, 10, 30
-	if s.steps > fewSteps {
+	const fewSteps, mostTries, down = 2, 5, 10
+	if s.steps > fewSteps && !s.noisy {
 		s.ridges[s.blamed] = max(s.ridges[s.blamed]/down, leastRidge)
 	}
 	for range mostTries {
 		if s.assemble(); !s.analyse(mostWork) {
 			return false
 		}
-		lost, _ := s.compute(s.ridge(s.ridges[0], s.stiffness(len(s.On.Members))), s.On.Watch)
-		raised := 1 - s.blamed
-		if s.ridges[raised] >= largestRidge {
-			raised = s.blamed
-		}
-		if lost == 0 || s.ridges[raised] >= largestRidge {
+		s.added = s.ridge(s.ridges[0], s.stiffness(len(s.On.Members)))
+		if lost, _ := s.compute(s.added, s.On.Watch); lost == 0 || !s.raise() {
 			break
 		}
-		s.ridges[raised] *= up
 	}
 	return true
+}
+
+// raise makes a ridge larger, if it can: by preference the one that is easier to remove.
+func (s *Saddle) raise() bool {
+	const up = 30
+	for _, k := range []int{1 - s.blamed, s.blamed} {
+		if s.ridges[k] < largestRidge {
+			s.ridges[k] *= up
+			return true
+		}
+	}
+	return false
 }
 
 func (s *Saddle) assemble() {
@@ -129,13 +155,14 @@ func (s *Saddle) assemble() {
 	}
 }
 
-// eliminate returns JᵀD⁻¹J. Only an equation needs a ridge for that.
+// eliminate returns JᵀD⁻¹J.
 func (s *Saddle) eliminate(b *Block) *form.Gram {
 	b.first, b.weights = -1, slices.Grow(b.weights[:0], len(b.D))[:len(b.D)]
 	for i, d := range b.D {
-		if b.weights[i] = 1 / d; d == 0 {
-			b.weights[i] = b.Scale[i] / s.ridges[1]
+		if b.Unlimited {
+			d += s.ridges[1] / b.Scale[i]
 		}
+		b.weights[i] = 1 / d
 	}
 	return &form.Gram{Map: b.Map, Weights: linear.Of(b.weights)}
 }
