@@ -24,8 +24,9 @@ type evaluator struct {
 	states []state // by node ID
 	passes int
 	spare  linear.Arena // for sweeps that belong to no point
-	// weights, by node ID, set the widths of smoothings.
+	// weights and rooted, by node ID, set the widths of smoothings.
 	weights []float64
+	rooted  []bool
 
 	sweep
 }

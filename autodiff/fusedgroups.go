@@ -102,12 +102,12 @@ func (p *groupPass) block(sums []float64, first, count int, arena *linear.Arena)
 		weights.Multiply(call.Slope, call.Slope, 0)
 		weights.Multiply(call.Second, call.Second, 0)
 	}
-	// As in reductionError, argument i is off by the spread and 12 units of its own.
+	// As in reductionError, argument i is off by the spread and 12 units of its own, and the logarithm by as many of 1.
 	const units = 12 * linear.Unit
 	size, largest := kernel.AbsSum(call.Value), p.spread+units*kernel.AbsSum(t)
 	sums[sumValue] += kernel.Sum(call.Value)
 	sums[sumSize] += size
-	sums[sumDoubt] += p.spread*kernel.AbsSum(call.Slope) + units*(size+kernel.AbsDot(call.Slope, t)) + p.propagate(0, math.Abs(kernel.Sum(call.Second)), largest)
+	sums[sumDoubt] += (p.spread+units)*kernel.AbsSum(call.Slope) + units*(size+kernel.AbsDot(call.Slope, t)) + p.propagate(0, math.Abs(kernel.Sum(call.Second)), largest)
 	if p.need.Gradient {
 		p.affine.Map.Accumulate(sums[groupSums:], call.Slope, temp, lo)
 	}

@@ -17,9 +17,8 @@ type jet struct {
 	doubt    []float64
 	jacobian *linear.Map
 	pieces   [matrixKinds][]piece
-	// Along a ray, bold says that an affine node changes clearly, and strict that the node
-	// is strictly convex or concave.
-	bold, strict bool
+	// Along a ray, bold marks the entries of an affine node that change clearly.
+	bold []bool
 }
 
 type matrixKind int

@@ -12,7 +12,7 @@ import (
 func (e *evaluator) lagrangian(node *ir.Node) *jet {
 	f, derivatives := e.eval(node.Args[0]), e.newCombination(linear.Single)
 	out := e.scalarJet(f.value[0], f.doubt[0])
-	if out.strict = f.strict; e.need.Gradient {
+	if e.need.Gradient {
 		derivatives.add(linear.One, f, true)
 	}
 	for k, rows := range node.Args[1:] {

@@ -29,7 +29,6 @@ func (e *evaluator) linear(node *ir.Node) *jet {
 				out.doubt[i] += math.Abs(weight) * (child.doubt[at] + rounding*math.Abs(child.value[at]))
 			}
 		}
-		out.strict = out.strict || child.strict
 		if e.need.Gradient {
 			derivatives.add(term.Weight, child, true)
 		}
@@ -52,6 +51,9 @@ func (e *evaluator) affinePart(node *ir.Node) *jet {
 		for i, value := range out.value {
 			out.doubt[i] = spread + 4*linear.Unit*math.Abs(value)
 		}
+	}
+	for i := 0; i < node.N && !node.OffsetError.IsZero(); i++ {
+		out.doubt[i] += node.OffsetError.At(i)
 	}
 	if len(node.Map.Blocks) > 0 && node.Extent != linear.Single && !node.Map.IsDiagonal() {
 		e.read = true
@@ -90,9 +92,7 @@ func (e *evaluator) total(child *jet, extent linear.Extent, weights linear.Vec) 
 	}
 	totals := []float64{linear.PreciseSum(terms), doubt}
 	extent.Split.Sum(totals)
-	out := e.scalarJet(totals[0], totals[1])
-	out.strict = child.strict
-	return out
+	return e.scalarJet(totals[0], totals[1])
 }
 
 // quadraticTerm returns weight times the Hessian 2JᵀQJ.

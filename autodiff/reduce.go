@@ -27,16 +27,7 @@ func (e *evaluator) reduced(node *ir.Node) (*jet, *ir.Gathering) {
 	call := e.gather(node, t, e.width(node))
 	e.flattenClamped(node, t, call.Second)
 	e.states[node.ID].call = call
-	out := &jet{value: call.Value, doubt: e.reductionError(node, call, child.doubt)}
-	if e.ray != nil {
-		tops, negated := call.Groups.Max(t, e.arena), e.arena.Floats(len(t))
-		linear.Uniform(-1).Multiply(negated, t, 0)
-		out.strict = !node.Flat && child.strict
-		for group, bottom := range call.Groups.Max(negated, e.arena) {
-			out.strict = out.strict || node.Strict && e.apart(-bottom, tops[group])
-		}
-	}
-	return out, call
+	return &jet{value: call.Value, doubt: e.reductionError(node, call, child.doubt)}, call
 }
 
 func (e *evaluator) reductionError(node *ir.Node, call *ir.Gathering, doubt []float64) []float64 {
@@ -54,8 +45,12 @@ func (e *evaluator) reductionError(node *ir.Node, call *ir.Gathering, doubt []fl
 		}
 		kernel.Axpy(1, call.Groups.Sum(terms, e.arena), errors)
 	}
+	size := call.Mu * float64(call.Groups.Entries.Total()/call.Groups.Total())
+	if node.Translates && !node.Support { // the logarithm of a rounded sum near 1 may be far smaller than its error
+		size++
+	}
 	for group, value := range call.Value {
-		errors[group] += 8 * linear.Unit * (math.Abs(value) + call.Mu*float64(call.Groups.Entries.Total()/call.Groups.Total()))
+		errors[group] += 8 * linear.Unit * (math.Abs(value) + size)
 	}
 	return errors
 }
@@ -90,7 +85,7 @@ func (e *evaluator) sumByGroups(node *ir.Node) *jet {
 			doubts[i] = math.Abs(weight)*child.doubt[i] + 4*linear.Unit*math.Abs(terms[i])
 		}
 	}
-	out := &jet{value: node.Groups.Sum(terms, e.arena), doubt: node.Groups.Sum(doubts, e.arena), strict: child.strict}
+	out := &jet{value: node.Groups.Sum(terms, e.arena), doubt: node.Groups.Sum(doubts, e.arena)}
 	if e.need.Gradient {
 		e.aggregate(out, node, node.Weights)
 	}

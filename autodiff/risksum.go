@@ -20,12 +20,6 @@ func (e *evaluator) riskSum(node *ir.Node) *jet {
 		doubt += e.propagate(slopes[i], slopes[i], exponentError(child, i, risks.Tops[k]))
 	}
 	out := e.scalarJet(linear.PreciseSum(terms), doubt)
-	if e.ray != nil {
-		_, atRisk := largestRiskSet(node)
-		for _, i := range atRisk {
-			out.strict = out.strict || e.apart(child.value[i], child.value[atRisk[0]])
-		}
-	}
 	if !e.need.Gradient {
 		return out
 	}

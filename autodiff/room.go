@@ -13,26 +13,15 @@ import (
 // is sure to count in the root's. A function of something that is not affine may change its
 // slope by half, so only the other half goes down.
 type roomFinder struct {
-	*evaluator
-	weights []linear.Vec
-	at      *model.Point
+	descent
+	at *model.Point
 }
 
 // findRooms replaces the point's Curvature and Rooms, after a whole sweep.
 func (e *evaluator) findRooms(at *model.Point) {
-	f := roomFinder{e, make([]linear.Vec, len(e.states)), at}
-	f.weights[e.root.ID], at.Curvature = linear.One, form.Form{Dim: e.dim}
-	e.root.Walk(func(node *ir.Node) {
-		if weight := f.weights[node.ID]; !weight.IsZero() {
-			f.visit(node, weight)
-		}
-	})
-}
-
-func (f roomFinder) pass(child *ir.Node, weight linear.Vec) {
-	if !child.IsAffine() {
-		f.weights[child.ID] = f.weights[child.ID].Plus(weight, f.arena)
-	}
+	at.Curvature = form.Form{Dim: e.dim}
+	f := roomFinder{e.newDescent(), at}
+	f.walk(f.visit)
 }
 
 func (f roomFinder) visit(node *ir.Node, weight linear.Vec) {
@@ -42,23 +31,10 @@ func (f roomFinder) visit(node *ir.Node, weight linear.Vec) {
 		for k, u := range f.need.Multipliers {
 			f.pass(node.Args[k+1], linear.Of(u).Scaled(0.5))
 		}
-	case ir.Linear:
-		for _, term := range node.Terms {
-			if share := term.Weight.Times(weight, f.arena); term.Node.Extent == node.Extent {
-				f.pass(term.Node, share)
-			} else {
-				f.pass(term.Node, linear.Uniform(share.Sum(node.Extent)))
-			}
-		}
 	case ir.Sum:
-		if fused := f.states[node.ID].room; fused != nil {
-			fused.Width, fused.Curvature = fused.Width.Scaled(weight.At(0)), fused.Curvature.Scaled(weight.At(0))
-			f.at.Rooms = append(f.at.Rooms, *fused)
-			break
-		}
-		f.pass(node.Args[0], node.Weights.Times(node.Grouping().Spread(weight, f.arena), f.arena))
-	case ir.Choice:
-		f.pass(node.Args[0], weight)
+		fused := f.states[node.ID].room
+		fused.Width, fused.Curvature = fused.Width.Scaled(weight.At(0)), fused.Curvature.Scaled(weight.At(0))
+		f.at.Rooms = append(f.at.Rooms, *fused)
 	case ir.Quadratic:
 		f.at.Curvature.Terms = append(f.at.Curvature.Terms, f.quadraticTerm(node, weight.At(0)))
 	case ir.Curve:

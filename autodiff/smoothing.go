@@ -13,7 +13,10 @@ func (e *evaluator) width(node *ir.Node) float64 {
 		return 0
 	}
 	if e.weights == nil {
-		e.weights = e.meanWeights()
+		e.weights, e.rooted = e.meanWeights(), e.underRoots()
+	}
+	if e.rooted[node.ID] && !node.Support {
+		return 0
 	}
 	return math.Pow(e.need.Smoothing/e.weights[node.ID], 1/node.Order)
 }
@@ -46,6 +49,24 @@ func (e *evaluator) meanWeights() []float64 {
 		}
 	})
 	return weights
+}
+
+// underRoots marks the nodes inside the root of a sum of powers. A smoothed power is lowered by a
+// constant, and the root of that is not convex.
+func (e *evaluator) underRoots() []bool {
+	rooted := make([]bool, len(e.states))
+	e.root.Walk(func(node *ir.Node) {
+		if !rooted[node.ID] && !node.Negative {
+			return
+		}
+		for _, term := range node.Terms {
+			rooted[term.Node.ID] = true
+		}
+		for _, arg := range node.Args {
+			rooted[arg.ID] = true
+		}
+	})
+	return rooted
 }
 
 // relaxed reports whether a kink below the node is smoothed or bounded by a variable. The rules

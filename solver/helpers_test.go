@@ -2,8 +2,11 @@ package solver_test
 
 import (
 	"context"
+	"fmt"
 	"math"
+	"math/big"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -62,3 +65,11 @@ func lowerModel(t *testing.T, problem *dsl.Problem, x, step []float64) (float64,
 	value := m.Objective(p.Value) + floats.Dot(p.Gradient, step) + floats.Dot(bent, step)/2
 	return value, floats.AddTo(bent, bent, p.Gradient)
 }
+
+func column(entries []float64) *mat.Dense { return mat.NewDense(len(entries), 1, entries) }
+
+func literal(values []float64) string {
+	return strings.NewReplacer(" ", ", ", "+Inf", "inf", "Inf", "inf").Replace(fmt.Sprint(values))
+}
+
+func wide(value float64) *big.Float { return new(big.Float).SetPrec(300).SetFloat64(value) }

@@ -36,6 +36,8 @@ type Node struct {
 	Map    *linear.Map
 	Offset linear.Vec
 	Terms  []Term
+	// OffsetError bounds the rounding of an Offset that is a sum of the problem's constants.
+	OffsetError linear.Vec
 
 	Weights   linear.Vec
 	Sequence  []int32

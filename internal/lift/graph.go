@@ -1,6 +1,8 @@
 package lift
 
 import (
+	"math"
+
 	"github.com/local-curvature/lcdc/internal/atom"
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/linear"
@@ -17,6 +19,7 @@ func (g *graph) add(n ir.Node) *ir.Node {
 // combine returns offset + Σ weight∘node as a Linear node, which takes in the parts that are.
 func (g *graph) combine(extent linear.Extent, offset linear.Vec, parts ...ir.Term) *ir.Node {
 	adder, terms := linear.Adder{Map: linear.Map{Extent: extent}}, []ir.Term(nil)
+	var offsetError linear.Vec
 	fit := func(v linear.Vec, of linear.Extent) linear.Vec {
 		if of == linear.Single {
 			return linear.Uniform(v.At(0))
@@ -30,14 +33,33 @@ func (g *graph) combine(extent linear.Extent, offset linear.Vec, parts ...ir.Ter
 			continue
 		}
 		adder.Add(weight, n.Map)
-		offset = offset.Plus(fit(n.Offset, n.Extent).Times(weight, nil), nil)
+		added := fit(n.Offset, n.Extent).Times(weight, nil)
+		offsetError = entrywise(fit(n.OffsetError, n.Extent).Times(weight, nil), offsetError, magnitudes)
+		offsetError = offsetError.Plus(entrywise(offset, added, lostInSum), nil)
+		offset = offset.Plus(added, nil)
 		for _, term := range n.Terms {
 			if weight := fit(term.Weight, n.Extent).Times(weight, nil); !weight.IsZero() {
 				terms = append(terms, ir.Term{Weight: weight, Node: term.Node})
 			}
 		}
 	}
-	return g.add(ir.Node{Op: ir.Linear, Extent: extent, Map: adder.Sum(), Offset: offset, Terms: terms})
+	return g.add(ir.Node{Op: ir.Linear, Extent: extent, Map: adder.Sum(), Offset: offset, OffsetError: offsetError, Terms: terms})
+}
+
+func magnitudes(a, b float64) float64 { return math.Abs(a) + math.Abs(b) }
+
+// lostInSum bounds the rounding error of a + b.
+func lostInSum(a, b float64) float64 { return min(linear.Unit*math.Abs(a+b), math.Abs(a), math.Abs(b)) }
+
+func entrywise(a, b linear.Vec, f func(a, b float64) float64) linear.Vec {
+	if a.IsUniform() && b.IsUniform() {
+		return linear.Uniform(f(a.Scale, b.Scale))
+	}
+	values := make([]float64, max(len(a.Values), len(b.Values)))
+	for i := range values {
+		values[i] = f(a.At(i), b.At(i))
+	}
+	return linear.Of(values)
 }
 
 // affine returns core·z as a node.

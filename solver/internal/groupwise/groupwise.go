@@ -229,7 +229,7 @@ func (m *method) sharpen() {
 			}
 		}
 	}
-	if moved && m.Evaluate(m.trial, model.Need{Precise: m.need.Precise}) && m.Distance(m.RecordOf(m.trial)) <= m.goal() {
+	if moved && m.Evaluate(m.trial, model.Need{Precise: m.need.Precise}) && m.GapOf(m.RecordOf(m.trial)) <= m.goal() {
 		m.Keep(m.RecordOf(m.trial))
 	}
 }

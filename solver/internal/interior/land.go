@@ -65,7 +65,7 @@ func (s *method) land() (z []float64, multipliers [][]float64) {
 			z, multipliers = next, u
 		}
 		landed := s.measure(next, u, s.wantsPrecision())
-		if s.Feasible(landed) && (s.Distance(landed) <= s.aim || landed.Value+landed.Excess <= s.Best.Value+s.Best.Excess+s.aim/8 && landed.Excess <= s.aim/2 && !s.Proven()) {
+		if s.Feasible(landed) && (s.GapOf(landed) <= s.aim || landed.Value+landed.Excess <= s.Best.Value+s.Best.Excess+s.aim/8 && landed.Excess <= s.aim/2 && !s.Proven()) {
 			s.Keep(landed)
 			s.price(sides, 1)
 			z, multipliers = next, u

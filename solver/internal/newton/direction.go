@@ -74,8 +74,7 @@ func (n *method) freeDirection(m system.Metric) direction {
 	} else {
 		d.step = solve(n.here.Gradient)
 	}
-	n.target.Reset()
-	d.target, d.Quality = append(n.target.Floats(n.Dim)[:0], n.here.X...), m.Quality()
+	d.target, d.Quality = slices.Clone(n.here.X), m.Quality()
 	for j := range d.step {
 		d.step[j] = -d.step[j]
 		d.target[j] += d.step[j]

@@ -152,7 +152,8 @@ func (c *certificate) holdSymmetries(isSymmetry func([]float64) bool) bool {
 			}
 			if again = unknown >= len(c.on.Members); again { // the centre of a group is no variable
 				unknown = heaviest
-			} else if direction[c.on.Members[unknown]] == 0 {
+			}
+			if direction[c.on.Members[unknown]] == 0 {
 				continue
 			}
 			c.held[unknown], c.flat = true, true

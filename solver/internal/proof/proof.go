@@ -70,8 +70,6 @@ type Prover struct {
 	fixed *curvature
 	// implied holds the bounds that the constraints imply, once they are needed.
 	implied []model.Hinge
-	// arena holds the vectors of one attempt.
-	arena linear.Arena
 }
 
 // attempt is one proof in progress.
@@ -99,14 +97,13 @@ type curvature struct {
 // Prove returns the bound.
 func (p *Prover) Prove(w Witness) Bound {
 	a := &attempt{Prover: p, Witness: w, Penalty: p.Penalty, bound: Bound{Lower: -infinity, Cost: infinity}}
-	a.arena.Reset()
 	a.curvature = a.splitCurvature()
 	if !a.collectRooms() {
 		return a.bound
 	}
 	a.errors = a.gradientErrors()
 	a.Penalty = a.belowNorms()
-	a.costs = a.arena.Floats(len(a.X))
+	a.costs = make([]float64, len(a.X))
 	var coupled []int
 	for j := range a.costs {
 		if a.costs[j] = a.alone(j, 0); a.costs[j] < infinity {
@@ -144,6 +141,11 @@ func (a *attempt) splitCurvature() *curvature {
 	diagonal.Dim, rest.Dim = len(a.X), len(a.X)
 	c := &curvature{own: diagonal.Diagonal(), rest: rest, deficit: rest.Deficit()}
 	linear.Uniform((1-diagonal.Rounding())/(1+model.Margin)).Multiply(c.own, c.own, 0)
+	for j, entry := range c.own {
+		if !(entry < infinity) { // an overflow on the way says nothing of the true size
+			c.own[j] = 0
+		}
+	}
 	for j, lack := range c.deficit {
 		c.own[j], c.deficit[j] = max(c.own[j]-lack, 0), max(lack-c.own[j], 0)
 	}

@@ -17,7 +17,7 @@ import (
 
 // A convex function that has not risen at the far end of a ray never rises on the way. The
 // ends are so far out that no scaling of a bounded problem puts its minimiser beyond them.
-const farther, farthest = 1e100, 1e200
+const distant, farther, farthest = 1e100, 1e150, 1e200
 
 // An argument counts as unchanged along a ray within these shares of the sizes of its terms.
 // The second allows for a direction that was computed, and can only show Unattained. Within the
@@ -131,8 +131,8 @@ func (s search) look(ray []float64) run.Status {
 		return ""
 	}
 	falls := func(tolerance float64) (bool, model.FarValue) {
-		near, last := s.far(ray, farther, tolerance), s.far(ray, farthest, tolerance)
-		return s.Floor == math.Inf(-1) && neverRises(last) && near.Value-near.Error > last.Value+last.Error, last
+		last := s.far(ray, farthest, tolerance)
+		return s.Floor == math.Inf(-1) && neverRises(last) && fallsWithoutEnd(s.far(ray, distant, tolerance), s.far(ray, farther, tolerance), last), last
 	}
 	// A fall that is itself at the level of rounding shows nothing.
 	clearly, last := falls(computedShare)
@@ -147,6 +147,14 @@ func (s search) look(ray []float64) run.Status {
 		return run.Unattained
 	}
 	return ""
+}
+
+// fallsWithoutEnd tells a logarithm, which falls equally over equal ratios of length, and anything
+// faster, from a small negative power that is still on the way to its limit.
+func fallsWithoutEnd(first, middle, last model.FarValue) bool {
+	const leastRatio = 0.6 // log(log(t)) has 0.71
+	fall := middle.Value - middle.Error - (last.Value + last.Error)
+	return fall > 0 && fall >= leastRatio*(first.Value-middle.Value)
 }
 
 // corrected projects a ray so that the arguments which it nearly leaves unchanged are unchanged.

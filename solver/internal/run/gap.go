@@ -7,15 +7,13 @@ import (
 	"github.com/local-curvature/lcdc/solver/internal/proof"
 )
 
-// GapOf bounds how far a point and its computed value lie above the optimum.
-func (r *Run) GapOf(p Record) float64 { return max(p.Value-max(r.Lower, r.Floor), 0) + p.Error }
-
-// Distance is the gap, with what a point's violations may have gained.
-func (r *Run) Distance(p Record) float64 {
+// GapOf bounds how far a point and its computed value lie from the optimum, with what its violations
+// may have gained. A point that is not feasible may lie any way below.
+func (r *Run) GapOf(p Record) float64 {
 	if !r.Feasible(p) || p.Approximate {
 		return infinity
 	}
-	if p.Value <= r.Floor {
+	if p.Value <= r.Floor && r.Lower <= r.Floor {
 		return p.Error
 	}
 	lower := max(r.Lower, r.Floor)
@@ -36,7 +34,7 @@ func (r *Run) AimAt(value float64) float64 {
 }
 
 // Proven reports whether the best point is good enough.
-func (r *Run) Proven() bool { return r.Distance(r.Best) <= r.Aim() }
+func (r *Run) Proven() bool { return r.GapOf(r.Best) <= r.Aim() }
 
 // Resolution is the level of rounding at the best point: what F may change by when its
 // terms, or x itself, are rounded.

@@ -26,11 +26,6 @@ type Iterative struct {
 	steps     int
 	// reach, if positive, ends a solve once the quadratic model promises that much.
 	reach float64
-	// settles says that a proof is near, for which the intercepts must be exact.
-	settles bool
-
-	// arena, which may be nil, holds the long vectors, solutions included.
-	arena *linear.Arena
 
 	whole, product []float64
 	last           Quality
@@ -43,12 +38,8 @@ type Iterative struct {
 const tightResidual = 1e-4
 
 func NewIterative(h form.Form, on *form.Subset, fallback func(int) float64) *Iterative {
-	return newIterative(h, on, fallback, nil)
-}
-
-func newIterative(h form.Form, on *form.Subset, fallback func(int) float64, arena *linear.Arena) *Iterative {
 	own, rest := h.Separate()
-	m := &Iterative{on: on, rest: rest, own: own.DiagonalIn(arena), others: rest.DiagonalIn(arena), steps: 1000, arena: arena}
+	m := &Iterative{on: on, rest: rest, own: own.Diagonal(), others: rest.Diagonal(), steps: 1000}
 	if len(on.Members) < h.Dim {
 		m.own, m.others = on.Gather(m.own), on.Gather(m.others)
 	}
@@ -131,7 +122,7 @@ func (m *Iterative) Solve(face []int, rhs []float64) []float64 {
 	part := func(i int) []float64 { return buffer.Floats[i*k : (i+1)*k] }
 	residual, scaled, direction, image, inverse := part(0), part(1), part(2), part(3), part(4)
 	coupled := m.preconditioner(face, inverse)
-	solution := m.arena.Zeros(k)
+	solution := make([]float64, k)
 	// advance moves by length along the direction, and returns the size of the new residual.
 	advance := func(length float64) float64 {
 		size := inBlocks(k, func(lo, hi int) float64 {
@@ -169,9 +160,6 @@ func (m *Iterative) Solve(face []int, rhs []float64) []float64 {
 			return 0
 		})
 		direction, scaled, size = scaled, direction, next
-	}
-	if m.settles {
-		m.settleBare(solution, residual)
 	}
 	m.Exhausted = size > goal
 	m.last = Quality{Inexact: m.Exhausted || m.Tolerance > tightResidual}

@@ -68,8 +68,6 @@ type Chooser struct {
 	// filled says that the sparse factor was found to be too large.
 	filled bool
 	sample linear.Arena
-	// vectors serves one iterative metric after another.
-	vectors linear.Arena
 	// heavyRows is how many rows of the data the preconditioner takes exactly.
 	heavyRows int
 }
@@ -80,8 +78,6 @@ const (
 	// negligibleRows is the share of the trace that a rough metric may leave out. Near the
 	// optimum of a classifier, that is most of the rows.
 	negligibleRows = 0.02
-	// nearProof is the Progress from which the next point may be good enough to prove.
-	nearProof = 1e-5
 	// largestQR is the most variables on which the slower QR factorisation is used.
 	largestQR = 1500
 	// small is the most variables for which a dense factor needs no thought.
@@ -169,10 +165,9 @@ func (c *Chooser) iterative(r Request) *Iterative {
 	if product, _ := h.Cost(k); c.Rough(r) && r.Effort == Sampled && product > 8*float64(k) {
 		h = h.Trimmed(negligibleRows, &c.sample)
 	}
-	c.vectors.Reset()
-	m := newIterative(h, r.On, r.Fallback, &c.vectors)
+	m := NewIterative(h, r.On, r.Fallback)
 	if c.Rough(r) && !r.Constant && r.Effort < Factored {
-		m.reach, m.settles = r.Reach, r.Progress < nearProof
+		m.reach = r.Reach
 	}
 	switch m.Tolerance = c.forcing(r); {
 	case c.Strategy == ByLowRank:

@@ -13,7 +13,7 @@ import (
 // tensorInverse inverts G⊗S + D⊗I, where D holds the mean of own for each feature. In the
 // eigenvectors of S that is one matrix λG + D for each eigenvalue λ. It leaves other entries of
 // dst as they are, and is nil if there is no such inverse.
-func tensorInverse(t *form.Tensor, own, others []float64) func(dst, residual []float64) {
+func tensorInverse(t *form.Tensor, own []float64) func(dst, residual []float64) {
 	// A common shift of all columns has λ = 0, and features may depend on one another.
 	const least = 1e-8
 	if t == nil || slices.Contains(t.Places, -1) || !isFinite(kernel.Sum(t.Columns)) {
@@ -32,17 +32,16 @@ func tensorInverse(t *form.Tensor, own, others []float64) func(dst, residual []f
 	}
 	values, diagonal := eigen.Values(nil), make([]float64, width)
 	for at, place := range t.Places {
-		f := at / k
-		if diagonal[f] += own[place] / float64(k); t.Features[f*width+f] == 0 {
-			diagonal[f] += others[place] / float64(k) // a rare feature, which the sample has missed
-		}
+		diagonal[at/k] += own[place] / float64(k)
 	}
 	factors := make([][]float64, k)
 	parallel.For(k, func(e int) {
 		factor := make([]float64, width*width)
 		kernel.Axpy(max(values[e], 0), t.Features, factor)
 		for f, entry := range diagonal {
-			factor[f*width+f] += entry + least*values[k-1]*t.Features[f*width+f]
+			if factor[f*width+f] += entry + least*values[k-1]*t.Features[f*width+f]; t.Features[f*width+f] == 0 && entry == 0 {
+				factor[f*width+f] = 1
+			}
 		}
 		if kernel.Cholesky(factor, width) {
 			factors[e] = factor
