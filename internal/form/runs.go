@@ -45,8 +45,6 @@ type features struct {
 	slots [][]int
 	// places[f·K + c] is the position of the variable of feature f and column c, or −1.
 	places []int
-	// stored is how many entries a row has among the features, on average.
-	stored float64
 }
 
 // featuresOf returns nil unless all blocks that read a member are unscaled products A⊗I for the
@@ -54,22 +52,28 @@ type features struct {
 func featuresOf(m *linear.Map, on *Subset, k int) *features {
 	// The features of scattered members make a larger matrix than they do.
 	const leastFill, fewPlaces = 1.0 / 8, 1000
-	f := &features{blocks: on.reading(m).Blocks}
+	f, stored, members := &features{blocks: on.reading(m).Blocks}, 0.0, 0.0
 	for _, block := range f.blocks {
-		inner := repeatedPart(block, k)
-		if inner == nil || m.Overlap() > 1 {
+		if f.inner = append(f.inner, repeatedPart(block, k)); f.inner[len(f.inner)-1] == nil {
 			return nil
 		}
-		slots, before := slices.Repeat([]int{-1}, block.Width/k), len(f.places)
+		first, last := on.span(block.Core)
+		members += float64(last - first)
+		stored += float64(last-first) / float64(block.Width/k) * float64(block.Source.Entries) / float64(m.Total())
+	}
+	if members == 0 || stored < leastFill*members || m.Overlap() > 1 {
+		return nil
+	}
+	for _, block := range f.blocks {
+		slots := slices.Repeat([]int{-1}, block.Width/k)
 		for j := range slots {
 			if places := on.Position[block.Offset+j*k:][:k]; slices.Max(places) >= 0 {
 				slots[j], f.places = len(f.places)/k, append(f.places, places...)
 			}
 		}
-		f.inner, f.slots = append(f.inner, inner), append(f.slots, slots)
-		f.stored += float64(len(f.places)-before) / float64(block.Width) * float64(block.Source.Entries) / float64(m.Total())
+		f.slots = append(f.slots, slots)
 	}
-	if len(f.places) == 0 || len(f.places) > max(2*len(on.Members), min(k*len(on.Members), fewPlaces)) || f.stored < leastFill*float64(len(f.places)/k) {
+	if len(f.places) > max(2*int(members), fewPlaces) {
 		return nil
 	}
 	return f
