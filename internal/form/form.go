@@ -131,7 +131,7 @@ func (f Form) Mul(dst, v []float64) {
 // Diagonal returns an upper bound on the diagonal, and on the magnitudes summed into it.
 // It is exact unless a term reads a variable through two blocks.
 func (f Form) Diagonal() []float64 {
-	diagonal := make([]float64, f.Dim)
+	diagonal := linear.Make(f.Dim)
 	f.sum(diagonal, func(term Term) { term.addDiagonal(diagonal) })
 	return diagonal
 }

@@ -109,7 +109,16 @@ func (g *Gram) addDiagonal(dst []float64) {
 		return
 	}
 	for _, block := range g.Map.Blocks {
-		kernel.Axpy(overlap, g.blockDiagonal(block), block.Part(dst))
+		switch part := block.Part(dst); {
+		case overlap == 1 && block.Source != nil && block.Columns == nil:
+			g.overSource(part, block, block.Source.AddGramDiagonal)
+		case block.IsIdentity():
+			w := linear.Borrow(len(part))
+			kernel.Axpy(overlap, g.blockWeights(w.Floats, block, 0), part)
+			w.Release()
+		default:
+			kernel.Axpy(overlap, g.blockDiagonal(block), part)
+		}
 	}
 }
 

@@ -1,5 +1,13 @@
 package linear
 
+import "github.com/local-curvature/lcdc/internal/kernel/scratch"
+
+// Make is make for a vector that may be very long.
+func Make(n int) []float64 { return scratch.Make(n) }
+
+// Clone is slices.Clone for a vector that may be very long.
+func Clone(v []float64) []float64 { return append(Make(len(v))[:0], v...) }
+
 // Arena hands out vectors and, after Reset, hands out the same ones again, so that a
 // computation that repeats itself stops allocating. A nil *Arena allocates each time.
 type Arena struct {
@@ -13,7 +21,7 @@ func (a *Arena) Reset() { a.next = 0 }
 // Floats returns n floats with arbitrary contents. The result is never nil.
 func (a *Arena) Floats(n int) []float64 {
 	if a == nil {
-		return make([]float64, n)
+		return Make(n)
 	}
 	if a.next == len(a.vectors) {
 		a.vectors = append(a.vectors, nil)
@@ -21,7 +29,7 @@ func (a *Arena) Floats(n int) []float64 {
 	slot := &a.vectors[a.next]
 	a.next++
 	if *slot == nil || cap(*slot) < n {
-		*slot = make([]float64, n)
+		*slot = Make(n)
 	}
 	return (*slot)[:n]
 }

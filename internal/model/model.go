@@ -126,7 +126,7 @@ const Margin = 0.01
 
 // NewPoint returns the origin, not yet evaluated.
 func NewPoint(dim int) *Point {
-	return &Point{X: make([]float64, dim), Gradient: make([]float64, dim), GradientError: make([]float64, dim)}
+	return &Point{X: linear.Make(dim), Gradient: linear.Make(dim), GradientError: linear.Make(dim)}
 }
 
 // Evaluator computes f. Its errors are those of user code, such as a plugin.

@@ -35,8 +35,19 @@ func (b *Buffer) Release() { pools[b.class].Put(b) }
 // WholeLines rounds a number of floats up to whole cache lines.
 func WholeLines(n int) int { return (n + lineFloats - 1) &^ (lineFloats - 1) }
 
+// Make returns n zeros that are the caller's to keep. A long vector gets huge pages, since the
+// faults of small ones cost as much as twenty passes over it.
+func Make(n int) []float64 {
+	const hugePageFloats = 1 << 18
+	floats := make([]float64, n)
+	if n >= hugePageFloats {
+		adviseHugePages(floats)
+	}
+	return floats
+}
+
 func aligned(n int) []float64 {
-	floats := make([]float64, n+lineFloats)
+	floats := Make(n + lineFloats)
 	address := uintptr(unsafe.Pointer(&floats[0]))
 	return floats[-address/8%lineFloats:]
 }

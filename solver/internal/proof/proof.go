@@ -70,6 +70,8 @@ type Prover struct {
 	fixed *curvature
 	// implied holds the bounds that the constraints imply, once they are needed.
 	implied []model.Hinge
+	// arena holds the vectors of one attempt.
+	arena linear.Arena
 }
 
 // attempt is one proof in progress.
@@ -97,13 +99,14 @@ type curvature struct {
 // Prove returns the bound.
 func (p *Prover) Prove(w Witness) Bound {
 	a := &attempt{Prover: p, Witness: w, Penalty: p.Penalty, bound: Bound{Lower: -infinity, Cost: infinity}}
+	a.arena.Reset()
 	a.curvature = a.splitCurvature()
 	if !a.collectRooms() {
 		return a.bound
 	}
 	a.errors = a.gradientErrors()
 	a.Penalty = a.belowNorms()
-	a.costs = make([]float64, len(a.X))
+	a.costs = a.arena.Floats(len(a.X))
 	var coupled []int
 	for j := range a.costs {
 		if a.costs[j] = a.alone(j, 0); a.costs[j] < infinity {

@@ -70,7 +70,7 @@ func (a *attempt) gradientErrors() []float64 {
 			factor += 0.5
 		}
 	}
-	errors := make([]float64, len(a.X))
+	errors := a.arena.Zeros(len(a.X))
 	kernel.Axpy(factor, a.GradientError, errors)
 	return errors
 }

@@ -122,7 +122,7 @@ func (m *Iterative) Solve(face []int, rhs []float64) []float64 {
 	part := func(i int) []float64 { return buffer.Floats[i*k : (i+1)*k] }
 	residual, scaled, direction, image, inverse := part(0), part(1), part(2), part(3), part(4)
 	coupled := m.preconditioner(face, inverse)
-	solution := make([]float64, k)
+	solution := linear.Make(k)
 	// advance moves by length along the direction, and returns the size of the new residual.
 	advance := func(length float64) float64 {
 		size := inBlocks(k, func(lo, hi int) float64 {
