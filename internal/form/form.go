@@ -130,8 +130,11 @@ func (f Form) Mul(dst, v []float64) {
 
 // Diagonal returns an upper bound on the diagonal, and on the magnitudes summed into it.
 // It is exact unless a term reads a variable through two blocks.
-func (f Form) Diagonal() []float64 {
-	diagonal := linear.Make(f.Dim)
+func (f Form) Diagonal() []float64 { return f.DiagonalIn(nil) }
+
+// DiagonalIn is Diagonal in memory from an arena.
+func (f Form) DiagonalIn(arena *linear.Arena) []float64 {
+	diagonal := arena.Floats(f.Dim)
 	f.sum(diagonal, func(term Term) { term.addDiagonal(diagonal) })
 	return diagonal
 }

@@ -1,6 +1,8 @@
 package form
 
 import (
+	"slices"
+
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/parallel"
@@ -18,15 +20,23 @@ type Tensor struct {
 // tensorRows is how many groups for each feature estimate the means well enough to precondition.
 const tensorRows = 40
 
+// soleRuns returns the form's only term, if that is centred over equal runs.
+func (f Form) soleRuns() *Centred {
+	if len(f.Terms) != 1 {
+		return nil
+	}
+	if c, ok := f.Terms[0].(*Centred); ok && c.runLength() > 0 {
+		return c
+	}
+	return nil
+}
+
 // soleTensor returns the form's only term, if that is centred over the rows of A·W, and its
 // Tensor costs no more than a few products to form and to factor.
 func (f Form) soleTensor(on *Subset) (*Centred, *features) {
 	const mostProducts = 4
-	if len(f.Terms) != 1 {
-		return nil, nil
-	}
-	c, ok := f.Terms[0].(*Centred)
-	if !ok || c.runLength() == 0 {
+	c := f.soleRuns()
+	if c == nil {
 		return nil, nil
 	}
 	features := featuresOf(c.Rows.Map, on, c.runLength())
@@ -120,4 +130,25 @@ func (c *Centred) sampled(rows int, arena *linear.Arena) *Centred {
 		c.Rows.Weights.Scaled(factors[at]).Expand(weights[group*k:][:k], group*k)
 	}
 	return (&Gram{Map: c.Rows.Map, Weights: linear.Of(weights)}).Centred(c.Centring)
+}
+
+// Intercepts finds the K variables c of a sole term that is centred over the rows of A·W + a·cᵀ.
+// It returns the first of them, and sets dst to the term's uncentred product with their ones.
+// Variable j belongs to column j mod K. If there are no such variables, K is 0.
+func (f Form) Intercepts(dst []float64) (first, k int) {
+	c := f.soleRuns()
+	if c == nil || !isRepeated(c.Rows.Map, c.runLength()) {
+		return 0, 0
+	}
+	k, blocks := c.runLength(), c.Rows.Map.Blocks
+	at := slices.IndexFunc(blocks, func(b linear.Block) bool { return b.Width == k })
+	if at < 0 || f.Dim%k != 0 || slices.ContainsFunc(blocks, func(b linear.Block) bool { return b.Offset%k != 0 }) {
+		return 0, 0
+	}
+	// The product with the other blocks' zeros is left out.
+	ones, column := make([]float64, k), make([]float64, c.Rows.Map.N)
+	blocks[at].Source.MulVec(column, blocks[at].Rows.Expand(ones, 0), 0, len(column))
+	clear(dst)
+	c.Rows.Map.AddPull(dst, c.Rows.Weights.Times(linear.Of(column), nil))
+	return blocks[at].Offset, k
 }

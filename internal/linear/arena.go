@@ -5,9 +5,6 @@ import "github.com/local-curvature/lcdc/internal/kernel/scratch"
 // Make is make for a vector that may be very long.
 func Make(n int) []float64 { return scratch.Make(n) }
 
-// Clone is slices.Clone for a vector that may be very long.
-func Clone(v []float64) []float64 { return append(Make(len(v))[:0], v...) }
-
 // Arena hands out vectors and, after Reset, hands out the same ones again, so that a
 // computation that repeats itself stops allocating. A nil *Arena allocates each time.
 type Arena struct {

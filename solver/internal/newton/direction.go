@@ -7,7 +7,6 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/kernel"
-	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/solver/internal/system"
 )
 
@@ -75,7 +74,8 @@ func (n *method) freeDirection(m system.Metric) direction {
 	} else {
 		d.step = solve(n.here.Gradient)
 	}
-	d.target, d.Quality = linear.Clone(n.here.X), m.Quality()
+	n.target.Reset()
+	d.target, d.Quality = append(n.target.Floats(n.Dim)[:0], n.here.X...), m.Quality()
 	for j := range d.step {
 		d.step[j] = -d.step[j]
 		d.target[j] += d.step[j]

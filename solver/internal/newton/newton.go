@@ -29,6 +29,7 @@ type method struct {
 	secants system.Secants
 	damping float64
 	blend   linear.Arena
+	target  linear.Arena
 	// credible is the share of F's height above its floor at which conjugate gradients stop.
 	credible float64
 
@@ -106,11 +107,23 @@ func Strategy(r *run.Run, start *model.Point) system.Strategy {
 	return n.systems.Choose(n.requestFor(on))
 }
 
+// mayBeRunningAway says when to look for a ray. On the way along one, the gain falls by a factor
+// of about e in each step, and some variable without curvature of its own keeps up its pace.
 func (n *method) mayBeRunningAway(d direction) bool {
-	const longStep, firstLook = 100, 8
-	// On the way to a limit that is not attained, the gain falls by a factor of about e in each step.
-	const converging = 0.05
-	return n.lastLength > longStep || n.Iterations >= firstLook && n.Iterations&(n.Iterations-1) == 0 && !(d.gain < converging*n.lastGain)
+	const longStep, firstLook, converging, leastPace = 100, 8, 0.05, 0.25
+	if n.lastLength > longStep {
+		return true
+	}
+	if n.Iterations < firstLook || n.Iterations&(n.Iterations-1) != 0 || d.gain < converging*n.lastGain {
+		return false
+	}
+	own, _ := n.here.Curvature.Separate()
+	for j, curvature := range own.Diagonal() {
+		if curvature == 0 && math.Abs(d.step[j])*float64(n.Iterations) > leastPace*math.Abs(n.here.X[j]-n.Origin.X[j]) {
+			return true
+		}
+	}
+	return false
 }
 
 func (n *method) move(d direction) {

@@ -27,6 +27,9 @@ type Iterative struct {
 	// reach, if positive, ends a solve once the quadratic model promises that much.
 	reach float64
 
+	// arena, which may be nil, holds the long vectors, solutions included.
+	arena *linear.Arena
+
 	whole, product []float64
 	last           Quality
 	// Exhausted says that the last solve ran out of steps.
@@ -38,8 +41,12 @@ type Iterative struct {
 const tightResidual = 1e-4
 
 func NewIterative(h form.Form, on *form.Subset, fallback func(int) float64) *Iterative {
+	return newIterative(h, on, fallback, nil)
+}
+
+func newIterative(h form.Form, on *form.Subset, fallback func(int) float64, arena *linear.Arena) *Iterative {
 	own, rest := h.Separate()
-	m := &Iterative{on: on, rest: rest, own: own.Diagonal(), others: rest.Diagonal(), steps: 1000}
+	m := &Iterative{on: on, rest: rest, own: own.DiagonalIn(arena), others: rest.DiagonalIn(arena), steps: 1000, arena: arena}
 	if len(on.Members) < h.Dim {
 		m.own, m.others = on.Gather(m.own), on.Gather(m.others)
 	}
@@ -122,7 +129,7 @@ func (m *Iterative) Solve(face []int, rhs []float64) []float64 {
 	part := func(i int) []float64 { return buffer.Floats[i*k : (i+1)*k] }
 	residual, scaled, direction, image, inverse := part(0), part(1), part(2), part(3), part(4)
 	coupled := m.preconditioner(face, inverse)
-	solution := linear.Make(k)
+	solution := m.arena.Zeros(k)
 	// advance moves by length along the direction, and returns the size of the new residual.
 	advance := func(length float64) float64 {
 		size := inBlocks(k, func(lo, hi int) float64 {

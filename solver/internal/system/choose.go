@@ -68,6 +68,8 @@ type Chooser struct {
 	// filled says that the sparse factor was found to be too large.
 	filled bool
 	sample linear.Arena
+	// vectors serves one iterative metric after another.
+	vectors linear.Arena
 	// heavyRows is how many rows of the data the preconditioner takes exactly.
 	heavyRows int
 }
@@ -165,7 +167,8 @@ func (c *Chooser) iterative(r Request) *Iterative {
 	if product, _ := h.Cost(k); c.Rough(r) && r.Effort == Sampled && product > 8*float64(k) {
 		h = h.Trimmed(negligibleRows, &c.sample)
 	}
-	m := NewIterative(h, r.On, r.Fallback)
+	c.vectors.Reset()
+	m := newIterative(h, r.On, r.Fallback, &c.vectors)
 	if c.Rough(r) && !r.Constant && r.Effort < Factored {
 		m.reach = r.Reach
 	}

@@ -69,3 +69,37 @@ func tensorInverse(t *form.Tensor, own []float64) func(dst, residual []float64) 
 		}
 	}
 }
+
+// centredInverse applies the diagonal inverse in the variables for which each column of the data
+// has the weighted mean 0, where the intercepts of A·W + cᵀ no longer meet W. It is nil without
+// such intercepts.
+func (m *Iterative) centredInverse(inverse []float64) func(dst, residual []float64) {
+	if len(inverse) < m.rest.Dim || !slices.Contains(m.own, 0) {
+		return nil
+	}
+	sums := m.arena.Floats(len(inverse))
+	first, k := m.rest.Intercepts(sums)
+	masses := slices.Clone(sums[first : first+k])
+	if k == 0 || !(slices.Min(masses) > Tiny) {
+		return nil
+	}
+	clear(sums[first : first+k])
+	return func(dst, residual []float64) {
+		shifts, pulls := make([]float64, k), make([]float64, k)
+		for c, mass := range masses {
+			shifts[c] = residual[first+c] / mass
+		}
+		parallel.Reduce(pulls, len(dst)/k, len(dst), func(partial []float64, lo, hi int) {
+			for at := lo * k; at < hi*k; at += k {
+				dst, inverse, sums := dst[at:][:k], inverse[at:][:k], sums[at:][:k]
+				for c, shift := range shifts {
+					dst[c] -= inverse[c] * sums[c] * shift
+					partial[c] += sums[c] * dst[c]
+				}
+			}
+		})
+		for c, mass := range masses {
+			dst[first+c] -= pulls[c] / mass
+		}
+	}
+}
