@@ -36,6 +36,9 @@ func (m *Map) ExactRows(v []float64) (add func(dst *exact.Sum, i int)) {
 	}
 	return func(dst *exact.Sum, i int) {
 		for b, block := range blocks {
+			if block.Rows.At(i) == 0 && block.Row == nil {
+				continue
+			}
 			sum, part := &sums[b], block.Part(v)
 			if block.Row == nil {
 				sum.Reset()

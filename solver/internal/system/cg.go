@@ -26,6 +26,8 @@ type Iterative struct {
 	steps     int
 	// reach, if positive, ends a solve once the quadratic model promises that much.
 	reach float64
+	// settles says that a proof is near, for which the intercepts must be exact.
+	settles bool
 
 	// arena, which may be nil, holds the long vectors, solutions included.
 	arena *linear.Arena
@@ -167,6 +169,9 @@ func (m *Iterative) Solve(face []int, rhs []float64) []float64 {
 			return 0
 		})
 		direction, scaled, size = scaled, direction, next
+	}
+	if m.settles {
+		m.settleBare(solution, residual)
 	}
 	m.Exhausted = size > goal
 	m.last = Quality{Inexact: m.Exhausted || m.Tolerance > tightResidual}

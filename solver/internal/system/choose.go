@@ -80,6 +80,8 @@ const (
 	// negligibleRows is the share of the trace that a rough metric may leave out. Near the
 	// optimum of a classifier, that is most of the rows.
 	negligibleRows = 0.02
+	// nearProof is the Progress from which the next point may be good enough to prove.
+	nearProof = 1e-5
 	// largestQR is the most variables on which the slower QR factorisation is used.
 	largestQR = 1500
 	// small is the most variables for which a dense factor needs no thought.
@@ -170,7 +172,7 @@ func (c *Chooser) iterative(r Request) *Iterative {
 	c.vectors.Reset()
 	m := newIterative(h, r.On, r.Fallback, &c.vectors)
 	if c.Rough(r) && !r.Constant && r.Effort < Factored {
-		m.reach = r.Reach
+		m.reach, m.settles = r.Reach, r.Progress < nearProof
 	}
 	switch m.Tolerance = c.forcing(r); {
 	case c.Strategy == ByLowRank:

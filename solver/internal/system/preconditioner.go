@@ -36,7 +36,7 @@ func (m *Iterative) preconditioner(face []int, inverse []float64) func(dst, resi
 		inverse[i] = 1 / (entry + m.Shift)
 	}
 	if m.heavy == nil && len(face) == len(inverse) && m.Shift == 0 {
-		if solve := tensorInverse(m.rest.Tensor(m.on), m.own); solve != nil {
+		if solve := tensorInverse(m.rest.Tensor(m.on), m.own, m.others); solve != nil {
 			return solve
 		}
 		return m.centredInverse(inverse)
