@@ -43,7 +43,9 @@ type sweep struct {
 	whole bool
 	// read and folded say whether some term read its data, and whether some term did not.
 	read, folded bool
-	err          error
+	// losses are those of the Point.
+	losses []model.Loss
+	err    error
 }
 
 // state is what the evaluator keeps about a node.
@@ -71,7 +73,7 @@ func (e *evaluator) Evaluate(ctx context.Context, p *model.Point, need model.Nee
 		return err
 	}
 	p.Value, p.Error, p.Approximate = root.value[0], root.doubt[0], e.folded
-	p.Rows, p.Rooms = e.rowValues(), nil
+	p.Rows, p.Rooms, p.Losses = e.rowValues(), nil, e.losses
 	if need.Gradient {
 		clear(p.Gradient)
 		clear(p.GradientError)
@@ -139,7 +141,7 @@ func (e *evaluator) compute(node *ir.Node) *jet {
 		if node.Groups != nil {
 			return e.sumByGroups(node)
 		}
-		if loss := node.Args[0]; !e.whole && loss.Op == ir.Curve && loss.Args[0].IsAffine() && !loss.Negative {
+		if !e.whole && isPlainLoss(node) {
 			return e.foldOrFuse(node)
 		}
 		if e.fusesGroups(node.Args[0]) {

@@ -2,10 +2,12 @@ package autodiff
 
 import (
 	"math"
+	"slices"
 
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/internal/parallel"
 )
 
@@ -30,8 +32,10 @@ type fusedPass struct {
 	bound        linear.Bound
 	mu, spread   float64
 	// The weights of the Hessian, of C and of the damping, by row; nil if not needed.
-	rows   [matrixKinds][]float64
-	failed failure
+	rows [matrixKinds][]float64
+	// t and slopes, if not nil, keep those of every row.
+	t, slopes []float64
+	failed    failure
 }
 
 func (e *evaluator) fuse(node *ir.Node) *jet {
@@ -51,6 +55,11 @@ func (e *evaluator) fuse(node *ir.Node) *jet {
 		if wants && loss.Second == 0 {
 			pass.rows[kind] = e.arena.Floats(affine.N)
 		}
+	}
+	if k := slices.IndexFunc(e.root.Terms, func(term ir.Term) bool { return term.Node == node }); k >= 0 && e.need.Losses && pass.rows[hessian] != nil && !affine.Map.IsDiagonal() {
+		pass.t, pass.slopes = e.arena.Floats(affine.N), e.arena.Floats(affine.N)
+		second := linear.Vec{Scale: common * e.root.Terms[k].Weight.At(0), Values: pass.rows[hessian]}
+		e.losses = append(e.losses, model.Loss{Map: affine.Map, T: pass.t, Slope: pass.slopes, Second: second})
 	}
 	sums, work := e.arena.Zeros(sumCount+affine.Map.Slots()), pass.work()
 	parallel.Reduce(sums, affine.N, work, pass.chunk)
@@ -106,6 +115,9 @@ func (p *fusedPass) chunk(sums []float64, lo, hi int) {
 		n := min(step, hi-lo)
 		temp := buffer.Floats[3*step:][:n]
 		batch.T, batch.Value, batch.Slope = buffer.Floats[:n], buffer.Floats[step:][:n], buffer.Floats[2*step:][:n]
+		if p.t != nil {
+			batch.T, batch.Slope = p.t[lo:lo+n], p.slopes[lo:lo+n]
+		}
 		batch.Second, batch.Curvature = part(p.rows[hessian], lo, lo+n), part(p.rows[lower], lo, lo+n)
 		batch.Parameters = parameters(batch.Parameters, p.loss, lo, lo+n)
 		if !p.block(sums, &batch, temp, lo) {

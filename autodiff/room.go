@@ -104,13 +104,7 @@ func (f roomFinder) nest(room *model.Room, arg *ir.Node, slopes linear.Vec) {
 func (f roomFinder) probe(node *ir.Node, h *ir.Batch, weight linear.Vec, doubt []float64) model.Room {
 	below, above, offsets, widths := f.arena.Floats(node.N), f.arena.Floats(node.N), f.arena.Floats(node.N), f.arena.Floats(node.N)
 	for i, t := range h.T {
-		reach := 1 + math.Abs(t)
-		if node.Positive {
-			reach = t / 2
-		}
-		if fitting := math.Sqrt(2 * f.need.Budget / math.Abs(weight.At(i)*h.Second[i])); fitting < reach {
-			reach = fitting
-		}
+		reach := probeReach(node, t, weight.At(i)*h.Second[i], f.need.Budget)
 		below[i], above[i] = t-reach, t+reach
 		offsets[i] = max(t-below[i], above[i]-t)*(1+4*linear.Unit) + doubt[i]
 	}
@@ -124,6 +118,18 @@ func (f roomFinder) probe(node *ir.Node, h *ir.Batch, weight linear.Vec, doubt [
 		}
 	}
 	return model.Room{Width: linear.Of(widths), Curvature: model.Unlimited, Offset: linear.Of(offsets)}
+}
+
+// probeReach returns the Δ of a probe.
+func probeReach(node *ir.Node, t, second, budget float64) float64 {
+	reach := 1 + math.Abs(t)
+	if node.Positive {
+		reach = t / 2
+	}
+	if fitting := math.Sqrt(2 * budget / math.Abs(second)); fitting < reach {
+		return fitting
+	}
+	return reach
 }
 
 // join has the room of h(−|a − b|), on the row a − b.

@@ -40,7 +40,9 @@ type algorithm struct {
 }
 
 var algorithms = []algorithm{
-	{Auto, func(s solve) run.Status { return auto.Solve(s.Run, s.settings.Start) }},
+	{Auto, func(s solve) run.Status {
+		return auto.Continue(s.Run, s.settings.Start, s.settings.Path.newtonMemory())
+	}},
 	{LCD1, iterate(newLCD1)},
 	{LCD2, iterate(aiming(lcd2Step))},
 	{LCD3, iterate(aiming(lcd3Step))},
@@ -67,6 +69,9 @@ type Settings struct {
 	MaxIterations int
 	// Start defaults to 0. It is moved inside the bounds, and inside the domain.
 	Start []float64
+	// Path, if set, joins this solve to the others that were given it. Its last solution then
+	// takes the place of Start.
+	Path *Path
 	// FStar is the optimal objective, which LCD2, LCD3 and Polyak aim at. If it is nil, they
 	// aim at a level that adapts.
 	FStar *float64
@@ -105,6 +110,7 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (result *Res
 	if err != nil {
 		return nil, err
 	}
+	settings.Start = settings.Path.start(settings.Start, m.Dim)
 	if err := settings.complete(m); err != nil {
 		return nil, err
 	}
@@ -115,7 +121,9 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (result *Res
 	case settings.Method != Auto && m.Obstacle != "":
 		return nil, fmt.Errorf("%s cannot solve this problem: %s\nThe paper's methods need a smooth objective without bounds or constraints. Use the method auto", settings.Method, m.Obstacle)
 	}
-	return newSolve(ctx, m, settings).execute(algorithms[at].solve)
+	result, err = newSolve(ctx, m, settings).execute(algorithms[at].solve)
+	settings.Path.extend(result)
+	return result, err
 }
 
 func modelOf(problem Problem) (*model.Model, error) {

@@ -33,7 +33,7 @@ func timeSolve(w *workload, runs int) (any, error) {
 }
 
 func (w *workload) solve() (results []*solver.Result, err error) {
-	settings := solver.Settings{Tolerance: w.tolerance}
+	settings := solver.Settings{Tolerance: w.tolerance, Path: new(solver.Path)}
 	problem, err := w.compile()
 	for k := 1; err == nil; k++ {
 		var result *solver.Result
@@ -43,7 +43,6 @@ func (w *workload) solve() (results []*solver.Result, err error) {
 		if results = append(results, result); k >= len(w.lambdas) {
 			break
 		}
-		settings.Start = result.X
 		problem, err = problem.With(map[string]any{"lambda": w.lambdas[k]})
 	}
 	return results, err

@@ -106,7 +106,7 @@ func (j *solveJob) solvePath(ctx context.Context) error {
 // followPath returns the results up to the first error or interruption.
 func (j *solveJob) followPath(ctx context.Context) (*resultfile.Sweep, error) {
 	sweep := &resultfile.Sweep{Format: resultfile.Format, Parameter: j.path.name}
-	j.keepIterates = false
+	j.keepIterates, j.settings.Path = false, new(solver.Path)
 	for k, value := range j.path.values {
 		result, err := j.solveStep(ctx, k)
 		if result != nil {
@@ -128,11 +128,7 @@ func (j *solveJob) solveStep(ctx context.Context, k int) (*resultfile.Result, er
 		return nil, err
 	}
 	label := fmt.Sprintf("%s %.4g (%d/%d)  ", j.path.name, j.path.values[k], k+1, len(j.path.values))
-	result, x, err := j.solve(ctx, problem, seconds, label)
-	// A point that ran away is a worse start than the one before it.
-	if result != nil && (result.Status.Solved() || result.Status == solver.IterationLimit) {
-		j.settings.Start = x
-	}
+	result, _, err := j.solve(ctx, problem, seconds, label)
 	return result, err
 }
 

@@ -8,9 +8,6 @@ import (
 	"github.com/local-curvature/lcdc/internal/matrix"
 )
 
-// cachedWidth is the widest matrix whose whole AᵀA is kept with it.
-const cachedWidth = 512
-
 func (g *Gram) addDense(dst []float64, on *Subset) {
 	if g.Folded != nil {
 		g.Folded.addDense(dst, on)
@@ -61,11 +58,14 @@ func (g *Gram) addSource(dst []float64, on *Subset, block linear.Block) {
 	}
 	var gram []float64
 	scale, stride, index := 1.0, len(columns), All(len(columns)).Members
+	weight, uniform := g.uniformWeight(block)
+	add := func(a int, row []float64) { kernel.Axpy(weight, row, dst[(first+a)*len(on.Members)+first:]) }
+	few := block.Width > linear.NarrowWidth && 2*len(columns) <= block.Width
 	switch {
-	case len(columns) == 0:
+	case len(columns) == 0, uniform && few && block.Columns == nil && block.Source.WithColumnGram(columns, add):
 		return
-	case g.Weights.IsUniform() && block.Rows.IsUniform() && block.Width <= cachedWidth && block.Source.IsQuickToSquare():
-		gram, scale, stride, index = block.Source.Gram(), g.Weights.Scale*block.Rows.Scale*block.Rows.Scale, block.Width, columns
+	case uniform && block.Width <= linear.NarrowWidth && block.Source.IsQuickToSquare():
+		gram, scale, stride, index = block.Source.Gram(), weight, block.Width, columns
 	default:
 		chosen := columns
 		if len(columns) == block.Width {
@@ -119,6 +119,23 @@ func (g *Gram) addMixed(dst []float64, on *Subset, tall *linear.Map) {
 	}
 }
 
+// pull is m.Pull without the masses, which takes the sums of the columns as known if it can.
+func pull(m *linear.Map, y linear.Vec) []float64 {
+	if !y.IsUniform() || slices.ContainsFunc(m.Blocks, func(b linear.Block) bool { return b.IsIdentity() || !b.Rows.IsUniform() }) {
+		return m.Pull(y, nil)
+	}
+	slots := make([]float64, 0, m.Slots())
+	for _, block := range m.Blocks {
+		sums := []float64{float64(m.N)}
+		if block.Source != nil {
+			sums = block.Source.ColumnSums()
+		}
+		slots = append(slots, linear.Vec{Scale: y.Scale * block.Rows.Scale, Values: sums}.Expand(make([]float64, len(sums)), 0)...)
+		slots = append(slots, 0)
+	}
+	return slots
+}
+
 // addRowCores adds all products that involve a Row core r: c·rᵀ + r·cᵀ with c = MapᵀW·Rows,
 // in which the Row cores count half, since each pair of them comes up twice.
 func (g *Gram) addRowCores(dst []float64, on *Subset) {
@@ -129,7 +146,7 @@ func (g *Gram) addRowCores(dst []float64, on *Subset) {
 			continue
 		}
 		clear(whole)
-		g.Map.Scatter(whole, g.Map.Pull(g.Weights.Times(block.Rows, nil), nil), 0.5)
+		g.Map.Scatter(whole, pull(g.Map, g.Weights.Times(block.Rows, nil)), 0.5)
 		cross := on.Gather(whole)
 		for a, j := range columns {
 			at, entry := first+a, block.Row[j]

@@ -2,6 +2,7 @@ package form
 
 import (
 	"math"
+	"slices"
 
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
@@ -114,7 +115,8 @@ func (a *Assembly) IsBlock(m *linear.Map) bool {
 		return m.Split != nil
 	}
 	if a.definite {
-		return entries*entries >= k*k*rows
+		// The members' columns may be the fullest, so a block no larger than the data is always taken.
+		return entries*entries >= k*k*rows || k*k <= 2*float64(m.Work()-m.Total())
 	}
 	return rows >= k && k*k <= 8*entries
 }
@@ -143,6 +145,7 @@ func (a *Assembly) Finish() bool {
 		return k == 0
 	}
 	dense := a.dense.Dense(NewSubset(a.dense.Dim, members).Watched(a.on.Watch))
+	a.reserve(k * (k - 1) / 2)
 	for i, row := range places {
 		a.Diagonal[row] += dense[i*k+i]
 		a.Columns, a.Values = append(a.Columns, places[:i]...), append(a.Values, dense[i*k:][:i]...)
@@ -152,6 +155,11 @@ func (a *Assembly) Finish() bool {
 	}
 	a.Rounding += float64(k) * a.dense.Rounding()
 	return true
+}
+
+// reserve makes room for further triplets at once, since growing step by step copies them often.
+func (a *Assembly) reserve(count int) {
+	a.Rows, a.Columns, a.Values = slices.Grow(a.Rows, count), slices.Grow(a.Columns, count), slices.Grow(a.Values, count)
 }
 
 func (a *Assembly) rowsOf(m *linear.Map) *matrix.CSR {

@@ -50,6 +50,11 @@ func (g *Gram) blockWeights(dst []float64, block linear.Block, lo int) []float64
 	return dst
 }
 
+// uniformWeight returns W∘Rows² of a block, if that is the same in every row.
+func (g *Gram) uniformWeight(block linear.Block) (weight float64, uniform bool) {
+	return g.Weights.Scale * block.Rows.Scale * block.Rows.Scale, g.Weights.IsUniform() && block.Rows.IsUniform()
+}
+
 // overSource sums a kernel over the rows of a block, with the block's weights.
 func (g *Gram) overSource(dst []float64, block linear.Block, do func(partial, w []float64, lo, hi int)) {
 	parallel.Reduce(dst, g.Map.N, block.Source.Stored(), func(partial []float64, lo, hi int) {
@@ -84,13 +89,14 @@ func (g *Gram) addProduct(dst, v []float64) {
 // addProductBy adds Mapᵀ·weigh(Map·v), in blocks of whole runs of the given length. weigh changes
 // the rows from lo on in place, and has as many floats to spare.
 func (g *Gram) addProductBy(dst, v []float64, length int, weigh func(y, spare []float64, lo int)) {
-	m, bound, step := g.Map, g.Map.Bind(v, nil), max(g.Map.BlockRows()/length, 1)*length
+	m, bound, step := g.Map, g.Map.Bind(v, nil).Where(g.Weights), max(g.Map.BlockRows()/length, 1)*length
 	slots := linear.Borrow(m.Slots())
 	defer slots.Release()
 	clear(slots.Floats)
 	parallel.Reduce(slots.Floats, m.N/length, m.Work(), func(partial []float64, lo, hi int) {
 		buffer := linear.Borrow(2 * step)
 		defer buffer.Release()
+		bound.Warm((hi - lo) * length)
 		for lo, hi = lo*length, hi*length; lo < hi; lo += step {
 			y, temp := buffer.Floats[:min(step, hi-lo)], buffer.Floats[step:]
 			bound.Rows(y, temp, linear.Vec{}, lo)
@@ -133,7 +139,11 @@ func (g *Gram) blockDiagonal(block linear.Block) []float64 {
 		return diagonal
 	}
 	diagonal := make([]float64, block.Width)
-	g.overSource(diagonal, block, block.Source.AddGramDiagonal)
+	if scale, uniform := g.uniformWeight(block); uniform {
+		kernel.Axpy(scale, block.Source.ColumnSquares(), diagonal)
+	} else {
+		g.overSource(diagonal, block, block.Source.AddGramDiagonal)
+	}
 	for j, scale := range block.Columns {
 		diagonal[j] *= scale * scale
 	}

@@ -17,7 +17,7 @@ const largestVerified = 3000
 // SquaredNorm returns ‖m‖₂² to about twelve digits. It may be an underestimate.
 func SquaredNorm(m *linear.Map) float64 {
 	f := gramOf(m)
-	if f.Dim <= cachedWidth {
+	if f.Dim <= linear.NarrowWidth {
 		f.Terms = []Term{&Explicit{1, f.Dense(All(f.Dim))}}
 	}
 	return f.largestEigenvalue()

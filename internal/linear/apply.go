@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/matrix"
 	"github.com/local-curvature/lcdc/internal/parallel"
 )
 
@@ -12,6 +13,14 @@ type Bound struct {
 	m *Map
 	// inputs[b] is what block b multiplies; for a Row core it is the one number Row·x.
 	inputs [][]float64
+	// needed, if set, is 0 in the rows that may come out wrong.
+	needed []float64
+}
+
+// Where lets sparse data skip the rows whose weight is 0.
+func (p Bound) Where(weights Vec) Bound {
+	p.needed = weights.Values
+	return p
 }
 
 // Bind prepares m·x.
@@ -27,7 +36,7 @@ func (m *Map) Bind(x []float64, arena *Arena) Bound {
 		}
 		inputs[b] = input
 	}
-	return Bound{m, inputs}
+	return Bound{m: m, inputs: inputs}
 }
 
 // Warm prepares this core for the given number of rows.
@@ -53,7 +62,11 @@ func (p Bound) Rows(dst, temp []float64, offset Vec, lo int) {
 		}
 		switch {
 		case block.Source != nil:
-			block.Source.MulVec(out, p.inputs[b], lo, lo+len(dst))
+			if sparse, ok := block.Source.Matrix.(*matrix.CSR); ok && p.needed != nil {
+				sparse.MulVecWhere(out, p.inputs[b], p.needed[lo:lo+len(dst)], lo)
+			} else {
+				block.Source.MulVec(out, p.inputs[b], lo, lo+len(dst))
+			}
 			if block.Rows.Values != nil || block.Rows.Scale != 1 {
 				block.Rows.Multiply(out, out, lo)
 			}

@@ -28,15 +28,15 @@ func (m *Map) ExactRows(v []float64) (add func(dst *exact.Sum, i int)) {
 	blocks := slices.DeleteFunc(slices.Clone(m.Blocks), func(b Block) bool {
 		return !slices.ContainsFunc(b.Part(v), func(entry float64) bool { return entry != 0 })
 	})
-	sums := make([]exact.Sum, len(blocks))
+	sums, touched := make([]exact.Sum, len(blocks)), make([][]bool, len(blocks))
 	for b, block := range blocks {
-		if block.Row != nil {
+		if touched[b] = block.touchedRows(v); block.Row != nil {
 			block.exactRow(&sums[b], v)
 		}
 	}
 	return func(dst *exact.Sum, i int) {
 		for b, block := range blocks {
-			if block.Rows.At(i) == 0 && block.Row == nil {
+			if block.Rows.At(i) == 0 && block.Row == nil || touched[b] != nil && !touched[b][i] {
 				continue
 			}
 			sum, part := &sums[b], block.Part(v)
@@ -51,6 +51,24 @@ func (m *Map) ExactRows(v []float64) (add func(dst *exact.Sum, i int)) {
 			dst.AddScaled(block.Rows.At(i), sum)
 		}
 	}
+}
+
+// touchedRows marks the rows of wide sparse data that meet an entry of v. It returns nil for other
+// data, where a transposed copy would not pay.
+func (c *Core) touchedRows(v []float64) []bool {
+	if !c.Source.IsWideSparse() {
+		return nil
+	}
+	touched := make([]bool, c.Source.Extent().N)
+	for j, entry := range c.Part(v) {
+		if entry != 0 {
+			rows, _ := c.Source.Transposed().Row(j)
+			for _, i := range rows {
+				touched[i] = true
+			}
+		}
+	}
+	return touched
 }
 
 func (c *Core) exactRow(dst *exact.Sum, v []float64) {

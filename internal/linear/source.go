@@ -3,6 +3,7 @@ package linear
 import (
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/kernel"
@@ -31,6 +32,10 @@ type Source struct {
 	gram       func() []float64
 	transposed func() *Source
 	verdict    func() (semidefinite.Verdict, float64)
+	sample     atomic.Pointer[rowSample]
+	columns    columnCache
+
+	columnSums, columnSquares func() []float64
 }
 
 // NewSource reads the matrix once. With a split, all processes must call it together.
@@ -60,6 +65,7 @@ func NewSource(m matrix.Matrix, name string, split *cluster.Split) *Source {
 		}
 		return squares
 	})
+	s.columnSums, s.columnSquares = s.overRows(m.AddMulT), s.overRows(m.AddGramDiagonal)
 	s.transposed = sync.OnceValue(func() *Source { return NewSource(matrix.Transpose(m), name+"ᵀ", nil) })
 	s.verdict = sync.OnceValues(func() (semidefinite.Verdict, float64) { return semidefinite.CheckEitherSign(m) })
 	return s
@@ -86,6 +92,19 @@ func (s *Source) Warm(x []float64, rows int) {
 
 // Transposed returns a transposed copy, made once. The rows must not be split.
 func (s *Source) Transposed() *Source { return s.transposed() }
+
+// IsWideSparse reports whether the source, which may be nil, is sparse data in one process of which
+// a few columns are best read from the Transposed copy.
+func (s *Source) IsWideSparse() bool {
+	if s == nil || s.Split != nil || s.Width() <= NarrowWidth {
+		return false
+	}
+	_, sparse := s.Matrix.(*matrix.CSR)
+	return sparse
+}
+
+// NarrowWidth is the widest matrix whose whole AᵀA is kept with it.
+const NarrowWidth = 512
 
 // Definiteness examines sign·A, once, for a square A whose rows are not split.
 func (s *Source) Definiteness() (verdict semidefinite.Verdict, sign float64) { return s.verdict() }

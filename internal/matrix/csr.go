@@ -74,10 +74,28 @@ func (a *CSR) MulVec(dst, x []float64, lo, hi int) {
 	}
 }
 
+// MulVecWhere is MulVec for the rows whose weight is not 0. It sets the others to 0.
+func (a *CSR) MulVecWhere(dst, x, w []float64, lo int) {
+	source := uncheck(x, a.cols)
+	for i, weight := range w {
+		switch columns, values := a.Row(lo + i); {
+		case weight == 0:
+			dst[i] = 0
+		case a.values == nil:
+			dst[i] = source.sum(columns)
+		default:
+			dst[i] = source.dot(columns, values)
+		}
+	}
+}
+
 // AddMulT implements Matrix.
 func (a *CSR) AddMulT(dst, s []float64, lo, hi int) {
 	target, starts := uncheck(dst, a.cols), a.rowStart[lo:hi+1]
 	for i, factor := range s[:hi-lo] {
+		if factor == 0 {
+			continue
+		}
 		start, end := starts[i], starts[i+1]
 		if a.values == nil {
 			target.add(factor, a.columns[start:end])

@@ -77,8 +77,26 @@ func (a *Dense) AddMulT(dst, s []float64, lo, hi int) {
 	step := a.BlockRows()
 	_, ahead := a.leads()
 	for i := lo; i < hi; i += step {
-		kernel.AddMulT(dst, a.block(i, min(i+step, hi)), s[i-lo:], ahead)
+		end := min(i+step, hi)
+		if part := s[i-lo : end-lo]; part[0] != 0 || !mostlyZero(part) {
+			kernel.AddMulT(dst, a.block(i, end), part, ahead)
+			continue
+		}
+		for start, stop := range weightedRuns(s[i-lo:end-lo], step) {
+			kernel.AddMulT(dst, a.block(i+start, i+stop), s[i-lo+start:], 0)
+		}
 	}
+}
+
+// mostlyZero reports whether skipping the rows of weight 0 saves more than their streaming does.
+func mostlyZero(w []float64) bool {
+	count := 0
+	for _, weight := range w {
+		if weight != 0 {
+			count++
+		}
+	}
+	return 3*count <= len(w)
 }
 
 // AddGramVec implements Matrix.

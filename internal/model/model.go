@@ -19,7 +19,7 @@ type Model struct {
 	Penalty   *Penalty // nil without bounds and separable kinks
 	// Grouped, if not nil, is the same F with its 2-norms of variables in the Penalty.
 	Grouped *Model
-	// Floor is a proven lower bound on F, or −Inf.
+	// Floor is a proven lower bound on f, and so on F, or −Inf.
 	Floor float64
 
 	// Program returns the problem as rows with multipliers. It is nil if f is known by its
@@ -86,6 +86,8 @@ type Need struct {
 	Smoothing float64
 	// Multipliers, for the evaluators of a Program, add Σuᵢtᵢ over its rows to f.
 	Multipliers [][]float64
+	// Losses, with Hessian, asks for those of the Point.
+	Losses bool
 	// Sizes asks for the Size of the rows.
 	Sizes bool
 	// Budget, if positive, asks for the Rooms that suit a proof with that bound on G.
@@ -112,12 +114,22 @@ type Point struct {
 	Approximate bool
 	// Damping is a metric of about |h′(t)/t| for each loss h, to steer where h″ vanishes.
 	Hessian, Curvature, Damping form.Form
+	// Losses holds the terms of f that are losses on data, and are not quadratic.
+	Losses []Loss
 	// Rows holds the rows of a Program.
 	Rows []RowValues
 	// Rooms hold together with Curvature, which then is not the calculus's C.
 	Rooms []Room
 
 	Arena linear.Arena
+}
+
+// Loss is a term Σ wᵢ·h(tᵢ), with t = Map·x + b.
+type Loss struct {
+	Map *linear.Map
+	// Second holds the weights of the term's Hessian, and Slope·Second.Scale those of its gradient.
+	T, Slope []float64
+	Second   linear.Vec
 }
 
 // Margin is the share by which a proof widens ½gᵀC⁻¹g. An error δ in the argument of a loss

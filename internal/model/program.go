@@ -101,5 +101,13 @@ type Room struct {
 	Nested bool
 }
 
+// Sampler is an Evaluator that finds rooms without evaluating f again.
+type Sampler interface {
+	// SampleRooms returns the rooms at x of about the given number of rows of each loss on data,
+	// and the Budget that they suit, which depends on their count. They hold together with the
+	// diagonal terms of the calculus's C, and are valid until the next call.
+	SampleRooms(ctx context.Context, x []float64, rows int, budget func(rows int) float64) ([]Room, float64, error)
+}
+
 // Unlimited is a Width or Curvature that sets no limit.
 var Unlimited = linear.Uniform(math.Inf(1))

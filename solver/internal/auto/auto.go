@@ -56,9 +56,12 @@ func isSmooth(m *model.Model) bool {
 }
 
 // Solve minimises from x, which may be nil.
-func Solve(r *run.Run, x []float64) run.Status {
+func Solve(r *run.Run, x []float64) run.Status { return Continue(r, x, nil) }
+
+// Continue is Solve with the memory of a path.
+func Continue(r *run.Run, x []float64, memory *newton.Memory) run.Status {
 	whole := r.Model
-	engine, start := Choose(r, x)
+	engine, start := Choose(r, memory.Predict(r, x))
 	var status run.Status
 	if engine == Groupwise {
 		if status = groupwise.Solve(r, start); status != run.Stalled {
@@ -68,7 +71,7 @@ func Solve(r *run.Run, x []float64) run.Status {
 		r.Iterations++
 	}
 	if engine == Newton {
-		status = newton.Solve(r, start)
+		status = newton.Solve(r, start, memory)
 	} else if status = shortcut(r); status == "" {
 		status = interior.Solve(r, r.Origin.X, system.Factored)
 	}

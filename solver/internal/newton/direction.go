@@ -22,30 +22,56 @@ type direction struct {
 
 func (n *method) direction() direction {
 	n.Check()
-	var d direction
-	var m system.Metric
+	on, complete := n.all, true
 	if n.Penalty != nil {
-		d, m = n.penalizedDirection()
-	} else {
-		m = n.metricOn(n.all)
-		d = n.freeDirection(m)
+		on, complete = n.workingSet()
 	}
-	if m != nil && n.systems.Learn(n.request, m) {
+	if len(on.Members) == 0 {
+		return direction{target: slices.Clone(n.here.X), step: make([]float64, n.Dim)}
+	}
+	if d, good := n.reusedDirection(on); good {
+		return d
+	}
+	n.request = n.requestFor(on)
+	m := n.systems.Metric(n.request)
+	d := n.directionBy(m)
+	if n.systems.Learn(n.request, m) {
 		n.raise(system.Factored)
 	}
-	d.Inexact = d.Inexact || n.damping > 0 || n.systems.Strategy == system.BySample
+	d.Inexact = d.Inexact || !complete || n.request.Damped || n.systems.Strategy == system.BySample
 	return d
 }
 
-func (n *method) metricOn(on *form.Subset) system.Metric {
-	n.request = n.requestFor(on)
-	return n.systems.Metric(n.request)
+// reusedDirection tries the metric of an earlier point. It is good enough while the gain falls so
+// fast that a new one would not save the passes that it costs.
+func (n *method) reusedDirection(on *form.Subset) (d direction, good bool) {
+	const fast = 0.02
+	members := n.systems.Reusable(on.Members)
+	if members == nil || n.lastLength != 1 || n.damping > 0 || n.effort > system.AllRows || n.idle > 0 {
+		return d, false
+	}
+	m := n.systems.Reuse(n.here.Hessian)
+	if m == nil {
+		return d, false
+	}
+	n.request = n.requestFor(form.NewSubset(n.Dim, members).Watched(n.Run))
+	d = n.directionBy(m)
+	d.Inexact = true
+	return d, d.gain > 0 && d.gain <= fast*n.lastGain && !d.Curbed
+}
+
+// directionBy solves with a metric for the last request.
+func (n *method) directionBy(m system.Metric) direction {
+	if n.Penalty != nil {
+		return n.penalizedDirection(m, n.request.On)
+	}
+	return n.freeDirection(m)
 }
 
 func (n *method) requestFor(on *form.Subset) system.Request {
 	// A one-sided loss has no secant on its flat side, where a step may yet leave it.
 	const leastSecant = 0.1
-	here, h := n.here, n.here.Hessian
+	here, h := n.here, n.overshot.raise(n.here.Hessian)
 	if n.damping > 0 {
 		h = h.Damped(n.damping, here.Damping, leastSecant, &n.blend)
 	}
@@ -60,9 +86,13 @@ func (n *method) requestFor(on *form.Subset) system.Request {
 		}
 		return max(math.Abs(slope)/(1+math.Abs(here.X[j])), system.Tiny)
 	}
+	progress := n.lastGain / (math.Abs(n.Best.Value) + system.Tiny)
+	if n.warm && n.Iterations == 0 {
+		progress = 0
+	}
 	return system.Request{
 		H: h, On: on, Fallback: fallback, Effort: n.effort, Faces: n.Penalty != nil, Constant: n.Quadratic,
-		Progress: n.lastGain / (math.Abs(n.Best.Value) + system.Tiny), Reach: n.credible * (n.Value(here) - n.Floor), Errors: here.GradientError,
+		Damped: n.damping > 0 || n.overshot.strength > 0, Progress: progress, Reach: n.credible * (n.Value(here) - n.Floor), Errors: here.GradientError,
 	}
 }
 
@@ -85,20 +115,18 @@ func (n *method) freeDirection(m system.Metric) direction {
 	return d
 }
 
-func (n *method) penalizedDirection() (direction, system.Metric) {
+func (n *method) penalizedDirection(m system.Metric, on *form.Subset) direction {
 	x := n.here.X
-	on, complete := n.workingSet()
 	d := direction{target: slices.Clone(x), step: make([]float64, n.Dim)}
-	if len(on.Members) == 0 {
-		return d, nil
-	}
-	s := system.Subproblem{Metric: n.metricOn(on), Z: on.Gather(x), Slope: on.Gather(n.here.Gradient), Interrupt: n.Check}
+	s := system.Subproblem{Metric: m, Z: on.Gather(x), Slope: on.Gather(n.here.Gradient), Interrupt: n.Check}
 	for _, j := range on.Members {
 		s.Hinges = append(s.Hinges, n.Penalty.Hinges[j])
 	}
 	rounds, share := 100, 0.0
 	if n.systems.Strategy == system.ByIteration && n.effort == system.Precise {
 		rounds, share = 10, 1e-3
+	} else if n.systems.Strategy == system.ByIteration && n.request.IsEarly() {
+		rounds, share = 1, 0.1
 	} else if n.systems.Strategy == system.ByIteration {
 		rounds, share = 5, 0.1
 	}
@@ -108,7 +136,7 @@ func (n *method) penalizedDirection() (direction, system.Metric) {
 		d.slope += n.here.Gradient[j]*d.step[j] + s.Hinges[i].Change(x[j], s.Z[i])
 	}
 	d.gain, d.Quality = s.Gain, s.Metric.Quality()
-	d.Inexact = d.Inexact || !complete || !finished
+	d.Inexact = d.Inexact || !finished
 	if n.systems.Strategy == system.ByCholesky && !finished {
 		d.Singular, d.Curbed = true, true // only a regularised factor makes the rounds so slow
 		n.systems.Fragile = true
@@ -116,7 +144,7 @@ func (n *method) penalizedDirection() (direction, system.Metric) {
 	if n.systems.Strategy != system.ByIteration && s.Forgone > max(d.gain, n.Aim()) {
 		d.gain += s.Forgone
 	}
-	return d, s.Metric
+	return d
 }
 
 // workingSet returns the variables that are free, with those that most want to leave their
@@ -134,7 +162,7 @@ func (n *method) workingSet() (*form.Subset, bool) {
 		hinge := &n.Penalty.Hinges[j]
 		if !hinge.AtBreak(here.X[j]) || n.Dim <= small {
 			members = append(members, j)
-		} else if residual, _ := hinge.Residual(here.X[j], here.Gradient[j]); residual != 0 {
+		} else if residual, slack := hinge.Residual(here.X[j], here.Gradient[j]); residual != 0 || n.drift != nil && slack < math.Abs(n.drift[j]) {
 			// The error bound of an entry is proportional to the scale of its column.
 			candidates = append(candidates, candidate{j, math.Abs(residual) / (here.GradientError[j] + system.Tiny)})
 		}

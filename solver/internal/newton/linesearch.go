@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/solver/internal/run"
 )
 
@@ -26,11 +27,20 @@ func (n *method) search(d direction) float64 {
 		flat = 0.5 // the next direction gains more than a further pass would
 	}
 	origin, noise, longest := probe{value: n.Value(n.here), slope: d.slope}, 2*n.Error(n.here), n.longest(d)
+	if n.trial == nil {
+		n.trial, n.spare = n.spare, nil // most searches need one point, and so no third is made
+	}
 	lo, hi, chosen := origin, probe{length: infinity}, probe{}
 	for length, tries, patience := 1.0, 0, 8; tries < 60 && patience > 0; tries++ {
+		if n.trial == nil {
+			n.trial = model.NewPoint(n.Dim)
+		}
 		p := n.try(d, length)
 		if slices.Equal(n.trial.X, n.here.X) {
 			break
+		}
+		if tries == 0 && p.slope > -d.slope/2 && p.value < infinity {
+			n.blamed = n.overshot.learn(n.here, n.trial)
 		}
 		// By convexity a slope that is still negative proves a decrease, whatever rounding shows.
 		decreases := p.slope <= 0 || p.value <= origin.value+1e-4*length*d.slope || p.value <= origin.value+noise && p.slope <= -d.slope/2

@@ -22,6 +22,10 @@ type method struct {
 	here, trial, spare *model.Point
 	need               model.Need
 	all                *form.Subset
+	// warm says that the start was predicted from the solutions of a path.
+	warm bool
+	// drift, while that is done, is how far each entry of the gradient may be from its prediction.
+	drift []float64
 
 	effort  system.Effort
 	systems system.Chooser
@@ -30,11 +34,16 @@ type method struct {
 	damping float64
 	blend   linear.Arena
 	target  linear.Arena
+	// overshot holds the rows that have made steps fail, and blamed says that some did so in the last.
+	overshot overshoots
+	blamed   bool
 	// credible is the share of F's height above its floor at which conjugate gradients stop.
 	credible float64
 
 	progress
 	refinements int
+	// samples counts the proofs that were tried on a sample of the rows.
+	samples int
 	// resolution is the level of rounding, once the arithmetic is precise.
 	resolution float64
 }
@@ -56,6 +65,8 @@ const (
 	// leastCredible is the least share of F's height above its floor at which conjugate gradients
 	// stop. A model that promises more is likely too far from F to be worth solving well.
 	leastCredible = 0.25
+	// hopeless is the length below which two steps in a row call for damping all rows.
+	hopeless = 0.02
 	// mostIdle is how many idle steps show that no step helps any more.
 	mostIdle = 3
 )
@@ -67,19 +78,20 @@ func fresh() progress {
 // Need returns what the method wants to know of its start.
 func Need(m *model.Model) model.Need {
 	const widestFoldWithPenalty = 300
-	return model.Need{Gradient: true, Hessian: true, Curvature: true, Folded: m.Penalty == nil || m.Dim <= widestFoldWithPenalty}
+	return model.Need{Gradient: true, Hessian: true, Curvature: true, Losses: true, Folded: m.Penalty == nil || m.Dim <= widestFoldWithPenalty}
 }
 
-func newMethod(r *run.Run, start *model.Point) *method {
-	return &method{
-		Run: r, here: start, trial: model.NewPoint(r.Dim), spare: model.NewPoint(r.Dim), need: Need(r.Model),
-		all: form.All(r.Dim).Watched(r), progress: fresh(), credible: leastCredible,
+func newMethod(r *run.Run, start *model.Point, memory *Memory) *method {
+	n := &method{Run: r, here: start, need: Need(r.Model), all: form.All(r.Dim).Watched(r), progress: fresh(), credible: leastCredible}
+	if memory != nil && memory.solutions != nil {
+		n.warm, n.systems, n.trial = true, memory.systems.Successor(), memory.spare
 	}
+	return n
 }
 
 // Solve goes on from a start that has been evaluated with Need.
-func Solve(r *run.Run, start *model.Point) run.Status {
-	for n := newMethod(r, start); ; r.Iterations++ {
+func Solve(r *run.Run, start *model.Point, memory *Memory) run.Status {
+	for n := newMethod(r, start, memory); ; r.Iterations++ {
 		d, status := n.assess()
 		if status == "" && n.mayBeRunningAway(d) {
 			status = recession.Search(r, n.here.X, d.step, nil)
@@ -90,6 +102,7 @@ func Solve(r *run.Run, start *model.Point) run.Status {
 		}
 		if r.ReportPoint(n.here); status != "" {
 			r.PriceBounds(n.here)
+			memory.keep(n)
 			return status
 		}
 		n.move(d)
@@ -99,7 +112,7 @@ func Solve(r *run.Run, start *model.Point) run.Status {
 // Strategy returns how the first step from a start would be solved.
 func Strategy(r *run.Run, start *model.Point) system.Strategy {
 	const typicalWorkingSet = 500
-	n := newMethod(r, start)
+	n := newMethod(r, start, nil)
 	on := n.all
 	if r.Penalty != nil {
 		on = form.NewSubset(r.Dim, on.Members[:min(r.Dim, typicalWorkingSet)])
@@ -108,7 +121,7 @@ func Strategy(r *run.Run, start *model.Point) system.Strategy {
 }
 
 // mayBeRunningAway says when to look for a ray. On the way along one, the gain falls by a factor
-// of about e in each step, and some variable without curvature of its own keeps up its pace.
+// of about e in each step, and some variable without curvature or a kink keeps up its pace.
 func (n *method) mayBeRunningAway(d direction) bool {
 	const longStep, firstLook, converging, leastPace = 100, 8, 0.05, 0.25
 	if n.lastLength > longStep {
@@ -119,7 +132,8 @@ func (n *method) mayBeRunningAway(d direction) bool {
 	}
 	own, _ := n.here.Curvature.Separate()
 	for j, curvature := range own.Diagonal() {
-		if curvature == 0 && math.Abs(d.step[j])*float64(n.Iterations) > leastPace*math.Abs(n.here.X[j]-n.Origin.X[j]) {
+		kinked := n.Penalty != nil && n.Floor > -infinity && n.Penalty.Hinges[j].Left < 0 && n.Penalty.Hinges[j].Right > 0
+		if curvature == 0 && !kinked && math.Abs(d.step[j])*float64(n.Iterations) > leastPace*math.Abs(n.here.X[j]-n.Origin.X[j]) {
 			return true
 		}
 	}
@@ -128,12 +142,15 @@ func (n *method) mayBeRunningAway(d direction) bool {
 
 func (n *method) move(d direction) {
 	before, noise := n.Value(n.here), n.Error(n.here)
+	n.overshot.fade()
+	n.blamed = false
 	length := n.search(d)
 	if length > 0 {
 		n.TestClaims(n.spare, n.here)
 		if n.systems.Strategy == system.BySample {
 			n.secants.Add(n.spare, n.here)
 		}
+		n.systems.Observe(n.spare, n.here)
 		n.Consider(n.RecordOf(n.here), true)
 	}
 	if (d.Curbed || d.Singular && n.Iterations >= longSolve) && length >= 1 && n.damping == 0 {
@@ -148,7 +165,7 @@ func (n *method) move(d direction) {
 		n.credible *= 1.2
 	}
 	if !n.sampleMisleads(d, length, before) {
-		n.adaptDamping(length, d.gain > noise)
+		n.adaptDamping(length, d.gain > noise && !(n.blamed && max(length, n.lastLength) >= hopeless))
 	}
 	if n.Iterations >= longSolve {
 		n.raise(system.Factored)
@@ -163,7 +180,7 @@ func (n *method) raise(effort system.Effort) { n.effort = max(n.effort, effort) 
 func (n *method) sampleMisleads(d direction, length, value float64) bool {
 	sampled := n.systems.Strategy == system.BySample &&
 		(length < 0.3 || length < 1 && n.Penalty != nil || d.gain > 0.5*n.lastGain && n.Iterations > 5)
-	if sampled || n.systems.Rough(n.request) && (length < 0.02 || length < 0.5 && d.gain < 1e-3*math.Abs(value)) {
+	if sampled || n.systems.Rough(n.request) && !n.blamed && (length < 0.02 || length < 0.5 && d.gain < 1e-3*math.Abs(value)) {
 		n.raise(system.AllRows)
 	}
 	return sampled

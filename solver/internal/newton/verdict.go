@@ -18,7 +18,7 @@ const again run.Status = "again"
 // assess returns the final status, or else "" and the direction to take.
 func (n *method) assess() (direction, run.Status) {
 	for {
-		bound := n.ProveByCurvature(n.here, proof.Uncoupled)
+		bound := n.proveCheaply()
 		if n.Proven() && n.Lower >= n.Floor && n.lastLength == 1 && !n.refines() {
 			return direction{}, n.conclude(direction{}, run.Optimal)
 		}
@@ -79,36 +79,6 @@ func (n *method) judge(d direction, uncoupled proof.Bound) run.Status {
 	return ""
 }
 
-// prove tries the paper's C first, and then the room of the slopes. After a failure it waits for
-// a much better point.
-func (n *method) prove(d direction, uncoupled proof.Bound, lastChance bool) {
-	const betterGain = 0.01
-	if d.gain > betterGain*n.unproven && !lastChance {
-		return
-	}
-	aim, effort := max(n.Aim(), n.resolution), proof.Cholesky
-	if n.need.Precise {
-		effort = proof.QR
-	}
-	bound := uncoupled
-	if _, rest := n.here.Curvature.Separate(); len(rest.Terms) > 0 || n.Quadratic {
-		bound, n.unproven = n.ProveByCurvature(n.here, effort), d.gain
-	}
-	if n.Proven() || n.Quadratic || n.Program == nil {
-		return
-	}
-	// A bound from C falls with the gain, and the next step is cheaper than a look at the rooms.
-	ripe := bound.Cost == infinity && (d.gain <= proof.Budget(n.Program(), aim) && uncoupled.Alone <= 1e3*aim || 0 < uncoupled.Alone && uncoupled.Alone <= aim/2)
-	if ripe || lastChance || d.gain <= betterGain*betterGain*proof.Budget(n.Program(), aim) {
-		n.ProveByRoom(n.candidate())
-		n.unproven = d.gain
-	}
-}
-
-func (n *method) candidate() run.Candidate {
-	return run.Candidate{Z: n.here.X, Goal: max(n.Aim(), n.resolution), Precise: n.need.Precise}
-}
-
 // unfold returns to the data, which also anchors the folded terms anew.
 func (n *method) unfold() run.Status {
 	n.need.Folded = false
@@ -120,6 +90,7 @@ func (n *method) unfold() run.Status {
 func (n *method) bePrecise() run.Status {
 	n.need.Precise, n.need.Folded, n.effort = true, false, system.Precise
 	n.reevaluate()
+	n.overshot = overshoots{}
 	n.progress, n.damping, n.resolution = fresh(), 0, n.Resolution()
 	return again
 }

@@ -25,6 +25,8 @@ type Effort int
 // Uncoupled lets each variable pay alone.
 const (
 	Uncoupled Effort = iota
+	// Least couples only the variables that cannot.
+	Least
 	Cholesky
 	QR
 )
@@ -39,6 +41,10 @@ type Witness struct {
 	// Goal is a cost that is small enough.
 	Goal float64
 	Effort
+	// OnFace says that the variables which rest on a kink or bound do so exactly.
+	OnFace bool
+	// Steepening, if not 0, is an ε from Steepen.
+	Steepening float64
 }
 
 // Bound is the outcome of a proof.
@@ -47,6 +53,8 @@ type Bound struct {
 	Lower, Cost float64
 	// Alone is what the variables that need no coupling pay.
 	Alone float64
+	// Coupled counts the others.
+	Coupled int
 	// Wanted, if not 0, is a G that exceeded the Budget.
 	Wanted float64
 	// Flat says that F is constant along some direction, as far as the proof can see.
@@ -105,7 +113,9 @@ func (p *Prover) Prove(w Witness) Bound {
 		return a.bound
 	}
 	a.errors = a.gradientErrors()
-	a.Penalty = a.belowNorms()
+	if a.Penalty = a.belowNorms(); a.Steepening > 0 {
+		a.Penalty = steepened(a.Penalty, a.Steepening)
+	}
 	a.costs = a.arena.Floats(len(a.X))
 	var coupled []int
 	for j := range a.costs {
@@ -117,14 +127,17 @@ func (p *Prover) Prove(w Witness) Bound {
 		}
 	}
 	a.bound.Flat = a.bound.Blind
-	switch {
+	if coupled != nil && a.OnFace && a.Penalty == p.Penalty {
+		coupled = a.withFree(coupled)
+	}
+	switch a.bound.Coupled = len(coupled); {
 	case coupled == nil:
 		a.conclude(a.bound.Alone + a.rounding(a.costs))
 	case a.Effort > Uncoupled && a.bound.Alone <= a.Goal:
 		a.couple(coupled)
 	}
 	// Variables that pay much alone may pay less together.
-	if a.Effort > Uncoupled && (a.bound.Alone > a.Goal || a.bound.Cost > a.Goal && a.bound.Cost < infinity) {
+	if a.Effort > Least && (a.bound.Alone > a.Goal || a.bound.Cost > a.Goal && a.bound.Cost < infinity) {
 		if more := a.cheaperCoupled(); len(more) > len(coupled) && a.affords(more) {
 			a.couple(more)
 		}
@@ -133,6 +146,23 @@ func (p *Prover) Prove(w Witness) Bound {
 		}
 	}
 	return a.bound
+}
+
+// withFree adds the variables that have neither curvature nor a kink or bound to rest on. They
+// could bear next to no push, and would join in the next round.
+func (a *attempt) withFree(coupled []int) []int {
+	a.bound.Alone = 0
+	for j, cost := range a.costs {
+		switch {
+		case !(cost < infinity):
+		case cost > 0 && a.own[j] == 0 && !a.hinge(j).AtBreak(a.X[j]):
+			coupled, a.costs[j] = append(coupled, j), infinity
+		default:
+			a.bound.Alone += cost
+		}
+	}
+	slices.Sort(coupled)
+	return coupled
 }
 
 func (a *attempt) splitCurvature() *curvature {
@@ -199,7 +229,7 @@ func (a *attempt) conclude(cost float64) {
 	loss := cost + a.Error + a.Penalty.Error(a.X)
 	lower := a.Value + penalty - loss
 	if lower -= 4 * linear.Unit * (math.Abs(a.Value) + penalty + math.Abs(loss)); !math.IsNaN(lower) {
-		a.bound.Lower, a.bound.Cost, a.bound.Obstacle = lower, cost, ""
+		a.bound.Lower, a.bound.Cost, a.bound.Obstacle = a.unsteepened(lower), cost, ""
 	}
 }
 

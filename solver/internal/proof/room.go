@@ -17,8 +17,11 @@ func Budget(program *model.Program, goal float64) float64 {
 	for _, family := range program.Rows {
 		rows += family.Total()
 	}
-	return goal / (6 * math.Sqrt(float64(rows)))
+	return BudgetOfRows(rows, goal)
 }
+
+// BudgetOfRows is the Budget for a number of rows.
+func BudgetOfRows(rows int, goal float64) float64 { return goal / (6 * math.Sqrt(float64(rows))) }
 
 // collectRooms lists the rooms of the program's rows, then those of its functions. It reports
 // whether all multipliers lie in their ranges.

@@ -22,6 +22,8 @@ func (a *attempt) alone(j int, push float64) float64 {
 	h, g, c := a.hinge(j), a.Gradient[j], a.own[j]
 	off := a.errors[j] + push + 4*linear.Unit*(math.Abs(g)+h.Right-h.Left)
 	switch size := math.Abs(g) + off; {
+	case a.X[j] == h.Kink && g-off+h.Right > 0 && g+off+h.Left < 0 && h.Lower <= h.Kink && h.Kink <= h.Upper:
+		return 0 // the kink holds it
 	case h != &unrestricted:
 		return max(descent(h, a.X[j], g-off, c), descent(h, a.X[j], g+off, c)) // descent is convex in g
 	case size == 0:

@@ -3,6 +3,7 @@ package run
 import (
 	"math"
 
+	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/solver/internal/proof"
 )
@@ -57,7 +58,21 @@ func (r *Run) ProveByCurvature(p *model.Point, effort proof.Effort) proof.Bound 
 	if len(p.Curvature.Terms) == 0 && r.Penalty == nil && effort == proof.Uncoupled {
 		return proof.Bound{Lower: -infinity, Cost: infinity}
 	}
-	return r.record(r.prover.Prove(proof.Witness{Point: p, Goal: r.Aim() / 2, Effort: effort}))
+	return r.record(r.prover.Prove(proof.Witness{Point: p, Goal: r.Aim() / 2, Effort: effort, OnFace: true}))
+}
+
+// Steepening is proof.Steepen for the run's Aim.
+func (r *Run) Steepening(p *model.Point) (epsilon float64, within bool) {
+	return r.prover.Steepen(p, r.Aim()/4)
+}
+
+// ProveBySteepening is ProveByCurvature with steeper kinks.
+func (r *Run) ProveBySteepening(p *model.Point, epsilon float64) proof.Bound {
+	effort := proof.Uncoupled
+	if r.Quadratic {
+		effort = proof.Least
+	}
+	return r.record(r.prover.Prove(proof.Witness{Point: p, Goal: r.Aim() / 2, Effort: effort, Steepening: epsilon}))
 }
 
 func (r *Run) record(bound proof.Bound) proof.Bound {
@@ -108,6 +123,28 @@ func (r *Run) ProveByRoom(c Candidate) proof.Bound {
 	return r.proveWithin(c, proof.Budget(r.Program(), c.Goal))
 }
 
+// ProveBySample is ProveByRoom for a point that has been evaluated with its C, in a problem
+// without rows. It looks at about the given number of rows of each loss.
+func (r *Run) ProveBySample(p *model.Point, rows int, steepening float64) proof.Bound {
+	sampler, ok := r.Evaluator.(model.Sampler)
+	if !ok || r.Program == nil {
+		return proof.Bound{Lower: -infinity, Cost: infinity}
+	}
+	rooms, budget, err := sampler.SampleRooms(r.Context, p.X, rows, func(rows int) float64 { return max(proof.BudgetOfRows(rows+1, r.Aim()), leastBudget) })
+	if r.Check(); err != nil {
+		diagnose.Raise(err)
+	}
+	at := *p
+	at.Curvature, _ = p.Curvature.Separate()
+	at.Rooms = rooms
+	return r.record(r.prover.Prove(proof.Witness{
+		Point: &at, Multipliers: [][]float64{}, Budget: budget, Goal: r.Aim() / 2, Effort: proof.Least, OnFace: true, Steepening: steepening,
+	}))
+}
+
+// leastBudget keeps a Budget clear of underflow.
+const leastBudget = 1e-290
+
 // ProveAnything is ProveByRoom for a solve that stops short, where any bound is better than none.
 func (r *Run) ProveAnything(c Candidate) {
 	const mostTries = 3
@@ -120,7 +157,6 @@ func (r *Run) ProveAnything(c Candidate) {
 }
 
 func (r *Run) proveWithin(c Candidate, budget float64) proof.Bound {
-	const leastBudget = 1e-290
 	w, effort := &r.witness, proof.Cholesky
 	if w.evaluator == nil {
 		w.evaluator, w.point = r.Count(r.Program().Open()), model.NewPoint(len(c.Z))

@@ -44,6 +44,8 @@ type Request struct {
 	Effort
 	// Faces says that solves on many faces will follow, and Constant that H never changes.
 	Faces, Constant bool
+	// Damped says that H is more than the Hessian.
+	Damped bool
 	// Progress is the gain of the last step, relative to F.
 	Progress float64
 	// Reach is a gain beyond which the quadratic model is not to be believed.
@@ -51,6 +53,9 @@ type Request struct {
 	// Errors bounds the rounding of the gradient.
 	Errors []float64
 }
+
+// IsEarly reports whether the face is still far from settled, so that an exact step would be wasted.
+func (r Request) IsEarly() bool { return r.Faces && r.Effort < Factored && r.Progress > 1e-3 }
 
 // Chooser picks the strategy for each step, and keeps what later steps can use again.
 type Chooser struct {
@@ -63,8 +68,10 @@ type Chooser struct {
 	dense, estimate Dense
 	formed          form.Record
 	working         *form.Subset
-	root            *Root
-	sparse          Sparse
+	// own holds its diagonal terms, if it may be reused at other points.
+	own    []float64
+	root   *Root
+	sparse Sparse
 	// filled says that the sparse factor was found to be too large.
 	filled bool
 	sample linear.Arena
@@ -114,9 +121,10 @@ func (c *Chooser) Choose(r Request) Strategy {
 		return ByCholesky
 	case !r.Faces && r.Effort < Factored && dense > productsWithTensor*product && dense > 1e6 && rest.HasTensor(r.On):
 		return ByIteration
-	case k > small && dense+cube > budget && (!r.Faces || k > 1000 || dense > 10*product):
+	case k > small && dense+cube > budget && (!r.Faces || k > 1000 || dense > 10*product),
+		k > small && r.IsEarly() && !r.Constant && 2*cube > product:
 		return ByIteration
-	case r.Faces && !r.Constant && r.Effort == Sampled && dense > 3*product && dense > 1e6 && r.Progress > 1e-3:
+	case r.IsEarly() && !r.Constant && r.Effort == Sampled && dense > 3*product && dense > 1e6:
 		return BySample
 	}
 	return ByCholesky
@@ -166,7 +174,7 @@ func (c *Chooser) Metric(r Request) Metric {
 
 func (c *Chooser) iterative(r Request) *Iterative {
 	h, k := r.H, len(r.On.Members)
-	if product, _ := h.Cost(k); c.Rough(r) && r.Effort == Sampled && product > 8*float64(k) {
+	if product, _ := h.Cost(k); (c.Rough(r) || r.IsEarly()) && r.Effort == Sampled && product > 8*float64(k) {
 		h = h.Trimmed(negligibleRows, &c.sample)
 	}
 	c.vectors.Reset()
@@ -179,7 +187,9 @@ func (c *Chooser) iterative(r Request) *Iterative {
 		m.includeRows(k)
 		m.Tolerance, m.steps = tightResidual, 100
 	case r.Faces:
-		if m.copyColumns(); r.Effort < Precise {
+		if m.copyColumns(); r.IsEarly() {
+			m.steps = 10
+		} else if r.Effort < Precise {
 			m.steps = 40
 		}
 	case c.heavyRows > 0:
@@ -196,11 +206,15 @@ func (c *Chooser) factored(r Request) *Dense {
 	if dear && c.working != nil && !c.dense.patched && slices.Equal(r.On.Members, c.working.Members) && c.formed.Near(r.H, drift) {
 		return c.dense.again()
 	}
-	c.working, c.formed.Terms = r.On, nil
+	c.working, c.formed.Terms, c.own = r.On, nil, nil
+	c.dense.Form(r.H, r.On, r.Fallback)
 	if dear {
 		c.formed.Keep(r.H)
 	}
-	return c.dense.Form(r.H, r.On, r.Fallback)
+	if dear && !r.Constant && !r.Damped && !r.H.Cancels() {
+		c.own = c.diagonalTerms(r.H)
+	}
+	return &c.dense
 }
 
 // AffordsQR allows less where each of many faces needs a factorisation.

@@ -56,7 +56,7 @@ func (m *Dense) again() *Dense {
 
 // Form sets the metric to h. A variable without curvature gets the stand-in fallback(position).
 func (m *Dense) Form(h form.Form, on *form.Subset, fallback func(int) float64) *Dense {
-	*m = Dense{K: len(on.Members), Entries: h.DenseIn(m.Entries, on), factor: m.factor}
+	*m = Dense{K: len(on.Members), Entries: h.DenseIn(squareIn(m.Entries, len(on.Members)), on), factor: m.factor}
 	if h.Cancels() {
 		// What is left of a diagonal entry whose terms cancel may be noise, which must not be divided by.
 		for i, magnitude := range on.Gather(h.Diagonal()) {
@@ -71,6 +71,15 @@ func (m *Dense) Form(h form.Form, on *form.Subset, fallback func(int) float64) *
 		}
 	}
 	return m
+}
+
+// squareIn returns n² floats, in the given memory if that is large enough. Otherwise it allows
+// for a working set that goes on growing.
+func squareIn(memory []float64, n int) []float64 {
+	if memory != nil && cap(memory) < n*n {
+		return make([]float64, n*n, 2*n*n)
+	}
+	return slices.Grow(memory[:0], n*n)[:n*n]
 }
 
 // Below these squared pivots of the equilibrated matrix, many digits are lost, or nearly all.
@@ -120,7 +129,7 @@ func (m *Dense) Solve(face []int, rhs []float64) []float64 {
 
 func (m *Dense) factorize(face []int) {
 	n := len(face)
-	m.face, m.factor, m.scale = append([]int{}, face...), slices.Grow(m.factor[:0], n*n)[:n*n], make([]float64, n)
+	m.face, m.factor, m.scale = append([]int{}, face...), squareIn(m.factor, n), make([]float64, n)
 	clear(m.factor)
 	for a, i := range face {
 		m.scale[a] = 1 / math.Sqrt(m.Entries[i*m.K+i])

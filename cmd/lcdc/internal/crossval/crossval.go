@@ -81,6 +81,7 @@ func (s *Study) Run(ctx context.Context) (Outcome, error) {
 // follow starts each fit from the one before it, and never from one that has seen the fold.
 func (s *Study) follow(ctx context.Context, fold int, p *path, goOn func() bool, fitted func()) (err error) {
 	settings := s.Settings
+	settings.Path = new(solver.Path)
 	var training *dsl.Problem
 	for k := 0; k < s.length() && goOn(); k++ {
 		if k == 0 {
