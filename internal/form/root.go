@@ -18,15 +18,20 @@ func (f Form) Root(on *Subset, scale []float64) (root []float64, rounding float6
 	var split linear.Extent
 	for _, term := range f.Terms {
 		gram, ok := term.(*Gram)
-		if !ok {
+		centred, isCentred := term.(*Centred)
+		if isCentred && centred.Rest.IsZero() && centred.Groups.Across() == nil {
+			gram, rows = centred.Rows, rows+centred.Rows.Map.Total()
+		} else if !ok {
 			return nil, 0
 		}
-		rows += gram.Map.Total()
-		if gram.Map.Split != nil {
-			split = gram.Map.Extent
-			local.addTerm(gram, on, scale)
+		into := shared
+		if rows += gram.Map.Total(); gram.Map.Split != nil {
+			split, into = gram.Map.Extent, local
+		}
+		if isCentred {
+			into.addCentred(centred, on, scale)
 		} else {
-			shared.addTerm(gram, on, scale)
+			into.addTerm(gram, on, scale)
 		}
 	}
 	if on.check(); split.Split != nil {
@@ -58,22 +63,50 @@ func newAbsorber(k int) *absorber {
 
 func (a *absorber) addTerm(g *Gram, on *Subset, scale []float64) {
 	for i := 0; i < g.Map.N && (i%absorbedRows > 0 || !on.abandoned()); i++ {
-		weight, row, touched := math.Sqrt(max(g.Weights.At(i), 0)), a.rows[a.waiting*a.k:][:a.k], false
-		if weight == 0 {
-			continue
+		if weight := math.Sqrt(max(g.Weights.At(i), 0)); weight > 0 && addEntries(a.next(), weight, g.Map, i, on, scale) {
+			a.advance()
 		}
-		g.Map.EachEntry(i, func(j int, value float64) {
-			if at := on.Position[j]; at >= 0 {
-				row[at] += weight * scale[at] * value
-				touched = true
+	}
+}
+
+// addCentred takes from each row its share of the group's mean. That is a projection, so the errors
+// are relative to the rows as they were.
+func (a *absorber) addCentred(c *Centred, on *Subset, scale []float64) {
+	c.prepare()
+	starts, members := c.Groups.Members()
+	mean := make([]float64, a.k)
+	for group := 0; group < c.Groups.N && !on.abandoned(); group++ {
+		clear(mean)
+		rows := members[starts[group]:starts[group+1]]
+		for _, i := range rows {
+			addEntries(mean, c.coupling(group)*c.pull[i], c.Rows.Map, int(i), on, scale)
+		}
+		for _, i := range rows {
+			if weight := math.Sqrt(max(c.Rows.Weights.At(int(i)), 0)); weight > 0 {
+				addEntries(a.next(), weight, c.Rows.Map, int(i), on, scale)
+				kernel.Axpy(weight*c.Lean.At(int(i)), mean, a.next())
+				a.advance()
 			}
-		})
-		if touched {
-			a.waiting++
 		}
-		if a.waiting == absorbedRows {
-			a.finish()
+	}
+}
+
+// addEntries adds a multiple of row i of a map, and reports whether it reads any member.
+func addEntries(dst []float64, factor float64, m *linear.Map, i int, on *Subset, scale []float64) (touched bool) {
+	m.EachEntry(i, func(j int, value float64) {
+		if at := on.Position[j]; at >= 0 {
+			dst[at] += factor * scale[at] * value
+			touched = true
 		}
+	})
+	return touched
+}
+
+func (a *absorber) next() []float64 { return a.rows[a.waiting*a.k:][:a.k] }
+
+func (a *absorber) advance() {
+	if a.waiting++; a.waiting == absorbedRows {
+		a.finish()
 	}
 }
 

@@ -57,7 +57,7 @@ func newCertificate(rows form.Form, own []float64, on *form.Subset, effort Effor
 		return c
 	}
 	if effort == QR && len(on.Members) <= largestQR {
-		c.qr(rows, own)
+		c.qr(rows, own, isSymmetry)
 	}
 	return c
 }
@@ -187,22 +187,57 @@ func (c *certificate) rounded(v []float64) (direction []float64, heaviest int) {
 	return direction, heaviest
 }
 
-// qr uses the exact triangular factor R of rows that are off by at most ε in norm. Their
-// singular values, at least 1/‖R⁻¹‖_F, are then right to within the share ε·‖R⁻¹‖_F.
-func (c *certificate) qr(rows form.Form, own []float64) {
-	var places, members []int
-	var scale []float64
+// triangular returns the R of a QR factorisation of M's rows on the members that are not held, with
+// their places and the scale of their columns.
+func (c *certificate) triangular(rows form.Form) (root []float64, rounding float64, places []int, scale []float64) {
+	var members []int
 	for at, j := range c.on.Members {
 		if !c.held[at] {
 			places, members, scale = append(places, at), append(members, j), append(scale, 1/math.Sqrt(c.magnitudes[at]))
 		}
 	}
-	k := len(members)
+	root, rounding = rows.Root(form.NewSubset(rows.Dim, members).Watched(c.on.Watch), scale)
+	return root, rounding, places, scale
+}
+
+// holdDependent holds the first column of R that depends on those before it, if that is verified.
+// R tells it from one that nearly does, which M cannot.
+func (c *certificate) holdDependent(root []float64, places []int, scale []float64, isSymmetry func([]float64) bool) bool {
+	const lostPivot = 1e-12
+	k, lost := len(places), 0
+	for lost < k && math.Abs(root[lost*k+lost]) > lostPivot {
+		lost++
+	}
+	if lost == k {
+		return false
+	}
+	scaled, v := make([]float64, k), make([]float64, len(c.on.Members))
+	scaled[lost], v[places[lost]] = 1, scale[lost]
+	for i := lost - 1; i >= 0; i-- {
+		scaled[i] = -kernel.Dot(root[i*k:][i+1:k], scaled[i+1:]) / root[i*k+i]
+		v[places[i]] = scale[i] * scaled[i]
+	}
+	direction, _ := c.rounded(v)
+	if direction == nil || direction[c.on.Members[places[lost]]] == 0 || !isSymmetry(direction) {
+		return false
+	}
+	c.held[places[lost]], c.flat = true, true
+	return true
+}
+
+// qr uses the exact triangular factor R of rows that are off by at most ε in norm. Their
+// singular values, at least 1/‖R⁻¹‖_F, are then right to within the share ε·‖R⁻¹‖_F.
+func (c *certificate) qr(rows form.Form, own []float64, isSymmetry func([]float64) bool) {
+	const mostHeld = 8 // each costs a factorisation
 	rows.Terms = append(slices.Clone(rows.Terms), form.DiagonalTerm(own))
-	root, rounding := rows.Root(form.NewSubset(rows.Dim, members).Watched(c.on.Watch), scale)
+	root, rounding, places, scale := c.triangular(rows)
+	for held := 0; root != nil && held < mostHeld && c.holdDependent(root, places, scale, isSymmetry); held++ {
+		root, rounding, places, scale = c.triangular(rows)
+	}
 	if root == nil {
 		return
 	}
+	k := len(places)
 	factor, column, squares := make([]float64, k*k), make([]float64, k), 0.0
 	for i := range k {
 		for j := range k {

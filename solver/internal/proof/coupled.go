@@ -99,5 +99,5 @@ func (a *attempt) isSymmetry(direction []float64, w weighting, slopes []float64)
 		}
 		slope.AddProduct(slopes[j], entry)
 	}
-	return a.symmetries.AddSlope(&slope, direction, a.Multipliers, w.weights) && slope.IsZero()
+	return a.symmetries.AddSlope(&slope, direction, a.Multipliers, a.changing(w)) && slope.IsZero()
 }

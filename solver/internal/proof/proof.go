@@ -190,6 +190,7 @@ func (a *attempt) splitCurvature() *curvature {
 
 // couple bounds the cost with at least the given variables coupled. The change of slopes pushes
 // the gradient of each other variable by at most √(2G·Mⱼⱼ), and those that cannot bear it join.
+// If the bound is poor, so do those that pay much for it.
 func (a *attempt) couple(members []int) {
 	const mostRounds = 8
 	for range mostRounds {
@@ -209,12 +210,24 @@ func (a *attempt) couple(members []int) {
 			// Along a symmetry f is affine and the penalty is polyhedral, but a row may be anything.
 			a.bound.Flat, a.bound.Blind = a.bound.Flat || joint.flat, a.bound.Blind || joint.flat && len(a.Program().Rows) > 0
 			a.conclude(joint.cost + kernel.Sum(costs) + a.rounding(costs))
-			return
+			if joined = append(joined, a.pushedHard(costs)...); a.bound.Cost <= a.Goal || a.Effort == Least || len(joined) == len(members) || !a.affords(joined) {
+				return
+			}
 		}
 		members = joined
 		slices.Sort(members)
 	}
 	a.bound.Obstacle = "too many variables are close to leaving their kinks and bounds"
+}
+
+// pushedHard lists the variables to whose cost the push adds more than their share of the goal.
+func (a *attempt) pushedHard(costs []float64) (members []int) {
+	for j, cost := range costs {
+		if cost > max(a.costs[j], 0)+a.share() {
+			members = append(members, j)
+		}
+	}
+	return members
 }
 
 func (a *attempt) rounding(costs []float64) float64 {

@@ -44,24 +44,13 @@ func (a *attempt) collectRooms() (valid bool) {
 		})
 	}
 	for _, cones := range program.Cones {
-		a.rooms[cones.Head].Width = coneRoom(cones, a.Multipliers)
-		a.rooms[cones.Tail].Width = cones.Groups.Spread(a.rooms[cones.Head].Width, nil)
+		a.addConeRooms(cones)
 	}
 	for _, room := range a.rooms {
 		valid = valid && !slices.ContainsFunc(room.Width.Values, func(width float64) bool { return !(width >= 0) })
 	}
 	a.rooms = append(a.rooms, a.Rooms...)
 	return a.Split.All(valid)
-}
-
-// coneRoom returns the distance (σ − ‖u‖)/√2 of each multiplier from the edge of its cone.
-func coneRoom(cones model.Cones, multipliers [][]float64) linear.Vec {
-	squares := linear.Of(multipliers[cones.Tail]).Times(linear.Of(multipliers[cones.Tail]), nil)
-	widths := cones.Groups.Sum(squares.Values, nil)
-	for group, sum := range widths {
-		widths[group] = (-multipliers[cones.Head][group] - math.Sqrt(sum)*(1+16*linear.Unit)) / math.Sqrt2
-	}
-	return linear.Of(widths)
 }
 
 // gradientErrors allows for a computed Jacobian, whose errors count once more for each half of a
@@ -136,7 +125,7 @@ func (a *attempt) weigh(reaches [][]float64, limit float64) weighting {
 		if gram := (&form.Gram{Map: room.Map, Weights: linear.Of(weights)}); room.Groups == nil {
 			w.terms = append(w.terms, gram)
 		} else {
-			w.terms = append(w.terms, gram.Centred(form.Centring{Groups: room.Groups, Lean: linear.One}))
+			w.terms = append(w.terms, gram.Centred(form.Centring{Groups: room.Groups, Lean: linear.Vec{Scale: 1, Values: room.Lean}}))
 		}
 	}
 	return w
