@@ -73,3 +73,11 @@ func literal(values []float64) string {
 }
 
 func wide(value float64) *big.Float { return new(big.Float).SetPrec(300).SetFloat64(value) }
+
+type chance struct{ *rand.Rand }
+
+func (c chance) oneIn(n int) bool { return c.IntN(n) == 0 }
+
+func (c chance) decades(lo, hi float64) float64 { return math.Pow(10, lo+(hi-lo)*c.Float64()) }
+
+func pick[T any](c chance, options ...T) T { return options[c.IntN(len(options))] }

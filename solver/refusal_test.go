@@ -3,9 +3,12 @@ package solver_test
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"regexp"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/local-curvature/lcdc/solver"
 )
@@ -147,5 +150,35 @@ func TestARowWithTheWeightZeroDoesNotMakeTheOptimumUnattained(t *testing.T) {
 	const source = "var x, y\nminimize sum([1, 1, 0] .* logistic([x, -x, y])) + pos(1 - y)"
 	if result := solve(t, compile(t, source, nil), solver.Settings{}); result.Status != solver.Optimal {
 		t.Errorf("got %s", result.Status)
+	}
+}
+
+// The baseline of a random factor has no events, among covariates of any scale.
+func TestASeparatedBaselineIsFoundInRandomDesigns(t *testing.T) {
+	const designs = 200
+	missed := 0
+	for seed := range designs {
+		random := chance{rand.New(rand.NewPCG(uint64(seed), 9))}
+		levels, covariates, scale := 2+random.IntN(4), random.IntN(3), random.decades(-2, 3)
+		rows := levels * (4 + random.IntN(6))
+		design, events := mat.NewDense(rows, levels-1+covariates, nil), make([]float64, rows)
+		for i := range rows {
+			if level := i % levels; level > 0 {
+				design.Set(i, level-1, 1)
+				events[i] = float64(i / levels % 2 * (1 + random.IntN(5)))
+			}
+			for j := range covariates {
+				design.Set(i, levels-1+j, scale*random.NormFloat64())
+			}
+		}
+		objective := pick(random, "sum(exp(t) - k .* t)", "mean(exp(t) - k .* t)", "sum(logistic(t) - (k > 0) .* t)", "mean(logistic((1 - 2*(k > 0)) .* t))")
+		problem := compile(t, "var w[], c\nlet t = D*w + c\nminimize "+objective, map[string]any{"D": design, "k": events})
+		if result := solve(t, problem, solver.Settings{}); result.Status != solver.Unattained {
+			missed++
+			t.Logf("seed %d, %s with %d covariates: %s after %d", seed, objective, covariates, result.Status, result.Iterations)
+		}
+	}
+	if missed > 0 {
+		t.Errorf("%d of %d were not called unattained", missed, designs)
 	}
 }

@@ -131,7 +131,7 @@ func (n *method) visible(d direction) bool {
 // conclude makes sure that a minimiser exists, and remarks if there are many.
 func (n *method) conclude(d direction, status run.Status) run.Status {
 	if !n.Quadratic || n.Lower == -infinity { // a quadratic that is bounded below has a minimiser
-		if escape := recession.Search(n.Run, n.here.X, d.step, nil); escape != "" {
+		if escape := n.escape(d, status); escape != "" {
 			return escape
 		}
 	}
@@ -145,6 +145,13 @@ func (n *method) conclude(d direction, status run.Status) run.Status {
 	return status
 }
 
+func (n *method) escape(d direction, status run.Status) run.Status {
+	if status == run.Optimal {
+		return recession.Search(n.Run, n.here.X, d.step, nil)
+	}
+	return recession.SearchHard(n.Run, n.here.X, d.step)
+}
+
 // finishAtRounding decides when no step helps any more.
 func (n *method) finishAtRounding(d direction) run.Status {
 	switch level := max(n.Allowed(), n.Resolution()); {
@@ -156,7 +163,7 @@ func (n *method) finishAtRounding(d direction) run.Status {
 		n.damping = 0
 		return again
 	}
-	if escape := recession.Search(n.Run, n.here.X, d.step, nil); escape != "" {
+	if escape := n.escape(d, run.Stalled); escape != "" {
 		return escape
 	}
 	return run.Stalled

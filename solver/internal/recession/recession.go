@@ -30,16 +30,17 @@ type search struct {
 	x    []float64
 }
 
+// looseShare is nearShare for the way from the start, of which a part is the fit of all the rest.
+const looseShare = 0.25
+
 // Search returns Unbounded or Unattained if a ray from x shows it, and otherwise "". It tries the
 // step, the way from the start, and the main part of either, in the units that scale gives if it
 // is not nil. A ray shows nothing unless the constraints can be met.
 func Search(r *run.Run, x, step, scale []float64) run.Status {
-	if r.Program == nil || r.Attained || coercive(r.Model) {
+	s, travelled := newSearch(r, x)
+	if travelled == nil {
 		return ""
 	}
-	s := search{r, r.Count(r.Program().OpenOriginal()).(model.Rays), x}
-	travelled := slices.Clone(x)
-	kernel.Axpy(-1, r.Origin.X, travelled)
 	var tried [][]float64
 	for _, direction := range [][]float64{travelled, step, mainPart(step, scale, 1e-4), mainPart(step, scale, 0.3), mainPart(travelled, scale, 1)} {
 		direction = s.withinBounds(direction)
@@ -52,6 +53,31 @@ func Search(r *run.Run, x, step, scale []float64) run.Status {
 		tried = append(tried, direction)
 	}
 	return ""
+}
+
+// SearchHard is Search for a solve that is about to end without a proof, where the steps may be
+// noise. It spends a factorisation on finding a ray in the way from the start.
+func SearchHard(r *run.Run, x, step []float64) run.Status {
+	if status := Search(r, x, step, nil); status != "" {
+		return status
+	}
+	s, travelled := newSearch(r, x)
+	if ray := s.withinBounds(travelled); ray != nil {
+		if ray = s.withinBounds(s.corrected(ray, looseShare)); ray != nil {
+			return s.look(ray)
+		}
+	}
+	return ""
+}
+
+// newSearch also returns the way from the start, or nil if there can be no ray.
+func newSearch(r *run.Run, x []float64) (s search, travelled []float64) {
+	if r.Program == nil || r.Attained || coercive(r.Model) {
+		return search{Run: r}, nil
+	}
+	travelled = slices.Clone(x)
+	kernel.Axpy(-1, r.Origin.X, travelled)
+	return search{r, r.Count(r.Program().OpenOriginal()).(model.Rays), x}, travelled
 }
 
 // coercive reports whether the penalty alone bounds every variable.
@@ -127,7 +153,7 @@ func (s search) look(ray []float64) run.Status {
 	if !neverRises(s.far(ray, farthest, 0)) {
 		return ""
 	}
-	if ray = s.withinBounds(s.corrected(ray)); ray == nil {
+	if ray = s.withinBounds(s.corrected(ray, nearShare)); ray == nil {
 		return ""
 	}
 	falls := func(tolerance float64) (bool, model.FarValue) {
@@ -158,7 +184,7 @@ func fallsWithoutEnd(first, middle, last model.FarValue) bool {
 }
 
 // corrected projects a ray so that the arguments which it nearly leaves unchanged are unchanged.
-func (s search) corrected(ray []float64) []float64 {
+func (s search) corrected(ray []float64, share float64) []float64 {
 	const rounds, largestDense, mostWork = 4, 1000, 1e10
 	var members []int
 	for j, entry := range ray {
@@ -166,7 +192,7 @@ func (s search) corrected(ray []float64) []float64 {
 			members = append(members, j)
 		}
 	}
-	still, on := s.rays.Still(ray, nearShare), form.NewSubset(s.Dim, members).Watched(s.Run)
+	still, on := s.rays.Still(ray, share), form.NewSubset(s.Dim, members).Watched(s.Run)
 	unit := func(int) float64 { return 1 }
 	var metric system.Metric
 	if sparse := new(system.Sparse); len(members) <= largestDense {
