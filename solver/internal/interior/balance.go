@@ -23,6 +23,7 @@ func (s *method) balance(families []*rows, slopes, curvature []float64) (columns
 				}
 			}
 		}
+		s.shareScales()
 		ofLimits = inverse(s.meanOver(families, func(r *rows, i int) float64 { return r.Scale[i] * r.t[i] * r.t[i] }))
 		if ofLimits == 0 {
 			ofLimits = 1
@@ -39,7 +40,24 @@ func (s *method) balance(families []*rows, slopes, curvature []float64) (columns
 			r.Scale[i] /= max(count, 1)
 		}
 	}
+	s.shareScales()
 	return columns
+}
+
+// shareScales gives all rows of a cone one Scale, as they have one unit.
+func (s *method) shareScales() {
+	for _, of := range s.program.Cones {
+		head, tail := s.scalars[of.Head], s.scalars[of.Tail]
+		inverses, counted := make([]float64, tail.N), make([]float64, tail.N)
+		for i, scale := range tail.Scale {
+			inverses[i], counted[i] = inverse(scale), present(scale)
+		}
+		sums, counts := of.Groups.Sum(inverses, nil), of.Groups.Sum(counted, nil)
+		for g, scale := range head.Scale {
+			head.Scale[g] = (counts[g] + present(scale)) * inverse(sums[g]+inverse(scale))
+		}
+		of.Groups.Spread(linear.Of(head.Scale), nil).Expand(tail.Scale, 0)
+	}
 }
 
 // countEntries counts those that are not 0: in all, by row and by column.

@@ -65,6 +65,8 @@ type method struct {
 	firstGap float64
 	// short counts the short steps in a row.
 	restarts, short int
+	// loosened counts how often each proximal weight has held a step back.
+	loosened [2]int
 
 	verdict
 }
@@ -140,15 +142,19 @@ func (s *method) factor() {
 	s.saddle.Factor(h, blocks)
 }
 
-// proximal returns the weight that keeps a step near the iterate. Without it, the barrier and
-// rounding would drive variables and multipliers without end wherever they are not unique.
-func (s *method) proximal() float64 {
+// proximal returns the weights that keep a step near the iterate, in the variables and in the
+// multipliers. Without them, the barrier and rounding would drive these without end wherever they
+// are not unique.
+func (s *method) proximal() (weights [2]float64) {
 	const reach, least, perStep = 100, 1e-14, 1e-3
 	progress := math.Pow(perStep, float64(s.Iterations))
 	if s.pairs > 0 {
 		progress = min(s.gap(0, 0)/s.firstGap, 1)
 	}
-	return max(progress/(reach*reach), least)
+	for k, loosened := range s.loosened {
+		weights[k] = max(progress/(reach*reach), least) / math.Pow(loosening, float64(loosened))
+	}
+	return weights
 }
 
 // downhill returns the negated residual, in scratch.
@@ -184,8 +190,8 @@ func (s *method) longest(share float64) (primal, dual float64) {
 }
 
 // target is Mehrotra's μ: the lower, the more of the gap the predictor could close. It stays above
-// what the next Newton step will leave of a nonlinear problem, and above what the proof needs,
-// since a smaller μ only narrows the rooms.
+// what the next Newton step will leave of a nonlinear problem, above a share of what the rows still
+// lack, and above what the proof needs, since a smaller μ only narrows the rooms.
 func (s *method) target() float64 {
 	if s.pairs == 0 {
 		return 0
@@ -196,6 +202,8 @@ func (s *method) target() float64 {
 		const nonlinearShare = 0.05
 		target = max(target, min(nonlinearShare*max(s.bend(), math.Abs(kernel.Dot(s.residual, s.dz))), gap))
 	}
+	const infeasibleShare = 1e-3
+	target = max(target, min(infeasibleShare*s.estimate, gap))
 	return s.floored(max(target/s.pairs, s.need.Smoothing))
 }
 

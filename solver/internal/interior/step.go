@@ -1,6 +1,8 @@
 package interior
 
 import (
+	"math"
+
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/solver/internal/run"
@@ -13,6 +15,7 @@ const toBoundary = 0.995
 func (s *method) step() {
 	primal, dual := s.longest(toBoundary)
 	bend, cut := 0.0, 1.0
+	s.loosen()
 	if !s.program.Quadratic {
 		bend = s.bend()
 		cut = s.search(primal, bend)
@@ -30,6 +33,34 @@ func (s *method) step() {
 		s.evaluate(s.here, 0)
 	}
 	s.load()
+}
+
+// loosening divides a proximal weight that holds the steps back.
+const loosening = 30
+
+// loosen looks at what the proximal terms would leave of the residuals after a full step.
+func (s *method) loosen() {
+	const held, most = 0.3, 8
+	weights := s.saddle.Proximal
+	linear.Vec{Scale: weights[0], Values: s.saddle.Scale}.Multiply(s.scratch, s.dz, 0)
+	if left := s.sizeOf(s.scratch); left > held*s.sizeOf(s.residual) && kernel.AbsDot(s.scratch, s.dz) > s.aim && s.unsettled() > s.gap(0, 0) {
+		s.loosened[0] = min(s.loosened[0]+1, most)
+	}
+	sums := make([]float64, 3)
+	for _, r := range s.scalars {
+		part := make([]float64, 3)
+		for i := 0; r.Unlimited && i < r.N; i++ {
+			if root := math.Sqrt(r.Scale[i]); !r.isAbsent(i) {
+				left := weights[1] * math.Abs(r.U[i]) / root
+				part[0], part[1], part[2] = part[0]+left, part[1]+root*math.Abs(r.t[i]-r.p[i]+r.m[i]), part[2]+left*math.Abs(r.U[i])/root
+			}
+		}
+		r.Split.Sum(part)
+		kernel.Axpy(1, part, sums)
+	}
+	if sums[0] > held*sums[1] && sums[2] > max(s.aim, s.gap(0, 0)) {
+		s.loosened[1] = min(s.loosened[1]+1, most)
+	}
 }
 
 // balanced makes the steps equal, unless the residual (1 − dual)·r + (primal − dual)·HΔz is at most

@@ -179,6 +179,10 @@ func (s *method) resolution() float64 {
 		if rows := s.program.Rows[k]; rows.Role == model.Kink {
 			kinks += rows.Split.SumOf(kernel.Dot(rows.Hi.Plus(rows.Lo.Scaled(-1), nil).Expand(make([]float64, rows.N), 0), values.Error))
 		} else {
+			for i := 0; k < len(s.Constraints) && i < rows.N; i++ {
+				extent = max(extent, values.Error[i]/linear.Unit*math.Sqrt(s.scalars[k].Scale[i]))
+			}
+			extent = rows.Split.MaxOf(extent)
 			constraints += rows.Split.SumOf(kernel.AbsDot(s.need.Multipliers[k], values.Error))
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 )
 
@@ -21,8 +22,8 @@ type Saddle struct {
 	On *form.Subset
 	// Scale is a typical diagonal of H + JᵀD⁻¹J, which gives the ridge and the norms their units.
 	Scale []float64
-	// Proximal is a share of the Scales that is added to both diagonals for good.
-	Proximal float64
+	// Proximal holds the shares of the Scales that are added to the two diagonals for good.
+	Proximal [2]float64
 	// Effort is Precise to solve small systems by QR.
 	Effort Effort
 	// Errors bounds the rounding of a.
@@ -73,6 +74,8 @@ func (b *Block) part(v []float64) []float64 { return v[b.place:][:len(b.D)] }
 const (
 	// mostWork is the most multiply-adds for which a factor is preferred to conjugate gradients.
 	mostWork = 5e11
+	// noiseRidge is the share of a diagonal entry that its rounding may hide.
+	noiseRidge = 4e-15
 	// The ridges start with a product that rounding seldom spoils, and stay within these limits.
 	variableRidge, rowRidge, leastRidge, largestRidge = 1e-8, 1e-8, 1e-20, 1e-6
 )
@@ -82,11 +85,11 @@ func (s *Saddle) Factor(h form.Form, blocks []*Block) {
 	s.h, s.blocks, s.metric = h, blocks, nil
 	byQR := s.Effort == Precise && AffordsQR(len(s.On.Members), true)
 	if !byQR { // which finds the directions that need it, and leaves them out
-		s.h.Terms = append(slices.Clip(h.Terms), form.DiagonalTerm(s.Scale).Scaled(s.Proximal))
+		s.h.Terms = append(slices.Clip(h.Terms), form.DiagonalTerm(s.Scale).Scaled(s.Proximal[0]))
 	}
 	for _, b := range blocks {
 		for i := 0; b.Unlimited && i < len(b.D); i++ {
-			b.D[i] += s.Proximal / b.Scale[i]
+			b.D[i] += s.Proximal[1] / b.Scale[i]
 		}
 	}
 	if s.layOut(); s.ridges[0] == 0 {
@@ -118,6 +121,7 @@ func (s *Saddle) factorise() bool {
 			return false
 		}
 		s.added = s.ridge(s.ridges[0], s.stiffness(len(s.On.Members)))
+		kernel.Axpy(noiseRidge, s.Diagonal[:len(s.added)], s.added)
 		if lost, _ := s.compute(s.added, s.On.Watch); lost == 0 || !s.raise() {
 			break
 		}
