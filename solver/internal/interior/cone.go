@@ -111,10 +111,10 @@ func (k *cones) times(x element, power float64) element {
 	}, x, k.w)
 }
 
-func (k *cones) aim(mu float64, corrected bool, a []float64) {
+func (k *cones) aim(mu, correction float64, a []float64) {
 	goal := k.y.scaled(0)
-	if corrected {
-		goal = k.product(k.times(k.dy, -1), k.times(k.dLambda, 1)).scaled(-1)
+	if correction > 0 {
+		goal = k.product(k.times(k.dy, -1), k.times(k.dLambda, 1)).scaled(-correction)
 	}
 	for g := range goal.head {
 		goal.head[g] += mu

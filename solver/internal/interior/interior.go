@@ -31,9 +31,9 @@ type family interface {
 	gap(primal, dual float64) float64
 	// linearise adds the rows to the Newton system, as terms of H or as a block.
 	linearise(h *form.Form, blocks *[]*system.Block)
-	// aim sets the right-hand side for products equal to mu, less the second-order term of the
-	// last direction if it is to be corrected. follow completes the direction from Δz.
-	aim(mu float64, corrected bool, a []float64)
+	// aim sets the right-hand side for products equal to mu, less a share of the second-order term
+	// of the last direction. follow completes the direction from Δz.
+	aim(mu, correction float64, a []float64)
 	follow(dz []float64)
 	// longest returns the steps that reach the boundary.
 	longest() (primal, dual float64)
@@ -96,12 +96,12 @@ func newMethod(r *run.Run, start []float64, effort system.Effort) *method {
 func (s *method) solve() run.Status {
 	for s.start(); ; s.Iterations++ {
 		s.factor()
-		s.direct(0, false)
+		s.direct(0, 0)
 		if status := s.assess(); status != "" {
 			return status
 		}
 		if !s.outgrown() {
-			s.direct(s.target(), true)
+			s.direct(s.target())
 			s.step()
 		}
 	}
@@ -164,12 +164,12 @@ func (s *method) downhill() []float64 {
 }
 
 // direct finds the Newton direction towards the point of the path at mu.
-func (s *method) direct(mu float64, corrected bool) {
+func (s *method) direct(mu, correction float64) {
 	a := s.downhill()
 	for _, f := range s.families {
-		f.aim(mu, corrected, a)
+		f.aim(mu, correction, a)
 	}
-	s.saddle.Solve(s.dz, a, !corrected)
+	s.saddle.Solve(s.dz, a, mu == 0 && s.pairs > 0)
 	for _, f := range s.families {
 		f.follow(s.dz)
 	}
@@ -192,19 +192,21 @@ func (s *method) longest(share float64) (primal, dual float64) {
 // target is Mehrotra's μ: the lower, the more of the gap the predictor could close. It stays above
 // what the next Newton step will leave of a nonlinear problem, above a share of what the rows still
 // lack, and above what the proof needs, since a smaller μ only narrows the rooms.
-func (s *method) target() float64 {
+// The correction is trusted less after a predictor that could go only a short way.
+func (s *method) target() (mu, correction float64) {
+	const trustedStep, nonlinearShare, infeasibleShare = 0.2, 0.05, 0.03
 	if s.pairs == 0 {
-		return 0
+		return 0, 0
 	}
 	gap := s.gap(0, 0)
-	target := gap * math.Pow(min(s.gap(s.longest(1))/gap, 1), 3)
+	primal, dual := s.longest(1)
+	correction = min(primal/trustedStep, 1) * min(dual/trustedStep, 1)
+	target := gap * math.Pow(min(s.gap(primal, dual)/gap, 1), 3)
 	if !s.program.Quadratic {
-		const nonlinearShare = 0.05
 		target = max(target, min(nonlinearShare*max(s.bend(), math.Abs(kernel.Dot(s.residual, s.dz))), gap))
 	}
-	const infeasibleShare = 1e-3
 	target = max(target, min(infeasibleShare*s.estimate, gap))
-	return s.floored(max(target/s.pairs, s.need.Smoothing))
+	return s.floored(max(target/s.pairs, s.need.Smoothing)), correction
 }
 
 // bend returns ΔzᵀHΔz.

@@ -77,7 +77,7 @@ func (s *method) land() (z []float64, multipliers [][]float64) {
 		if refactored {
 			s.factor()
 		}
-		s.direct(0, false)
+		s.direct(0, 0)
 	}
 	return z, multipliers
 }
@@ -105,7 +105,7 @@ func (s *method) stepOn(sides [][]side) []float64 {
 	const ofItself, ofLargest = 1e-5, 1e-13
 	a, dz := s.downhill(), make([]float64, len(s.dz))
 	for _, f := range s.families[len(s.scalars):] {
-		f.aim(0, false, a)
+		f.aim(0, 0, a)
 	}
 	for k, r := range s.scalars {
 		for i, side := range sides[k] {
@@ -187,13 +187,17 @@ func (s *method) activateViolated(sides [][]side, z []float64) {
 // price records the multipliers of the constraints and the bounds.
 func (s *method) price(sides [][]side, length float64) {
 	s.Multipliers, s.BoundMultipliers = make([][]float64, len(s.Constraints)), make([]float64, s.Dim)
-	for j, at := range s.saddle.On.Position[:s.Dim] {
-		if at < 0 {
-			s.BoundMultipliers[j] = -s.residual[j]
-		}
-	}
 	s.prices = s.multipliersOn(sides, length)
 	copy(s.Multipliers, s.prices)
+	if s.Duals != nil && len(s.saddle.On.Members) < s.program.Dim { // a fixed variable's takes up what is left
+		copy(s.trial.X, s.here.X)
+		s.EvaluateBy(s.evaluator, s.trial, model.Need{Gradient: true, Multipliers: s.prices, Smoothing: s.need.Smoothing})
+		for j, at := range s.saddle.On.Position[:s.Dim] {
+			if at < 0 {
+				s.BoundMultipliers[j] = s.here.Gradient[j] - s.residual[j] - s.trial.Gradient[j]
+			}
+		}
+	}
 	for k, r := range s.scalars {
 		if r.index < 0 && r.Role == model.Constraint {
 			kernel.Axpy(1, r.multipliersOn(sides[k], length), r.variables(s.BoundMultipliers))

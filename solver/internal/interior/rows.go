@@ -199,11 +199,11 @@ func (r *rows) linearise(_ *form.Form, blocks *[]*system.Block) {
 }
 
 // aim leaves in dp and dm the slacks that the present multipliers would need.
-func (r *rows) aim(mu float64, corrected bool, _ []float64) {
+func (r *rows) aim(mu, correction float64, _ []float64) {
 	for i, t := range r.t {
 		change := 0.0
-		if corrected {
-			change = r.U[i]
+		if correction > 0 {
+			change = correction * r.U[i]
 		}
 		if r.above[i] > 0 {
 			r.dp[i] = (mu + r.dp[i]*change) / r.above[i]

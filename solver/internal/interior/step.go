@@ -103,13 +103,28 @@ func (s *method) search(longest, bend float64) (cut float64) {
 		}
 		excess := s.trial.Value - s.here.Value - length*(withValue+length*withChange)
 		noise := s.here.Error + s.trial.Error + length*kernel.AbsDot(s.dz, s.here.GradientError)
-		if limit := allowed*length*energy + noise; excess <= limit {
+		overshoot := max(excess/(allowed*length*energy+noise), s.overshoot(length))
+		if !(overshoot > 1) {
 			return cut
-		} else if cut *= min(max(limit/excess, 0.1), 0.5); cut == 0 {
-			break
 		}
+		cut *= min(max(1/overshoot, 0.1), 0.5)
 	}
 	return 0
+}
+
+// overshoot returns the most that a curved row has risen above its tangent at the trial point, in
+// units of its slack or its typical size. A small multiplier would hide that from the Lagrangian.
+func (s *method) overshoot(length float64) (worst float64) {
+	const allowed, leastShare = 0.5, 0.1
+	for _, r := range s.scalars {
+		for i := 0; !r.Affine && i < r.N; i++ {
+			if !r.isAbsent(i) {
+				rise := s.trial.Rows[r.index].T[i] - r.t[i] - length*(r.B[i]+r.D[i]*r.U[i])
+				worst = max(worst, rise/(allowed*max(r.m[i], math.Abs(r.t[i]), leastShare*math.Sqrt(s.typical/r.Scale[i]))))
+			}
+		}
+	}
+	return s.Split.MaxOf(worst)
 }
 
 // adaptDamping blends in the secant metric while steps overshoot. It reports whether the point
