@@ -180,6 +180,7 @@ func (a *Assembly) addUnknown(diagonal float64, negative bool) int32 {
 // A row whose d is infinite is left out, and its unknown has the pivot −1.
 func (a *Assembly) AddUnknowns(m *linear.Map, d []float64) {
 	rows := a.rowsOf(m)
+	a.reserve(rows.Stored())
 	for i, entry := range d {
 		if columns, values := rows.Row(i); math.IsInf(entry, 1) {
 			a.addColumn(a.addUnknown(-1, true), 0, columns, values)
@@ -189,10 +190,20 @@ func (a *Assembly) AddUnknowns(m *linear.Map, d []float64) {
 	}
 }
 
+// reserve makes room for more triplets at once.
+func (a *Assembly) reserve(more int) {
+	a.Rows, a.Columns, a.Values = slices.Grow(a.Rows, more), slices.Grow(a.Columns, more), slices.Grow(a.Values, more)
+}
+
 func (a *Assembly) addColumn(unknown int32, scale float64, columns []int32, values []float64) {
-	a.Columns = append(a.Columns, columns...)
-	for _, value := range values {
-		a.Rows, a.Values = append(a.Rows, unknown), append(a.Values, scale*value)
+	first, last := len(a.Rows), len(a.Rows)+len(values)
+	if last > min(cap(a.Rows), cap(a.Columns), cap(a.Values)) {
+		a.reserve(last)
+	}
+	a.Rows, a.Columns, a.Values = a.Rows[:last], a.Columns[:last], a.Values[:last]
+	rows, places, entries := a.Rows[first:last], a.Columns[first:last], a.Values[first:last]
+	for k, value := range values {
+		rows[k], places[k], entries[k] = unknown, columns[k], scale*value
 	}
 }
 
@@ -210,6 +221,7 @@ func (a *Assembly) addRows(g *Gram, centred *Centred, sign float64) {
 	if centred != nil {
 		a.addCentres(centred)
 	}
+	a.reserve(rows.Stored() + len(a.on.Members))
 	var columns []int32
 	var values []float64
 	for i := range g.Map.N {

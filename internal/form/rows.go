@@ -8,6 +8,14 @@ import (
 // Rows writes out a map, with a column for each member.
 func (s *Subset) Rows(m *linear.Map) *matrix.CSR {
 	m = s.reading(m)
+	if len(m.Blocks) == 1 && len(s.Members) == len(s.Position) {
+		block := m.Blocks[0]
+		if block.Source != nil && block.Width == len(s.Members) && block.Columns == nil && block.Rows.Equal(linear.One, nil) {
+			if written, ok := block.Source.Matrix.(*matrix.CSR); ok {
+				return written
+			}
+		}
+	}
 	entries, end, ordered := 0.0, 0, true
 	for _, block := range m.Blocks {
 		first, last := s.span(block.Core)

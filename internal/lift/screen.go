@@ -38,7 +38,7 @@ func screened(m *model.Model, p Problem, s model.Screen) (reduced *model.Model, 
 	for _, block := range t.Map.Blocks {
 		core := *block.Core
 		if core.Source != nil {
-			core.Source = linear.NewSource(matrix.PickRows(block.Source.Matrix, s.Kept), block.Source.Name, nil)
+			core.Source = linear.NewSource(matrix.CopyRows(block.Source.Matrix, s.Kept), block.Source.Name, nil)
 			core.Source.Rounded = block.Source.Rounded
 		}
 		rows.Blocks = append(rows.Blocks, linear.Block{Rows: pick(block.Rows), Core: &core})

@@ -76,7 +76,7 @@ type Cones struct {
 type Screen struct {
 	Term int
 	// Kept lists the rows that stay kinks, and Weight multiplies them.
-	Kept   []int32
+	Kept   []int
 	Weight float64
 	// Slopes, if not nil, adds Σ Slopesᵢ·tᵢ over all rows.
 	Slopes []float64

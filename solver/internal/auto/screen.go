@@ -35,7 +35,7 @@ func newScreen(r *run.Run) *screen {
 	if at < 0 || r.Split != nil || p.Dim != r.Dim || p.Limited || len(r.Constraints) > 0 || p.Rows[at].N < leastRowsPerVariable*r.Dim {
 		return nil
 	}
-	if reduced, _ := r.Screened(model.Screen{Term: p.Rows[at].Of, Kept: []int32{0, 1}, Weight: 1}); reduced == nil {
+	if reduced, _ := r.Screened(model.Screen{Term: p.Rows[at].Of, Kept: []int{0, 1}, Weight: 1}); reduced == nil {
 		return nil
 	}
 	return &screen{Run: r, family: at, rows: p.Rows[at], evaluator: r.Count(p.Open()), point: model.NewPoint(r.Dim)}
@@ -54,10 +54,10 @@ func (s *screen) gainsFromSample() bool { return 4*s.sampleSize() < s.rows.N }
 func (s *screen) fromSample() run.Status {
 	const rough = 1e-3
 	random, size := rand.New(rand.NewPCG(1, 1)), s.sampleSize()
-	var kept []int32
+	var kept []int
 	for i := range s.rows.N {
 		if random.IntN(s.rows.N) < size {
-			kept = append(kept, int32(i))
+			kept = append(kept, i)
 		}
 	}
 	s.Report(s.Best, func() float64 { return 0 })
@@ -114,7 +114,7 @@ func (s *screen) arguments(x []float64) model.RowValues {
 }
 
 // nearest returns about the given number of rows, and the slopes of the others.
-func (s *screen) nearest(x []float64, count int) (slopes []float64, kept []int32) {
+func (s *screen) nearest(x []float64, count int) (slopes []float64, kept []int) {
 	const probes = 4096
 	values := s.arguments(x)
 	if s.lengths == nil {
@@ -134,7 +134,7 @@ func (s *screen) nearest(x []float64, count int) (slopes []float64, kept []int32
 	for i, t := range values.T {
 		switch {
 		case distance(i) <= limit:
-			kept = append(kept, int32(i))
+			kept = append(kept, i)
 		case t > 0:
 			slopes[i] = s.rows.Hi.At(i)
 		default:
@@ -145,7 +145,7 @@ func (s *screen) nearest(x []float64, count int) (slopes []float64, kept []int32
 }
 
 // admit considers x, moves the rows that are on the wrong side there to the kept ones, and counts them.
-func (s *screen) admit(x, slopes []float64, kept *[]int32) (wrong int) {
+func (s *screen) admit(x, slopes []float64, kept *[]int) (wrong int) {
 	at := run.PointAt(x)
 	if s.Evaluate(at, model.Need{}) {
 		s.Consider(s.RecordOf(at), true)
@@ -156,14 +156,14 @@ func (s *screen) admit(x, slopes []float64, kept *[]int32) (wrong int) {
 	old := *kept
 	*kept = nil
 	for i, t := range s.arguments(x).T {
-		if len(old) > 0 && int(old[0]) == i {
+		if len(old) > 0 && old[0] == i {
 			old = old[1:]
 		} else if slopes[i]*t < max(s.rows.Lo.At(i)*t, s.rows.Hi.At(i)*t) {
 			slopes[i], wrong = 0, wrong+1
 		} else {
 			continue
 		}
-		*kept = append(*kept, int32(i))
+		*kept = append(*kept, i)
 	}
 	return wrong
 }

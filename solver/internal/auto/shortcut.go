@@ -11,7 +11,7 @@ import (
 func shortcut(r *run.Run) run.Status {
 	// A factor is dear beyond this many rows and variables. Coordinate ascent then may read the data
 	// many times; otherwise it only finds a start for screening.
-	const dearFactor, manyPasses, fewPasses, bandPerVariable = 1000, 20000, 25, 30
+	const dearFactor, manyPasses, fewPasses, bandPerVariable = 1000, 20000, 60, 10
 	rows := 0
 	for _, family := range r.Program().Rows {
 		rows += family.N

@@ -96,7 +96,7 @@ func (m *Method) start() {
 		stiffness += kernel.Sum(values.Jacobian.RowSquares(m.compliance))
 	}
 	// A free variable gets this share of the rows' stiffness: enough to move, and too little to slow them.
-	const freeShare = 0.05
+	const freeShare = 0.005
 	for _, j := range m.free {
 		unit, squares := make([]float64, m.Dim), 0.0
 		unit[j] = 1
@@ -181,10 +181,11 @@ func (m *Method) prove() {
 }
 
 // sweep maximises over each active multiplier, in a random order. It sets aside the rows that rest
-// further from their kink than any moved in the last sweep, which is reach. It returns the sum of
+// further from their kink than reach, the typical distance of those that moved in the last sweep.
+// It returns the sum of
 // the rows' gaps as it met them, and the new reach.
 func (m *Method) sweep(reach float64) (gap, moved float64) {
-	x, compliance := m.x, m.compliance
+	x, compliance, count := m.x, m.compliance, 0.0
 	for i := 0; i < m.active; {
 		pick := i + m.random.IntN(m.active-i)
 		m.rows[i], m.rows[pick] = m.rows[pick], m.rows[i]
@@ -204,7 +205,8 @@ func (m *Method) sweep(reach float64) (gap, moved float64) {
 		if next == u || t == 0 {
 			continue
 		}
-		gap, moved, *r.u = gap+max(r.lo*t, r.hi*t)-u*t, max(moved, math.Abs(t)), next
+		gap, moved, count, *r.u = gap+max(r.lo*t, r.hi*t)-u*t, moved+t*t, count+1, next
+		m.work += len(values)
 		for k, j := range r.columns {
 			x[j] -= (next - u) * values[k] * compliance[j]
 		}
@@ -216,5 +218,5 @@ func (m *Method) sweep(reach float64) (gap, moved float64) {
 			gap += math.Abs(shift * x[j] / compliance[j])
 		}
 	}
-	return gap, moved
+	return gap, math.Sqrt(moved / max(count, 1))
 }

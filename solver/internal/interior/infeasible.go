@@ -42,7 +42,7 @@ func (s *method) searchFeasible() run.Status {
 	found := s.measure(aside.Best.X, s.need.Multipliers, true)
 	switch proven := aside.Lower > 0; {
 	case s.Feasible(found):
-		s.feasible = found.X
+		s.feasible = true
 		s.Consider(found, false)
 	case proven || status == run.Converged && found.Violation > 100*s.Tolerance:
 		s.Keep(found)

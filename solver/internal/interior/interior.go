@@ -49,6 +49,7 @@ type method struct {
 	need                model.Need
 
 	here, trial *model.Point
+	measured    model.Point
 	// residual is the gradient of the Lagrangian, and dz the last direction.
 	residual, dz, scratch []float64
 	families              []family
@@ -57,9 +58,9 @@ type method struct {
 
 	saddle system.Saddle
 	// hessian is that of the Lagrangian, with any damping.
-	hessian      form.Form
-	damping      float64
-	blend, spare linear.Arena
+	hessian form.Form
+	damping float64
+	blend   linear.Arena
 	// units holds the typical size of each variable, and firstGap the gap at the start.
 	units    []float64
 	firstGap float64

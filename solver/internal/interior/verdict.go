@@ -30,9 +30,9 @@ type verdict struct {
 	attempts, failures int
 	// estimate is the last estimated gap, and estimated the last value at which that was within the aim.
 	estimate, estimated float64
-	// feasible is a point that meets the constraints; searched says that one has been looked for.
-	feasible []float64
-	searched bool
+	// searched says that a point that meets the constraints has been looked for, and feasible that
+	// one was found.
+	searched, feasible bool
 	// prices holds the multipliers of all rows of the program at the last landing.
 	prices [][]float64
 }
@@ -189,12 +189,14 @@ func (s *method) resolution() float64 {
 	return 4 * (own + kinks + min(constraints, ordinary*(own+linear.Unit*slope*extent)))
 }
 
-// measure evaluates the problem as the user wrote it, at the x of z.
+// measure evaluates the problem as the user wrote it, at the x of z. The record's X is valid until the
+// next call.
 func (s *method) measure(z []float64, multipliers [][]float64, precise bool) run.Record {
 	// A row is measured against its terms, within these multiples of their typical size: they may all
 	// vanish, or grow along a direction in which they cancel.
 	const least, most = 1e-6, 1e4
-	at := &model.Point{X: slices.Clone(z[:s.Dim]), Arena: s.spare}
+	at := &s.measured
+	at.X = append(at.X[:0], z[:s.Dim]...)
 	s.Penalty.Clip(at.X)
 	if !s.EvaluateBy(s.original, at, model.Need{Sizes: true, Precise: precise}) || !run.IsFinite(at.Error) {
 		return run.Record{X: at.X, Value: infinity, Violation: infinity}
@@ -217,7 +219,6 @@ func (s *method) measure(z []float64, multipliers [][]float64, precise bool) run
 		}
 		record.Violation, record.Excess = max(record.Violation, r.Split.MaxOf(worst)), record.Excess+r.Split.SumOf(excess)
 	}
-	s.spare = at.Arena
 	return record
 }
 
@@ -297,7 +298,7 @@ func (s *method) unlessEscaping(status run.Status) run.Status {
 	if infeasible := s.searchFeasible(); infeasible != "" {
 		return infeasible
 	}
-	if s.feasible == nil && len(s.Constraints) > 0 {
+	if !s.feasible && len(s.Constraints) > 0 {
 		return status
 	}
 	s.Notes = found

@@ -93,7 +93,7 @@ func (s *Saddle) Factor(h form.Form, blocks []*Block) {
 		}
 	}
 	if s.layOut(); s.ridges[0] == 0 {
-		s.ridges = [2]float64{variableRidge, rowRidge}
+		s.ridges, s.added = [2]float64{variableRidge, rowRidge}, make([]float64, len(s.On.Members))
 	}
 	unit := func(int) float64 { return 1 }
 	if byQR {
@@ -120,7 +120,7 @@ func (s *Saddle) factorise() bool {
 		if s.assemble(); !s.analyse(mostWork) {
 			return false
 		}
-		s.added = s.ridge(s.ridges[0], s.stiffness(len(s.On.Members)))
+		s.added = s.ridge(s.ridges[0], s.stiffness(s.added))
 		kernel.Axpy(noiseRidge, s.Diagonal[:len(s.added)], s.added)
 		if lost, _ := s.compute(s.added, s.On.Watch); lost == 0 || !s.raise() {
 			break

@@ -18,6 +18,7 @@ type factorisation struct {
 	rows, columns []int32
 	unknowns      int
 	factor        *sparse.Factor
+	least         []float64
 }
 
 // analyse reports whether the factor takes at most the given multiply-adds.
@@ -42,29 +43,34 @@ func (f *factorisation) analyse(work float64) bool {
 func (f *factorisation) compute(ridge []float64, watch form.Watch) (replaced int, ok bool) {
 	const noise = 1e-15
 	kernel.Axpy(1, ridge, f.Diagonal)
-	pivots := sparse.Pivots{Negative: f.Negative, Least: make([]float64, f.unknowns), Replacement: make([]float64, f.unknowns), Stop: watch.Pending}
+	f.least = slices.Grow(f.least[:0], f.unknowns)[:f.unknowns]
 	for i, entry := range f.Diagonal {
-		if pivots.Least[i] = noise * math.Abs(entry); i < len(ridge) {
-			pivots.Least[i] = max(pivots.Least[i], ridge[i]/2)
+		if f.least[i] = noise * math.Abs(entry); i < len(ridge) {
+			f.least[i] = max(f.least[i], ridge[i]/2)
 		} else if f.Negative[i] {
-			pivots.Least[i] = -entry / 2
+			f.least[i] = -entry / 2
 		}
-		pivots.Replacement[i] = math.Inf(1)
 	}
-	lost, ok := f.factor.Compute(f.Values, f.Diagonal, pivots)
+	lost, ok := f.factor.Compute(f.Values, f.Diagonal, sparse.Pivots{Negative: f.Negative, Least: f.least, Stop: watch.Pending})
 	watch.Check()
 	return len(lost), ok
 }
 
-// stiffness returns the diagonal that the first k unknowns have once the negative ones are eliminated.
-func (f *factorisation) stiffness(k int) []float64 {
-	diagonal := slices.Clone(f.Diagonal[:k])
+// stiffness sets dst to the diagonal of the first unknowns once the negative ones are eliminated.
+func (f *factorisation) stiffness(dst []float64) []float64 {
+	copy(dst, f.Diagonal)
+	last, weight := int32(-1), 0.0
 	for t, row := range f.Rows {
-		if column := f.Columns[t]; f.Negative[row] && int(column) < k {
-			diagonal[column] -= f.Values[t] * f.Values[t] / f.Diagonal[row]
+		if row != last {
+			if last, weight = row, 0; f.Negative[row] {
+				weight = -1 / f.Diagonal[row]
+			}
+		}
+		if column := f.Columns[t]; weight != 0 && int(column) < len(dst) {
+			dst[column] += weight * f.Values[t] * f.Values[t]
 		}
 	}
-	return diagonal
+	return dst
 }
 
 // Sparse solves by a sparse LDLᵀ, on all of its subset.
