@@ -190,11 +190,6 @@ func (a *Assembly) AddUnknowns(m *linear.Map, d []float64) {
 	}
 }
 
-// reserve makes room for more triplets at once.
-func (a *Assembly) reserve(more int) {
-	a.Rows, a.Columns, a.Values = slices.Grow(a.Rows, more), slices.Grow(a.Columns, more), slices.Grow(a.Values, more)
-}
-
 func (a *Assembly) addColumn(unknown int32, scale float64, columns []int32, values []float64) {
 	first, last := len(a.Rows), len(a.Rows)+len(values)
 	if last > min(cap(a.Rows), cap(a.Columns), cap(a.Values)) {

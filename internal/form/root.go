@@ -19,7 +19,7 @@ func (f Form) Root(on *Subset, scale []float64) (root []float64, rounding float6
 	for _, term := range f.Terms {
 		gram, ok := term.(*Gram)
 		centred, isCentred := term.(*Centred)
-		if isCentred && centred.Rest.IsZero() && centred.Groups.Across() == nil {
+		if isCentred && centred.Groups.Across() == nil {
 			gram, rows = centred.Rows, rows+centred.Rows.Map.Total()
 		} else if !ok {
 			return nil, 0
@@ -69,8 +69,8 @@ func (a *absorber) addTerm(g *Gram, on *Subset, scale []float64) {
 	}
 }
 
-// addCentred takes from each row its share of the group's mean. That is a projection, so the errors
-// are relative to the rows as they were.
+// addCentred takes from each row its share of the group's mean, times 1 − √Rest. With a Rest of
+// 0 that is a projection, so the errors are relative to the rows as they were.
 func (a *absorber) addCentred(c *Centred, on *Subset, scale []float64) {
 	c.prepare()
 	starts, members := c.Groups.Members()
@@ -79,7 +79,7 @@ func (a *absorber) addCentred(c *Centred, on *Subset, scale []float64) {
 		clear(mean)
 		rows := members[starts[group]:starts[group+1]]
 		for _, i := range rows {
-			addEntries(mean, c.coupling(group)*c.pull[i], c.Rows.Map, int(i), on, scale)
+			addEntries(mean, c.coupling(group)/(1+math.Sqrt(c.Rest.At(group)))*c.pull[i], c.Rows.Map, int(i), on, scale)
 		}
 		for _, i := range rows {
 			if weight := math.Sqrt(max(c.Rows.Weights.At(int(i)), 0)); weight > 0 {

@@ -140,6 +140,11 @@ func (s *method) factor() {
 		f.linearise(&h, &blocks)
 	}
 	s.saddle.Proximal, s.saddle.Errors = s.proximal(), s.here.GradientError
+	if s.saddle.Accuracy = infinity; len(s.program.Cones) > 0 {
+		// A cone adds its whole multiplier to the right-hand side, but has only about μ of room.
+		const share = 1e-4
+		s.saddle.Accuracy = share * s.gap(0, 0) / s.pairs / math.Sqrt(s.typical)
+	}
 	s.saddle.Factor(h, blocks)
 }
 

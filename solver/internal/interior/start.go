@@ -26,6 +26,7 @@ func (s *method) start() {
 	s.evaluate(s.here, 0)
 	s.load()
 	mu := s.equilibrate()
+	s.saddle.Accuracy = infinity
 	s.saddle.Proximal, s.saddle.Errors, s.typical = s.proximal(), s.here.GradientError, mu
 	if s.program.Quadratic {
 		mu = s.leastSquares(mu)
@@ -45,7 +46,7 @@ func (s *method) start() {
 	}
 	s.centre(mu)
 	s.typical = max(s.typical, mu)
-	s.zero = zeroShare * s.firstGap
+	s.zero = zeroShare * min(s.firstGap, 1)
 }
 
 // centre puts all pairs on the path at mu.

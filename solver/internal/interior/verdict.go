@@ -42,7 +42,7 @@ const (
 	mostFailures = 4
 	// mostIdle is how many steps may pass without progress.
 	mostIdle = 25
-	// zeroShare of the first gap counts as 0, for an optimum of 0 that no rounding blurs.
+	// zeroShare of the first gap, or of 1 if that is less, counts as 0, for an optimum of 0 that no rounding blurs.
 	zeroShare = 1e-22
 )
 

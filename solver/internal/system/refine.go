@@ -78,7 +78,7 @@ func (s *Saddle) refine(solution, residual, rhs []float64) {
 	norms.Multiply(rhs, rhs, 0)
 	whole, left := s.dot(rhs, rhs), s.dot(residual, residual)
 	var steps, images [][]float64
-	for slowSteps := 0; len(steps) < mostSteps && left > accuracy*accuracy*whole && slowSteps < mostSlow; {
+	for slowSteps := 0; len(steps) < mostSteps && left > min(accuracy*accuracy*whole, s.Accuracy*s.Accuracy) && slowSteps < mostSlow; {
 		for i, norm := range s.norms {
 			if rhs[i] = 0; norm > 0 {
 				rhs[i] = residual[i] / norm

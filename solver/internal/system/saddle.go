@@ -26,6 +26,8 @@ type Saddle struct {
 	Proximal [2]float64
 	// Effort is Precise to solve small systems by QR.
 	Effort Effort
+	// Accuracy is a residual to reach, even if that is a smaller share of the right-hand side than usual.
+	Accuracy float64
 	// Errors bounds the rounding of a.
 	Errors []float64
 
