@@ -200,7 +200,7 @@ func (s *method) longest(share float64) (primal, dual float64) {
 // lack, and above what the proof needs, since a smaller μ only narrows the rooms.
 // The correction is trusted less after a predictor that could go only a short way.
 func (s *method) target() (mu, correction float64) {
-	const trustedStep, nonlinearShare, infeasibleShare = 0.2, 0.05, 0.03
+	const trustedStep, nonlinearShare, infeasibleShare, rise = 0.2, 0.05, 0.03, 5
 	if s.pairs == 0 {
 		return 0, 0
 	}
@@ -209,7 +209,7 @@ func (s *method) target() (mu, correction float64) {
 	correction = min(primal/trustedStep, 1) * min(dual/trustedStep, 1)
 	target := gap * math.Pow(min(s.gap(primal, dual)/gap, 1), 3)
 	if !s.program.Quadratic {
-		target = max(target, min(nonlinearShare*max(s.bend(), math.Abs(kernel.Dot(s.residual, s.dz))), gap))
+		target = max(target, min(nonlinearShare*max(s.bend(), math.Abs(kernel.Dot(s.residual, s.dz))), gap), min(infeasibleShare*s.estimate, rise*gap))
 	}
 	target = max(target, min(infeasibleShare*s.estimate, gap))
 	return s.floored(max(target/s.pairs, s.need.Smoothing)), correction

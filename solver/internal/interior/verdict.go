@@ -93,7 +93,7 @@ func (s *method) estimatedGap(current run.Record) float64 {
 func (s *method) judge(current run.Record, gap float64) run.Status {
 	s.Negligible = 0
 	if s.aim = s.AimAt(current.Value); gap <= s.here.Error+current.Error && s.aim < s.here.Error+current.Error {
-		s.Negligible = s.resolution()
+		s.Negligible = max(s.resolution(), 2*s.Resolution())
 	}
 	if math.Abs(current.Value) <= s.zero {
 		s.Negligible = max(s.Negligible, s.zero)
