@@ -126,6 +126,10 @@ func (f slopeFinder) function(dst []float64, node *ir.Node) {
 			dst[0] = math.NaN()
 		}
 	case ir.Reduce:
+		if node.Translates && node.Groups != nil && node.Groups.RunLength() > 0 {
+			commonChanges(dst, first, node.Groups.RunLength())
+			return
+		}
 		groups, apart := node.Grouping(), make([]float64, len(first))
 		if node.Translates {
 			copy(dst, groups.Max(first, nil))
@@ -151,5 +155,17 @@ func (f slopeFinder) function(dst []float64, node *ir.Node) {
 		}
 	default:
 		linear.Uniform(math.NaN()).Expand(dst, 0)
+	}
+}
+
+// commonChanges sets dst to the one change that each run has throughout, or to NaN.
+func commonChanges(dst, changes []float64, length int) {
+	for run := range dst {
+		dst[run] = changes[run*length]
+		for _, change := range changes[run*length:][:length] {
+			if change != dst[run] {
+				dst[run] = math.NaN()
+			}
+		}
 	}
 }

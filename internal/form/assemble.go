@@ -13,6 +13,12 @@ func (g *Gram) addDense(dst []float64, on *Subset) {
 		g.Folded.addDense(dst, on)
 		return
 	}
+	if k := repetitions(g.Map); k > 1 {
+		if f := featuresOf(g.Map, on, k); f != nil {
+			f.addDense(dst, on, g.Weights, linear.One)
+			return
+		}
+	}
 	tall := slices.DeleteFunc(on.reading(g.Map).Blocks, func(b linear.Block) bool { return b.Row != nil })
 	switch {
 	case len(tall) > 1:

@@ -69,6 +69,34 @@ func (c *Centred) addProduct(dst, v []float64) {
 	m.Scatter(dst, m.Pull(linear.Of(t), nil), 1)
 }
 
+// runLength returns the length of the groups if they are equal runs with the same lean
+// throughout, as for log_sum_exp by row, and otherwise 0. Such a term needs only one pass.
+func (c *Centred) runLength() int {
+	if !c.Lean.IsUniform() || c.Lean.IsZero() {
+		return 0
+	}
+	return c.Groups.RunLength()
+}
+
+func (c *Centred) addProductByRuns(dst, v []float64, length int) {
+	c.Rows.addProductBy(dst, v, length, func(t, weights []float64, lo int) {
+		weights = c.Rows.Weights.View(weights, lo)
+		for at, group := 0, lo/length; at < len(t); at, group = at+length, group+1 {
+			t, weights := t[at:][:length], weights[at:][:length]
+			var mean, mass float64
+			for i, w := range weights {
+				mean, mass = mean+w*t[i], mass+w
+			}
+			if mass > 0 {
+				mean = (1 - c.Rest.At(group)) * mean / mass
+			}
+			for i, w := range weights {
+				t[i] = w * (t[i] - mean)
+			}
+		}
+	})
+}
+
 func (c *Centred) addDiagonal(dst []float64) {
 	c.Rows.Scaled(max(1, c.Rest.Magnitude(c.Groups.Split))).addDiagonal(dst)
 }
@@ -76,7 +104,7 @@ func (c *Centred) addDiagonal(dst []float64) {
 func (c *Centred) addDense(dst []float64, on *Subset) {
 	if length := c.runLength(); length > 0 && c.Rest.Magnitude(c.Groups.Split) <= 1 {
 		if f := featuresOf(c.Rows.Map, on, length); f != nil {
-			c.addDenseByFeatures(dst, on, f)
+			f.addDense(dst, on, c.Rows.Weights, c.Rest)
 			return
 		}
 	}

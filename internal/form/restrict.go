@@ -85,43 +85,52 @@ func (r *Restriction) core(c *linear.Core) *linear.Core {
 	case len(columns) == c.Width:
 	case c.Row != nil:
 		part.Row = chosen.Gather(c.Row)
-	case c.Source == nil || float64(c.Source.Entries)*float64(len(columns)) > largestCopy*float64(c.Width):
+	case c.Source == nil || copySize(c, columns) > largestCopy:
 		return nil
 	default:
-		picks := make([]int32, len(columns))
-		for p, j := range columns {
-			picks[p] = int32(j)
-		}
-		if part.Source = linear.NewSource(matrix.PickColumns(c.Source.Matrix, picks), "", c.Source.Split); c.Columns != nil {
+		if part.Source = linear.NewSource(matrix.PickColumns(c.Source.Matrix, positions(columns)), "", c.Source.Split); c.Columns != nil {
 			part.Columns = chosen.Gather(c.Columns)
 		}
 	}
 	return &part
 }
 
+// copySize estimates the entries of a copy of some columns. Whole rows of W share one copy of A.
+func copySize(c *linear.Core, columns []int) float64 {
+	size := float64(c.Source.Entries) * float64(len(columns)) / float64(c.Width)
+	if repetition, ok := matrix.RepetitionOf(c.Source.Matrix); ok && repetition.WholeRows(positions(columns)) {
+		return size / float64(repetition.K)
+	}
+	return size
+}
+
+func positions(columns []int) []int32 {
+	picks := make([]int32, len(columns))
+	for p, j := range columns {
+		picks[p] = int32(j)
+	}
+	return picks
+}
+
 // square returns mᵀm as (AᵀA)⊗I, if m is A⊗I and AᵀA is smaller than twice A. Then one Gram matrix
 // serves all columns of the variable.
 func (r *Restriction) square(g *Gram, m *linear.Map) *matrix.Kronecker {
-	if !g.Weights.IsUniform() || m.Split != nil || len(m.Blocks) == 0 {
+	if !g.Weights.IsUniform() || m.Split != nil {
 		return nil
 	}
 	if known := r.squares[g.Map]; known != nil {
 		return known
 	}
-	first := m.Blocks[0].Source
-	if first == nil {
+	inner, k, stored := make([]matrix.Matrix, len(m.Blocks)), repetitions(m), 0
+	if k == 0 || len(r.on.Members)%k != 0 {
 		return nil
 	}
-	product, ok := first.Matrix.(*matrix.Kronecker)
-	if !ok || len(r.on.Members)%product.K != 0 {
-		return nil
-	}
-	inner, k, stored := make([]matrix.Matrix, len(m.Blocks)), product.K, 0
 	for b, block := range m.Blocks {
-		if inner[b] = repeatedPart(block, k); inner[b] == nil || block.Offset%k != 0 {
+		part := repeatedPart(block, k)
+		if part == nil || !part.IsRowByRow() || block.Offset%k != 0 {
 			return nil
 		}
-		stored += inner[b].Stored()
+		inner[b], stored = part.A, stored+part.A.Stored()
 	}
 	size := len(r.on.Members) / k
 	if size > LargestDense || size*size > 2*stored {

@@ -142,7 +142,7 @@ func (f Form) Intercepts(dst []float64) (first, k int) {
 	}
 	k, blocks := c.runLength(), c.Rows.Map.Blocks
 	at := slices.IndexFunc(blocks, func(b linear.Block) bool { return b.Width == k })
-	if at < 0 || f.Dim%k != 0 || slices.ContainsFunc(blocks, func(b linear.Block) bool { return b.Offset%k != 0 }) {
+	if at < 0 || f.Dim%k != 0 || slices.ContainsFunc(blocks, func(b linear.Block) bool { return b.Offset%k != 0 || !repeatedPart(b, k).IsRowByRow() }) {
 		return 0, 0
 	}
 	// The product with the other blocks' zeros is left out.

@@ -2,7 +2,6 @@ package linear
 
 import (
 	"math"
-	"slices"
 
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/exact"
@@ -25,9 +24,7 @@ func (o *Origin) Equal(p *Origin) bool {
 
 // ExactRows gives the rows of m·v without rounding. All processes call it together.
 func (m *Map) ExactRows(v []float64) (add func(dst *exact.Sum, i int)) {
-	blocks := slices.DeleteFunc(slices.Clone(m.Blocks), func(b Block) bool {
-		return !slices.ContainsFunc(b.Part(v), func(entry float64) bool { return entry != 0 })
-	})
+	blocks := m.movedBy(v)
 	sums, touched := make([]exact.Sum, len(blocks)), make([][]bool, len(blocks))
 	for b, block := range blocks {
 		if touched[b] = block.touchedRows(v); block.Row != nil {
@@ -73,6 +70,8 @@ func (c *Core) touchedRows(v []float64) []bool {
 
 func (c *Core) exactRow(dst *exact.Sum, v []float64) {
 	switch {
+	case c.Origin != nil && c.Origin.addShift(dst, v):
+		SumExactly(dst, c.Origin.Map.Split)
 	case c.Origin != nil:
 		var row exact.Sum
 		add := c.Origin.Map.ExactRows(v)

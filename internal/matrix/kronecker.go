@@ -1,7 +1,6 @@
 package matrix
 
 import (
-	"slices"
 	"sync"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
@@ -73,17 +72,6 @@ func (m *Kronecker) Row(i int) (columns []int32, values []float64) {
 		columns[p] = j*int32(m.K) + int32(i%m.K)
 	}
 	return columns, values
-}
-
-// wholeRows returns the rows of W that the columns of m make up, or nil if they split one.
-func (m *Kronecker) wholeRows(columns []int32) (rows []int32) {
-	for run := range slices.Chunk(columns, m.K) {
-		if len(run) < m.K || int(run[0])%m.K != 0 || !IsRange(run) {
-			return nil
-		}
-		rows = append(rows, run[0]/int32(m.K))
-	}
-	return rows
 }
 
 // cut splits [lo, hi) into whole rows of A·W, and the parts of a row before and after them. It

@@ -81,9 +81,9 @@ func PickColumns(m Matrix, columns []int32) Matrix {
 		}
 		return c
 	}
-	if product, ok := m.(*Kronecker); ok {
-		if inner := product.wholeRows(columns); inner != nil {
-			return NewKronecker(PickColumns(product.A, inner), product.K)
+	if repetition, ok := RepetitionOf(m); ok {
+		if part := repetition.pick(columns); part != nil {
+			return part
 		}
 	}
 	return sparseProduct(m, nil, Selection(columns, cols).transpose())

@@ -42,6 +42,7 @@ type method struct {
 	// idle counts the steps in a row that achieved nothing that rounding cannot explain.
 	idle                int
 	lastGain, leastGain float64
+	proofs              int
 	// resolution is the level of rounding, once the arithmetic is precise.
 	resolution float64
 }
@@ -96,10 +97,12 @@ func (m *method) affordableMargin() float64 {
 
 // assess returns the final status, or "".
 func (m *method) assess(s survey) run.Status {
-	const firstLook = 16
+	// Where proofs keep failing though all gradients are inside, their errors are too large.
+	const firstLook, mostFailures = 16, 3
 	stuck, last := m.idle >= mostIdle, m.Iterations >= m.MaxIterations
 	if s.inside || stuck || last {
 		m.prove(stuck || last)
+		m.proofs++
 	}
 	if m.Proven() || m.need.Precise && stuck && m.GapOf(m.Best) <= max(m.Allowed(), m.Resolution()) {
 		return m.unlessEscaping(run.Optimal)
@@ -110,7 +113,7 @@ func (m *method) assess(s survey) run.Status {
 		return m.unlessEscaping(run.IterationLimit)
 	case m.Iterations >= mostSteps || stuck && m.need.Precise:
 		return m.unlessEscaping(run.Stalled)
-	case stuck:
+	case stuck || m.proofs >= mostFailures && !m.need.Precise:
 		m.need.Precise, m.idle, m.leastGain, m.damping = true, 0, math.Inf(1), 0
 		m.Evaluate(m.here, m.need)
 		m.Consider(m.RecordOf(m.here), true)
@@ -171,7 +174,9 @@ func (m *method) direction(s survey) *subproblem {
 	} else if m.Quadratic {
 		share = finest * finest
 	}
-	sub.solve(share, m.margin/4)
+	if sub.solve(share, m.margin/4); s.complete && m.matrix.dense == nil {
+		sub.settle(m.Run)
+	}
 	return sub
 }
 

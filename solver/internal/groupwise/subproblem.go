@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/solver/internal/system"
@@ -55,6 +56,23 @@ func (s *subproblem) solve(share, enough float64) {
 		if s.gain == before && size >= last {
 			break
 		}
+	}
+}
+
+// settle solves for the variables without any penalty, given the others. It ends the subproblem.
+func (s *subproblem) settle(watch form.Watch) {
+	var bare form.Subset
+	for _, b := range s.blocks {
+		i := b.Members[0]
+		if lo, hi := s.hinges[i].Piece(s.z[i], 0); b.Scales == nil && s.own[i] == 0 && math.IsInf(lo, -1) && math.IsInf(hi, 1) {
+			bare.Members = append(bare.Members, i)
+		}
+	}
+	if len(bare.Members) > system.MostBare {
+		return
+	}
+	for at, change := range system.Settle(s.rest, bare.Members, bare.Gather(s.slope), watch) {
+		s.z[bare.Members[at]] -= change
 	}
 }
 

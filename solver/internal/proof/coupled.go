@@ -29,6 +29,9 @@ var limits = [...]float64{1e9, 1e5, 1e3}
 // jointCost returns nil if the rows cannot be shown to take the residual of the members.
 func (a *attempt) jointCost(members []int) *joint {
 	on := form.NewSubset(len(a.X), members).Watched(a.Watch)
+	if a.couplesManyGroups(on) {
+		return nil
+	}
 	residual, slopes, loss := make([]float64, len(members)), make([]float64, len(a.X)), 0.0
 	for at, j := range members {
 		line := a.lineFor(j)

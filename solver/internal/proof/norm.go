@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/model"
 )
 
@@ -49,4 +50,22 @@ func sumBelow(a, b float64) float64 {
 		return b
 	}
 	return math.Nextafter(a+b, 0)
+}
+
+// couplesManyGroups reports whether the members include many variables of norms. Their hinges lack
+// the norms' curvature, so a large factor would likely be singular. Precise arithmetic comes first.
+func (a *attempt) couplesManyGroups(on *form.Subset) bool {
+	const few = 300
+	if a.Model.Penalty == nil || a.Effort == QR {
+		return false
+	}
+	count := 0
+	for _, norm := range a.Model.Penalty.Norms {
+		for _, j := range norm.Members {
+			if on.Position[j] >= 0 {
+				count++
+			}
+		}
+	}
+	return count > few
 }

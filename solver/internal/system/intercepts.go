@@ -9,29 +9,38 @@ import (
 	"github.com/local-curvature/lcdc/internal/parallel"
 )
 
-// settleBare solves closely for the variables without curvature of their own, given the others,
-// if they are few. The proof must couple them, and what they leave pushes every other gradient.
-func (m *Iterative) settleBare(solution, residual []float64) {
+// MostBare is the most variables without curvature of their own that Settle is meant for.
+const MostBare = 200
+
+// Settle returns nearly H⁻¹·residual on some members, or nil. The proof must couple the variables
+// without curvature of their own, and what they leave of their gradient pushes all the others.
+func Settle(h form.Form, members []int, residual []float64, watch form.Watch) []float64 {
 	// Such a sample leaves about a thousandth of their G.
-	const mostBare, rowsPerBare = 200, 1000
-	var places, members []int
+	const rowsPerMember = 1000
+	if len(members) == 0 {
+		return nil
+	}
+	sample := h.Sampled(rowsPerMember*len(members), new(linear.Arena))
+	block := Dense{K: len(members), Entries: sample.Dense(form.NewSubset(h.Dim, members).Watched(watch))}
+	if change := block.Solve(form.All(len(members)).Members, residual); isFinite(kernel.Sum(change)) && !block.Quality().Curbed {
+		return change
+	}
+	return nil
+}
+
+// settleBare corrects a solution on the variables without curvature of their own, if they are few.
+func (m *Iterative) settleBare(solution, residual []float64) {
+	var bare form.Subset
+	var members []int
 	for at, own := range m.own {
 		if own == 0 {
-			if places, members = append(places, at), append(members, m.on.Members[at]); len(places) > min(mostBare, len(m.own)/4) {
+			if bare.Members, members = append(bare.Members, at), append(members, m.on.Members[at]); len(members) > min(MostBare, len(m.own)/4) {
 				return
 			}
 		}
 	}
-	if places == nil {
-		return
-	}
-	sample := m.rest.Sampled(rowsPerBare*len(places), new(linear.Arena))
-	block := Dense{K: len(places), Entries: sample.Dense(form.NewSubset(m.rest.Dim, members).Watched(m.on.Watch))}
-	bare := form.Subset{Members: places}
-	if change := block.Solve(form.All(len(places)).Members, bare.Gather(residual)); isFinite(kernel.Sum(change)) && !block.Quality().Curbed {
-		for i, at := range places {
-			solution[at] += change[i]
-		}
+	for i, change := range Settle(m.rest, members, bare.Gather(residual), m.on.Watch) {
+		solution[bare.Members[i]] += change
 	}
 }
 
