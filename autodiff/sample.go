@@ -19,6 +19,9 @@ func (e *evaluator) SampleRooms(ctx context.Context, x []float64, rows int, budg
 		if sum := term.Node; isPlainLoss(sum) && !sum.Args[0].Args[0].Map.IsDiagonal() {
 			samples = append(samples, e.sample(sum, term.Weight.At(0), rows))
 			total += samples[len(samples)-1].loss.Total()
+		} else if sum.Op == ir.Sum && sum.Groups == nil && e.fusesGroups(sum.Args[0]) {
+			rooms = append(rooms, e.sampleShares(sum, term.Weight.At(0), rows))
+			total += rooms[len(rooms)-1].Map.Total()
 		}
 	}
 	used = budget(total)

@@ -20,7 +20,8 @@ type Tensor struct {
 // tensorRows is how many groups for each feature estimate the means well enough to precondition.
 const tensorRows = 40
 
-// soleRuns returns the form's only term, if that is centred over equal runs.
+// soleRuns returns the form's only term, if that is over equal runs. A Gram of A·W is one
+// with nothing taken away.
 func (f Form) soleRuns() *Centred {
 	if len(f.Terms) != 1 {
 		return nil
@@ -28,7 +29,15 @@ func (f Form) soleRuns() *Centred {
 	if c, ok := f.Terms[0].(*Centred); ok && c.runLength() > 0 {
 		return c
 	}
-	return nil
+	gram, ok := f.Terms[0].(*Gram)
+	if !ok || gram.Folded != nil || gram.Map.Split != nil || repetitions(gram.Map) < 2 {
+		return nil
+	}
+	runs := &linear.Groups{Extent: linear.Extent{N: gram.Map.N / repetitions(gram.Map)}, Entries: gram.Map.Extent}
+	if runs.RunLength() == 0 {
+		return nil
+	}
+	return gram.Centred(Centring{Groups: runs, Lean: linear.One, Rest: linear.One})
 }
 
 // soleTensor returns the form's only term, if that is centred over the rows of A·W, and its

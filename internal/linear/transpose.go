@@ -3,7 +3,9 @@ package linear
 import (
 	"math"
 
+	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/matrix"
 	"github.com/local-curvature/lcdc/internal/parallel"
 )
 
@@ -102,11 +104,7 @@ func (m *Map) AddPull(dst []float64, y Vec) {
 // SumError bounds the relative error, against the sum of magnitudes, of a sum over the rows
 // that is cut into the given number of chunks in each process.
 func (e Extent) SumError(chunks int) float64 {
-	ranks := 1
-	if e.Split != nil {
-		ranks = e.Split.Group.Size()
-	}
-	return (e.Split.MaxOf(float64(e.N/chunks+chunks)) + float64(ranks) + 16) * Unit
+	return (e.Split.MaxOf(float64(e.N/chunks+chunks)) + float64(ranks(e.Split)) + 16) * Unit
 }
 
 // Collapse turns the slots of mᵀy, summed over all processes, into the map of the scalar
@@ -118,6 +116,7 @@ func (m *Map) Collapse(slots []float64, sumError float64, arena *Arena) *Map {
 		row, slack, mass := slots[:last], arena.Floats(block.Width), sumError*slots[last]
 		switch {
 		case block.Source != nil:
+			mass = min(mass, block.Source.columnError(sumError)*slots[last])
 			for j := range row {
 				row[j] *= block.ColumnScale(j)
 				slack[j] = mass*block.columnMax(j) + slots[last]*block.slackAt(j)
@@ -136,6 +135,24 @@ func (m *Map) Collapse(slots []float64, sumError float64, arena *Arena) *Map {
 		slots = slots[last+1:]
 	}
 	return &Map{Single, blocks}
+}
+
+// columnError returns the SumError of a column. In A⊗I only one row in K adds to it, while the
+// chunks and the processes count in full.
+func (s *Source) columnError(sumError float64) float64 {
+	const chunksAndMargin = 64 + 32
+	repetition, ok := matrix.RepetitionOf(s.Matrix)
+	if !ok {
+		return sumError
+	}
+	return sumError/float64(repetition.K) + (chunksAndMargin+float64(ranks(s.Split)))*Unit
+}
+
+func ranks(split *cluster.Split) int {
+	if split == nil {
+		return 1
+	}
+	return split.Group.Size()
 }
 
 // scaledRow returns factor·Row and its slack, for a factor that is off by at most doubt.

@@ -8,12 +8,13 @@ type Repetition struct {
 	K int
 	// places says where each entry of W lies in the argument, if not row by row.
 	places []int32
+	cols   int
 }
 
 // RepetitionOf finds the A of A⊗I, also if its columns have been moved, as in A*W'.
 func RepetitionOf(m Matrix) (r Repetition, ok bool) {
 	if inner, ok := m.(*moved); ok {
-		m, r.places = inner.whole, inner.places
+		m, r.places, r.cols = inner.whole, inner.places, inner.cols
 	}
 	product, ok := m.(*Kronecker)
 	if ok {
@@ -31,6 +32,19 @@ func (r Repetition) Place(j, c int) int {
 		return j*r.K + c
 	}
 	return int(r.places[j*r.K+c])
+}
+
+// CopyRows returns the matrix with only some rows of A.
+func (r Repetition) CopyRows(rows []int) Matrix {
+	a := r.A
+	if _, dense := a.(*Dense); !dense {
+		a = ToCSR(a)
+	}
+	product := NewKronecker(CopyRows(a, rows), r.K)
+	if r.places == nil {
+		return product
+	}
+	return &moved{product, r.places, r.cols}
 }
 
 // WholeRows reports whether some ascending columns of the matrix make up whole rows of W.

@@ -83,6 +83,7 @@ func (f face) byIteration(rhs []float64, share float64) []float64 {
 	size := f.precondition(direction, residual, inverse)
 	for step, goal := 0, share*share*size; step < mostSteps && size > goal; step++ {
 		f.interrupt()
+		f.stiff = f.stiff || step == mostSteps-1
 		f.curve(f.image, direction)
 		bend := kernel.Dot(f.image, direction)
 		if kernel.Axpy(size/max(bend, leastBend*size), direction, solution); !(bend > leastBend*size) {

@@ -17,6 +17,7 @@ import (
 	"github.com/local-curvature/lcdc/solver/internal/proof"
 	"github.com/local-curvature/lcdc/solver/internal/recession"
 	"github.com/local-curvature/lcdc/solver/internal/run"
+	"github.com/local-curvature/lcdc/solver/internal/system"
 )
 
 // Need is what the method wants to know of each point.
@@ -54,7 +55,8 @@ const (
 	mostSteps = 200
 )
 
-// Solve goes on from a start that has been evaluated with Need. It returns Stalled if it finds no proof.
+// Solve goes on from a start that has been evaluated with Need. It returns Stalled if it finds
+// no proof, or stiff differences that the sparse factor of the interior method suits better.
 func Solve(r *run.Run, start *model.Point) run.Status {
 	m := &method{Run: r, here: start, trial: model.NewPoint(r.Dim), need: Need, single: outsideNorms(r.Penalty)}
 	for m.lastGain, m.leastGain = math.Inf(1), math.Inf(1); ; r.Iterations++ {
@@ -69,7 +71,11 @@ func Solve(r *run.Run, start *model.Point) run.Status {
 			r.PriceBounds(m.here)
 			return status
 		}
-		m.move(m.direction(s))
+		sub := m.direction(s)
+		if sub.sparse && sub.stiff {
+			return run.Stalled
+		}
+		m.move(sub)
 	}
 }
 
@@ -144,6 +150,10 @@ func (m *method) prove(lastChance bool) {
 	if _, rest := m.here.Curvature.Separate(); len(rest.Terms) > 0 {
 		m.ProveByCurvature(m.here, proof.Cholesky)
 	}
+	if !m.Proven() && !m.Quadratic && !m.need.Precise && m.proofs == 0 && bound.Coupled <= system.MostBare {
+		const fewestRows, rowsPerVariable = 1000, 100
+		m.ProveBySample(m.here, fewestRows+rowsPerVariable*bound.Coupled, 0)
+	}
 	if !m.Proven() && !m.Quadratic {
 		m.ProveByRoom(m.candidate())
 	}
@@ -165,6 +175,7 @@ func (m *method) direction(s survey) *subproblem {
 	}
 	same := m.adopt(s.chosen)
 	sub := m.subproblem(1 - m.margin)
+	sub.sparse = system.HasShortRows(h)
 	if !same || !m.Quadratic || m.matrix.patched {
 		m.matrix.set(h, m.on, &m.restriction, sub.fallback)
 	}

@@ -20,6 +20,8 @@ type subproblem struct {
 	z, slope  []float64
 	gain      float64
 	interrupt func()
+	// sparse says that H has a cheap factor, and stiff that conjugate gradients have run out of steps.
+	sparse, stiff bool
 
 	// stiffness holds the multiples of the diagonal with which proximal steps last succeeded.
 	stiffness []float64
@@ -53,7 +55,7 @@ func (s *subproblem) solve(share, enough float64) {
 			s.followFace(residual, goal/size)
 			size, _ = s.residual(residual)
 		}
-		if s.gain == before && size >= last {
+		if s.gain == before && size >= last || s.sparse && s.stiff {
 			break
 		}
 	}
