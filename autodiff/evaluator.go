@@ -27,6 +27,8 @@ type evaluator struct {
 	// weights and rooted, by node ID, set the widths of smoothings.
 	weights []float64
 	rooted  []bool
+	// places holds what placeInRoot has found.
+	places []int
 
 	sweep
 }
@@ -43,6 +45,8 @@ type sweep struct {
 	whole bool
 	// read and folded say whether some term read its data, and whether some term did not.
 	read, folded bool
+	// into, if not nil, is the point that wants the gradient.
+	into *model.Point
 	// losses are those of the Point.
 	losses []model.Loss
 	err    error
@@ -68,16 +72,20 @@ func (e *evaluator) Passes() int { return e.passes }
 func (e *evaluator) Evaluate(ctx context.Context, p *model.Point, need model.Need) error {
 	need.Curvature = need.Curvature || need.Budget > 0
 	need.Gradient = need.Gradient || need.Hessian || need.Curvature
-	root, err := e.run(sweep{ctx: ctx, x: p.X, need: need, arena: &p.Arena, whole: need.Precise || need.Budget > 0})
+	next := sweep{ctx: ctx, x: p.X, need: need, arena: &p.Arena, whole: need.Precise || need.Budget > 0}
+	if need.Gradient {
+		next.into = p
+		clear(p.Gradient)
+		clear(p.GradientError)
+	}
+	root, err := e.run(next)
 	if err != nil {
 		return err
 	}
 	p.Value, p.Error, p.Approximate = root.value[0], root.doubt[0], e.folded
 	p.Rows, p.Rooms, p.Losses = e.rowValues(), nil, e.losses
 	if need.Gradient {
-		clear(p.Gradient)
-		clear(p.GradientError)
-		root.jacobian.AddGradient(p.Gradient, p.GradientError)
+		e.finishGradient(root.jacobian)
 		p.Hessian, p.Curvature, p.Damping = root.form(hessian, e.dim), root.form(lower, e.dim), root.form(damping, e.dim)
 	}
 	if need.Budget > 0 {

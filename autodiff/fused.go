@@ -2,7 +2,6 @@ package autodiff
 
 import (
 	"math"
-	"slices"
 
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/kernel"
@@ -35,7 +34,10 @@ type fusedPass struct {
 	rows [matrixKinds][]float64
 	// t and slopes, if not nil, keep those of every row.
 	t, slopes []float64
-	failed    failure
+	// direct says that the gradient goes straight into the point, times the share.
+	direct bool
+	share  float64
+	failed failure
 }
 
 func (e *evaluator) fuse(node *ir.Node) *jet {
@@ -56,12 +58,18 @@ func (e *evaluator) fuse(node *ir.Node) *jet {
 			pass.rows[kind] = e.arena.Floats(affine.N)
 		}
 	}
-	if k := slices.IndexFunc(e.root.Terms, func(term ir.Term) bool { return term.Node == node }); k >= 0 && e.need.Losses && pass.rows[hessian] != nil && !affine.Map.IsDiagonal() {
+	if k := e.placeInRoot(node); k >= 0 && e.need.Losses && pass.rows[hessian] != nil && !affine.Map.IsDiagonal() {
 		pass.t, pass.slopes = e.arena.Floats(affine.N), e.arena.Floats(affine.N)
 		second := linear.Vec{Scale: common * e.root.Terms[k].Weight.At(0), Values: pass.rows[hessian]}
 		e.losses = append(e.losses, model.Loss{Map: affine.Map, T: pass.t, Slope: pass.slopes, Second: second})
 	}
-	sums, work := e.arena.Zeros(sumCount+affine.Map.Slots()), pass.work()
+	pass.share, pass.direct = e.directWeight(node)
+	pass.share *= common
+	slots, work := 0, pass.work()
+	if e.need.Gradient && !pass.direct {
+		slots = affine.Map.Slots()
+	}
+	sums := e.arena.Zeros(sumCount + slots)
 	parallel.Reduce(sums, affine.N, work, pass.chunk)
 	affine.Split.Sum(sums)
 	if common != 1 {
@@ -81,7 +89,9 @@ func (e *evaluator) fuse(node *ir.Node) *jet {
 	if !e.need.Gradient {
 		return out
 	}
-	out.jacobian = affine.Map.Collapse(sums[sumCount:], rounding, e.arena)
+	if out.jacobian = (&linear.Map{Extent: linear.Single}); !pass.direct {
+		out.jacobian = affine.Map.Collapse(sums[sumCount:], rounding, e.arena)
+	}
 	for kind, wants := range wanted {
 		if wants && loss.Second != 0 {
 			out.add(matrixKind(kind), node, affine.Map, node.Weights.Scaled(loss.Second))
@@ -95,6 +105,9 @@ func (e *evaluator) fuse(node *ir.Node) *jet {
 // work sets the number of chunks. A costly function wants few, so that its calls are long.
 func (p *fusedPass) work() int {
 	const workPerRow = 8
+	if p.direct && p.affine.Map.Overlap() > 1 {
+		return 0 // neighbouring chunks would write to the same entries
+	}
 	if p.loss.Curve.Costly() {
 		return 4 * p.affine.N
 	}
@@ -148,7 +161,9 @@ func (p *fusedPass) block(sums []float64, batch *ir.Batch, temp []float64, lo in
 			sums[sumKinked] += math.Abs(p.weights.At(lo + i))
 		}
 	}
-	if p.need.Gradient {
+	if p.direct {
+		p.addDirectly(p.affine.Map, p.share, batch.Slope, temp, lo)
+	} else if p.need.Gradient {
 		p.affine.Map.Accumulate(sums[sumCount:], batch.Slope, temp, lo)
 	}
 	return true

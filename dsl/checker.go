@@ -7,6 +7,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -186,6 +187,9 @@ func (c *checker) finish() {
 		c.problem.Vars = append(c.problem.Vars, v)
 		if c.problem.Dim += v.Length; c.problem.Dim > maxLength {
 			c.whereIs(e).Fail("", "the variables have more than %d entries together", maxLength)
+		}
+		if shortage := memory.Shortage(float64(c.problem.Dim) * memory.PerVariable); shortage != "" {
+			c.whereIs(e).Fail(memory.Remedy, "solving for %d entries needs at least %s", c.problem.Dim, shortage)
 		}
 	}
 	for name := range c.used {

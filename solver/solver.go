@@ -121,6 +121,9 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (result *Res
 	case settings.Method != Auto && m.Obstacle != "":
 		return nil, fmt.Errorf("%s cannot solve this problem: %s\nThe paper's methods need a smooth objective without bounds or constraints. Use the method auto", settings.Method, m.Obstacle)
 	}
+	if err := checkMemory(m, settings.Method); err != nil {
+		return nil, err
+	}
 	result, err = newSolve(ctx, m, settings).execute(algorithms[at].solve)
 	settings.Path.extend(result)
 	return result, err

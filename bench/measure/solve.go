@@ -33,7 +33,10 @@ func timeSolve(w *workload, runs int) (any, error) {
 }
 
 func (w *workload) solve() (results []*solver.Result, err error) {
-	settings := solver.Settings{Tolerance: w.tolerance, Path: new(solver.Path)}
+	settings := solver.Settings{Tolerance: w.tolerance}
+	if len(w.lambdas) > 1 {
+		settings.Path = new(solver.Path)
+	}
 	problem, err := w.compile()
 	for k := 1; err == nil; k++ {
 		var result *solver.Result

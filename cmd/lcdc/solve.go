@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/heap"
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/outfile"
 	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/internal/resultfile"
@@ -148,7 +149,9 @@ func (j *solveJob) solveOnce(ctx context.Context) error {
 func (j *solveJob) solve(ctx context.Context, problem *dsl.Problem, seconds resultfile.Seconds, label string) (*resultfile.Result, []float64, error) {
 	settings, started := j.settings, time.Now()
 	settings.Progress = j.observer(problem, seconds, label)
-	solved, err := solver.Solve(ctx, problem, settings)
+	var solved *solver.Result
+	var err error
+	heap.Confine(dimension(problem.Variables()), func() { solved, err = solver.Solve(ctx, problem, settings) })
 	if solved == nil {
 		return nil, nil, err
 	}

@@ -1,5 +1,7 @@
 package dataset
 
+import "github.com/local-curvature/lcdc/internal/memory"
+
 // The limits are listed in docs/data.md.
 const (
 	// MaxColumns is the widest matrix, and so the largest LIBSVM index.
@@ -26,9 +28,8 @@ func errExpansion() *Error {
 
 // checkMemory refuses an allocation that cannot succeed, since Go cannot recover from one.
 func checkMemory(bytes int64) error {
-	if available := physicalMemory(); bytes > available {
-		return fault("the data needs %.1f GB of memory, and this machine has %.1f GB",
-			float64(bytes)/1e9, float64(available)/1e9).
+	if shortage := memory.Shortage(float64(bytes)); shortage != "" {
+		return fault("the data needs %s", shortage).
 			hint("Keep fewer columns with columns=[…], or spread the rows over machines with mpirun.")
 	}
 	return nil

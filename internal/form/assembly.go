@@ -55,7 +55,7 @@ func (a *Assembly) Add(term Term) {
 			a.addDiagonal(term)
 		} else if term.Folded != nil || a.IsBlock(term.Map) {
 			a.addToBlock(term, term.Map)
-		} else {
+		} else if !a.addShifts(term) {
 			a.addRows(term, nil, 1)
 		}
 	case *Centred:
@@ -79,11 +79,15 @@ func (a *Assembly) Add(term Term) {
 
 func (a *Assembly) addDiagonal(g *Gram) {
 	block := g.Map.Blocks[0]
-	diagonal := g.blockDiagonal(block)
-	g.Map.Split.Sum(diagonal)
-	for j, entry := range diagonal {
-		if at := a.on.Position[block.Offset+j]; at >= 0 {
-			a.Diagonal[at] += entry
+	if len(a.on.Members) == len(a.on.Position) && g.Map.Split == nil {
+		g.addDiagonal(a.Diagonal)
+	} else {
+		diagonal := g.blockDiagonal(block)
+		g.Map.Split.Sum(diagonal)
+		for j, entry := range diagonal {
+			if at := a.on.Position[block.Offset+j]; at >= 0 {
+				a.Diagonal[at] += entry
+			}
 		}
 	}
 	if block.Row != nil {

@@ -180,6 +180,12 @@ func (f Form) Separate() (diagonal, rest Form) {
 	return diagonal, rest
 }
 
+// IsDiagonal reports whether all terms are.
+func (f Form) IsDiagonal() bool {
+	_, rest := f.Separate()
+	return len(rest.Terms) == 0
+}
+
 // Deficit returns a diagonal that the form may lack to be semidefinite, or nil.
 func (f Form) Deficit() (deficit []float64) {
 	for _, term := range f.Terms {

@@ -115,13 +115,19 @@ func (g *Gram) addDiagonal(dst []float64) {
 		return
 	}
 	for _, block := range g.Map.Blocks {
+		weight, uniform := g.uniformWeight(block)
 		switch part := block.Part(dst); {
-		case overlap == 1 && block.Source != nil && block.Columns == nil:
+		case !uniform && overlap == 1 && block.Source != nil && block.Columns == nil:
 			g.overSource(part, block, block.Source.AddGramDiagonal)
+		case block.IsIdentity() && uniform:
+			for j := range part {
+				part[j] += overlap * weight
+			}
 		case block.IsIdentity():
-			w := linear.Borrow(len(part))
-			kernel.Axpy(overlap, g.blockWeights(w.Floats, block, 0), part)
-			w.Release()
+			var w [512]float64
+			for lo := 0; lo < len(part); lo += len(w) {
+				kernel.Axpy(overlap, g.blockWeights(w[:min(len(w), len(part)-lo)], block, lo), part[lo:])
+			}
 		default:
 			kernel.Axpy(overlap, g.blockDiagonal(block), part)
 		}

@@ -32,9 +32,20 @@ func Start(r *run.Run, x []float64, need model.Need) *model.Point {
 		}
 	}
 	r.Origin = r.RecordOf(p)
-	r.Origin.X, r.Origin.Violation = slices.Clone(p.X), s.violation(p)
+	r.Origin.X, r.Origin.Violation = sparseCopy(p.X), s.violation(p)
 	r.Consider(r.Origin, true)
 	return p
+}
+
+// sparseCopy writes no zeros, so that the copy of a start at 0 takes no memory.
+func sparseCopy(x []float64) []float64 {
+	copied := make([]float64, len(x))
+	for j, value := range x {
+		if value != 0 {
+			copied[j] = value
+		}
+	}
+	return copied
 }
 
 type starter struct {

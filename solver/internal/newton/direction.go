@@ -10,6 +10,9 @@ import (
 	"github.com/local-curvature/lcdc/solver/internal/system"
 )
 
+// small is the most variables that are all kept in the working set.
+const small = 300
+
 // direction is a proposed step.
 type direction struct {
 	// target is x + step, with kinks and bounds met exactly.
@@ -22,6 +25,9 @@ type direction struct {
 
 func (n *method) direction() direction {
 	n.Check()
+	if n.Penalty != nil && n.Dim > small && n.here.Hessian.IsDiagonal() {
+		return n.separableDirection()
+	}
 	on, complete := n.all, true
 	if n.Penalty != nil {
 		on, complete = n.workingSet()
@@ -147,10 +153,31 @@ func (n *method) penalizedDirection(m system.Metric, on *form.Subset) direction 
 	return d
 }
 
+// separableDirection minimises the model variable by variable.
+func (n *method) separableDirection() direction {
+	n.request = n.requestFor(n.all)
+	n.target.Reset()
+	d := direction{target: n.target.Floats(n.Dim), step: n.request.H.DiagonalIn(&n.target)}
+	for j, curvature := range d.step {
+		if d.Overflowed = d.Overflowed || curvature == infinity; !(curvature > system.Tiny) {
+			curvature = n.request.Fallback(j)
+		}
+		hinge, x, g := &n.Penalty.Hinges[j], n.here.X[j], n.here.Gradient[j]
+		d.target[j] = hinge.Minimize(x, g, min(curvature, math.MaxFloat64))
+		step := d.target[j] - x
+		slope := g*step + hinge.Change(x, d.target[j])
+		if d.step[j], d.slope = step, d.slope+slope; step != 0 {
+			d.gain -= slope + curvature*step*step/2
+		}
+	}
+	d.Inexact = n.request.Damped
+	return d
+}
+
 // workingSet returns the variables that are free, with those that most want to leave their
 // kink or bound, and whether that is all of the latter.
 func (n *method) workingSet() (*form.Subset, bool) {
-	const fewest, small = 100, 300
+	const fewest = 100
 	type candidate struct {
 		j    int
 		urge float64

@@ -17,7 +17,7 @@ type probe struct {
 }
 
 // search moves to a point along the direction at which F is lower and much flatter, and
-// returns the length of the move, or 0 if it found none. The point left behind is n.spare.
+// returns the length of the move, or 0 if it found none. The point left behind is n.trial.
 func (n *method) search(d direction) float64 {
 	if !(d.slope < 0) || !run.AllFinite(d.step) {
 		return 0
@@ -28,14 +28,12 @@ func (n *method) search(d direction) float64 {
 	}
 	origin, noise, longest := probe{value: n.Value(n.here), slope: d.slope}, 2*n.Error(n.here), n.longest(d)
 	if n.trial == nil {
-		n.trial, n.spare = n.spare, nil // most searches need one point, and so no third is made
+		n.trial = model.NewPoint(n.Dim)
 	}
-	lo, hi, chosen := origin, probe{length: infinity}, probe{}
+	lo, hi, chosen, tried := origin, probe{length: infinity}, probe{}, 0.0
 	for length, tries, patience := 1.0, 0, 8; tries < 60 && patience > 0; tries++ {
-		if n.trial == nil {
-			n.trial = model.NewPoint(n.Dim)
-		}
 		p := n.try(d, length)
+		tried = length
 		if slices.Equal(n.trial.X, n.here.X) {
 			break
 		}
@@ -45,7 +43,7 @@ func (n *method) search(d direction) float64 {
 		// By convexity a slope that is still negative proves a decrease, whatever rounding shows.
 		decreases := p.slope <= 0 || p.value <= origin.value+1e-4*length*d.slope || p.value <= origin.value+noise && p.slope <= -d.slope/2
 		if decreases && (chosen.length == 0 || p.slope <= 0 && chosen.slope <= 0 || p.value < chosen.value) {
-			chosen, n.trial, n.spare = p, n.spare, n.trial
+			chosen = p
 		}
 		if decreases && (math.Abs(p.slope) <= max(-flat*d.slope, p.noise) || tries == 0 && p.slope > 0 && p.slope <= -d.slope/2) || p.slope < 0 && length >= longest {
 			break
@@ -61,9 +59,11 @@ func (n *method) search(d direction) float64 {
 		}
 		length = min(length, longest)
 	}
-	if chosen.length > 0 {
-		n.here, n.spare = n.spare, n.here
+	// The best point is seldom not the last, so computing it again is cheaper than keeping a third.
+	if chosen.length == 0 || chosen.length != tried && !n.evaluateAlong(d, chosen.length) {
+		return 0
 	}
+	n.here, n.trial = n.trial, n.here
 	return chosen.length
 }
 

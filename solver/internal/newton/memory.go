@@ -1,7 +1,6 @@
 package newton
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
@@ -32,7 +31,7 @@ func (m *Memory) keep(n *method) {
 	}
 	latest := solution{slices.Clone(n.here.X), slices.Clone(n.here.Gradient)}
 	m.solutions = append([]solution{latest}, m.solutions[:min(len(m.solutions), len(extrapolations)-1)]...)
-	m.last, m.spare, m.systems = n.here, cmp.Or(n.trial, n.spare), n.systems
+	m.last, m.spare, m.systems = n.here, n.trial, n.systems
 }
 
 // Predict returns a start that is likely better than x, the last solution. It extrapolates both

@@ -19,9 +19,9 @@ var infinity = math.Inf(1)
 
 type method struct {
 	*run.Run
-	here, trial, spare *model.Point
-	need               model.Need
-	all                *form.Subset
+	here, trial *model.Point
+	need        model.Need
+	all         *form.Subset
 	// warm says that the start was predicted from the solutions of a path.
 	warm bool
 	// drift, while that is done, is how far each entry of the gradient may be from its prediction.
@@ -127,13 +127,14 @@ func (n *method) mayBeRunningAway(d direction) bool {
 	if n.lastLength > longStep {
 		return true
 	}
-	if n.Iterations < firstLook || n.Iterations&(n.Iterations-1) != 0 || d.gain < converging*n.lastGain {
+	if n.Iterations < firstLook || n.Iterations&(n.Iterations-1) != 0 || d.gain < converging*n.lastGain || n.trial == nil {
 		return false
 	}
 	own, _ := n.here.Curvature.Separate()
 	for j, curvature := range own.Diagonal() {
 		kinked := n.Penalty != nil && n.Floor > -infinity && n.Penalty.Hinges[j].Left < 0 && n.Penalty.Hinges[j].Right > 0
-		if curvature == 0 && !kinked && math.Abs(d.step[j])*float64(n.Iterations) > leastPace*math.Abs(n.here.X[j]-n.Origin.X[j]) {
+		pace := max(math.Abs(d.step[j]), math.Abs(n.here.X[j]-n.trial.X[j]))
+		if curvature == 0 && !kinked && pace*float64(n.Iterations) > leastPace*math.Abs(n.here.X[j]-n.Origin.X[j]) {
 			return true
 		}
 	}
@@ -146,11 +147,11 @@ func (n *method) move(d direction) {
 	n.blamed = false
 	length := n.search(d)
 	if length > 0 {
-		n.TestClaims(n.spare, n.here)
+		n.TestClaims(n.trial, n.here)
 		if n.systems.Strategy == system.BySample {
-			n.secants.Add(n.spare, n.here)
+			n.secants.Add(n.trial, n.here)
 		}
-		n.systems.Observe(n.spare, n.here)
+		n.systems.Observe(n.trial, n.here)
 		n.Consider(n.RecordOf(n.here), true)
 	}
 	if (d.Curbed || d.Singular && n.Iterations >= longSolve) && length >= 1 && n.damping == 0 {

@@ -66,7 +66,9 @@ func (a *attempt) jointCost(members []int) *joint {
 			a.bound.Wanted, a.bound.Obstacle = energy, "some slopes are at the ends of their ranges, as when there are minimisers without end"
 			break
 		}
-		kernel.Axpy(1, w.slack, a.errors)
+		if w.terms != nil {
+			kernel.Axpy(1, w.slack, a.errors)
+		}
 		return &joint{on, energy, (energy+math.Sqrt(2*energy*w.offsets))*(1+1e-6) + loss + 1e-6*math.Abs(loss), c.coupling, c.flat}
 	}
 	return nil

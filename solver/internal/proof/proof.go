@@ -172,7 +172,11 @@ func (a *attempt) splitCurvature() *curvature {
 	}
 	diagonal, rest := a.Curvature.Separate()
 	diagonal.Dim, rest.Dim = len(a.X), len(a.X)
-	c := &curvature{own: diagonal.Diagonal(), rest: rest, deficit: rest.Deficit()}
+	arena := &a.arena
+	if keeps {
+		arena = nil
+	}
+	c := &curvature{own: diagonal.DiagonalIn(arena), rest: rest, deficit: rest.Deficit()}
 	linear.Uniform((1-diagonal.Rounding())/(1+model.Margin)).Multiply(c.own, c.own, 0)
 	for j, entry := range c.own {
 		if !(entry < infinity) { // an overflow on the way says nothing of the true size

@@ -56,6 +56,9 @@ func (a *attempt) collectRooms() (valid bool) {
 // gradientErrors allows for a computed Jacobian, whose errors count once more for each half of a
 // slope that a room may add.
 func (a *attempt) gradientErrors() []float64 {
+	if len(a.rooms) == 0 {
+		return a.GradientError // only rooms add to them
+	}
 	factor := 1.0
 	for _, room := range a.rooms {
 		if room.Nested {

@@ -154,6 +154,9 @@ func (c *Chooser) Metric(r Request) Metric {
 	switch c.Strategy = c.Choose(r); {
 	case c.Strategy == BySparseFactor:
 		return &c.sparse
+	case c.Strategy == ByIteration && !r.Faces && r.H.IsDiagonal():
+		c.vectors.Reset()
+		return &separable{h: r.H, fallback: r.Fallback, arena: &c.vectors}
 	case c.Strategy == ByIteration || c.Strategy == ByLowRank:
 		return c.iterative(r)
 	case c.Strategy == BySample && r.Faces: // a random draw would miss the rare columns that L1 picks

@@ -6,6 +6,7 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/sparse"
 )
 
@@ -76,10 +77,11 @@ func (f *factorisation) stiffness(dst []float64) []float64 {
 // Sparse solves by a sparse LDLᵀ, on all of its subset.
 type Sparse struct {
 	factorisation
-	h     form.Form
-	on    *form.Subset
-	ridge []float64
-	last  Quality
+	h       form.Form
+	on      *form.Subset
+	ridge   []float64
+	vectors linear.Arena
+	last    Quality
 }
 
 // Form factors h, unless that takes more than the given multiply-adds.
@@ -92,8 +94,12 @@ func (m *Sparse) Form(h form.Form, on *form.Subset, fallback func(int) float64, 
 	if !m.analyse(work) {
 		return false
 	}
-	diagonal, magnitudes := slices.Clone(m.Diagonal), on.Gather(h.Diagonal())
-	m.ridge = make([]float64, len(magnitudes))
+	m.vectors.Reset()
+	diagonal, magnitudes := append(m.vectors.Floats(len(m.Diagonal))[:0], m.Diagonal...), h.DiagonalIn(&m.vectors)
+	if len(on.Members) < h.Dim {
+		magnitudes = on.Gather(magnitudes)
+	}
+	m.ridge = m.vectors.Floats(len(magnitudes))
 	for share := 1e-15; share < 1; share = max(1e4*share, lostPivot) {
 		for i, magnitude := range magnitudes {
 			if m.ridge[i] = share * magnitude; !(magnitude > Tiny) {
@@ -120,7 +126,7 @@ func (m *Sparse) Mul(dst, v []float64) {
 
 // Solve implements Metric, for the face of all positions.
 func (m *Sparse) Solve(_ []int, rhs []float64) []float64 {
-	solution := make([]float64, m.unknowns)
+	solution := linear.Make(m.unknowns)
 	copy(solution, rhs)
 	m.factor.Solve(solution)
 	return solution[:len(rhs)]

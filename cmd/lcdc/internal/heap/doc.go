@@ -1,2 +1,2 @@
-// Package heap readies the heap for a solve, on Linux.
+// Package heap readies the heap for a solve.
 package heap

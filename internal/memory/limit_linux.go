@@ -1,0 +1,61 @@
+package memory
+
+import (
+	"io/fs"
+	"os"
+	"path"
+	"strconv"
+	"strings"
+	"syscall"
+)
+
+func systemLimits() []Limit {
+	root := os.DirFS("/")
+	limits := groupLimits(root)
+	var info syscall.Sysinfo_t
+	if syscall.Sysinfo(&info) == nil {
+		limits = append(limits, Limit{(float64(info.Totalram) + float64(info.Totalswap)) * float64(info.Unit), "this machine has"})
+	}
+	// Go reserves much address space that it never uses, so only what is left counts.
+	for _, resource := range []struct {
+		code        int
+		field, name string
+	}{{syscall.RLIMIT_AS, "VmSize:", "ulimit -v leaves"}, {syscall.RLIMIT_DATA, "VmData:", "ulimit -d leaves"}} {
+		var limit syscall.Rlimit
+		if syscall.Getrlimit(resource.code, &limit) == nil {
+			idle := statusBytes(root, resource.field) - statusBytes(root, "VmRSS:")
+			limits = append(limits, Limit{max(float64(limit.Cur)-max(idle, 0), 0), resource.name})
+		}
+	}
+	return limits
+}
+
+func statusBytes(root fs.FS, field string) float64 {
+	status, _ := fs.ReadFile(root, "proc/self/status")
+	_, rest, _ := strings.Cut(string(status), field)
+	number, _, _ := strings.Cut(rest, "kB")
+	kilobytes, _ := strconv.ParseFloat(strings.TrimSpace(number), 64)
+	return 1024 * kilobytes
+}
+
+// groupLimits reads those of the process's control groups and their parents, in both versions.
+func groupLimits(root fs.FS) (limits []Limit) {
+	groups, _ := fs.ReadFile(root, "proc/self/cgroup")
+	for line := range strings.Lines(string(groups)) {
+		_, line, _ = strings.Cut(strings.TrimSpace(line), ":")
+		controllers, group, _ := strings.Cut(line, ":")
+		mount, file := "sys/fs/cgroup", "memory.max"
+		if strings.Contains(controllers, "memory") {
+			mount, file = "sys/fs/cgroup/memory", "memory.limit_in_bytes"
+		} else if controllers != "" {
+			continue
+		}
+		for group, more := path.Clean("/"+group), true; more; group, more = path.Dir(group), group != "/" {
+			text, _ := fs.ReadFile(root, path.Join(mount, group, file))
+			if bytes, err := strconv.ParseFloat(strings.TrimSpace(string(text)), 64); err == nil {
+				limits = append(limits, Limit{bytes, "the control group allows"})
+			}
+		}
+	}
+	return limits
+}

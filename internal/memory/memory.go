@@ -1,0 +1,64 @@
+// Package memory refuses work that cannot fit, since Go cannot recover from a failed allocation.
+package memory
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"runtime/debug"
+	"slices"
+	"sync/atomic"
+)
+
+// PerVariable is the bytes that the plainest solve takes for each variable.
+const PerVariable = 150
+
+// Remedy is the hint for a problem that does not fit.
+const Remedy = "Use fewer variables, or give the process more memory."
+
+// Limit is a number of bytes, with the words that say who sets it.
+type Limit struct {
+	Bytes float64
+	Says  string
+}
+
+// Tightest returns the least of the limits on this process.
+func Tightest() Limit {
+	soft := debug.SetMemoryLimit(-1)
+	if soft == heeded.Load() {
+		soft = math.MaxInt64
+	}
+	limits := append(systemLimits(), Limit{float64(soft), "GOMEMLIMIT allows"})
+	return slices.MinFunc(limits, func(a, b Limit) int { return cmp.Compare(a.Bytes, b.Bytes) })
+}
+
+// heeded is the limit that Heed has given the collector, which is no wish of the user's.
+var heeded atomic.Int64
+
+// Heed has the collector keep the process within its limit.
+func Heed() {
+	if limit := Tightest(); limit.Bytes < float64(debug.SetMemoryLimit(-1)) {
+		heeded.Store(int64(limit.Bytes))
+		debug.SetMemoryLimit(int64(limit.Bytes))
+	}
+}
+
+// Shortage returns "" if the bytes can fit, and otherwise words such as
+// "3.0 GB of memory, and this machine has 2.1 GB".
+func Shortage(bytes float64) string {
+	const unquestioned = 32e6 // reading the limits would slow a small solve
+	if bytes <= unquestioned {
+		return ""
+	}
+	if limit := Tightest(); bytes > limit.Bytes {
+		return fmt.Sprintf("%s of memory, and %s %s", size(bytes), limit.Says, size(limit.Bytes))
+	}
+	return ""
+}
+
+func size(bytes float64) string {
+	if bytes < 1e9 {
+		return fmt.Sprintf("%.0f MB", bytes/1e6)
+	}
+	return fmt.Sprintf("%.1f GB", bytes/1e9)
+}
