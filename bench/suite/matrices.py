@@ -12,7 +12,7 @@ from . import data
 from .contest import Contest
 from .data import Matrix, Vector
 from .lcdc import Job
-from .peers import MAX_ITERATIONS, Solver, timed
+from .peers import MAX_ITERATIONS, timed
 from .reference import against_peer
 from .regressions import LOOSE
 
@@ -33,7 +33,8 @@ def multinomial(name: str, a: Matrix, labels: Vector) -> Contest:
     def solver(method: str) -> Callable[[float], Vector]:
         return lambda tolerance: LogisticRegression(
             solver=method, multi_class="multinomial", fit_intercept=False,
-            tol=tolerance, max_iter=MAX_ITERATIONS).fit(a, labels).coef_.T.ravel()
+            tol=tolerance, max_iter=MAX_ITERATIONS,
+        ).fit(a, labels).coef_.T.ravel()
 
     job = Job("multinomial", None, [0.5],
               {"A": features, "Y": data.array(f"{name}-Y", onehot)}, LOOSE)
@@ -76,11 +77,8 @@ def multi_task_lasso(name: str) -> Contest:
             strength, fit_intercept=False, copy_X=False, tol=tolerance,
             max_iter=MAX_ITERATIONS).fit(a, b).coef_.T.ravel()
 
-    def rival() -> Solver:
-        return timed(solve)
-
     arrays = {"A": data.array(f"{name}-A", np.ascontiguousarray(a)),
               "B": data.array(f"{name}-B", b)}
     return Contest(Job("multi-task-lasso", None, [strength], arrays, LOOSE),
                    against_peer(name, value, lambda: solve(1e-12)),
-                   {"scikit-learn MultiTaskLasso": rival})
+                   {"scikit-learn MultiTaskLasso": lambda: timed(solve)})

@@ -56,10 +56,10 @@ func solveSquareAVX2(x []float64, u []float64)
 func narrowAVX2(c []float64, b []float64, cols int, stride int, a []float64, rows int, rowStep int, depth int, depthStep int, ahead int, aheadStep int)
 
 //go:noescape
-func gatherRowsAVX2(z []float64, w []float64, stride int, indices []int32, values []float64)
+func gatherRowsAVX2(z []float64, w []float64, stride int, indices []int32, values []float64, lookahead int)
 
 //go:noescape
-func scatterRowsAVX2(z []float64, w []float64, stride int, indices []int32, values []float64)
+func scatterRowsAVX2(z []float64, w []float64, stride int, indices []int32, values []float64, lookahead int)
 
 //go:noescape
 func dotAVX512(x []float64, y []float64) float64
@@ -113,7 +113,7 @@ func solveSquareAVX512(x []float64, u []float64)
 func narrowAVX512(c []float64, b []float64, cols int, stride int, a []float64, rows int, rowStep int, depth int, depthStep int, ahead int, aheadStep int)
 
 //go:noescape
-func gatherRowsAVX512(z []float64, w []float64, stride int, indices []int32, values []float64)
+func gatherRowsAVX512(z []float64, w []float64, stride int, indices []int32, values []float64, lookahead int)
 
 //go:noescape
-func scatterRowsAVX512(z []float64, w []float64, stride int, indices []int32, values []float64)
+func scatterRowsAVX512(z []float64, w []float64, stride int, indices []int32, values []float64, lookahead int)

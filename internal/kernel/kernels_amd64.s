@@ -5790,9 +5790,9 @@ skip240:
 	VZEROUPPER
 	RET
 
-// func gatherRowsAVX2(z []float64, w []float64, stride int, indices []int32, values []float64)
-// Requires: AVX, AVX2, FMA3
-TEXT ·gatherRowsAVX2(SB), NOSPLIT, $0-104
+// func gatherRowsAVX2(z []float64, w []float64, stride int, indices []int32, values []float64, lookahead int)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·gatherRowsAVX2(SB), NOSPLIT, $0-112
 	MOVQ         z_len+8(FP), AX
 	CMPQ         AX, $+4
 	JGT          skip249
@@ -5808,21 +5808,26 @@ TEXT ·gatherRowsAVX2(SB), NOSPLIT, $0-104
 	SHLQ         $0x03, CX
 	MOVQ         indices_base+56(FP), DX
 	MOVQ         values_base+80(FP), BX
-	MOVQ         indices_len+64(FP), SI
-	CMPQ         SI, $+1
+	MOVQ         lookahead+104(FP), SI
+	MOVQ         indices_len+64(FP), DI
+	CMPQ         DI, $+1
 	JLT          done251
 
 loop250:
-	MOVLQSX      (DX), DI
-	IMULQ        CX, DI
-	ADDQ         AX, DI
+	MOVLQSX      (DX)(SI*4), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
+	PREFETCHT0   (R8)
+	MOVLQSX      (DX), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
 	VBROADCASTSD (BX), Y2
-	VMASKMOVPD   (DI), Y0, Y3
+	VMASKMOVPD   (R8), Y0, Y3
 	VFMADD231PD  Y2, Y3, Y1
 	ADDQ         $+4, DX
 	ADDQ         $+8, BX
-	SUBQ         $+1, SI
-	CMPQ         SI, $+1
+	SUBQ         $+1, DI
+	CMPQ         DI, $+1
 	JGE          loop250
 
 done251:
@@ -5849,23 +5854,28 @@ skip249:
 	SHLQ         $0x03, CX
 	MOVQ         indices_base+56(FP), DX
 	MOVQ         values_base+80(FP), BX
-	MOVQ         indices_len+64(FP), SI
-	CMPQ         SI, $+1
+	MOVQ         lookahead+104(FP), SI
+	MOVQ         indices_len+64(FP), DI
+	CMPQ         DI, $+1
 	JLT          done254
 
 loop253:
-	MOVLQSX      (DX), DI
-	IMULQ        CX, DI
-	ADDQ         AX, DI
+	MOVLQSX      (DX)(SI*4), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
+	PREFETCHT0   (R8)
+	MOVLQSX      (DX), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
 	VBROADCASTSD (BX), Y3
-	VMOVUPD      (DI), Y4
-	VMASKMOVPD   32(DI), Y0, Y5
+	VMOVUPD      (R8), Y4
+	VMASKMOVPD   32(R8), Y0, Y5
 	VFMADD231PD  Y3, Y4, Y1
 	VFMADD231PD  Y3, Y5, Y2
 	ADDQ         $+4, DX
 	ADDQ         $+8, BX
-	SUBQ         $+1, SI
-	CMPQ         SI, $+1
+	SUBQ         $+1, DI
+	CMPQ         DI, $+1
 	JGE          loop253
 
 done254:
@@ -5896,25 +5906,31 @@ skip252:
 	SHLQ         $0x03, CX
 	MOVQ         indices_base+56(FP), DX
 	MOVQ         values_base+80(FP), BX
-	MOVQ         indices_len+64(FP), SI
-	CMPQ         SI, $+1
+	MOVQ         lookahead+104(FP), SI
+	MOVQ         indices_len+64(FP), DI
+	CMPQ         DI, $+1
 	JLT          done257
 
 loop256:
-	MOVLQSX      (DX), DI
-	IMULQ        CX, DI
-	ADDQ         AX, DI
+	MOVLQSX      (DX)(SI*4), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
+	PREFETCHT0   (R8)
+	PREFETCHT0   64(R8)
+	MOVLQSX      (DX), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
 	VBROADCASTSD (BX), Y4
-	VMOVUPD      (DI), Y5
-	VMOVUPD      32(DI), Y6
-	VMASKMOVPD   64(DI), Y0, Y7
+	VMOVUPD      (R8), Y5
+	VMOVUPD      32(R8), Y6
+	VMASKMOVPD   64(R8), Y0, Y7
 	VFMADD231PD  Y4, Y5, Y1
 	VFMADD231PD  Y4, Y6, Y2
 	VFMADD231PD  Y4, Y7, Y3
 	ADDQ         $+4, DX
 	ADDQ         $+8, BX
-	SUBQ         $+1, SI
-	CMPQ         SI, $+1
+	SUBQ         $+1, DI
+	CMPQ         DI, $+1
 	JGE          loop256
 
 done257:
@@ -5935,9 +5951,9 @@ skip255:
 	VZEROUPPER
 	RET
 
-// func scatterRowsAVX2(z []float64, w []float64, stride int, indices []int32, values []float64)
-// Requires: AVX, AVX2, FMA3
-TEXT ·scatterRowsAVX2(SB), NOSPLIT, $0-104
+// func scatterRowsAVX2(z []float64, w []float64, stride int, indices []int32, values []float64, lookahead int)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·scatterRowsAVX2(SB), NOSPLIT, $0-112
 	MOVQ         z_len+8(FP), AX
 	CMPQ         AX, $+4
 	JGT          skip258
@@ -5954,22 +5970,27 @@ TEXT ·scatterRowsAVX2(SB), NOSPLIT, $0-104
 	SHLQ         $0x03, CX
 	MOVQ         indices_base+56(FP), DX
 	MOVQ         values_base+80(FP), BX
-	MOVQ         indices_len+64(FP), SI
-	CMPQ         SI, $+1
+	MOVQ         lookahead+104(FP), SI
+	MOVQ         indices_len+64(FP), DI
+	CMPQ         DI, $+1
 	JLT          done260
 
 loop259:
-	MOVLQSX      (DX), DI
-	IMULQ        CX, DI
-	ADDQ         AX, DI
+	MOVLQSX      (DX)(SI*4), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
+	PREFETCHT0   (R8)
+	MOVLQSX      (DX), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
 	VBROADCASTSD (BX), Y2
-	VMASKMOVPD   (DI), Y0, Y3
+	VMASKMOVPD   (R8), Y0, Y3
 	VFMADD231PD  Y2, Y1, Y3
-	VMASKMOVPD   Y3, Y0, (DI)
+	VMASKMOVPD   Y3, Y0, (R8)
 	ADDQ         $+4, DX
 	ADDQ         $+8, BX
-	SUBQ         $+1, SI
-	CMPQ         SI, $+1
+	SUBQ         $+1, DI
+	CMPQ         DI, $+1
 	JGE          loop259
 
 done260:
@@ -5993,25 +6014,30 @@ skip258:
 	SHLQ         $0x03, CX
 	MOVQ         indices_base+56(FP), DX
 	MOVQ         values_base+80(FP), BX
-	MOVQ         indices_len+64(FP), SI
-	CMPQ         SI, $+1
+	MOVQ         lookahead+104(FP), SI
+	MOVQ         indices_len+64(FP), DI
+	CMPQ         DI, $+1
 	JLT          done263
 
 loop262:
-	MOVLQSX      (DX), DI
-	IMULQ        CX, DI
-	ADDQ         AX, DI
+	MOVLQSX      (DX)(SI*4), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
+	PREFETCHT0   (R8)
+	MOVLQSX      (DX), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
 	VBROADCASTSD (BX), Y3
-	VMOVUPD      (DI), Y4
-	VMASKMOVPD   32(DI), Y0, Y5
+	VMOVUPD      (R8), Y4
+	VMASKMOVPD   32(R8), Y0, Y5
 	VFMADD231PD  Y3, Y1, Y4
-	VMOVUPD      Y4, (DI)
+	VMOVUPD      Y4, (R8)
 	VFMADD231PD  Y3, Y2, Y5
-	VMASKMOVPD   Y5, Y0, 32(DI)
+	VMASKMOVPD   Y5, Y0, 32(R8)
 	ADDQ         $+4, DX
 	ADDQ         $+8, BX
-	SUBQ         $+1, SI
-	CMPQ         SI, $+1
+	SUBQ         $+1, DI
+	CMPQ         DI, $+1
 	JGE          loop262
 
 done263:
@@ -6036,28 +6062,34 @@ skip261:
 	SHLQ         $0x03, CX
 	MOVQ         indices_base+56(FP), DX
 	MOVQ         values_base+80(FP), BX
-	MOVQ         indices_len+64(FP), SI
-	CMPQ         SI, $+1
+	MOVQ         lookahead+104(FP), SI
+	MOVQ         indices_len+64(FP), DI
+	CMPQ         DI, $+1
 	JLT          done266
 
 loop265:
-	MOVLQSX      (DX), DI
-	IMULQ        CX, DI
-	ADDQ         AX, DI
+	MOVLQSX      (DX)(SI*4), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
+	PREFETCHT0   (R8)
+	PREFETCHT0   64(R8)
+	MOVLQSX      (DX), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
 	VBROADCASTSD (BX), Y4
-	VMOVUPD      (DI), Y5
-	VMOVUPD      32(DI), Y6
-	VMASKMOVPD   64(DI), Y0, Y7
+	VMOVUPD      (R8), Y5
+	VMOVUPD      32(R8), Y6
+	VMASKMOVPD   64(R8), Y0, Y7
 	VFMADD231PD  Y4, Y1, Y5
-	VMOVUPD      Y5, (DI)
+	VMOVUPD      Y5, (R8)
 	VFMADD231PD  Y4, Y2, Y6
-	VMOVUPD      Y6, 32(DI)
+	VMOVUPD      Y6, 32(R8)
 	VFMADD231PD  Y4, Y3, Y7
-	VMASKMOVPD   Y7, Y0, 64(DI)
+	VMASKMOVPD   Y7, Y0, 64(R8)
 	ADDQ         $+4, DX
 	ADDQ         $+8, BX
-	SUBQ         $+1, SI
-	CMPQ         SI, $+1
+	SUBQ         $+1, DI
+	CMPQ         DI, $+1
 	JGE          loop265
 
 done266:
@@ -15628,9 +15660,9 @@ skip592:
 	VZEROUPPER
 	RET
 
-// func gatherRowsAVX512(z []float64, w []float64, stride int, indices []int32, values []float64)
-// Requires: AVX, AVX512DQ, AVX512F, BMI2
-TEXT ·gatherRowsAVX512(SB), NOSPLIT, $0-104
+// func gatherRowsAVX512(z []float64, w []float64, stride int, indices []int32, values []float64, lookahead int)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, MMX+
+TEXT ·gatherRowsAVX512(SB), NOSPLIT, $0-112
 	MOVQ   z_len+8(FP), AX
 	CMPQ   AX, $+8
 	JGT    skip605
@@ -15646,21 +15678,26 @@ TEXT ·gatherRowsAVX512(SB), NOSPLIT, $0-104
 	SHLQ   $0x03, CX
 	MOVQ   indices_base+56(FP), DX
 	MOVQ   values_base+80(FP), BX
-	MOVQ   indices_len+64(FP), SI
-	CMPQ   SI, $+1
+	MOVQ   lookahead+104(FP), SI
+	MOVQ   indices_len+64(FP), DI
+	CMPQ   DI, $+1
 	JLT    done607
 
 loop606:
-	MOVLQSX      (DX), DI
-	IMULQ        CX, DI
-	ADDQ         AX, DI
+	MOVLQSX      (DX)(SI*4), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
+	PREFETCHT0   (R8)
+	MOVLQSX      (DX), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
 	VBROADCASTSD (BX), Z1
-	VMOVUPD.Z    (DI), K1, Z2
+	VMOVUPD.Z    (R8), K1, Z2
 	VFMADD231PD  Z1, Z2, Z0
 	ADDQ         $+4, DX
 	ADDQ         $+8, BX
-	SUBQ         $+1, SI
-	CMPQ         SI, $+1
+	SUBQ         $+1, DI
+	CMPQ         DI, $+1
 	JGE          loop606
 
 done607:
@@ -15687,23 +15724,29 @@ skip605:
 	SHLQ   $0x03, CX
 	MOVQ   indices_base+56(FP), DX
 	MOVQ   values_base+80(FP), BX
-	MOVQ   indices_len+64(FP), SI
-	CMPQ   SI, $+1
+	MOVQ   lookahead+104(FP), SI
+	MOVQ   indices_len+64(FP), DI
+	CMPQ   DI, $+1
 	JLT    done610
 
 loop609:
-	MOVLQSX      (DX), DI
-	IMULQ        CX, DI
-	ADDQ         AX, DI
+	MOVLQSX      (DX)(SI*4), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
+	PREFETCHT0   (R8)
+	PREFETCHT0   64(R8)
+	MOVLQSX      (DX), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
 	VBROADCASTSD (BX), Z2
-	VMOVUPD      (DI), Z3
-	VMOVUPD.Z    64(DI), K1, Z4
+	VMOVUPD      (R8), Z3
+	VMOVUPD.Z    64(R8), K1, Z4
 	VFMADD231PD  Z2, Z3, Z0
 	VFMADD231PD  Z2, Z4, Z1
 	ADDQ         $+4, DX
 	ADDQ         $+8, BX
-	SUBQ         $+1, SI
-	CMPQ         SI, $+1
+	SUBQ         $+1, DI
+	CMPQ         DI, $+1
 	JGE          loop609
 
 done610:
@@ -15734,25 +15777,32 @@ skip608:
 	SHLQ   $0x03, CX
 	MOVQ   indices_base+56(FP), DX
 	MOVQ   values_base+80(FP), BX
-	MOVQ   indices_len+64(FP), SI
-	CMPQ   SI, $+1
+	MOVQ   lookahead+104(FP), SI
+	MOVQ   indices_len+64(FP), DI
+	CMPQ   DI, $+1
 	JLT    done613
 
 loop612:
-	MOVLQSX      (DX), DI
-	IMULQ        CX, DI
-	ADDQ         AX, DI
+	MOVLQSX      (DX)(SI*4), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
+	PREFETCHT0   (R8)
+	PREFETCHT0   64(R8)
+	PREFETCHT0   128(R8)
+	MOVLQSX      (DX), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
 	VBROADCASTSD (BX), Z3
-	VMOVUPD      (DI), Z4
-	VMOVUPD      64(DI), Z5
-	VMOVUPD.Z    128(DI), K1, Z6
+	VMOVUPD      (R8), Z4
+	VMOVUPD      64(R8), Z5
+	VMOVUPD.Z    128(R8), K1, Z6
 	VFMADD231PD  Z3, Z4, Z0
 	VFMADD231PD  Z3, Z5, Z1
 	VFMADD231PD  Z3, Z6, Z2
 	ADDQ         $+4, DX
 	ADDQ         $+8, BX
-	SUBQ         $+1, SI
-	CMPQ         SI, $+1
+	SUBQ         $+1, DI
+	CMPQ         DI, $+1
 	JGE          loop612
 
 done613:
@@ -15773,9 +15823,9 @@ skip611:
 	VZEROUPPER
 	RET
 
-// func scatterRowsAVX512(z []float64, w []float64, stride int, indices []int32, values []float64)
-// Requires: AVX, AVX512F, BMI2
-TEXT ·scatterRowsAVX512(SB), NOSPLIT, $0-104
+// func scatterRowsAVX512(z []float64, w []float64, stride int, indices []int32, values []float64, lookahead int)
+// Requires: AVX, AVX512F, BMI2, MMX+
+TEXT ·scatterRowsAVX512(SB), NOSPLIT, $0-112
 	MOVQ      z_len+8(FP), AX
 	CMPQ      AX, $+8
 	JGT       skip614
@@ -15792,22 +15842,27 @@ TEXT ·scatterRowsAVX512(SB), NOSPLIT, $0-104
 	SHLQ      $0x03, CX
 	MOVQ      indices_base+56(FP), DX
 	MOVQ      values_base+80(FP), BX
-	MOVQ      indices_len+64(FP), SI
-	CMPQ      SI, $+1
+	MOVQ      lookahead+104(FP), SI
+	MOVQ      indices_len+64(FP), DI
+	CMPQ      DI, $+1
 	JLT       done616
 
 loop615:
-	MOVLQSX      (DX), DI
-	IMULQ        CX, DI
-	ADDQ         AX, DI
+	MOVLQSX      (DX)(SI*4), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
+	PREFETCHT0   (R8)
+	MOVLQSX      (DX), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
 	VBROADCASTSD (BX), Z1
-	VMOVUPD.Z    (DI), K1, Z2
+	VMOVUPD.Z    (R8), K1, Z2
 	VFMADD231PD  Z1, Z0, Z2
-	VMOVUPD      Z2, K1, (DI)
+	VMOVUPD      Z2, K1, (R8)
 	ADDQ         $+4, DX
 	ADDQ         $+8, BX
-	SUBQ         $+1, SI
-	CMPQ         SI, $+1
+	SUBQ         $+1, DI
+	CMPQ         DI, $+1
 	JGE          loop615
 
 done616:
@@ -15831,25 +15886,31 @@ skip614:
 	SHLQ      $0x03, CX
 	MOVQ      indices_base+56(FP), DX
 	MOVQ      values_base+80(FP), BX
-	MOVQ      indices_len+64(FP), SI
-	CMPQ      SI, $+1
+	MOVQ      lookahead+104(FP), SI
+	MOVQ      indices_len+64(FP), DI
+	CMPQ      DI, $+1
 	JLT       done619
 
 loop618:
-	MOVLQSX      (DX), DI
-	IMULQ        CX, DI
-	ADDQ         AX, DI
+	MOVLQSX      (DX)(SI*4), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
+	PREFETCHT0   (R8)
+	PREFETCHT0   64(R8)
+	MOVLQSX      (DX), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
 	VBROADCASTSD (BX), Z2
-	VMOVUPD      (DI), Z3
-	VMOVUPD.Z    64(DI), K1, Z4
+	VMOVUPD      (R8), Z3
+	VMOVUPD.Z    64(R8), K1, Z4
 	VFMADD231PD  Z2, Z0, Z3
-	VMOVUPD      Z3, (DI)
+	VMOVUPD      Z3, (R8)
 	VFMADD231PD  Z2, Z1, Z4
-	VMOVUPD      Z4, K1, 64(DI)
+	VMOVUPD      Z4, K1, 64(R8)
 	ADDQ         $+4, DX
 	ADDQ         $+8, BX
-	SUBQ         $+1, SI
-	CMPQ         SI, $+1
+	SUBQ         $+1, DI
+	CMPQ         DI, $+1
 	JGE          loop618
 
 done619:
@@ -15874,28 +15935,35 @@ skip617:
 	SHLQ      $0x03, CX
 	MOVQ      indices_base+56(FP), DX
 	MOVQ      values_base+80(FP), BX
-	MOVQ      indices_len+64(FP), SI
-	CMPQ      SI, $+1
+	MOVQ      lookahead+104(FP), SI
+	MOVQ      indices_len+64(FP), DI
+	CMPQ      DI, $+1
 	JLT       done622
 
 loop621:
-	MOVLQSX      (DX), DI
-	IMULQ        CX, DI
-	ADDQ         AX, DI
+	MOVLQSX      (DX)(SI*4), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
+	PREFETCHT0   (R8)
+	PREFETCHT0   64(R8)
+	PREFETCHT0   128(R8)
+	MOVLQSX      (DX), R8
+	IMULQ        CX, R8
+	ADDQ         AX, R8
 	VBROADCASTSD (BX), Z3
-	VMOVUPD      (DI), Z4
-	VMOVUPD      64(DI), Z5
-	VMOVUPD.Z    128(DI), K1, Z6
+	VMOVUPD      (R8), Z4
+	VMOVUPD      64(R8), Z5
+	VMOVUPD.Z    128(R8), K1, Z6
 	VFMADD231PD  Z3, Z0, Z4
-	VMOVUPD      Z4, (DI)
+	VMOVUPD      Z4, (R8)
 	VFMADD231PD  Z3, Z1, Z5
-	VMOVUPD      Z5, 64(DI)
+	VMOVUPD      Z5, 64(R8)
 	VFMADD231PD  Z3, Z2, Z6
-	VMOVUPD      Z6, K1, 128(DI)
+	VMOVUPD      Z6, K1, 128(R8)
 	ADDQ         $+4, DX
 	ADDQ         $+8, BX
-	SUBQ         $+1, SI
-	CMPQ         SI, $+1
+	SUBQ         $+1, DI
+	CMPQ         DI, $+1
 	JGE          loop621
 
 done622:

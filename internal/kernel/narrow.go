@@ -51,12 +51,15 @@ func ScatterRows(z []float64, w Block, indices []int32, values []float64) {
 	active.scatterRows.inBands(z, w, indices, values)
 }
 
-// indexedRows combines z with some rows of w.
-type indexedRows func(z, w []float64, stride int, indices []int32, values []float64)
+// indexedRows combines z with some rows of w. The assembly also prefetches the row at
+// indices[p+lookahead], which must lie within the capacity.
+type indexedRows func(z, w []float64, stride int, indices []int32, values []float64, lookahead int)
 
 func (routine indexedRows) inBands(z []float64, w Block, indices []int32, values []float64) {
+	// About this many rows are on their way from memory at once.
+	lookahead := min(16, cap(indices)-len(indices))
 	for j, band := 0, narrowVectors*active.lanes; j < w.Cols && len(indices) > 0; j += band {
-		routine(first(z, w.Cols)[j:min(j+band, w.Cols)], w.checked()[j:], w.Stride, indices, first(values, len(indices)))
+		routine(first(z, w.Cols)[j:min(j+band, w.Cols)], w.checked()[j:], w.Stride, indices, first(values, len(indices)), lookahead)
 	}
 }
 
@@ -72,13 +75,13 @@ func narrowGo(c, b []float64, cols, stride int, a []float64, rows, rowStep, dept
 	}
 }
 
-func gatherRowsGo(z, w []float64, stride int, indices []int32, values []float64) {
+func gatherRowsGo(z, w []float64, stride int, indices []int32, values []float64, _ int) {
 	for p, i := range indices {
 		addMultiple(z, values[p], w[int(i)*stride:])
 	}
 }
 
-func scatterRowsGo(z, w []float64, stride int, indices []int32, values []float64) {
+func scatterRowsGo(z, w []float64, stride int, indices []int32, values []float64, _ int) {
 	for p, i := range indices {
 		addMultiple(w[int(i)*stride:][:len(z)], values[p], z)
 	}

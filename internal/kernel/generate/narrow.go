@@ -84,17 +84,25 @@ func (s isa) narrowSums(top reg.Register, rowStep rowStride, height int, masks [
 	return sums
 }
 
-const indexedRows = "func(z, w []float64, stride int, indices []int32, values []float64)"
+const indexedRows = "func(z, w []float64, stride int, indices []int32, values []float64, lookahead int)"
 
 // overIndexedRows visits each chosen row of w, with its factor.
-func (s isa) overIndexedRows(visit func(row reg.Register, factor vector)) {
+func (s isa) overIndexedRows(vectors int, visit func(row reg.Register, factor vector)) {
 	w, stride, indices, values := base("w"), inBytes("stride"), base("indices"), base("values")
-	repeat(length("indices"), 1, func() {
+	lookahead := integer("lookahead")
+	rowAt := func(index operand.Mem) reg.Register {
 		row := asm.GP64()
-		asm.MOVLQSX(at(indices, 0), row)
+		asm.MOVLQSX(index, row)
 		asm.IMULQ(stride, row)
 		asm.ADDQ(w, row)
-		visit(row, s.broadcast(at(values, 0)))
+		return row
+	}
+	repeat(length("indices"), 1, func() {
+		upcoming := rowAt(operand.Mem{Base: indices, Index: lookahead, Scale: 4})
+		for offset := 0; offset < vectors*s.bytes(); offset += lineBytes {
+			asm.PREFETCHT0(at(upcoming, offset))
+		}
+		visit(rowAt(at(indices, 0)), s.broadcast(at(values, 0)))
 		advance(4, indices)
 		advance(8, values)
 	})
@@ -104,7 +112,7 @@ func (s isa) gatherRows() {
 	s.function("gatherRows", indexedRows)
 	s.forEachWidth(length("z"), func(masks []mask) {
 		sums := s.zeros(len(masks))
-		s.overIndexedRows(func(row reg.Register, factor vector) {
+		s.overIndexedRows(len(masks), func(row reg.Register, factor vector) {
 			for j, v := range s.loadRow(row, masks) {
 				asm.VFMADD231PD(factor, v, sums[j])
 			}
@@ -117,7 +125,7 @@ func (s isa) scatterRows() {
 	s.function("scatterRows", indexedRows)
 	s.forEachWidth(length("z"), func(masks []mask) {
 		z := s.loadRow(base("z"), masks)
-		s.overIndexedRows(func(row reg.Register, factor vector) {
+		s.overIndexedRows(len(masks), func(row reg.Register, factor vector) {
 			for j, v := range s.loadRow(row, masks) {
 				asm.VFMADD231PD(factor, z[j], v)
 				s.store(v, at(row, j*s.bytes()), masks[j])
