@@ -40,17 +40,50 @@ func (s *method) searchFeasible() run.Status {
 		return ""
 	}
 	found := s.measure(aside.Best.X, s.need.Multipliers, true)
+	stationary := !s.Feasible(found) && aside.Lower <= 0 && status.Solved() && search.certifies()
 	switch proven := aside.Lower > 0; {
 	case s.Feasible(found):
 		s.feasible = true
 		s.Consider(found, false)
-	case proven || status == run.Converged && found.Violation > 100*s.Tolerance:
+	case proven || stationary && found.Violation > 100*s.Tolerance:
 		s.Keep(found)
 		s.Lower = -infinity
 		s.Note(s.conflict(search, weights, proven))
 		return run.Infeasible
 	}
 	return ""
+}
+
+// certifies sets the multipliers that are next to nothing to 0, and tries the proof with the rest.
+// It reports whether they cancel in each variable, but for a small share of their terms.
+func (s *method) certifies() bool {
+	const negligible, roundings = 1e-7, 1e9
+	if s.prices == nil {
+		return false
+	}
+	size, largest := func(k, i int) float64 { return math.Abs(s.prices[k][i]) / math.Sqrt(s.scales[k][i]) }, 0.0
+	for k := range s.prices {
+		for i := range s.prices[k] {
+			largest = max(largest, size(k, i))
+		}
+	}
+	largest = s.Split.MaxOf(largest)
+	for k := range s.prices {
+		for i := range s.prices[k] {
+			if size(k, i) < negligible*largest {
+				s.prices[k][i] = 0
+			}
+		}
+	}
+	s.ProveByRoom(s.candidate(s.here.X, s.prices))
+	s.EvaluateBy(s.evaluator, s.here, model.Need{Gradient: true, Multipliers: s.prices, Smoothing: s.need.Smoothing, Precise: true})
+	for j, g := range s.here.Gradient {
+		bounded := j < s.Dim && s.Penalty != nil && (g > 0 && s.Penalty.Hinges[j].Lower > -infinity || g < 0 && s.Penalty.Hinges[j].Upper < infinity)
+		if !bounded && math.Abs(g) > roundings*s.here.GradientError[j] {
+			return false
+		}
+	}
+	return true
 }
 
 // conflict names the constraints whose multipliers are not 0 at the least violation.

@@ -61,6 +61,8 @@ type method struct {
 	hessian form.Form
 	damping float64
 	blend   linear.Arena
+	// scales holds the Scale of each of the program's rows.
+	scales [][]float64
 	// units holds the typical size of each variable, and firstGap the gap at the start.
 	units    []float64
 	firstGap float64

@@ -67,7 +67,9 @@ func (s *method) land() (z []float64, multipliers [][]float64) {
 		landed := s.measure(next, u, s.wantsPrecision())
 		if s.Feasible(landed) && (s.GapOf(landed) <= s.aim || landed.Value+landed.Excess <= s.Best.Value+s.Best.Excess+s.aim/8 && landed.Excess <= s.aim/2 && !s.Proven()) {
 			s.Keep(landed)
-			s.price(sides, 1)
+			if s.keepsRanges(sides) {
+				s.price(sides, 1)
+			}
 			z, multipliers = next, u
 			break
 		}
@@ -163,6 +165,23 @@ func (r *rows) multipliersOn(sides []side, length float64) []float64 {
 		}
 	}
 	return u
+}
+
+// keepsRanges reports whether the last step leaves every active multiplier in its range. Where they
+// are not unique it may not, and cutting them back would leave the Lagrangian with a slope.
+func (s *method) keepsRanges(sides [][]side) bool {
+	keeps := true
+	for k, r := range s.scalars {
+		for i, side := range sides[k] {
+			u, noise := r.u[i]+r.U[i], 1e-3*min(r.u[i]-r.Lo.At(i), r.Hi.At(i)-r.u[i])
+			keeps = keeps && (side != active || u >= r.Lo.At(i)-noise && u <= r.Hi.At(i)+noise)
+		}
+	}
+	for _, f := range s.families[len(s.scalars):] {
+		_, dual := f.longest()
+		keeps = keeps && dual > 0.5
+	}
+	return s.Split.All(keeps)
 }
 
 // activateViolated makes active the rows that z has taken to the wrong side.

@@ -35,12 +35,15 @@ func (s *method) start() {
 	}
 
 	all := s.scalars
+	for _, r := range all {
+		s.scales = append(s.scales, r.Scale)
+	}
 	s.scalars, s.families = slices.DeleteFunc(slices.Clone(all), func(r *rows) bool { return r.Role == model.InCone }), nil
 	for _, r := range s.scalars {
 		s.families = append(s.families, r)
 	}
 	for _, of := range s.program.Cones {
-		k := &cones{Cones: of, jordan: jordan{of.Groups}, tailScale: all[of.Tail].Scale}
+		k := &cones{Cones: of, jordan: jordan{of.Groups}, tailScale: s.scales[of.Tail]}
 		k.load(s.here, nil)
 		s.families = append(s.families, k)
 	}

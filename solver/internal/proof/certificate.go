@@ -135,9 +135,14 @@ func (c *certificate) shifted(extra []float64) bool {
 // each that is verified. No vector moves a variable that was held before it, so all can be held
 // at once. It reports whether it found any.
 func (c *certificate) holdSymmetries(isSymmetry func([]float64) bool) bool {
-	const lostPivot, mostRounds = 1e-10, 20
+	// Each vector costs a solve and a pass over the data.
+	const lostPivot, mostRounds, mostRefused, mostWork = 1e-10, 20, 8, 1 << 28
+	refused := 0
 	for range mostRounds {
 		lost, ok := c.compute(0, nil, lostPivot)
+		if len(lost)*(len(c.assembly.Values)+len(c.held)) > mostWork {
+			return false
+		}
 		again := false
 		for _, unknown := range lost {
 			if !ok || again {
@@ -145,7 +150,7 @@ func (c *certificate) holdSymmetries(isSymmetry func([]float64) bool) bool {
 			}
 			direction, heaviest := c.rounded(c.factor.NullVector(unknown))
 			if direction == nil || !isSymmetry(direction) {
-				if c.effort < QR {
+				if refused++; c.effort < QR || refused > mostRefused {
 					return false
 				}
 				continue
