@@ -1,9 +1,7 @@
 package interior
 
 import (
-	"fmt"
 	"math"
-	"os"
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
@@ -100,9 +98,6 @@ func (s *method) judge(current run.Record, gap float64) run.Status {
 	}
 	s.aim = s.AimAt(current.Value)
 	stuck, unsettled := s.isStuck(gap), s.unsettled()
-	if os.Getenv("TRACE") != "" {
-		fmt.Fprintf(os.Stderr, "%3d F=%.10e gap=%.1e est=%.1e aim=%.1e viol=%.1e exc=%.1e rp=%.1e rd=%.1e uns=%.1e len=%.2g lower=%.10e %s\n", s.Iterations, current.Value, s.gap(0, 0), gap, s.aim, current.Violation, current.Excess, s.primalResidual(), s.sizeOf(s.residual), unsettled, s.length, s.Lower, s.Obstacle[:min(len(s.Obstacle), 20)])
-	}
 	if s.Best.Value <= s.Floor && s.Proven() && s.Duals == nil {
 		return run.Optimal
 	}

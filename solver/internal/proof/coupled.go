@@ -1,9 +1,7 @@
 package proof
 
 import (
-	"fmt"
 	"math"
-	"os"
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/exact"
@@ -46,9 +44,6 @@ func (a *attempt) jointCost(members []int) *joint {
 		last = w
 		c := a.certify(on, w, slopes)
 		if c.energy == nil {
-			if os.Getenv("TRACE") == "2" {
-				fmt.Fprintf(os.Stderr, "0 F= proof k=%d limit=%g failed flat=%v rounding=%.0e\n", len(members), limit, c.flat, c.assembly.Rounding)
-			}
 			if a.bound.Obstacle = c.obstacle; w.terms == nil || c.obstacle == tooLarge {
 				break
 			}
@@ -59,9 +54,6 @@ func (a *attempt) jointCost(members []int) *joint {
 			errors[at] += w.slack[j] + 4*linear.Unit*(math.Abs(residual[at])+a.hinge(j).Right-a.hinge(j).Left)
 		}
 		energy := (1 + model.Margin) * c.bound(residual, errors)
-		if os.Getenv("TRACE") == "2" {
-			fmt.Fprintf(os.Stderr, "0 F= proof k=%d limit=%g energy/budget=%.1e known=%.1e shift=%.0e offsets=%.1e goal=%.1e\n", len(members), limit, energy/a.Budget, c.energy(residual)/a.Budget, c.share, math.Sqrt(2*energy*w.offsets), a.Goal)
-		}
 		if w.terms != nil && !(energy <= a.Budget) {
 			a.bound.Wanted, a.bound.Obstacle = energy, "some slopes are at the ends of their ranges, as when there are minimisers without end"
 			break
