@@ -61,7 +61,11 @@ func (e *evaluator) fuse(node *ir.Node) *jet {
 	if k := e.placeInRoot(node); k >= 0 && e.need.Losses && pass.rows[hessian] != nil && !affine.Map.IsDiagonal() {
 		pass.t, pass.slopes = e.arena.Floats(affine.N), e.arena.Floats(affine.N)
 		second := linear.Vec{Scale: common * e.root.Terms[k].Weight.At(0), Values: pass.rows[hessian]}
-		e.losses = append(e.losses, model.Loss{Map: affine.Map, T: pass.t, Slope: pass.slopes, Second: second})
+		described := model.Loss{Map: affine.Map, T: pass.t, Slope: pass.slopes, Second: second}
+		if loss.Flat && loss.Order == 2 {
+			described.Ramp = pass.weights.Scaled(2 * second.Scale)
+		}
+		e.losses = append(e.losses, described)
 	}
 	pass.share, pass.direct = e.directWeight(node)
 	pass.share *= common

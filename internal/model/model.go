@@ -130,6 +130,8 @@ type Loss struct {
 	// Second holds the weights of the term's Hessian, and Slope·Second.Scale those of its gradient.
 	T, Slope []float64
 	Second   linear.Vec
+	// Ramp holds the c of a term Σ ½cᵢ·pos(tᵢ)², and is 0 for other losses.
+	Ramp linear.Vec
 }
 
 // Margin is the share by which a proof widens ½gᵀC⁻¹g. An error δ in the argument of a loss

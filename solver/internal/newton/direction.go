@@ -28,6 +28,11 @@ func (n *method) direction() direction {
 	if n.Penalty != nil && n.Dim > small && n.here.Hessian.IsDiagonal() {
 		return n.separableDirection()
 	}
+	if n.Iterations == 0 && n.MaxIterations > 0 && !n.warm && !n.need.Precise {
+		if d, ok := n.rampDirection(); ok {
+			return d
+		}
+	}
 	on, complete := n.all, true
 	if n.Penalty != nil {
 		on, complete = n.workingSet()
