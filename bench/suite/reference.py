@@ -1,6 +1,8 @@
 """The optima that answers are judged by, found without lcdc."""
 
+import multiprocessing
 from dataclasses import replace
+from pathlib import Path
 from typing import Callable
 
 import numpy as np
@@ -29,8 +31,16 @@ def against_bound(name: str, f: Objective) -> Error:
 def against_peer(name: str, values: Callable[[Vector], Vector],
                  solve: Callable[[], Vector]) -> Error:
     """Takes the worst of a path's values, against a cached tight solve."""
-    best = np.load(cached(f"{name}-optimum.npy",
-                          lambda path: np.save(path, values(solve()))))
+    def write(path: Path) -> None:
+        # OpenMP's threads, once started here, would hang the forked peers.
+        child = multiprocessing.get_context("fork").Process(
+            target=lambda: np.save(path, values(solve())))
+        child.start()
+        child.join()
+        if child.exitcode != 0:
+            raise Unavailable("the reference could not be computed")
+
+    best = np.load(cached(f"{name}-optimum.npy", write))
     return lambda x: float(np.max((values(x) - best) / np.abs(best)))
 
 

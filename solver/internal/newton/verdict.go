@@ -30,7 +30,8 @@ func (n *method) assess() (direction, run.Status) {
 		case atFloor && !n.refines():
 			return direction{}, n.conclude(direction{}, run.Optimal)
 		}
-		d, status := n.direction(), again
+		d := n.direction()
+		var status run.Status
 		if atFloor {
 			status = n.polish(d, run.Optimal)
 		} else {
