@@ -4,10 +4,12 @@
 package docs
 
 import (
+	"cmp"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -88,8 +90,14 @@ func TestDocs(t *testing.T) {
 			for _, block := range blocks(page, "sh") {
 				w.commands(t, block)
 			}
-			for _, problem := range blocks(page, "lcd") {
-				checkShown(t, page, w.solve(t, problem, ""))
+			for k, problem := range blocks(page, "lcd") {
+				output := w.solve(t, problem, "")
+				if !strings.Contains(output, "status      optimal\n") {
+					t.Errorf("%s\nhas no proof:\n%s", problem, output)
+				}
+				if k == 0 {
+					checkShown(t, page, output)
+				}
 			}
 		})
 	}
@@ -102,7 +110,8 @@ func TestDocs(t *testing.T) {
 	})
 }
 
-// checkShown compares a result with the page, if that shows one. Times and gaps vary by machine.
+// checkShown compares the result of a page's first problem with the page, if that shows one.
+// Times and gaps vary by machine.
 func checkShown(t *testing.T, page, output string) {
 	for line := range strings.Lines(output) {
 		varies := strings.HasPrefix(line, "seconds") || strings.HasPrefix(line, "gap")
@@ -113,11 +122,22 @@ func checkShown(t *testing.T, page, output string) {
 }
 
 func checkLinks(t *testing.T, path, page string) {
-	for _, link := range regexp.MustCompile(`\]\(([\w./-]+)(#[\w-]+)?\)`).FindAllStringSubmatch(page, -1) {
-		if _, err := os.Stat(filepath.Join(filepath.Dir(path), link[1])); err != nil {
+	for _, link := range regexp.MustCompile(`\]\(([\w./-]*)(?:#([\w-]+))?\)`).FindAllStringSubmatch(page, -1) {
+		target := filepath.Join(filepath.Dir(path), cmp.Or(link[1], filepath.Base(path)))
+		if _, err := os.Stat(target); err != nil {
 			t.Error(err)
+		} else if link[2] != "" && !slices.Contains(anchors(read(t, target)), link[2]) {
+			t.Errorf("%s has no heading for #%s", target, link[2])
 		}
 	}
+}
+
+func anchors(page string) (found []string) {
+	for _, heading := range regexp.MustCompile(`(?m)^#+ (.*)$`).FindAllStringSubmatch(page, -1) {
+		words := regexp.MustCompile(`[^\w -]`).ReplaceAllString(heading[1], "")
+		found = append(found, strings.ReplaceAll(strings.ToLower(words), " ", "-"))
+	}
+	return found
 }
 
 func checkModels(t *testing.T, w workspace) {

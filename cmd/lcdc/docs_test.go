@@ -29,17 +29,17 @@ func TestEveryExampleHasAnExpectedResult(t *testing.T) {
 }
 
 func TestEveryCommandHasAnExampleAndIsInTheManual(t *testing.T) {
-	manual := readText(t, "../../docs/cli.md")
+	manual := readText(t, "../../docs/cli.md") + readText(t, "../../docs/statistics.md")
 	for _, cmd := range newRootCommand(newApp()).Commands() {
 		if !strings.Contains(cmd.Example, cmd.CommandPath()) {
 			t.Errorf("the help of %s has no example", cmd.CommandPath())
 		}
 		if !strings.Contains(manual, cmd.CommandPath()) {
-			t.Errorf("docs/cli.md lacks %s", cmd.CommandPath())
+			t.Errorf("the manual lacks %s", cmd.CommandPath())
 		}
 		cmd.Flags().VisitAll(func(flag *pflag.Flag) {
 			if !strings.Contains(manual, "`--"+flag.Name) {
-				t.Errorf("docs/cli.md lacks --%s of %s", flag.Name, cmd.CommandPath())
+				t.Errorf("the manual lacks --%s of %s", flag.Name, cmd.CommandPath())
 			}
 		})
 	}

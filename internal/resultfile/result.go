@@ -1,5 +1,5 @@
 // Package resultfile writes results as JSON and CSV, and reads saved solutions back.
-// docs/cli.md describes the formats.
+// docs/results.md describes the formats.
 package resultfile
 
 import (
