@@ -131,14 +131,17 @@ func (n *method) mayBeRunningAway(d direction) bool {
 		return false
 	}
 	own, _ := n.here.Curvature.Separate()
+	bare, running := 0, false
 	for j, curvature := range own.Diagonal() {
 		kinked := n.Penalty != nil && n.Floor > -infinity && n.Penalty.Hinges[j].Left < 0 && n.Penalty.Hinges[j].Right > 0
-		pace := max(math.Abs(d.step[j]), math.Abs(n.here.X[j]-n.trial.X[j]))
-		if curvature == 0 && !kinked && pace*float64(n.Iterations) > leastPace*math.Abs(n.here.X[j]-n.Origin.X[j]) {
-			return true
+		if curvature == 0 && !kinked {
+			pace := max(math.Abs(d.step[j]), math.Abs(n.here.X[j]-n.trial.X[j]))
+			bare, running = bare+1, running || pace*float64(n.Iterations) > leastPace*math.Abs(n.here.X[j]-n.Origin.X[j])
 		}
 	}
-	return false
+	// A few intercepts beside many penalised variables wander for long, and seldom run away.
+	const patience = 32
+	return running && (2*bare >= n.Dim || n.Iterations >= patience)
 }
 
 func (n *method) move(d direction) {

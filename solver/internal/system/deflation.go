@@ -23,7 +23,7 @@ func (m *Iterative) deflate(face []int) (d deflation) {
 		}
 	}
 	for _, i := range bare {
-		next := deflated{direction: make([]float64, len(m.own)), image: make([]float64, len(m.own))}
+		next := deflated{direction: m.arena.Zeros(len(m.own)), image: m.arena.Floats(len(m.own))}
 		next.direction[i] = 1
 		d.project(next.direction)
 		if next.curvature = m.bend(next.image, next.direction); next.curvature > fragilePivot*m.others[i] {
