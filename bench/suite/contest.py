@@ -52,11 +52,16 @@ def contest(name: str, workload: Workload, settings: lcdc.Settings,
         tables.lcdc.add(name + "-intercept", *figures(second), "")
         intercept = f"{duration(second['seconds'])}, {second['status']}"
     rivals, times = dict(list(c.rivals.items())[:settings.peers]), {}
+    short = {}
     judge = Judge(name, c.error, c.job.tolerance)
     for entry in race(rivals, judge, settings.runs):
         tables.peers.add(name, entry.name, *describe(entry))
         if entry.best:
             times[entry.name] = entry.best.seconds
+        elif entry.closest:
+            short[f"{entry.name}, which {entry.failure}"] = (
+                entry.closest.seconds)
+    times = times or short
     tables.add_race(workload.title, result["seconds"], result["status"],
                     times, intercept)
     if rivals and not times:

@@ -48,6 +48,8 @@ class Entry:
     name: str
     best: Optional[Timing]
     failure: str
+    # The closest run of a peer that ends short of the target.
+    closest: Optional[Timing] = None
 
 
 def race(peers: dict[str, Rival], judge: Judge, runs: int) -> Iterator[Entry]:
@@ -80,21 +82,21 @@ def run_apart(name: str, peer: Rival, judge: Judge, runs: int,
 
 def collect(name: str, receiver: Connection, limit: float) -> Entry:
     timings: list[Timing] = []
-    failure = f"over {limit:.1f} s"
+    failure, closest = f"over {limit:.1f} s", None
     try:
         receiver.recv()  # the peer has prepared its data
         while receiver.poll(limit):
             timing = receiver.recv()
             if timing is None:
-                least = min(timing.error for timing in timings)
-                failure = f"gets no closer than {least:.0e}"
+                closest = min(timings, key=lambda timing: timing.error)
+                failure = f"gets no closer than {closest.error:.0e}"
                 break
             timings.append(timing)
     except EOFError:
         failure = "failed"
     reached = (timing for timing in timings if timing.reached)
     best = min(reached, key=lambda timing: timing.seconds, default=None)
-    return Entry(name, best, failure)
+    return Entry(name, best, failure, closest)
 
 
 def serve(name: str, peer: Rival, judge: Judge, runs: int,
@@ -116,11 +118,15 @@ def trials(name: str, solver: Solver, judge: Judge,
 
     found = cache_folder() / f"tolerance of {name} on {judge.workload}"
     loosest = float(found.read_text()) if found.exists() else math.inf
+    least = math.inf
     for tolerance in (t for t in TOLERANCES if t <= loosest):
         timing = attempt(tolerance)
         yield timing
         if timing.reached:
             break
+        if timing.seconds > SHORTEST_WAIT and timing.error > least / 2:
+            return  # it has met a limit of its own
+        least = min(least, timing.error)
     else:
         return
     found.write_text(repr(tolerance))

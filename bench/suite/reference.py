@@ -1,9 +1,9 @@
-"""The optima that answers are judged by, found without lcdc."""
+"""The optima that answers are judged by, proven or found without lcdc."""
 
 import multiprocessing
 from dataclasses import replace
 from pathlib import Path
-from typing import Callable
+from typing import Callable, Optional
 
 import numpy as np
 
@@ -16,10 +16,11 @@ REFERENCE_GAP = 1e-11
 Error = Callable[[Vector], float]
 
 
-def against_bound(name: str, f: Objective) -> Error:
+def against_bound(name: str, f: Objective,
+                  near: Optional[Callable[[], Vector]] = None) -> Error:
     """Caches the minimiser, and proves it anew against the data."""
-    path = cached(f"{name}-minimiser.npy",
-                  lambda path: np.save(path, minimiser(f)))
+    path = cached(f"{name}-minimiser.npy", lambda path: np.save(
+        path, polished(f, near()) if near else minimiser(f)))
     x = np.load(path)
     bound = f.lower_bound(x)
     if not abs(gap := f.value(x) / bound - 1) <= REFERENCE_GAP:

@@ -1,5 +1,6 @@
 """Contests on a table: penalised losses, their paths, and quantiles."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Optional
 
@@ -8,7 +9,7 @@ import numpy as np
 from . import data, peers
 from .contest import Contest
 from .data import DataFile, Matrix, Vector
-from .lcdc import Job
+from .lcdc import Job, Settings, measure
 from .objective import Logistic, Loss, Objective, Squares, hinge_objective
 from .peers import Peer
 from .race import Rival
@@ -44,11 +45,16 @@ def penalised(name: str, problem: str, file: DataFile,
 def sparse_logistic(name: str, file: DataFile) -> Contest:
     a, b = file.load()
     f = Objective(a, b, Logistic(), 1, 1 / len(b))
-    rival = partial(peers.liblinear_solver(6), f)
-    error = against_peer(name, lambda x: np.array(f.value(x)),
-                         lambda: rival()(1e-7).x)
-    return Contest(Job("l1-logistic", file, [f.strength], tolerance=LOOSE),
-                   error, {"LIBLINEAR -s 6": rival})
+    job = Job("l1-logistic", file, [f.strength], tolerance=LOOSE)
+
+    def support() -> Vector:
+        """No peer gets near, and the bound is checked outside lcdc anyway."""
+        tight = replace(job, tolerance=1e-10)
+        result = measure("solve", tight, name, Settings(1, None, 0))
+        return np.array(result["x"])
+
+    return Contest(job, against_bound(name, f, support),
+                   {"LIBLINEAR -s 6": partial(peers.liblinear_solver(6), f)})
 
 
 def svm(name: str, file: DataFile, power: int) -> Contest:
