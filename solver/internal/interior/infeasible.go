@@ -11,11 +11,11 @@ import (
 	"github.com/local-curvature/lcdc/solver/internal/run"
 )
 
-// looksInfeasible reports whether the multipliers have grown until they dwarf the objective, as
-// they do along a certificate of infeasibility, or whether a feasible point is long overdue.
+// looksInfeasible reports whether the multipliers have grown until they dwarf the objective and the
+// gap, as they do along a certificate of infeasibility, or whether a feasible point is long overdue.
 func (s *method) looksInfeasible(current run.Record) bool {
-	const dwarfing, overdue = 1e3, 100
-	return !s.Feasible(s.Best) && (s.here.Value > dwarfing*(math.Abs(current.Value)+s.firstGap) || s.Iterations == overdue)
+	const dwarfing, overdue = 100, 100
+	return !s.Feasible(s.Best) && (s.here.Value > dwarfing*(math.Abs(current.Value)+max(s.gap(0, 0), s.typical)) || s.Iterations == overdue)
 }
 
 // searchFeasible minimises the sum of the violations, once. It returns Infeasible if that sum

@@ -91,7 +91,9 @@ func (s *method) estimatedGap(current run.Record) float64 {
 func (s *method) judge(current run.Record, gap float64) run.Status {
 	s.Negligible = 0
 	if s.aim = s.AimAt(current.Value); gap <= s.here.Error+current.Error && s.aim < s.here.Error+current.Error {
-		s.Negligible = max(s.resolution(), 2*s.Resolution())
+		if s.Negligible = 2 * s.Resolution(); s.Credible(current) {
+			s.Negligible = max(s.Negligible, s.resolution())
+		}
 	}
 	if math.Abs(current.Value) <= s.zero {
 		s.Negligible = max(s.Negligible, s.zero)

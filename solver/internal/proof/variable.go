@@ -9,6 +9,10 @@ import (
 
 var unrestricted = model.Hinge{Lower: -infinity, Upper: infinity}
 
+// A slope of exactly 0, without an error, may be one that underflowed. It is paid for as far as
+// rays are followed.
+const underflow, farthest = 1e-310, 1e200
+
 func (a *attempt) hinge(j int) *model.Hinge {
 	if a.Penalty == nil || j >= len(a.Penalty.Hinges) {
 		return &unrestricted
@@ -24,10 +28,10 @@ func (a *attempt) alone(j int, push float64) float64 {
 	switch size := math.Abs(g) + off; {
 	case a.X[j] == h.Kink && g-off+h.Right > 0 && g+off+h.Left < 0 && h.Lower <= h.Kink && h.Kink <= h.Upper:
 		return 0 // the kink holds it
+	case size == 0 && c == 0:
+		return underflow * min(h.Upper-h.Lower, farthest)
 	case h != &unrestricted:
 		return max(descent(h, a.X[j], g-off, c), descent(h, a.X[j], g+off, c)) // descent is convex in g
-	case size == 0:
-		return 0
 	default:
 		return size / c * size / 2
 	}

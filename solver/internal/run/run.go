@@ -68,6 +68,8 @@ type Run struct {
 	evaluators *[]model.Evaluator
 	prover     proof.Prover
 	witness    witness
+	// ceiling lies above the optimum, with ample room for the rounding of the point that shows it.
+	ceiling float64
 }
 
 // Record is a point with its value.
@@ -86,7 +88,7 @@ func New(ctx context.Context, m *model.Model, limits Limits) *Run {
 }
 
 func newRun(ctx context.Context, m *model.Model, limits Limits, evaluators *[]model.Evaluator) *Run {
-	r := &Run{Model: m, Limits: limits, Context: ctx, Best: Record{Value: infinity}, Lower: -infinity, evaluators: evaluators}
+	r := &Run{Model: m, Limits: limits, Context: ctx, Best: Record{Value: infinity}, Lower: -infinity, ceiling: infinity, evaluators: evaluators}
 	r.Restate(m)
 	return r
 }
@@ -189,18 +191,26 @@ func (r *Run) Consider(next Record, descending bool) {
 	switch {
 	case !r.Feasible(next) || !r.Feasible(r.Best):
 		better = next.Violation <= r.Best.Violation
+	case !r.Credible(next):
+		better = false
 	case r.Best.Violation > 0 && descending:
 		better = true
-	case next.Error > 1e3*r.Best.Error+r.Aim():
-		better = new < old-noise // a far noisier point must be clearly better
 	}
 	if IsFinite(next.Value) && (better || r.Best.X == nil || r.Best.Approximate) {
 		r.Keep(next)
 	}
 }
 
+// Credible reports whether a point may be as good as those that were kept. One that has run away
+// must not pass for that by its own rounding.
+func (r *Run) Credible(p Record) bool { return !(p.Value+p.Error > r.ceiling) }
+
 // Keep makes the point the best.
 func (r *Run) Keep(next Record) {
+	const noisier = 1e3
+	if next.Violation == 0 && !next.Approximate {
+		r.ceiling = min(r.ceiling, next.Value+noisier*next.Error+r.Tolerance*math.Abs(next.Value))
+	}
 	next.X = append(r.Best.X[:0], next.X...)
 	r.Best = next
 }

@@ -75,7 +75,7 @@ func (b *Block) part(v []float64) []float64 { return v[b.place:][:len(b.D)] }
 
 const (
 	// mostWork is the most multiply-adds for which a factor is preferred to conjugate gradients.
-	mostWork = 5e11
+	mostWork = 1e11
 	// noiseRidge is the share of a diagonal entry that its rounding may hide.
 	noiseRidge = 4e-15
 	// The ridges start with a product that rounding seldom spoils, and stay within these limits.
