@@ -107,10 +107,11 @@ func (s *method) judge(current run.Record, gap float64) run.Status {
 		if s.prove(current) {
 			return s.unlessEscaping(run.Optimal)
 		}
-		if s.attempts++; s.isStationary() {
+		stationary := s.isStationary()
+		if s.attempts++; stationary {
 			s.failures++
 		}
-		if s.Feasible(s.Best) && max(gap, unsettled, s.Best.Error, s.Best.Excess) <= s.aim {
+		if stationary && s.Feasible(s.Best) && max(gap, unsettled, s.Best.Error, s.Best.Excess) <= s.aim {
 			s.estimated = current.Value + current.Excess
 		}
 		if (s.failures >= mostFailures || stuck) && s.Feasible(s.Best) && math.Abs(s.Best.Value+s.Best.Excess-s.estimated) <= s.aim {
@@ -249,9 +250,9 @@ func (s *method) unsettled() (worth float64) {
 // isStationary reports whether each entry of the residual is small beside its terms. A variable
 // that is still many orders of magnitude from its value has no other symptom.
 func (s *method) isStationary() bool {
-	const roundings = 1e9
+	const roundings, growing = 1e9, 1.0001
 	return !slices.ContainsFunc(s.saddle.On.Members, func(j int) bool {
-		return math.Abs(s.residual[j]) > roundings*(s.here.GradientError[j]+8*linear.Unit*math.Abs(s.here.Gradient[j])) && math.Abs(s.here.X[j]+s.dz[j]) > 2*math.Abs(s.here.X[j])
+		return math.Abs(s.residual[j]) > roundings*(s.here.GradientError[j]+8*linear.Unit*math.Abs(s.here.Gradient[j])) && math.Abs(s.here.X[j]+s.dz[j]) > growing*math.Abs(s.here.X[j])
 	})
 }
 
