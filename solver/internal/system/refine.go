@@ -73,8 +73,11 @@ func (s *Saddle) isUnstable(solution, residual, rhs []float64) bool {
 
 // refine takes steps of the generalised conjugate residual method, and overwrites rhs.
 func (s *Saddle) refine(solution, residual, rhs []float64) {
-	const accuracy, mostSteps, mostSlow, slow, leastGain = 1e-6, 12, 2, 0.64, 1e-3
-	norms := linear.Of(s.norms)
+	const mostSteps, mostSlow, slow, leastGain = 12, 2, 0.64, 1e-3
+	norms, accuracy := linear.Of(s.norms), 1e-6
+	if s.filled {
+		accuracy = inexactStep
+	}
 	norms.Multiply(rhs, rhs, 0)
 	whole, left := s.dot(rhs, rhs), s.dot(residual, residual)
 	var steps, images [][]float64

@@ -76,6 +76,8 @@ func (b *Block) part(v []float64) []float64 { return v[b.place:][:len(b.D)] }
 const (
 	// mostWork is the most multiply-adds for which a factor is preferred to conjugate gradients.
 	mostWork = 1e11
+	// inexactStep is the share of the residual that they may leave.
+	inexactStep = 3e-2
 	// noiseRidge is the share of a diagonal entry that its rounding may hide.
 	noiseRidge = 4e-15
 	// The ridges start with a product that rounding seldom spoils, and stay within these limits.
@@ -105,10 +107,18 @@ func (s *Saddle) Factor(h form.Form, blocks []*Block) {
 		}
 	}
 	if s.filled = s.filled || !s.factorise(); s.filled {
-		const heavyRows = 2000
-		iterative := NewIterative(s.eliminated(variableRidge), s.On, unit)
-		iterative.includeRows(min(heavyRows, h.Dim/2))
-		iterative.Tolerance, s.metric = tightResidual, iterative
+		// Only the weights of the blocks' rows spread without limit.
+		const mostHeavy = 2000
+		iterative, heavy := NewIterative(s.eliminated(variableRidge), s.On, unit), 0
+		for _, b := range blocks {
+			if !b.Map.IsDiagonal() {
+				heavy += b.Map.Total()
+			}
+		}
+		if heavy > 0 {
+			iterative.includeRows(min(heavy, mostHeavy, h.Dim/2))
+		}
+		iterative.Tolerance, s.metric = inexactStep, iterative
 	}
 }
 
