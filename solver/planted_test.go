@@ -29,7 +29,23 @@ func TestNoGapIsFalseAndNoSuccessIsOutsideItsTolerance(t *testing.T) {
 	if testing.Short() {
 		usual = 100
 	}
-	first, total, counts := fromEnvironment("LCDC_SEED", 0), fromEnvironment("LCDC_TRIALS", usual), map[solver.Status]int{}
+	total := fromEnvironment("LCDC_TRIALS", usual)
+	counts := solvePlanted(t, fromEnvironment("LCDC_SEED", 0), total)
+	t.Log(counts)
+	if counts["unsolved"] > total/50 || 19*counts[solver.Converged] > counts[solver.Optimal] {
+		t.Errorf("too few were solved, or under 95%% of those were proven: %v", counts)
+	}
+}
+
+// Iterates run away in the first three. In the others, a member of a group must grow by many orders of magnitude.
+func TestRarePlantedProblems(t *testing.T) {
+	for _, seed := range []int{8089, 12176, 53837, 10331, 20788, 99178} {
+		solvePlanted(t, seed, 1)
+	}
+}
+
+func solvePlanted(t *testing.T, first, total int) map[solver.Status]int {
+	counts := map[solver.Status]int{}
 	for seed := first; seed < first+total; seed++ {
 		random := chance{rand.New(rand.NewPCG(uint64(seed), 5))}
 		p, options := plant(random), dsl.Options{}
@@ -61,10 +77,7 @@ func TestNoGapIsFalseAndNoSuccessIsOutsideItsTolerance(t *testing.T) {
 			t.Errorf("%s: %s, but %s", name, result.Status, complaint)
 		}
 	}
-	t.Log(counts)
-	if counts["unsolved"] > total/50 || 19*counts[solver.Converged] > counts[solver.Optimal] {
-		t.Errorf("too few were solved, or under 95%% of those were proven: %v", counts)
-	}
+	return counts
 }
 
 func drawSettings(random chance, problem *dsl.Problem) solver.Settings {

@@ -21,6 +21,7 @@ func TestTrapsForTheProof(t *testing.T) {
 		optimum      float64
 	}{
 		{"curvature that overflows", "var x\nminimize (1e160*x - 1)^2 + (1e160*x - 3)^2", solver.Settings{}, 2},
+		{"a gradient that underflows", "var x\nminimize 1e-200*((1e-170*x - 1)^2 + (1e-170*x - 3)^2)", solver.Settings{}, 2e-200},
 		{"a sum of exponentials that rounds to 1", "var x\nminimize log_sum_exp([0, x - 40, -x - 40])", solver.Settings{}, 2 * math.Exp(-40)},
 		{"a sum of exponentials near 1", "var x\nminimize log_sum_exp([0, x - 30, -x - 30])", solver.Settings{}, math.Log1p(2 * math.Exp(-30))},
 		{

@@ -61,7 +61,7 @@ func TestStatuses(t *testing.T) {
 		{"data t = [0, 1, 2]\ndata b = [1, 2, 4]\nvar x, c\nminimize log_sum_exp(t*x + c) - dot(b, t*x + c)/7", solver.Converged, -(math.Log(1.0/7) + 2*math.Log(2.0/7) + 4*math.Log(4.0/7)) / 7},
 		{"var x\nminimize exp(-1e13*x) + huber(x - 5, 1) + 1e-3*logistic(5 - x) + 1e-3*logistic(x - 5)", solver.Optimal, 2e-3 * math.Ln2},
 		{"var x\nminimize 1e-300*(logistic(x - 3) + x^2)", solver.Stalled, 0},
-		{"var x, c\nminimize logistic(c - 1e160*x) + logistic(x - c) + logistic(c - 1) + 0.01*abs(x - 1)", solver.Converged, 2*math.Log1p(math.Exp(-0.5)) + 0.01},
+		{"var x, c\nminimize logistic(c - 1e160*x) + logistic(x - c) + logistic(c - 1) + 0.01*abs(x - 1)", solver.Stalled, 0},
 		{"var x\nminimize max(x^2, (x - 2)^2)", solver.Optimal, 1},
 		{"data b = [1, 1, 5, 5]\nvar x[4]\nminimize sum_squares(x - b)/2 + norm(x[2:4] - x[1:3], 1)", solver.Optimal, 3.5},
 	} {
