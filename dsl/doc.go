@@ -2,8 +2,8 @@
 //
 //	minimize mean(square(abs(A*x - b))) + lambda*norm(x,3)^3
 //
-// [Compile] parses the text, checks names and shapes, proves the objective convex and derives
-// its curvature. The [Problem] that it returns goes to solver.Solve.
+// [Compile] parses the text, checks names and shapes, proves the objective and the constraints
+// convex, and derives their curvature. The [Problem] that it returns goes to solver.Solve.
 //
 // The package never prints, exits or panics. It reads no file and starts no program unless
 // [Options] allow it, so a service may compile the text of its users. An error in the text

@@ -5,8 +5,9 @@
 // baselines, and [Auto], which goes beyond the paper.
 //
 // The proof comes from the curvature matrix C. Since f(y) ≥ f(x) + gᵀ(y − x) + ½(y − x)ᵀC(y − x)
-// for all y, the optimum is at most ½gᵀC⁻¹g below f(x). That bound, widened for rounding, is
-// [Result.Gap].
+// for all y, the optimum is at most ½gᵀC⁻¹g below f(x). Where C is singular, and at kinks and
+// constraints, multipliers and curvature near x take its place. The bound, widened for rounding,
+// is [Result.Gap].
 //
 // The package never prints, exits or panics. It uses up to GOMAXPROCS threads, and the bits
 // of a result do not depend on their number.

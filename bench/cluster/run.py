@@ -28,7 +28,7 @@ PROBLEMS = {
     "dense-svm": DENSE + SVM,
     "sparse-logistic": SPARSE + LOGISTIC,
 }
-TIMED = "dense-svm"
+TIMED = ["dense-logistic", "dense-svm"]
 COUNTED = [
     ("dense-logistic", "auto"),
     ("dense-svm", "auto"),
@@ -112,17 +112,17 @@ def memory(folder: Path) -> None:
         print_row(ranks, megabytes(data / ranks), megabytes(peak))
 
 
-def speed(folder: Path, repeats: int) -> None:
+def speed(folder: Path, problem: str, repeats: int) -> None:
     results: dict[int, list[Any]] = {1: [], 2: []}
     for _ in range(repeats):
         for ranks, runs in results.items():
-            runs.append(on_ranks(folder, ranks, *solve_command(TIMED)))
+            runs.append(on_ranks(folder, ranks, *solve_command(problem)))
     seconds = {ranks: median_seconds(runs) for ranks, runs in results.items()}
-    print_header("Ranks", "Objective", "Iterations", "Compile and solve",
-                 "Speed-up")
+    print_header("Problem", "Ranks", "Objective", "Iterations",
+                 "Compile and solve", "Speed-up")
     for ranks, runs in results.items():
-        print_row(ranks, f"{runs[0]['objective']:.10g}", runs[0]["iterations"],
-                  f"{seconds[ranks]:.2f} s",
+        print_row(problem, ranks, f"{runs[0]['objective']:.10g}",
+                  runs[0]["iterations"], f"{seconds[ranks]:.2f} s",
                   f"{seconds[1] / seconds[ranks]:.2f}")
 
 
@@ -153,7 +153,8 @@ def main() -> None:
         if options.only in (None, "memory"):
             memory(folder)
         if options.only in (None, "speed"):
-            speed(folder, options.repeats)
+            for problem in TIMED:
+                speed(folder, problem, options.repeats)
         if options.only in (None, "traffic"):
             traffic(folder)
 
