@@ -25,11 +25,8 @@ func fromEnvironment(name string, usual int) int {
 
 // With -v, a single trial prints its problem.
 func TestNoGapIsFalseAndNoSuccessIsOutsideItsTolerance(t *testing.T) {
-	usual := 1000
-	if testing.Short() {
-		usual = 100
-	}
-	total := fromEnvironment("LCDC_TRIALS", usual)
+	// Fewer trials cannot tell a share of 97% from one of 95%.
+	total := fromEnvironment("LCDC_TRIALS", 1000)
 	counts := solvePlanted(t, fromEnvironment("LCDC_SEED", 0), total)
 	t.Log(counts)
 	if counts["unsolved"] > total/50 || 19*counts[solver.Converged] > counts[solver.Optimal] {
