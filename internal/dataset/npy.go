@@ -100,22 +100,28 @@ func (s slab) mapped(columns *selection) []float64 {
 }
 
 // viewSlab checks mapped values and copies only the target.
-func (j *job) viewSlab(s slab, values []float64, columns *selection) (*block, error) {
+func (j *job) viewSlab(s slab, values []float64, columns *selection) (b *block, err error) {
 	rows, first, width := s.hi-s.lo, columns.features[0], len(columns.features)
-	b := &block{matrix: matrix.NewDense(rows, width, s.cols, values[first:(rows-1)*s.cols+first+width])}
-	b.targets = make([]float64, rows*len(columns.targets))
+	view := matrix.NewDense(rows, width, s.cols, values[first:(rows-1)*s.cols+first+width])
+	b = &block{matrix: view, targets: make([]float64, rows*len(columns.targets))}
 	columns.label(b)
 	tasks := j.divide(s)
-	_, err := j.inOrder(len(tasks), func(task int) error {
-		for i := tasks[task].lo; i < tasks[task].hi; i++ {
-			row := values[(i-s.lo)*s.cols:][:s.cols]
-			if _, err := j.checkRow(s.array, i, row, columns); err != nil {
-				return err
+	view.SummariseBy(func(summarise func(lo, hi int) bool) {
+		_, err = j.inOrder(len(tasks), func(task int) error {
+			lo, hi := tasks[task].lo-s.lo, tasks[task].hi-s.lo
+			finite := summarise(lo, hi)
+			for i := lo; i < hi; i++ {
+				row, targets := values[i*s.cols:][:s.cols], b.targets[i*len(columns.targets):][:len(columns.targets)]
+				if pick(targets, row, columns.targets); finite && allFinite(targets) {
+					continue
+				}
+				if _, err := j.checkRow(s.array, s.lo+i, row, columns); err != nil {
+					return err
+				}
 			}
-			pick(b.targets[(i-s.lo)*len(columns.targets):], row, columns.targets)
-		}
-		j.advance(tasks[task].bytes())
-		return nil
+			j.advance(tasks[task].bytes())
+			return nil
+		})
 	})
 	b.labels.positive = j.options.positive
 	b.labelFirstTarget()

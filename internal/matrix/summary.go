@@ -2,6 +2,7 @@ package matrix
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
@@ -10,24 +11,54 @@ import (
 )
 
 // Summary implements Matrix.
-func (a *Dense) Summary() *Summary { return a.summary.get(a, a.Cols, a.raiseToColumnMax) }
+func (a *Dense) Summary() *Summary {
+	return a.summary.get(a.Cols, func() []float64 { return columnMax(a, a.raiseToColumnMax) })
+}
+
+// SummariseBy spares Summary its own pass, for a reader that goes through all rows anyway. The reader
+// calls summarise, which reports whether the rows [lo, hi) are finite, once for each part and from any
+// goroutine. Unless the parts cover all rows, Summary reads them itself.
+func (a *Dense) SummariseBy(read func(summarise func(lo, hi int) (finite bool))) {
+	largest, covered := make([]float64, a.Cols), 0
+	var merging sync.Mutex
+	read(func(lo, hi int) bool {
+		partial := make([]float64, a.Cols)
+		a.raiseToColumnMax(partial, lo, hi)
+		merging.Lock()
+		defer merging.Unlock()
+		raiseTo(largest, partial)
+		covered += hi - lo
+		return allFinite(partial)
+	})
+	if covered == a.Rows {
+		a.summary.get(a.Cols, func() []float64 { return largest })
+	}
+}
 
 // Summary implements Matrix.
-func (a *CSR) Summary() *Summary { return a.summary.get(a, a.longestRow, a.raiseToColumnMax) }
+func (a *CSR) Summary() *Summary {
+	return a.summary.get(a.longestRow, func() []float64 { return columnMax(a, a.raiseToColumnMax) })
+}
 
 type lazySummary struct {
 	once  sync.Once
 	value Summary
 }
 
-func (s *lazySummary) get(m Matrix, longestRow int, raise func(largest []float64, lo, hi int)) *Summary {
+func (s *lazySummary) get(longestRow int, columnMax func() []float64) *Summary {
 	s.once.Do(func() {
-		s.value = Summary{ColumnMax: columnMax(m, raise), LongestRow: longestRow, Finite: true}
-		for _, largest := range s.value.ColumnMax {
-			s.value.Finite = s.value.Finite && largest <= math.MaxFloat64
-		}
+		largest := columnMax()
+		s.value = Summary{ColumnMax: largest, LongestRow: longestRow, Finite: allFinite(largest)}
 	})
 	return &s.value
+}
+
+func allFinite(magnitudes []float64) bool {
+	return !slices.ContainsFunc(magnitudes, func(v float64) bool { return !(v <= math.MaxFloat64) })
+}
+
+func raiseTo(largest, others []float64) {
+	kernel.RaiseToColumnMax(largest, kernel.Block{Rows: 1, Cols: len(largest), Data: others}, 0)
 }
 
 // columnMax merges the chunks as they end, since a maximum does not depend on their order.
@@ -46,7 +77,7 @@ func columnMax(m Matrix, raise func(largest []float64, lo, hi int)) []float64 {
 		raise(partial.Floats, rows*chunk/chunks, rows*(chunk+1)/chunks)
 		merging.Lock()
 		defer merging.Unlock()
-		kernel.RaiseToColumnMax(largest, kernel.Block{Rows: 1, Cols: cols, Data: partial.Floats}, 0)
+		raiseTo(largest, partial.Floats)
 	})
 	return largest
 }
