@@ -31,6 +31,8 @@ type routines struct {
 
 	narrow                  func(c, b []float64, cols, stride int, a []float64, rows, rowStep, depth, depthStep, ahead, aheadStep int)
 	gatherRows, scatterRows indexedRows
+
+	prefetch func(columns []int32, values []float64)
 }
 
 // A sweep combines each row of a, of len(perColumn) entries, with perColumn. It may prefetch
@@ -47,6 +49,7 @@ var portable = routines{
 	addOuter: addOuterGo, raiseToColumnMax: raiseToColumnMaxGo,
 	packRows: packRowsGo, tile: tileGo, solveSquare: solveSquareGo,
 	narrow: narrowGo, gatherRows: gatherRowsGo, scatterRows: scatterRowsGo,
+	prefetch: func([]int32, []float64) {},
 }
 
 var (

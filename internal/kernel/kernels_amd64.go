@@ -117,3 +117,6 @@ func gatherRowsAVX512(z []float64, w []float64, stride int, indices []int32, val
 
 //go:noescape
 func scatterRowsAVX512(z []float64, w []float64, stride int, indices []int32, values []float64, lookahead int)
+
+//go:noescape
+func prefetchSSE(columns []int32, values []float64)

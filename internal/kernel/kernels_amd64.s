@@ -15973,3 +15973,28 @@ done622:
 skip620:
 	VZEROUPPER
 	RET
+
+// func prefetchSSE(columns []int32, values []float64)
+// Requires: MMX+
+TEXT ·prefetchSSE(SB), NOSPLIT, $0-48
+	MOVQ columns_base+0(FP), AX
+	MOVQ values_base+24(FP), CX
+	MOVQ columns_len+8(FP), DX
+	CMPQ DX, $+1
+	JLT  done624
+
+loop623:
+	PREFETCHT0 (AX)
+	PREFETCHT0 64(AX)
+	PREFETCHT0 (CX)
+	PREFETCHT0 64(CX)
+	PREFETCHT0 128(CX)
+	PREFETCHT0 192(CX)
+	ADDQ       $+128, AX
+	ADDQ       $+256, CX
+	SUBQ       $+32, DX
+	CMPQ       DX, $+1
+	JGE        loop623
+
+done624:
+	RET

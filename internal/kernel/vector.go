@@ -17,6 +17,9 @@ func AbsDot(x, y []float64) float64 { return active.absDot(x, first(y, len(x))) 
 // AbsSum returns Σ|xᵢ|.
 func AbsSum(x []float64) float64 { return active.absSum(x) }
 
+// Prefetch starts to bring a sparse row into the cache.
+func Prefetch(columns []int32, values []float64) { active.prefetch(columns, values) }
+
 // first is x[:n], except that it panics rather than reach beyond len(x).
 func first(x []float64, n int) []float64 { return x[:len(x):len(x)][:n] }
 

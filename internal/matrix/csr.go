@@ -61,6 +61,21 @@ func (a *CSR) Row(i int) (columns []int32, values []float64) {
 	return a.columns[start:end], a.values[start:end]
 }
 
+// Dot returns the product of row i with x.
+func (a *CSR) Dot(i int, x []float64) float64 {
+	columns, values := a.Row(i)
+	if a.values == nil {
+		return uncheck(x, a.cols).sum(columns)
+	}
+	return uncheck(x, a.cols).dot(columns, values)
+}
+
+// AddRow adds a multiple of row i to dst.
+func (a *CSR) AddRow(dst []float64, factor float64, i int) {
+	columns, values := a.Row(i)
+	uncheck(dst, a.cols).axpy(factor, columns, values)
+}
+
 // MulVec implements Matrix.
 func (a *CSR) MulVec(dst, x []float64, lo, hi int) {
 	source, starts := uncheck(x, a.cols), a.rowStart[lo:hi+1]

@@ -27,5 +27,6 @@ func main() {
 		s.gatherRows()
 		s.scatterRows()
 	}
+	prefetch()
 	asm.Generate()
 }

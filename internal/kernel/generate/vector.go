@@ -69,3 +69,23 @@ func (s isa) axpy() {
 	})
 	leave()
 }
+
+// prefetch is the same for all instruction sets. It works in rounds of several lines, so that most
+// rows take the same number and the branch is predicted.
+func prefetch() {
+	const round = 32
+	asm.TEXT("prefetchSSE", asm.NOSPLIT, "func(columns []int32, values []float64)")
+	asm.Pragma("noescape")
+	columns, values := base("columns"), base("values")
+	repeatWhile(length("columns"), 1, round, func() {
+		for offset := 0; offset < 4*round; offset += lineBytes {
+			asm.PREFETCHT0(at(columns, offset))
+		}
+		for offset := 0; offset < 8*round; offset += lineBytes {
+			asm.PREFETCHT0(at(values, offset))
+		}
+		advance(4*round, columns)
+		advance(8*round, values)
+	})
+	asm.RET()
+}

@@ -1,0 +1,51 @@
+package dual
+
+import (
+	"math"
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/matrix"
+	"github.com/local-curvature/lcdc/internal/model"
+)
+
+// RampStep returns the step from a point to the minimiser of its one loss, Σ ½cᵢ·pos(tᵢ)², plus the
+// quadratic with the given curvature. It returns nil if more than a few variables lack any.
+func RampStep(at *model.Point, curvature []float64, tolerance float64, interrupt func()) []float64 {
+	if _, few := freeVariables(curvature); !few {
+		return nil
+	}
+	loss, others := at.Losses[0], slices.Clone(at.Gradient)
+	loss.Map.AddPull(others, linear.Vec{Scale: -loss.Second.Scale, Values: loss.Slope})
+	kinks := make([]kink, len(loss.T))
+	for i := range kinks {
+		if c := loss.Ramp.At(i); c > 0 {
+			kinks[i] = kink{hi: math.Inf(1), softness: 1 / c}
+		}
+	}
+	rows := []*matrix.CSR{form.All(len(curvature)).Rows(loss.Map)}
+	a := newAscent(newLagrangian(rows, loss.T, others, curvature), kinks)
+	a.converge(tolerance, interrupt)
+	step := make([]float64, len(curvature))
+	a.step(step)
+	return step
+}
+
+// converge goes on until the gap of all kinks is within the tolerance of the dual's rise, or the
+// work is about that of Newton's method.
+func (a *ascent) converge(tolerance float64, interrupt func()) {
+	const fall, passesPerLook, mostPasses = 0.01, 30, 2000
+	pass, first := a.rows.Stored()+len(a.kinks), a.value()
+	for a.work < mostPasses*pass {
+		a.active = len(a.kinks)
+		whole, aim := a.round(), tolerance*(a.value()-first)/4
+		if !(whole > aim) {
+			return
+		}
+		for look := a.work + passesPerLook*pass; a.work < look && a.round() > max(fall*whole, aim); {
+			interrupt()
+		}
+		interrupt()
+	}
+}
