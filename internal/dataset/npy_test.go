@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -62,5 +63,19 @@ func TestMappedNPY(t *testing.T) {
 	}
 	if stride := data.Matrix.(*matrix.Dense).Stride; stride != 3 && runtime.GOOS != "windows" {
 		t.Errorf("the stride is %d, so the matrix is no view of the file", stride)
+	}
+}
+
+// The proof's rounding bounds rest on these sizes.
+func TestMappedNPYKnowsItsLargestEntries(t *testing.T) {
+	setFor(t, &mapFromBytes, 1)
+	setFor(t, &pieceBytes, 3)
+	content := npy("<f8", "False", "3, 3", []float64{1, -8, 100, -5, 2, 200, 3, 7, 300})
+	data, err := Load(t.Context(), Request{Path: save(t, t.TempDir(), "d", content), Options: last, Targets: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if s := data.Matrix.Summary(); !slices.Equal(s.ColumnMax, []float64{5, 8}) || !s.Finite {
+		t.Errorf("the summary is %+v", s)
 	}
 }
