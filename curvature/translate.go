@@ -15,7 +15,7 @@ func (b *builder) value(t *tree.Node) *node {
 	}
 	outer := b.at
 	b.at = t
-	n := b.applyRules(b.translate(t))
+	n := b.applyRules(b.withPinballs(b.translate(t)))
 	b.at, b.values[t], b.values[t.Bare()] = outer, n, n
 	return n
 }
@@ -40,7 +40,11 @@ func (b *builder) translate(t *tree.Node) *node {
 	case tree.Pow:
 		return b.exponentiated(t)
 	case tree.Max:
-		return b.maximum(b.value(t.Args[0]), b.value(t.Args[1]))
+		f, g := b.value(t.Args[0]), b.value(t.Args[1])
+		if n := b.largerMultiple(t); n != nil {
+			return n
+		}
+		return b.maximum(f, g)
 	case tree.Curve:
 		return b.call(t)
 	case tree.Perspective:

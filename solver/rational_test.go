@@ -157,3 +157,28 @@ func TestTheDifferenceOfTwoConstantsKeepsItsError(t *testing.T) {
 		exactly.check("max", result, f.at(rational(result.X[0])), f.least())
 	}
 }
+
+// These spellings become one pinball, whose slopes are rounded.
+func TestGapsOfUnevenKinksHoldForTheSlopesAsWritten(t *testing.T) {
+	exactly := audit(t)
+	for seed := range 100 {
+		random := rand.New(rand.NewPCG(uint64(seed), 8))
+		up, down := random.Float64(), math.Pow(10, 8*random.Float64()-4)
+		// Powers of 2 keep the lines of the reference exact.
+		a, b, f := []float64{1, 2, -1, 4}, []float64{1, -8, 0.25, 32}, broken{}
+		for i := range a {
+			f = append(f, []lineOf{{up * a[i], -up * b[i]}, {-down * a[i], down * b[i]}})
+		}
+		values := map[string]any{"A": column(a), "b": b, "up": up, "down": down}
+		for _, objective := range []string{
+			"sum(max(up*r, -down*r))", "sum(up*pos(r) + down*pos(-r))", "down*sum(max(b - A*x, 0)) + up*sum(pos(r))",
+		} {
+			problem := compile(t, "var x[1]\nlet r = A*x - b\nminimize "+objective, values)
+			if m, _ := problem.Model(); len(m.Program().Rows) != 1 {
+				t.Fatalf("%s has %d families of kinks", objective, len(m.Program().Rows))
+			}
+			result := solve(t, problem, solver.Settings{Tolerance: 1e-15})
+			exactly.check(objective, result, f.at(rational(result.X[0])), f.least())
+		}
+	}
+}
