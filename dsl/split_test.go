@@ -53,6 +53,7 @@ func TestSplitRowsGiveTheSameOptimum(t *testing.T) {
 		`sum_squares(sum(Y .* Z, by="row") - b)`, "sum_squares(Z[:, 2] + d[g] - b)", "sum_squares(Z*[1, 2, 3] - b) + sum_squares(Z - r)",
 		`sum(sum_squares(Z - Y, by="row")^2)`, "sum_squares(hstack(Z, r) - hstack(A[:, 1:3], w))", "sum_squares(W - A'*Y)",
 		`sum_squares(d - mean(Y, by="column") - max(b .* w, by=g))`, "quad_over_lin(r, 3 + d[1]) + d[1]", "sum(kl_div(r + 9, Z[:, 1] + 9))",
+		`sum(max(Z - Y, by="row"))`, `sum(norm(Z - Y, 2, by="row"))`,
 	} {
 		sources = append(sources, withMatrices(objective))
 	}
@@ -60,6 +61,7 @@ func TestSplitRowsGiveTheSameOptimum(t *testing.T) {
 		"mean(r^2) + 0.1*norm(std(A) .* x, 1)", "dot(w, r .* r) + norm(A, 2)*sum_squares(x)/rows(A)", "mean(logistic(-b .* (A*x + c))) + norm(x, 3)^3",
 		"mean(abs(r))", "norm(r, inf)", "norm(r) + norm(x, 1)", "norm(r, 3)^2", "log_sum_exp(r) + max(-r) + c^2", "mean(max(r, -2*r, w))", "mean(exp(r) - w .* r)",
 		"sum(huber(r - mean(r), w + 0.1)^2) + c^2", "quad_form(x, A'*A) - 2*dot(A'*b, x) + std(b)", "mean(pos(1 - b .* (A*x) + norm(x)))", "-mean(log(3 - r)) - mean(r)",
+		"sum(max(0.3*r, -0.7*r))", "dot(w, pos(r)) + 3*dot(w, pos(-r))",
 		"sum_squares(r)\nsubject to x >= 0", "sum_squares(r)\nsubject to budget: sum(x) == 1, norm(x) <= 0.6", "sum_squares(r)\nsubject to r >= 0",
 		"sum(x)\nsubject to fit: mean(r^2) <= 2", "c\nsubject to -2 - w <= r <= 3, b <= 1", "(c + 2)^2\nsubject to c >= b",
 	} {
