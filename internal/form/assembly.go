@@ -33,12 +33,16 @@ type Assembly struct {
 	touched []bool
 	// written holds the rows of the maps of this assembly, and former those of the last one.
 	written, former map[*linear.Map]*matrix.CSR
+	// foreseen is the bytes that the first assembly will take.
+	first    bool
+	foreseen float64
 }
 
 // Reset starts anew. A definite assembly has no negative pivots: it leaves out the rows that are
 // too long to multiply out, and so lies below its form.
 func (a *Assembly) Reset(on *Subset, definite bool) {
 	k := len(on.Members)
+	a.first = a.on == nil
 	if a.former, a.written = a.written, map[*linear.Map]*matrix.CSR{}; on != a.on {
 		a.former = nil
 	}
@@ -55,7 +59,7 @@ func (a *Assembly) Add(term Term) {
 			a.addDiagonal(term)
 		} else if term.Folded != nil || a.IsBlock(term.Map) {
 			a.addToBlock(term, term.Map)
-		} else if !a.addShifts(term) {
+		} else if a.foresee(term.Map); !a.addShifts(term) {
 			a.addRows(term, nil, 1)
 		}
 	case *Centred:
@@ -183,6 +187,7 @@ func (a *Assembly) addUnknown(diagonal float64, negative bool) int32 {
 // AddUnknowns adds the block [0 mᵀ; m −diag(d)].
 // A row whose d is infinite is left out, and its unknown has the pivot −1.
 func (a *Assembly) AddUnknowns(m *linear.Map, d []float64) {
+	a.foresee(m)
 	rows := a.rowsOf(m)
 	a.reserve(rows.Stored())
 	for i, entry := range d {
@@ -210,9 +215,9 @@ func (a *Assembly) addColumn(unknown int32, scale float64, columns []int32, valu
 // Σwᵢ(tᵢ − lᵢτ)² + γτ² least at the centred form.
 func (a *Assembly) addRows(g *Gram, centred *Centred, sign float64) {
 	// Short rows are multiplied out, and so are all if that is cheap, since it is more stable.
-	const short, cheap = 6, 1 << 18
+	const cheap = 1 << 18
 	rows, centres := a.rowsOf(g.Map), int32(len(a.Diagonal))
-	longest := max(short, longestAffordable(rows, cheap))
+	longest := max(shortRow, longestAffordable(rows, cheap))
 	if a.definite {
 		longest = longestAffordable(rows, mostProducts)
 		a.Rounding += float64(min(longest, rows.Summary().LongestRow)+1) * float64(2*len(g.Map.Blocks)+16) * linear.Unit

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"runtime/debug"
+	"runtime/metrics"
 	"slices"
 	"sync/atomic"
 )
@@ -43,10 +44,22 @@ func Heed() {
 	}
 }
 
+// unquestioned bytes are taken to fit, since reading the limits would slow a small solve.
+const unquestioned = 32e6
+
+// ShortageOfMore is Shortage for bytes beside those in use.
+func ShortageOfMore(bytes float64) string {
+	if bytes <= unquestioned {
+		return ""
+	}
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(live)
+	return Shortage(bytes + float64(live[0].Value.Uint64()))
+}
+
 // Shortage returns "" if the bytes can fit, and otherwise words such as
 // "3.0 GB of memory, and this machine has 2.1 GB".
 func Shortage(bytes float64) string {
-	const unquestioned = 32e6 // reading the limits would slow a small solve
 	if bytes <= unquestioned {
 		return ""
 	}
