@@ -73,13 +73,13 @@ func (d *descent) arrive() {
 
 // take evaluates here + step, and halves the step until that lies inside the domain.
 func (d *descent) take(step []float64) bool {
-	for length := 1.0; length > 1e-300 && run.AllFinite(step); length *= min(0.5, math.Sqrt(length)) {
+	for length := 1.0; length > 1e-300 && kernel.AllFinite(step); length *= min(0.5, math.Sqrt(length)) {
 		copy(d.next.X, d.here.X)
 		kernel.Axpy(length, step, d.next.X)
 		if slices.Equal(d.next.X, d.here.X) {
 			break
 		}
-		if run.AllFinite(d.next.X) && d.Evaluate(d.next, d.need) {
+		if kernel.AllFinite(d.next.X) && d.Evaluate(d.next, d.need) {
 			return true
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/solver/internal/auto"
 	"github.com/local-curvature/lcdc/solver/internal/run"
@@ -143,7 +144,7 @@ func (s *Settings) complete(m *model.Model) error {
 		return fmt.Errorf("the tolerance must lie between 0 and 1, not %g", s.Tolerance)
 	case s.Start != nil && len(s.Start) != m.Dim:
 		return fmt.Errorf("the start has %d entries, but the variables have %d", len(s.Start), m.Dim)
-	case !run.AllFinite(s.Start):
+	case !kernel.AllFinite(s.Start):
 		return errors.New("the start has an entry that is not finite")
 	case s.FStar != nil && !run.IsFinite(*s.FStar):
 		return fmt.Errorf("f* must be finite, not %g", *s.FStar)

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"unsafe"
 
+	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/matrix"
 )
 
@@ -112,7 +113,7 @@ func (j *job) viewSlab(s slab, values []float64, columns *selection) (b *block, 
 			finite := summarise(lo, hi)
 			for i := lo; i < hi; i++ {
 				row, targets := values[i*s.cols:][:s.cols], b.targets[i*len(columns.targets):][:len(columns.targets)]
-				if pick(targets, row, columns.targets); finite && allFinite(targets) {
+				if pick(targets, row, columns.targets); finite && kernel.AllFinite(targets) {
 					continue
 				}
 				if _, err := j.checkRow(s.array, s.lo+i, row, columns); err != nil {
@@ -139,7 +140,7 @@ func pick(dst, row []float64, columns []int) {
 
 // checkRow reports whether the row is to be kept.
 func (j *job) checkRow(a *array, index int, row []float64, columns *selection) (keep bool, err error) {
-	if allFinite(row) {
+	if kernel.AllFinite(row) {
 		return true, nil
 	}
 	keep = true
@@ -157,15 +158,6 @@ func (j *job) checkRow(a *array, index int, row []float64, columns *selection) (
 		}
 	}
 	return keep, nil
-}
-
-// allFinite has no branch in its loop: only an exponent of all ones carries into the top bit.
-func allFinite(values []float64) bool {
-	var carries uint64
-	for _, value := range values {
-		carries |= math.Float64bits(value)&(0x7ff<<52) + 1<<52
-	}
-	return carries>>63 == 0
 }
 
 // copySlabs converts a little at a time, so that the file itself never stays in memory.

@@ -11,6 +11,9 @@ import (
 // LargestDense is the most variables on which a dense matrix is ever formed.
 const LargestDense = 5000
 
+// shortRow is the length up to which rows are always multiplied out. Longer ones may get an unknown of their own.
+const shortRow = 6
+
 // mostProducts bounds the memory of the rows that an assembly multiplies out.
 const mostProducts = 1 << 25
 
@@ -33,7 +36,7 @@ type Assembly struct {
 	touched []bool
 	// written holds the rows of the maps of this assembly, and former those of the last one.
 	written, former map[*linear.Map]*matrix.CSR
-	// foreseen is the bytes that the first assembly will take.
+	// first marks the first assembly, and foreseen is the bytes that it will take.
 	first    bool
 	foreseen float64
 }

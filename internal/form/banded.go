@@ -10,9 +10,8 @@ import (
 // addShifts adds a Gram of differences, whose blocks are all shifted copies of the variables, one
 // diagonal at a time. It reports whether the term and the assembly are of that kind.
 func (a *Assembly) addShifts(g *Gram) bool {
-	const mostBlocks = 6 // longer rows get an unknown of their own
 	blocks := g.Map.Blocks
-	if a.definite || len(a.on.Members) < len(a.on.Position) || len(blocks) > mostBlocks ||
+	if a.definite || len(a.on.Members) < len(a.on.Position) || len(blocks) > shortRow ||
 		slices.ContainsFunc(blocks, func(b linear.Block) bool { return !b.IsIdentity() }) {
 		return false
 	}

@@ -8,9 +8,6 @@ import (
 	"github.com/local-curvature/lcdc/internal/memory"
 )
 
-// shortRow is the length up to which rows are always multiplied out.
-const shortRow = 6
-
 // foresee stops the solve if the rows of m cannot fit beside what is there, with their factor. The
 // bytes were measured on bands, which have the least fill. Later assemblies reuse the memory of the first.
 func (a *Assembly) foresee(m *linear.Map) {
@@ -18,11 +15,7 @@ func (a *Assembly) foresee(m *linear.Map) {
 	if !a.first {
 		return
 	}
-	rows, entries := float64(m.N), 0.0
-	for _, block := range m.Blocks {
-		first, last := a.on.span(block.Core)
-		entries += block.Entries(m.Extent) * float64(last-first) / float64(block.Width)
-	}
+	rows, entries := float64(m.N), a.on.entries(m)
 	if a.foreseen += perEntry * entries; entries <= shortRow*rows && rows > 0 {
 		a.foreseen += perRow*min(rows, entries) + perProduct*entries*max(entries/rows-1, 0)/2
 	}

@@ -16,14 +16,12 @@ func (s *Subset) Rows(m *linear.Map) *matrix.CSR {
 			}
 		}
 	}
-	entries, end, ordered := 0.0, 0, true
+	end, ordered := 0, true
 	for _, block := range m.Blocks {
-		first, last := s.span(block.Core)
-		entries += block.Entries(m.Extent) * float64(last-first) / float64(block.Width)
 		end, ordered = block.Offset+block.Width, ordered && block.Offset >= end
 	}
 	var written linear.Writer
-	written.Reset(len(s.Members), m.N, int(entries))
+	written.Reset(len(s.Members), m.N, int(s.entries(m)))
 	add := func(j int, value float64) {
 		if at := s.Position[j]; at >= 0 && ordered {
 			written.Append(at, value)
@@ -36,4 +34,13 @@ func (s *Subset) Rows(m *linear.Map) *matrix.CSR {
 		written.EndRow()
 	}
 	return written.Matrix()
+}
+
+// entries estimates how many a map has in the members' columns.
+func (s *Subset) entries(m *linear.Map) (count float64) {
+	for _, block := range m.Blocks {
+		first, last := s.span(block.Core)
+		count += block.Entries(m.Extent) * float64(last-first) / float64(block.Width)
+	}
+	return count
 }

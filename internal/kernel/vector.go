@@ -17,6 +17,16 @@ func AbsDot(x, y []float64) float64 { return active.absDot(x, first(y, len(x))) 
 // AbsSum returns Σ|xᵢ|.
 func AbsSum(x []float64) float64 { return active.absSum(x) }
 
+// AllFinite reports whether no value is infinite or NaN. Its loop has no branch: only
+// an exponent of all ones carries into the top bit.
+func AllFinite(values []float64) bool {
+	var carries uint64
+	for _, value := range values {
+		carries |= math.Float64bits(value)&(0x7ff<<52) + 1<<52
+	}
+	return carries>>63 == 0
+}
+
 // Prefetch starts to bring a sparse row into the cache.
 func Prefetch(columns []int32, values []float64) { active.prefetch(columns, values) }
 

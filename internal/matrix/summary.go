@@ -2,7 +2,6 @@ package matrix
 
 import (
 	"math"
-	"slices"
 	"sync"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
@@ -28,7 +27,7 @@ func (a *Dense) SummariseBy(read func(summarise func(lo, hi int) (finite bool)))
 		defer merging.Unlock()
 		raiseTo(largest, partial)
 		covered += hi - lo
-		return allFinite(partial)
+		return kernel.AllFinite(partial)
 	})
 	if covered == a.Rows {
 		a.summary.get(a.Cols, func() []float64 { return largest })
@@ -48,13 +47,9 @@ type lazySummary struct {
 func (s *lazySummary) get(longestRow int, columnMax func() []float64) *Summary {
 	s.once.Do(func() {
 		largest := columnMax()
-		s.value = Summary{ColumnMax: largest, LongestRow: longestRow, Finite: allFinite(largest)}
+		s.value = Summary{ColumnMax: largest, LongestRow: longestRow, Finite: kernel.AllFinite(largest)}
 	})
 	return &s.value
-}
-
-func allFinite(magnitudes []float64) bool {
-	return !slices.ContainsFunc(magnitudes, func(v float64) bool { return !(v <= math.MaxFloat64) })
 }
 
 func raiseTo(largest, others []float64) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/solver/internal/run"
@@ -57,7 +58,7 @@ type starter struct {
 func (s starter) isFinite(p *model.Point) bool {
 	finite := s.EvaluateBy(s.evaluator, p, s.need)
 	for _, rows := range p.Rows {
-		finite = finite && run.AllFinite(rows.T)
+		finite = finite && kernel.AllFinite(rows.T)
 	}
 	return s.Split.All(finite)
 }

@@ -5,6 +5,9 @@ import (
 	"math/rand/v2"
 )
 
+// A look at all kinks is due when the gap of the active ones has fallen by this factor, or after so many passes.
+const fall, passesPerLook = 0.01, 30
+
 // kink is the term max over lo ≤ u ≤ hi of u·t − ½softness·u², with its multiplier u.
 type kink struct {
 	lo, hi, softness, u float64

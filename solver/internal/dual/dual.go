@@ -69,8 +69,6 @@ func (m *Method) start() {
 
 // Solve returns "" once it has read the data the given number of times without a proof.
 func (m *Method) Solve(passes float64) run.Status {
-	// A look at the true objective is due when the estimate has fallen by this factor.
-	const fall, passesPerLook = 0.01, 30
 	m.start()
 	point, due := model.NewPoint(m.Dim), math.Inf(1)
 	m.Report(m.Best, func() float64 { return 0 })

@@ -2,6 +2,7 @@ package dual
 
 import (
 	"math"
+	"slices"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/matrix"
@@ -71,12 +72,7 @@ func columnSquares(parts []*matrix.CSR, width int) []float64 {
 	squares := make([]float64, width)
 	for _, part := range parts {
 		rows, _ := part.Dims()
-		for i := range rows {
-			columns, values := part.Row(i)
-			for k, j := range columns {
-				squares[j] += values[k] * values[k]
-			}
-		}
+		part.AddGramDiagonal(squares, slices.Repeat([]float64{1}, rows), 0, rows)
 	}
 	return squares
 }

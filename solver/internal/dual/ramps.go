@@ -35,7 +35,7 @@ func RampStep(at *model.Point, curvature []float64, tolerance float64, interrupt
 // converge goes on until the gap of all kinks is within the tolerance of the dual's rise, or the
 // work is about that of Newton's method.
 func (a *ascent) converge(tolerance float64, interrupt func()) {
-	const fall, passesPerLook, mostPasses = 0.01, 30, 2000
+	const mostPasses = 2000
 	pass, first := a.rows.Stored()+len(a.kinks), a.value()
 	for a.work < mostPasses*pass {
 		a.active = len(a.kinks)

@@ -205,7 +205,7 @@ func (m *method) move(sub *subproblem) {
 			m.trial.X[j] = to[i]
 		}
 		rise := math.Inf(1)
-		if run.AllFinite(to) && m.Evaluate(m.trial, m.need) {
+		if kernel.AllFinite(to) && m.Evaluate(m.trial, m.need) {
 			rise = m.trial.Value - m.here.Value + sub.change(from, to)
 		}
 		if rise <= sufficient*length*slope+noise {

@@ -5,7 +5,6 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
-	"github.com/local-curvature/lcdc/solver/internal/run"
 )
 
 // toBoundary is the share of the way to the boundary that a step may go.
@@ -82,7 +81,7 @@ func (s *method) balanced(primal, dual float64) (float64, float64) {
 func (s *method) try(primal, dual float64) bool {
 	copy(s.trial.X, s.here.X)
 	kernel.Axpy(primal, s.dz, s.trial.X)
-	return run.AllFinite(s.trial.X) && s.evaluate(s.trial, dual)
+	return kernel.AllFinite(s.trial.X) && s.evaluate(s.trial, dual)
 }
 
 // search returns the share of a step over which the Lagrangian rises above its tangent by no more

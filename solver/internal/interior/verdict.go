@@ -138,7 +138,7 @@ func (s *method) prove(current run.Record) bool {
 	if s.Lower < current.Value-s.aim/2 && s.Floor < current.Value-s.aim/2 {
 		s.ProveByRoom(s.candidate(s.here.X, s.need.Multipliers))
 	}
-	if run.AllFinite(s.dz) && (s.attempts > 0 || max(s.Lower, s.Floor) >= current.Value-s.aim) {
+	if kernel.AllFinite(s.dz) && (s.attempts > 0 || max(s.Lower, s.Floor) >= current.Value-s.aim) {
 		z, multipliers := s.land()
 		if !s.Proven() && s.Lower < current.Value-s.aim/2 && s.failures%2 == 1 {
 			s.ProveByRoom(s.candidate(z, multipliers))
@@ -264,7 +264,7 @@ func (s *method) isStuck(gap float64) bool {
 			s.least[k], s.idle = measure, 0
 		}
 	}
-	return s.idle >= mostIdle || s.failures >= 2*mostFailures || s.attempts >= mostIdle || !run.AllFinite(s.dz)
+	return s.idle >= mostIdle || s.failures >= 2*mostFailures || s.attempts >= mostIdle || !kernel.AllFinite(s.dz)
 }
 
 func (s *method) mayBeRunningAway() bool {

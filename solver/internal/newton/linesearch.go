@@ -6,7 +6,6 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/model"
-	"github.com/local-curvature/lcdc/solver/internal/run"
 )
 
 // probe is F and its slope at a length along the step. Outside the domain both are +Inf.
@@ -19,7 +18,7 @@ type probe struct {
 // search moves to a point along the direction at which F is lower and much flatter, and
 // returns the length of the move, or 0 if it found none. The point left behind is n.trial.
 func (n *method) search(d direction) float64 {
-	if !(d.slope < 0) || !run.AllFinite(d.step) {
+	if !(d.slope < 0) || !kernel.AllFinite(d.step) {
 		return 0
 	}
 	flat := 0.2
@@ -118,7 +117,7 @@ func (n *method) evaluateAlong(d direction, length float64) bool {
 		kernel.Axpy(length, d.step, trial.X)
 		n.Penalty.Clip(trial.X)
 	}
-	return run.AllFinite(trial.X) && n.Evaluate(trial, n.need)
+	return kernel.AllFinite(trial.X) && n.Evaluate(trial, n.need)
 }
 
 func (n *method) try(d direction, length float64) probe {

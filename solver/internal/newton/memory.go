@@ -63,7 +63,7 @@ func (m *Memory) Predict(r *run.Run, x []float64) []float64 {
 		d := n.direction()
 		predicted, m.systems = d.target, n.systems
 	}
-	if !run.AllFinite(predicted) {
+	if !kernel.AllFinite(predicted) {
 		return x
 	}
 	return predicted

@@ -110,7 +110,7 @@ func (s search) withinBounds(direction []float64) []float64 {
 		}
 	}
 	size := linear.Of(ray).Magnitude(nil)
-	if len(ray) == 0 || !(size > 0) || !run.AllFinite(ray) {
+	if len(ray) == 0 || !(size > 0) || !kernel.AllFinite(ray) {
 		return nil
 	}
 	_, exponent := math.Frexp(size)

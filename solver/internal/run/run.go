@@ -161,11 +161,6 @@ func (r *Run) EvaluateBy(evaluator model.Evaluator, p *model.Point, need model.N
 // IsFinite reports whether a value is neither infinite nor NaN.
 func IsFinite(value float64) bool { return value-value == 0 }
 
-// AllFinite reports whether all values are.
-func AllFinite(values []float64) bool {
-	return !slices.ContainsFunc(values, func(value float64) bool { return !IsFinite(value) })
-}
-
 // Value returns F at an evaluated point.
 func (r *Run) Value(p *model.Point) float64 { return p.Value + r.Penalty.Value(p.X) }
 
