@@ -2,9 +2,11 @@ package linear
 
 import (
 	"math"
+	"slices"
 
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/exact"
+	"github.com/local-curvature/lcdc/internal/matrix"
 )
 
 // Origin says that a Row core is the rounded Weightsᵀ·Map, for a map of one block.
@@ -50,14 +52,25 @@ func (m *Map) ExactRows(v []float64) (add func(dst *exact.Sum, i int)) {
 	}
 }
 
-// touchedRows marks the rows of wide sparse data that meet an entry of v. It returns nil for other
-// data, where a transposed copy would not pay.
+// touchedRows marks the rows of sparse data that meet an entry of v, and returns nil for other data.
+// A transposed copy pays only if the data is wide.
 func (c *Core) touchedRows(v []float64) []bool {
-	if !c.Source.IsWideSparse() {
+	if c.Source == nil {
 		return nil
 	}
-	touched := make([]bool, c.Source.Extent().N)
-	for j, entry := range c.Part(v) {
+	sparse, ok := c.Source.Matrix.(*matrix.CSR)
+	if !ok {
+		return nil
+	}
+	touched, part := make([]bool, c.Source.Extent().N), c.Part(v)
+	if !c.Source.IsWideSparse() {
+		for i := range touched {
+			columns, _ := sparse.Row(i)
+			touched[i] = slices.ContainsFunc(columns, func(j int32) bool { return part[j] != 0 })
+		}
+		return touched
+	}
+	for j, entry := range part {
 		if entry != 0 {
 			rows, _ := c.Source.Transposed().Row(j)
 			for _, i := range rows {
