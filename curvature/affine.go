@@ -100,10 +100,10 @@ func (b *builder) addRowByRow(s *sum, m tree.Matrix, term ir.Term, inner linear.
 		}
 	}
 	if rows.Split.All(len(list) == rows.N) {
-		s.add(linear.Of(weights), b.gathered(part, b.selection(list, rows)))
+		s.add(linear.Of(weights), b.gathered(part, b.selection(matrix.Listed(list), rows)))
 		return
 	}
 	entries := b.localExtent(len(list), rows)
-	groups := b.grouping(&linear.Groups{Extent: rows, Entries: entries, Of: of})
-	s.add(linear.One, b.totalBy(groups, linear.Of(weights), b.gathered(part, b.selection(list, entries))))
+	groups := b.grouping(&linear.Groups{Extent: rows, Entries: entries, Of: matrix.Listed(of)})
+	s.add(linear.One, b.totalBy(groups, linear.Of(weights), b.gathered(part, b.selection(matrix.Listed(list), entries))))
 }

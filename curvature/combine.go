@@ -173,7 +173,7 @@ func (b *builder) coreSpan(core *linear.Core) atom.Interval {
 		switch {
 		case core.Row != nil:
 			span = plus(span, product(point(core.Row[j]), atom.Interval{Lo: hinge.Lower, Hi: hinge.Upper}))
-		case core.Source == nil || core.Source.ColumnMax[j] != 0:
+		case core.Source == nil || core.Source.ColumnMax()[j] != 0:
 			span = atom.Interval{Lo: min(span.Lo, hinge.Lower), Hi: max(span.Hi, hinge.Upper)}
 		}
 	}

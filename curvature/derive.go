@@ -30,16 +30,19 @@ func Derive(problem *tree.Problem, patterns []tree.Pattern) (m *model.Model, not
 	b.constrained = b.constraints(problem)
 	b.at = problem.Objective
 	objective := b.scaled(linear.Uniform(sign), written)
-	m = b.model(problem, objective)
+	rest, penalty := b.separate(objective, problem.Dim)
+	m = b.modelOf(problem, objective, rest, penalty)
 	m.Sign = sign
 	b.describeConstraints(problem, m)
-	if m.Grouped != nil {
-		m.Grouped.Sign, m.Grouped.Duals = sign, m.Duals
-	}
 
-	// Both of these extend the builder, and may be called from several goroutines.
+	// These extend the builder, and may be called from several goroutines.
 	var lock sync.Mutex
 	l := limiter{b, map[*node]atom.Limits{}}
+	m.Group = sync.OnceValue(func() *model.Model {
+		lock.Lock()
+		defer lock.Unlock()
+		return b.grouped(problem, objective, rest, m)
+	})
 	m.Constants = func() (lc, smoothness float64) {
 		lock.Lock()
 		defer lock.Unlock()
@@ -62,13 +65,18 @@ func builderFor(problem *tree.Problem, patterns []tree.Pattern) *builder {
 	return b
 }
 
-func (b *builder) model(problem *tree.Problem, objective *node) *model.Model {
-	rest, penalty := b.separate(objective, problem.Dim)
-	m := b.modelOf(problem, objective, rest, penalty)
-	if smooth, grouped := b.separateNorms(rest, penalty, problem.Dim); grouped != nil && len(b.constrained) == 0 {
-		m.Grouped = b.modelOf(problem, objective, smooth, grouped)
+// grouped restates a model of rest + penalty with its norms in the penalty, or returns nil.
+func (b *builder) grouped(problem *tree.Problem, objective, rest *node, m *model.Model) *model.Model {
+	if len(b.constrained) > 0 {
+		return nil
 	}
-	return m
+	smooth, penalty := b.separateNorms(rest, m.Penalty, problem.Dim)
+	if penalty == nil {
+		return nil
+	}
+	grouped := b.modelOf(problem, objective, smooth, penalty)
+	grouped.Sign, grouped.Duals = m.Sign, m.Duals
+	return grouped
 }
 
 // modelOf states the objective as rest + penalty.

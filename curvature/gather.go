@@ -8,16 +8,13 @@ import (
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
-	"github.com/local-curvature/lcdc/internal/tree"
 )
 
-// selection chooses entries within each process: those in list, or else N of them from from on.
-// Equal selections are one pointer.
+// selection chooses entries within each process. Equal selections are one pointer.
 type selection struct {
 	linear.Extent
-	from int
-	list []int32
-	// holes says that the list of some process has matrix.Nowhere, which gives a 0.
+	*matrix.Positions
+	// holes says that some process has a position matrix.Nowhere, which gives a 0.
 	holes bool
 	// nodes and rows hold what has been selected from each node and matrix.
 	nodes map[*node]*node
@@ -28,48 +25,38 @@ type selection struct {
 
 type selectionKey struct {
 	extent linear.Extent
-	sample int
+	sample [3]int
 }
 
-func (b *builder) internSelection(s *selection, sample int) *selection {
-	key := selectionKey{s.Extent, sample}
+func (b *builder) selection(positions *matrix.Positions, extent linear.Extent) *selection {
+	key := selectionKey{extent: extent}
+	if extent.Split == nil {
+		key.sample = [...]int{positions.At(0), positions.At(extent.N / 2), positions.At(extent.N - 1)}
+	}
 	for _, known := range b.selections[key] {
-		if s.Split.All(known.from == s.from && slices.Equal(known.list, s.list)) {
+		if extent.Split.All(known.Equal(positions)) {
 			return known
 		}
 	}
-	s.nodes, s.rows, s.matrices = map[*node]*node{}, map[*linear.Source]*linear.Source{}, map[int]*linear.Source{}
+	s := &selection{extent, positions, !extent.Split.All(!positions.HasHoles()),
+		map[*node]*node{}, map[*linear.Source]*linear.Source{}, map[int]*linear.Source{}}
 	b.selections[key] = append(b.selections[key], s)
 	return s
 }
 
-func (b *builder) stretch(from, count int) *selection {
-	return b.internSelection(&selection{Extent: linear.Extent{N: count}, from: from}, from)
-}
-
-func (b *builder) selection(list []int32, extent linear.Extent) *selection {
-	sample := 0
-	if extent.Split == nil && matrix.IsRange(list) {
-		return b.stretch(int(list[0]), len(list))
-	} else if extent.Split == nil {
-		sample = int(list[0]) + int(list[len(list)/2])<<20
-	}
-	return b.internSelection(&selection{Extent: extent, list: list, holes: !extent.Split.All(!slices.Contains(list, matrix.Nowhere))}, sample)
-}
-
-func (s *selection) positions() []int32 {
-	if s.list != nil {
-		return s.list
-	}
-	return matrix.Range(s.from, s.from+s.N)
-}
+// isSlice gives the same answer in every process.
+func (s *selection) isSlice() bool { return s.Split == nil && s.IsStretch() }
 
 // of returns the selected constants, and anything in the holes.
 func (s *selection) of(v linear.Vec) linear.Vec {
-	if s.list != nil && !v.IsUniform() {
-		return broadcast(linear.Vec{Scale: v.Scale, Values: tree.Pick(v.Values, s.list)}, s.Extent)
+	switch {
+	case v.IsUniform():
+	case s.isSlice():
+		v = v.Slice(s.At(0), s.At(0)+s.N)
+	default:
+		v.Values = s.Pick(v.Values)
 	}
-	return broadcast(v.Slice(s.from, s.from+s.N), s.Extent)
+	return broadcast(v, s.Extent)
 }
 
 // masked returns the selected constants, and 0 in the holes.
@@ -78,11 +65,7 @@ func (s *selection) masked(v linear.Vec) linear.Vec {
 		return s.of(v)
 	}
 	mask := make([]float64, s.N)
-	for i, p := range s.list {
-		if p != matrix.Nowhere {
-			mask[i] = 1
-		}
-	}
+	s.Each(func(i, _ int) { mask[i] = 1 })
 	return broadcast(linear.Vec{Scale: v.Scale, Values: mask}, s.Extent)
 }
 
@@ -91,16 +74,7 @@ func (b *builder) filled(s *selection) *selection {
 	if !s.holes {
 		return s
 	}
-	list, filler := slices.Clone(s.list), int32(0)
-	for _, p := range list {
-		filler = max(filler, p)
-	}
-	for i, p := range list {
-		if p == matrix.Nowhere {
-			list[i] = filler
-		}
-	}
-	return b.selection(list, s.Extent)
+	return b.selection(s.Filled(), s.Extent)
 }
 
 // gathered returns the selected entries of n, by moving the selection down to the affine maps.
@@ -108,7 +82,7 @@ func (b *builder) gathered(n *node, s *selection) *node {
 	switch {
 	case n.Extent == linear.Single:
 		return b.newSum(s.Extent).add(s.masked(linear.One), n).node()
-	case s.list == nil && s.Extent == n.Extent:
+	case s.isSlice() && s.Extent == n.Extent:
 		return b.scaled(linear.One, n)
 	case s.nodes[n] == nil:
 		s.nodes[n] = b.gather(n, s)
@@ -126,15 +100,11 @@ type repetition struct {
 
 func (b *builder) noteRepetition(result, original *node, s *selection) {
 	w, copies, ok := b.only(result)
-	if !ok || original.Op == ir.Linear || copies.ID <= original.ID || !w.Equal(linear.One, s.Split) || (original.Split == nil) != (s.Split == nil) || s.list == nil {
+	if !ok || original.Op == ir.Linear || copies.ID <= original.ID || !w.Equal(linear.One, s.Split) || (original.Split == nil) != (s.Split == nil) || s.isSlice() {
 		return
 	}
-	used := make([]bool, original.N)
-	for _, p := range s.list {
-		used[p] = true
-	}
-	if s.Split.All(!slices.Contains(used, false)) {
-		copies.repeats = &repetition{original, &linear.Groups{Extent: original.Extent, Entries: s.Extent, Of: s.list}}
+	if s.Split.All(s.Covers(original.N)) {
+		copies.repeats = &repetition{original, linear.Labelled(original.Extent, s.Extent, s.Positions)}
 	}
 }
 
@@ -191,19 +161,13 @@ func (b *builder) gatherLinear(n *node, s *selection) *node {
 func (s *sum) addSelected(rows linear.Vec, core linear.Core, chosen *selection) {
 	b := s.b
 	if inner := b.selectors[core.Source]; inner != nil && core.Columns == nil {
-		through := slices.Clone(chosen.positions())
-		for i, p := range through {
-			if p != matrix.Nowhere {
-				through[i] = inner.list[p]
-			}
-		}
-		core.Source, chosen = nil, b.selection(through, chosen.Extent)
+		core.Source, chosen = nil, b.selection(inner.Among(chosen.Positions), chosen.Extent)
 	}
 	switch {
 	case core.Source != nil:
 		core.Source = b.rowsOf(core.Source, chosen)
-	case chosen.list == nil:
-		core.Offset, core.Width = core.Offset+chosen.from, chosen.N
+	case chosen.isSlice():
+		core.Offset, core.Width = core.Offset+chosen.At(0), chosen.N
 	default:
 		core.Source = b.selector(chosen, core.Width)
 	}
@@ -212,7 +176,7 @@ func (s *sum) addSelected(rows linear.Vec, core linear.Core, chosen *selection) 
 
 func (b *builder) selector(s *selection, length int) *linear.Source {
 	if s.matrices[length] == nil {
-		source := linear.NewSource(matrix.Selection(s.list, length), "J["+b.at.Place.Text()+"]", s.Split)
+		source := linear.NewSource(matrix.Selection(s.Positions, length), "J["+b.at.Place.Text()+"]", s.Split)
 		s.matrices[length], b.selectors[source] = source, s
 	}
 	return s.matrices[length]
@@ -222,10 +186,11 @@ func (b *builder) rowsOf(source *linear.Source, s *selection) *linear.Source {
 	switch {
 	case s.rows[source] != nil:
 		return s.rows[source]
-	case s.list == nil:
-		s.rows[source] = linear.NewSource(matrix.SliceRows(source.Matrix, s.from, s.from+s.N), fmt.Sprintf("%s[%d:%d]", source.Name, s.from+1, s.from+s.N), nil)
+	case s.isSlice():
+		from := s.At(0)
+		s.rows[source] = linear.NewSource(matrix.SliceRows(source.Matrix, from, from+s.N), fmt.Sprintf("%s[%d:%d]", source.Name, from+1, from+s.N), nil)
 	default:
-		s.rows[source] = linear.NewSource(matrix.PickRows(source.Matrix, s.list), source.Name+"[…]", s.Split)
+		s.rows[source] = linear.NewSource(matrix.PickRows(source.Matrix, s.Positions), source.Name+"[…]", s.Split)
 	}
 	s.rows[source].Rounded = source.Rounded
 	return s.rows[source]

@@ -20,7 +20,7 @@ func (b *builder) grouping(g *linear.Groups) *linear.Groups {
 	}
 	key := [2]linear.Extent{g.Extent, g.Entries}
 	for _, known := range b.groupings[key] {
-		if known == g || g.Entries.Split.All(slices.Equal(known.Of, g.Of)) {
+		if known == g || g.Entries.Split.All((known.Of == nil) == (g.Of == nil) && known.Labels().Equal(g.Labels())) {
 			return known
 		}
 	}
@@ -39,6 +39,9 @@ func extentOf(g *linear.Groups) linear.Extent {
 func sumsOf(v linear.Vec, g *linear.Groups) linear.Vec {
 	if v.IsZero() {
 		return v
+	}
+	if size := g.Size(); size > 0 && v.IsUniform() {
+		return v.Scaled(float64(size))
 	}
 	return linear.Of(g.Sum(v.Expand(make([]float64, g.Entries.N), 0), nil))
 }
@@ -94,14 +97,8 @@ func (s *sum) addTotal(g *linear.Groups, w linear.Vec, part *node, entries linea
 
 // gatherGroups selects from a reduction by group, by reducing the members of the selected groups.
 func (b *builder) gatherGroups(n *node, s *selection) *node {
-	starts, members := n.Groups.Members()
-	list, of := []int32{}, []int32{}
-	for i, group := range s.positions() {
-		for _, member := range members[starts[group]:starts[group+1]] {
-			list, of = append(list, member), append(of, int32(i))
-		}
-	}
-	entries := b.selection(list, b.localExtent(len(list), s.Extent))
+	members, of := membersOf(n.Groups, s.Positions)
+	entries := b.selection(members, b.localExtent(members.Len(), s.Extent))
 	g, arg := b.grouping(&linear.Groups{Extent: s.Extent, Entries: entries.Extent, Of: of}), b.gathered(b.arg(n, 0), entries)
 	if n.Op == ir.Sum {
 		return b.totalBy(g, entries.of(n.Weights), arg)
@@ -111,6 +108,21 @@ func (b *builder) gatherGroups(n *node, s *selection) *node {
 		parameters = append(parameters, p.Scale)
 	}
 	return b.reduced(n.reduction, g, arg, parameters...)
+}
+
+// membersOf returns the members of the chosen groups, and the labels that group them again.
+func membersOf(g *linear.Groups, chosen *matrix.Positions) (members, labels *matrix.Positions) {
+	if length := g.RunLength(); length > 0 {
+		return chosen.Runs(length), nil
+	}
+	starts, order := g.Members()
+	list, of := []int32{}, []int32{}
+	chosen.Each(func(i, group int) {
+		for _, member := range order[starts[group]:starts[group+1]] {
+			list, of = append(list, member), append(of, int32(i))
+		}
+	})
+	return matrix.Listed(list), matrix.Listed(of)
 }
 
 // mostStacked bounds the terms that become one norm, since each is spread over the entries of all.
@@ -123,7 +135,7 @@ func (b *builder) rootOfSquares(u *node) *node {
 		return nil
 	}
 	var bases []*node
-	of := []int32{}
+	var groupings []*linear.Groups
 	for _, term := range u.Terms {
 		square, weights, groups := b.of(term.Node), term.Weight, &linear.Groups{Extent: u.Extent, Entries: u.Extent}
 		if square.Op == ir.Sum && square.Extent == u.Extent {
@@ -134,16 +146,40 @@ func (b *builder) rootOfSquares(u *node) *node {
 			return nil
 		}
 		bases = append(bases, b.newSum(groups.Entries).add(mapped(weights, math.Sqrt), b.arg(square, 0)).node())
-		of = append(of, groups.Labels()...)
+		groupings = append(groupings, groups)
 	}
-	entries := b.localExtent(len(of), u.Extent)
-	stacked, top := b.newSum(entries), 0
-	for _, base := range bases {
-		list := slices.Repeat([]int32{matrix.Nowhere}, entries.N)
-		top += copy(list[top:], matrix.Range(0, base.N))
-		stacked.add(linear.One, b.gathered(base, b.selection(list, entries)))
+	places, count, of := sideBySide(groupings)
+	entries := b.localExtent(count, u.Extent)
+	stacked := b.newSum(entries)
+	for k, base := range bases {
+		stacked.add(linear.One, b.gathered(base, b.selection(places[k], entries)))
 	}
 	return b.normPower(b.grouping(&linear.Groups{Extent: u.Extent, Entries: entries, Of: of}), stacked.node(), 2, 1)
+}
+
+// sideBySide lays several vectors with the same groups into one of count entries. Runs stay runs,
+// as the rows of a table; other groups need labels.
+func sideBySide(groupings []*linear.Groups) (places []*matrix.Positions, count int, labels *matrix.Positions) {
+	rows := 1
+	if slices.ContainsFunc(groupings, func(g *linear.Groups) bool { return g.Of != nil }) {
+		of := []int32{}
+		for _, g := range groupings {
+			of = append(of, g.Labels().List()...)
+		}
+		labels = matrix.Listed(of)
+	} else if len(groupings) > 0 {
+		rows = max(groupings[0].N, 1)
+	}
+	for _, g := range groupings {
+		count += g.Entries.N
+	}
+	left := 0
+	for _, g := range groupings {
+		width := g.Entries.N / rows
+		places = append(places, matrix.Table(0, matrix.Steps(rows, width), matrix.Steps(width, 1).Within(left, count/rows)))
+		left += width
+	}
+	return places, count, labels
 }
 
 // localExtent is that of a vector of which this process holds n entries, where like is split.

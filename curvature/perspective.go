@@ -116,6 +116,6 @@ func (b *builder) riskSum(t *node, order *selection, events []float64) *node {
 	}
 	count := linear.PreciseSum(events)
 	n := newAtom(ir.RiskSum, linear.Single, &atom.RiskSum, []linear.Vec{linear.Uniform(count)}, t)
-	n.Weights, n.Sequence, n.order = linear.Of(events), order.positions(), order
+	n.Weights, n.Sequence, n.order = linear.Of(events), order.List(), order
 	return b.scaled(linear.One, b.intern(n, b.compose))
 }

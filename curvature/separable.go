@@ -64,7 +64,7 @@ func (b *builder) addHinges(penalty *model.Penalty, kink *node, weights linear.V
 	for i := range arg.N {
 		j := i
 		if chosen != nil {
-			j = int(chosen.list[i])
+			j = chosen.At(i)
 		}
 		h, scale, offset := &hinges[j], block.Rows.At(i), arg.Offset.At(i)
 		if block.Row != nil {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/matrix"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -60,7 +61,7 @@ func (b *builder) translate(t *tree.Node) *node {
 	case tree.Reduce:
 		return b.reduction(t)
 	case tree.Slice:
-		return b.gathered(b.value(t.Args[0]), b.stretch(t.From, t.N))
+		return b.gathered(b.value(t.Args[0]), b.selection(matrix.Stretch(t.From, t.N), linear.Extent{N: t.N}))
 	case tree.Gather:
 		return b.gathered(b.value(t.Args[0]), b.selection(t.Positions, t.Extent))
 	}

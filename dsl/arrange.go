@@ -22,7 +22,7 @@ func (c *checker) transposed(n *tree.Node, place diagnose.Place) *tree.Node {
 	case isMatrix(n):
 		requireWhole(n, place)
 		l := layout{ast.Matrix, linear.Extent{N: n.Cols}, n.Height.N, n.Across, n.Down}
-		return c.arranged(c.flat(n), l, place, func(i, j int) int { return j*n.Cols + i })
+		return c.arranged(c.flat(n), matrix.Table(0, matrix.Steps(n.Cols, 1), matrix.Steps(n.Height.N, n.Cols)), l, place)
 	}
 	kind := map[ast.Kind]ast.Kind{ast.Vector: ast.RowVector, ast.RowVector: ast.Vector}[n.Kind]
 	return c.make(tree.Node{Op: tree.Same, Kind: kind, Extent: n.Extent, Place: place, Down: n.Across, Across: n.Down}, n)
@@ -65,12 +65,12 @@ func (c *checker) diag(e *ast.Call) *tree.Node {
 		}
 		return computedMatrix(m.CSR(), 1, nil, place)
 	}
-	return c.arranged(operand, layout{kind: ast.Matrix, height: operand.Extent, cols: n}, place, func(i, j int) int {
-		if i != j {
-			return matrix.Nowhere
-		}
-		return i
-	})
+	requireRoom(n, n, place)
+	positions := slices.Repeat([]int32{matrix.Nowhere}, n*n)
+	for i := range n {
+		positions[i*(n+1)] = int32(i)
+	}
+	return c.arranged(operand, matrix.Listed(positions), layout{kind: ast.Matrix, height: operand.Extent, cols: n}, place)
 }
 
 func (c *checker) diagonalOf(m *tree.Node, place diagnose.Place) *tree.Node {
@@ -79,7 +79,7 @@ func (c *checker) diagonalOf(m *tree.Node, place diagnose.Place) *tree.Node {
 		m.Place.Fail("", "%s needs a square matrix, but %s is %s", place.Text(), m.Place.Text(), c.describe(m))
 	}
 	if requireWhole(m, place); m.Matrix == nil {
-		return c.arranged(c.flat(m), layout{kind: ast.Vector, height: m.Height, cols: 1}, place, func(i, _ int) int { return i * (m.Cols + 1) })
+		return c.arranged(c.flat(m), matrix.Table(0, matrix.Steps(m.Cols, m.Cols+1)), layout{kind: ast.Vector, height: m.Height, cols: 1}, place)
 	}
 	whole, values := stored(m).Whole(), make([]float64, shape.Rows)
 	for i := range values {
@@ -168,12 +168,8 @@ func (c *checker) sumOfBlocks(blocks []block, l layout, place diagnose.Place) *t
 	requireRoom(c.extentOf(l, place).Total(), len(blocks), place)
 	for k, b := range blocks {
 		v := c.ownRows(b, l)
-		terms[k] = c.arranged(v, layout{kind: ast.Vector, height: l.height, cols: l.cols}, place, func(i, j int) int {
-			if i, j = i-b.top, j-b.left; i < 0 || i*b.cols >= v.N || j < 0 || j >= b.cols {
-				return matrix.Nowhere
-			}
-			return i*b.cols + j
-		})
+		positions := matrix.Table(0, matrix.Steps(v.N/b.cols, b.cols).Within(b.top, l.height.N), matrix.Steps(b.cols, 1).Within(b.left, l.cols))
+		terms[k] = c.arranged(v, positions, layout{kind: ast.Vector, height: l.height, cols: l.cols}, place)
 	}
 	return c.shaped(c.elementwise(tree.Node{Op: tree.Add, Signs: slices.Repeat([]float64{1}, len(terms)), Place: place}, terms...), l, place)
 }

@@ -2,10 +2,8 @@ package dsl
 
 import (
 	"math"
-	"slices"
 
 	"github.com/local-curvature/lcdc/internal/diagnose"
-	"github.com/local-curvature/lcdc/internal/matrix"
 	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
@@ -31,9 +29,9 @@ func variableEntries(n *tree.Node) (variable *tree.Var, entry func(i int) int) {
 	case n.Op == tree.Slice:
 		variable, inner := variableEntries(n.Args[0])
 		return variable, func(i int) int { return inner(n.From + i) }
-	case n.Op == tree.Gather && !slices.Contains(n.Positions, matrix.Nowhere):
+	case n.Op == tree.Gather && !n.Positions.HasHoles():
 		variable, inner := variableEntries(n.Args[0])
-		return variable, func(i int) int { return inner(int(n.Positions[i])) }
+		return variable, func(i int) int { return inner(n.Positions.At(i)) }
 	}
 	return nil, nil
 }

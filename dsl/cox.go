@@ -33,6 +33,6 @@ func (c *checker) cox(e *ast.Call) *tree.Node {
 			events[k], tied = tied, 0
 		}
 	}
-	risks := c.make(tree.Node{Op: tree.RiskSum, Extent: linear.Single, Positions: order, Place: place}, args[0], vector(events, args[1].Extent, place))
+	risks := c.make(tree.Node{Op: tree.RiskSum, Extent: linear.Single, Positions: matrix.Listed(order), Place: place}, args[0], vector(events, args[1].Extent, place))
 	return c.minus(risks, c.dot(args[2], args[0], place), place)
 }

@@ -55,15 +55,15 @@ func plainEntry(n *tree.Node, args [][]autodiff.Dual, i int) (result autodiff.Du
 		return n.Curve.Formula(arg(0).Div(arg(1)), nil).Mul(arg(1))
 	case tree.RiskSum:
 		var atRisk []autodiff.Dual
-		for k, j := range n.Positions {
+		for k, j := range n.Positions.List() {
 			atRisk = append(atRisk, args[0][j])
 			result = result.Add(plainReduction(atom.LogSumExp, atRisk, 0).Mul(args[1][k]))
 		}
 	case tree.Slice:
 		return args[0][n.From+i]
 	case tree.Gather:
-		if n.Positions[i] >= 0 {
-			return args[0][n.Positions[i]]
+		if n.Positions.List()[i] >= 0 {
+			return args[0][n.Positions.List()[i]]
 		}
 	case tree.MatVec:
 		unit := make([]float64, n.N)

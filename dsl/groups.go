@@ -2,6 +2,7 @@ package dsl
 
 import (
 	"encoding/binary"
+	"maps"
 	"math"
 	"slices"
 
@@ -18,8 +19,8 @@ const byHint = `Write by="row", by="column", or by=g for a constant vector g of 
 type grouping struct {
 	// by is "row", "column" or, for labels, "".
 	by string
-	// labels give the group of each flat entry. Those by column are made when needed, and rows need none.
-	labels []int32
+	// labels give the group of each flat entry. Rows need none.
+	labels *matrix.Positions
 	of     layout
 	result layout
 }
@@ -44,6 +45,7 @@ func (c *checker) grouping(e *ast.Call, n *tree.Node) *grouping {
 		g.by, g.result.height, g.result.down = word.Value, g.of.height, g.of.down
 	case word.Value == "column":
 		g.by, g.result.height.N, g.result.down = word.Value, g.of.cols, g.of.across
+		g.labels = matrix.Table(0, matrix.Steps(g.of.height.N, 0), matrix.Steps(g.of.cols, 1))
 	default:
 		c.place(word).Fail(byHint, "unknown grouping %s", c.place(word).Text())
 	}
@@ -53,19 +55,8 @@ func (c *checker) grouping(e *ast.Call, n *tree.Node) *grouping {
 	return g
 }
 
-// over returns the groups of the flat entries.
-func (g *grouping) over(entries linear.Extent) *linear.Groups {
-	if g.by == "column" && g.labels == nil {
-		g.labels = make([]int32, entries.N)
-		for i := range g.labels {
-			g.labels[i] = int32(i % g.of.cols)
-		}
-	}
-	return &linear.Groups{Extent: g.result.height, Entries: entries, Of: g.labels}
-}
-
 // labelled numbers the distinct labels in ascending order. They are repeated to fit a matrix.
-func (c *checker) labelled(labels, n *tree.Node) (of []int32, count int) {
+func (c *checker) labelled(labels, n *tree.Node) (of *matrix.Positions, count int) {
 	switch args := []*tree.Node{n, labels}; {
 	case labels.Kind == ast.Scalar || n.Kind == ast.Scalar || isMatrix(labels) && !isMatrix(n):
 		labels.Place.Fail(byHint, "by= needs a label for each entry, but %s is %s and %s is %s", n.Place.Text(), n.Shape(), labels.Place.Text(), labels.Shape())
@@ -76,21 +67,28 @@ func (c *checker) labelled(labels, n *tree.Node) (of []int32, count int) {
 		c.agree(args, labels.Place)
 		labels = args[1]
 	}
-	numbers := map[float64]int32{}
-	distinct := distinctValues(labels)
-	for number, label := range distinct {
-		numbers[label] = int32(number)
-	}
-	of = make([]int32, labels.N)
+	// Each stretch of one label is looked up once.
+	distinct, numbers := distinctValues(labels), make([]int32, labels.N)
 	for i, label := range labels.Values {
-		of[i] = numbers[label]
+		if i > 0 && label == labels.Values[i-1] {
+			numbers[i] = numbers[i-1]
+		} else {
+			number, _ := slices.BinarySearch(distinct, label)
+			numbers[i] = int32(number)
+		}
 	}
-	return of, len(distinct)
+	return matrix.Listed(numbers), len(distinct)
 }
 
 // distinctValues returns those of all processes, in ascending order.
 func distinctValues(v *tree.Node) []float64 {
-	distinct := slices.Compact(slices.Sorted(slices.Values(v.Values)))
+	seen := map[float64]bool{}
+	for i, value := range v.Values {
+		if i == 0 || value != v.Values[i-1] {
+			seen[value] = true
+		}
+	}
+	distinct := slices.Sorted(maps.Keys(seen))
 	if v.Split == nil {
 		return distinct
 	}
@@ -113,7 +111,7 @@ func (c *checker) members(n *tree.Node, g *grouping) (*tree.Node, *linear.Groups
 	if g == nil {
 		return v, nil
 	}
-	return v, g.over(v.Extent)
+	return v, &linear.Groups{Extent: g.result.height, Entries: v.Extent, Of: g.labels}
 }
 
 // nonzeroMembers is members for a reduction that zeros do not change. It leaves out those that
@@ -141,7 +139,7 @@ func (c *checker) nonzeroMembers(n *tree.Node, g *grouping) (*tree.Node, *linear
 	if g == nil {
 		return v, nil
 	}
-	return v, &linear.Groups{Extent: g.result.height, Entries: v.Extent, Of: of}
+	return v, &linear.Groups{Extent: g.result.height, Entries: v.Extent, Of: matrix.Listed(of)}
 }
 
 // byGroups completes the node of a reduction.
@@ -167,7 +165,7 @@ func (c *checker) sizes(n *tree.Node, g *grouping, place diagnose.Place) *tree.N
 		count = g.of.height.Total()
 	default:
 		counts := make([]float64, g.result.height.N)
-		for _, group := range g.labels {
+		for _, group := range g.labels.List() {
 			counts[group]++
 		}
 		n.Split.Sum(counts)

@@ -21,11 +21,12 @@ type subscript struct {
 	single, all bool
 }
 
-func (s subscript) at(i int) int {
+// axis returns the subscript as an index of a table whose entries are a stride apart along it.
+func (s subscript) axis(stride int) matrix.Axis {
 	if s.list != nil {
-		return int(s.list[i])
+		return matrix.Jumps(s.list, stride)
 	}
-	return s.from + i
+	return matrix.Steps(s.N, stride)
 }
 
 func (s subscript) positions() []int32 {
@@ -77,7 +78,7 @@ func (c *checker) part(operand *tree.Node, rows, cols subscript, place diagnose.
 	case rows.list == nil && rows.Split == nil && cols.list == nil && (cols.N == whole.cols || rows.N == 1):
 		return c.shaped(c.sliced(c.flat(operand), rows.from*whole.cols+cols.from, rows.N*cols.N, place), l, place)
 	}
-	return c.arranged(c.flat(operand), l, place, func(i, j int) int { return rows.at(i)*whole.cols + cols.at(j) })
+	return c.arranged(c.flat(operand), matrix.Table(rows.from*whole.cols+cols.from, rows.axis(whole.cols), cols.axis(1)), l, place)
 }
 
 // storedPart keeps a sparse matrix sparse, and copies no range of a dense one.
@@ -85,7 +86,7 @@ func (c *checker) storedPart(operand *tree.Node, rows, cols subscript, l layout,
 	m := stored(operand).Matrix
 	if rows.list == nil {
 		m = matrix.SliceRows(m, rows.from, rows.from+rows.N)
-	} else if m = matrix.PickRows(m, rows.list); !isSparse(operand) {
+	} else if m = matrix.PickRows(m, matrix.Listed(rows.list)); !isSparse(operand) {
 		requireRoom(rows.Total(), operand.Shape().Cols, place)
 		m = matrix.ToDense(m)
 	}

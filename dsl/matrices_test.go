@@ -116,20 +116,3 @@ minimize sum_squares((A - 1)*W + c' - Y) + sum_squares(W)`
 		t.Errorf("got %v, %v", got, err)
 	}
 }
-
-func BenchmarkCompileMatrices(b *testing.B) {
-	for _, n := range []int{1000, 1_000_000} {
-		for name, source := range map[string]string{
-			"differences": "var x[n]\nminimize sum_squares(x) + sum_squares(diff(x, 2))",
-			"rows":        "var X[n, 3]\nminimize sum(log_sum_exp(X, by=\"row\")) + sum(norm(X, 2, by=\"row\"))",
-		} {
-			b.Run(fmt.Sprint(name, "/", n), func(b *testing.B) {
-				for b.Loop() {
-					if _, err := dsl.Compile(source, dsl.Options{Values: map[string]any{"n": n}}); err != nil {
-						b.Fatal(err)
-					}
-				}
-			})
-		}
-	}
-}

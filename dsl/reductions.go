@@ -157,7 +157,7 @@ func (c *checker) argmax(e *ast.Call) *tree.Node {
 		return scalar(float64(1+slices.Index(v.Values, slices.Max(v.Values))), place)
 	}
 	best, places := slices.Repeat([]int{-1}, groups.N), make([]float64, groups.N)
-	for i, group := range groups.Labels() {
+	for i, group := range groups.Labels().List() {
 		if best[group] < 0 || v.Values[i] > v.Values[best[group]] {
 			best[group] = i
 		}

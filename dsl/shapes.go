@@ -106,9 +106,9 @@ func named(m *tree.Node, l layout) *tree.Node {
 }
 
 // gathered returns v[positions], counted from 0 in this process, as a vector.
-func (c *checker) gathered(v *tree.Node, positions []int32, extent linear.Extent, place diagnose.Place) *tree.Node {
-	if v.Split == nil && extent.Split == nil && matrix.IsRange(positions) {
-		return c.sliced(v, int(positions[0]), extent.N, place)
+func (c *checker) gathered(v *tree.Node, positions *matrix.Positions, extent linear.Extent, place diagnose.Place) *tree.Node {
+	if v.Split == nil && extent.Split == nil && positions.IsStretch() {
+		return c.sliced(v, positions.At(0), extent.N, place)
 	}
 	return c.make(tree.Node{Op: tree.Gather, Kind: ast.Vector, Extent: extent, Positions: positions, Place: place}, v)
 }
@@ -117,16 +117,9 @@ func (c *checker) sliced(v *tree.Node, from, count int, place diagnose.Place) *t
 	return c.make(tree.Node{Op: tree.Slice, Kind: ast.Vector, Extent: linear.Extent{N: count}, From: from, Place: place}, v)
 }
 
-// arranged returns the value of a layout whose entry (i, j) is v[position(i, j)].
-func (c *checker) arranged(v *tree.Node, l layout, place diagnose.Place, position func(i, j int) int) *tree.Node {
-	extent := c.extentOf(l, place)
-	positions := make([]int32, 0, extent.N)
-	for i := range l.height.N {
-		for j := range l.cols {
-			positions = append(positions, int32(position(i, j)))
-		}
-	}
-	return c.shaped(c.gathered(v, positions, extent, place), l, place)
+// arranged returns v[positions] in a layout.
+func (c *checker) arranged(v *tree.Node, positions *matrix.Positions, l layout, place diagnose.Place) *tree.Node {
+	return c.shaped(c.gathered(v, positions, c.extentOf(l, place), place), l, place)
 }
 
 // requireWhole refuses an operation across the rows of different processes.

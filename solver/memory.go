@@ -13,7 +13,7 @@ import (
 func checkMemory(m *model.Model, method Method) error {
 	const perInteriorVariable, perRow = 400, 200
 	need := float64(m.Dim) * memory.PerVariable
-	if m.Program != nil && m.Grouped == nil && method == Auto {
+	if m.Program != nil && method == Auto && m.Grouped() == nil {
 		for _, rows := range m.Program().Rows {
 			need = max(need, float64(m.Program().Dim)*perInteriorVariable) + float64(rows.N)*perRow
 		}

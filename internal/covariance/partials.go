@@ -71,8 +71,8 @@ func (g *graph) rule(t *term) func(int, visitor) {
 		return func(i int, visit visitor) { visit(a, t.From+i, 1) }
 	case tree.Gather:
 		return func(i int, visit visitor) {
-			if t.Positions[i] != matrix.Nowhere {
-				visit(a, int(t.Positions[i]), 1)
+			if position := t.Positions.List()[i]; position != matrix.Nowhere {
+				visit(a, int(position), 1)
 			}
 		}
 	case tree.MatVec:

@@ -75,7 +75,7 @@ func TestMappedNPYKnowsItsLargestEntries(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if s := data.Matrix.Summary(); !slices.Equal(s.ColumnMax, []float64{5, 8}) || !s.Finite {
+	if s := data.Matrix.Summary(); !slices.Equal(s.ColumnMax(), []float64{5, 8}) || !s.Finite {
 		t.Errorf("the summary is %+v", s)
 	}
 }

@@ -11,7 +11,7 @@ func (s *Subset) Rows(m *linear.Map) *matrix.CSR {
 	if len(m.Blocks) == 1 && len(s.Members) == len(s.Position) {
 		block := m.Blocks[0]
 		if block.Source != nil && block.Width == len(s.Members) && block.Columns == nil && block.Rows.Equal(linear.One, nil) {
-			if written, ok := block.Source.Matrix.(*matrix.CSR); ok {
+			if written, ok := matrix.AsCSR(block.Source.Matrix); ok {
 				return written
 			}
 		}

@@ -44,7 +44,7 @@ func (c *Core) columnMax(j int) float64 {
 	if c.Source == nil {
 		return 1
 	}
-	return c.Source.ColumnMax[j] * math.Abs(c.ColumnScale(j))
+	return c.Source.ColumnMax()[j] * math.Abs(c.ColumnScale(j))
 }
 
 func (c *Core) slackAt(j int) float64 {

@@ -62,7 +62,7 @@ func (p Bound) Rows(dst, temp []float64, offset Vec, lo int) {
 		}
 		switch {
 		case block.Source != nil:
-			if sparse, ok := block.Source.Matrix.(*matrix.CSR); ok && p.needed != nil {
+			if sparse, ok := matrix.AsCSR(block.Source.Matrix); ok && p.needed != nil {
 				sparse.MulVecWhere(out, p.inputs[b], p.needed[lo:lo+len(dst)], lo)
 			} else {
 				block.Source.MulVec(out, p.inputs[b], lo, lo+len(dst))
@@ -123,7 +123,7 @@ func (c *Core) reach(x []float64) (reach float64, terms int, slack float64) {
 	switch {
 	case c.Source != nil:
 		for j, value := range x {
-			term := math.Abs(value * c.Source.ColumnMax[j] * c.ColumnScale(j))
+			term := math.Abs(value * c.Source.ColumnMax()[j] * c.ColumnScale(j))
 			if reach += term; term > largest {
 				largest = term
 			}

@@ -58,7 +58,7 @@ func (c *Core) touchedRows(v []float64) []bool {
 	if c.Source == nil {
 		return nil
 	}
-	sparse, ok := c.Source.Matrix.(*matrix.CSR)
+	sparse, ok := matrix.AsCSR(c.Source.Matrix)
 	if !ok {
 		return nil
 	}

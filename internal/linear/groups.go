@@ -14,7 +14,7 @@ type Groups struct {
 	// Entries is the extent of the vector.
 	Entries Extent
 	// Of is the group of each entry. If it is nil, the groups are runs of equal length.
-	Of []int32
+	Of *matrix.Positions
 }
 
 // Together puts all entries in one group.
@@ -40,23 +40,34 @@ func (g *Groups) RunLength() int {
 // At returns the group of entry i.
 func (g *Groups) At(i int) int {
 	if g.Of != nil {
-		return int(g.Of[i])
+		return int(g.Of.List()[i])
 	}
 	return i / (g.Entries.N / g.N)
 }
 
-// Labels lists the group of every entry, not to be changed.
-func (g *Groups) Labels() []int32 {
+// Size returns the entries in each group if that is known to be the same for all, and otherwise 0.
+func (g *Groups) Size() int {
+	if g.Of == nil || g.Entries.Split != nil {
+		return g.RunLength()
+	}
+	return g.Of.Copies(g.N)
+}
+
+// Labels returns the group of every entry.
+func (g *Groups) Labels() *matrix.Positions {
 	if g.Of != nil {
 		return g.Of
 	}
-	of := make([]int32, 0, g.Entries.N)
-	g.Runs(func(group, lo, hi int) {
-		for range hi - lo {
-			of = append(of, int32(group))
-		}
-	})
-	return of
+	return matrix.Table(0, matrix.Steps(g.N, 1), matrix.Steps(g.Entries.N/max(g.N, 1), 0))
+}
+
+// Labelled returns the groups that the labels give, as runs where they are.
+func Labelled(groups, entries Extent, labels *matrix.Positions) *Groups {
+	g := &Groups{Extent: groups, Entries: entries}
+	if length := g.RunLength(); length == 0 || !entries.Split.All(entries.N == groups.N*length && labels.Equal(g.Labels())) {
+		g.Of = labels
+	}
+	return g
 }
 
 // Runs visits each stretch [lo, hi) of entries that lie in one group.
@@ -68,11 +79,12 @@ func (g *Groups) Runs(visit func(group, lo, hi int)) {
 		}
 		return
 	}
-	for lo, hi := 0, 0; lo < len(g.Of); lo = hi {
-		for hi < len(g.Of) && g.Of[hi] == g.Of[lo] {
+	of := g.Of.List()
+	for lo, hi := 0, 0; lo < len(of); lo = hi {
+		for hi < len(of) && of[hi] == of[lo] {
 			hi++
 		}
-		visit(int(g.Of[lo]), lo, hi)
+		visit(int(of[lo]), lo, hi)
 	}
 }
 
@@ -133,18 +145,11 @@ func (g *Groups) Spread(values Vec, arena *Arena) Vec {
 
 // Within returns the grouping that puts each entry where outer puts its group.
 func (g *Groups) Within(outer *Groups) *Groups {
-	of := make([]int32, g.Entries.N)
-	for i := range of {
-		of[i] = int32(outer.At(g.At(i)))
-	}
-	return &Groups{outer.Extent, g.Entries, of}
+	return Labelled(outer.Extent, g.Entries, outer.Labels().Among(g.Labels()))
 }
 
 // Adder returns the matrix that adds up each group of this process's entries.
-func (g *Groups) Adder() *Source {
-	starts, members := g.Members()
-	return NewSource(matrix.NewCSR(g.N, g.Entries.N, starts, members, nil), "Σ", nil)
-}
+func (g *Groups) Adder() *Source { return NewSource(matrix.Adder(g.Labels(), g.N), "Σ", nil) }
 
 // Members lists the entries group by group: those of group k are order[starts[k]:starts[k+1]].
 func (g *Groups) Members() (starts []int, order []int32) {

@@ -23,11 +23,12 @@ type Source struct {
 	Rounded bool
 
 	// These cover the rows of all processes.
-	ColumnMax  []float64
+	ColumnMax  func() []float64
 	LongestRow int
 	Entries    int
 	Finite     bool
 
+	width      int
 	rowSquares func() []float64
 	gram       func() []float64
 	transposed func() *Source
@@ -43,12 +44,16 @@ func NewSource(m matrix.Matrix, name string, split *cluster.Split) *Source {
 	summary := m.Summary()
 	s := &Source{
 		Matrix: m, Name: name, Split: split,
-		ColumnMax:  slices.Clone(summary.ColumnMax),
+		ColumnMax:  summary.ColumnMax,
 		LongestRow: int(split.MaxOf(float64(summary.LongestRow))),
 		Entries:    int(split.SumOf(float64(m.Stored()))),
 		Finite:     split.All(summary.Finite),
 	}
-	split.Max(s.ColumnMax)
+	if _, s.width = m.Dims(); split != nil {
+		largest := slices.Clone(summary.ColumnMax())
+		split.Max(largest)
+		s.ColumnMax = func() []float64 { return largest }
+	}
 	s.gram = sync.OnceValue(func() []float64 {
 		gram := make([]float64, s.Width()*s.Width())
 		s.AddWeightedGram(gram, nil, One.Expand)
@@ -78,7 +83,7 @@ func (s *Source) Extent() Extent {
 }
 
 // Width returns the number of columns.
-func (s *Source) Width() int { return len(s.ColumnMax) }
+func (s *Source) Width() int { return s.width }
 
 // Warm streams a long x into this core's cache before the given number of sparse rows read it at
 // random. Another core has just written x, and scattered misses to there are far slower.
@@ -99,7 +104,7 @@ func (s *Source) IsWideSparse() bool {
 	if s == nil || s.Split != nil || s.Width() <= NarrowWidth {
 		return false
 	}
-	_, sparse := s.Matrix.(*matrix.CSR)
+	_, sparse := matrix.AsCSR(s.Matrix)
 	return sparse
 }
 

@@ -71,11 +71,9 @@ func (s *Source) isStored() bool {
 	if s == nil {
 		return false
 	}
-	switch s.Matrix.(type) {
-	case *matrix.Dense, *matrix.CSR:
-		return true
-	}
-	return false
+	_, dense := s.Matrix.(*matrix.Dense)
+	_, sparse := matrix.AsCSR(s.Matrix)
+	return dense || sparse
 }
 
 // thinned keeps its last copy, for the next solve of a path.

@@ -3,6 +3,7 @@ package matrix
 import (
 	"slices"
 	"sort"
+	"sync"
 )
 
 // BlockDiagonal is I⊗B, with Copies of B on its diagonal, and is never formed. It takes a
@@ -27,7 +28,7 @@ func (m *BlockDiagonal) BlockRows() int { return m.B.BlockRows() }
 // Summary implements Matrix.
 func (m *BlockDiagonal) Summary() *Summary {
 	s := *m.B.Summary()
-	s.ColumnMax = slices.Repeat(s.ColumnMax, m.Copies)
+	s.ColumnMax = sync.OnceValue(func() []float64 { return slices.Repeat(m.B.Summary().ColumnMax(), m.Copies) })
 	return &s
 }
 

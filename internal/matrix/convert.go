@@ -41,6 +41,9 @@ func ToDense(m Matrix) *Dense {
 
 // SliceRows returns the rows [lo, hi) of m, sharing its storage.
 func SliceRows(m Matrix, lo, hi int) Matrix {
+	if rows, _ := m.Dims(); lo == 0 && hi == rows {
+		return m
+	}
 	switch a := m.(type) {
 	case *CSR:
 		return NewCSR(hi-lo, a.cols, a.rowStart[lo:hi+1], a.columns, a.values)
@@ -51,7 +54,7 @@ func SliceRows(m Matrix, lo, hi int) Matrix {
 			return NewKronecker(SliceRows(a.A, lo/a.K, hi/a.K), a.K)
 		}
 	}
-	return PickRows(m, Range(lo, hi))
+	return PickRows(m, Stretch(lo, hi-lo))
 }
 
 // Transpose returns a copy of mᵀ, dense only if m is.

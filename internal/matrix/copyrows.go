@@ -2,7 +2,7 @@ package matrix
 
 // CopyRows returns the given rows of m, stored as m is.
 func CopyRows(m Matrix, rows []int) Matrix {
-	a, sparse := m.(*CSR)
+	a, sparse := AsCSR(m)
 	if !sparse {
 		dense := ToDense(m)
 		copied := zeros(len(rows), dense.Cols)

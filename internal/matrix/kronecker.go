@@ -36,11 +36,7 @@ func NewKronecker(a Matrix, k int) *Kronecker {
 	})
 	m.summary = sync.OnceValue(func() *Summary {
 		s := *a.Summary()
-		largest := make([]float64, cols*k)
-		for j := range largest {
-			largest[j] = s.ColumnMax[j/k]
-		}
-		s.ColumnMax = largest
+		s.ColumnMax = sync.OnceValue(func() []float64 { return Table(0, Steps(cols, 1), Steps(k, 0)).Pick(a.Summary().ColumnMax()) })
 		return &s
 	})
 	return m
@@ -72,6 +68,16 @@ func (m *Kronecker) Row(i int) (columns []int32, values []float64) {
 		columns[p] = j*int32(m.K) + int32(i%m.K)
 	}
 	return columns, values
+}
+
+// column returns the given rows as A times one column of W, or nil if they are not that.
+func (m *Kronecker) column(rows *Positions) Matrix {
+	if rows.count == 0 || !rows.Equal(Table(max(rows.At(0), 0), Steps(rows.count, m.K))) {
+		return nil
+	}
+	_, cols := m.A.Dims()
+	first, c := rows.At(0)/m.K, rows.At(0)%m.K
+	return movedColumns(SliceRows(m.A, first, first+rows.count), Selection(Table(c, Steps(cols, m.K)), cols*m.K))
 }
 
 // cut splits [lo, hi) into whole rows of A·W, and the parts of a row before and after them. It

@@ -29,8 +29,8 @@ type Matrix interface {
 
 // Summary holds the magnitudes that bound the rounding error of a product.
 type Summary struct {
-	// ColumnMax[j] is the largest |aᵢⱼ|. It is meaningful only if Finite.
-	ColumnMax []float64
+	// ColumnMax returns the largest |aᵢⱼ| of each column, found once. It is meaningful only if Finite.
+	ColumnMax func() []float64
 	// LongestRow is the most entries that one row stores.
 	LongestRow int
 	Finite     bool

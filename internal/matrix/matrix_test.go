@@ -52,19 +52,21 @@ func kinds(rng *rand.Rand, rows, cols int) map[string]Matrix {
 
 // operators are the matrices that are never formed, made from some of the given size.
 func operators(rng *rand.Rand, rows, cols int) map[string]Matrix {
-	positions := []int32{1, 2, Nowhere, 0, 0, 1, 2, 2}
+	positions := Listed([]int32{1, 2, Nowhere, 0, 0, 1, 2, 2})
 	all := map[string]Matrix{
 		"running sum": NewRunningSum(rows), "running sums": NewKronecker(NewRunningSum(rows), 2),
 		"repeated row": NewKronecker(Ones(rows), 4), "selection": Selection(positions, rows),
+		"adder": Adder(Table(0, Steps(3, 0), Steps(rows, 1)), rows),
 	}
 	for kind, m := range kinds(rng, rows, cols) {
 		all[kind+"⊗I"], all["I⊗"+kind] = NewKronecker(m, 3), &BlockDiagonal{B: m, Copies: 3}
 		all["picked "+kind], all["sliced "+kind+"⊗I"] = PickRows(m, positions), SliceRows(NewKronecker(m, 5), 2, 5*rows-1)
+		all["column of "+kind+"⊗I"] = PickRows(NewKronecker(m, 3), Table(1, Steps(rows, 3)))
 		shuffled := make([]int32, 2*cols)
 		for j, place := range rng.Perm(2*cols + 3)[:2*cols] {
 			shuffled[j] = int32(place)
 		}
-		all["moved "+kind] = Compose(NewKronecker(m, 2), nil, Selection(shuffled, 2*cols+3))
+		all["moved "+kind] = Compose(NewKronecker(m, 2), nil, Selection(Listed(shuffled), 2*cols+3))
 		all["columns of "+kind] = PickColumns(m, []int32{1, 0, 1})
 	}
 	return all
@@ -181,7 +183,7 @@ func TestSummary(t *testing.T) {
 				largest[j] = max(largest[j], math.Abs(v))
 			}
 		}
-		if got := m.Summary(); !got.Finite || got.LongestRow != longest || !slices.Equal(got.ColumnMax, largest) {
+		if got := m.Summary(); !got.Finite || got.LongestRow != longest || !slices.Equal(got.ColumnMax(), largest) {
 			t.Errorf("got %+v, want %v and %d", got, largest, longest)
 		}
 	})

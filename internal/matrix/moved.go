@@ -19,18 +19,18 @@ type moved struct {
 // the vector for each block of rows would cost more than the product.
 func movedColumns(a, s Matrix) Matrix {
 	rows, inner := a.Dims()
-	selection, ok := s.(*CSR)
-	if !ok || selection.values != nil || selection.longestRow != 1 || selection.Stored() != inner || a.Stored()/max(rows, 1)*min(a.BlockRows(), rows) < 8*inner {
+	chosen, ok := AsCSR(s)
+	if !ok || chosen.values != nil || chosen.longestRow != 1 || chosen.Stored() != inner || a.Stored()/max(rows, 1)*min(a.BlockRows(), rows) < 8*inner {
 		return nil
 	}
-	places, taken := selection.columns[selection.rowStart[0]:][:inner], make([]bool, selection.cols)
+	places, taken := chosen.columns[chosen.rowStart[0]:][:inner], make([]bool, chosen.cols)
 	for _, j := range places {
 		if taken[j] {
 			return nil
 		}
 		taken[j] = true
 	}
-	return &moved{a, places, selection.cols}
+	return &moved{a, places, chosen.cols}
 }
 
 func (m *moved) Dims() (rows, cols int) {
@@ -43,10 +43,10 @@ func (m *moved) BlockRows() int { return m.whole.BlockRows() }
 
 func (m *moved) Summary() *Summary {
 	s, largest := *m.whole.Summary(), make([]float64, m.cols)
-	for j, place := range m.places {
-		largest[place] = s.ColumnMax[j]
+	for j, magnitude := range s.ColumnMax() {
+		largest[m.places[j]] = magnitude
 	}
-	s.ColumnMax = largest
+	s.ColumnMax = known(largest)
 	return &s
 }
 

@@ -1,66 +1,29 @@
 package matrix
 
 import (
-	"slices"
 	"sync"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
 )
 
-// Nowhere stands, in a list of positions, for an entry or a row of zeros.
-const Nowhere = -1
-
-// Range lists the positions [lo, hi).
-func Range(lo, hi int) []int32 {
-	positions := make([]int32, hi-lo)
-	for i := range positions {
-		positions[i] = int32(lo + i)
-	}
-	return positions
-}
-
-// IsRange reports whether the positions follow one another, and are not Nowhere.
-func IsRange(positions []int32) bool {
-	for i, p := range positions {
-		if p != positions[0]+int32(i) {
-			return false
-		}
-	}
-	return len(positions) > 0 && positions[0] != Nowhere
-}
-
-// Selection returns the matrix that takes x, of the given length, to x[positions].
-func Selection(positions []int32, length int) *CSR {
-	rowStart, columns := make([]int, len(positions)+1), make([]int32, 0, len(positions))
-	for i, p := range positions {
-		if p != Nowhere {
-			columns = append(columns, p)
-		}
-		rowStart[i+1] = len(columns)
-	}
-	return NewCSR(len(positions), length, rowStart, columns, nil)
-}
-
 // Ones returns a column of ones that takes no memory.
 func Ones(rows int) *Dense {
 	a := NewDense(rows, 1, 0, []float64{1})
-	a.summary.once.Do(func() { a.summary.value = Summary{ColumnMax: []float64{1}, LongestRow: 1, Finite: true} })
+	a.summary.once.Do(func() { a.summary.value = Summary{ColumnMax: known([]float64{1}), LongestRow: 1, Finite: true} })
 	return a
 }
 
 // PickRows returns the given rows of m. Only those of a sparse matrix are copied.
-func PickRows(m Matrix, rows []int32) Matrix {
+func PickRows(m Matrix, rows *Positions) Matrix {
 	switch a := m.(type) {
-	case *CSR:
+	case *CSR, *pattern:
 		return ToCSR(newPicked(a, rows))
 	case *picked:
-		through := slices.Clone(rows)
-		for i, row := range rows {
-			if row != Nowhere {
-				through[i] = a.rows[row]
-			}
+		return newPicked(a.whole, a.rows.Among(rows))
+	case *Kronecker:
+		if column := a.column(rows); column != nil {
+			return column
 		}
-		return newPicked(a.whole, through)
 	}
 	return newPicked(m, rows)
 }
@@ -86,42 +49,43 @@ func PickColumns(m Matrix, columns []int32) Matrix {
 			return part
 		}
 	}
-	return sparseProduct(m, nil, Selection(columns, cols).transpose())
+	return sparseProduct(m, nil, Adder(Listed(columns), cols))
 }
 
 // picked is some rows of a matrix, in any order.
 type picked struct {
 	whole   Matrix
-	rows    []int32
+	rows    *Positions
 	summary func() *Summary
 	stored  func() int
 }
 
-func newPicked(whole Matrix, rows []int32) *picked {
+func newPicked(whole Matrix, rows *Positions) *picked {
 	m := &picked{whole: whole, rows: rows}
 	height, _ := whole.Dims()
-	uses := sync.OnceValue(func() []int32 {
-		counts := make([]int32, height)
-		for _, i := range rows {
-			if i != Nowhere {
-				counts[i]++
-			}
-		}
-		return counts
+	read := sync.OnceValue(func() *Summary {
+		used := make([]bool, height)
+		rows.Each(func(_, i int) { used[i] = true })
+		return summaryOfRows(whole, used)
 	})
-	used := func(yield func(int) bool) {
-		for i, count := range uses() {
-			if count > 0 && !yield(i) {
-				return
-			}
-		}
+	// Rows of one length need no reading to be counted.
+	even := func() bool {
+		return rows.filled > 0 && whole.Summary().Finite && whole.Stored() == height*whole.Summary().LongestRow
 	}
-	m.summary = sync.OnceValue(func() *Summary { return summaryOfRows(whole, used) })
-	m.stored = sync.OnceValue(func() (stored int) {
-		for i := range used {
-			_, values := whole.Row(i)
-			stored += int(uses()[i]) * len(values)
+	m.summary = sync.OnceValue(func() *Summary {
+		if !even() {
+			return read()
 		}
+		return &Summary{ColumnMax: func() []float64 { return read().ColumnMax() }, LongestRow: whole.Summary().LongestRow, Finite: true}
+	})
+	m.stored = sync.OnceValue(func() (stored int) {
+		if even() {
+			return rows.filled * whole.Summary().LongestRow
+		}
+		rows.Each(func(_, i int) {
+			_, values := whole.Row(i)
+			stored += len(values)
+		})
 		return stored
 	})
 	return m
@@ -129,7 +93,7 @@ func newPicked(whole Matrix, rows []int32) *picked {
 
 func (m *picked) Dims() (rows, cols int) {
 	_, cols = m.whole.Dims()
-	return len(m.rows), cols
+	return m.rows.Len(), cols
 }
 
 func (m *picked) Stored() int       { return m.stored() }
@@ -137,19 +101,20 @@ func (m *picked) BlockRows() int    { return m.whole.BlockRows() }
 func (m *picked) Summary() *Summary { return m.summary() }
 
 func (m *picked) Row(i int) (columns []int32, values []float64) {
-	if m.rows[i] == Nowhere {
-		return []int32{}, nil
+	if row := m.rows.List()[i]; row != Nowhere {
+		return m.whole.Row(int(row))
 	}
-	return m.whole.Row(int(m.rows[i]))
+	return []int32{}, nil
 }
 
 // runs visits each stretch of [lo, hi) whose rows follow one another in the whole matrix, with
 // its distance from lo.
 func (m *picked) runs(lo, hi int, visit func(from, to, at int)) {
+	rows := m.rows.List()
 	for start := lo; start < hi; {
-		end, first := start+1, int(m.rows[start])
+		end, first := start+1, int(rows[start])
 		if first != Nowhere {
-			for end < hi && int(m.rows[end]) == first+end-start {
+			for end < hi && int(rows[end]) == first+end-start {
 				end++
 			}
 			visit(first, first+end-start, start-lo)

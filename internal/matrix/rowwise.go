@@ -60,14 +60,18 @@ func runsOf(size, lo, hi int, visit func(stretch, from, to, at int)) {
 	}
 }
 
-// summaryOfRows reads the given rows of m.
-func summaryOfRows(m Matrix, rows func(yield func(int) bool)) *Summary {
+// summaryOfRows reads the marked rows of m.
+func summaryOfRows(m Matrix, marked []bool) *Summary {
 	_, cols := m.Dims()
-	s := &Summary{ColumnMax: make([]float64, cols), Finite: true}
-	for i := range rows {
+	largest := make([]float64, cols)
+	s := &Summary{ColumnMax: known(largest), Finite: true}
+	for i, read := range marked {
+		if !read {
+			continue
+		}
 		length := 0
 		for j, v := range entries(m, i) {
-			s.ColumnMax[j], length = max(s.ColumnMax[j], math.Abs(v)), length+1
+			largest[j], length = max(largest[j], math.Abs(v)), length+1
 			s.Finite = s.Finite && v-v == 0
 		}
 		s.LongestRow = max(s.LongestRow, length)
@@ -77,7 +81,7 @@ func summaryOfRows(m Matrix, rows func(yield func(int) bool)) *Summary {
 
 // ToCSR returns m itself if it is a CSR, and otherwise a copy of its entries other than 0.
 func ToCSR(m Matrix) *CSR {
-	if a, ok := m.(*CSR); ok {
+	if a, ok := AsCSR(m); ok {
 		return a
 	}
 	rows, cols := m.Dims()

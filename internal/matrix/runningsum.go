@@ -31,7 +31,7 @@ func (m *RunningSum) BlockRows() int { return m.n }
 // Summary implements Matrix.
 func (m *RunningSum) Summary() *Summary {
 	_, ones := m.lastRow()
-	return &Summary{ColumnMax: ones, LongestRow: m.n, Finite: true}
+	return &Summary{ColumnMax: known(ones), LongestRow: m.n, Finite: true}
 }
 
 // Row implements Matrix.

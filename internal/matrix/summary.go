@@ -47,10 +47,12 @@ type lazySummary struct {
 func (s *lazySummary) get(longestRow int, columnMax func() []float64) *Summary {
 	s.once.Do(func() {
 		largest := columnMax()
-		s.value = Summary{ColumnMax: largest, LongestRow: longestRow, Finite: kernel.AllFinite(largest)}
+		s.value = Summary{ColumnMax: known(largest), LongestRow: longestRow, Finite: kernel.AllFinite(largest)}
 	})
 	return &s.value
 }
+
+func known(values []float64) func() []float64 { return func() []float64 { return values } }
 
 func raiseTo(largest, others []float64) {
 	kernel.RaiseToColumnMax(largest, kernel.Block{Rows: 1, Cols: len(largest), Data: others}, 0)

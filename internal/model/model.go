@@ -17,8 +17,8 @@ type Model struct {
 	Sign      float64
 	Constant  float64
 	Penalty   *Penalty // nil without bounds and separable kinks
-	// Grouped, if not nil, is the same F with its 2-norms of variables in the Penalty.
-	Grouped *Model
+	// Group, which may be nil, finds the result of Grouped once.
+	Group func() *Model
 	// Floor is a proven lower bound on f, and so on F, or −Inf.
 	Floor float64
 
@@ -148,4 +148,12 @@ type Evaluator interface {
 	Evaluate(ctx context.Context, p *Point, need Need) error
 	// Passes counts the evaluations that read the data.
 	Passes() int
+}
+
+// Grouped returns the same F with its 2-norms of variables in the Penalty, or nil if it has none.
+func (m *Model) Grouped() *Model {
+	if m.Group == nil {
+		return nil
+	}
+	return m.Group()
 }

@@ -8,7 +8,6 @@ import (
 	"github.com/local-curvature/lcdc/autodiff"
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/linear"
-	"github.com/local-curvature/lcdc/internal/matrix"
 )
 
 // Compute returns the value of a node from those of its arguments. A matrix argument of
@@ -20,7 +19,7 @@ func (n *Node) Compute(args [][]float64) ([]float64, error) {
 	case Slice:
 		return args[0][n.From : n.From+n.N], nil
 	case Gather:
-		return Pick(args[0], n.Positions), nil
+		return n.Positions.Pick(args[0]), nil
 	case Add:
 		return n.add(args), nil
 	case Curve:
@@ -35,7 +34,7 @@ func (n *Node) Compute(args [][]float64) ([]float64, error) {
 	case Dot:
 		return []float64{linear.Of(args[0]).Times(linear.Of(args[1]), nil).Sum(n.Args[0].Extent)}, nil
 	case RiskSum:
-		return []float64{ir.RisksOf(args[0], n.Positions, nil).Logs(nil).Times(linear.Of(args[1]), nil).Sum(n.Args[0].Extent)}, nil
+		return []float64{ir.RisksOf(args[0], n.Positions.List(), nil).Logs(nil).Times(linear.Of(args[1]), nil).Sum(n.Args[0].Extent)}, nil
 	case Reduce:
 		return n.reduce(args), nil
 	}
@@ -109,17 +108,6 @@ func (n *Node) tabulate(args [][]float64) ([]float64, error) {
 		batch.T[i] = entry(args[0], i)
 	}
 	return batch.Value, n.Curve.Eval(context.Background(), batch, 0)
-}
-
-// Pick returns values[positions], with 0 for matrix.Nowhere.
-func Pick(values []float64, positions []int32) []float64 {
-	picked := make([]float64, len(positions))
-	for i, p := range positions {
-		if p != matrix.Nowhere {
-			picked[i] = values[p]
-		}
-	}
-	return picked
 }
 
 func (n *Node) reduce(args [][]float64) []float64 {

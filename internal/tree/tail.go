@@ -67,10 +67,10 @@ func (n *Node) tailRule(at func(arg, i int) Tail) func(i int) Tail {
 		return func(i int) Tail { return at(0, i).power(at(1, i).value()) }
 	case Gather:
 		return func(i int) Tail {
-			if n.Positions[i] == matrix.Nowhere {
-				return Tail{}
+			if position := n.Positions.At(i); position != matrix.Nowhere {
+				return at(0, position)
 			}
-			return at(0, int(n.Positions[i]))
+			return Tail{}
 		}
 	case Sum:
 		if n.Groups == nil {

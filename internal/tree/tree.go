@@ -10,6 +10,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/matrix"
 	"github.com/local-curvature/lcdc/internal/model"
 )
 
@@ -64,7 +65,7 @@ type Node struct {
 	Curve     *atom.Curve
 	Reduction *atom.Reduction
 	From      int
-	Positions []int32 // from 0, or matrix.Nowhere
+	Positions *matrix.Positions
 	Groups    *linear.Groups
 	// Negated says that the node is the negative of what is written at its Place, as inside min.
 	Negated bool

@@ -32,8 +32,8 @@ func Choose(r *run.Run, x []float64) (Engine, *model.Point) {
 	// Beyond this many variables, finding the active set face by face is slower than the interior
 	// method, if a factor is cheap.
 	const mostOnFaces = 1000
-	if r.Grouped != nil && isSmooth(r.Grouped) {
-		r.Restate(r.Grouped)
+	if grouped := r.Grouped(); grouped != nil && isSmooth(grouped) {
+		r.Restate(grouped)
 		return Groupwise, Start(r, x, groupwise.Need)
 	}
 	if !isSmooth(r.Model) {

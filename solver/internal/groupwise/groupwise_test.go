@@ -114,7 +114,7 @@ func TestBoundsHoldAgainstTheInteriorMethod(t *testing.T) {
 		e := draw(seed, 30, 12)
 		m := e.model(t)
 		asCones := *m
-		asCones.Grouped = nil
+		asCones.Group = nil
 		other := run.New(context.Background(), &asCones, run.Limits{Tolerance: 1e-10, MaxIterations: 100})
 		auto.Solve(other, nil)
 		r, status := alone(t, m, run.Limits{Tolerance: 1e-8, MaxIterations: 1000})
