@@ -35,14 +35,16 @@ func (e *evaluator) foldOrFuse(node *ir.Node) *jet {
 		out.add(hessian, node, gram.Map, gram.Weights)
 		out.add(lower, node, gram.Map, gram.Weights)
 	case e.need.Gradient && (s.fold != nil || e.need.Folded && e.worthFolding(loss)):
-		if s.fold == nil {
+		if s.fold != nil {
+			out = e.fuse(node, nil)
+		} else {
+			out = e.fuse(node, squaredSource(gram))
 			dense := form.Form{Dim: e.dim, Terms: []form.Term{&gram}}.Dense(form.All(e.dim))
 			s.fold = &fold{hessian: &form.Explicit{Scale: 1, Entries: dense}}
 		}
-		out = e.fuse(node)
 		s.fold.anchor(e.x, out)
 	default:
-		return e.fuse(node)
+		return e.fuse(node, nil)
 	}
 	for _, pieces := range out.pieces {
 		for i := range pieces {
@@ -50,6 +52,15 @@ func (e *evaluator) foldOrFuse(node *ir.Node) *jet {
 		}
 	}
 	return out
+}
+
+// squaredSource returns the data whose plain AᵀA the term needs, if a pass can compute it on the way.
+func squaredSource(gram form.Gram) *linear.Source {
+	tall := slices.DeleteFunc(slices.Clone(gram.Map.Blocks), func(b linear.Block) bool { return b.Row != nil })
+	if len(tall) != 1 || !gram.Weights.IsUniform() || !tall[0].Rows.IsUniform() || !tall[0].Source.SharesGramPass() {
+		return nil
+	}
+	return tall[0].Source
 }
 
 func (f *fold) anchor(x []float64, at *jet) {

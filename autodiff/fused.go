@@ -40,7 +40,8 @@ type fusedPass struct {
 	failed failure
 }
 
-func (e *evaluator) fuse(node *ir.Node) *jet {
+// fuse takes the Gram matrix of squared along, if that is not nil.
+func (e *evaluator) fuse(node *ir.Node, squared *linear.Source) *jet {
 	loss := node.Args[0]
 	affine := loss.Args[0]
 	pass := &fusedPass{
@@ -74,14 +75,19 @@ func (e *evaluator) fuse(node *ir.Node) *jet {
 		slots = affine.Map.Slots()
 	}
 	sums := e.arena.Zeros(sumCount + slots)
-	parallel.Reduce(sums, affine.N, work, pass.chunk)
+	chunks := parallel.Chunks(affine.N, work, len(sums))
+	if squared != nil {
+		chunks = squared.ReduceWithGram(sums, pass.chunk)
+	} else {
+		parallel.Reduce(sums, affine.N, work, pass.chunk)
+	}
 	affine.Split.Sum(sums)
 	if common != 1 {
 		linear.Uniform(common).Multiply(sums, sums, 0)
 	}
 	e.err, e.read = pass.failed.err, e.read || !affine.Map.IsDiagonal()
 
-	rounding, spread := affine.SumError(parallel.Chunks(affine.N, work, len(sums))), pass.spread
+	rounding, spread := affine.SumError(chunks), pass.spread
 	if loss.Second != 0 {
 		sums[sumCurvature] = loss.Second * math.Abs(node.Weights.Sum(affine.Extent))
 	}

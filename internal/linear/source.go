@@ -8,7 +8,6 @@ import (
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/matrix"
-	"github.com/local-curvature/lcdc/internal/parallel"
 	"github.com/local-curvature/lcdc/internal/semidefinite"
 )
 
@@ -30,7 +29,7 @@ type Source struct {
 
 	width      int
 	rowSquares func() []float64
-	gram       func() []float64
+	gram       wholeGram
 	transposed func() *Source
 	verdict    func() (semidefinite.Verdict, float64)
 	sample     atomic.Pointer[rowSample]
@@ -54,11 +53,6 @@ func NewSource(m matrix.Matrix, name string, split *cluster.Split) *Source {
 		split.Max(largest)
 		s.ColumnMax = func() []float64 { return largest }
 	}
-	s.gram = sync.OnceValue(func() []float64 {
-		gram := make([]float64, s.Width()*s.Width())
-		s.AddWeightedGram(gram, nil, One.Expand)
-		return gram
-	})
 	s.rowSquares = sync.OnceValue(func() []float64 {
 		squares := make([]float64, s.Extent().N)
 		for i := range squares {
@@ -116,31 +110,6 @@ func (s *Source) Definiteness() (verdict semidefinite.Verdict, sign float64) { r
 
 // RowSquares returns the squared length of each row, computed once.
 func (s *Source) RowSquares() []float64 { return s.rowSquares() }
-
-// Gram returns this process's part of AᵀA, computed once, in the lower triangle.
-func (s *Source) Gram() []float64 { return s.gram() }
-
-// IsQuickToSquare reports whether AᵀA takes so little time that it need not be interruptible.
-func (s *Source) IsQuickToSquare() bool { return float64(s.Entries)*float64(s.LongestRow) <= 5e10 }
-
-// AddWeightedGram adds this process's part of AᵀWA for some columns (nil: all) to the
-// lower triangle of gram. weights fills in those of the rows from lo on.
-func (s *Source) AddWeightedGram(gram []float64, columns []int, weights func(dst []float64, lo int) []float64) {
-	k := s.Width()
-	if columns != nil {
-		k = len(columns)
-	}
-	perRow := s.Stored() / max(s.Extent().N, 1) * k / s.Width()
-	slab := max(256, 1<<30/(1+perRow*perRow)) // asks for weights many times a second
-	parallel.Reduce(gram, s.Extent().N, s.Stored()*(2+perRow/3), func(partial []float64, lo, hi int) {
-		w := Borrow(min(slab, hi-lo))
-		defer w.Release()
-		for ; lo < hi; lo += slab {
-			end := min(lo+slab, hi)
-			s.AddGram(partial, weights(w.Floats[:end-lo], lo), columns, lo, end)
-		}
-	})
-}
 
 // Whole returns the map x ↦ A·x.
 func (s *Source) Whole() *Map {

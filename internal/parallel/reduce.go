@@ -5,8 +5,12 @@ import "github.com/local-curvature/lcdc/internal/kernel/scratch"
 // Reduce cuts [0, rows) into Chunks(rows, work, len(dst)) ranges, calls do on each with a
 // zeroed partial as long as dst, and adds the partials to dst in the order of their rows.
 func Reduce(dst []float64, rows, work int, do func(partial []float64, lo, hi int)) {
+	ReduceIn(Chunks(rows, work, len(dst)), dst, rows, do)
+}
+
+// ReduceIn is Reduce in a given number of chunks.
+func ReduceIn(chunks int, dst []float64, rows int, do func(partial []float64, lo, hi int)) {
 	width := len(dst)
-	chunks := Chunks(rows, work, width)
 	stride := scratch.WholeLines(width)
 	partials := scratch.Get(chunks * stride)
 	defer partials.Release()
