@@ -101,7 +101,7 @@ func (c *caller) grain(p *model.Point) float64 {
 }
 
 func (c *caller) explicit(fill func(*mat.SymDense, []float64), x []float64) *form.Explicit {
-	entries := make([]float64, c.Dim*c.Dim)
+	entries := linear.Make(c.Dim * c.Dim)
 	fill(mat.NewSymDense(c.Dim, entries), x)
 	for i := range c.Dim {
 		for j := range i {

@@ -104,7 +104,8 @@ type Iterate struct {
 // Solve minimises, or maximises, a problem. How the solve went is the result's Status; a
 // deadline or a cancellation of ctx is one too. An error means bad settings, a problem that
 // the method cannot take, or a failure of a plugin or of the caller's own code. If that
-// happens on the way, the best point so far is returned with it.
+// happens on the way, the best point so far is returned with it. A problem that cannot fit in
+// memory gives an error and no result, however late that shows.
 func Solve(ctx context.Context, problem Problem, settings Settings) (result *Result, err error) {
 	defer diagnose.Catch(&err)
 	m, err := modelOf(problem)
@@ -122,10 +123,9 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (result *Res
 	case settings.Method != Auto && m.Obstacle != "":
 		return nil, fmt.Errorf("%s cannot solve this problem: %s\nThe paper's methods need a smooth objective without bounds or constraints. Use the method auto", settings.Method, m.Obstacle)
 	}
-	if err := checkMemory(m, settings.Method); err != nil {
-		return nil, err
-	}
-	result, err = newSolve(ctx, m, settings).execute(algorithms[at].solve)
+	result, err = withinMemory(m, settings.Method, func() (*Result, error) {
+		return newSolve(ctx, m, settings).execute(algorithms[at].solve)
+	})
 	settings.Path.extend(result)
 	return result, err
 }

@@ -81,7 +81,7 @@ func (g *Gram) addSource(dst []float64, on *Subset, block linear.Block) {
 			block.Source.AddWeightedGram(dst, chosen, weights)
 			return
 		}
-		gram = make([]float64, stride*stride)
+		gram = linear.Make(stride * stride)
 		block.Source.AddWeightedGram(gram, chosen, weights)
 	}
 	for a, i := range columns {

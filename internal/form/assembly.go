@@ -6,6 +6,7 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
+	"github.com/local-curvature/lcdc/internal/memory"
 )
 
 // LargestDense is the most variables on which a dense matrix is ever formed.
@@ -36,16 +37,12 @@ type Assembly struct {
 	touched []bool
 	// written holds the rows of the maps of this assembly, and former those of the last one.
 	written, former map[*linear.Map]*matrix.CSR
-	// first marks the first assembly, and foreseen is the bytes that it will take.
-	first    bool
-	foreseen float64
 }
 
 // Reset starts anew. A definite assembly has no negative pivots: it leaves out the rows that are
 // too long to multiply out, and so lies below its form.
 func (a *Assembly) Reset(on *Subset, definite bool) {
 	k := len(on.Members)
-	a.first = a.on == nil
 	if a.former, a.written = a.written, map[*linear.Map]*matrix.CSR{}; on != a.on {
 		a.former = nil
 	}
@@ -62,7 +59,7 @@ func (a *Assembly) Add(term Term) {
 			a.addDiagonal(term)
 		} else if term.Folded != nil || a.IsBlock(term.Map) {
 			a.addToBlock(term, term.Map)
-		} else if a.foresee(term.Map); !a.addShifts(term) {
+		} else if !a.addShifts(term) {
 			a.addRows(term, nil, 1)
 		}
 	case *Centred:
@@ -170,6 +167,9 @@ func (a *Assembly) Finish() bool {
 
 // reserve makes room for further triplets at once, since growing step by step copies them often.
 func (a *Assembly) reserve(count int) {
+	if total := len(a.Values) + count; total > cap(a.Values) {
+		memory.Claim((4 + 4 + 8) * total)
+	}
 	a.Rows, a.Columns, a.Values = slices.Grow(a.Rows, count), slices.Grow(a.Columns, count), slices.Grow(a.Values, count)
 }
 
@@ -190,7 +190,6 @@ func (a *Assembly) addUnknown(diagonal float64, negative bool) int32 {
 // AddUnknowns adds the block [0 mᵀ; m −diag(d)].
 // A row whose d is infinite is left out, and its unknown has the pivot −1.
 func (a *Assembly) AddUnknowns(m *linear.Map, d []float64) {
-	a.foresee(m)
 	rows := a.rowsOf(m)
 	a.reserve(rows.Stored())
 	for i, entry := range d {

@@ -3,6 +3,7 @@ package form
 import (
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
 )
 
 // Explicit is Scale times a symmetric matrix on all variables, row-major, the same in every
@@ -92,7 +93,7 @@ func (n Negated) addProduct(dst, v []float64) {
 func (n Negated) addDiagonal([]float64) {}
 
 func (n Negated) addDense(dst []float64, on *Subset) {
-	dense := make([]float64, len(dst))
+	dense := linear.Make(len(dst))
 	n.Gram.addDense(dense, on)
 	kernel.Axpy(-1, dense, dst)
 }

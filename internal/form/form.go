@@ -145,7 +145,10 @@ func (f Form) Dense(on *Subset) []float64 { return f.DenseIn(nil, on) }
 // DenseIn is Dense in the given memory, if that is large enough.
 func (f Form) DenseIn(memory []float64, on *Subset) []float64 {
 	k := len(on.Members)
-	dense := slices.Grow(memory[:0], k*k)[:k*k]
+	if cap(memory) < k*k {
+		memory = linear.Make(k * k)
+	}
+	dense := memory[:k*k]
 	f.sum(dense, func(term Term) { term.addDense(dense, on) })
 	on.check()
 	for i := range k {

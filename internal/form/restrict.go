@@ -136,7 +136,7 @@ func (r *Restriction) square(g *Gram, m *linear.Map) *matrix.Kronecker {
 	if size > LargestDense || size*size > 2*stored {
 		return nil
 	}
-	entries := make([]float64, size*size)
+	entries := linear.Make(size * size)
 	for a, left := range m.Blocks {
 		for b, right := range m.Blocks {
 			product, width := innerProducts(inner[a], inner[b]), right.Width/k

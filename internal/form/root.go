@@ -37,7 +37,7 @@ func (f Form) Root(on *Subset, scale []float64) (root []float64, rounding float6
 	if on.check(); split.Split != nil {
 		group := split.Split.Group
 		for rank := range group.Size() {
-			part := make([]float64, k*k)
+			part := linear.Make(k * k)
 			if rank == group.Rank() {
 				copy(part, local.finish())
 			}
@@ -58,7 +58,7 @@ type absorber struct {
 const absorbedRows = 128
 
 func newAbsorber(k int) *absorber {
-	return &absorber{k: k, root: make([]float64, k*k), rows: make([]float64, absorbedRows*k)}
+	return &absorber{k: k, root: linear.Make(k * k), rows: make([]float64, absorbedRows*k)}
 }
 
 func (a *absorber) addTerm(g *Gram, on *Subset, scale []float64) {

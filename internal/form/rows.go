@@ -3,6 +3,7 @@ package form
 import (
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
+	"github.com/local-curvature/lcdc/internal/memory"
 )
 
 // Rows writes out a map, with a column for each member.
@@ -20,8 +21,10 @@ func (s *Subset) Rows(m *linear.Map) *matrix.CSR {
 	for _, block := range m.Blocks {
 		end, ordered = block.Offset+block.Width, ordered && block.Offset >= end
 	}
+	entries := int(s.entries(m))
+	memory.Claim(8*m.N + (4+8)*entries + 9*len(s.Members))
 	var written linear.Writer
-	written.Reset(len(s.Members), m.N, int(s.entries(m)))
+	written.Reset(len(s.Members), m.N, entries)
 	add := func(j int, value float64) {
 		if at := s.Position[j]; at >= 0 && ordered {
 			written.Append(at, value)

@@ -90,7 +90,7 @@ func (f Form) verifiedBound() (float64, bool) {
 		return 0, true
 	}
 	for margin := 1e-10; margin < 10; margin *= 100 {
-		bound, shifted := estimate*(1+margin), make([]float64, k*k)
+		bound, shifted := estimate*(1+margin), linear.Make(k*k)
 		kernel.Axpy(-1, dense, shifted)
 		for i := range k {
 			shifted[i*k+i] += bound

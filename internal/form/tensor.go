@@ -76,7 +76,7 @@ func (f Form) Tensor(on *Subset) *Tensor {
 	k := c.runLength()
 	width := len(features.places) / k
 	groups, factors, traces := c.draw(tensorRows * width)
-	sums := make([]float64, width*width+k*k)
+	sums := linear.Make(width*width + k*k)
 	parallel.Reduce(sums, len(groups), len(groups)*(width*width+k*k)/denseSpeed, func(partial []float64, lo, hi int) {
 		const slab = 128
 		rows, weights, columns := make([]float64, slab*width), make([]float64, k), partial[width*width:]

@@ -2,6 +2,7 @@ package memory
 
 import (
 	"io/fs"
+	"math"
 	"os"
 	"path"
 	"strconv"
@@ -14,17 +15,19 @@ func systemLimits() []Limit {
 	limits := groupLimits(root)
 	var info syscall.Sysinfo_t
 	if syscall.Sysinfo(&info) == nil {
-		limits = append(limits, Limit{(float64(info.Totalram) + float64(info.Totalswap)) * float64(info.Unit), "this machine has"})
+		limits = append(limits, Limit{Bytes: (float64(info.Totalram) + float64(info.Totalswap)) * float64(info.Unit), Says: "this machine has"})
 	}
-	// Go reserves much address space that it never uses, so only what is left counts.
+	// These leave Go what it has mapped, and the whole steps by which it can still grow.
+	const arena, chunk = 64 << 20, 4 << 20
 	for _, resource := range []struct {
 		code        int
+		step        float64
 		field, name string
-	}{{syscall.RLIMIT_AS, "VmSize:", "ulimit -v leaves"}, {syscall.RLIMIT_DATA, "VmData:", "ulimit -d leaves"}} {
+	}{{syscall.RLIMIT_AS, arena, "VmSize:", "ulimit -v leaves"}, {syscall.RLIMIT_DATA, chunk, "VmData:", "ulimit -d leaves"}} {
 		var limit syscall.Rlimit
-		if syscall.Getrlimit(resource.code, &limit) == nil {
-			idle := statusBytes(root, resource.field) - statusBytes(root, "VmRSS:")
-			limits = append(limits, Limit{max(float64(limit.Cur)-max(idle, 0), 0), resource.name})
+		if syscall.Getrlimit(resource.code, &limit) == nil && limit.Cur < math.MaxInt64 {
+			steps := math.Floor(max(float64(limit.Cur)-statusBytes(root, resource.field), 0) / resource.step)
+			limits = append(limits, Limit{Bytes: readUsage().mapped + steps*resource.step, Says: resource.name, ofAddresses: true})
 		}
 	}
 	return limits
@@ -53,7 +56,7 @@ func groupLimits(root fs.FS) (limits []Limit) {
 		for group, more := path.Clean("/"+group), true; more; group, more = path.Dir(group), group != "/" {
 			text, _ := fs.ReadFile(root, path.Join(mount, group, file))
 			if bytes, err := strconv.ParseFloat(strings.TrimSpace(string(text)), 64); err == nil {
-				limits = append(limits, Limit{bytes, "the control group allows"})
+				limits = append(limits, Limit{Bytes: bytes, Says: "the control group allows"})
 			}
 		}
 	}

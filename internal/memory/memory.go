@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"runtime/debug"
-	"runtime/metrics"
 	"slices"
 	"sync/atomic"
 )
@@ -21,16 +20,22 @@ const Remedy = "Use fewer variables, or give the process more memory."
 type Limit struct {
 	Bytes float64
 	Says  string
+	// ofAddresses says that all that is mapped counts, whether or not it is in use.
+	ofAddresses bool
 }
 
 // Tightest returns the least of the limits on this process.
-func Tightest() Limit {
+func Tightest() Limit { return limits()[0] }
+
+// limits lists those on this process, the least first.
+func limits() []Limit {
 	soft := debug.SetMemoryLimit(-1)
 	if soft == heeded.Load() {
 		soft = math.MaxInt64
 	}
-	limits := append(systemLimits(), Limit{float64(soft), "GOMEMLIMIT allows"})
-	return slices.MinFunc(limits, func(a, b Limit) int { return cmp.Compare(a.Bytes, b.Bytes) })
+	all := append(systemLimits(), Limit{Bytes: float64(soft), Says: "GOMEMLIMIT allows"})
+	slices.SortFunc(all, func(a, b Limit) int { return cmp.Compare(a.Bytes, b.Bytes) })
+	return all
 }
 
 // heeded is the limit that Heed has given the collector, which is no wish of the user's.
@@ -47,16 +52,6 @@ func Heed() {
 // unquestioned bytes are taken to fit, since reading the limits would slow a small solve.
 const unquestioned = 32e6
 
-// ShortageOfMore is Shortage for bytes beside those in use.
-func ShortageOfMore(bytes float64) string {
-	if bytes <= unquestioned {
-		return ""
-	}
-	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	metrics.Read(live)
-	return Shortage(bytes + float64(live[0].Value.Uint64()))
-}
-
 // Shortage returns "" if the bytes can fit, and otherwise words such as
 // "3.0 GB of memory, and this machine has 2.1 GB".
 func Shortage(bytes float64) string {
@@ -64,9 +59,13 @@ func Shortage(bytes float64) string {
 		return ""
 	}
 	if limit := Tightest(); bytes > limit.Bytes {
-		return fmt.Sprintf("%s of memory, and %s %s", size(bytes), limit.Says, size(limit.Bytes))
+		return limit.shortOf(bytes)
 	}
 	return ""
+}
+
+func (l Limit) shortOf(bytes float64) string {
+	return fmt.Sprintf("%s of memory, and %s %s", size(bytes), l.Says, size(l.Bytes))
 }
 
 func size(bytes float64) string {

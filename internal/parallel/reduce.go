@@ -1,6 +1,9 @@
 package parallel
 
-import "github.com/local-curvature/lcdc/internal/kernel/scratch"
+import (
+	"github.com/local-curvature/lcdc/internal/kernel/scratch"
+	"github.com/local-curvature/lcdc/internal/memory"
+)
 
 // Reduce cuts [0, rows) into Chunks(rows, work, len(dst)) ranges, calls do on each with a
 // zeroed partial as long as dst, and adds the partials to dst in the order of their rows.
@@ -8,6 +11,7 @@ func Reduce(dst []float64, rows, work int, do func(partial []float64, lo, hi int
 	width := len(dst)
 	chunks := Chunks(rows, work, width)
 	stride := scratch.WholeLines(width)
+	memory.Claim(8 * chunks * stride)
 	partials := scratch.Get(chunks * stride)
 	defer partials.Release()
 	For(chunks, func(chunk int) {

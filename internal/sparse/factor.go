@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/memory"
 )
 
 const (
@@ -44,6 +45,7 @@ type Factor struct {
 
 // NewFactor allocates a factor, for any number of calls of Compute.
 func (p *Pattern) NewFactor() *Factor {
+	memory.Claim((8 + 4) * p.n)
 	f := &Factor{Pattern: p, d: make([]float64, p.n), gathered: make([]float64, p.tallest), places: make([]int32, p.tallest)}
 	if !p.isBand() {
 		f.place = make([]int32, p.n)
@@ -85,6 +87,7 @@ func (b *block) part(lo, hi, top int) kernel.Block {
 func (f *Factor) Compute(values, diagonal []float64, pivots Pivots) (replaced []int, ok bool) {
 	f.values, f.diagonal, f.pivots, f.replaced, f.finite = values[:len(f.tripletRows)], diagonal, pivots, f.replaced[:0], true
 	if f.l == nil {
+		memory.Claim(8 * f.stored)
 		f.l = make([]float64, f.stored)
 	}
 	// Fresh pages are cleared too, since one that is read before it is written faults twice.

@@ -1,5 +1,7 @@
 package sparse
 
+import "github.com/local-curvature/lcdc/internal/memory"
+
 // A graph lists each unknown's neighbours once: those of i are lists[start[i]:][:length[i]].
 type graph struct {
 	start         []int
@@ -7,6 +9,7 @@ type graph struct {
 }
 
 func newGraph(a *triangle) graph {
+	memory.Claim((8 + 4 + 4) * a.n)
 	g := graph{start: make([]int, a.n), length: make([]int32, a.n)}
 	seen := make([]int32, a.n)
 	eachEdge := func(visit func(i, j int32)) {
@@ -29,6 +32,7 @@ func newGraph(a *triangle) graph {
 		total += int(length)
 		g.start[i] = total
 	}
+	memory.Claim(4 * (2*total + a.n))
 	// The ordering appends its elements to the lists.
 	g.lists = make([]int32, total, 2*total+a.n)
 	eachEdge(func(i, j int32) {

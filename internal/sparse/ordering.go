@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"unsafe"
+
+	"github.com/local-curvature/lcdc/internal/memory"
 )
 
 // An unknown with many neighbours is eliminated last, since each of them would rescan its list.
@@ -69,6 +72,7 @@ func minimumDegree(g graph, mostEntries int) []int32 {
 // newQuotient also returns the dense unknowns, which it leaves out, by rising degree.
 func newQuotient(g graph) (q *quotient, dense []int32) {
 	n := len(g.start)
+	memory.Claim((int(unsafe.Sizeof(vertex{})) + 4*4) * n)
 	q = &quotient{
 		vertices: make([]vertex, n), lists: g.lists, ring: make([]int32, n), order: make([]int32, 0, n),
 		byDegree: slices.Repeat([]int32{none}, n+1), byHash: slices.Repeat([]int32{none}, n), now: 2,

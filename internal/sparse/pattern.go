@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"sync"
+
+	"github.com/local-curvature/lcdc/internal/memory"
 )
 
 // naturalFill is the fill, as a share of the entries, below which no ordering repays its cost.
@@ -47,6 +49,7 @@ func Analyse(n int, rows, columns []int32, mostEntries int) *Pattern {
 		return nil
 	}
 	mostEntries = min(mostEntries, math.MaxInt32)
+	memory.Claim(4 * n)
 	p := &Pattern{n: n, order: make([]int32, n), tripletRows: rows, tripletColumns: columns}
 	for k := range p.order {
 		p.order[k] = int32(k)

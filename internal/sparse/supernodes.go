@@ -1,6 +1,10 @@
 package sparse
 
-import "math"
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/memory"
+)
 
 const (
 	// widest is the depth of the kernels' panels. It also bounds the unused half of a block.
@@ -27,6 +31,7 @@ func (t *eliminationTree) width(first int) int {
 
 // partition cuts the columns into supernodes, and reports whether 32 bits can index their values.
 func (p *Pattern) partition(tree *eliminationTree) bool {
+	memory.Claim(4 * 4 * p.n)
 	p.nodes = make([]supernode, 0, p.n+1)
 	rows, values := 0, 0
 	for j := 0; j < p.n; {
@@ -44,6 +49,7 @@ func (p *Pattern) partition(tree *eliminationTree) bool {
 // the paths of each row in the tree of supernodes. It uses up lower and tree.
 func (p *Pattern) layOut(lower *triangle, tree *eliminationTree) {
 	nodes, count := p.nodes, int32(len(p.nodes)-1)
+	memory.Claim(4*int(nodes[count].row+count) + 8*(int(nodes[count].row)-p.n))
 	rows, owner, last := make([]int32, nodes[count].row), tree.below, make([]int32, count)
 	updates := make([]update, 0, len(rows)-p.n)
 	for s := range count {

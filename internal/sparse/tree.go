@@ -1,5 +1,7 @@
 package sparse
 
+import "github.com/local-curvature/lcdc/internal/memory"
+
 // none marks the end of a list, or the parent of a root.
 const none = -1
 
@@ -11,6 +13,7 @@ type triangle struct {
 }
 
 func newTriangle(n, triplets int) *triangle {
+	memory.Claim(4 * (n + 2*triplets))
 	return &triangle{n, make([]int32, n+2), make([]int32, triplets), make([]int32, triplets)}
 }
 
@@ -47,6 +50,7 @@ type eliminationTree struct {
 // eliminate returns the elimination tree, or nil once L has more than mostEntries entries.
 // Row i of L is the union of the paths from the entries of row i up to i (Liu, 1986).
 func (a *triangle) eliminate(mostEntries int) *eliminationTree {
+	memory.Claim(3 * 4 * a.n)
 	parent, below, visited := make([]int32, a.n), make([]int32, a.n), make([]int32, a.n)
 	tree := &eliminationTree{parent: parent, below: below}
 	for i := range int32(a.n) {
@@ -92,6 +96,7 @@ func (t *eliminationTree) work() float64 {
 // longest child, with which it may form a supernode. It returns order, renumbered alike.
 func (t *eliminationTree) postorder(order []int32) []int32 {
 	n := int32(len(order))
+	memory.Claim(4 * 4 * len(order))
 	// Index 0 of size, longest and end stands for a root above all roots.
 	size, longest, end := make([]int32, n+1), make([]int32, n+1), make([]int32, n+1)
 	for j, parent := range t.parent {

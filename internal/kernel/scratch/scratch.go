@@ -5,6 +5,8 @@ import (
 	"math/bits"
 	"sync"
 	"unsafe"
+
+	"github.com/local-curvature/lcdc/internal/memory"
 )
 
 const lineFloats = 8
@@ -36,8 +38,15 @@ func (b *Buffer) Release() { pools[b.class].Put(b) }
 func WholeLines(n int) int { return (n + lineFloats - 1) &^ (lineFloats - 1) }
 
 // Make returns n zeros that are the caller's to keep. A long vector gets huge pages, since the
-// faults of small ones cost as much as twenty passes over it.
+// faults of small ones cost as much as twenty passes over it. One that cannot fit raises a
+// memory.Refusal.
 func Make(n int) []float64 {
+	memory.Claim(8 * n)
+	return allocate(n)
+}
+
+// allocate claims nothing, since buffers are also borrowed in the middle of filling a cache.
+func allocate(n int) []float64 {
 	const hugePageFloats = 1 << 18
 	floats := make([]float64, n)
 	if n >= hugePageFloats {
@@ -47,7 +56,7 @@ func Make(n int) []float64 {
 }
 
 func aligned(n int) []float64 {
-	floats := Make(n + lineFloats)
+	floats := allocate(n + lineFloats)
 	address := uintptr(unsafe.Pointer(&floats[0]))
 	return floats[-address/8%lineFloats:]
 }

@@ -4,9 +4,11 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/solver/internal/run"
 )
@@ -111,7 +113,8 @@ func (s starter) approach(problem *model.Model, x []float64) {
 		Solve(aside, x)
 		return nil
 	}()
-	if err != nil && !errors.Is(err, errOutside) && aside.Best.X == nil {
+	_, refused := errors.AsType[memory.Refusal](err)
+	if refused || errors.Is(err, cluster.ErrDrift) || err != nil && !errors.Is(err, errOutside) && aside.Best.X == nil {
 		diagnose.Raise(err)
 	}
 	copy(x, aside.Best.X)

@@ -89,7 +89,7 @@ func newMethod(r *run.Run, start []float64, effort system.Effort) *method {
 	s := &method{
 		Run: r, program: p, evaluator: r.Count(p.Open()), original: r.Count(p.OpenOriginal()),
 		here: run.PointAt(z), trial: model.NewPoint(p.Dim), verdict: newVerdict(),
-		residual: make([]float64, p.Dim), dz: make([]float64, p.Dim), scratch: make([]float64, p.Dim),
+		residual: linear.Make(p.Dim), dz: linear.Make(p.Dim), scratch: linear.Make(p.Dim),
 		need: model.Need{Gradient: true, Hessian: true, Curvature: len(r.Assumes) > 0, Multipliers: make([][]float64, len(p.Rows)), Precise: effort == system.Precise},
 	}
 	s.saddle.Effort = effort

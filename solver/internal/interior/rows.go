@@ -29,7 +29,7 @@ type rows struct {
 }
 
 func newRows(of model.Rows, index int) *rows {
-	column := func() []float64 { return make([]float64, of.N) }
+	column := func() []float64 { return linear.Make(of.N) }
 	r := &rows{Rows: of, index: index, u: column(), p: column(), m: column(), above: column(), below: column(), dp: column(), dm: column()}
 	r.Unlimited = of.Role != model.Kink && of.Role != model.Domain && index >= 0
 	r.D, r.Scale, r.B, r.U = column(), column(), column(), column()

@@ -243,7 +243,7 @@ func (c *certificate) qr(rows form.Form, own []float64, isSymmetry func([]float6
 		return
 	}
 	k := len(places)
-	factor, column, squares := make([]float64, k*k), make([]float64, k), 0.0
+	factor, column, squares := linear.Make(k*k), make([]float64, k), 0.0
 	for i := range k {
 		for j := range k {
 			factor[j*k+i] = root[i*k+j]

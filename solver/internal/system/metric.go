@@ -76,10 +76,13 @@ func (m *Dense) Form(h form.Form, on *form.Subset, fallback func(int) float64) *
 // squareIn returns n² floats, in the given memory if that is large enough. Otherwise it allows
 // for a working set that goes on growing.
 func squareIn(memory []float64, n int) []float64 {
-	if memory != nil && cap(memory) < n*n {
-		return make([]float64, n*n, 2*n*n)
+	if memory == nil {
+		return linear.Make(n * n)
 	}
-	return slices.Grow(memory[:0], n*n)[:n*n]
+	if cap(memory) < n*n {
+		memory = linear.Make(2 * n * n)
+	}
+	return memory[:n*n]
 }
 
 // Below these squared pivots of the equilibrated matrix, many digits are lost, or nearly all.

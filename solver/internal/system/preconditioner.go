@@ -2,6 +2,7 @@ package system
 
 import (
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
 	"github.com/local-curvature/lcdc/internal/parallel"
 )
@@ -50,7 +51,7 @@ func (m *Iterative) preconditioner(face []int, inverse []float64) func(dst, resi
 func woodbury(b matrix.Matrix, inverse []float64, interrupt func()) func(dst, residual []float64) {
 	interrupt()
 	k, rank := b.Dims()
-	inner := make([]float64, rank*rank)
+	inner := linear.Make(rank * rank)
 	parallel.Reduce(inner, k, b.Stored()*rank, func(partial []float64, lo, hi int) {
 		b.AddGram(partial, inverse[lo:hi], nil, lo, hi)
 	})

@@ -8,6 +8,7 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
 )
 
 // Root holds H as S⁻¹RᵀRS⁻¹, from a QR factorisation of the weighted rows, for when the
@@ -102,7 +103,7 @@ func (m *Root) Solve(face []int, rhs []float64) []float64 {
 // transposed factor of the independent ones, and an orthonormal basis of the null space.
 func (m *Root) reveal(face []int) (order []int, lower []float64, null [][]float64) {
 	n := len(face)
-	columns := make([]float64, m.K*n)
+	columns := linear.Make(m.K * n)
 	for i := range m.K {
 		for a, j := range face {
 			columns[i*n+a] = m.root[i*m.K+j]
@@ -115,7 +116,7 @@ func (m *Root) reveal(face []int) (order []int, lower []float64, null [][]float6
 	for rank < n && math.Abs(columns[rank*n+rank]) > rankTolerance {
 		rank++
 	}
-	lower = make([]float64, rank*rank)
+	lower = linear.Make(rank * rank)
 	for i := range rank {
 		for j := i; j < rank; j++ {
 			lower[j*rank+i] = columns[i*n+j]

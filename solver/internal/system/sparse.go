@@ -7,6 +7,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/sparse"
 )
 
@@ -30,6 +31,7 @@ func (f *factorisation) analyse(work float64) bool {
 	if f.factor != nil && f.unknowns == len(f.Diagonal) && slices.Equal(f.rows, f.Rows) && slices.Equal(f.columns, f.Columns) {
 		return true
 	}
+	memory.Claim((4 + 4) * len(f.Rows))
 	f.rows, f.columns, f.unknowns, f.factor = slices.Clone(f.Rows), slices.Clone(f.Columns), len(f.Diagonal), nil
 	pattern := sparse.Analyse(f.unknowns, f.rows, f.columns, int(min(mostEntries, work)))
 	if pattern == nil || pattern.Work() > work {

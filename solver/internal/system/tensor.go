@@ -7,6 +7,7 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/parallel"
 )
 
@@ -39,7 +40,7 @@ func tensorInverse(t *form.Tensor, own, others []float64) func(dst, residual []f
 	}
 	factors := make([][]float64, k)
 	parallel.For(k, func(e int) {
-		factor := make([]float64, width*width)
+		factor := linear.Make(width * width)
 		kernel.Axpy(max(values[e], 0), t.Features, factor)
 		for f, entry := range diagonal {
 			factor[f*width+f] += entry + least*values[k-1]*t.Features[f*width+f]
