@@ -154,12 +154,14 @@ func (s *Saddle) raise() bool {
 }
 
 func (s *Saddle) assemble() {
-	s.Reset(s.On, false)
+	if s.Reset(s.On, false); s.unknowns == 0 {
+		s.foresee()
+	}
 	for _, term := range s.h.Terms {
 		s.Add(term)
 	}
 	for _, b := range s.blocks {
-		if b.Map.IsDiagonal() || s.IsBlock(b.Map) {
+		if !s.hasUnknowns(b) {
 			s.Add(s.eliminate(b))
 			continue
 		}
@@ -169,6 +171,18 @@ func (s *Saddle) assemble() {
 		}
 		s.AddUnknowns(b.Map, b.weights)
 	}
+}
+
+func (s *Saddle) hasUnknowns(b *Block) bool { return !b.Map.IsDiagonal() && !s.IsBlock(b.Map) }
+
+func (s *Saddle) foresee() {
+	var maps []*linear.Map
+	for _, b := range s.blocks {
+		if s.hasUnknowns(b) {
+			maps = append(maps, b.Map)
+		}
+	}
+	s.Foresee(s.h, maps)
 }
 
 // eliminate returns JᵀD⁻¹J.

@@ -89,7 +89,9 @@ type Sparse struct {
 // Form factors h, unless that takes more than the given multiply-adds.
 func (m *Sparse) Form(h form.Form, on *form.Subset, fallback func(int) float64, work float64) bool {
 	m.h, m.on, m.last = h, on, Quality{}
-	m.Reset(on, false)
+	if m.Reset(on, false); m.unknowns == 0 {
+		m.Foresee(h, nil)
+	}
 	for _, term := range h.Terms {
 		m.Add(term)
 	}
