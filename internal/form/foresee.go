@@ -11,7 +11,7 @@ import (
 func (a *Assembly) Foresee(h Form, unknowns []*linear.Map) {
 	// The method and its proof keep some dozens of vectors over the unknowns, and over the rows that
 	// couple them. A triplet has a value and two indices, copies of these, and an entry in the factor.
-	const perUnknown, perRow, perTriplet = 36 * 8, 30 * 8, 8 + 4*4 + 8
+	const perUnknown, perRow, perTriplet = 30 * 8, 36 * 8, 8 + 4*4 + 8
 	members := float64(len(a.on.Members))
 	bytes := perUnknown * members
 	for _, term := range h.Terms {

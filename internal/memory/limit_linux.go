@@ -17,8 +17,9 @@ func systemLimits() []Limit {
 	if syscall.Sysinfo(&info) == nil {
 		limits = append(limits, Limit{Bytes: (float64(info.Totalram) + float64(info.Totalswap)) * float64(info.Unit), Says: "this machine has"})
 	}
-	// These leave Go what it has mapped, and the whole steps by which it can still grow.
-	const arena, chunk = 64 << 20, 4 << 20
+	// These leave Go what it has mapped, and the whole steps by which it can still grow beside
+	// the stacks of a few more threads.
+	const arena, chunk, stacks = 64 << 20, 4 << 20, 3 * 8 << 20
 	for _, resource := range []struct {
 		code        int
 		step        float64
@@ -26,7 +27,7 @@ func systemLimits() []Limit {
 	}{{syscall.RLIMIT_AS, arena, "VmSize:", "ulimit -v leaves"}, {syscall.RLIMIT_DATA, chunk, "VmData:", "ulimit -d leaves"}} {
 		var limit syscall.Rlimit
 		if syscall.Getrlimit(resource.code, &limit) == nil && limit.Cur < math.MaxInt64 {
-			steps := math.Floor(max(float64(limit.Cur)-statusBytes(root, resource.field), 0) / resource.step)
+			steps := math.Floor(max(float64(limit.Cur)-statusBytes(root, resource.field)-stacks, 0) / resource.step)
 			limits = append(limits, Limit{Bytes: readUsage().mapped + steps*resource.step, Says: resource.name, ofAddresses: true})
 		}
 	}

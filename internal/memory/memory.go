@@ -64,13 +64,14 @@ func Shortage(bytes float64) string {
 	return ""
 }
 
+// shortOf rounds the two sizes apart, so that they never read the same.
 func (l Limit) shortOf(bytes float64) string {
-	return fmt.Sprintf("%s of memory, and %s %s", size(bytes), l.Says, size(l.Bytes))
+	return fmt.Sprintf("%s of memory, and %s %s", size(bytes, math.Ceil), l.Says, size(l.Bytes, math.Floor))
 }
 
-func size(bytes float64) string {
+func size(bytes float64, round func(float64) float64) string {
 	if bytes < 1e9 {
-		return fmt.Sprintf("%.0f MB", bytes/1e6)
+		return fmt.Sprintf("%.0f MB", round(bytes/1e6))
 	}
-	return fmt.Sprintf("%.1f GB", bytes/1e9)
+	return fmt.Sprintf("%.1f GB", round(bytes/1e8)/10)
 }

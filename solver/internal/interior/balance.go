@@ -17,7 +17,7 @@ func (s *method) balance(families []*rows, slopes, curvature []float64) (columns
 	const affordable, firstPasses, mostPasses, clearGain = 2e6, 2, 30, 0.8
 	b := balancer{method: s, families: families, slopes: slopes, curvature: curvature}
 	work := b.countEntries()
-	if b.columns = linear.One.Expand(make([]float64, s.program.Dim), 0); families == nil {
+	if b.columns = linear.One.Expand(linear.Make(s.program.Dim), 0); families == nil {
 		return b.columns
 	}
 	b.run(firstPasses)
@@ -106,7 +106,7 @@ func tied(squares, tie float64) float64 {
 func (s *method) shareScales() {
 	for _, of := range s.program.Cones {
 		head, tail := s.scalars[of.Head], s.scalars[of.Tail]
-		inverses, counted := make([]float64, tail.N), make([]float64, tail.N)
+		inverses, counted := linear.Make(tail.N), linear.Make(tail.N)
 		for i, scale := range tail.Scale {
 			inverses[i], counted[i] = inverse(scale), present(scale)
 		}
@@ -120,9 +120,9 @@ func (s *method) shareScales() {
 
 // countEntries returns the work of a pass.
 func (b *balancer) countEntries() (work int) {
-	work, b.inColumns = 1, make([]float64, b.program.Dim)
+	work, b.inColumns = 1, linear.Make(b.program.Dim)
 	for _, r := range b.families {
-		counts, columns := make([]float64, r.N), make([]float64, b.program.Dim)
+		counts, columns := linear.Make(r.N), linear.Make(b.program.Dim)
 		for i := range counts {
 			if r.isAbsent(i) {
 				continue

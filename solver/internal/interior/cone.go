@@ -42,7 +42,7 @@ func (k *cones) store(multipliers [][]float64, dual float64) {
 
 // centre puts the slack well inside, by at least the typical length of its tail, and λ on the path.
 func (k *cones) centre(mu float64, _ bool) {
-	inverses := make([]float64, len(k.tailScale))
+	inverses := linear.Make(len(k.tailScale))
 	for i, scale := range k.tailScale {
 		inverses[i] = mu / scale
 	}
@@ -71,7 +71,7 @@ func (k *cones) gap(primal, dual float64) float64 {
 func (k *cones) linearise(h *form.Form, _ *[]*system.Block) {
 	k.scale()
 	n := k.groups.N
-	weights, outer, rest, lean := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
+	weights, outer, rest, lean := linear.Make(n), linear.Make(n), linear.Make(n), linear.Make(n)
 	for g, w0 := range k.w.head {
 		a := 2*w0*w0 - 1
 		weights[g] = 1 / (k.eta[g] * k.eta[g])
@@ -87,7 +87,7 @@ func (k *cones) linearise(h *form.Form, _ *[]*system.Block) {
 
 func (k *cones) scale() {
 	ofY, ofLambda, products := k.roots(k.y), k.roots(k.lambda), k.dot(k.y, k.lambda)
-	k.eta = make([]float64, len(ofY))
+	k.eta = linear.Make(len(ofY))
 	k.w = k.combine(func(g int) (float64, float64, float64) {
 		k.eta[g] = math.Sqrt(ofY[g] / ofLambda[g])
 		twoGamma := math.Sqrt(2 * (1 + max(products[g]/(ofY[g]*ofLambda[g]), 1)))

@@ -24,13 +24,13 @@ func (x element) plus(factor float64, y element) element {
 }
 
 func (x element) scaled(factor float64) element {
-	return element{make([]float64, len(x.head)), make([]float64, len(x.tail))}.plus(factor, x)
+	return element{linear.Make(len(x.head)), linear.Make(len(x.tail))}.plus(factor, x)
 }
 
 // combine returns, cone by cone, the head and the tail a·x₁ + b·y₁ that of gives.
 func (j jordan) combine(of func(cone int) (head, a, b float64), x, y element) element {
-	out := element{make([]float64, j.groups.N), make([]float64, len(x.tail))}
-	as, bs := make([]float64, j.groups.N), make([]float64, j.groups.N)
+	out := element{linear.Make(j.groups.N), linear.Make(len(x.tail))}
+	as, bs := linear.Make(j.groups.N), linear.Make(j.groups.N)
 	for g := range out.head {
 		out.head[g], as[g], bs[g] = of(g)
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/solver/internal/system"
 )
@@ -105,7 +106,7 @@ func (s *method) factorOn(sides [][]side, sharpening float64) {
 func (s *method) stepOn(sides [][]side) []float64 {
 	// What a step leaves of a variable that it takes to 0: a share of what it was, or of the largest.
 	const ofItself, ofLargest = 1e-5, 1e-13
-	a, dz := s.downhill(), make([]float64, len(s.dz))
+	a, dz := s.downhill(), linear.Make(len(s.dz))
 	for _, f := range s.families[len(s.scalars):] {
 		f.aim(0, 0, a)
 	}
@@ -158,7 +159,7 @@ func (s *method) multipliersOn(sides [][]side, length float64) [][]float64 {
 }
 
 func (r *rows) multipliersOn(sides []side, length float64) []float64 {
-	u := make([]float64, r.N)
+	u := linear.Make(r.N)
 	for i, side := range sides {
 		if u[i] = r.end(i, side); side == active {
 			u[i] = min(max(r.u[i]+length*r.U[i], r.Lo.At(i)), r.Hi.At(i))
@@ -205,7 +206,7 @@ func (s *method) activateViolated(sides [][]side, z []float64) {
 
 // price records the multipliers of the constraints and the bounds.
 func (s *method) price(sides [][]side, length float64) {
-	s.Multipliers, s.BoundMultipliers = make([][]float64, len(s.Constraints)), make([]float64, s.Dim)
+	s.Multipliers, s.BoundMultipliers = make([][]float64, len(s.Constraints)), linear.Make(s.Dim)
 	s.prices = s.multipliersOn(sides, length)
 	copy(s.Multipliers, s.prices)
 	if s.Duals != nil && len(s.saddle.On.Members) < s.program.Dim { // a fixed variable's takes up what is left

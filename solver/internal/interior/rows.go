@@ -64,27 +64,33 @@ func variableRows(penalty *model.Penalty) (all []*rows) {
 			return row{h.Kink, h.Left, h.Right}
 		}},
 	} {
-		var limits, lo, hi []float64
+		at := func(j int) row {
+			h := penalty.Hinges[j]
+			if next := kind.of(h); !math.IsInf(next.limit, 0) && (h.Lower != h.Upper || kind.role == model.Kink) {
+				return next
+			}
+			return row{}
+		}
 		first, last := -1, -1
 		for j := 0; penalty != nil && j < len(penalty.Hinges); j++ {
-			h := penalty.Hinges[j]
-			next := kind.of(h)
-			if math.IsInf(next.limit, 0) || h.Lower == h.Upper && kind.role != model.Kink {
-				next = row{}
-			}
-			if next.lo != 0 || next.hi != 0 {
+			if next := at(j); next.lo != 0 || next.hi != 0 {
 				if last = j; first < 0 {
 					first = j
 				}
 			}
-			limits, lo, hi = append(limits, next.limit), append(lo, next.lo), append(hi, next.hi)
 		}
 		if first < 0 {
 			continue
 		}
-		identity := linear.Identity(first, last+1-first)
-		r := newRows(model.Rows{Extent: identity.Extent, Lo: linear.Of(lo[first : last+1]), Hi: linear.Of(hi[first : last+1]), Role: kind.role, Affine: true}, -1)
-		r.Map, r.limits, r.t = identity, limits[first:last+1], make([]float64, r.N)
+		n := last + 1 - first
+		limits, lo, hi := linear.Make(n), linear.Make(n), linear.Make(n)
+		for i := range n {
+			next := at(first + i)
+			limits[i], lo[i], hi[i] = next.limit, next.lo, next.hi
+		}
+		identity := linear.Identity(first, n)
+		r := newRows(model.Rows{Extent: identity.Extent, Lo: linear.Of(lo), Hi: linear.Of(hi), Role: kind.role, Affine: true}, -1)
+		r.Map, r.limits, r.t = identity, limits, linear.Make(n)
 		all = append(all, r)
 	}
 	return all

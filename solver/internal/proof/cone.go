@@ -14,7 +14,7 @@ import (
 func (a *attempt) addConeRooms(cones model.Cones) {
 	u := linear.Of(a.Multipliers[cones.Tail])
 	squares := cones.Groups.Sum(u.Times(u, nil).Values, nil)
-	moves, turns := make([]float64, len(squares)), make([]float64, len(squares))
+	moves, turns := linear.Make(len(squares)), linear.Make(len(squares))
 	for group, square := range squares {
 		slack := -a.Multipliers[cones.Head][group] - math.Sqrt(square)*(1+16*linear.Unit)
 		// A change δ at a right angle to u/2 lengthens it by at most ‖δ‖²/‖u‖.
@@ -27,7 +27,7 @@ func (a *attempt) addConeRooms(cones model.Cones) {
 // turning meets only the part of the tail that is not along u.
 func (a *attempt) turning(cones model.Cones, squares, widths []float64) model.Room {
 	u, tail := a.Multipliers[cones.Tail], a.Rows[cones.Tail]
-	along, offsets := cones.Groups.Dot(u, tail.T, nil), make([]float64, len(u))
+	along, offsets := cones.Groups.Dot(u, tail.T, nil), linear.Make(len(u))
 	for i, t := range tail.T {
 		group := cones.Groups.At(i)
 		part := along[group] / max(squares[group], math.SmallestNonzeroFloat64) * u[i]
@@ -42,7 +42,7 @@ func (a *attempt) turning(cones model.Cones, squares, widths []float64) model.Ro
 // stretching is the room of the row uᵀt − σ·s, which is nearly 0.
 func (a *attempt) stretching(cones model.Cones) model.Room {
 	minusSigma, u, head, tail := a.Multipliers[cones.Head], a.Multipliers[cones.Tail], a.Rows[cones.Head], a.Rows[cones.Tail]
-	doubts := make([]float64, len(u))
+	doubts := linear.Make(len(u))
 	for i, t := range tail.T {
 		doubts[i] = math.Abs(u[i]) * (tail.Error[i] + 4*linear.Unit*math.Abs(t))
 	}

@@ -32,7 +32,7 @@ func (a *attempt) collectRooms() (valid bool) {
 	program := a.Program()
 	valid = true
 	for k, rows := range program.Rows {
-		widths, offsets := make([]float64, rows.N), make([]float64, rows.N)
+		widths, offsets := linear.Make(rows.N), linear.Make(rows.N)
 		for i, u := range a.Multipliers[k] {
 			widths[i], offsets[i] = min(rows.Hi.At(i)-u, u-rows.Lo.At(i)), math.Abs(a.Rows[k].T[i])+a.Rows[k].Error[i]
 			if !rows.Affine {
@@ -89,7 +89,7 @@ func (a *attempt) reaches(on *form.Subset, residual []float64) [][]float64 {
 		}
 		largest = max(largest, math.Abs(residual[at])+a.errors[j])
 	}
-	inverses := make([]float64, len(a.X))
+	inverses := linear.Make(len(a.X))
 	for at, j := range on.Members {
 		size := math.Abs(residual[at]) + math.Exp(ratio)*a.errors[j]
 		if size == 0 {
@@ -109,9 +109,9 @@ func (a *attempt) reaches(on *form.Subset, residual []float64) [][]float64 {
 // may change the gradient by more than limit times the residual. Any smaller weight is valid.
 func (a *attempt) weigh(reaches [][]float64, limit float64) weighting {
 	const offsetCost, safety = 4, 1 - 1e-6
-	w := weighting{slack: make([]float64, len(a.X))}
+	w := weighting{slack: linear.Make(len(a.X))}
 	for k, room := range a.rooms {
-		weights, changes, offsets, used := make([]float64, room.Map.N), make([]float64, room.Map.N), 0.0, 0.0
+		weights, changes, offsets, used := linear.Make(room.Map.N), linear.Make(room.Map.N), 0.0, 0.0
 		for i, reach := range reaches[k] {
 			width, offset := room.Width.At(i), room.Offset.At(i)
 			weight := safety * min(room.Curvature.At(i), min(width*width, limit*limit/reach)/(2*a.Budget), offsetCost*a.Budget/(offset*offset))

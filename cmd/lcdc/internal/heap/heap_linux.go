@@ -1,9 +1,12 @@
 package heap
 
 import (
+	"math"
 	"runtime"
 	"runtime/debug"
 	"syscall"
+
+	"github.com/local-curvature/lcdc/internal/memory"
 )
 
 const (
@@ -17,10 +20,19 @@ var ballast []byte
 // Prepare marks the next of the heap for huge pages, and frees it for the program to use. Page
 // faults and early collections would take a quarter of a small solve, most of all in a virtual machine.
 func Prepare() {
+	if isCramped(syscall.RLIMIT_AS) || isCramped(syscall.RLIMIT_DATA) {
+		return
+	}
 	percent := debug.SetGCPercent(-1)
 	ballast = make([]byte, ballastBytes)
 	_ = syscall.Madvise(make([]byte, hugeBytes), syscall.MADV_HUGEPAGE) // only advice
 	runtime.GC()
 	debug.SetGCPercent(percent)
 	runtime.KeepAlive(ballast)
+}
+
+// isCramped reports whether a ulimit leaves little more than Prepare would take.
+func isCramped(resource int) bool {
+	var limit syscall.Rlimit
+	return syscall.Getrlimit(resource, &limit) == nil && limit.Cur < math.MaxInt64 && memory.Shortage(4*(ballastBytes+hugeBytes)) != ""
 }
