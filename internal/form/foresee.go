@@ -1,25 +1,29 @@
 package form
 
 import (
-	"fmt"
-
-	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/memory"
 )
 
-// foresee stops the solve if the rows of m cannot fit beside what is there, with their factor. The
-// bytes were measured on bands, which have the least fill. Later assemblies reuse the memory of the first.
-func (a *Assembly) foresee(m *linear.Map) {
-	const perRow, perEntry, perProduct = 150, 40, 100
-	if !a.first {
-		return
+// Foresee refuses a solve that clearly cannot fit, before its first assembly of h with an unknown for
+// each row of the maps. It only makes the refusal early and its size near the whole: the claims of the
+// allocations themselves keep the solve within the limit.
+func (a *Assembly) Foresee(h Form, unknowns []*linear.Map) {
+	// The method and its proof keep some dozens of vectors over the unknowns, and over the rows that
+	// couple them. A triplet has a value and two indices, copies of these, and an entry in the factor.
+	const perUnknown, perRow, perTriplet = 30 * 8, 36 * 8, 8 + 4*4 + 8
+	members := float64(len(a.on.Members))
+	bytes := perUnknown * members
+	for _, term := range h.Terms {
+		if g, ok := term.(*Gram); ok && g.Map.N > 0 && g.Folded == nil && !g.Map.IsDiagonal() && !a.IsBlock(g.Map) {
+			rows, entries := float64(g.Map.N), a.on.entries(g.Map)
+			// A row of k entries gives k(k − 1)/2 triplets, or k if it gets an unknown.
+			bytes += perRow*min(rows, members) + perTriplet*entries*min(max(entries/rows-1, 0)/2, 1)
+		}
 	}
-	rows, entries := float64(m.N), a.on.entries(m)
-	if a.foreseen += perEntry * entries; entries <= shortRow*rows && rows > 0 {
-		a.foreseen += perRow*min(rows, entries) + perProduct*entries*max(entries/rows-1, 0)/2
+	for _, m := range unknowns {
+		rows := float64(m.N)
+		bytes += perUnknown*rows + perRow*min(rows, members) + perTriplet*a.on.entries(m)
 	}
-	if shortage := memory.ShortageOfMore(a.foreseen); shortage != "" {
-		diagnose.Raise(fmt.Errorf("solving this problem by a sparse factor needs about %s\n%s", shortage, memory.Remedy))
-	}
+	memory.Expect(bytes)
 }
