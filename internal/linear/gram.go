@@ -9,20 +9,23 @@ import (
 
 // wholeGram is this process's part of AᵀA, once it is known.
 type wholeGram struct {
-	once    sync.Once
+	sync.Mutex
 	entries []float64
 }
 
 // Gram returns this process's part of AᵀA, computed once, in the lower triangle.
 func (s *Source) Gram() []float64 {
-	s.gram.once.Do(func() {
-		if s.SharesGramPass() {
-			s.squareDuring(nil, func([]float64, int, int) {})
-			return
-		}
-		s.gram.entries = make([]float64, s.Width()*s.Width())
-		s.AddWeightedGram(s.gram.entries, nil, One.Expand)
-	})
+	s.gram.Lock()
+	defer s.gram.Unlock()
+	switch {
+	case s.gram.entries != nil:
+	case s.SharesGramPass():
+		s.squareDuring(nil, func([]float64, int, int) {})
+	default:
+		entries := Make(s.Width() * s.Width())
+		s.AddWeightedGram(entries, nil, One.Expand)
+		s.gram.entries = entries
+	}
 	return s.gram.entries
 }
 
@@ -38,9 +41,12 @@ func (s *Source) SharesGramPass() bool {
 // ReduceWithGram is parallel.Reduce over the rows. If the Gram matrix is not yet known, it comes
 // from the same read of the data. Neither result depends on that. It returns the number of chunks.
 func (s *Source) ReduceWithGram(dst []float64, do func(partial []float64, lo, hi int)) (chunks int) {
-	done := false
-	s.gram.once.Do(func() { s.squareDuring(dst, do); done = true })
-	if !done {
+	s.gram.Lock()
+	if s.gram.entries == nil {
+		defer s.gram.Unlock()
+		s.squareDuring(dst, do)
+	} else {
+		s.gram.Unlock()
 		parallel.ReduceIn(s.gramChunks(), dst, s.Extent().N, func(partial []float64, lo, hi int) {
 			inSlabs(lo, hi, func(lo, hi int) { do(partial, lo, hi) })
 		})

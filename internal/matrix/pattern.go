@@ -1,6 +1,10 @@
 package matrix
 
-import "sync"
+import (
+	"sync"
+
+	"github.com/local-curvature/lcdc/internal/memory"
+)
 
 // pattern is a matrix of zeros and ones that Positions describe. Its rows are written out on first
 // use, which only a solve needs.
@@ -11,7 +15,10 @@ type pattern struct {
 }
 
 func newPattern(rows, cols, stored, longestRow int, write func() *CSR) *pattern {
-	m := &pattern{rows: rows, cols: cols, stored: stored, written: sync.OnceValue(write)}
+	m := &pattern{rows: rows, cols: cols, stored: stored, written: sync.OnceValue(func() *CSR {
+		memory.Claim(8*rows + 4*stored + 8*cols) // the last for ColumnMax
+		return write()
+	})}
 	m.summary = Summary{ColumnMax: func() []float64 { return m.written().Summary().ColumnMax() }, LongestRow: longestRow, Finite: true}
 	return m
 }
