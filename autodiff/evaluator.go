@@ -45,6 +45,8 @@ type sweep struct {
 	whole bool
 	// read and folded say whether some term read its data, and whether some term did not.
 	read, folded bool
+	// unbounded says that the rounding of some folded term is not known.
+	unbounded bool
 	// into, if not nil, is the point that wants the gradient.
 	into *model.Point
 	// losses are those of the Point.
@@ -82,7 +84,7 @@ func (e *evaluator) Evaluate(ctx context.Context, p *model.Point, need model.Nee
 	if err != nil {
 		return err
 	}
-	p.Value, p.Error, p.Approximate = root.value[0], root.doubt[0], e.folded
+	p.Value, p.Error, p.Approximate = root.value[0], root.doubt[0], e.unbounded
 	p.Rows, p.Rooms, p.Losses = e.rowValues(), nil, e.losses
 	if need.Gradient {
 		e.finishGradient(root.jacobian)

@@ -12,9 +12,12 @@ import (
 // fold is a sum of squares over many rows, expanded about the last point where it was
 // computed from the data: value + gradientᵀd + ½dᵀ·hessian·d.
 type fold struct {
-	x, gradient  []float64
-	value, doubt float64
-	hessian      *form.Explicit
+	x, gradient, slack []float64
+	value, doubt       float64
+	// spread is that of the residuals there.
+	spread  float64
+	hessian *form.Explicit
+	bounds  *foldBounds // may be nil
 }
 
 // worthFolding reports whether the Gram matrix is much smaller than the data.
@@ -40,9 +43,9 @@ func (e *evaluator) foldOrFuse(node *ir.Node) *jet {
 		} else {
 			out = e.fuse(node, squaredSource(gram))
 			dense := form.Form{Dim: e.dim, Terms: []form.Term{&gram}}.Dense(form.All(e.dim))
-			s.fold = &fold{hessian: &form.Explicit{Scale: 1, Entries: dense}}
+			s.fold = &fold{hessian: &form.Explicit{Scale: 1, Entries: dense}, bounds: boundsOf(gram, dense, e.dim)}
 		}
-		s.fold.anchor(e.x, out)
+		s.fold.anchor(e.x, e.spread(loss.Args[0], e.x), out)
 	default:
 		return e.fuse(node, nil)
 	}
@@ -63,9 +66,10 @@ func squaredSource(gram form.Gram) *linear.Source {
 	return tall[0].Source
 }
 
-func (f *fold) anchor(x []float64, at *jet) {
+func (f *fold) anchor(x []float64, spread float64, at *jet) {
 	f.x, f.gradient, f.value, f.doubt = slices.Clone(x), make([]float64, len(x)), at.value[0], at.doubt[0]
-	at.jacobian.AddGradient(f.gradient, make([]float64, len(x)))
+	f.slack, f.spread = make([]float64, len(x)), spread
+	at.jacobian.AddGradient(f.gradient, f.slack)
 }
 
 func (e *evaluator) unfold(f *fold) *jet {
@@ -76,6 +80,12 @@ func (e *evaluator) unfold(f *fold) *jet {
 	form.Form{Dim: e.dim, Terms: []form.Term{f.hessian}}.Mul(gradient, step)
 	out := e.scalarJet(f.value+kernel.Dot(step, f.gradient)+kernel.Dot(step, gradient)/2, f.doubt)
 	kernel.Axpy(1, f.gradient, gradient)
-	out.jacobian = &linear.Map{Extent: linear.Single, Blocks: []linear.Block{{Rows: linear.One, Core: &linear.Core{Width: e.dim, Row: gradient}}}}
+	core := &linear.Core{Width: e.dim, Row: gradient}
+	if e.need.Bounded && f.bounds != nil {
+		out.doubt[0], core.Slack = f.bounds.errorsAt(f, step, e.arena)
+	} else {
+		e.unbounded = true
+	}
+	out.jacobian = &linear.Map{Extent: linear.Single, Blocks: []linear.Block{{Rows: linear.One, Core: core}}}
 	return out
 }

@@ -98,6 +98,8 @@ type Need struct {
 	Grain bool
 	// Folded allows quadratic terms to be computed from their Gram matrices alone.
 	Folded bool
+	// Bounded asks for the error bounds of such terms, which are wider than those from the data.
+	Bounded bool
 }
 
 // Point is x with what has been computed there. It owns the memory of its matrices.
@@ -110,7 +112,7 @@ type Point struct {
 	// bound is also widened by Margin. GradientError bounds that of each entry of Gradient.
 	Error         float64
 	GradientError []float64
-	// Approximate says that folding was used, so that the error bounds do not hold.
+	// Approximate says that folding was used without Bounded, or without bounds, so that those here do not hold.
 	Approximate bool
 	// Damping is a metric of about |h′(t)/t| for each loss h, to steer where h″ vanishes.
 	Hessian, Curvature, Damping form.Form

@@ -3,7 +3,8 @@ package parallel
 import "math/bits"
 
 const (
-	maxChunks = 64
+	// MostChunks bounds the chunks of a pass.
+	MostChunks = 64
 	// minChunkWork is the fewest multiply-adds that repay handing a chunk to another core.
 	minChunkWork = 1 << 16
 	// partialsBudget bounds the floats in all partials of a pass, unless there are just two,
@@ -16,7 +17,7 @@ const (
 // chunk has a partial result of width floats. It is a power of two from 1 to 64, and does
 // not depend on the thread count.
 func Chunks(rows, work, width int) int {
-	chunks := min(maxChunks, rows, work/minChunkWork, affordablePartials(work, max(width, 1)))
+	chunks := min(MostChunks, rows, work/minChunkWork, affordablePartials(work, max(width, 1)))
 	return 1 << (bits.Len(uint(max(chunks, 1))) - 1)
 }
 

@@ -62,7 +62,12 @@ func (n *method) judge(d direction, uncoupled proof.Bound) run.Status {
 	switch near := d.gain <= aim || d.gain <= noise || stuck || n.Proven(); {
 	case n.curbed >= 2 && (d.Curbed || d.Singular) && !n.need.Precise:
 		return n.bePrecise()
-	case n.here.Approximate && (d.gain <= unfoldingShare*aim || n.idle > 0 || n.lastGain < infinity && n.Quadratic && n.Penalty == nil):
+	case n.here.Approximate && (n.idle > 0 || n.lastGain < infinity && n.Quadratic && n.Penalty == nil):
+		return n.unfold()
+	case n.here.Approximate && d.gain <= unfoldingShare*aim:
+		if n.provesFolded() {
+			return again
+		}
 		return n.unfold()
 	case !near || n.here.Approximate:
 		return ""
@@ -78,6 +83,20 @@ func (n *method) judge(d direction, uncoupled proof.Bound) run.Status {
 		return n.finishAtRounding(d)
 	}
 	return ""
+}
+
+// provesFolded tries for a proof from the folded terms, whose wider errors often leave room for one.
+func (n *method) provesFolded() bool {
+	bounded := n.need
+	bounded.Bounded = true
+	if n.Evaluate(n.here, bounded); n.here.Approximate || n.Error(n.here) > n.Aim()/8 {
+		return false
+	}
+	n.Consider(n.RecordOf(n.here), true)
+	if n.proveCheaply(); !n.Proven() {
+		n.ProveByCurvature(n.here, proof.Cholesky)
+	}
+	return n.Proven()
 }
 
 // unfold returns to the data, which also anchors the folded terms anew.
