@@ -6,6 +6,7 @@ import (
 
 	_ "github.com/local-curvature/lcdc/cmd/lcdc/internal/heap/early" // for a quick start
 	"github.com/local-curvature/lcdc/internal/cluster"
+	"github.com/local-curvature/lcdc/internal/dataset"
 	"github.com/local-curvature/lcdc/internal/diagnose"
 )
 
@@ -13,6 +14,7 @@ func main() {
 	a := newApp()
 	err := a.run(os.Args[1:])
 	a.release()
+	dataset.DropPages()
 	os.Exit(a.finish(err))
 }
 

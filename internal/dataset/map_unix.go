@@ -15,5 +15,6 @@ func mapFile(file *os.File, lo, hi int64) []byte {
 	if err != nil {
 		return nil
 	}
+	adviseOnView(view)
 	return view[lo-start:]
 }

@@ -1,0 +1,5 @@
+//go:build unix && !linux
+
+package dataset
+
+func adviseOnView([]byte) {}
