@@ -51,6 +51,7 @@ type sweep struct {
 	into *model.Point
 	// losses are those of the Point.
 	losses []model.Loss
+	sieve  *sieve
 	err    error
 }
 
@@ -87,7 +88,9 @@ func (e *evaluator) Evaluate(ctx context.Context, p *model.Point, need model.Nee
 	p.Value, p.Error, p.Approximate = root.value[0], root.doubt[0], e.unbounded
 	p.Rows, p.Rooms, p.Losses = e.rowValues(), nil, e.losses
 	if need.Gradient {
-		e.finishGradient(root.jacobian)
+		if e.finishGradient(root.jacobian); e.sieve != nil {
+			e.addSieved()
+		}
 		p.Hessian, p.Curvature, p.Damping = root.form(hessian, e.dim), root.form(lower, e.dim), root.form(damping, e.dim)
 	}
 	if need.Budget > 0 {

@@ -46,8 +46,13 @@ func (e *evaluator) fuse(node *ir.Node, squared *linear.Source) *jet {
 	affine := loss.Args[0]
 	pass := &fusedPass{
 		evaluator: e, loss: loss, affine: affine, weights: node.Weights,
-		bound: affine.Map.Bind(e.x, e.arena), mu: e.width(loss), spread: e.spread(affine, e.x), failed: failure{err: e.err},
+		mu: e.width(loss), spread: e.spread(affine, e.x), failed: failure{err: e.err},
 	}
+	rest, wide := e.sieved(node)
+	if rest != nil {
+		pass.affine, pass.t, pass.slopes = rest, e.arena.Floats(affine.N), e.arena.Floats(affine.N)
+	}
+	pass.bound = pass.affine.Map.Bind(e.x, e.arena)
 	// A common weight, as that of a mean, is applied to the sums and not to each row.
 	common := 1.0
 	if node.Weights.IsUniform() && node.Weights.Scale > 0 {
@@ -70,9 +75,12 @@ func (e *evaluator) fuse(node *ir.Node, squared *linear.Source) *jet {
 	}
 	pass.share, pass.direct = e.directWeight(node)
 	pass.share *= common
+	if rest != nil {
+		e.sieve = &sieve{wide, linear.Vec{Scale: common * e.root.Terms[e.placeInRoot(node)].Weight.At(0), Values: pass.slopes}}
+	}
 	slots, work := 0, pass.work()
 	if e.need.Gradient && !pass.direct {
-		slots = affine.Map.Slots()
+		slots = pass.affine.Map.Slots()
 	}
 	sums := e.arena.Zeros(sumCount + slots)
 	chunks := parallel.Chunks(affine.N, work, len(sums))
@@ -100,7 +108,7 @@ func (e *evaluator) fuse(node *ir.Node, squared *linear.Source) *jet {
 		return out
 	}
 	if out.jacobian = (&linear.Map{Extent: linear.Single}); !pass.direct {
-		out.jacobian = affine.Map.Collapse(sums[sumCount:], rounding, e.arena)
+		out.jacobian = pass.affine.Map.Collapse(sums[sumCount:], rounding, e.arena)
 	}
 	for kind, wants := range wanted {
 		if wants && loss.Second != 0 {

@@ -44,7 +44,7 @@ func PlanFor(ctx context.Context, problem Problem) (plan Plan, err error) {
 		x[j] = 1e-3 * (1.5 + math.Sin(float64(j)))
 	}
 	r := run.New(ctx, m, run.Limits{Tolerance: 1e-8})
-	engine, start := auto.Choose(r, x)
+	engine, start := auto.Choose(r, x, nil)
 	plan.Step = describeStep(r, engine, start)
 	if plan.Provable, plan.Proof = describeProof(r, engine, start); len(m.Assumes) > 0 {
 		plan.Proof += "; all of this rests on the claims of " + strings.Join(m.Assumes, " and ")

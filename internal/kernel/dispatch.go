@@ -32,6 +32,8 @@ type routines struct {
 	narrow                  func(c, b []float64, cols, stride int, a []float64, rows, rowStep, depth, depthStep, ahead, aheadStep int)
 	gatherRows, scatterRows indexedRows
 
+	coarseMulT func(dst []float64, band []int16, perRow []float64)
+
 	prefetch func(columns []int32, values []float64)
 }
 
@@ -49,7 +51,7 @@ var portable = routines{
 	addOuter: addOuterGo, raiseToColumnMax: raiseToColumnMaxGo,
 	packRows: packRowsGo, tile: tileGo, solveSquare: solveSquareGo,
 	narrow: narrowGo, gatherRows: gatherRowsGo, scatterRows: scatterRowsGo,
-	prefetch: func([]int32, []float64) {},
+	coarseMulT: coarseMulTGo, prefetch: func([]int32, []float64) {},
 }
 
 var (

@@ -62,6 +62,9 @@ func gatherRowsAVX2(z []float64, w []float64, stride int, indices []int32, value
 func scatterRowsAVX2(z []float64, w []float64, stride int, indices []int32, values []float64, lookahead int)
 
 //go:noescape
+func coarseMulTAVX2(dst []float64, band []int16, perRow []float64)
+
+//go:noescape
 func dotAVX512(x []float64, y []float64) float64
 
 //go:noescape
@@ -117,6 +120,9 @@ func gatherRowsAVX512(z []float64, w []float64, stride int, indices []int32, val
 
 //go:noescape
 func scatterRowsAVX512(z []float64, w []float64, stride int, indices []int32, values []float64, lookahead int)
+
+//go:noescape
+func coarseMulTAVX512(dst []float64, band []int16, perRow []float64)
 
 //go:noescape
 func prefetchSSE(columns []int32, values []float64)

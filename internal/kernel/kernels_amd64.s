@@ -6100,6 +6100,69 @@ skip264:
 	VZEROUPPER
 	RET
 
+// func coarseMulTAVX2(dst []float64, band []int16, perRow []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·coarseMulTAVX2(SB), NOSPLIT, $0-72
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   band_base+24(FP), CX
+	MOVQ   perRow_base+48(FP), DX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   perRow_len+56(FP), BX
+	CMPQ   BX, $+1
+	JLT    done268
+
+loop267:
+	PREFETCHT0   1024(CX)
+	VBROADCASTSD (DX), Y8
+	VPMOVSXWD    (CX), X9
+	VCVTDQ2PD    X9, Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VPMOVSXWD    8(CX), X9
+	VCVTDQ2PD    X9, Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VPMOVSXWD    16(CX), X9
+	VCVTDQ2PD    X9, Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VPMOVSXWD    24(CX), X9
+	VCVTDQ2PD    X9, Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VPMOVSXWD    32(CX), X9
+	VCVTDQ2PD    X9, Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VPMOVSXWD    40(CX), X9
+	VCVTDQ2PD    X9, Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VPMOVSXWD    48(CX), X9
+	VCVTDQ2PD    X9, Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VPMOVSXWD    56(CX), X9
+	VCVTDQ2PD    X9, Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+64, CX
+	ADDQ         $+8, DX
+	SUBQ         $+1, BX
+	CMPQ         BX, $+1
+	JGE          loop267
+
+done268:
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	VMOVUPD Y4, 128(AX)
+	VMOVUPD Y5, 160(AX)
+	VMOVUPD Y6, 192(AX)
+	VMOVUPD Y7, 224(AX)
+	VZEROUPPER
+	RET
+
 // func dotAVX512(x []float64, y []float64) float64
 // Requires: AVX, AVX512DQ, AVX512F, BMI2, SSE2
 TEXT ·dotAVX512(SB), NOSPLIT, $0-56
@@ -6111,9 +6174,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	VXORPD Z3, Z3, Z3
 	MOVQ   x_len+8(FP), DX
 	CMPQ   DX, $+32
-	JLT    done268
+	JLT    done270
 
-loop267:
+loop269:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (CX), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -6130,13 +6193,13 @@ loop267:
 	ADDQ        $+256, CX
 	SUBQ        $+32, DX
 	CMPQ        DX, $+32
-	JGE         loop267
+	JGE         loop269
 
-done268:
+done270:
 	CMPQ DX, $+16
-	JLT  done270
+	JLT  done272
 
-loop269:
+loop271:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (CX), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -6147,13 +6210,13 @@ loop269:
 	ADDQ        $+128, CX
 	SUBQ        $+16, DX
 	CMPQ        DX, $+16
-	JGE         loop269
+	JGE         loop271
 
-done270:
+done272:
 	CMPQ DX, $+8
-	JLT  done272
+	JLT  done274
 
-loop271:
+loop273:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (CX), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -6161,13 +6224,13 @@ loop271:
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop271
+	JGE         loop273
 
-done272:
+done274:
 	CMPQ        DX, $+8
-	JGT         skip273
+	JGT         skip275
 	CMPQ        DX, $+1
-	JLT         skip273
+	JLT         skip275
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -6175,7 +6238,7 @@ done272:
 	VMOVUPD.Z   (CX), K1, Z5
 	VFMADD231PD Z4, Z5, Z0
 
-skip273:
+skip275:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -6198,9 +6261,9 @@ TEXT ·sumAVX512(SB), NOSPLIT, $0-32
 	VXORPD Z3, Z3, Z3
 	MOVQ   x_len+8(FP), CX
 	CMPQ   CX, $+32
-	JLT    done275
+	JLT    done277
 
-loop274:
+loop276:
 	VMOVUPD (AX), Z4
 	VADDPD  Z4, Z0, Z0
 	VMOVUPD 64(AX), Z4
@@ -6212,13 +6275,13 @@ loop274:
 	ADDQ    $+256, AX
 	SUBQ    $+32, CX
 	CMPQ    CX, $+32
-	JGE     loop274
+	JGE     loop276
 
-done275:
+done277:
 	CMPQ CX, $+16
-	JLT  done277
+	JLT  done279
 
-loop276:
+loop278:
 	VMOVUPD (AX), Z4
 	VADDPD  Z4, Z0, Z0
 	VMOVUPD 64(AX), Z4
@@ -6226,32 +6289,32 @@ loop276:
 	ADDQ    $+128, AX
 	SUBQ    $+16, CX
 	CMPQ    CX, $+16
-	JGE     loop276
+	JGE     loop278
 
-done277:
+done279:
 	CMPQ CX, $+8
-	JLT  done279
+	JLT  done281
 
-loop278:
+loop280:
 	VMOVUPD (AX), Z4
 	VADDPD  Z4, Z0, Z0
 	ADDQ    $+64, AX
 	SUBQ    $+8, CX
 	CMPQ    CX, $+8
-	JGE     loop278
+	JGE     loop280
 
-done279:
+done281:
 	CMPQ      CX, $+8
-	JGT       skip280
+	JGT       skip282
 	CMPQ      CX, $+1
-	JLT       skip280
+	JLT       skip282
 	MOVQ      $-1, DX
 	BZHIQ     CX, DX, DX
 	KMOVW     DX, K1
 	VMOVUPD.Z (AX), K1, Z4
 	VADDPD    Z4, Z0, Z0
 
-skip280:
+skip282:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -6275,9 +6338,9 @@ TEXT ·absDotAVX512(SB), NOSPLIT, $0-56
 	VXORPD Z3, Z3, Z3
 	MOVQ   x_len+8(FP), DX
 	CMPQ   DX, $+32
-	JLT    done282
+	JLT    done284
 
-loop281:
+loop283:
 	VMOVUPD     (AX), Z4
 	VANDPD      constant1<>+0(SB), Z4, Z4
 	VMOVUPD     (CX), Z5
@@ -6302,13 +6365,13 @@ loop281:
 	ADDQ        $+256, CX
 	SUBQ        $+32, DX
 	CMPQ        DX, $+32
-	JGE         loop281
+	JGE         loop283
 
-done282:
+done284:
 	CMPQ DX, $+16
-	JLT  done284
+	JLT  done286
 
-loop283:
+loop285:
 	VMOVUPD     (AX), Z4
 	VANDPD      constant1<>+0(SB), Z4, Z4
 	VMOVUPD     (CX), Z5
@@ -6323,13 +6386,13 @@ loop283:
 	ADDQ        $+128, CX
 	SUBQ        $+16, DX
 	CMPQ        DX, $+16
-	JGE         loop283
+	JGE         loop285
 
-done284:
+done286:
 	CMPQ DX, $+8
-	JLT  done286
+	JLT  done288
 
-loop285:
+loop287:
 	VMOVUPD     (AX), Z4
 	VANDPD      constant1<>+0(SB), Z4, Z4
 	VMOVUPD     (CX), Z5
@@ -6339,13 +6402,13 @@ loop285:
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop285
+	JGE         loop287
 
-done286:
+done288:
 	CMPQ        DX, $+8
-	JGT         skip287
+	JGT         skip289
 	CMPQ        DX, $+1
-	JLT         skip287
+	JLT         skip289
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -6355,7 +6418,7 @@ done286:
 	VANDPD      constant1<>+0(SB), Z5, Z5
 	VFMADD231PD Z4, Z5, Z0
 
-skip287:
+skip289:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -6378,9 +6441,9 @@ TEXT ·absSumAVX512(SB), NOSPLIT, $0-32
 	VXORPD Z3, Z3, Z3
 	MOVQ   x_len+8(FP), CX
 	CMPQ   CX, $+32
-	JLT    done289
+	JLT    done291
 
-loop288:
+loop290:
 	VMOVUPD (AX), Z4
 	VANDPD  constant1<>+0(SB), Z4, Z4
 	VADDPD  Z4, Z0, Z0
@@ -6396,13 +6459,13 @@ loop288:
 	ADDQ    $+256, AX
 	SUBQ    $+32, CX
 	CMPQ    CX, $+32
-	JGE     loop288
+	JGE     loop290
 
-done289:
+done291:
 	CMPQ CX, $+16
-	JLT  done291
+	JLT  done293
 
-loop290:
+loop292:
 	VMOVUPD (AX), Z4
 	VANDPD  constant1<>+0(SB), Z4, Z4
 	VADDPD  Z4, Z0, Z0
@@ -6412,26 +6475,26 @@ loop290:
 	ADDQ    $+128, AX
 	SUBQ    $+16, CX
 	CMPQ    CX, $+16
-	JGE     loop290
+	JGE     loop292
 
-done291:
+done293:
 	CMPQ CX, $+8
-	JLT  done293
+	JLT  done295
 
-loop292:
+loop294:
 	VMOVUPD (AX), Z4
 	VANDPD  constant1<>+0(SB), Z4, Z4
 	VADDPD  Z4, Z0, Z0
 	ADDQ    $+64, AX
 	SUBQ    $+8, CX
 	CMPQ    CX, $+8
-	JGE     loop292
+	JGE     loop294
 
-done293:
+done295:
 	CMPQ      CX, $+8
-	JGT       skip294
+	JGT       skip296
 	CMPQ      CX, $+1
-	JLT       skip294
+	JLT       skip296
 	MOVQ      $-1, DX
 	BZHIQ     CX, DX, DX
 	KMOVW     DX, K1
@@ -6439,7 +6502,7 @@ done293:
 	VANDPD    constant1<>+0(SB), Z4, Z4
 	VADDPD    Z4, Z0, Z0
 
-skip294:
+skip296:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -6460,9 +6523,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-56
 	MOVQ         y_base+32(FP), CX
 	MOVQ         x_len+16(FP), DX
 	CMPQ         DX, $+32
-	JLT          done296
+	JLT          done298
 
-loop295:
+loop297:
 	VMOVUPD     (AX), Z1
 	VMOVUPD     (CX), Z2
 	VFMADD231PD Z0, Z1, Z2
@@ -6483,13 +6546,13 @@ loop295:
 	ADDQ        $+256, CX
 	SUBQ        $+32, DX
 	CMPQ        DX, $+32
-	JGE         loop295
+	JGE         loop297
 
-done296:
+done298:
 	CMPQ DX, $+16
-	JLT  done298
+	JLT  done300
 
-loop297:
+loop299:
 	VMOVUPD     (AX), Z1
 	VMOVUPD     (CX), Z2
 	VFMADD231PD Z0, Z1, Z2
@@ -6502,13 +6565,13 @@ loop297:
 	ADDQ        $+128, CX
 	SUBQ        $+16, DX
 	CMPQ        DX, $+16
-	JGE         loop297
+	JGE         loop299
 
-done298:
+done300:
 	CMPQ DX, $+8
-	JLT  done300
+	JLT  done302
 
-loop299:
+loop301:
 	VMOVUPD     (AX), Z1
 	VMOVUPD     (CX), Z2
 	VFMADD231PD Z0, Z1, Z2
@@ -6517,13 +6580,13 @@ loop299:
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop299
+	JGE         loop301
 
-done300:
+done302:
 	CMPQ        DX, $+8
-	JGT         skip301
+	JGT         skip303
 	CMPQ        DX, $+1
-	JLT         skip301
+	JLT         skip303
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -6532,7 +6595,7 @@ done300:
 	VFMADD231PD Z0, Z1, Z2
 	VMOVUPD     Z2, K1, (CX)
 
-skip301:
+skip303:
 	VZEROUPPER
 	RET
 
@@ -6543,9 +6606,9 @@ TEXT ·expAVX512(SB), NOSPLIT, $0-48
 	MOVQ src_base+24(FP), CX
 	MOVQ src_len+32(FP), DX
 	CMPQ DX, $+32
-	JLT  done303
+	JLT  done305
 
-loop302:
+loop304:
 	VMOVUPD     (CX), Z0
 	VMOVUPD     64(CX), Z1
 	VMOVUPD     128(CX), Z2
@@ -6648,13 +6711,13 @@ loop302:
 	ADDQ        $+256, CX
 	SUBQ        $+32, DX
 	CMPQ        DX, $+32
-	JGE         loop302
+	JGE         loop304
 
-done303:
+done305:
 	CMPQ DX, $+16
-	JLT  done305
+	JLT  done307
 
-loop304:
+loop306:
 	VMOVUPD     (CX), Z0
 	VMOVUPD     64(CX), Z1
 	VMOVUPD     constant2<>+0(SB), Z2
@@ -6709,13 +6772,13 @@ loop304:
 	ADDQ        $+128, CX
 	SUBQ        $+16, DX
 	CMPQ        DX, $+16
-	JGE         loop304
+	JGE         loop306
 
-done305:
+done307:
 	CMPQ DX, $+8
-	JLT  done307
+	JLT  done309
 
-loop306:
+loop308:
 	VMOVUPD     (CX), Z0
 	VMOVUPD     constant2<>+0(SB), Z1
 	VMAXPD      Z0, Z1, Z0
@@ -6746,13 +6809,13 @@ loop306:
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop306
+	JGE         loop308
 
-done307:
+done309:
 	CMPQ        DX, $+8
-	JGT         skip308
+	JGT         skip310
 	CMPQ        DX, $+1
-	JLT         skip308
+	JLT         skip310
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -6783,7 +6846,7 @@ done307:
 	VSCALEFPD   Z1, Z2, Z0
 	VMOVUPD     Z0, K1, (AX)
 
-skip308:
+skip310:
 	VZEROUPPER
 	RET
 
@@ -6794,9 +6857,9 @@ TEXT ·log1pAVX512(SB), NOSPLIT, $0-48
 	MOVQ src_base+24(FP), CX
 	MOVQ src_len+32(FP), DX
 	CMPQ DX, $+32
-	JLT  done310
+	JLT  done312
 
-loop309:
+loop311:
 	VMOVUPD     (CX), Z0
 	VMOVUPD     64(CX), Z1
 	VMOVUPD     128(CX), Z2
@@ -6985,13 +7048,13 @@ loop309:
 	ADDQ        $+256, CX
 	SUBQ        $+32, DX
 	CMPQ        DX, $+32
-	JGE         loop309
+	JGE         loop311
 
-done310:
+done312:
 	CMPQ DX, $+16
-	JLT  done312
+	JLT  done314
 
-loop311:
+loop313:
 	VMOVUPD     (CX), Z0
 	VMOVUPD     64(CX), Z1
 	VADDPD      constant20<>+0(SB), Z0, Z2
@@ -7088,13 +7151,13 @@ loop311:
 	ADDQ        $+128, CX
 	SUBQ        $+16, DX
 	CMPQ        DX, $+16
-	JGE         loop311
+	JGE         loop313
 
-done312:
+done314:
 	CMPQ DX, $+8
-	JLT  done314
+	JLT  done316
 
-loop313:
+loop315:
 	VMOVUPD     (CX), Z0
 	VADDPD      constant20<>+0(SB), Z0, Z1
 	VSUBPD      constant20<>+0(SB), Z1, Z2
@@ -7145,13 +7208,13 @@ loop313:
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop313
+	JGE         loop315
 
-done314:
+done316:
 	CMPQ        DX, $+8
-	JGT         skip315
+	JGT         skip317
 	CMPQ        DX, $+1
-	JLT         skip315
+	JLT         skip317
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -7202,7 +7265,7 @@ done314:
 	VMOVUPD     constant42<>+0(SB), K2, Z0
 	VMOVUPD     Z0, K1, (AX)
 
-skip315:
+skip317:
 	VZEROUPPER
 	RET
 
@@ -7215,9 +7278,9 @@ TEXT ·logisticAVX512(SB), NOSPLIT, $0-96
 	MOVQ t_base+72(FP), BX
 	MOVQ t_len+80(FP), SI
 	CMPQ SI, $+32
-	JLT  done317
+	JLT  done319
 
-loop316:
+loop318:
 	VMOVUPD     (BX), Z0
 	VMOVUPD     64(BX), Z1
 	VMOVUPD     128(BX), Z2
@@ -7500,13 +7563,13 @@ loop316:
 	ADDQ        $+256, BX
 	SUBQ        $+32, SI
 	CMPQ        SI, $+32
-	JGE         loop316
+	JGE         loop318
 
-done317:
+done319:
 	CMPQ SI, $+16
-	JLT  done319
+	JLT  done321
 
-loop318:
+loop320:
 	VMOVUPD     (BX), Z0
 	VMOVUPD     64(BX), Z1
 	VORPD       constant38<>+0(SB), Z0, Z2
@@ -7653,13 +7716,13 @@ loop318:
 	ADDQ        $+128, BX
 	SUBQ        $+16, SI
 	CMPQ        SI, $+16
-	JGE         loop318
+	JGE         loop320
 
-done319:
+done321:
 	CMPQ SI, $+8
-	JLT  done321
+	JLT  done323
 
-loop320:
+loop322:
 	VMOVUPD     (BX), Z0
 	VORPD       constant38<>+0(SB), Z0, Z1
 	VMOVUPD     constant2<>+0(SB), Z2
@@ -7738,13 +7801,13 @@ loop320:
 	ADDQ        $+64, BX
 	SUBQ        $+8, SI
 	CMPQ        SI, $+8
-	JGE         loop320
+	JGE         loop322
 
-done321:
+done323:
 	CMPQ        SI, $+8
-	JGT         skip322
+	JGT         skip324
 	CMPQ        SI, $+1
-	JLT         skip322
+	JLT         skip324
 	MOVQ        $-1, DI
 	BZHIQ       SI, DI, DI
 	KMOVW       DI, K1
@@ -7821,7 +7884,7 @@ done321:
 	VADDPD      Z1, Z0, Z0
 	VMOVUPD     Z0, K1, (AX)
 
-skip322:
+skip324:
 	VZEROUPPER
 	RET
 
@@ -7842,9 +7905,9 @@ TEXT ·mulVecAVX512(SB), NOSPLIT, $0-88
 	BZHIQ R8, R9, R9
 	KMOVW R9, K1
 	CMPQ  CX, $+4
-	JLT   done324
+	JLT   done326
 
-loop323:
+loop325:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7854,9 +7917,9 @@ loop323:
 	MOVQ   DX, R10
 	LEAQ   (DX)(DI*1), R11
 	CMPQ   R9, $+8
-	JLT    done326
+	JLT    done328
 
-loop325:
+loop327:
 	VMOVUPD     (R8), Z4
 	PREFETCHT0  (R11)
 	VMOVUPD     (R10), Z5
@@ -7875,13 +7938,13 @@ loop325:
 	ADDQ        $+64, R11
 	SUBQ        $+8, R9
 	CMPQ        R9, $+8
-	JGE         loop325
+	JGE         loop327
 
-done326:
+done328:
 	CMPQ        R9, $+8
-	JGT         skip327
+	JGT         skip329
 	CMPQ        R9, $+1
-	JLT         skip327
+	JLT         skip329
 	VMOVUPD.Z   (R8), K1, Z4
 	PREFETCHT0  (R11)
 	VMOVUPD.Z   (R10), K1, Z5
@@ -7896,7 +7959,7 @@ done326:
 	VMOVUPD.Z   (R10)(SI*1), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-skip327:
+skip329:
 	VEXTRACTF64X4 $0x01, Z1, Y4
 	VADDPD        Y4, Y1, Y1
 	VEXTRACTF64X4 $0x01, Z0, Y4
@@ -7915,22 +7978,22 @@ skip327:
 	ADDQ          $+32, AX
 	SUBQ          $+4, CX
 	CMPQ          CX, $+4
-	JGE           loop323
+	JGE           loop325
 
-done324:
+done326:
 	CMPQ CX, $+1
-	JLT  done329
+	JLT  done331
 
-loop328:
+loop330:
 	VXORPD Z0, Z0, Z0
 	MOVQ   x_base+56(FP), SI
 	MOVQ   x_len+64(FP), R8
 	MOVQ   DX, R9
 	LEAQ   (DX)(DI*1), R10
 	CMPQ   R8, $+8
-	JLT    done331
+	JLT    done333
 
-loop330:
+loop332:
 	VMOVUPD     (SI), Z1
 	PREFETCHT0  (R10)
 	VMOVUPD     (R9), Z2
@@ -7940,19 +8003,19 @@ loop330:
 	ADDQ        $+64, R10
 	SUBQ        $+8, R8
 	CMPQ        R8, $+8
-	JGE         loop330
+	JGE         loop332
 
-done331:
+done333:
 	CMPQ        R8, $+8
-	JGT         skip332
+	JGT         skip334
 	CMPQ        R8, $+1
-	JLT         skip332
+	JLT         skip334
 	VMOVUPD.Z   (SI), K1, Z1
 	PREFETCHT0  (R10)
 	VMOVUPD.Z   (R9), K1, Z2
 	VFMADD231PD Z2, Z1, Z0
 
-skip332:
+skip334:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VHADDPD       Y0, Y0, Y0
@@ -7963,9 +8026,9 @@ skip332:
 	ADDQ          $+8, AX
 	SUBQ          $+1, CX
 	CMPQ          CX, $+1
-	JGE           loop328
+	JGE           loop330
 
-done329:
+done331:
 	VZEROUPPER
 	RET
 
@@ -7976,9 +8039,9 @@ TEXT ·addMulTAVX512(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+129
-	JLT  done334
+	JLT  done336
 
-loop333:
+loop335:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8003,9 +8066,9 @@ loop333:
 	SHLQ   $0x03, R8
 	MOVQ   rows+48(FP), R9
 	CMPQ   R9, $+1
-	JLT    done336
+	JLT    done338
 
-loop335:
+loop337:
 	VBROADCASTSD (SI), Z16
 	ADDQ         $+8, SI
 	PREFETCHT0   (BX)(R8*1)
@@ -8059,9 +8122,9 @@ loop335:
 	ADDQ         DI, BX
 	SUBQ         $+1, R9
 	CMPQ         R9, $+1
-	JGE          loop335
+	JGE          loop337
 
-done336:
+done338:
 	VMOVUPD (AX), Z16
 	VADDPD  Z16, Z0, Z0
 	VMOVUPD Z0, (AX)
@@ -8114,13 +8177,13 @@ done336:
 	ADDQ    $+1024, DX
 	SUBQ    $+128, CX
 	CMPQ    CX, $+129
-	JGE     loop333
+	JGE     loop335
 
-done334:
+done336:
 	CMPQ   CX, $+8
-	JGT    skip337
+	JGT    skip339
 	CMPQ   CX, $+1
-	JLT    skip337
+	JLT    skip339
 	SUBQ   $+0, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8134,9 +8197,9 @@ done334:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done339
+	JLT    done341
 
-loop338:
+loop340:
 	VBROADCASTSD (DX), Z1
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8145,20 +8208,20 @@ loop338:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop338
+	JGE          loop340
 
-done339:
+done341:
 	VMOVUPD.Z (AX), K1, Z1
 	VADDPD    Z1, Z0, Z0
 	VMOVUPD   Z0, K1, (AX)
 	VZEROUPPER
 	RET
 
-skip337:
+skip339:
 	CMPQ   CX, $+16
-	JGT    skip340
+	JGT    skip342
 	CMPQ   CX, $+9
-	JLT    skip340
+	JLT    skip342
 	SUBQ   $+8, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8173,9 +8236,9 @@ skip337:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done342
+	JLT    done344
 
-loop341:
+loop343:
 	VBROADCASTSD (DX), Z2
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8187,9 +8250,9 @@ loop341:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop341
+	JGE          loop343
 
-done342:
+done344:
 	VMOVUPD   (AX), Z2
 	VADDPD    Z2, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8199,11 +8262,11 @@ done342:
 	VZEROUPPER
 	RET
 
-skip340:
+skip342:
 	CMPQ   CX, $+24
-	JGT    skip343
+	JGT    skip345
 	CMPQ   CX, $+17
-	JLT    skip343
+	JLT    skip345
 	SUBQ   $+16, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8219,9 +8282,9 @@ skip340:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done345
+	JLT    done347
 
-loop344:
+loop346:
 	VBROADCASTSD (DX), Z3
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8236,9 +8299,9 @@ loop344:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop344
+	JGE          loop346
 
-done345:
+done347:
 	VMOVUPD   (AX), Z3
 	VADDPD    Z3, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8251,11 +8314,11 @@ done345:
 	VZEROUPPER
 	RET
 
-skip343:
+skip345:
 	CMPQ   CX, $+32
-	JGT    skip346
+	JGT    skip348
 	CMPQ   CX, $+25
-	JLT    skip346
+	JLT    skip348
 	SUBQ   $+24, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8272,9 +8335,9 @@ skip343:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done348
+	JLT    done350
 
-loop347:
+loop349:
 	VBROADCASTSD (DX), Z4
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8292,9 +8355,9 @@ loop347:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop347
+	JGE          loop349
 
-done348:
+done350:
 	VMOVUPD   (AX), Z4
 	VADDPD    Z4, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8310,11 +8373,11 @@ done348:
 	VZEROUPPER
 	RET
 
-skip346:
+skip348:
 	CMPQ   CX, $+40
-	JGT    skip349
+	JGT    skip351
 	CMPQ   CX, $+33
-	JLT    skip349
+	JLT    skip351
 	SUBQ   $+32, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8332,9 +8395,9 @@ skip346:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done351
+	JLT    done353
 
-loop350:
+loop352:
 	VBROADCASTSD (DX), Z5
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8355,9 +8418,9 @@ loop350:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop350
+	JGE          loop352
 
-done351:
+done353:
 	VMOVUPD   (AX), Z5
 	VADDPD    Z5, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8376,11 +8439,11 @@ done351:
 	VZEROUPPER
 	RET
 
-skip349:
+skip351:
 	CMPQ   CX, $+48
-	JGT    skip352
+	JGT    skip354
 	CMPQ   CX, $+41
-	JLT    skip352
+	JLT    skip354
 	SUBQ   $+40, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8399,9 +8462,9 @@ skip349:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done354
+	JLT    done356
 
-loop353:
+loop355:
 	VBROADCASTSD (DX), Z6
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8425,9 +8488,9 @@ loop353:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop353
+	JGE          loop355
 
-done354:
+done356:
 	VMOVUPD   (AX), Z6
 	VADDPD    Z6, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8449,11 +8512,11 @@ done354:
 	VZEROUPPER
 	RET
 
-skip352:
+skip354:
 	CMPQ   CX, $+56
-	JGT    skip355
+	JGT    skip357
 	CMPQ   CX, $+49
-	JLT    skip355
+	JLT    skip357
 	SUBQ   $+48, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8473,9 +8536,9 @@ skip352:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done357
+	JLT    done359
 
-loop356:
+loop358:
 	VBROADCASTSD (DX), Z7
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8502,9 +8565,9 @@ loop356:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop356
+	JGE          loop358
 
-done357:
+done359:
 	VMOVUPD   (AX), Z7
 	VADDPD    Z7, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8529,11 +8592,11 @@ done357:
 	VZEROUPPER
 	RET
 
-skip355:
+skip357:
 	CMPQ   CX, $+64
-	JGT    skip358
+	JGT    skip360
 	CMPQ   CX, $+57
-	JLT    skip358
+	JLT    skip360
 	SUBQ   $+56, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8554,9 +8617,9 @@ skip355:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done360
+	JLT    done362
 
-loop359:
+loop361:
 	VBROADCASTSD (DX), Z8
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8586,9 +8649,9 @@ loop359:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop359
+	JGE          loop361
 
-done360:
+done362:
 	VMOVUPD   (AX), Z8
 	VADDPD    Z8, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8616,11 +8679,11 @@ done360:
 	VZEROUPPER
 	RET
 
-skip358:
+skip360:
 	CMPQ   CX, $+72
-	JGT    skip361
+	JGT    skip363
 	CMPQ   CX, $+65
-	JLT    skip361
+	JLT    skip363
 	SUBQ   $+64, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8642,9 +8705,9 @@ skip358:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done363
+	JLT    done365
 
-loop362:
+loop364:
 	VBROADCASTSD (DX), Z9
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8677,9 +8740,9 @@ loop362:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop362
+	JGE          loop364
 
-done363:
+done365:
 	VMOVUPD   (AX), Z9
 	VADDPD    Z9, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8710,11 +8773,11 @@ done363:
 	VZEROUPPER
 	RET
 
-skip361:
+skip363:
 	CMPQ   CX, $+80
-	JGT    skip364
+	JGT    skip366
 	CMPQ   CX, $+73
-	JLT    skip364
+	JLT    skip366
 	SUBQ   $+72, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8737,9 +8800,9 @@ skip361:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done366
+	JLT    done368
 
-loop365:
+loop367:
 	VBROADCASTSD (DX), Z10
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8775,9 +8838,9 @@ loop365:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop365
+	JGE          loop367
 
-done366:
+done368:
 	VMOVUPD   (AX), Z10
 	VADDPD    Z10, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8811,11 +8874,11 @@ done366:
 	VZEROUPPER
 	RET
 
-skip364:
+skip366:
 	CMPQ   CX, $+88
-	JGT    skip367
+	JGT    skip369
 	CMPQ   CX, $+81
-	JLT    skip367
+	JLT    skip369
 	SUBQ   $+80, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8839,9 +8902,9 @@ skip364:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done369
+	JLT    done371
 
-loop368:
+loop370:
 	VBROADCASTSD (DX), Z11
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8880,9 +8943,9 @@ loop368:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop368
+	JGE          loop370
 
-done369:
+done371:
 	VMOVUPD   (AX), Z11
 	VADDPD    Z11, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8919,11 +8982,11 @@ done369:
 	VZEROUPPER
 	RET
 
-skip367:
+skip369:
 	CMPQ   CX, $+96
-	JGT    skip370
+	JGT    skip372
 	CMPQ   CX, $+89
-	JLT    skip370
+	JLT    skip372
 	SUBQ   $+88, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8948,9 +9011,9 @@ skip367:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done372
+	JLT    done374
 
-loop371:
+loop373:
 	VBROADCASTSD (DX), Z12
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8992,9 +9055,9 @@ loop371:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop371
+	JGE          loop373
 
-done372:
+done374:
 	VMOVUPD   (AX), Z12
 	VADDPD    Z12, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9034,11 +9097,11 @@ done372:
 	VZEROUPPER
 	RET
 
-skip370:
+skip372:
 	CMPQ   CX, $+104
-	JGT    skip373
+	JGT    skip375
 	CMPQ   CX, $+97
-	JLT    skip373
+	JLT    skip375
 	SUBQ   $+96, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9064,9 +9127,9 @@ skip370:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done375
+	JLT    done377
 
-loop374:
+loop376:
 	VBROADCASTSD (DX), Z13
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9111,9 +9174,9 @@ loop374:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop374
+	JGE          loop376
 
-done375:
+done377:
 	VMOVUPD   (AX), Z13
 	VADDPD    Z13, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9156,11 +9219,11 @@ done375:
 	VZEROUPPER
 	RET
 
-skip373:
+skip375:
 	CMPQ   CX, $+112
-	JGT    skip376
+	JGT    skip378
 	CMPQ   CX, $+105
-	JLT    skip376
+	JLT    skip378
 	SUBQ   $+104, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9187,9 +9250,9 @@ skip373:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done378
+	JLT    done380
 
-loop377:
+loop379:
 	VBROADCASTSD (DX), Z14
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9237,9 +9300,9 @@ loop377:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop377
+	JGE          loop379
 
-done378:
+done380:
 	VMOVUPD   (AX), Z14
 	VADDPD    Z14, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9285,11 +9348,11 @@ done378:
 	VZEROUPPER
 	RET
 
-skip376:
+skip378:
 	CMPQ   CX, $+120
-	JGT    skip379
+	JGT    skip381
 	CMPQ   CX, $+113
-	JLT    skip379
+	JLT    skip381
 	SUBQ   $+112, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9317,9 +9380,9 @@ skip376:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done381
+	JLT    done383
 
-loop380:
+loop382:
 	VBROADCASTSD (DX), Z15
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9370,9 +9433,9 @@ loop380:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop380
+	JGE          loop382
 
-done381:
+done383:
 	VMOVUPD   (AX), Z15
 	VADDPD    Z15, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9421,11 +9484,11 @@ done381:
 	VZEROUPPER
 	RET
 
-skip379:
+skip381:
 	CMPQ   CX, $+128
-	JGT    skip382
+	JGT    skip384
 	CMPQ   CX, $+121
-	JLT    skip382
+	JLT    skip384
 	SUBQ   $+120, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9454,9 +9517,9 @@ skip379:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done384
+	JLT    done386
 
-loop383:
+loop385:
 	VBROADCASTSD (DX), Z16
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9510,9 +9573,9 @@ loop383:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop383
+	JGE          loop385
 
-done384:
+done386:
 	VMOVUPD   (AX), Z16
 	VADDPD    Z16, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9564,7 +9627,7 @@ done384:
 	VZEROUPPER
 	RET
 
-skip382:
+skip384:
 	VZEROUPPER
 	RET
 
@@ -9575,9 +9638,9 @@ TEXT ·addSquaresTAVX512(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+129
-	JLT  done386
+	JLT  done388
 
-loop385:
+loop387:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -9602,9 +9665,9 @@ loop385:
 	SHLQ   $0x03, R8
 	MOVQ   rows+48(FP), R9
 	CMPQ   R9, $+1
-	JLT    done388
+	JLT    done390
 
-loop387:
+loop389:
 	VBROADCASTSD (SI), Z16
 	ADDQ         $+8, SI
 	PREFETCHT0   (BX)(R8*1)
@@ -9674,9 +9737,9 @@ loop387:
 	ADDQ         DI, BX
 	SUBQ         $+1, R9
 	CMPQ         R9, $+1
-	JGE          loop387
+	JGE          loop389
 
-done388:
+done390:
 	VMOVUPD (AX), Z16
 	VADDPD  Z16, Z0, Z0
 	VMOVUPD Z0, (AX)
@@ -9729,13 +9792,13 @@ done388:
 	ADDQ    $+1024, DX
 	SUBQ    $+128, CX
 	CMPQ    CX, $+129
-	JGE     loop385
+	JGE     loop387
 
-done386:
+done388:
 	CMPQ   CX, $+8
-	JGT    skip389
+	JGT    skip391
 	CMPQ   CX, $+1
-	JLT    skip389
+	JLT    skip391
 	SUBQ   $+0, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9749,9 +9812,9 @@ done386:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done391
+	JLT    done393
 
-loop390:
+loop392:
 	VBROADCASTSD (DX), Z1
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9761,20 +9824,20 @@ loop390:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop390
+	JGE          loop392
 
-done391:
+done393:
 	VMOVUPD.Z (AX), K1, Z1
 	VADDPD    Z1, Z0, Z0
 	VMOVUPD   Z0, K1, (AX)
 	VZEROUPPER
 	RET
 
-skip389:
+skip391:
 	CMPQ   CX, $+16
-	JGT    skip392
+	JGT    skip394
 	CMPQ   CX, $+9
-	JLT    skip392
+	JLT    skip394
 	SUBQ   $+8, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9789,9 +9852,9 @@ skip389:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done394
+	JLT    done396
 
-loop393:
+loop395:
 	VBROADCASTSD (DX), Z2
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9805,9 +9868,9 @@ loop393:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop393
+	JGE          loop395
 
-done394:
+done396:
 	VMOVUPD   (AX), Z2
 	VADDPD    Z2, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9817,11 +9880,11 @@ done394:
 	VZEROUPPER
 	RET
 
-skip392:
+skip394:
 	CMPQ   CX, $+24
-	JGT    skip395
+	JGT    skip397
 	CMPQ   CX, $+17
-	JLT    skip395
+	JLT    skip397
 	SUBQ   $+16, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9837,9 +9900,9 @@ skip392:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done397
+	JLT    done399
 
-loop396:
+loop398:
 	VBROADCASTSD (DX), Z3
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9857,9 +9920,9 @@ loop396:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop396
+	JGE          loop398
 
-done397:
+done399:
 	VMOVUPD   (AX), Z3
 	VADDPD    Z3, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9872,11 +9935,11 @@ done397:
 	VZEROUPPER
 	RET
 
-skip395:
+skip397:
 	CMPQ   CX, $+32
-	JGT    skip398
+	JGT    skip400
 	CMPQ   CX, $+25
-	JLT    skip398
+	JLT    skip400
 	SUBQ   $+24, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9893,9 +9956,9 @@ skip395:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done400
+	JLT    done402
 
-loop399:
+loop401:
 	VBROADCASTSD (DX), Z4
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9917,9 +9980,9 @@ loop399:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop399
+	JGE          loop401
 
-done400:
+done402:
 	VMOVUPD   (AX), Z4
 	VADDPD    Z4, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9935,11 +9998,11 @@ done400:
 	VZEROUPPER
 	RET
 
-skip398:
+skip400:
 	CMPQ   CX, $+40
-	JGT    skip401
+	JGT    skip403
 	CMPQ   CX, $+33
-	JLT    skip401
+	JLT    skip403
 	SUBQ   $+32, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9957,9 +10020,9 @@ skip398:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done403
+	JLT    done405
 
-loop402:
+loop404:
 	VBROADCASTSD (DX), Z5
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9985,9 +10048,9 @@ loop402:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop402
+	JGE          loop404
 
-done403:
+done405:
 	VMOVUPD   (AX), Z5
 	VADDPD    Z5, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10006,11 +10069,11 @@ done403:
 	VZEROUPPER
 	RET
 
-skip401:
+skip403:
 	CMPQ   CX, $+48
-	JGT    skip404
+	JGT    skip406
 	CMPQ   CX, $+41
-	JLT    skip404
+	JLT    skip406
 	SUBQ   $+40, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10029,9 +10092,9 @@ skip401:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done406
+	JLT    done408
 
-loop405:
+loop407:
 	VBROADCASTSD (DX), Z6
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10061,9 +10124,9 @@ loop405:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop405
+	JGE          loop407
 
-done406:
+done408:
 	VMOVUPD   (AX), Z6
 	VADDPD    Z6, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10085,11 +10148,11 @@ done406:
 	VZEROUPPER
 	RET
 
-skip404:
+skip406:
 	CMPQ   CX, $+56
-	JGT    skip407
+	JGT    skip409
 	CMPQ   CX, $+49
-	JLT    skip407
+	JLT    skip409
 	SUBQ   $+48, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10109,9 +10172,9 @@ skip404:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done409
+	JLT    done411
 
-loop408:
+loop410:
 	VBROADCASTSD (DX), Z7
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10145,9 +10208,9 @@ loop408:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop408
+	JGE          loop410
 
-done409:
+done411:
 	VMOVUPD   (AX), Z7
 	VADDPD    Z7, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10172,11 +10235,11 @@ done409:
 	VZEROUPPER
 	RET
 
-skip407:
+skip409:
 	CMPQ   CX, $+64
-	JGT    skip410
+	JGT    skip412
 	CMPQ   CX, $+57
-	JLT    skip410
+	JLT    skip412
 	SUBQ   $+56, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10197,9 +10260,9 @@ skip407:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done412
+	JLT    done414
 
-loop411:
+loop413:
 	VBROADCASTSD (DX), Z8
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10237,9 +10300,9 @@ loop411:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop411
+	JGE          loop413
 
-done412:
+done414:
 	VMOVUPD   (AX), Z8
 	VADDPD    Z8, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10267,11 +10330,11 @@ done412:
 	VZEROUPPER
 	RET
 
-skip410:
+skip412:
 	CMPQ   CX, $+72
-	JGT    skip413
+	JGT    skip415
 	CMPQ   CX, $+65
-	JLT    skip413
+	JLT    skip415
 	SUBQ   $+64, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10293,9 +10356,9 @@ skip410:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done415
+	JLT    done417
 
-loop414:
+loop416:
 	VBROADCASTSD (DX), Z9
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10337,9 +10400,9 @@ loop414:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop414
+	JGE          loop416
 
-done415:
+done417:
 	VMOVUPD   (AX), Z9
 	VADDPD    Z9, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10370,11 +10433,11 @@ done415:
 	VZEROUPPER
 	RET
 
-skip413:
+skip415:
 	CMPQ   CX, $+80
-	JGT    skip416
+	JGT    skip418
 	CMPQ   CX, $+73
-	JLT    skip416
+	JLT    skip418
 	SUBQ   $+72, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10397,9 +10460,9 @@ skip413:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done418
+	JLT    done420
 
-loop417:
+loop419:
 	VBROADCASTSD (DX), Z10
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10445,9 +10508,9 @@ loop417:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop417
+	JGE          loop419
 
-done418:
+done420:
 	VMOVUPD   (AX), Z10
 	VADDPD    Z10, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10481,11 +10544,11 @@ done418:
 	VZEROUPPER
 	RET
 
-skip416:
+skip418:
 	CMPQ   CX, $+88
-	JGT    skip419
+	JGT    skip421
 	CMPQ   CX, $+81
-	JLT    skip419
+	JLT    skip421
 	SUBQ   $+80, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10509,9 +10572,9 @@ skip416:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done421
+	JLT    done423
 
-loop420:
+loop422:
 	VBROADCASTSD (DX), Z11
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10561,9 +10624,9 @@ loop420:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop420
+	JGE          loop422
 
-done421:
+done423:
 	VMOVUPD   (AX), Z11
 	VADDPD    Z11, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10600,11 +10663,11 @@ done421:
 	VZEROUPPER
 	RET
 
-skip419:
+skip421:
 	CMPQ   CX, $+96
-	JGT    skip422
+	JGT    skip424
 	CMPQ   CX, $+89
-	JLT    skip422
+	JLT    skip424
 	SUBQ   $+88, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10629,9 +10692,9 @@ skip419:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done424
+	JLT    done426
 
-loop423:
+loop425:
 	VBROADCASTSD (DX), Z12
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10685,9 +10748,9 @@ loop423:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop423
+	JGE          loop425
 
-done424:
+done426:
 	VMOVUPD   (AX), Z12
 	VADDPD    Z12, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10727,11 +10790,11 @@ done424:
 	VZEROUPPER
 	RET
 
-skip422:
+skip424:
 	CMPQ   CX, $+104
-	JGT    skip425
+	JGT    skip427
 	CMPQ   CX, $+97
-	JLT    skip425
+	JLT    skip427
 	SUBQ   $+96, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10757,9 +10820,9 @@ skip422:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done427
+	JLT    done429
 
-loop426:
+loop428:
 	VBROADCASTSD (DX), Z13
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10817,9 +10880,9 @@ loop426:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop426
+	JGE          loop428
 
-done427:
+done429:
 	VMOVUPD   (AX), Z13
 	VADDPD    Z13, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10862,11 +10925,11 @@ done427:
 	VZEROUPPER
 	RET
 
-skip425:
+skip427:
 	CMPQ   CX, $+112
-	JGT    skip428
+	JGT    skip430
 	CMPQ   CX, $+105
-	JLT    skip428
+	JLT    skip430
 	SUBQ   $+104, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10893,9 +10956,9 @@ skip425:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done430
+	JLT    done432
 
-loop429:
+loop431:
 	VBROADCASTSD (DX), Z14
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10957,9 +11020,9 @@ loop429:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop429
+	JGE          loop431
 
-done430:
+done432:
 	VMOVUPD   (AX), Z14
 	VADDPD    Z14, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -11005,11 +11068,11 @@ done430:
 	VZEROUPPER
 	RET
 
-skip428:
+skip430:
 	CMPQ   CX, $+120
-	JGT    skip431
+	JGT    skip433
 	CMPQ   CX, $+113
-	JLT    skip431
+	JLT    skip433
 	SUBQ   $+112, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -11037,9 +11100,9 @@ skip428:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done433
+	JLT    done435
 
-loop432:
+loop434:
 	VBROADCASTSD (DX), Z15
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -11105,9 +11168,9 @@ loop432:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop432
+	JGE          loop434
 
-done433:
+done435:
 	VMOVUPD   (AX), Z15
 	VADDPD    Z15, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -11156,11 +11219,11 @@ done433:
 	VZEROUPPER
 	RET
 
-skip431:
+skip433:
 	CMPQ   CX, $+128
-	JGT    skip434
+	JGT    skip436
 	CMPQ   CX, $+121
-	JLT    skip434
+	JLT    skip436
 	SUBQ   $+120, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -11189,9 +11252,9 @@ skip431:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done436
+	JLT    done438
 
-loop435:
+loop437:
 	VBROADCASTSD (DX), Z16
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -11261,9 +11324,9 @@ loop435:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop435
+	JGE          loop437
 
-done436:
+done438:
 	VMOVUPD   (AX), Z16
 	VADDPD    Z16, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -11315,7 +11378,7 @@ done436:
 	VZEROUPPER
 	RET
 
-skip434:
+skip436:
 	VZEROUPPER
 	RET
 
@@ -11326,9 +11389,9 @@ TEXT ·raiseToColumnMaxAVX512(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+129
-	JLT  done438
+	JLT  done440
 
-loop437:
+loop439:
 	VMOVUPD (AX), Z0
 	VMOVUPD 64(AX), Z1
 	VMOVUPD 128(AX), Z2
@@ -11353,9 +11416,9 @@ loop437:
 	SHLQ    $0x03, DI
 	MOVQ    rows+48(FP), R8
 	CMPQ    R8, $+1
-	JLT     done440
+	JLT     done442
 
-loop439:
+loop441:
 	PREFETCHT0 (BX)(DI*1)
 	VMOVUPD    (BX), Z16
 	VANDPD     constant1<>+0(SB), Z16, Z16
@@ -11423,9 +11486,9 @@ loop439:
 	ADDQ       SI, BX
 	SUBQ       $+1, R8
 	CMPQ       R8, $+1
-	JGE        loop439
+	JGE        loop441
 
-done440:
+done442:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11446,13 +11509,13 @@ done440:
 	ADDQ    $+1024, DX
 	SUBQ    $+128, CX
 	CMPQ    CX, $+129
-	JGE     loop437
+	JGE     loop439
 
-done438:
+done440:
 	CMPQ      CX, $+8
-	JGT       skip441
+	JGT       skip443
 	CMPQ      CX, $+1
-	JLT       skip441
+	JLT       skip443
 	SUBQ      $+0, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11466,9 +11529,9 @@ done438:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done443
+	JLT       done445
 
-loop442:
+loop444:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD.Z  (CX), K1, Z1
 	VANDPD     constant1<>+0(SB), Z1, Z1
@@ -11476,18 +11539,18 @@ loop442:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop442
+	JGE        loop444
 
-done443:
+done445:
 	VMOVUPD Z0, K1, (AX)
 	VZEROUPPER
 	RET
 
-skip441:
+skip443:
 	CMPQ      CX, $+16
-	JGT       skip444
+	JGT       skip446
 	CMPQ      CX, $+9
-	JLT       skip444
+	JLT       skip446
 	SUBQ      $+8, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11502,9 +11565,9 @@ skip441:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done446
+	JLT       done448
 
-loop445:
+loop447:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z2
 	VANDPD     constant1<>+0(SB), Z2, Z2
@@ -11516,19 +11579,19 @@ loop445:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop445
+	JGE        loop447
 
-done446:
+done448:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, K1, 64(AX)
 	VZEROUPPER
 	RET
 
-skip444:
+skip446:
 	CMPQ      CX, $+24
-	JGT       skip447
+	JGT       skip449
 	CMPQ      CX, $+17
-	JLT       skip447
+	JLT       skip449
 	SUBQ      $+16, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11544,9 +11607,9 @@ skip444:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done449
+	JLT       done451
 
-loop448:
+loop450:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z3
 	VANDPD     constant1<>+0(SB), Z3, Z3
@@ -11562,20 +11625,20 @@ loop448:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop448
+	JGE        loop450
 
-done449:
+done451:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, K1, 128(AX)
 	VZEROUPPER
 	RET
 
-skip447:
+skip449:
 	CMPQ      CX, $+32
-	JGT       skip450
+	JGT       skip452
 	CMPQ      CX, $+25
-	JLT       skip450
+	JLT       skip452
 	SUBQ      $+24, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11592,9 +11655,9 @@ skip447:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done452
+	JLT       done454
 
-loop451:
+loop453:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z4
 	VANDPD     constant1<>+0(SB), Z4, Z4
@@ -11614,9 +11677,9 @@ loop451:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop451
+	JGE        loop453
 
-done452:
+done454:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11624,11 +11687,11 @@ done452:
 	VZEROUPPER
 	RET
 
-skip450:
+skip452:
 	CMPQ      CX, $+40
-	JGT       skip453
+	JGT       skip455
 	CMPQ      CX, $+33
-	JLT       skip453
+	JLT       skip455
 	SUBQ      $+32, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11646,9 +11709,9 @@ skip450:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done455
+	JLT       done457
 
-loop454:
+loop456:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z5
 	VANDPD     constant1<>+0(SB), Z5, Z5
@@ -11672,9 +11735,9 @@ loop454:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop454
+	JGE        loop456
 
-done455:
+done457:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11683,11 +11746,11 @@ done455:
 	VZEROUPPER
 	RET
 
-skip453:
+skip455:
 	CMPQ      CX, $+48
-	JGT       skip456
+	JGT       skip458
 	CMPQ      CX, $+41
-	JLT       skip456
+	JLT       skip458
 	SUBQ      $+40, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11706,9 +11769,9 @@ skip453:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done458
+	JLT       done460
 
-loop457:
+loop459:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z6
 	VANDPD     constant1<>+0(SB), Z6, Z6
@@ -11736,9 +11799,9 @@ loop457:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop457
+	JGE        loop459
 
-done458:
+done460:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11748,11 +11811,11 @@ done458:
 	VZEROUPPER
 	RET
 
-skip456:
+skip458:
 	CMPQ      CX, $+56
-	JGT       skip459
+	JGT       skip461
 	CMPQ      CX, $+49
-	JLT       skip459
+	JLT       skip461
 	SUBQ      $+48, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11772,9 +11835,9 @@ skip456:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done461
+	JLT       done463
 
-loop460:
+loop462:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z7
 	VANDPD     constant1<>+0(SB), Z7, Z7
@@ -11806,9 +11869,9 @@ loop460:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop460
+	JGE        loop462
 
-done461:
+done463:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11819,11 +11882,11 @@ done461:
 	VZEROUPPER
 	RET
 
-skip459:
+skip461:
 	CMPQ      CX, $+64
-	JGT       skip462
+	JGT       skip464
 	CMPQ      CX, $+57
-	JLT       skip462
+	JLT       skip464
 	SUBQ      $+56, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11844,9 +11907,9 @@ skip459:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done464
+	JLT       done466
 
-loop463:
+loop465:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z8
 	VANDPD     constant1<>+0(SB), Z8, Z8
@@ -11882,9 +11945,9 @@ loop463:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop463
+	JGE        loop465
 
-done464:
+done466:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11896,11 +11959,11 @@ done464:
 	VZEROUPPER
 	RET
 
-skip462:
+skip464:
 	CMPQ      CX, $+72
-	JGT       skip465
+	JGT       skip467
 	CMPQ      CX, $+65
-	JLT       skip465
+	JLT       skip467
 	SUBQ      $+64, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11922,9 +11985,9 @@ skip462:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done467
+	JLT       done469
 
-loop466:
+loop468:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z9
 	VANDPD     constant1<>+0(SB), Z9, Z9
@@ -11964,9 +12027,9 @@ loop466:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop466
+	JGE        loop468
 
-done467:
+done469:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11979,11 +12042,11 @@ done467:
 	VZEROUPPER
 	RET
 
-skip465:
+skip467:
 	CMPQ      CX, $+80
-	JGT       skip468
+	JGT       skip470
 	CMPQ      CX, $+73
-	JLT       skip468
+	JLT       skip470
 	SUBQ      $+72, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12006,9 +12069,9 @@ skip465:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done470
+	JLT       done472
 
-loop469:
+loop471:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z10
 	VANDPD     constant1<>+0(SB), Z10, Z10
@@ -12052,9 +12115,9 @@ loop469:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop469
+	JGE        loop471
 
-done470:
+done472:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -12068,11 +12131,11 @@ done470:
 	VZEROUPPER
 	RET
 
-skip468:
+skip470:
 	CMPQ      CX, $+88
-	JGT       skip471
+	JGT       skip473
 	CMPQ      CX, $+81
-	JLT       skip471
+	JLT       skip473
 	SUBQ      $+80, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12096,9 +12159,9 @@ skip468:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done473
+	JLT       done475
 
-loop472:
+loop474:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z11
 	VANDPD     constant1<>+0(SB), Z11, Z11
@@ -12146,9 +12209,9 @@ loop472:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop472
+	JGE        loop474
 
-done473:
+done475:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -12163,11 +12226,11 @@ done473:
 	VZEROUPPER
 	RET
 
-skip471:
+skip473:
 	CMPQ      CX, $+96
-	JGT       skip474
+	JGT       skip476
 	CMPQ      CX, $+89
-	JLT       skip474
+	JLT       skip476
 	SUBQ      $+88, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12192,9 +12255,9 @@ skip471:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done476
+	JLT       done478
 
-loop475:
+loop477:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z12
 	VANDPD     constant1<>+0(SB), Z12, Z12
@@ -12246,9 +12309,9 @@ loop475:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop475
+	JGE        loop477
 
-done476:
+done478:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -12264,11 +12327,11 @@ done476:
 	VZEROUPPER
 	RET
 
-skip474:
+skip476:
 	CMPQ      CX, $+104
-	JGT       skip477
+	JGT       skip479
 	CMPQ      CX, $+97
-	JLT       skip477
+	JLT       skip479
 	SUBQ      $+96, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12294,9 +12357,9 @@ skip474:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done479
+	JLT       done481
 
-loop478:
+loop480:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z13
 	VANDPD     constant1<>+0(SB), Z13, Z13
@@ -12352,9 +12415,9 @@ loop478:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop478
+	JGE        loop480
 
-done479:
+done481:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -12371,11 +12434,11 @@ done479:
 	VZEROUPPER
 	RET
 
-skip477:
+skip479:
 	CMPQ      CX, $+112
-	JGT       skip480
+	JGT       skip482
 	CMPQ      CX, $+105
-	JLT       skip480
+	JLT       skip482
 	SUBQ      $+104, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12402,9 +12465,9 @@ skip477:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done482
+	JLT       done484
 
-loop481:
+loop483:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z14
 	VANDPD     constant1<>+0(SB), Z14, Z14
@@ -12464,9 +12527,9 @@ loop481:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop481
+	JGE        loop483
 
-done482:
+done484:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -12484,11 +12547,11 @@ done482:
 	VZEROUPPER
 	RET
 
-skip480:
+skip482:
 	CMPQ      CX, $+120
-	JGT       skip483
+	JGT       skip485
 	CMPQ      CX, $+113
-	JLT       skip483
+	JLT       skip485
 	SUBQ      $+112, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12516,9 +12579,9 @@ skip480:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done485
+	JLT       done487
 
-loop484:
+loop486:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z15
 	VANDPD     constant1<>+0(SB), Z15, Z15
@@ -12582,9 +12645,9 @@ loop484:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop484
+	JGE        loop486
 
-done485:
+done487:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -12603,11 +12666,11 @@ done485:
 	VZEROUPPER
 	RET
 
-skip483:
+skip485:
 	CMPQ      CX, $+128
-	JGT       skip486
+	JGT       skip488
 	CMPQ      CX, $+121
-	JLT       skip486
+	JLT       skip488
 	SUBQ      $+120, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12636,9 +12699,9 @@ skip483:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done488
+	JLT       done490
 
-loop487:
+loop489:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z16
 	VANDPD     constant1<>+0(SB), Z16, Z16
@@ -12706,9 +12769,9 @@ loop487:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop487
+	JGE        loop489
 
-done488:
+done490:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -12728,7 +12791,7 @@ done488:
 	VZEROUPPER
 	RET
 
-skip486:
+skip488:
 	VZEROUPPER
 	RET
 
@@ -12739,9 +12802,9 @@ TEXT ·addOuterAVX512(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+129
-	JLT  done490
+	JLT  done492
 
-loop489:
+loop491:
 	VMOVUPD (AX), Z0
 	VMOVUPD 64(AX), Z1
 	VMOVUPD 128(AX), Z2
@@ -12766,9 +12829,9 @@ loop489:
 	SHLQ    $0x03, R8
 	MOVQ    rows+48(FP), R8
 	CMPQ    R8, $+1
-	JLT     done492
+	JLT     done494
 
-loop491:
+loop493:
 	VBROADCASTSD (SI), Z16
 	ADDQ         $+8, SI
 	VMOVUPD      (BX), Z17
@@ -12822,20 +12885,20 @@ loop491:
 	ADDQ         DI, BX
 	SUBQ         $+1, R8
 	CMPQ         R8, $+1
-	JGE          loop491
+	JGE          loop493
 
-done492:
+done494:
 	ADDQ $+1024, AX
 	ADDQ $+1024, DX
 	SUBQ $+128, CX
 	CMPQ CX, $+129
-	JGE  loop489
+	JGE  loop491
 
-done490:
+done492:
 	CMPQ      CX, $+8
-	JGT       skip493
+	JGT       skip495
 	CMPQ      CX, $+1
-	JLT       skip493
+	JLT       skip495
 	SUBQ      $+0, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12849,9 +12912,9 @@ done490:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done495
+	JLT       done497
 
-loop494:
+loop496:
 	VBROADCASTSD (CX), Z1
 	ADDQ         $+8, CX
 	VMOVUPD.Z    (AX), K1, Z2
@@ -12860,17 +12923,17 @@ loop494:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop494
+	JGE          loop496
 
-done495:
+done497:
 	VZEROUPPER
 	RET
 
-skip493:
+skip495:
 	CMPQ      CX, $+16
-	JGT       skip496
+	JGT       skip498
 	CMPQ      CX, $+9
-	JLT       skip496
+	JLT       skip498
 	SUBQ      $+8, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12885,9 +12948,9 @@ skip493:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done498
+	JLT       done500
 
-loop497:
+loop499:
 	VBROADCASTSD (CX), Z2
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z3
@@ -12899,17 +12962,17 @@ loop497:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop497
+	JGE          loop499
 
-done498:
+done500:
 	VZEROUPPER
 	RET
 
-skip496:
+skip498:
 	CMPQ      CX, $+24
-	JGT       skip499
+	JGT       skip501
 	CMPQ      CX, $+17
-	JLT       skip499
+	JLT       skip501
 	SUBQ      $+16, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12925,9 +12988,9 @@ skip496:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done501
+	JLT       done503
 
-loop500:
+loop502:
 	VBROADCASTSD (CX), Z3
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z4
@@ -12942,17 +13005,17 @@ loop500:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop500
+	JGE          loop502
 
-done501:
+done503:
 	VZEROUPPER
 	RET
 
-skip499:
+skip501:
 	CMPQ      CX, $+32
-	JGT       skip502
+	JGT       skip504
 	CMPQ      CX, $+25
-	JLT       skip502
+	JLT       skip504
 	SUBQ      $+24, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12969,9 +13032,9 @@ skip499:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done504
+	JLT       done506
 
-loop503:
+loop505:
 	VBROADCASTSD (CX), Z4
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z5
@@ -12989,17 +13052,17 @@ loop503:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop503
+	JGE          loop505
 
-done504:
+done506:
 	VZEROUPPER
 	RET
 
-skip502:
+skip504:
 	CMPQ      CX, $+40
-	JGT       skip505
+	JGT       skip507
 	CMPQ      CX, $+33
-	JLT       skip505
+	JLT       skip507
 	SUBQ      $+32, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13017,9 +13080,9 @@ skip502:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done507
+	JLT       done509
 
-loop506:
+loop508:
 	VBROADCASTSD (CX), Z5
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z6
@@ -13040,17 +13103,17 @@ loop506:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop506
+	JGE          loop508
 
-done507:
+done509:
 	VZEROUPPER
 	RET
 
-skip505:
+skip507:
 	CMPQ      CX, $+48
-	JGT       skip508
+	JGT       skip510
 	CMPQ      CX, $+41
-	JLT       skip508
+	JLT       skip510
 	SUBQ      $+40, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13069,9 +13132,9 @@ skip505:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done510
+	JLT       done512
 
-loop509:
+loop511:
 	VBROADCASTSD (CX), Z6
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z7
@@ -13095,17 +13158,17 @@ loop509:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop509
+	JGE          loop511
 
-done510:
+done512:
 	VZEROUPPER
 	RET
 
-skip508:
+skip510:
 	CMPQ      CX, $+56
-	JGT       skip511
+	JGT       skip513
 	CMPQ      CX, $+49
-	JLT       skip511
+	JLT       skip513
 	SUBQ      $+48, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13125,9 +13188,9 @@ skip508:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done513
+	JLT       done515
 
-loop512:
+loop514:
 	VBROADCASTSD (CX), Z7
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z8
@@ -13154,17 +13217,17 @@ loop512:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop512
+	JGE          loop514
 
-done513:
+done515:
 	VZEROUPPER
 	RET
 
-skip511:
+skip513:
 	CMPQ      CX, $+64
-	JGT       skip514
+	JGT       skip516
 	CMPQ      CX, $+57
-	JLT       skip514
+	JLT       skip516
 	SUBQ      $+56, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13185,9 +13248,9 @@ skip511:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done516
+	JLT       done518
 
-loop515:
+loop517:
 	VBROADCASTSD (CX), Z8
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z9
@@ -13217,17 +13280,17 @@ loop515:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop515
+	JGE          loop517
 
-done516:
+done518:
 	VZEROUPPER
 	RET
 
-skip514:
+skip516:
 	CMPQ      CX, $+72
-	JGT       skip517
+	JGT       skip519
 	CMPQ      CX, $+65
-	JLT       skip517
+	JLT       skip519
 	SUBQ      $+64, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13249,9 +13312,9 @@ skip514:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done519
+	JLT       done521
 
-loop518:
+loop520:
 	VBROADCASTSD (CX), Z9
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z10
@@ -13284,17 +13347,17 @@ loop518:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop518
+	JGE          loop520
 
-done519:
+done521:
 	VZEROUPPER
 	RET
 
-skip517:
+skip519:
 	CMPQ      CX, $+80
-	JGT       skip520
+	JGT       skip522
 	CMPQ      CX, $+73
-	JLT       skip520
+	JLT       skip522
 	SUBQ      $+72, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13317,9 +13380,9 @@ skip517:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done522
+	JLT       done524
 
-loop521:
+loop523:
 	VBROADCASTSD (CX), Z10
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z11
@@ -13355,17 +13418,17 @@ loop521:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop521
+	JGE          loop523
 
-done522:
+done524:
 	VZEROUPPER
 	RET
 
-skip520:
+skip522:
 	CMPQ      CX, $+88
-	JGT       skip523
+	JGT       skip525
 	CMPQ      CX, $+81
-	JLT       skip523
+	JLT       skip525
 	SUBQ      $+80, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13389,9 +13452,9 @@ skip520:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done525
+	JLT       done527
 
-loop524:
+loop526:
 	VBROADCASTSD (CX), Z11
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z12
@@ -13430,17 +13493,17 @@ loop524:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop524
+	JGE          loop526
 
-done525:
+done527:
 	VZEROUPPER
 	RET
 
-skip523:
+skip525:
 	CMPQ      CX, $+96
-	JGT       skip526
+	JGT       skip528
 	CMPQ      CX, $+89
-	JLT       skip526
+	JLT       skip528
 	SUBQ      $+88, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13465,9 +13528,9 @@ skip523:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done528
+	JLT       done530
 
-loop527:
+loop529:
 	VBROADCASTSD (CX), Z12
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z13
@@ -13509,17 +13572,17 @@ loop527:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop527
+	JGE          loop529
 
-done528:
+done530:
 	VZEROUPPER
 	RET
 
-skip526:
+skip528:
 	CMPQ      CX, $+104
-	JGT       skip529
+	JGT       skip531
 	CMPQ      CX, $+97
-	JLT       skip529
+	JLT       skip531
 	SUBQ      $+96, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13545,9 +13608,9 @@ skip526:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done531
+	JLT       done533
 
-loop530:
+loop532:
 	VBROADCASTSD (CX), Z13
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z14
@@ -13592,17 +13655,17 @@ loop530:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop530
+	JGE          loop532
 
-done531:
+done533:
 	VZEROUPPER
 	RET
 
-skip529:
+skip531:
 	CMPQ      CX, $+112
-	JGT       skip532
+	JGT       skip534
 	CMPQ      CX, $+105
-	JLT       skip532
+	JLT       skip534
 	SUBQ      $+104, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13629,9 +13692,9 @@ skip529:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done534
+	JLT       done536
 
-loop533:
+loop535:
 	VBROADCASTSD (CX), Z14
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z15
@@ -13679,17 +13742,17 @@ loop533:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop533
+	JGE          loop535
 
-done534:
+done536:
 	VZEROUPPER
 	RET
 
-skip532:
+skip534:
 	CMPQ      CX, $+120
-	JGT       skip535
+	JGT       skip537
 	CMPQ      CX, $+113
-	JLT       skip535
+	JLT       skip537
 	SUBQ      $+112, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13717,9 +13780,9 @@ skip532:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done537
+	JLT       done539
 
-loop536:
+loop538:
 	VBROADCASTSD (CX), Z15
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z16
@@ -13770,17 +13833,17 @@ loop536:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop536
+	JGE          loop538
 
-done537:
+done539:
 	VZEROUPPER
 	RET
 
-skip535:
+skip537:
 	CMPQ      CX, $+128
-	JGT       skip538
+	JGT       skip540
 	CMPQ      CX, $+121
-	JLT       skip538
+	JLT       skip540
 	SUBQ      $+120, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13809,9 +13872,9 @@ skip535:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done540
+	JLT       done542
 
-loop539:
+loop541:
 	VBROADCASTSD (CX), Z16
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z17
@@ -13865,13 +13928,13 @@ loop539:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop539
+	JGE          loop541
 
-done540:
+done542:
 	VZEROUPPER
 	RET
 
-skip538:
+skip540:
 	VZEROUPPER
 	RET
 
@@ -13893,9 +13956,9 @@ TEXT ·packRowsAVX512(SB), NOSPLIT, $0-120
 	KMOVW R9, K1
 	MOVQ  scales_len+96(FP), R8
 	CMPQ  R8, $+1
-	JLT   done542
+	JLT   done544
 
-loop541:
+loop543:
 	MOVQ         (DX), R9
 	LEAQ         (SI)(R9*8), R9
 	MOVQ         (DX)(DI*1), R10
@@ -13904,9 +13967,9 @@ loop541:
 	MOVQ         AX, R11
 	MOVQ         cols+56(FP), R12
 	CMPQ         R12, $+8
-	JLT          done544
+	JLT          done546
 
-loop543:
+loop545:
 	PREFETCHT0 (R10)
 	VMOVUPD    (R9), Z1
 	VMULPD     Z0, Z1, Z1
@@ -13916,27 +13979,27 @@ loop543:
 	ADDQ       CX, R11
 	SUBQ       $+8, R12
 	CMPQ       R12, $+8
-	JGE        loop543
+	JGE        loop545
 
-done544:
+done546:
 	CMPQ       R12, $+8
-	JGT        skip545
+	JGT        skip547
 	CMPQ       R12, $+1
-	JLT        skip545
+	JLT        skip547
 	PREFETCHT0 (R10)
 	VMOVUPD.Z  (R9), K1, Z1
 	VMULPD     Z0, Z1, Z1
 	VMOVUPD    Z1, (R11)
 
-skip545:
+skip547:
 	ADDQ $+8, DX
 	ADDQ $+8, BX
 	ADDQ $+64, AX
 	SUBQ $+1, R8
 	CMPQ R8, $+1
-	JGE  loop541
+	JGE  loop543
 
-done542:
+done544:
 	VZEROUPPER
 	RET
 
@@ -13946,13 +14009,13 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-152
 	MOVQ       rows+32(FP), AX
 	MOVQ       strips+40(FP), CX
 	CMPQ       AX, $+8
-	JGT        skip546
+	JGT        skip548
 	CMPQ       AX, $+8
-	JLT        skip546
+	JLT        skip548
 	CMPQ       CX, $+3
-	JGT        skip547
+	JGT        skip549
 	CMPQ       CX, $+3
-	JLT        skip547
+	JLT        skip549
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -14021,9 +14084,9 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-152
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done549
+	JLT        done551
 
-loop548:
+loop550:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
@@ -14065,9 +14128,9 @@ loop548:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop548
+	JGE          loop550
 
-done549:
+done551:
 	VBROADCASTSD alpha+48(FP), Z24
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -14155,11 +14218,11 @@ done549:
 	VZEROUPPER
 	RET
 
-skip547:
+skip549:
 	CMPQ       CX, $+2
-	JGT        skip550
+	JGT        skip552
 	CMPQ       CX, $+2
-	JLT        skip550
+	JLT        skip552
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -14212,9 +14275,9 @@ skip547:
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done552
+	JLT        done554
 
-loop551:
+loop553:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Z16
 	VMOVUPD      (CX)(DX*1), Z17
@@ -14247,9 +14310,9 @@ loop551:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop551
+	JGE          loop553
 
-done552:
+done554:
 	VBROADCASTSD alpha+48(FP), Z16
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -14313,11 +14376,11 @@ done552:
 	VZEROUPPER
 	RET
 
-skip550:
+skip552:
 	CMPQ       CX, $+1
-	JGT        skip553
+	JGT        skip555
 	CMPQ       CX, $+1
-	JLT        skip553
+	JLT        skip555
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -14354,9 +14417,9 @@ skip550:
 	SHLQ       $0x03, BX
 	MOVQ       depth+112(FP), SI
 	CMPQ       SI, $+1
-	JLT        done555
+	JLT        done557
 
-loop554:
+loop556:
 	PREFETCHT1   (DX)
 	VMOVUPD      (CX), Z8
 	VBROADCASTSD (AX), Z9
@@ -14380,9 +14443,9 @@ loop554:
 	ADDQ         BX, DX
 	SUBQ         $+1, SI
 	CMPQ         SI, $+1
-	JGE          loop554
+	JGE          loop556
 
-done555:
+done557:
 	VBROADCASTSD alpha+48(FP), Z8
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -14422,16 +14485,16 @@ done555:
 	VZEROUPPER
 	RET
 
-skip553:
-skip546:
+skip555:
+skip548:
 	CMPQ       AX, $+4
-	JGT        skip556
+	JGT        skip558
 	CMPQ       AX, $+4
-	JLT        skip556
+	JLT        skip558
 	CMPQ       CX, $+3
-	JGT        skip557
+	JGT        skip559
 	CMPQ       CX, $+3
-	JLT        skip557
+	JLT        skip559
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -14472,9 +14535,9 @@ skip546:
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done559
+	JLT        done561
 
-loop558:
+loop560:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Z12
 	VMOVUPD      (CX)(DX*1), Z13
@@ -14500,9 +14563,9 @@ loop558:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop558
+	JGE          loop560
 
-done559:
+done561:
 	VBROADCASTSD alpha+48(FP), Z12
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -14550,11 +14613,11 @@ done559:
 	VZEROUPPER
 	RET
 
-skip557:
+skip559:
 	CMPQ       CX, $+2
-	JGT        skip560
+	JGT        skip562
 	CMPQ       CX, $+2
-	JLT        skip560
+	JLT        skip562
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -14587,9 +14650,9 @@ skip557:
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done562
+	JLT        done564
 
-loop561:
+loop563:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Z8
 	VMOVUPD      (CX)(DX*1), Z9
@@ -14610,9 +14673,9 @@ loop561:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop561
+	JGE          loop563
 
-done562:
+done564:
 	VBROADCASTSD alpha+48(FP), Z8
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -14648,11 +14711,11 @@ done562:
 	VZEROUPPER
 	RET
 
-skip560:
+skip562:
 	CMPQ       CX, $+1
-	JGT        skip563
+	JGT        skip565
 	CMPQ       CX, $+1
-	JLT        skip563
+	JLT        skip565
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -14677,9 +14740,9 @@ skip560:
 	SHLQ       $0x03, BX
 	MOVQ       depth+112(FP), SI
 	CMPQ       SI, $+1
-	JLT        done565
+	JLT        done567
 
-loop564:
+loop566:
 	PREFETCHT1   (DX)
 	VMOVUPD      (CX), Z4
 	VBROADCASTSD (AX), Z5
@@ -14695,9 +14758,9 @@ loop564:
 	ADDQ         BX, DX
 	SUBQ         $+1, SI
 	CMPQ         SI, $+1
-	JGE          loop564
+	JGE          loop566
 
-done565:
+done567:
 	VBROADCASTSD alpha+48(FP), Z4
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -14721,8 +14784,8 @@ done565:
 	VZEROUPPER
 	RET
 
-skip563:
-skip556:
+skip565:
+skip558:
 	VZEROUPPER
 	RET
 
@@ -14827,9 +14890,9 @@ TEXT ·solveSquareAVX512(SB), NOSPLIT, $0-48
 TEXT ·narrowAVX512(SB), NOSPLIT, $0-136
 	MOVQ  cols+48(FP), AX
 	CMPQ  AX, $+8
-	JGT   skip566
+	JGT   skip568
 	CMPQ  AX, $+1
-	JLT   skip566
+	JLT   skip568
 	SUBQ  $+0, AX
 	MOVQ  $-1, CX
 	BZHIQ AX, CX, CX
@@ -14841,9 +14904,9 @@ TEXT ·narrowAVX512(SB), NOSPLIT, $0-136
 	SHLQ  $0x03, BX
 	LEAQ  (BX)(BX*2), SI
 	CMPQ  DX, $+8
-	JLT   done568
+	JLT   done570
 
-loop567:
+loop569:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -14866,9 +14929,9 @@ loop567:
 	LEAQ   (CX)(BX*4), R13
 	MOVQ   depth+104(FP), R14
 	CMPQ   R14, $+1
-	JLT    done570
+	JLT    done572
 
-loop569:
+loop571:
 	PREFETCHT1   (R10)
 	VMOVUPD.Z    (DI), K1, Z8
 	VBROADCASTSD (R12), Z9
@@ -14893,9 +14956,9 @@ loop569:
 	ADDQ         R11, R10
 	SUBQ         $+1, R14
 	CMPQ         R14, $+1
-	JGE          loop569
+	JGE          loop571
 
-done570:
+done572:
 	MOVQ      stride+56(FP), DI
 	SHLQ      $0x03, DI
 	VMOVUPD.Z (AX), K1, Z8
@@ -14940,13 +15003,13 @@ done570:
 	ADDQ      BX, CX
 	SUBQ      $+8, DX
 	CMPQ      DX, $+8
-	JGE       loop567
+	JGE       loop569
 
-done568:
+done570:
 	CMPQ DX, $+2
-	JLT  done572
+	JLT  done574
 
-loop571:
+loop573:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	MOVQ   b_base+24(FP), SI
@@ -14962,9 +15025,9 @@ loop571:
 	ADDQ   CX, R9
 	MOVQ   depth+104(FP), R12
 	CMPQ   R12, $+1
-	JLT    done574
+	JLT    done576
 
-loop573:
+loop575:
 	PREFETCHT1   (R9)
 	VMOVUPD.Z    (SI), K1, Z2
 	VBROADCASTSD (R11), Z3
@@ -14976,9 +15039,9 @@ loop573:
 	ADDQ         R10, R9
 	SUBQ         $+1, R12
 	CMPQ         R12, $+1
-	JGE          loop573
+	JGE          loop575
 
-done574:
+done576:
 	MOVQ      stride+56(FP), SI
 	SHLQ      $0x03, SI
 	VMOVUPD.Z (AX), K1, Z2
@@ -14993,13 +15056,13 @@ done574:
 	ADDQ      BX, CX
 	SUBQ      $+2, DX
 	CMPQ      DX, $+2
-	JGE       loop571
+	JGE       loop573
 
-done572:
+done574:
 	CMPQ DX, $+1
-	JLT  done576
+	JLT  done578
 
-loop575:
+loop577:
 	VXORPD Z0, Z0, Z0
 	MOVQ   b_base+24(FP), SI
 	MOVQ   stride+56(FP), DI
@@ -15014,9 +15077,9 @@ loop575:
 	ADDQ   CX, R9
 	MOVQ   depth+104(FP), R12
 	CMPQ   R12, $+1
-	JLT    done578
+	JLT    done580
 
-loop577:
+loop579:
 	PREFETCHT1   (R9)
 	VMOVUPD.Z    (SI), K1, Z1
 	VBROADCASTSD (R11), Z2
@@ -15026,9 +15089,9 @@ loop577:
 	ADDQ         R10, R9
 	SUBQ         $+1, R12
 	CMPQ         R12, $+1
-	JGE          loop577
+	JGE          loop579
 
-done578:
+done580:
 	MOVQ      stride+56(FP), SI
 	SHLQ      $0x03, SI
 	VMOVUPD.Z (AX), K1, Z1
@@ -15038,17 +15101,17 @@ done578:
 	ADDQ      BX, CX
 	SUBQ      $+1, DX
 	CMPQ      DX, $+1
-	JGE       loop575
+	JGE       loop577
 
-done576:
+done578:
 	VZEROUPPER
 	RET
 
-skip566:
+skip568:
 	CMPQ  AX, $+16
-	JGT   skip579
+	JGT   skip581
 	CMPQ  AX, $+9
-	JLT   skip579
+	JLT   skip581
 	SUBQ  $+8, AX
 	MOVQ  $-1, CX
 	BZHIQ AX, CX, CX
@@ -15060,9 +15123,9 @@ skip566:
 	SHLQ  $0x03, BX
 	LEAQ  (BX)(BX*2), SI
 	CMPQ  DX, $+8
-	JLT   done581
+	JLT   done583
 
-loop580:
+loop582:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -15093,9 +15156,9 @@ loop580:
 	LEAQ   (CX)(BX*4), R13
 	MOVQ   depth+104(FP), R14
 	CMPQ   R14, $+1
-	JLT    done583
+	JLT    done585
 
-loop582:
+loop584:
 	PREFETCHT1   (R10)
 	VMOVUPD      (DI), Z16
 	VMOVUPD.Z    64(DI), K1, Z17
@@ -15129,9 +15192,9 @@ loop582:
 	ADDQ         R11, R10
 	SUBQ         $+1, R14
 	CMPQ         R14, $+1
-	JGE          loop582
+	JGE          loop584
 
-done583:
+done585:
 	MOVQ      stride+56(FP), DI
 	SHLQ      $0x03, DI
 	VMOVUPD   (AX), Z16
@@ -15200,13 +15263,13 @@ done583:
 	ADDQ      BX, CX
 	SUBQ      $+8, DX
 	CMPQ      DX, $+8
-	JGE       loop580
+	JGE       loop582
 
-done581:
+done583:
 	CMPQ DX, $+2
-	JLT  done585
+	JLT  done587
 
-loop584:
+loop586:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -15224,9 +15287,9 @@ loop584:
 	ADDQ   CX, R9
 	MOVQ   depth+104(FP), R12
 	CMPQ   R12, $+1
-	JLT    done587
+	JLT    done589
 
-loop586:
+loop588:
 	PREFETCHT1   (R9)
 	VMOVUPD      (SI), Z4
 	VMOVUPD.Z    64(SI), K1, Z5
@@ -15241,9 +15304,9 @@ loop586:
 	ADDQ         R10, R9
 	SUBQ         $+1, R12
 	CMPQ         R12, $+1
-	JGE          loop586
+	JGE          loop588
 
-done587:
+done589:
 	MOVQ      stride+56(FP), SI
 	SHLQ      $0x03, SI
 	VMOVUPD   (AX), Z4
@@ -15264,13 +15327,13 @@ done587:
 	ADDQ      BX, CX
 	SUBQ      $+2, DX
 	CMPQ      DX, $+2
-	JGE       loop584
+	JGE       loop586
 
-done585:
+done587:
 	CMPQ DX, $+1
-	JLT  done589
+	JLT  done591
 
-loop588:
+loop590:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	MOVQ   b_base+24(FP), SI
@@ -15286,9 +15349,9 @@ loop588:
 	ADDQ   CX, R9
 	MOVQ   depth+104(FP), R12
 	CMPQ   R12, $+1
-	JLT    done591
+	JLT    done593
 
-loop590:
+loop592:
 	PREFETCHT1   (R9)
 	VMOVUPD      (SI), Z2
 	VMOVUPD.Z    64(SI), K1, Z3
@@ -15300,9 +15363,9 @@ loop590:
 	ADDQ         R10, R9
 	SUBQ         $+1, R12
 	CMPQ         R12, $+1
-	JGE          loop590
+	JGE          loop592
 
-done591:
+done593:
 	MOVQ      stride+56(FP), SI
 	SHLQ      $0x03, SI
 	VMOVUPD   (AX), Z2
@@ -15315,17 +15378,17 @@ done591:
 	ADDQ      BX, CX
 	SUBQ      $+1, DX
 	CMPQ      DX, $+1
-	JGE       loop588
+	JGE       loop590
 
-done589:
+done591:
 	VZEROUPPER
 	RET
 
-skip579:
+skip581:
 	CMPQ  AX, $+24
-	JGT   skip592
+	JGT   skip594
 	CMPQ  AX, $+17
-	JLT   skip592
+	JLT   skip594
 	SUBQ  $+16, AX
 	MOVQ  $-1, CX
 	BZHIQ AX, CX, CX
@@ -15337,9 +15400,9 @@ skip579:
 	SHLQ  $0x03, BX
 	LEAQ  (BX)(BX*2), SI
 	CMPQ  DX, $+8
-	JLT   done594
+	JLT   done596
 
-loop593:
+loop595:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -15378,9 +15441,9 @@ loop593:
 	LEAQ   (CX)(BX*4), R13
 	MOVQ   depth+104(FP), R14
 	CMPQ   R14, $+1
-	JLT    done596
+	JLT    done598
 
-loop595:
+loop597:
 	PREFETCHT1   (R10)
 	VMOVUPD      (DI), Z24
 	VMOVUPD      64(DI), Z25
@@ -15423,9 +15486,9 @@ loop595:
 	ADDQ         R11, R10
 	SUBQ         $+1, R14
 	CMPQ         R14, $+1
-	JGE          loop595
+	JGE          loop597
 
-done596:
+done598:
 	MOVQ      stride+56(FP), DI
 	SHLQ      $0x03, DI
 	VMOVUPD   (AX), Z24
@@ -15518,13 +15581,13 @@ done596:
 	ADDQ      BX, CX
 	SUBQ      $+8, DX
 	CMPQ      DX, $+8
-	JGE       loop593
+	JGE       loop595
 
-done594:
+done596:
 	CMPQ DX, $+2
-	JLT  done598
+	JLT  done600
 
-loop597:
+loop599:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -15544,9 +15607,9 @@ loop597:
 	ADDQ   CX, R9
 	MOVQ   depth+104(FP), R12
 	CMPQ   R12, $+1
-	JLT    done600
+	JLT    done602
 
-loop599:
+loop601:
 	PREFETCHT1   (R9)
 	VMOVUPD      (SI), Z6
 	VMOVUPD      64(SI), Z7
@@ -15564,9 +15627,9 @@ loop599:
 	ADDQ         R10, R9
 	SUBQ         $+1, R12
 	CMPQ         R12, $+1
-	JGE          loop599
+	JGE          loop601
 
-done600:
+done602:
 	MOVQ      stride+56(FP), SI
 	SHLQ      $0x03, SI
 	VMOVUPD   (AX), Z6
@@ -15593,13 +15656,13 @@ done600:
 	ADDQ      BX, CX
 	SUBQ      $+2, DX
 	CMPQ      DX, $+2
-	JGE       loop597
+	JGE       loop599
 
-done598:
+done600:
 	CMPQ DX, $+1
-	JLT  done602
+	JLT  done604
 
-loop601:
+loop603:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -15616,9 +15679,9 @@ loop601:
 	ADDQ   CX, R9
 	MOVQ   depth+104(FP), R12
 	CMPQ   R12, $+1
-	JLT    done604
+	JLT    done606
 
-loop603:
+loop605:
 	PREFETCHT1   (R9)
 	VMOVUPD      (SI), Z3
 	VMOVUPD      64(SI), Z4
@@ -15632,9 +15695,9 @@ loop603:
 	ADDQ         R10, R9
 	SUBQ         $+1, R12
 	CMPQ         R12, $+1
-	JGE          loop603
+	JGE          loop605
 
-done604:
+done606:
 	MOVQ      stride+56(FP), SI
 	SHLQ      $0x03, SI
 	VMOVUPD   (AX), Z3
@@ -15650,13 +15713,13 @@ done604:
 	ADDQ      BX, CX
 	SUBQ      $+1, DX
 	CMPQ      DX, $+1
-	JGE       loop601
+	JGE       loop603
 
-done602:
+done604:
 	VZEROUPPER
 	RET
 
-skip592:
+skip594:
 	VZEROUPPER
 	RET
 
@@ -15665,9 +15728,9 @@ skip592:
 TEXT ·gatherRowsAVX512(SB), NOSPLIT, $0-112
 	MOVQ   z_len+8(FP), AX
 	CMPQ   AX, $+8
-	JGT    skip605
+	JGT    skip607
 	CMPQ   AX, $+1
-	JLT    skip605
+	JLT    skip607
 	SUBQ   $+0, AX
 	MOVQ   $-1, CX
 	BZHIQ  AX, CX, CX
@@ -15681,9 +15744,9 @@ TEXT ·gatherRowsAVX512(SB), NOSPLIT, $0-112
 	MOVQ   lookahead+104(FP), SI
 	MOVQ   indices_len+64(FP), DI
 	CMPQ   DI, $+1
-	JLT    done607
+	JLT    done609
 
-loop606:
+loop608:
 	MOVLQSX      (DX)(SI*4), R8
 	IMULQ        CX, R8
 	ADDQ         AX, R8
@@ -15698,9 +15761,9 @@ loop606:
 	ADDQ         $+8, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop606
+	JGE          loop608
 
-done607:
+done609:
 	MOVQ      z_base+0(FP), AX
 	VMOVUPD.Z (AX), K1, Z1
 	VADDPD    Z1, Z0, Z0
@@ -15708,11 +15771,11 @@ done607:
 	VZEROUPPER
 	RET
 
-skip605:
+skip607:
 	CMPQ   AX, $+16
-	JGT    skip608
+	JGT    skip610
 	CMPQ   AX, $+9
-	JLT    skip608
+	JLT    skip610
 	SUBQ   $+8, AX
 	MOVQ   $-1, CX
 	BZHIQ  AX, CX, CX
@@ -15727,9 +15790,9 @@ skip605:
 	MOVQ   lookahead+104(FP), SI
 	MOVQ   indices_len+64(FP), DI
 	CMPQ   DI, $+1
-	JLT    done610
+	JLT    done612
 
-loop609:
+loop611:
 	MOVLQSX      (DX)(SI*4), R8
 	IMULQ        CX, R8
 	ADDQ         AX, R8
@@ -15747,9 +15810,9 @@ loop609:
 	ADDQ         $+8, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop609
+	JGE          loop611
 
-done610:
+done612:
 	MOVQ      z_base+0(FP), AX
 	VMOVUPD   (AX), Z2
 	VADDPD    Z2, Z0, Z0
@@ -15760,11 +15823,11 @@ done610:
 	VZEROUPPER
 	RET
 
-skip608:
+skip610:
 	CMPQ   AX, $+24
-	JGT    skip611
+	JGT    skip613
 	CMPQ   AX, $+17
-	JLT    skip611
+	JLT    skip613
 	SUBQ   $+16, AX
 	MOVQ   $-1, CX
 	BZHIQ  AX, CX, CX
@@ -15780,9 +15843,9 @@ skip608:
 	MOVQ   lookahead+104(FP), SI
 	MOVQ   indices_len+64(FP), DI
 	CMPQ   DI, $+1
-	JLT    done613
+	JLT    done615
 
-loop612:
+loop614:
 	MOVLQSX      (DX)(SI*4), R8
 	IMULQ        CX, R8
 	ADDQ         AX, R8
@@ -15803,9 +15866,9 @@ loop612:
 	ADDQ         $+8, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop612
+	JGE          loop614
 
-done613:
+done615:
 	MOVQ      z_base+0(FP), AX
 	VMOVUPD   (AX), Z3
 	VADDPD    Z3, Z0, Z0
@@ -15819,7 +15882,7 @@ done613:
 	VZEROUPPER
 	RET
 
-skip611:
+skip613:
 	VZEROUPPER
 	RET
 
@@ -15828,9 +15891,9 @@ skip611:
 TEXT ·scatterRowsAVX512(SB), NOSPLIT, $0-112
 	MOVQ      z_len+8(FP), AX
 	CMPQ      AX, $+8
-	JGT       skip614
+	JGT       skip616
 	CMPQ      AX, $+1
-	JLT       skip614
+	JLT       skip616
 	SUBQ      $+0, AX
 	MOVQ      $-1, CX
 	BZHIQ     AX, CX, CX
@@ -15845,9 +15908,9 @@ TEXT ·scatterRowsAVX512(SB), NOSPLIT, $0-112
 	MOVQ      lookahead+104(FP), SI
 	MOVQ      indices_len+64(FP), DI
 	CMPQ      DI, $+1
-	JLT       done616
+	JLT       done618
 
-loop615:
+loop617:
 	MOVLQSX      (DX)(SI*4), R8
 	IMULQ        CX, R8
 	ADDQ         AX, R8
@@ -15863,17 +15926,17 @@ loop615:
 	ADDQ         $+8, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop615
+	JGE          loop617
 
-done616:
+done618:
 	VZEROUPPER
 	RET
 
-skip614:
+skip616:
 	CMPQ      AX, $+16
-	JGT       skip617
+	JGT       skip619
 	CMPQ      AX, $+9
-	JLT       skip617
+	JLT       skip619
 	SUBQ      $+8, AX
 	MOVQ      $-1, CX
 	BZHIQ     AX, CX, CX
@@ -15889,9 +15952,9 @@ skip614:
 	MOVQ      lookahead+104(FP), SI
 	MOVQ      indices_len+64(FP), DI
 	CMPQ      DI, $+1
-	JLT       done619
+	JLT       done621
 
-loop618:
+loop620:
 	MOVLQSX      (DX)(SI*4), R8
 	IMULQ        CX, R8
 	ADDQ         AX, R8
@@ -15911,17 +15974,17 @@ loop618:
 	ADDQ         $+8, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop618
+	JGE          loop620
 
-done619:
+done621:
 	VZEROUPPER
 	RET
 
-skip617:
+skip619:
 	CMPQ      AX, $+24
-	JGT       skip620
+	JGT       skip622
 	CMPQ      AX, $+17
-	JLT       skip620
+	JLT       skip622
 	SUBQ      $+16, AX
 	MOVQ      $-1, CX
 	BZHIQ     AX, CX, CX
@@ -15938,9 +16001,9 @@ skip617:
 	MOVQ      lookahead+104(FP), SI
 	MOVQ      indices_len+64(FP), DI
 	CMPQ      DI, $+1
-	JLT       done622
+	JLT       done624
 
-loop621:
+loop623:
 	MOVLQSX      (DX)(SI*4), R8
 	IMULQ        CX, R8
 	ADDQ         AX, R8
@@ -15964,13 +16027,56 @@ loop621:
 	ADDQ         $+8, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop621
+	JGE          loop623
 
-done622:
+done624:
 	VZEROUPPER
 	RET
 
-skip620:
+skip622:
+	VZEROUPPER
+	RET
+
+// func coarseMulTAVX512(dst []float64, band []int16, perRow []float64)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, MMX+
+TEXT ·coarseMulTAVX512(SB), NOSPLIT, $0-72
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   band_base+24(FP), CX
+	MOVQ   perRow_base+48(FP), DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   perRow_len+56(FP), BX
+	CMPQ   BX, $+1
+	JLT    done626
+
+loop625:
+	PREFETCHT0   1024(CX)
+	VBROADCASTSD (DX), Z4
+	VPMOVSXWD    (CX), Y5
+	VCVTDQ2PD    Y5, Z5
+	VFMADD231PD  Z5, Z4, Z0
+	VPMOVSXWD    16(CX), Y5
+	VCVTDQ2PD    Y5, Z5
+	VFMADD231PD  Z5, Z4, Z1
+	VPMOVSXWD    32(CX), Y5
+	VCVTDQ2PD    Y5, Z5
+	VFMADD231PD  Z5, Z4, Z2
+	VPMOVSXWD    48(CX), Y5
+	VCVTDQ2PD    Y5, Z5
+	VFMADD231PD  Z5, Z4, Z3
+	ADDQ         $+64, CX
+	ADDQ         $+8, DX
+	SUBQ         $+1, BX
+	CMPQ         BX, $+1
+	JGE          loop625
+
+done626:
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
 	VZEROUPPER
 	RET
 
@@ -15981,9 +16087,9 @@ TEXT ·prefetchSSE(SB), NOSPLIT, $0-48
 	MOVQ values_base+24(FP), CX
 	MOVQ columns_len+8(FP), DX
 	CMPQ DX, $+1
-	JLT  done624
+	JLT  done628
 
-loop623:
+loop627:
 	PREFETCHT0 (AX)
 	PREFETCHT0 64(AX)
 	PREFETCHT0 (CX)
@@ -15994,7 +16100,7 @@ loop623:
 	ADDQ       $+256, CX
 	SUBQ       $+32, DX
 	CMPQ       DX, $+1
-	JGE        loop623
+	JGE        loop627
 
-done624:
+done628:
 	RET

@@ -34,6 +34,7 @@ type Source struct {
 	verdict    func() (semidefinite.Verdict, float64)
 	sample     atomic.Pointer[rowSample]
 	columns    columnCache
+	coarse     func() *kernel.Coarse
 
 	columnSums, columnSquares func() []float64
 }
@@ -65,6 +66,7 @@ func NewSource(m matrix.Matrix, name string, split *cluster.Split) *Source {
 		return squares
 	})
 	s.columnSums, s.columnSquares = s.overRows(m.AddMulT), s.overRows(m.AddGramDiagonal)
+	s.coarse = sync.OnceValue(s.coarseCopy)
 	s.transposed = sync.OnceValue(func() *Source { return NewSource(matrix.Transpose(m), name+"ᵀ", nil) })
 	s.verdict = sync.OnceValues(func() (semidefinite.Verdict, float64) { return semidefinite.CheckEitherSign(m) })
 	return s

@@ -23,6 +23,9 @@ func Claim(bytes int) {
 	}
 }
 
+// HasRoom reports whether so many bytes fit amply, for a copy that only saves time.
+func HasRoom(bytes float64) bool { return Shortage(2*(readUsage().used()+bytes)) == "" }
+
 // Expect raises a Refusal unless so many bytes, which are to come in many parts, fit beside those in use.
 func Expect(bytes float64) {
 	if bytes < leastQuestioned || readUsage().isAmple(bytes) || Shortage(readUsage().used()+bytes) == "" {

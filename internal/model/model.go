@@ -100,6 +100,9 @@ type Need struct {
 	Folded bool
 	// Bounded asks for the error bounds of such terms, which are wider than those from the data.
 	Bounded bool
+	// Sieve, if set, allows wide errors in the entries of the gradient that its kinks absorb anyway.
+	// That takes a copy of the data, which only many evaluations repay.
+	Sieve *Penalty
 }
 
 // Point is x with what has been computed there. It owns the memory of its matrices.

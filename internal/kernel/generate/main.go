@@ -26,6 +26,7 @@ func main() {
 		s.narrow()
 		s.gatherRows()
 		s.scatterRows()
+		s.coarseMulT()
 	}
 	prefetch()
 	asm.Generate()

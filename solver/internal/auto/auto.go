@@ -28,7 +28,7 @@ const (
 
 // Choose returns the engine to begin with, and the start, which is evaluated for it. For
 // Groupwise it restates the run.
-func Choose(r *run.Run, x []float64) (Engine, *model.Point) {
+func Choose(r *run.Run, x []float64, memory *newton.Memory) (Engine, *model.Point) {
 	// Beyond this many variables, finding the active set face by face is slower than the interior
 	// method, if a factor is cheap.
 	const mostOnFaces = 1000
@@ -39,7 +39,7 @@ func Choose(r *run.Run, x []float64) (Engine, *model.Point) {
 	if !isSmooth(r.Model) {
 		return Interior, Start(r, x, model.Need{Gradient: true})
 	}
-	start := Start(r, x, newton.Need(r.Model))
+	start := Start(r, x, memory.Need(r.Model))
 	if _, coupling := start.Hessian.Separate(); r.Penalty != nil && r.Dim > mostOnFaces && len(coupling.Terms) > 0 && system.HasShortRows(start.Hessian) {
 		return Interior, start
 	}
@@ -61,7 +61,7 @@ func Solve(r *run.Run, x []float64) run.Status { return Continue(r, x, nil) }
 // Continue is Solve with the memory of a path.
 func Continue(r *run.Run, x []float64, memory *newton.Memory) run.Status {
 	whole := r.Model
-	engine, start := Choose(r, memory.Predict(r, x))
+	engine, start := Choose(r, memory.Predict(r, x), memory)
 	var status run.Status
 	if engine == Groupwise {
 		if status = groupwise.Solve(r, start); status != run.Stalled {

@@ -91,7 +91,7 @@ func (e example) model(t *testing.T) *model.Model {
 func alone(t *testing.T, m *model.Model, limits run.Limits) (*run.Run, run.Status) {
 	t.Helper()
 	r := run.New(context.Background(), m, limits)
-	engine, start := auto.Choose(r, nil)
+	engine, start := auto.Choose(r, nil, nil)
 	if engine != auto.Groupwise {
 		t.Fatalf("engine %d was chosen", engine)
 	}

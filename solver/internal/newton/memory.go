@@ -34,6 +34,15 @@ func (m *Memory) keep(n *method) {
 	m.last, m.spare, m.systems = n.here, n.trial, n.systems
 }
 
+// Need is the function Need, with a sieve once the path has gone on for a while.
+func (m *Memory) Need(problem *model.Model) model.Need {
+	need := Need(problem)
+	if m != nil && len(m.solutions) == len(extrapolations) {
+		need.Sieve = problem.Penalty
+	}
+	return need
+}
+
 // Predict returns a start that is likely better than x, the last solution. It extrapolates both
 // the solutions and their gradients, and steps from there with the new kinks. That finds where
 // variables leave or meet their kinks, and is exact if f is quadratic and has not changed.

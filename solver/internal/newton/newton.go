@@ -85,6 +85,7 @@ func newMethod(r *run.Run, start *model.Point, memory *Memory) *method {
 	n := &method{Run: r, here: start, need: Need(r.Model), all: form.All(r.Dim).Watched(r), progress: fresh(), credible: leastCredible}
 	if memory != nil && memory.solutions != nil {
 		n.warm, n.systems, n.trial = true, memory.systems.Successor(), memory.spare
+		n.need = memory.Need(r.Model)
 	}
 	return n
 }
