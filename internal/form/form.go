@@ -8,6 +8,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/parallel"
 )
 
 // Term is one positive semidefinite summand. Where its rows are split, it adds the share of
@@ -151,12 +152,22 @@ func (f Form) DenseIn(memory []float64, on *Subset) []float64 {
 	dense := memory[:k*k]
 	f.sum(dense, func(term Term) { term.addDense(dense, on) })
 	on.check()
-	for i := range k {
-		for j := range i {
-			dense[j*k+i] = dense[i*k+j]
-		}
-	}
+	mirror(dense, k)
 	return dense
+}
+
+// mirror copies the lower triangle of a k×k matrix to the upper, a cache line of columns at a time.
+func mirror(dense []float64, k int) {
+	const line = 8
+	parallel.Rows((k+line-1)/line, k*k, func(lo, hi int) {
+		for left := lo * line; left < hi*line; left += line {
+			for i := left + 1; i < k; i++ {
+				for j, entry := range dense[i*k+left : i*k+min(left+line, i)] {
+					dense[(left+j)*k+i] = entry
+				}
+			}
+		}
+	})
 }
 
 // Cost estimates the time of Mul and of Dense on k variables, in multiply-adds at the speed

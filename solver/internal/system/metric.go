@@ -7,6 +7,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/parallel"
 )
 
 // Metric is a positive semidefinite matrix H on a working set of variables.
@@ -46,6 +47,7 @@ type Dense struct {
 	face          []int
 	factor, scale []float64
 	ridge         float64
+	border
 }
 
 // again readies the metric to serve at another point.
@@ -112,20 +114,27 @@ func (m *Dense) Mul(dst, v []float64) {
 }
 
 func (m *Dense) Solve(face []int, rhs []float64) []float64 {
-	if m.face == nil || !slices.Equal(face, m.face) {
+	if (m.face == nil || !slices.Equal(face, m.face)) && !m.adapt(face) {
 		m.factorize(face)
 	}
-	part := make([]float64, len(face))
-	for a, i := range face {
-		part[a] = m.scale[a] * rhs[i]
+	part, whole := make([]float64, len(m.order)), make([]float64, m.K)
+	for _, i := range face {
+		whole[i] = rhs[i]
 	}
-	kernel.SolveLower(m.factor, len(face), part)
+	for a, i := range m.order {
+		part[a] = m.scale[a] * whole[i]
+	}
+	m.forward(part, 0)
+	m.project(part)
 	size := kernel.Dot(part, part)
-	kernel.SolveLowerT(m.factor, len(face), part)
+	m.backward(part)
 	m.last.Curbed = m.ridge*kernel.Dot(part, part) > 0.1*size
 	solution := make([]float64, m.K)
-	for a, i := range face {
-		solution[i] = m.scale[a] * part[a]
+	for a, i := range m.order {
+		whole[i] = m.scale[a] * part[a]
+	}
+	for _, i := range face {
+		solution[i] = whole[i]
 	}
 	return solution
 }
@@ -133,7 +142,7 @@ func (m *Dense) Solve(face []int, rhs []float64) []float64 {
 func (m *Dense) factorize(face []int) {
 	n := len(face)
 	m.face, m.factor, m.scale = append([]int{}, face...), squareIn(m.factor, n), make([]float64, n)
-	clear(m.factor)
+	m.border = border{order: slices.Clone(face)}
 	for a, i := range face {
 		m.scale[a] = 1 / math.Sqrt(m.Entries[i*m.K+i])
 	}
@@ -142,13 +151,16 @@ func (m *Dense) factorize(face []int) {
 		ridge = lostPivot
 	}
 	for ; ridge < 1e3; ridge = max(100*ridge, lostPivot) {
-		for a, i := range face {
-			row, from := m.factor[a*n:], m.Row(i)
-			for b, j := range face[:a+1] {
-				row[b] = m.scale[a] * from[j] * m.scale[b]
+		parallel.Rows(n, n*n, func(lo, hi int) {
+			for a := lo; a < hi; a++ {
+				row, from, scale := m.factor[a*n:][:n], m.Row(face[a]), m.scale[a]
+				for b, j := range face[:a+1] {
+					row[b] = scale * from[j] * m.scale[b]
+				}
+				row[a] += ridge
+				clear(row[a+1:])
 			}
-			row[a] += ridge
-		}
+		})
 		if !kernel.Cholesky(m.factor, n) {
 			continue
 		}
