@@ -15,6 +15,7 @@ const (
 	sumValue     = iota // Σ w·h
 	sumSize             // Σ |w·h|
 	sumSlope            // Σ |w·h′|
+	sumSquares          // Σ (w·h′)²
 	sumMoment           // Σ |w·h′·t|
 	sumCurvature        // Σ |w·c|
 	sumKinked           // Σ |w| over the rows that rounding may have taken across a kink
@@ -71,6 +72,9 @@ func (e *evaluator) fuse(node *ir.Node, squared *linear.Source) *jet {
 		if loss.Flat && loss.Order == 2 {
 			described.Ramp = pass.weights.Scaled(2 * second.Scale)
 		}
+		if !loss.Curve.Costly() {
+			described.SlopeAlong = pass.slopeAlong(second.Scale)
+		}
 		e.losses = append(e.losses, described)
 	}
 	pass.share, pass.direct = e.directWeight(node)
@@ -90,6 +94,10 @@ func (e *evaluator) fuse(node *ir.Node, squared *linear.Source) *jet {
 		parallel.Reduce(sums, affine.N, work, pass.chunk)
 	}
 	affine.Split.Sum(sums)
+	var lengths []float64
+	for b := 0; rest == nil && b < len(affine.Map.Blocks); b++ {
+		lengths = append(lengths, common*math.Sqrt(sums[sumSquares]+linear.Underflow)*e.states[affine.ID].magnitudes[b])
+	}
 	if common != 1 {
 		linear.Uniform(common).Multiply(sums, sums, 0)
 	}
@@ -108,7 +116,7 @@ func (e *evaluator) fuse(node *ir.Node, squared *linear.Source) *jet {
 		return out
 	}
 	if out.jacobian = (&linear.Map{Extent: linear.Single}); !pass.direct {
-		out.jacobian = pass.affine.Map.Collapse(sums[sumCount:], rounding, e.arena)
+		out.jacobian = pass.affine.Map.Collapse(sums[sumCount:], rounding, lengths, e.arena)
 	}
 	for kind, wants := range wanted {
 		if wants && loss.Second != 0 {
@@ -191,6 +199,7 @@ func tally(sums []float64, batch *ir.Batch) {
 	sums[sumValue] += kernel.Sum(batch.Value)
 	sums[sumSize] += kernel.AbsSum(batch.Value)
 	sums[sumSlope] += kernel.AbsSum(batch.Slope)
+	sums[sumSquares] += kernel.Dot(batch.Slope, batch.Slope)
 	sums[sumMoment] += kernel.AbsDot(batch.Slope, batch.T)
 	if batch.Curvature != nil {
 		sums[sumCurvature] += kernel.AbsSum(batch.Curvature)

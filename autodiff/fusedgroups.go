@@ -58,7 +58,7 @@ func (e *evaluator) fuseGroups(node *ir.Node) *jet {
 	rounding := affine.SumError(parallel.Chunks(groups.N, work, len(sums))) + float64(pass.length)*linear.Unit
 	out := e.scalarJet(sums[sumValue], rounding*sums[sumSize]+sums[sumDoubt])
 	if e.need.Gradient {
-		out.jacobian = affine.Map.Collapse(sums[groupSums:], rounding, e.arena)
+		out.jacobian = affine.Map.Collapse(sums[groupSums:], rounding, nil, e.arena)
 	}
 	if e.need.Hessian {
 		out.add(hessian, node, affine.Map, linear.Of(pass.second))

@@ -108,8 +108,9 @@ func (e Extent) SumError(chunks int) float64 {
 }
 
 // Collapse turns the slots of mᵀy, summed over all processes, into the map of the scalar
-// yᵀm·x, with bounds on its rounding errors. It keeps the slots.
-func (m *Map) Collapse(slots []float64, sumError float64, arena *Arena) *Map {
+// yᵀm·x, with bounds on its rounding errors. It keeps the slots. lengths, if not nil, bounds
+// ‖y∘Rows‖₂ for each block.
+func (m *Map) Collapse(slots []float64, sumError float64, lengths []float64, arena *Arena) *Map {
 	blocks := make([]Block, len(m.Blocks))
 	for b, block := range m.Blocks {
 		last := block.slots() - 1
@@ -120,6 +121,9 @@ func (m *Map) Collapse(slots []float64, sumError float64, arena *Arena) *Map {
 			for j := range row {
 				row[j] *= block.ColumnScale(j)
 				slack[j] = mass*block.columnMax(j) + slots[last]*block.slackAt(j)
+			}
+			if lengths != nil && block.Source.IsWideSparse() && block.Slack == nil && block.Merged.IsZero() {
+				block.tighten(slack, 1.01*sumError*lengths[b])
 			}
 		case block.Row != nil:
 			row = block.scaledRow(slack, slots[0], mass, arena)
@@ -136,6 +140,19 @@ func (m *Map) Collapse(slots []float64, sumError float64, arena *Arena) *Map {
 	}
 	return &Map{Single, blocks}
 }
+
+// tighten lowers the slack of each column to factor·‖column‖₂. In sparse data a few entries
+// often lie far above the others, and then make the bound from the largest loose.
+func (c *Core) tighten(slack []float64, factor float64) {
+	for j, squares := range c.Source.ColumnSquares() {
+		if bound := factor * math.Sqrt(squares+Underflow) * math.Abs(c.ColumnScale(j)); bound < slack[j] {
+			slack[j] = bound
+		}
+	}
+}
+
+// Underflow bounds what a sum of squares may lose to it.
+const Underflow = 1e-300
 
 // columnError returns the SumError of a column. In A⊗I only one row in K adds to it, while the
 // chunks and the processes count in full.
@@ -171,7 +188,7 @@ func (c *Core) scaledRow(slack []float64, factor, doubt float64, arena *Arena) [
 func (m *Map) Reduce(y Vec, arena *Arena) *Map {
 	slots := m.Pull(y, arena)
 	m.Split.Sum(slots)
-	return m.Collapse(slots, m.SumError(parallel.Chunks(m.N, m.Work(), len(slots))), arena)
+	return m.Collapse(slots, m.SumError(parallel.Chunks(m.N, m.Work(), len(slots))), nil, arena)
 }
 
 // AddGradient adds the one row of a scalar's map to gradient, and its error bound to slack.

@@ -137,6 +137,8 @@ type Loss struct {
 	Second   linear.Vec
 	// Ramp holds the c of a term Σ ½cᵢ·pos(tᵢ)², and is 0 for other losses.
 	Ramp linear.Vec
+	// SlopeAlong, which may be nil, returns the derivative by s of the term at T + s·change.
+	SlopeAlong func(change []float64, s float64) float64
 }
 
 // Margin is the share by which a proof widens ½gᵀC⁻¹g. An error δ in the argument of a loss

@@ -1,6 +1,7 @@
 package newton
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -30,6 +31,7 @@ func (n *method) search(d direction) float64 {
 		n.trial = model.NewPoint(n.Dim)
 	}
 	lo, hi, chosen, tried := origin, probe{length: infinity}, probe{}, 0.0
+	proposed := false // by the line model, as near to the least point as is worth a pass
 	for length, tries, patience := 1.0, 0, 8; tries < 60 && patience > 0; tries++ {
 		p := n.try(d, length)
 		tried = length
@@ -47,6 +49,9 @@ func (n *method) search(d direction) float64 {
 		if decreases && (math.Abs(p.slope) <= max(-flat*d.slope, p.noise) || tries == 0 && p.slope > 0 && p.slope <= -d.slope/2) || p.slope < 0 && length >= longest {
 			break
 		}
+		if proposed && decreases && p.slope <= 0 {
+			break
+		}
 		previous := lo
 		if p.slope < 0 {
 			lo = p
@@ -55,6 +60,12 @@ func (n *method) search(d direction) float64 {
 		}
 		if length = next(previous, lo, hi, decreases); chosen.length > 0 {
 			patience--
+		}
+		if proposed = false; tries == 0 && p.slope > 0 && p.value < infinity {
+			if line := n.modelLine(d); line != nil {
+				root := line.root(-flat * d.slope / 4)
+				proposed, length = root > 0, cmp.Or(root, length)
+			}
 		}
 		length = min(length, longest)
 	}
@@ -127,13 +138,8 @@ func (n *method) try(d direction, length float64) probe {
 	}
 	slope := kernel.Dot(trial.Gradient, d.step)
 	for j := 0; n.Penalty != nil && j < n.Dim; j++ {
-		if hinge, step := &n.Penalty.Hinges[j], d.step[j]; step != 0 {
-			// The slope on the side from which the variable arrives.
-			if trial.X[j] > hinge.Kink || trial.X[j] == hinge.Kink && step < 0 {
-				slope += step * hinge.Right
-			} else {
-				slope += step * hinge.Left
-			}
+		if step := d.step[j]; step != 0 {
+			slope += arrivingSlope(&n.Penalty.Hinges[j], trial.X[j], step)
 		}
 	}
 	if math.IsNaN(slope) {
