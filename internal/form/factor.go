@@ -6,6 +6,7 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
+	"github.com/local-curvature/lcdc/internal/parallel"
 )
 
 // Factor returns a matrix B with a row for each member and a column for each weighted row of
@@ -62,45 +63,71 @@ func (f Form) factorByColumns(on *Subset, most, largest int) matrix.Matrix {
 		slices.ContainsFunc(g.Map.Blocks, func(b linear.Block) bool { return !b.Source.IsWideSparse() && (b.Row == nil || b.Width > 1) }) {
 		return nil
 	}
-	blocks := slices.SortedFunc(slices.Values(g.Map.Blocks), func(a, b linear.Block) int { return a.Offset - b.Offset })
-	// each visits the entries of each member's column, before the scaling of the rows.
-	each := func(visit func(at, block int, scale float64, rows []int32, values []float64)) {
-		for b, block := range blocks {
-			columns, first := on.within(block.Core)
-			for a, j := range columns {
-				if block.Row != nil {
-					visit(first+a, b, block.Row[j], matrix.Range(0, g.Map.N), slices.Repeat([]float64{1}, g.Map.N))
-				} else {
-					rows, values := block.Source.Transposed().Row(j)
-					visit(first+a, b, block.ColumnScale(j), rows, values)
-				}
+	columns, stored := make([]sparseColumn, len(on.Members)), 0
+	for _, block := range g.Map.Blocks {
+		roots := make([]float64, g.Map.N)
+		for i := range roots {
+			roots[i] = math.Sqrt(max(g.Weights.At(i), 0)) * block.Rows.At(i)
+		}
+		own, first := on.within(block.Core)
+		for a, j := range own {
+			c := &columns[first+a]
+			if c.roots = roots; block.Row != nil {
+				c.scale, c.rows, c.values = block.Row[j], matrix.Range(0, g.Map.N), slices.Repeat([]float64{1}, g.Map.N)
+			} else {
+				c.scale = block.ColumnScale(j)
+				c.rows, c.values = block.Source.Transposed().Row(j)
 			}
+			stored += len(c.rows)
 		}
 	}
-	stored := 0
-	if each(func(_, _ int, _ float64, rows []int32, _ []float64) { stored += len(rows) }); stored > largest {
+	if stored > largest {
 		return nil
 	}
-	roots := make([][]float64, len(blocks))
-	for b, block := range blocks {
-		roots[b] = make([]float64, g.Map.N)
-		for i := range roots[b] {
-			roots[b][i] = math.Sqrt(max(g.Weights.At(i), 0)) * block.Rows.At(i)
+	starts := make([]int, len(columns)+1)
+	parallel.Rows(len(columns), 2*stored, func(lo, hi int) {
+		for at := lo; at < hi; at++ {
+			starts[at+1] = columns[at].count()
 		}
-	}
-	starts, places, entries, count := make([]int, len(on.Members)+1), make([]int32, stored), make([]float64, stored), 0
-	each(func(at, block int, scale float64, rows []int32, values []float64) {
-		for p, i := range rows {
-			if places[count], entries[count] = i, scale*roots[block][i]*values[p]; entries[count] != 0 {
-				count++
-			}
-		}
-		starts[at+1] = count
 	})
-	for at := range on.Members {
-		starts[at+1] = max(starts[at+1], starts[at])
+	for at := range columns {
+		starts[at+1] += starts[at]
 	}
-	return matrix.NewCSR(len(on.Members), g.Map.N, starts, places[:count], entries[:count])
+	places, entries := make([]int32, starts[len(columns)]), linear.Make(starts[len(columns)])
+	parallel.Rows(len(columns), 4*stored, func(lo, hi int) {
+		for at := lo; at < hi; at++ {
+			columns[at].write(places[starts[at]:starts[at+1]], entries[starts[at]:starts[at+1]])
+		}
+	})
+	return matrix.NewCSR(len(columns), g.Map.N, starts, places, entries)
+}
+
+// sparseColumn has the entry scale·roots[i]·values[p] in each row i = rows[p].
+type sparseColumn struct {
+	scale         float64
+	rows          []int32
+	values, roots []float64
+}
+
+// isWeighted is 1 if the row's root is not 0. It has no branch to mispredict.
+func (c *sparseColumn) isWeighted(row int32) int {
+	magnitude := math.Float64bits(c.roots[row]) << 1
+	return int((magnitude | -magnitude) >> 63)
+}
+
+func (c *sparseColumn) count() (weighted int) {
+	for _, i := range c.rows {
+		weighted += c.isWeighted(i)
+	}
+	return weighted
+}
+
+func (c *sparseColumn) write(places []int32, entries []float64) {
+	for p, at := 0, 0; at < len(places); p++ {
+		i := c.rows[p]
+		places[at], entries[at] = i, c.scale*c.roots[i]*c.values[p]
+		at += c.isWeighted(i)
+	}
 }
 
 type weightedRow struct {

@@ -114,8 +114,8 @@ func (p *Penalty) Value(x []float64) float64 {
 		sum, lost = next, (next-sum)-(term-lost)
 	}
 	for j := range p.Hinges {
-		if term := p.Hinges[j].Value(x[j]); term != 0 {
-			add(term)
+		if h := &p.Hinges[j]; x[j] != h.Kink {
+			add(h.Value(x[j]))
 		}
 	}
 	for k := range p.Norms {
@@ -131,8 +131,9 @@ func (p *Penalty) Error(x []float64) float64 {
 	}
 	size := 0.0
 	for j := range p.Hinges {
-		h := &p.Hinges[j]
-		size += 4*h.Value(x[j]) + (h.Right-h.Left)*math.Abs(h.Kink)
+		if h := &p.Hinges[j]; x[j] != 0 || h.Kink != 0 {
+			size += 4*h.Value(x[j]) + (h.Right-h.Left)*math.Abs(h.Kink)
+		}
 	}
 	size *= 2 * linear.Unit
 	for k := range p.Norms {
@@ -147,7 +148,11 @@ func (p *Penalty) Clip(x []float64) {
 		return
 	}
 	for j := range p.Hinges {
-		x[j] = min(max(x[j], p.Hinges[j].Lower), p.Hinges[j].Upper)
+		if h := &p.Hinges[j]; x[j] <= h.Lower {
+			x[j] = h.Lower
+		} else if x[j] >= h.Upper {
+			x[j] = h.Upper
+		}
 	}
 }
 

@@ -1,7 +1,6 @@
 package newton
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -183,12 +182,8 @@ func (n *method) separableDirection() direction {
 // kink or bound, and whether that is all of the latter.
 func (n *method) workingSet() (*form.Subset, bool) {
 	const fewest = 100
-	type candidate struct {
-		j    int
-		urge float64
-	}
-	var members []int
-	var candidates []candidate
+	var members, candidates []int
+	var urges []float64
 	here := n.here
 	for j := range n.Penalty.Hinges {
 		hinge := &n.Penalty.Hinges[j]
@@ -196,16 +191,30 @@ func (n *method) workingSet() (*form.Subset, bool) {
 			members = append(members, j)
 		} else if residual, slack := hinge.Residual(here.X[j], here.Gradient[j]); residual != 0 || n.drift != nil && slack < math.Abs(n.drift[j]) {
 			// The error bound of an entry is proportional to the scale of its column.
-			candidates = append(candidates, candidate{j, math.Abs(residual) / (here.GradientError[j] + system.Tiny)})
+			candidates, urges = append(candidates, j), append(urges, math.Abs(residual)/(here.GradientError[j]+system.Tiny))
 		}
 	}
 	room := max(fewest, len(members))
-	if len(candidates) > room {
-		slices.SortFunc(candidates, func(a, b candidate) int { return cmp.Or(cmp.Compare(b.urge, a.urge), a.j-b.j) })
-	}
-	for _, c := range candidates[:min(room, len(candidates))] {
-		members = append(members, c.j)
-	}
+	members = append(members, mostUrgent(candidates, urges, room)...)
 	slices.Sort(members)
 	return form.NewSubset(n.Dim, members).Watched(n.Run), len(candidates) <= room
+}
+
+// mostUrgent returns at most count candidates, the first ones among those that tie.
+func mostUrgent(candidates []int, urges []float64, count int) (chosen []int) {
+	if len(candidates) <= count {
+		return candidates
+	}
+	sorted := slices.Clone(urges)
+	slices.Sort(sorted)
+	least := sorted[len(sorted)-count]
+	var tied []int
+	for k, j := range candidates {
+		if urges[k] > least {
+			chosen = append(chosen, j)
+		} else if !(urges[k] < least) {
+			tied = append(tied, j)
+		}
+	}
+	return append(chosen, tied[:min(count-len(chosen), len(tied))]...)
 }

@@ -43,14 +43,28 @@ type Iterative struct {
 const tightResidual = 1e-4
 
 func NewIterative(h form.Form, on *form.Subset, fallback func(int) float64) *Iterative {
-	return newIterative(h, on, fallback, nil)
+	return newIterative(h, on, fallback, nil, false)
 }
 
-func newIterative(h form.Form, on *form.Subset, fallback func(int) float64, arena *linear.Arena) *Iterative {
+// newIterative may copy the working set's columns, for products and coordinate descent to read alone.
+func newIterative(h form.Form, on *form.Subset, fallback func(int) float64, arena *linear.Arena, byColumns bool) *Iterative {
 	own, rest := h.Separate()
-	m := &Iterative{on: on, rest: rest, own: own.DiagonalIn(arena), others: rest.DiagonalIn(arena), steps: 1000, arena: arena}
-	if len(on.Members) < h.Dim {
-		m.own, m.others = on.Gather(m.own), on.Gather(m.others)
+	m := &Iterative{on: on, rest: rest, steps: 1000, arena: arena}
+	diagonal := func(f form.Form) []float64 {
+		if len(on.Members) < h.Dim {
+			return on.Gather(f.DiagonalIn(arena))
+		}
+		return f.DiagonalIn(arena)
+	}
+	if m.own = diagonal(own); byColumns {
+		m.columns = rest.Factor(on, math.MaxInt, largestFactorEntries)
+	}
+	if m.columns == nil {
+		m.others = diagonal(rest)
+	}
+	for i := 0; m.columns != nil && i < len(m.own); i++ {
+		_, values := m.columns.Row(i)
+		m.others = append(m.others, kernel.Dot(values, values))
 	}
 	for i := range m.own {
 		if !(m.own[i]+m.others[i] > Tiny) {
@@ -58,11 +72,6 @@ func newIterative(h form.Form, on *form.Subset, fallback func(int) float64, aren
 		}
 	}
 	return m
-}
-
-// copyColumns lets products and coordinate descent read the working set's columns alone.
-func (m *Iterative) copyColumns() {
-	m.columns = m.rest.Factor(m.on, math.MaxInt, largestFactorEntries)
 }
 
 func (m *Iterative) mulByColumns(dst, v []float64) {

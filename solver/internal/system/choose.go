@@ -181,7 +181,7 @@ func (c *Chooser) iterative(r Request) *Iterative {
 		h = h.Trimmed(negligibleRows, &c.sample)
 	}
 	c.vectors.Reset()
-	m := newIterative(h, r.On, r.Fallback, &c.vectors)
+	m := newIterative(h, r.On, r.Fallback, &c.vectors, r.Faces)
 	if c.Rough(r) && !r.Constant && r.Effort < Factored {
 		m.reach, m.settles = r.Reach, r.Progress < nearProof
 	}
@@ -190,7 +190,7 @@ func (c *Chooser) iterative(r Request) *Iterative {
 		m.includeRows(k)
 		m.Tolerance, m.steps = tightResidual, 100
 	case r.Faces:
-		if m.copyColumns(); r.IsEarly() {
+		if r.IsEarly() {
 			m.steps = 10
 		} else if r.Effort < Precise {
 			m.steps = 40
