@@ -19,6 +19,8 @@ func TestShortcutsForManyKinksAgreeWithTheInteriorMethod(t *testing.T) {
 		"two families":       {hinge + " + 0.1*mean(abs(A*x - b)) + 1e-3*sum_squares(x - 0.01)", wide},
 		"wide squared hinge": {"mean(pos(1 - b .* (A*x + c))^2)" + ridge, wide},
 		"tall hinge":         {hinge + ridge, tall},
+		"tall, with L1":      {hinge + " + 1e-4*norm(x, 1) + 1e-3*norm(x, 3)^3", tall},
+		"tall, two families": {hinge + " + 1e-3*norm(diff(x), 1)", synthetic(3, 12000, 8, true)},
 		"tall quantile":      {"mean(pinball(b - A*x - c, 0.7))", documents(12000, 15, 5)},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -67,15 +67,16 @@ func (m *Method) start() {
 	m.ascent = newAscent(newLagrangian(parts, offsets, m.origin.Gradient, m.curvature), kinks)
 }
 
-// Solve returns "" once it has read the data the given number of times without a proof.
-func (m *Method) Solve(passes float64) run.Status {
+// Solve returns "" once it has read the data very often without a proof.
+func (m *Method) Solve() run.Status {
+	const mostPasses = 20000
 	m.start()
 	point, due := model.NewPoint(m.Dim), math.Inf(1)
 	m.Report(m.Best, func() float64 { return 0 })
 	for lastLook := 0; m.Iterations < m.MaxIterations; {
 		m.Check()
 		estimate := m.round()
-		spent := float64(m.work) >= passes*float64(m.rows.Stored())
+		spent := float64(m.work) >= mostPasses*float64(m.rows.Stored())
 		if due == math.Inf(1) {
 			due = fall * estimate
 		}
