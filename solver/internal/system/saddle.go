@@ -122,10 +122,10 @@ func (s *Saddle) Factor(h form.Form, blocks []*Block) {
 	}
 }
 
-// factorise lowers a ridge that was hard to remove, and raises the other while rounding loses pivots.
+// factorise lowers a ridge that took steps to remove, and raises the other while rounding loses pivots.
 func (s *Saddle) factorise() bool {
-	const fewSteps, mostTries, down = 2, 5, 10
-	if s.steps > fewSteps && !s.noisy {
+	const mostTries, down = 5, 10
+	if s.steps > 0 && !s.noisy {
 		s.ridges[s.blamed] = max(s.ridges[s.blamed]/down, leastRidge)
 	}
 	for range mostTries {
