@@ -19,6 +19,8 @@ type routines struct {
 	dot, absDot func(x, y []float64) float64
 	sum, absSum func(x []float64) float64
 	axpy        func(alpha float64, x, y []float64)
+	scale       func(dst []float64, alpha float64, x []float64)
+	multiply    func(dst []float64, alpha float64, x, y []float64)
 	exp, log1p  func(dst, src []float64)
 	logistic    func(value, slope, second, t []float64)
 
@@ -46,7 +48,7 @@ const goLanes = 4
 var portable = routines{
 	name: "go", lanes: goLanes,
 	dot: dotGo, absDot: absDotGo, sum: sumGo, absSum: absSumGo, axpy: axpyGo,
-	exp: expGo, log1p: log1pGo, logistic: logisticGo,
+	scale: scaleGo, multiply: multiplyGo, exp: expGo, log1p: log1pGo, logistic: logisticGo,
 	mulVec: mulVecGo, addMulT: addMulTGo, addSquaresT: addSquaresTGo,
 	addOuter: addOuterGo, raiseToColumnMax: raiseToColumnMaxGo,
 	packRows: packRowsGo, tile: tileGo, solveSquare: solveSquareGo,

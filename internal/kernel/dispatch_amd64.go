@@ -17,7 +17,7 @@ func accelerated() []routines {
 var avx2 = routines{
 	name: "avx2", lanes: 4,
 	dot: dotAVX2, absDot: absDotAVX2, sum: sumAVX2, absSum: absSumAVX2, axpy: axpyAVX2,
-	exp: expAVX2, log1p: log1pAVX2, logistic: logisticAVX2,
+	scale: scaleAVX2, multiply: multiplyAVX2, exp: expAVX2, log1p: log1pAVX2, logistic: logisticAVX2,
 	mulVec: mulVecAVX2, addMulT: addMulTAVX2, addSquaresT: addSquaresTAVX2,
 	addOuter: addOuterAVX2, raiseToColumnMax: raiseToColumnMaxAVX2,
 	packRows: packRowsAVX2, tile: tileAVX2, solveSquare: solveSquareAVX2,
@@ -28,7 +28,7 @@ var avx2 = routines{
 var avx512 = routines{
 	name: "avx512", lanes: 8,
 	dot: dotAVX512, absDot: absDotAVX512, sum: sumAVX512, absSum: absSumAVX512, axpy: axpyAVX512,
-	exp: expAVX512, log1p: log1pAVX512, logistic: logisticAVX512,
+	scale: scaleAVX512, multiply: multiplyAVX512, exp: expAVX512, log1p: log1pAVX512, logistic: logisticAVX512,
 	mulVec: mulVecAVX512, addMulT: addMulTAVX512, addSquaresT: addSquaresTAVX512,
 	addOuter: addOuterAVX512, raiseToColumnMax: raiseToColumnMaxAVX512,
 	packRows: packRowsAVX512, tile: tileAVX512, solveSquare: solveSquareAVX512,

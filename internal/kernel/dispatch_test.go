@@ -18,6 +18,8 @@ var calls = map[string]call{
 	"AbsDot":           func(x, y, _ []float64, _ Block, s []float64) { s[0] = AbsDot(x, y) },
 	"AbsSum":           func(x, _, _ []float64, _ Block, s []float64) { s[0] = AbsSum(x) },
 	"Axpy":             func(x, y, _ []float64, _ Block, s []float64) { Axpy(s[0], x, y) },
+	"Scale":            func(x, y, _ []float64, _ Block, s []float64) { Scale(y, s[0], x) },
+	"Multiply":         func(x, y, z []float64, _ Block, s []float64) { Multiply(z, s[0], x, y) },
 	"Exp":              func(x, y, _ []float64, _ Block, _ []float64) { Exp(y, x) },
 	"Log1p":            func(x, y, _ []float64, _ Block, _ []float64) { Log1p(y, x) },
 	"Logistic":         func(x, y, z []float64, _ Block, _ []float64) { Logistic(x, y, z, x) },

@@ -20,6 +20,12 @@ func absSumAVX2(x []float64) float64
 func axpyAVX2(alpha float64, x []float64, y []float64)
 
 //go:noescape
+func scaleAVX2(dst []float64, alpha float64, x []float64)
+
+//go:noescape
+func multiplyAVX2(dst []float64, alpha float64, x []float64, y []float64)
+
+//go:noescape
 func expAVX2(dst []float64, src []float64)
 
 //go:noescape
@@ -78,6 +84,12 @@ func absSumAVX512(x []float64) float64
 
 //go:noescape
 func axpyAVX512(alpha float64, x []float64, y []float64)
+
+//go:noescape
+func scaleAVX512(dst []float64, alpha float64, x []float64)
+
+//go:noescape
+func multiplyAVX512(dst []float64, alpha float64, x []float64, y []float64)
 
 //go:noescape
 func expAVX512(dst []float64, src []float64)

@@ -448,6 +448,178 @@ skip35:
 	VZEROUPPER
 	RET
 
+// func scaleAVX2(dst []float64, alpha float64, x []float64)
+// Requires: AVX, AVX2
+TEXT ·scaleAVX2(SB), NOSPLIT, $0-56
+	MOVQ         dst_base+0(FP), AX
+	VBROADCASTSD alpha+24(FP), Y0
+	MOVQ         x_base+32(FP), CX
+	MOVQ         dst_len+8(FP), DX
+	CMPQ         DX, $+16
+	JLT          done37
+
+loop36:
+	VMOVUPD (CX), Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD Y1, (AX)
+	VMOVUPD 32(CX), Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD 64(CX), Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD Y1, 64(AX)
+	VMOVUPD 96(CX), Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD Y1, 96(AX)
+	ADDQ    $+128, AX
+	ADDQ    $+128, CX
+	SUBQ    $+16, DX
+	CMPQ    DX, $+16
+	JGE     loop36
+
+done37:
+	CMPQ DX, $+8
+	JLT  done39
+
+loop38:
+	VMOVUPD (CX), Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD Y1, (AX)
+	VMOVUPD 32(CX), Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD Y1, 32(AX)
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	SUBQ    $+8, DX
+	CMPQ    DX, $+8
+	JGE     loop38
+
+done39:
+	CMPQ DX, $+4
+	JLT  done41
+
+loop40:
+	VMOVUPD (CX), Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD Y1, (AX)
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	SUBQ    $+4, DX
+	CMPQ    DX, $+4
+	JGE     loop40
+
+done41:
+	CMPQ         DX, $+4
+	JGT          skip42
+	CMPQ         DX, $+1
+	JLT          skip42
+	VMOVQ        DX, X1
+	VPBROADCASTQ X1, Y1
+	VPCMPGTQ     constant0<>+0(SB), Y1, Y1
+	VMASKMOVPD   (CX), Y1, Y2
+	VMULPD       Y0, Y2, Y2
+	VMASKMOVPD   Y2, Y1, (AX)
+
+skip42:
+	VZEROUPPER
+	RET
+
+// func multiplyAVX2(dst []float64, alpha float64, x []float64, y []float64)
+// Requires: AVX, AVX2
+TEXT ·multiplyAVX2(SB), NOSPLIT, $0-80
+	MOVQ         dst_base+0(FP), AX
+	VBROADCASTSD alpha+24(FP), Y0
+	MOVQ         x_base+32(FP), CX
+	MOVQ         y_base+56(FP), DX
+	MOVQ         dst_len+8(FP), BX
+	CMPQ         BX, $+16
+	JLT          done44
+
+loop43:
+	VMOVUPD (CX), Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD (DX), Y2
+	VMULPD  Y2, Y1, Y1
+	VMOVUPD Y1, (AX)
+	VMOVUPD 32(CX), Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD 32(DX), Y2
+	VMULPD  Y2, Y1, Y1
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD 64(CX), Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD 64(DX), Y2
+	VMULPD  Y2, Y1, Y1
+	VMOVUPD Y1, 64(AX)
+	VMOVUPD 96(CX), Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD 96(DX), Y2
+	VMULPD  Y2, Y1, Y1
+	VMOVUPD Y1, 96(AX)
+	ADDQ    $+128, AX
+	ADDQ    $+128, CX
+	ADDQ    $+128, DX
+	SUBQ    $+16, BX
+	CMPQ    BX, $+16
+	JGE     loop43
+
+done44:
+	CMPQ BX, $+8
+	JLT  done46
+
+loop45:
+	VMOVUPD (CX), Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD (DX), Y2
+	VMULPD  Y2, Y1, Y1
+	VMOVUPD Y1, (AX)
+	VMOVUPD 32(CX), Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD 32(DX), Y2
+	VMULPD  Y2, Y1, Y1
+	VMOVUPD Y1, 32(AX)
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	ADDQ    $+64, DX
+	SUBQ    $+8, BX
+	CMPQ    BX, $+8
+	JGE     loop45
+
+done46:
+	CMPQ BX, $+4
+	JLT  done48
+
+loop47:
+	VMOVUPD (CX), Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD (DX), Y2
+	VMULPD  Y2, Y1, Y1
+	VMOVUPD Y1, (AX)
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	ADDQ    $+32, DX
+	SUBQ    $+4, BX
+	CMPQ    BX, $+4
+	JGE     loop47
+
+done48:
+	CMPQ         BX, $+4
+	JGT          skip49
+	CMPQ         BX, $+1
+	JLT          skip49
+	VMOVQ        BX, X1
+	VPBROADCASTQ X1, Y1
+	VPCMPGTQ     constant0<>+0(SB), Y1, Y1
+	VMASKMOVPD   (CX), Y1, Y2
+	VMULPD       Y0, Y2, Y2
+	VMASKMOVPD   (DX), Y1, Y0
+	VMULPD       Y0, Y2, Y2
+	VMASKMOVPD   Y2, Y1, (AX)
+
+skip49:
+	VZEROUPPER
+	RET
+
 // func expAVX2(dst []float64, src []float64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·expAVX2(SB), NOSPLIT, $0-48
@@ -455,9 +627,9 @@ TEXT ·expAVX2(SB), NOSPLIT, $0-48
 	MOVQ src_base+24(FP), CX
 	MOVQ src_len+32(FP), DX
 	CMPQ DX, $+8
-	JLT  done37
+	JLT  done51
 
-loop36:
+loop50:
 	VMOVUPD     (CX), Y0
 	VMOVUPD     32(CX), Y1
 	VMOVUPD     constant2<>+0(SB), Y2
@@ -530,13 +702,13 @@ loop36:
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop36
+	JGE         loop50
 
-done37:
+done51:
 	CMPQ DX, $+4
-	JLT  done39
+	JLT  done53
 
-loop38:
+loop52:
 	VMOVUPD     (CX), Y0
 	VMOVUPD     constant2<>+0(SB), Y1
 	VMAXPD      Y0, Y1, Y0
@@ -576,13 +748,13 @@ loop38:
 	ADDQ        $+32, CX
 	SUBQ        $+4, DX
 	CMPQ        DX, $+4
-	JGE         loop38
+	JGE         loop52
 
-done39:
+done53:
 	CMPQ         DX, $+4
-	JGT          skip40
+	JGT          skip54
 	CMPQ         DX, $+1
-	JLT          skip40
+	JLT          skip54
 	VMOVQ        DX, X0
 	VPBROADCASTQ X0, Y0
 	VPCMPGTQ     constant0<>+0(SB), Y0, Y0
@@ -622,7 +794,7 @@ done39:
 	VMULPD       Y1, Y3, Y1
 	VMASKMOVPD   Y1, Y0, (AX)
 
-skip40:
+skip54:
 	VZEROUPPER
 	RET
 
@@ -833,9 +1005,9 @@ TEXT ·log1pAVX2(SB), NOSPLIT, $0-48
 	MOVQ src_base+24(FP), CX
 	MOVQ src_len+32(FP), DX
 	CMPQ DX, $+8
-	JLT  done42
+	JLT  done56
 
-loop41:
+loop55:
 	VMOVUPD     (CX), Y0
 	VMOVUPD     32(CX), Y1
 	VADDPD      constant20<>+0(SB), Y0, Y2
@@ -926,13 +1098,13 @@ loop41:
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop41
+	JGE         loop55
 
-done42:
+done56:
 	CMPQ DX, $+4
-	JLT  done44
+	JLT  done58
 
-loop43:
+loop57:
 	VMOVUPD     (CX), Y0
 	VADDPD      constant20<>+0(SB), Y0, Y1
 	VSUBPD      constant20<>+0(SB), Y1, Y2
@@ -980,13 +1152,13 @@ loop43:
 	ADDQ        $+32, CX
 	SUBQ        $+4, DX
 	CMPQ        DX, $+4
-	JGE         loop43
+	JGE         loop57
 
-done44:
+done58:
 	CMPQ         DX, $+4
-	JGT          skip45
+	JGT          skip59
 	CMPQ         DX, $+1
-	JLT          skip45
+	JLT          skip59
 	VMOVQ        DX, X0
 	VPBROADCASTQ X0, Y0
 	VPCMPGTQ     constant0<>+0(SB), Y0, Y0
@@ -1034,7 +1206,7 @@ done44:
 	VBLENDVPD    Y1, constant42<>+0(SB), Y2, Y1
 	VMASKMOVPD   Y1, Y0, (AX)
 
-skip45:
+skip59:
 	VZEROUPPER
 	RET
 
@@ -1257,9 +1429,9 @@ TEXT ·logisticAVX2(SB), NOSPLIT, $0-96
 	MOVQ t_base+72(FP), BX
 	MOVQ t_len+80(FP), SI
 	CMPQ SI, $+8
-	JLT  done47
+	JLT  done61
 
-loop46:
+loop60:
 	VMOVUPD     (BX), Y0
 	VMOVUPD     32(BX), Y1
 	VORPD       constant38<>+0(SB), Y0, Y2
@@ -1422,13 +1594,13 @@ loop46:
 	ADDQ        $+64, BX
 	SUBQ        $+8, SI
 	CMPQ        SI, $+8
-	JGE         loop46
+	JGE         loop60
 
-done47:
+done61:
 	CMPQ SI, $+4
-	JLT  done49
+	JLT  done63
 
-loop48:
+loop62:
 	VMOVUPD     (BX), Y0
 	VORPD       constant38<>+0(SB), Y0, Y1
 	VMOVUPD     constant2<>+0(SB), Y2
@@ -1515,13 +1687,13 @@ loop48:
 	ADDQ        $+32, BX
 	SUBQ        $+4, SI
 	CMPQ        SI, $+4
-	JGE         loop48
+	JGE         loop62
 
-done49:
+done63:
 	CMPQ         SI, $+4
-	JGT          skip50
+	JGT          skip64
 	CMPQ         SI, $+1
-	JLT          skip50
+	JLT          skip64
 	VMOVQ        SI, X0
 	VPBROADCASTQ X0, Y0
 	VPCMPGTQ     constant0<>+0(SB), Y0, Y0
@@ -1606,7 +1778,7 @@ done49:
 	VADDPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)
 
-skip50:
+skip64:
 	VZEROUPPER
 	RET
 
@@ -1637,9 +1809,9 @@ TEXT ·mulVecAVX2(SB), NOSPLIT, $0-88
 	VPBROADCASTQ X0, Y0
 	VPCMPGTQ     constant0<>+0(SB), Y0, Y0
 	CMPQ         CX, $+4
-	JLT          done52
+	JLT          done66
 
-loop51:
+loop65:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -1649,9 +1821,9 @@ loop51:
 	MOVQ   DX, R10
 	LEAQ   (DX)(DI*1), R11
 	CMPQ   R9, $+4
-	JLT    done54
+	JLT    done68
 
-loop53:
+loop67:
 	VMOVUPD     (R8), Y5
 	PREFETCHT0  (R11)
 	VMOVUPD     (R10), Y6
@@ -1670,13 +1842,13 @@ loop53:
 	ADDQ        $+32, R11
 	SUBQ        $+4, R9
 	CMPQ        R9, $+4
-	JGE         loop53
+	JGE         loop67
 
-done54:
+done68:
 	CMPQ        R9, $+4
-	JGT         skip55
+	JGT         skip69
 	CMPQ        R9, $+1
-	JLT         skip55
+	JLT         skip69
 	VMASKMOVPD  (R8), Y0, Y5
 	PREFETCHT0  (R11)
 	VMASKMOVPD  (R10), Y0, Y6
@@ -1691,7 +1863,7 @@ done54:
 	VMASKMOVPD  (R10)(SI*1), Y0, Y6
 	VFMADD231PD Y6, Y5, Y4
 
-skip55:
+skip69:
 	VHADDPD    Y2, Y1, Y1
 	VHADDPD    Y4, Y3, Y2
 	VPERM2F128 $0x21, Y2, Y1, Y3
@@ -1702,22 +1874,22 @@ skip55:
 	ADDQ       $+32, AX
 	SUBQ       $+4, CX
 	CMPQ       CX, $+4
-	JGE        loop51
+	JGE        loop65
 
-done52:
+done66:
 	CMPQ CX, $+1
-	JLT  done57
+	JLT  done71
 
-loop56:
+loop70:
 	VXORPD Y1, Y1, Y1
 	MOVQ   x_base+56(FP), SI
 	MOVQ   x_len+64(FP), R8
 	MOVQ   DX, R9
 	LEAQ   (DX)(DI*1), R10
 	CMPQ   R8, $+4
-	JLT    done59
+	JLT    done73
 
-loop58:
+loop72:
 	VMOVUPD     (SI), Y2
 	PREFETCHT0  (R10)
 	VMOVUPD     (R9), Y3
@@ -1727,19 +1899,19 @@ loop58:
 	ADDQ        $+32, R10
 	SUBQ        $+4, R8
 	CMPQ        R8, $+4
-	JGE         loop58
+	JGE         loop72
 
-done59:
+done73:
 	CMPQ        R8, $+4
-	JGT         skip60
+	JGT         skip74
 	CMPQ        R8, $+1
-	JLT         skip60
+	JLT         skip74
 	VMASKMOVPD  (SI), Y0, Y2
 	PREFETCHT0  (R10)
 	VMASKMOVPD  (R9), Y0, Y3
 	VFMADD231PD Y3, Y2, Y1
 
-skip60:
+skip74:
 	VHADDPD      Y1, Y1, Y1
 	VEXTRACTF128 $0x01, Y1, X2
 	VADDSD       X2, X1, X2
@@ -1748,9 +1920,9 @@ skip60:
 	ADDQ         $+8, AX
 	SUBQ         $+1, CX
 	CMPQ         CX, $+1
-	JGE          loop56
+	JGE          loop70
 
-done57:
+done71:
 	VZEROUPPER
 	RET
 
@@ -1761,9 +1933,9 @@ TEXT ·addMulTAVX2(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+41
-	JLT  done62
+	JLT  done76
 
-loop61:
+loop75:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -1782,9 +1954,9 @@ loop61:
 	SHLQ   $0x03, R8
 	MOVQ   rows+48(FP), R9
 	CMPQ   R9, $+1
-	JLT    done64
+	JLT    done78
 
-loop63:
+loop77:
 	VBROADCASTSD (SI), Y10
 	ADDQ         $+8, SI
 	PREFETCHT0   (BX)(R8*1)
@@ -1815,9 +1987,9 @@ loop63:
 	ADDQ         DI, BX
 	SUBQ         $+1, R9
 	CMPQ         R9, $+1
-	JGE          loop63
+	JGE          loop77
 
-done64:
+done78:
 	VMOVUPD (AX), Y10
 	VADDPD  Y10, Y0, Y0
 	VMOVUPD Y0, (AX)
@@ -1852,13 +2024,13 @@ done64:
 	ADDQ    $+320, DX
 	SUBQ    $+40, CX
 	CMPQ    CX, $+41
-	JGE     loop61
+	JGE     loop75
 
-done62:
+done76:
 	CMPQ         CX, $+4
-	JGT          skip65
+	JGT          skip79
 	CMPQ         CX, $+1
-	JLT          skip65
+	JLT          skip79
 	SUBQ         $+0, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -1872,9 +2044,9 @@ done62:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done67
+	JLT          done81
 
-loop66:
+loop80:
 	VBROADCASTSD (DX), Y2
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -1883,20 +2055,20 @@ loop66:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop66
+	JGE          loop80
 
-done67:
+done81:
 	VMASKMOVPD (AX), Y0, Y2
 	VADDPD     Y2, Y1, Y1
 	VMASKMOVPD Y1, Y0, (AX)
 	VZEROUPPER
 	RET
 
-skip65:
+skip79:
 	CMPQ         CX, $+8
-	JGT          skip68
+	JGT          skip82
 	CMPQ         CX, $+5
-	JLT          skip68
+	JLT          skip82
 	SUBQ         $+4, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -1911,9 +2083,9 @@ skip65:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done70
+	JLT          done84
 
-loop69:
+loop83:
 	VBROADCASTSD (DX), Y3
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -1924,9 +2096,9 @@ loop69:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop69
+	JGE          loop83
 
-done70:
+done84:
 	VMOVUPD    (AX), Y3
 	VADDPD     Y3, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -1936,11 +2108,11 @@ done70:
 	VZEROUPPER
 	RET
 
-skip68:
+skip82:
 	CMPQ         CX, $+12
-	JGT          skip71
+	JGT          skip85
 	CMPQ         CX, $+9
-	JLT          skip71
+	JLT          skip85
 	SUBQ         $+8, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -1956,9 +2128,9 @@ skip68:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done73
+	JLT          done87
 
-loop72:
+loop86:
 	VBROADCASTSD (DX), Y4
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -1972,9 +2144,9 @@ loop72:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop72
+	JGE          loop86
 
-done73:
+done87:
 	VMOVUPD    (AX), Y4
 	VADDPD     Y4, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -1987,11 +2159,11 @@ done73:
 	VZEROUPPER
 	RET
 
-skip71:
+skip85:
 	CMPQ         CX, $+16
-	JGT          skip74
+	JGT          skip88
 	CMPQ         CX, $+13
-	JLT          skip74
+	JLT          skip88
 	SUBQ         $+12, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2008,9 +2180,9 @@ skip71:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done76
+	JLT          done90
 
-loop75:
+loop89:
 	VBROADCASTSD (DX), Y5
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2026,9 +2198,9 @@ loop75:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop75
+	JGE          loop89
 
-done76:
+done90:
 	VMOVUPD    (AX), Y5
 	VADDPD     Y5, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2044,11 +2216,11 @@ done76:
 	VZEROUPPER
 	RET
 
-skip74:
+skip88:
 	CMPQ         CX, $+20
-	JGT          skip77
+	JGT          skip91
 	CMPQ         CX, $+17
-	JLT          skip77
+	JLT          skip91
 	SUBQ         $+16, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2066,9 +2238,9 @@ skip74:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done79
+	JLT          done93
 
-loop78:
+loop92:
 	VBROADCASTSD (DX), Y6
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2087,9 +2259,9 @@ loop78:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop78
+	JGE          loop92
 
-done79:
+done93:
 	VMOVUPD    (AX), Y6
 	VADDPD     Y6, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2108,11 +2280,11 @@ done79:
 	VZEROUPPER
 	RET
 
-skip77:
+skip91:
 	CMPQ         CX, $+24
-	JGT          skip80
+	JGT          skip94
 	CMPQ         CX, $+21
-	JLT          skip80
+	JLT          skip94
 	SUBQ         $+20, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2131,9 +2303,9 @@ skip77:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done82
+	JLT          done96
 
-loop81:
+loop95:
 	VBROADCASTSD (DX), Y7
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2154,9 +2326,9 @@ loop81:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop81
+	JGE          loop95
 
-done82:
+done96:
 	VMOVUPD    (AX), Y7
 	VADDPD     Y7, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2178,11 +2350,11 @@ done82:
 	VZEROUPPER
 	RET
 
-skip80:
+skip94:
 	CMPQ         CX, $+28
-	JGT          skip83
+	JGT          skip97
 	CMPQ         CX, $+25
-	JLT          skip83
+	JLT          skip97
 	SUBQ         $+24, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2202,9 +2374,9 @@ skip80:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done85
+	JLT          done99
 
-loop84:
+loop98:
 	VBROADCASTSD (DX), Y8
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2228,9 +2400,9 @@ loop84:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop84
+	JGE          loop98
 
-done85:
+done99:
 	VMOVUPD    (AX), Y8
 	VADDPD     Y8, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2255,11 +2427,11 @@ done85:
 	VZEROUPPER
 	RET
 
-skip83:
+skip97:
 	CMPQ         CX, $+32
-	JGT          skip86
+	JGT          skip100
 	CMPQ         CX, $+29
-	JLT          skip86
+	JLT          skip100
 	SUBQ         $+28, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2280,9 +2452,9 @@ skip83:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done88
+	JLT          done102
 
-loop87:
+loop101:
 	VBROADCASTSD (DX), Y9
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2308,9 +2480,9 @@ loop87:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop87
+	JGE          loop101
 
-done88:
+done102:
 	VMOVUPD    (AX), Y9
 	VADDPD     Y9, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2338,11 +2510,11 @@ done88:
 	VZEROUPPER
 	RET
 
-skip86:
+skip100:
 	CMPQ         CX, $+36
-	JGT          skip89
+	JGT          skip103
 	CMPQ         CX, $+33
-	JLT          skip89
+	JLT          skip103
 	SUBQ         $+32, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2364,9 +2536,9 @@ skip86:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done91
+	JLT          done105
 
-loop90:
+loop104:
 	VBROADCASTSD (DX), Y10
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2395,9 +2567,9 @@ loop90:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop90
+	JGE          loop104
 
-done91:
+done105:
 	VMOVUPD    (AX), Y10
 	VADDPD     Y10, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2428,11 +2600,11 @@ done91:
 	VZEROUPPER
 	RET
 
-skip89:
+skip103:
 	CMPQ         CX, $+40
-	JGT          skip92
+	JGT          skip106
 	CMPQ         CX, $+37
-	JLT          skip92
+	JLT          skip106
 	SUBQ         $+36, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2455,9 +2627,9 @@ skip89:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done94
+	JLT          done108
 
-loop93:
+loop107:
 	VBROADCASTSD (DX), Y11
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2488,9 +2660,9 @@ loop93:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop93
+	JGE          loop107
 
-done94:
+done108:
 	VMOVUPD    (AX), Y11
 	VADDPD     Y11, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2524,7 +2696,7 @@ done94:
 	VZEROUPPER
 	RET
 
-skip92:
+skip106:
 	VZEROUPPER
 	RET
 
@@ -2535,9 +2707,9 @@ TEXT ·addSquaresTAVX2(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+41
-	JLT  done96
+	JLT  done110
 
-loop95:
+loop109:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -2556,9 +2728,9 @@ loop95:
 	SHLQ   $0x03, R8
 	MOVQ   rows+48(FP), R9
 	CMPQ   R9, $+1
-	JLT    done98
+	JLT    done112
 
-loop97:
+loop111:
 	VBROADCASTSD (SI), Y10
 	ADDQ         $+8, SI
 	PREFETCHT0   (BX)(R8*1)
@@ -2599,9 +2771,9 @@ loop97:
 	ADDQ         DI, BX
 	SUBQ         $+1, R9
 	CMPQ         R9, $+1
-	JGE          loop97
+	JGE          loop111
 
-done98:
+done112:
 	VMOVUPD (AX), Y10
 	VADDPD  Y10, Y0, Y0
 	VMOVUPD Y0, (AX)
@@ -2636,13 +2808,13 @@ done98:
 	ADDQ    $+320, DX
 	SUBQ    $+40, CX
 	CMPQ    CX, $+41
-	JGE     loop95
+	JGE     loop109
 
-done96:
+done110:
 	CMPQ         CX, $+4
-	JGT          skip99
+	JGT          skip113
 	CMPQ         CX, $+1
-	JLT          skip99
+	JLT          skip113
 	SUBQ         $+0, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2656,9 +2828,9 @@ done96:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done101
+	JLT          done115
 
-loop100:
+loop114:
 	VBROADCASTSD (DX), Y2
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2668,20 +2840,20 @@ loop100:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop100
+	JGE          loop114
 
-done101:
+done115:
 	VMASKMOVPD (AX), Y0, Y2
 	VADDPD     Y2, Y1, Y1
 	VMASKMOVPD Y1, Y0, (AX)
 	VZEROUPPER
 	RET
 
-skip99:
+skip113:
 	CMPQ         CX, $+8
-	JGT          skip102
+	JGT          skip116
 	CMPQ         CX, $+5
-	JLT          skip102
+	JLT          skip116
 	SUBQ         $+4, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2696,9 +2868,9 @@ skip99:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done104
+	JLT          done118
 
-loop103:
+loop117:
 	VBROADCASTSD (DX), Y3
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2711,9 +2883,9 @@ loop103:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop103
+	JGE          loop117
 
-done104:
+done118:
 	VMOVUPD    (AX), Y3
 	VADDPD     Y3, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2723,11 +2895,11 @@ done104:
 	VZEROUPPER
 	RET
 
-skip102:
+skip116:
 	CMPQ         CX, $+12
-	JGT          skip105
+	JGT          skip119
 	CMPQ         CX, $+9
-	JLT          skip105
+	JLT          skip119
 	SUBQ         $+8, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2743,9 +2915,9 @@ skip102:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done107
+	JLT          done121
 
-loop106:
+loop120:
 	VBROADCASTSD (DX), Y4
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2762,9 +2934,9 @@ loop106:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop106
+	JGE          loop120
 
-done107:
+done121:
 	VMOVUPD    (AX), Y4
 	VADDPD     Y4, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2777,11 +2949,11 @@ done107:
 	VZEROUPPER
 	RET
 
-skip105:
+skip119:
 	CMPQ         CX, $+16
-	JGT          skip108
+	JGT          skip122
 	CMPQ         CX, $+13
-	JLT          skip108
+	JLT          skip122
 	SUBQ         $+12, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2798,9 +2970,9 @@ skip105:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done110
+	JLT          done124
 
-loop109:
+loop123:
 	VBROADCASTSD (DX), Y5
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2820,9 +2992,9 @@ loop109:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop109
+	JGE          loop123
 
-done110:
+done124:
 	VMOVUPD    (AX), Y5
 	VADDPD     Y5, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2838,11 +3010,11 @@ done110:
 	VZEROUPPER
 	RET
 
-skip108:
+skip122:
 	CMPQ         CX, $+20
-	JGT          skip111
+	JGT          skip125
 	CMPQ         CX, $+17
-	JLT          skip111
+	JLT          skip125
 	SUBQ         $+16, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2860,9 +3032,9 @@ skip108:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done113
+	JLT          done127
 
-loop112:
+loop126:
 	VBROADCASTSD (DX), Y6
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2886,9 +3058,9 @@ loop112:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop112
+	JGE          loop126
 
-done113:
+done127:
 	VMOVUPD    (AX), Y6
 	VADDPD     Y6, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2907,11 +3079,11 @@ done113:
 	VZEROUPPER
 	RET
 
-skip111:
+skip125:
 	CMPQ         CX, $+24
-	JGT          skip114
+	JGT          skip128
 	CMPQ         CX, $+21
-	JLT          skip114
+	JLT          skip128
 	SUBQ         $+20, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -2930,9 +3102,9 @@ skip111:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done116
+	JLT          done130
 
-loop115:
+loop129:
 	VBROADCASTSD (DX), Y7
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -2959,9 +3131,9 @@ loop115:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop115
+	JGE          loop129
 
-done116:
+done130:
 	VMOVUPD    (AX), Y7
 	VADDPD     Y7, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -2983,11 +3155,11 @@ done116:
 	VZEROUPPER
 	RET
 
-skip114:
+skip128:
 	CMPQ         CX, $+28
-	JGT          skip117
+	JGT          skip131
 	CMPQ         CX, $+25
-	JLT          skip117
+	JLT          skip131
 	SUBQ         $+24, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3007,9 +3179,9 @@ skip114:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done119
+	JLT          done133
 
-loop118:
+loop132:
 	VBROADCASTSD (DX), Y8
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -3040,9 +3212,9 @@ loop118:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop118
+	JGE          loop132
 
-done119:
+done133:
 	VMOVUPD    (AX), Y8
 	VADDPD     Y8, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -3067,11 +3239,11 @@ done119:
 	VZEROUPPER
 	RET
 
-skip117:
+skip131:
 	CMPQ         CX, $+32
-	JGT          skip120
+	JGT          skip134
 	CMPQ         CX, $+29
-	JLT          skip120
+	JLT          skip134
 	SUBQ         $+28, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3092,9 +3264,9 @@ skip117:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done122
+	JLT          done136
 
-loop121:
+loop135:
 	VBROADCASTSD (DX), Y9
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -3128,9 +3300,9 @@ loop121:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop121
+	JGE          loop135
 
-done122:
+done136:
 	VMOVUPD    (AX), Y9
 	VADDPD     Y9, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -3158,11 +3330,11 @@ done122:
 	VZEROUPPER
 	RET
 
-skip120:
+skip134:
 	CMPQ         CX, $+36
-	JGT          skip123
+	JGT          skip137
 	CMPQ         CX, $+33
-	JLT          skip123
+	JLT          skip137
 	SUBQ         $+32, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3184,9 +3356,9 @@ skip120:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done125
+	JLT          done139
 
-loop124:
+loop138:
 	VBROADCASTSD (DX), Y10
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -3224,9 +3396,9 @@ loop124:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop124
+	JGE          loop138
 
-done125:
+done139:
 	VMOVUPD    (AX), Y10
 	VADDPD     Y10, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -3257,11 +3429,11 @@ done125:
 	VZEROUPPER
 	RET
 
-skip123:
+skip137:
 	CMPQ         CX, $+40
-	JGT          skip126
+	JGT          skip140
 	CMPQ         CX, $+37
-	JLT          skip126
+	JLT          skip140
 	SUBQ         $+36, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3284,9 +3456,9 @@ skip123:
 	SHLQ         $0x03, SI
 	MOVQ         rows+48(FP), DI
 	CMPQ         DI, $+1
-	JLT          done128
+	JLT          done142
 
-loop127:
+loop141:
 	VBROADCASTSD (DX), Y11
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -3327,9 +3499,9 @@ loop127:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop127
+	JGE          loop141
 
-done128:
+done142:
 	VMOVUPD    (AX), Y11
 	VADDPD     Y11, Y1, Y1
 	VMOVUPD    Y1, (AX)
@@ -3363,7 +3535,7 @@ done128:
 	VZEROUPPER
 	RET
 
-skip126:
+skip140:
 	VZEROUPPER
 	RET
 
@@ -3374,9 +3546,9 @@ TEXT ·raiseToColumnMaxAVX2(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+41
-	JLT  done130
+	JLT  done144
 
-loop129:
+loop143:
 	VMOVUPD (AX), Y0
 	VMOVUPD 32(AX), Y1
 	VMOVUPD 64(AX), Y2
@@ -3395,9 +3567,9 @@ loop129:
 	SHLQ    $0x03, DI
 	MOVQ    rows+48(FP), R8
 	CMPQ    R8, $+1
-	JLT     done132
+	JLT     done146
 
-loop131:
+loop145:
 	PREFETCHT0 (BX)(DI*1)
 	VMOVUPD    (BX), Y10
 	VANDPD     constant1<>+0(SB), Y10, Y10
@@ -3446,9 +3618,9 @@ loop131:
 	ADDQ       SI, BX
 	SUBQ       $+1, R8
 	CMPQ       R8, $+1
-	JGE        loop131
+	JGE        loop145
 
-done132:
+done146:
 	VMOVUPD Y0, (AX)
 	VMOVUPD Y1, 32(AX)
 	VMOVUPD Y2, 64(AX)
@@ -3463,13 +3635,13 @@ done132:
 	ADDQ    $+320, DX
 	SUBQ    $+40, CX
 	CMPQ    CX, $+41
-	JGE     loop129
+	JGE     loop143
 
-done130:
+done144:
 	CMPQ         CX, $+4
-	JGT          skip133
+	JGT          skip147
 	CMPQ         CX, $+1
-	JLT          skip133
+	JLT          skip147
 	SUBQ         $+0, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3483,9 +3655,9 @@ done130:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), SI
 	CMPQ         SI, $+1
-	JLT          done135
+	JLT          done149
 
-loop134:
+loop148:
 	PREFETCHT0 (CX)(BX*1)
 	VMASKMOVPD (CX), Y0, Y2
 	VANDPD     constant1<>+0(SB), Y2, Y2
@@ -3494,18 +3666,18 @@ loop134:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop134
+	JGE        loop148
 
-done135:
+done149:
 	VMASKMOVPD Y1, Y0, (AX)
 	VZEROUPPER
 	RET
 
-skip133:
+skip147:
 	CMPQ         CX, $+8
-	JGT          skip136
+	JGT          skip150
 	CMPQ         CX, $+5
-	JLT          skip136
+	JLT          skip150
 	SUBQ         $+4, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3520,9 +3692,9 @@ skip133:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), SI
 	CMPQ         SI, $+1
-	JLT          done138
+	JLT          done152
 
-loop137:
+loop151:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Y3
 	VANDPD     constant1<>+0(SB), Y3, Y3
@@ -3535,19 +3707,19 @@ loop137:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop137
+	JGE        loop151
 
-done138:
+done152:
 	VMOVUPD    Y1, (AX)
 	VMASKMOVPD Y2, Y0, 32(AX)
 	VZEROUPPER
 	RET
 
-skip136:
+skip150:
 	CMPQ         CX, $+12
-	JGT          skip139
+	JGT          skip153
 	CMPQ         CX, $+9
-	JLT          skip139
+	JLT          skip153
 	SUBQ         $+8, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3563,9 +3735,9 @@ skip136:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), SI
 	CMPQ         SI, $+1
-	JLT          done141
+	JLT          done155
 
-loop140:
+loop154:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Y4
 	VANDPD     constant1<>+0(SB), Y4, Y4
@@ -3583,20 +3755,20 @@ loop140:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop140
+	JGE        loop154
 
-done141:
+done155:
 	VMOVUPD    Y1, (AX)
 	VMOVUPD    Y2, 32(AX)
 	VMASKMOVPD Y3, Y0, 64(AX)
 	VZEROUPPER
 	RET
 
-skip139:
+skip153:
 	CMPQ         CX, $+16
-	JGT          skip142
+	JGT          skip156
 	CMPQ         CX, $+13
-	JLT          skip142
+	JLT          skip156
 	SUBQ         $+12, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3613,9 +3785,9 @@ skip139:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), SI
 	CMPQ         SI, $+1
-	JLT          done144
+	JLT          done158
 
-loop143:
+loop157:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Y5
 	VANDPD     constant1<>+0(SB), Y5, Y5
@@ -3637,9 +3809,9 @@ loop143:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop143
+	JGE        loop157
 
-done144:
+done158:
 	VMOVUPD    Y1, (AX)
 	VMOVUPD    Y2, 32(AX)
 	VMOVUPD    Y3, 64(AX)
@@ -3647,11 +3819,11 @@ done144:
 	VZEROUPPER
 	RET
 
-skip142:
+skip156:
 	CMPQ         CX, $+20
-	JGT          skip145
+	JGT          skip159
 	CMPQ         CX, $+17
-	JLT          skip145
+	JLT          skip159
 	SUBQ         $+16, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3669,9 +3841,9 @@ skip142:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), SI
 	CMPQ         SI, $+1
-	JLT          done147
+	JLT          done161
 
-loop146:
+loop160:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Y6
 	VANDPD     constant1<>+0(SB), Y6, Y6
@@ -3698,9 +3870,9 @@ loop146:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop146
+	JGE        loop160
 
-done147:
+done161:
 	VMOVUPD    Y1, (AX)
 	VMOVUPD    Y2, 32(AX)
 	VMOVUPD    Y3, 64(AX)
@@ -3709,11 +3881,11 @@ done147:
 	VZEROUPPER
 	RET
 
-skip145:
+skip159:
 	CMPQ         CX, $+24
-	JGT          skip148
+	JGT          skip162
 	CMPQ         CX, $+21
-	JLT          skip148
+	JLT          skip162
 	SUBQ         $+20, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3732,9 +3904,9 @@ skip145:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), SI
 	CMPQ         SI, $+1
-	JLT          done150
+	JLT          done164
 
-loop149:
+loop163:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Y7
 	VANDPD     constant1<>+0(SB), Y7, Y7
@@ -3765,9 +3937,9 @@ loop149:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop149
+	JGE        loop163
 
-done150:
+done164:
 	VMOVUPD    Y1, (AX)
 	VMOVUPD    Y2, 32(AX)
 	VMOVUPD    Y3, 64(AX)
@@ -3777,11 +3949,11 @@ done150:
 	VZEROUPPER
 	RET
 
-skip148:
+skip162:
 	CMPQ         CX, $+28
-	JGT          skip151
+	JGT          skip165
 	CMPQ         CX, $+25
-	JLT          skip151
+	JLT          skip165
 	SUBQ         $+24, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3801,9 +3973,9 @@ skip148:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), SI
 	CMPQ         SI, $+1
-	JLT          done153
+	JLT          done167
 
-loop152:
+loop166:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Y8
 	VANDPD     constant1<>+0(SB), Y8, Y8
@@ -3839,9 +4011,9 @@ loop152:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop152
+	JGE        loop166
 
-done153:
+done167:
 	VMOVUPD    Y1, (AX)
 	VMOVUPD    Y2, 32(AX)
 	VMOVUPD    Y3, 64(AX)
@@ -3852,11 +4024,11 @@ done153:
 	VZEROUPPER
 	RET
 
-skip151:
+skip165:
 	CMPQ         CX, $+32
-	JGT          skip154
+	JGT          skip168
 	CMPQ         CX, $+29
-	JLT          skip154
+	JLT          skip168
 	SUBQ         $+28, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3877,9 +4049,9 @@ skip151:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), SI
 	CMPQ         SI, $+1
-	JLT          done156
+	JLT          done170
 
-loop155:
+loop169:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Y9
 	VANDPD     constant1<>+0(SB), Y9, Y9
@@ -3919,9 +4091,9 @@ loop155:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop155
+	JGE        loop169
 
-done156:
+done170:
 	VMOVUPD    Y1, (AX)
 	VMOVUPD    Y2, 32(AX)
 	VMOVUPD    Y3, 64(AX)
@@ -3933,11 +4105,11 @@ done156:
 	VZEROUPPER
 	RET
 
-skip154:
+skip168:
 	CMPQ         CX, $+36
-	JGT          skip157
+	JGT          skip171
 	CMPQ         CX, $+33
-	JLT          skip157
+	JLT          skip171
 	SUBQ         $+32, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -3959,9 +4131,9 @@ skip154:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), SI
 	CMPQ         SI, $+1
-	JLT          done159
+	JLT          done173
 
-loop158:
+loop172:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Y10
 	VANDPD     constant1<>+0(SB), Y10, Y10
@@ -4006,9 +4178,9 @@ loop158:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop158
+	JGE        loop172
 
-done159:
+done173:
 	VMOVUPD    Y1, (AX)
 	VMOVUPD    Y2, 32(AX)
 	VMOVUPD    Y3, 64(AX)
@@ -4021,11 +4193,11 @@ done159:
 	VZEROUPPER
 	RET
 
-skip157:
+skip171:
 	CMPQ         CX, $+40
-	JGT          skip160
+	JGT          skip174
 	CMPQ         CX, $+37
-	JLT          skip160
+	JLT          skip174
 	SUBQ         $+36, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -4048,9 +4220,9 @@ skip157:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), SI
 	CMPQ         SI, $+1
-	JLT          done162
+	JLT          done176
 
-loop161:
+loop175:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Y11
 	VANDPD     constant1<>+0(SB), Y11, Y11
@@ -4099,9 +4271,9 @@ loop161:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop161
+	JGE        loop175
 
-done162:
+done176:
 	VMOVUPD    Y1, (AX)
 	VMOVUPD    Y2, 32(AX)
 	VMOVUPD    Y3, 64(AX)
@@ -4115,7 +4287,7 @@ done162:
 	VZEROUPPER
 	RET
 
-skip160:
+skip174:
 	VZEROUPPER
 	RET
 
@@ -4126,9 +4298,9 @@ TEXT ·addOuterAVX2(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+41
-	JLT  done164
+	JLT  done178
 
-loop163:
+loop177:
 	VMOVUPD (AX), Y0
 	VMOVUPD 32(AX), Y1
 	VMOVUPD 64(AX), Y2
@@ -4147,9 +4319,9 @@ loop163:
 	SHLQ    $0x03, R8
 	MOVQ    rows+48(FP), R8
 	CMPQ    R8, $+1
-	JLT     done166
+	JLT     done180
 
-loop165:
+loop179:
 	VBROADCASTSD (SI), Y10
 	ADDQ         $+8, SI
 	VMOVUPD      (BX), Y11
@@ -4185,20 +4357,20 @@ loop165:
 	ADDQ         DI, BX
 	SUBQ         $+1, R8
 	CMPQ         R8, $+1
-	JGE          loop165
+	JGE          loop179
 
-done166:
+done180:
 	ADDQ $+320, AX
 	ADDQ $+320, DX
 	SUBQ $+40, CX
 	CMPQ CX, $+41
-	JGE  loop163
+	JGE  loop177
 
-done164:
+done178:
 	CMPQ         CX, $+4
-	JGT          skip167
+	JGT          skip181
 	CMPQ         CX, $+1
-	JLT          skip167
+	JLT          skip181
 	SUBQ         $+0, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -4212,9 +4384,9 @@ done164:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), BX
 	CMPQ         BX, $+1
-	JLT          done169
+	JLT          done183
 
-loop168:
+loop182:
 	VBROADCASTSD (CX), Y2
 	ADDQ         $+8, CX
 	VMASKMOVPD   (AX), Y0, Y3
@@ -4223,17 +4395,17 @@ loop168:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop168
+	JGE          loop182
 
-done169:
+done183:
 	VZEROUPPER
 	RET
 
-skip167:
+skip181:
 	CMPQ         CX, $+8
-	JGT          skip170
+	JGT          skip184
 	CMPQ         CX, $+5
-	JLT          skip170
+	JLT          skip184
 	SUBQ         $+4, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -4248,9 +4420,9 @@ skip167:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), BX
 	CMPQ         BX, $+1
-	JLT          done172
+	JLT          done186
 
-loop171:
+loop185:
 	VBROADCASTSD (CX), Y3
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Y4
@@ -4262,17 +4434,17 @@ loop171:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop171
+	JGE          loop185
 
-done172:
+done186:
 	VZEROUPPER
 	RET
 
-skip170:
+skip184:
 	CMPQ         CX, $+12
-	JGT          skip173
+	JGT          skip187
 	CMPQ         CX, $+9
-	JLT          skip173
+	JLT          skip187
 	SUBQ         $+8, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -4288,9 +4460,9 @@ skip170:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), BX
 	CMPQ         BX, $+1
-	JLT          done175
+	JLT          done189
 
-loop174:
+loop188:
 	VBROADCASTSD (CX), Y4
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Y5
@@ -4305,17 +4477,17 @@ loop174:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop174
+	JGE          loop188
 
-done175:
+done189:
 	VZEROUPPER
 	RET
 
-skip173:
+skip187:
 	CMPQ         CX, $+16
-	JGT          skip176
+	JGT          skip190
 	CMPQ         CX, $+13
-	JLT          skip176
+	JLT          skip190
 	SUBQ         $+12, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -4332,9 +4504,9 @@ skip173:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), BX
 	CMPQ         BX, $+1
-	JLT          done178
+	JLT          done192
 
-loop177:
+loop191:
 	VBROADCASTSD (CX), Y5
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Y6
@@ -4352,17 +4524,17 @@ loop177:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop177
+	JGE          loop191
 
-done178:
+done192:
 	VZEROUPPER
 	RET
 
-skip176:
+skip190:
 	CMPQ         CX, $+20
-	JGT          skip179
+	JGT          skip193
 	CMPQ         CX, $+17
-	JLT          skip179
+	JLT          skip193
 	SUBQ         $+16, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -4380,9 +4552,9 @@ skip176:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), BX
 	CMPQ         BX, $+1
-	JLT          done181
+	JLT          done195
 
-loop180:
+loop194:
 	VBROADCASTSD (CX), Y6
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Y7
@@ -4403,17 +4575,17 @@ loop180:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop180
+	JGE          loop194
 
-done181:
+done195:
 	VZEROUPPER
 	RET
 
-skip179:
+skip193:
 	CMPQ         CX, $+24
-	JGT          skip182
+	JGT          skip196
 	CMPQ         CX, $+21
-	JLT          skip182
+	JLT          skip196
 	SUBQ         $+20, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -4432,9 +4604,9 @@ skip179:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), BX
 	CMPQ         BX, $+1
-	JLT          done184
+	JLT          done198
 
-loop183:
+loop197:
 	VBROADCASTSD (CX), Y7
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Y8
@@ -4458,17 +4630,17 @@ loop183:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop183
+	JGE          loop197
 
-done184:
+done198:
 	VZEROUPPER
 	RET
 
-skip182:
+skip196:
 	CMPQ         CX, $+28
-	JGT          skip185
+	JGT          skip199
 	CMPQ         CX, $+25
-	JLT          skip185
+	JLT          skip199
 	SUBQ         $+24, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -4488,9 +4660,9 @@ skip182:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), BX
 	CMPQ         BX, $+1
-	JLT          done187
+	JLT          done201
 
-loop186:
+loop200:
 	VBROADCASTSD (CX), Y8
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Y9
@@ -4517,17 +4689,17 @@ loop186:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop186
+	JGE          loop200
 
-done187:
+done201:
 	VZEROUPPER
 	RET
 
-skip185:
+skip199:
 	CMPQ         CX, $+32
-	JGT          skip188
+	JGT          skip202
 	CMPQ         CX, $+29
-	JLT          skip188
+	JLT          skip202
 	SUBQ         $+28, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -4548,9 +4720,9 @@ skip185:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), BX
 	CMPQ         BX, $+1
-	JLT          done190
+	JLT          done204
 
-loop189:
+loop203:
 	VBROADCASTSD (CX), Y9
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Y10
@@ -4580,17 +4752,17 @@ loop189:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop189
+	JGE          loop203
 
-done190:
+done204:
 	VZEROUPPER
 	RET
 
-skip188:
+skip202:
 	CMPQ         CX, $+36
-	JGT          skip191
+	JGT          skip205
 	CMPQ         CX, $+33
-	JLT          skip191
+	JLT          skip205
 	SUBQ         $+32, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -4612,9 +4784,9 @@ skip188:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), BX
 	CMPQ         BX, $+1
-	JLT          done193
+	JLT          done207
 
-loop192:
+loop206:
 	VBROADCASTSD (CX), Y10
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Y11
@@ -4647,17 +4819,17 @@ loop192:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop192
+	JGE          loop206
 
-done193:
+done207:
 	VZEROUPPER
 	RET
 
-skip191:
+skip205:
 	CMPQ         CX, $+40
-	JGT          skip194
+	JGT          skip208
 	CMPQ         CX, $+37
-	JLT          skip194
+	JLT          skip208
 	SUBQ         $+36, CX
 	VMOVQ        CX, X0
 	VPBROADCASTQ X0, Y0
@@ -4680,9 +4852,9 @@ skip191:
 	SHLQ         $0x03, BX
 	MOVQ         rows+48(FP), BX
 	CMPQ         BX, $+1
-	JLT          done196
+	JLT          done210
 
-loop195:
+loop209:
 	VBROADCASTSD (CX), Y11
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Y12
@@ -4718,13 +4890,13 @@ loop195:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop195
+	JGE          loop209
 
-done196:
+done210:
 	VZEROUPPER
 	RET
 
-skip194:
+skip208:
 	VZEROUPPER
 	RET
 
@@ -4746,9 +4918,9 @@ TEXT ·packRowsAVX2(SB), NOSPLIT, $0-120
 	VPCMPGTQ     constant0<>+0(SB), Y0, Y0
 	MOVQ         scales_len+96(FP), R8
 	CMPQ         R8, $+1
-	JLT          done198
+	JLT          done212
 
-loop197:
+loop211:
 	MOVQ         (DX), R9
 	LEAQ         (SI)(R9*8), R9
 	MOVQ         (DX)(DI*1), R10
@@ -4757,9 +4929,9 @@ loop197:
 	MOVQ         AX, R11
 	MOVQ         cols+56(FP), R12
 	CMPQ         R12, $+4
-	JLT          done200
+	JLT          done214
 
-loop199:
+loop213:
 	PREFETCHT0 (R10)
 	VMOVUPD    (R9), Y2
 	VMULPD     Y1, Y2, Y2
@@ -4769,27 +4941,27 @@ loop199:
 	ADDQ       CX, R11
 	SUBQ       $+4, R12
 	CMPQ       R12, $+4
-	JGE        loop199
+	JGE        loop213
 
-done200:
+done214:
 	CMPQ       R12, $+4
-	JGT        skip201
+	JGT        skip215
 	CMPQ       R12, $+1
-	JLT        skip201
+	JLT        skip215
 	PREFETCHT0 (R10)
 	VMASKMOVPD (R9), Y0, Y2
 	VMULPD     Y1, Y2, Y2
 	VMOVUPD    Y2, (R11)
 
-skip201:
+skip215:
 	ADDQ $+8, DX
 	ADDQ $+8, BX
 	ADDQ $+32, AX
 	SUBQ $+1, R8
 	CMPQ R8, $+1
-	JGE  loop197
+	JGE  loop211
 
-done198:
+done212:
 	VZEROUPPER
 	RET
 
@@ -4799,13 +4971,13 @@ TEXT ·tileAVX2(SB), NOSPLIT, $0-152
 	MOVQ       rows+32(FP), AX
 	MOVQ       strips+40(FP), CX
 	CMPQ       AX, $+4
-	JGT        skip202
+	JGT        skip216
 	CMPQ       AX, $+4
-	JLT        skip202
+	JLT        skip216
 	CMPQ       CX, $+3
-	JGT        skip203
+	JGT        skip217
 	CMPQ       CX, $+3
-	JLT        skip203
+	JLT        skip217
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -4846,9 +5018,9 @@ TEXT ·tileAVX2(SB), NOSPLIT, $0-152
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done205
+	JLT        done219
 
-loop204:
+loop218:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Y12
 	VMOVUPD      (CX)(DX*1), Y13
@@ -4874,9 +5046,9 @@ loop204:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop204
+	JGE          loop218
 
-done205:
+done219:
 	VBROADCASTSD alpha+48(FP), Y12
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -4924,11 +5096,11 @@ done205:
 	VZEROUPPER
 	RET
 
-skip203:
+skip217:
 	CMPQ       CX, $+2
-	JGT        skip206
+	JGT        skip220
 	CMPQ       CX, $+2
-	JLT        skip206
+	JLT        skip220
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -4961,9 +5133,9 @@ skip203:
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done208
+	JLT        done222
 
-loop207:
+loop221:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Y8
 	VMOVUPD      (CX)(DX*1), Y9
@@ -4984,9 +5156,9 @@ loop207:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop207
+	JGE          loop221
 
-done208:
+done222:
 	VBROADCASTSD alpha+48(FP), Y8
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -5022,11 +5194,11 @@ done208:
 	VZEROUPPER
 	RET
 
-skip206:
+skip220:
 	CMPQ       CX, $+1
-	JGT        skip209
+	JGT        skip223
 	CMPQ       CX, $+1
-	JLT        skip209
+	JLT        skip223
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -5051,9 +5223,9 @@ skip206:
 	SHLQ       $0x03, BX
 	MOVQ       depth+112(FP), SI
 	CMPQ       SI, $+1
-	JLT        done211
+	JLT        done225
 
-loop210:
+loop224:
 	PREFETCHT1   (DX)
 	VMOVUPD      (CX), Y4
 	VBROADCASTSD (AX), Y5
@@ -5069,9 +5241,9 @@ loop210:
 	ADDQ         BX, DX
 	SUBQ         $+1, SI
 	CMPQ         SI, $+1
-	JGE          loop210
+	JGE          loop224
 
-done211:
+done225:
 	VBROADCASTSD alpha+48(FP), Y4
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -5095,16 +5267,16 @@ done211:
 	VZEROUPPER
 	RET
 
-skip209:
-skip202:
+skip223:
+skip216:
 	CMPQ       AX, $+2
-	JGT        skip212
+	JGT        skip226
 	CMPQ       AX, $+2
-	JLT        skip212
+	JLT        skip226
 	CMPQ       CX, $+3
-	JGT        skip213
+	JGT        skip227
 	CMPQ       CX, $+3
-	JLT        skip213
+	JLT        skip227
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -5131,9 +5303,9 @@ skip202:
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done215
+	JLT        done229
 
-loop214:
+loop228:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Y6
 	VMOVUPD      (CX)(DX*1), Y7
@@ -5151,9 +5323,9 @@ loop214:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop214
+	JGE          loop228
 
-done215:
+done229:
 	VBROADCASTSD alpha+48(FP), Y6
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -5181,11 +5353,11 @@ done215:
 	VZEROUPPER
 	RET
 
-skip213:
+skip227:
 	CMPQ       CX, $+2
-	JGT        skip216
+	JGT        skip230
 	CMPQ       CX, $+2
-	JLT        skip216
+	JLT        skip230
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -5208,9 +5380,9 @@ skip213:
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done218
+	JLT        done232
 
-loop217:
+loop231:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Y4
 	VMOVUPD      (CX)(DX*1), Y5
@@ -5225,9 +5397,9 @@ loop217:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop217
+	JGE          loop231
 
-done218:
+done232:
 	VBROADCASTSD alpha+48(FP), Y4
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -5249,11 +5421,11 @@ done218:
 	VZEROUPPER
 	RET
 
-skip216:
+skip230:
 	CMPQ       CX, $+1
-	JGT        skip219
+	JGT        skip233
 	CMPQ       CX, $+1
-	JLT        skip219
+	JLT        skip233
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -5272,9 +5444,9 @@ skip216:
 	SHLQ       $0x03, BX
 	MOVQ       depth+112(FP), SI
 	CMPQ       SI, $+1
-	JLT        done221
+	JLT        done235
 
-loop220:
+loop234:
 	PREFETCHT1   (DX)
 	VMOVUPD      (CX), Y2
 	VBROADCASTSD (AX), Y3
@@ -5286,9 +5458,9 @@ loop220:
 	ADDQ         BX, DX
 	SUBQ         $+1, SI
 	CMPQ         SI, $+1
-	JGE          loop220
+	JGE          loop234
 
-done221:
+done235:
 	VBROADCASTSD alpha+48(FP), Y2
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -5304,8 +5476,8 @@ done221:
 	VZEROUPPER
 	RET
 
-skip219:
-skip212:
+skip233:
+skip226:
 	VZEROUPPER
 	RET
 
@@ -5350,9 +5522,9 @@ TEXT ·solveSquareAVX2(SB), NOSPLIT, $0-48
 TEXT ·narrowAVX2(SB), NOSPLIT, $0-136
 	MOVQ         cols+48(FP), AX
 	CMPQ         AX, $+4
-	JGT          skip222
+	JGT          skip236
 	CMPQ         AX, $+1
-	JLT          skip222
+	JLT          skip236
 	SUBQ         $+0, AX
 	VMOVQ        AX, X0
 	VPBROADCASTQ X0, Y0
@@ -5364,9 +5536,9 @@ TEXT ·narrowAVX2(SB), NOSPLIT, $0-136
 	SHLQ         $0x03, BX
 	LEAQ         (BX)(BX*2), SI
 	CMPQ         DX, $+3
-	JLT          done224
+	JLT          done238
 
-loop223:
+loop237:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -5383,9 +5555,9 @@ loop223:
 	ADDQ   CX, R9
 	MOVQ   depth+104(FP), R12
 	CMPQ   R12, $+1
-	JLT    done226
+	JLT    done240
 
-loop225:
+loop239:
 	PREFETCHT1   (R9)
 	VMASKMOVPD   (SI), Y0, Y4
 	VBROADCASTSD (R11), Y5
@@ -5399,9 +5571,9 @@ loop225:
 	ADDQ         R10, R9
 	SUBQ         $+1, R12
 	CMPQ         R12, $+1
-	JGE          loop225
+	JGE          loop239
 
-done226:
+done240:
 	MOVQ       stride+56(FP), SI
 	SHLQ       $0x03, SI
 	VMASKMOVPD (AX), Y0, Y4
@@ -5421,13 +5593,13 @@ done226:
 	ADDQ       BX, CX
 	SUBQ       $+3, DX
 	CMPQ       DX, $+3
-	JGE        loop223
+	JGE        loop237
 
-done224:
+done238:
 	CMPQ DX, $+1
-	JLT  done228
+	JLT  done242
 
-loop227:
+loop241:
 	VXORPD Y1, Y1, Y1
 	MOVQ   b_base+24(FP), SI
 	MOVQ   stride+56(FP), DI
@@ -5442,9 +5614,9 @@ loop227:
 	ADDQ   CX, R9
 	MOVQ   depth+104(FP), R12
 	CMPQ   R12, $+1
-	JLT    done230
+	JLT    done244
 
-loop229:
+loop243:
 	PREFETCHT1   (R9)
 	VMASKMOVPD   (SI), Y0, Y2
 	VBROADCASTSD (R11), Y3
@@ -5454,9 +5626,9 @@ loop229:
 	ADDQ         R10, R9
 	SUBQ         $+1, R12
 	CMPQ         R12, $+1
-	JGE          loop229
+	JGE          loop243
 
-done230:
+done244:
 	MOVQ       stride+56(FP), SI
 	SHLQ       $0x03, SI
 	VMASKMOVPD (AX), Y0, Y2
@@ -5466,17 +5638,17 @@ done230:
 	ADDQ       BX, CX
 	SUBQ       $+1, DX
 	CMPQ       DX, $+1
-	JGE        loop227
+	JGE        loop241
 
-done228:
+done242:
 	VZEROUPPER
 	RET
 
-skip222:
+skip236:
 	CMPQ         AX, $+8
-	JGT          skip231
+	JGT          skip245
 	CMPQ         AX, $+5
-	JLT          skip231
+	JLT          skip245
 	SUBQ         $+4, AX
 	VMOVQ        AX, X0
 	VPBROADCASTQ X0, Y0
@@ -5488,9 +5660,9 @@ skip222:
 	SHLQ         $0x03, BX
 	LEAQ         (BX)(BX*2), SI
 	CMPQ         DX, $+3
-	JLT          done233
+	JLT          done247
 
-loop232:
+loop246:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -5510,9 +5682,9 @@ loop232:
 	ADDQ   CX, R9
 	MOVQ   depth+104(FP), R12
 	CMPQ   R12, $+1
-	JLT    done235
+	JLT    done249
 
-loop234:
+loop248:
 	PREFETCHT1   (R9)
 	VMOVUPD      (SI), Y7
 	VMASKMOVPD   32(SI), Y0, Y8
@@ -5530,9 +5702,9 @@ loop234:
 	ADDQ         R10, R9
 	SUBQ         $+1, R12
 	CMPQ         R12, $+1
-	JGE          loop234
+	JGE          loop248
 
-done235:
+done249:
 	MOVQ       stride+56(FP), SI
 	SHLQ       $0x03, SI
 	VMOVUPD    (AX), Y7
@@ -5561,13 +5733,13 @@ done235:
 	ADDQ       BX, CX
 	SUBQ       $+3, DX
 	CMPQ       DX, $+3
-	JGE        loop232
+	JGE        loop246
 
-done233:
+done247:
 	CMPQ DX, $+1
-	JLT  done237
+	JLT  done251
 
-loop236:
+loop250:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	MOVQ   b_base+24(FP), SI
@@ -5583,9 +5755,9 @@ loop236:
 	ADDQ   CX, R9
 	MOVQ   depth+104(FP), R12
 	CMPQ   R12, $+1
-	JLT    done239
+	JLT    done253
 
-loop238:
+loop252:
 	PREFETCHT1   (R9)
 	VMOVUPD      (SI), Y3
 	VMASKMOVPD   32(SI), Y0, Y4
@@ -5597,9 +5769,9 @@ loop238:
 	ADDQ         R10, R9
 	SUBQ         $+1, R12
 	CMPQ         R12, $+1
-	JGE          loop238
+	JGE          loop252
 
-done239:
+done253:
 	MOVQ       stride+56(FP), SI
 	SHLQ       $0x03, SI
 	VMOVUPD    (AX), Y3
@@ -5612,17 +5784,17 @@ done239:
 	ADDQ       BX, CX
 	SUBQ       $+1, DX
 	CMPQ       DX, $+1
-	JGE        loop236
+	JGE        loop250
 
-done237:
+done251:
 	VZEROUPPER
 	RET
 
-skip231:
+skip245:
 	CMPQ         AX, $+12
-	JGT          skip240
+	JGT          skip254
 	CMPQ         AX, $+9
-	JLT          skip240
+	JLT          skip254
 	SUBQ         $+8, AX
 	VMOVQ        AX, X0
 	VPBROADCASTQ X0, Y0
@@ -5634,9 +5806,9 @@ skip231:
 	SHLQ         $0x03, BX
 	LEAQ         (BX)(BX*2), SI
 	CMPQ         DX, $+3
-	JLT          done242
+	JLT          done256
 
-loop241:
+loop255:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -5659,9 +5831,9 @@ loop241:
 	ADDQ   CX, R9
 	MOVQ   depth+104(FP), R12
 	CMPQ   R12, $+1
-	JLT    done244
+	JLT    done258
 
-loop243:
+loop257:
 	PREFETCHT1   (R9)
 	VMOVUPD      (SI), Y10
 	VMOVUPD      32(SI), Y11
@@ -5683,9 +5855,9 @@ loop243:
 	ADDQ         R10, R9
 	SUBQ         $+1, R12
 	CMPQ         R12, $+1
-	JGE          loop243
+	JGE          loop257
 
-done244:
+done258:
 	MOVQ       stride+56(FP), SI
 	SHLQ       $0x03, SI
 	VMOVUPD    (AX), Y10
@@ -5723,13 +5895,13 @@ done244:
 	ADDQ       BX, CX
 	SUBQ       $+3, DX
 	CMPQ       DX, $+3
-	JGE        loop241
+	JGE        loop255
 
-done242:
+done256:
 	CMPQ DX, $+1
-	JLT  done246
+	JLT  done260
 
-loop245:
+loop259:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -5746,9 +5918,9 @@ loop245:
 	ADDQ   CX, R9
 	MOVQ   depth+104(FP), R12
 	CMPQ   R12, $+1
-	JLT    done248
+	JLT    done262
 
-loop247:
+loop261:
 	PREFETCHT1   (R9)
 	VMOVUPD      (SI), Y4
 	VMOVUPD      32(SI), Y5
@@ -5762,9 +5934,9 @@ loop247:
 	ADDQ         R10, R9
 	SUBQ         $+1, R12
 	CMPQ         R12, $+1
-	JGE          loop247
+	JGE          loop261
 
-done248:
+done262:
 	MOVQ       stride+56(FP), SI
 	SHLQ       $0x03, SI
 	VMOVUPD    (AX), Y4
@@ -5780,13 +5952,13 @@ done248:
 	ADDQ       BX, CX
 	SUBQ       $+1, DX
 	CMPQ       DX, $+1
-	JGE        loop245
+	JGE        loop259
 
-done246:
+done260:
 	VZEROUPPER
 	RET
 
-skip240:
+skip254:
 	VZEROUPPER
 	RET
 
@@ -5795,9 +5967,9 @@ skip240:
 TEXT ·gatherRowsAVX2(SB), NOSPLIT, $0-112
 	MOVQ         z_len+8(FP), AX
 	CMPQ         AX, $+4
-	JGT          skip249
+	JGT          skip263
 	CMPQ         AX, $+1
-	JLT          skip249
+	JLT          skip263
 	SUBQ         $+0, AX
 	VMOVQ        AX, X0
 	VPBROADCASTQ X0, Y0
@@ -5811,9 +5983,9 @@ TEXT ·gatherRowsAVX2(SB), NOSPLIT, $0-112
 	MOVQ         lookahead+104(FP), SI
 	MOVQ         indices_len+64(FP), DI
 	CMPQ         DI, $+1
-	JLT          done251
+	JLT          done265
 
-loop250:
+loop264:
 	MOVLQSX      (DX)(SI*4), R8
 	IMULQ        CX, R8
 	ADDQ         AX, R8
@@ -5828,9 +6000,9 @@ loop250:
 	ADDQ         $+8, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop250
+	JGE          loop264
 
-done251:
+done265:
 	MOVQ       z_base+0(FP), AX
 	VMASKMOVPD (AX), Y0, Y2
 	VADDPD     Y2, Y1, Y1
@@ -5838,11 +6010,11 @@ done251:
 	VZEROUPPER
 	RET
 
-skip249:
+skip263:
 	CMPQ         AX, $+8
-	JGT          skip252
+	JGT          skip266
 	CMPQ         AX, $+5
-	JLT          skip252
+	JLT          skip266
 	SUBQ         $+4, AX
 	VMOVQ        AX, X0
 	VPBROADCASTQ X0, Y0
@@ -5857,9 +6029,9 @@ skip249:
 	MOVQ         lookahead+104(FP), SI
 	MOVQ         indices_len+64(FP), DI
 	CMPQ         DI, $+1
-	JLT          done254
+	JLT          done268
 
-loop253:
+loop267:
 	MOVLQSX      (DX)(SI*4), R8
 	IMULQ        CX, R8
 	ADDQ         AX, R8
@@ -5876,9 +6048,9 @@ loop253:
 	ADDQ         $+8, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop253
+	JGE          loop267
 
-done254:
+done268:
 	MOVQ       z_base+0(FP), AX
 	VMOVUPD    (AX), Y3
 	VADDPD     Y3, Y1, Y1
@@ -5889,11 +6061,11 @@ done254:
 	VZEROUPPER
 	RET
 
-skip252:
+skip266:
 	CMPQ         AX, $+12
-	JGT          skip255
+	JGT          skip269
 	CMPQ         AX, $+9
-	JLT          skip255
+	JLT          skip269
 	SUBQ         $+8, AX
 	VMOVQ        AX, X0
 	VPBROADCASTQ X0, Y0
@@ -5909,9 +6081,9 @@ skip252:
 	MOVQ         lookahead+104(FP), SI
 	MOVQ         indices_len+64(FP), DI
 	CMPQ         DI, $+1
-	JLT          done257
+	JLT          done271
 
-loop256:
+loop270:
 	MOVLQSX      (DX)(SI*4), R8
 	IMULQ        CX, R8
 	ADDQ         AX, R8
@@ -5931,9 +6103,9 @@ loop256:
 	ADDQ         $+8, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop256
+	JGE          loop270
 
-done257:
+done271:
 	MOVQ       z_base+0(FP), AX
 	VMOVUPD    (AX), Y4
 	VADDPD     Y4, Y1, Y1
@@ -5947,7 +6119,7 @@ done257:
 	VZEROUPPER
 	RET
 
-skip255:
+skip269:
 	VZEROUPPER
 	RET
 
@@ -5956,9 +6128,9 @@ skip255:
 TEXT ·scatterRowsAVX2(SB), NOSPLIT, $0-112
 	MOVQ         z_len+8(FP), AX
 	CMPQ         AX, $+4
-	JGT          skip258
+	JGT          skip272
 	CMPQ         AX, $+1
-	JLT          skip258
+	JLT          skip272
 	SUBQ         $+0, AX
 	VMOVQ        AX, X0
 	VPBROADCASTQ X0, Y0
@@ -5973,9 +6145,9 @@ TEXT ·scatterRowsAVX2(SB), NOSPLIT, $0-112
 	MOVQ         lookahead+104(FP), SI
 	MOVQ         indices_len+64(FP), DI
 	CMPQ         DI, $+1
-	JLT          done260
+	JLT          done274
 
-loop259:
+loop273:
 	MOVLQSX      (DX)(SI*4), R8
 	IMULQ        CX, R8
 	ADDQ         AX, R8
@@ -5991,17 +6163,17 @@ loop259:
 	ADDQ         $+8, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop259
+	JGE          loop273
 
-done260:
+done274:
 	VZEROUPPER
 	RET
 
-skip258:
+skip272:
 	CMPQ         AX, $+8
-	JGT          skip261
+	JGT          skip275
 	CMPQ         AX, $+5
-	JLT          skip261
+	JLT          skip275
 	SUBQ         $+4, AX
 	VMOVQ        AX, X0
 	VPBROADCASTQ X0, Y0
@@ -6017,9 +6189,9 @@ skip258:
 	MOVQ         lookahead+104(FP), SI
 	MOVQ         indices_len+64(FP), DI
 	CMPQ         DI, $+1
-	JLT          done263
+	JLT          done277
 
-loop262:
+loop276:
 	MOVLQSX      (DX)(SI*4), R8
 	IMULQ        CX, R8
 	ADDQ         AX, R8
@@ -6038,17 +6210,17 @@ loop262:
 	ADDQ         $+8, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop262
+	JGE          loop276
 
-done263:
+done277:
 	VZEROUPPER
 	RET
 
-skip261:
+skip275:
 	CMPQ         AX, $+12
-	JGT          skip264
+	JGT          skip278
 	CMPQ         AX, $+9
-	JLT          skip264
+	JLT          skip278
 	SUBQ         $+8, AX
 	VMOVQ        AX, X0
 	VPBROADCASTQ X0, Y0
@@ -6065,9 +6237,9 @@ skip261:
 	MOVQ         lookahead+104(FP), SI
 	MOVQ         indices_len+64(FP), DI
 	CMPQ         DI, $+1
-	JLT          done266
+	JLT          done280
 
-loop265:
+loop279:
 	MOVLQSX      (DX)(SI*4), R8
 	IMULQ        CX, R8
 	ADDQ         AX, R8
@@ -6090,13 +6262,13 @@ loop265:
 	ADDQ         $+8, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop265
+	JGE          loop279
 
-done266:
+done280:
 	VZEROUPPER
 	RET
 
-skip264:
+skip278:
 	VZEROUPPER
 	RET
 
@@ -6116,9 +6288,9 @@ TEXT ·coarseMulTAVX2(SB), NOSPLIT, $0-72
 	VXORPD Y7, Y7, Y7
 	MOVQ   perRow_len+56(FP), BX
 	CMPQ   BX, $+1
-	JLT    done268
+	JLT    done282
 
-loop267:
+loop281:
 	PREFETCHT0   1024(CX)
 	VBROADCASTSD (DX), Y8
 	VPMOVSXWD    (CX), X9
@@ -6149,9 +6321,9 @@ loop267:
 	ADDQ         $+8, DX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop267
+	JGE          loop281
 
-done268:
+done282:
 	VMOVUPD Y0, (AX)
 	VMOVUPD Y1, 32(AX)
 	VMOVUPD Y2, 64(AX)
@@ -6174,9 +6346,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	VXORPD Z3, Z3, Z3
 	MOVQ   x_len+8(FP), DX
 	CMPQ   DX, $+32
-	JLT    done270
+	JLT    done284
 
-loop269:
+loop283:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (CX), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -6193,13 +6365,13 @@ loop269:
 	ADDQ        $+256, CX
 	SUBQ        $+32, DX
 	CMPQ        DX, $+32
-	JGE         loop269
+	JGE         loop283
 
-done270:
+done284:
 	CMPQ DX, $+16
-	JLT  done272
+	JLT  done286
 
-loop271:
+loop285:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (CX), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -6210,13 +6382,13 @@ loop271:
 	ADDQ        $+128, CX
 	SUBQ        $+16, DX
 	CMPQ        DX, $+16
-	JGE         loop271
+	JGE         loop285
 
-done272:
+done286:
 	CMPQ DX, $+8
-	JLT  done274
+	JLT  done288
 
-loop273:
+loop287:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (CX), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -6224,13 +6396,13 @@ loop273:
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop273
+	JGE         loop287
 
-done274:
+done288:
 	CMPQ        DX, $+8
-	JGT         skip275
+	JGT         skip289
 	CMPQ        DX, $+1
-	JLT         skip275
+	JLT         skip289
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -6238,7 +6410,7 @@ done274:
 	VMOVUPD.Z   (CX), K1, Z5
 	VFMADD231PD Z4, Z5, Z0
 
-skip275:
+skip289:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -6261,9 +6433,9 @@ TEXT ·sumAVX512(SB), NOSPLIT, $0-32
 	VXORPD Z3, Z3, Z3
 	MOVQ   x_len+8(FP), CX
 	CMPQ   CX, $+32
-	JLT    done277
+	JLT    done291
 
-loop276:
+loop290:
 	VMOVUPD (AX), Z4
 	VADDPD  Z4, Z0, Z0
 	VMOVUPD 64(AX), Z4
@@ -6275,13 +6447,13 @@ loop276:
 	ADDQ    $+256, AX
 	SUBQ    $+32, CX
 	CMPQ    CX, $+32
-	JGE     loop276
+	JGE     loop290
 
-done277:
+done291:
 	CMPQ CX, $+16
-	JLT  done279
+	JLT  done293
 
-loop278:
+loop292:
 	VMOVUPD (AX), Z4
 	VADDPD  Z4, Z0, Z0
 	VMOVUPD 64(AX), Z4
@@ -6289,32 +6461,32 @@ loop278:
 	ADDQ    $+128, AX
 	SUBQ    $+16, CX
 	CMPQ    CX, $+16
-	JGE     loop278
+	JGE     loop292
 
-done279:
+done293:
 	CMPQ CX, $+8
-	JLT  done281
+	JLT  done295
 
-loop280:
+loop294:
 	VMOVUPD (AX), Z4
 	VADDPD  Z4, Z0, Z0
 	ADDQ    $+64, AX
 	SUBQ    $+8, CX
 	CMPQ    CX, $+8
-	JGE     loop280
+	JGE     loop294
 
-done281:
+done295:
 	CMPQ      CX, $+8
-	JGT       skip282
+	JGT       skip296
 	CMPQ      CX, $+1
-	JLT       skip282
+	JLT       skip296
 	MOVQ      $-1, DX
 	BZHIQ     CX, DX, DX
 	KMOVW     DX, K1
 	VMOVUPD.Z (AX), K1, Z4
 	VADDPD    Z4, Z0, Z0
 
-skip282:
+skip296:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -6338,9 +6510,9 @@ TEXT ·absDotAVX512(SB), NOSPLIT, $0-56
 	VXORPD Z3, Z3, Z3
 	MOVQ   x_len+8(FP), DX
 	CMPQ   DX, $+32
-	JLT    done284
+	JLT    done298
 
-loop283:
+loop297:
 	VMOVUPD     (AX), Z4
 	VANDPD      constant1<>+0(SB), Z4, Z4
 	VMOVUPD     (CX), Z5
@@ -6365,13 +6537,13 @@ loop283:
 	ADDQ        $+256, CX
 	SUBQ        $+32, DX
 	CMPQ        DX, $+32
-	JGE         loop283
+	JGE         loop297
 
-done284:
+done298:
 	CMPQ DX, $+16
-	JLT  done286
+	JLT  done300
 
-loop285:
+loop299:
 	VMOVUPD     (AX), Z4
 	VANDPD      constant1<>+0(SB), Z4, Z4
 	VMOVUPD     (CX), Z5
@@ -6386,13 +6558,13 @@ loop285:
 	ADDQ        $+128, CX
 	SUBQ        $+16, DX
 	CMPQ        DX, $+16
-	JGE         loop285
+	JGE         loop299
 
-done286:
+done300:
 	CMPQ DX, $+8
-	JLT  done288
+	JLT  done302
 
-loop287:
+loop301:
 	VMOVUPD     (AX), Z4
 	VANDPD      constant1<>+0(SB), Z4, Z4
 	VMOVUPD     (CX), Z5
@@ -6402,13 +6574,13 @@ loop287:
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop287
+	JGE         loop301
 
-done288:
+done302:
 	CMPQ        DX, $+8
-	JGT         skip289
+	JGT         skip303
 	CMPQ        DX, $+1
-	JLT         skip289
+	JLT         skip303
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -6418,7 +6590,7 @@ done288:
 	VANDPD      constant1<>+0(SB), Z5, Z5
 	VFMADD231PD Z4, Z5, Z0
 
-skip289:
+skip303:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -6441,9 +6613,9 @@ TEXT ·absSumAVX512(SB), NOSPLIT, $0-32
 	VXORPD Z3, Z3, Z3
 	MOVQ   x_len+8(FP), CX
 	CMPQ   CX, $+32
-	JLT    done291
+	JLT    done305
 
-loop290:
+loop304:
 	VMOVUPD (AX), Z4
 	VANDPD  constant1<>+0(SB), Z4, Z4
 	VADDPD  Z4, Z0, Z0
@@ -6459,13 +6631,13 @@ loop290:
 	ADDQ    $+256, AX
 	SUBQ    $+32, CX
 	CMPQ    CX, $+32
-	JGE     loop290
+	JGE     loop304
 
-done291:
+done305:
 	CMPQ CX, $+16
-	JLT  done293
+	JLT  done307
 
-loop292:
+loop306:
 	VMOVUPD (AX), Z4
 	VANDPD  constant1<>+0(SB), Z4, Z4
 	VADDPD  Z4, Z0, Z0
@@ -6475,26 +6647,26 @@ loop292:
 	ADDQ    $+128, AX
 	SUBQ    $+16, CX
 	CMPQ    CX, $+16
-	JGE     loop292
+	JGE     loop306
 
-done293:
+done307:
 	CMPQ CX, $+8
-	JLT  done295
+	JLT  done309
 
-loop294:
+loop308:
 	VMOVUPD (AX), Z4
 	VANDPD  constant1<>+0(SB), Z4, Z4
 	VADDPD  Z4, Z0, Z0
 	ADDQ    $+64, AX
 	SUBQ    $+8, CX
 	CMPQ    CX, $+8
-	JGE     loop294
+	JGE     loop308
 
-done295:
+done309:
 	CMPQ      CX, $+8
-	JGT       skip296
+	JGT       skip310
 	CMPQ      CX, $+1
-	JLT       skip296
+	JLT       skip310
 	MOVQ      $-1, DX
 	BZHIQ     CX, DX, DX
 	KMOVW     DX, K1
@@ -6502,7 +6674,7 @@ done295:
 	VANDPD    constant1<>+0(SB), Z4, Z4
 	VADDPD    Z4, Z0, Z0
 
-skip296:
+skip310:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -6523,9 +6695,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-56
 	MOVQ         y_base+32(FP), CX
 	MOVQ         x_len+16(FP), DX
 	CMPQ         DX, $+32
-	JLT          done298
+	JLT          done312
 
-loop297:
+loop311:
 	VMOVUPD     (AX), Z1
 	VMOVUPD     (CX), Z2
 	VFMADD231PD Z0, Z1, Z2
@@ -6546,13 +6718,13 @@ loop297:
 	ADDQ        $+256, CX
 	SUBQ        $+32, DX
 	CMPQ        DX, $+32
-	JGE         loop297
+	JGE         loop311
 
-done298:
+done312:
 	CMPQ DX, $+16
-	JLT  done300
+	JLT  done314
 
-loop299:
+loop313:
 	VMOVUPD     (AX), Z1
 	VMOVUPD     (CX), Z2
 	VFMADD231PD Z0, Z1, Z2
@@ -6565,13 +6737,13 @@ loop299:
 	ADDQ        $+128, CX
 	SUBQ        $+16, DX
 	CMPQ        DX, $+16
-	JGE         loop299
+	JGE         loop313
 
-done300:
+done314:
 	CMPQ DX, $+8
-	JLT  done302
+	JLT  done316
 
-loop301:
+loop315:
 	VMOVUPD     (AX), Z1
 	VMOVUPD     (CX), Z2
 	VFMADD231PD Z0, Z1, Z2
@@ -6580,13 +6752,13 @@ loop301:
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop301
+	JGE         loop315
 
-done302:
+done316:
 	CMPQ        DX, $+8
-	JGT         skip303
+	JGT         skip317
 	CMPQ        DX, $+1
-	JLT         skip303
+	JLT         skip317
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -6595,7 +6767,179 @@ done302:
 	VFMADD231PD Z0, Z1, Z2
 	VMOVUPD     Z2, K1, (CX)
 
-skip303:
+skip317:
+	VZEROUPPER
+	RET
+
+// func scaleAVX512(dst []float64, alpha float64, x []float64)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·scaleAVX512(SB), NOSPLIT, $0-56
+	MOVQ         dst_base+0(FP), AX
+	VBROADCASTSD alpha+24(FP), Z0
+	MOVQ         x_base+32(FP), CX
+	MOVQ         dst_len+8(FP), DX
+	CMPQ         DX, $+32
+	JLT          done319
+
+loop318:
+	VMOVUPD (CX), Z1
+	VMULPD  Z0, Z1, Z1
+	VMOVUPD Z1, (AX)
+	VMOVUPD 64(CX), Z1
+	VMULPD  Z0, Z1, Z1
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD 128(CX), Z1
+	VMULPD  Z0, Z1, Z1
+	VMOVUPD Z1, 128(AX)
+	VMOVUPD 192(CX), Z1
+	VMULPD  Z0, Z1, Z1
+	VMOVUPD Z1, 192(AX)
+	ADDQ    $+256, AX
+	ADDQ    $+256, CX
+	SUBQ    $+32, DX
+	CMPQ    DX, $+32
+	JGE     loop318
+
+done319:
+	CMPQ DX, $+16
+	JLT  done321
+
+loop320:
+	VMOVUPD (CX), Z1
+	VMULPD  Z0, Z1, Z1
+	VMOVUPD Z1, (AX)
+	VMOVUPD 64(CX), Z1
+	VMULPD  Z0, Z1, Z1
+	VMOVUPD Z1, 64(AX)
+	ADDQ    $+128, AX
+	ADDQ    $+128, CX
+	SUBQ    $+16, DX
+	CMPQ    DX, $+16
+	JGE     loop320
+
+done321:
+	CMPQ DX, $+8
+	JLT  done323
+
+loop322:
+	VMOVUPD (CX), Z1
+	VMULPD  Z0, Z1, Z1
+	VMOVUPD Z1, (AX)
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	SUBQ    $+8, DX
+	CMPQ    DX, $+8
+	JGE     loop322
+
+done323:
+	CMPQ      DX, $+8
+	JGT       skip324
+	CMPQ      DX, $+1
+	JLT       skip324
+	MOVQ      $-1, BX
+	BZHIQ     DX, BX, BX
+	KMOVW     BX, K1
+	VMOVUPD.Z (CX), K1, Z1
+	VMULPD    Z0, Z1, Z1
+	VMOVUPD   Z1, K1, (AX)
+
+skip324:
+	VZEROUPPER
+	RET
+
+// func multiplyAVX512(dst []float64, alpha float64, x []float64, y []float64)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·multiplyAVX512(SB), NOSPLIT, $0-80
+	MOVQ         dst_base+0(FP), AX
+	VBROADCASTSD alpha+24(FP), Z0
+	MOVQ         x_base+32(FP), CX
+	MOVQ         y_base+56(FP), DX
+	MOVQ         dst_len+8(FP), BX
+	CMPQ         BX, $+32
+	JLT          done326
+
+loop325:
+	VMOVUPD (CX), Z1
+	VMULPD  Z0, Z1, Z1
+	VMOVUPD (DX), Z2
+	VMULPD  Z2, Z1, Z1
+	VMOVUPD Z1, (AX)
+	VMOVUPD 64(CX), Z1
+	VMULPD  Z0, Z1, Z1
+	VMOVUPD 64(DX), Z2
+	VMULPD  Z2, Z1, Z1
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD 128(CX), Z1
+	VMULPD  Z0, Z1, Z1
+	VMOVUPD 128(DX), Z2
+	VMULPD  Z2, Z1, Z1
+	VMOVUPD Z1, 128(AX)
+	VMOVUPD 192(CX), Z1
+	VMULPD  Z0, Z1, Z1
+	VMOVUPD 192(DX), Z2
+	VMULPD  Z2, Z1, Z1
+	VMOVUPD Z1, 192(AX)
+	ADDQ    $+256, AX
+	ADDQ    $+256, CX
+	ADDQ    $+256, DX
+	SUBQ    $+32, BX
+	CMPQ    BX, $+32
+	JGE     loop325
+
+done326:
+	CMPQ BX, $+16
+	JLT  done328
+
+loop327:
+	VMOVUPD (CX), Z1
+	VMULPD  Z0, Z1, Z1
+	VMOVUPD (DX), Z2
+	VMULPD  Z2, Z1, Z1
+	VMOVUPD Z1, (AX)
+	VMOVUPD 64(CX), Z1
+	VMULPD  Z0, Z1, Z1
+	VMOVUPD 64(DX), Z2
+	VMULPD  Z2, Z1, Z1
+	VMOVUPD Z1, 64(AX)
+	ADDQ    $+128, AX
+	ADDQ    $+128, CX
+	ADDQ    $+128, DX
+	SUBQ    $+16, BX
+	CMPQ    BX, $+16
+	JGE     loop327
+
+done328:
+	CMPQ BX, $+8
+	JLT  done330
+
+loop329:
+	VMOVUPD (CX), Z1
+	VMULPD  Z0, Z1, Z1
+	VMOVUPD (DX), Z2
+	VMULPD  Z2, Z1, Z1
+	VMOVUPD Z1, (AX)
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	ADDQ    $+64, DX
+	SUBQ    $+8, BX
+	CMPQ    BX, $+8
+	JGE     loop329
+
+done330:
+	CMPQ      BX, $+8
+	JGT       skip331
+	CMPQ      BX, $+1
+	JLT       skip331
+	MOVQ      $-1, SI
+	BZHIQ     BX, SI, SI
+	KMOVW     SI, K1
+	VMOVUPD.Z (CX), K1, Z1
+	VMULPD    Z0, Z1, Z1
+	VMOVUPD.Z (DX), K1, Z0
+	VMULPD    Z0, Z1, Z1
+	VMOVUPD   Z1, K1, (AX)
+
+skip331:
 	VZEROUPPER
 	RET
 
@@ -6606,9 +6950,9 @@ TEXT ·expAVX512(SB), NOSPLIT, $0-48
 	MOVQ src_base+24(FP), CX
 	MOVQ src_len+32(FP), DX
 	CMPQ DX, $+32
-	JLT  done305
+	JLT  done333
 
-loop304:
+loop332:
 	VMOVUPD     (CX), Z0
 	VMOVUPD     64(CX), Z1
 	VMOVUPD     128(CX), Z2
@@ -6711,13 +7055,13 @@ loop304:
 	ADDQ        $+256, CX
 	SUBQ        $+32, DX
 	CMPQ        DX, $+32
-	JGE         loop304
+	JGE         loop332
 
-done305:
+done333:
 	CMPQ DX, $+16
-	JLT  done307
+	JLT  done335
 
-loop306:
+loop334:
 	VMOVUPD     (CX), Z0
 	VMOVUPD     64(CX), Z1
 	VMOVUPD     constant2<>+0(SB), Z2
@@ -6772,13 +7116,13 @@ loop306:
 	ADDQ        $+128, CX
 	SUBQ        $+16, DX
 	CMPQ        DX, $+16
-	JGE         loop306
+	JGE         loop334
 
-done307:
+done335:
 	CMPQ DX, $+8
-	JLT  done309
+	JLT  done337
 
-loop308:
+loop336:
 	VMOVUPD     (CX), Z0
 	VMOVUPD     constant2<>+0(SB), Z1
 	VMAXPD      Z0, Z1, Z0
@@ -6809,13 +7153,13 @@ loop308:
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop308
+	JGE         loop336
 
-done309:
+done337:
 	CMPQ        DX, $+8
-	JGT         skip310
+	JGT         skip338
 	CMPQ        DX, $+1
-	JLT         skip310
+	JLT         skip338
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -6846,7 +7190,7 @@ done309:
 	VSCALEFPD   Z1, Z2, Z0
 	VMOVUPD     Z0, K1, (AX)
 
-skip310:
+skip338:
 	VZEROUPPER
 	RET
 
@@ -6857,9 +7201,9 @@ TEXT ·log1pAVX512(SB), NOSPLIT, $0-48
 	MOVQ src_base+24(FP), CX
 	MOVQ src_len+32(FP), DX
 	CMPQ DX, $+32
-	JLT  done312
+	JLT  done340
 
-loop311:
+loop339:
 	VMOVUPD     (CX), Z0
 	VMOVUPD     64(CX), Z1
 	VMOVUPD     128(CX), Z2
@@ -7048,13 +7392,13 @@ loop311:
 	ADDQ        $+256, CX
 	SUBQ        $+32, DX
 	CMPQ        DX, $+32
-	JGE         loop311
+	JGE         loop339
 
-done312:
+done340:
 	CMPQ DX, $+16
-	JLT  done314
+	JLT  done342
 
-loop313:
+loop341:
 	VMOVUPD     (CX), Z0
 	VMOVUPD     64(CX), Z1
 	VADDPD      constant20<>+0(SB), Z0, Z2
@@ -7151,13 +7495,13 @@ loop313:
 	ADDQ        $+128, CX
 	SUBQ        $+16, DX
 	CMPQ        DX, $+16
-	JGE         loop313
+	JGE         loop341
 
-done314:
+done342:
 	CMPQ DX, $+8
-	JLT  done316
+	JLT  done344
 
-loop315:
+loop343:
 	VMOVUPD     (CX), Z0
 	VADDPD      constant20<>+0(SB), Z0, Z1
 	VSUBPD      constant20<>+0(SB), Z1, Z2
@@ -7208,13 +7552,13 @@ loop315:
 	ADDQ        $+64, CX
 	SUBQ        $+8, DX
 	CMPQ        DX, $+8
-	JGE         loop315
+	JGE         loop343
 
-done316:
+done344:
 	CMPQ        DX, $+8
-	JGT         skip317
+	JGT         skip345
 	CMPQ        DX, $+1
-	JLT         skip317
+	JLT         skip345
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -7265,7 +7609,7 @@ done316:
 	VMOVUPD     constant42<>+0(SB), K2, Z0
 	VMOVUPD     Z0, K1, (AX)
 
-skip317:
+skip345:
 	VZEROUPPER
 	RET
 
@@ -7278,9 +7622,9 @@ TEXT ·logisticAVX512(SB), NOSPLIT, $0-96
 	MOVQ t_base+72(FP), BX
 	MOVQ t_len+80(FP), SI
 	CMPQ SI, $+32
-	JLT  done319
+	JLT  done347
 
-loop318:
+loop346:
 	VMOVUPD     (BX), Z0
 	VMOVUPD     64(BX), Z1
 	VMOVUPD     128(BX), Z2
@@ -7563,13 +7907,13 @@ loop318:
 	ADDQ        $+256, BX
 	SUBQ        $+32, SI
 	CMPQ        SI, $+32
-	JGE         loop318
+	JGE         loop346
 
-done319:
+done347:
 	CMPQ SI, $+16
-	JLT  done321
+	JLT  done349
 
-loop320:
+loop348:
 	VMOVUPD     (BX), Z0
 	VMOVUPD     64(BX), Z1
 	VORPD       constant38<>+0(SB), Z0, Z2
@@ -7716,13 +8060,13 @@ loop320:
 	ADDQ        $+128, BX
 	SUBQ        $+16, SI
 	CMPQ        SI, $+16
-	JGE         loop320
+	JGE         loop348
 
-done321:
+done349:
 	CMPQ SI, $+8
-	JLT  done323
+	JLT  done351
 
-loop322:
+loop350:
 	VMOVUPD     (BX), Z0
 	VORPD       constant38<>+0(SB), Z0, Z1
 	VMOVUPD     constant2<>+0(SB), Z2
@@ -7801,13 +8145,13 @@ loop322:
 	ADDQ        $+64, BX
 	SUBQ        $+8, SI
 	CMPQ        SI, $+8
-	JGE         loop322
+	JGE         loop350
 
-done323:
+done351:
 	CMPQ        SI, $+8
-	JGT         skip324
+	JGT         skip352
 	CMPQ        SI, $+1
-	JLT         skip324
+	JLT         skip352
 	MOVQ        $-1, DI
 	BZHIQ       SI, DI, DI
 	KMOVW       DI, K1
@@ -7884,7 +8228,7 @@ done323:
 	VADDPD      Z1, Z0, Z0
 	VMOVUPD     Z0, K1, (AX)
 
-skip324:
+skip352:
 	VZEROUPPER
 	RET
 
@@ -7905,9 +8249,9 @@ TEXT ·mulVecAVX512(SB), NOSPLIT, $0-88
 	BZHIQ R8, R9, R9
 	KMOVW R9, K1
 	CMPQ  CX, $+4
-	JLT   done326
+	JLT   done354
 
-loop325:
+loop353:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7917,9 +8261,9 @@ loop325:
 	MOVQ   DX, R10
 	LEAQ   (DX)(DI*1), R11
 	CMPQ   R9, $+8
-	JLT    done328
+	JLT    done356
 
-loop327:
+loop355:
 	VMOVUPD     (R8), Z4
 	PREFETCHT0  (R11)
 	VMOVUPD     (R10), Z5
@@ -7938,13 +8282,13 @@ loop327:
 	ADDQ        $+64, R11
 	SUBQ        $+8, R9
 	CMPQ        R9, $+8
-	JGE         loop327
+	JGE         loop355
 
-done328:
+done356:
 	CMPQ        R9, $+8
-	JGT         skip329
+	JGT         skip357
 	CMPQ        R9, $+1
-	JLT         skip329
+	JLT         skip357
 	VMOVUPD.Z   (R8), K1, Z4
 	PREFETCHT0  (R11)
 	VMOVUPD.Z   (R10), K1, Z5
@@ -7959,7 +8303,7 @@ done328:
 	VMOVUPD.Z   (R10)(SI*1), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-skip329:
+skip357:
 	VEXTRACTF64X4 $0x01, Z1, Y4
 	VADDPD        Y4, Y1, Y1
 	VEXTRACTF64X4 $0x01, Z0, Y4
@@ -7978,22 +8322,22 @@ skip329:
 	ADDQ          $+32, AX
 	SUBQ          $+4, CX
 	CMPQ          CX, $+4
-	JGE           loop325
+	JGE           loop353
 
-done326:
+done354:
 	CMPQ CX, $+1
-	JLT  done331
+	JLT  done359
 
-loop330:
+loop358:
 	VXORPD Z0, Z0, Z0
 	MOVQ   x_base+56(FP), SI
 	MOVQ   x_len+64(FP), R8
 	MOVQ   DX, R9
 	LEAQ   (DX)(DI*1), R10
 	CMPQ   R8, $+8
-	JLT    done333
+	JLT    done361
 
-loop332:
+loop360:
 	VMOVUPD     (SI), Z1
 	PREFETCHT0  (R10)
 	VMOVUPD     (R9), Z2
@@ -8003,19 +8347,19 @@ loop332:
 	ADDQ        $+64, R10
 	SUBQ        $+8, R8
 	CMPQ        R8, $+8
-	JGE         loop332
+	JGE         loop360
 
-done333:
+done361:
 	CMPQ        R8, $+8
-	JGT         skip334
+	JGT         skip362
 	CMPQ        R8, $+1
-	JLT         skip334
+	JLT         skip362
 	VMOVUPD.Z   (SI), K1, Z1
 	PREFETCHT0  (R10)
 	VMOVUPD.Z   (R9), K1, Z2
 	VFMADD231PD Z2, Z1, Z0
 
-skip334:
+skip362:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VHADDPD       Y0, Y0, Y0
@@ -8026,9 +8370,9 @@ skip334:
 	ADDQ          $+8, AX
 	SUBQ          $+1, CX
 	CMPQ          CX, $+1
-	JGE           loop330
+	JGE           loop358
 
-done331:
+done359:
 	VZEROUPPER
 	RET
 
@@ -8039,9 +8383,9 @@ TEXT ·addMulTAVX512(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+129
-	JLT  done336
+	JLT  done364
 
-loop335:
+loop363:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8066,9 +8410,9 @@ loop335:
 	SHLQ   $0x03, R8
 	MOVQ   rows+48(FP), R9
 	CMPQ   R9, $+1
-	JLT    done338
+	JLT    done366
 
-loop337:
+loop365:
 	VBROADCASTSD (SI), Z16
 	ADDQ         $+8, SI
 	PREFETCHT0   (BX)(R8*1)
@@ -8122,9 +8466,9 @@ loop337:
 	ADDQ         DI, BX
 	SUBQ         $+1, R9
 	CMPQ         R9, $+1
-	JGE          loop337
+	JGE          loop365
 
-done338:
+done366:
 	VMOVUPD (AX), Z16
 	VADDPD  Z16, Z0, Z0
 	VMOVUPD Z0, (AX)
@@ -8177,13 +8521,13 @@ done338:
 	ADDQ    $+1024, DX
 	SUBQ    $+128, CX
 	CMPQ    CX, $+129
-	JGE     loop335
+	JGE     loop363
 
-done336:
+done364:
 	CMPQ   CX, $+8
-	JGT    skip339
+	JGT    skip367
 	CMPQ   CX, $+1
-	JLT    skip339
+	JLT    skip367
 	SUBQ   $+0, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8197,9 +8541,9 @@ done336:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done341
+	JLT    done369
 
-loop340:
+loop368:
 	VBROADCASTSD (DX), Z1
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8208,20 +8552,20 @@ loop340:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop340
+	JGE          loop368
 
-done341:
+done369:
 	VMOVUPD.Z (AX), K1, Z1
 	VADDPD    Z1, Z0, Z0
 	VMOVUPD   Z0, K1, (AX)
 	VZEROUPPER
 	RET
 
-skip339:
+skip367:
 	CMPQ   CX, $+16
-	JGT    skip342
+	JGT    skip370
 	CMPQ   CX, $+9
-	JLT    skip342
+	JLT    skip370
 	SUBQ   $+8, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8236,9 +8580,9 @@ skip339:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done344
+	JLT    done372
 
-loop343:
+loop371:
 	VBROADCASTSD (DX), Z2
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8250,9 +8594,9 @@ loop343:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop343
+	JGE          loop371
 
-done344:
+done372:
 	VMOVUPD   (AX), Z2
 	VADDPD    Z2, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8262,11 +8606,11 @@ done344:
 	VZEROUPPER
 	RET
 
-skip342:
+skip370:
 	CMPQ   CX, $+24
-	JGT    skip345
+	JGT    skip373
 	CMPQ   CX, $+17
-	JLT    skip345
+	JLT    skip373
 	SUBQ   $+16, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8282,9 +8626,9 @@ skip342:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done347
+	JLT    done375
 
-loop346:
+loop374:
 	VBROADCASTSD (DX), Z3
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8299,9 +8643,9 @@ loop346:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop346
+	JGE          loop374
 
-done347:
+done375:
 	VMOVUPD   (AX), Z3
 	VADDPD    Z3, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8314,11 +8658,11 @@ done347:
 	VZEROUPPER
 	RET
 
-skip345:
+skip373:
 	CMPQ   CX, $+32
-	JGT    skip348
+	JGT    skip376
 	CMPQ   CX, $+25
-	JLT    skip348
+	JLT    skip376
 	SUBQ   $+24, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8335,9 +8679,9 @@ skip345:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done350
+	JLT    done378
 
-loop349:
+loop377:
 	VBROADCASTSD (DX), Z4
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8355,9 +8699,9 @@ loop349:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop349
+	JGE          loop377
 
-done350:
+done378:
 	VMOVUPD   (AX), Z4
 	VADDPD    Z4, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8373,11 +8717,11 @@ done350:
 	VZEROUPPER
 	RET
 
-skip348:
+skip376:
 	CMPQ   CX, $+40
-	JGT    skip351
+	JGT    skip379
 	CMPQ   CX, $+33
-	JLT    skip351
+	JLT    skip379
 	SUBQ   $+32, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8395,9 +8739,9 @@ skip348:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done353
+	JLT    done381
 
-loop352:
+loop380:
 	VBROADCASTSD (DX), Z5
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8418,9 +8762,9 @@ loop352:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop352
+	JGE          loop380
 
-done353:
+done381:
 	VMOVUPD   (AX), Z5
 	VADDPD    Z5, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8439,11 +8783,11 @@ done353:
 	VZEROUPPER
 	RET
 
-skip351:
+skip379:
 	CMPQ   CX, $+48
-	JGT    skip354
+	JGT    skip382
 	CMPQ   CX, $+41
-	JLT    skip354
+	JLT    skip382
 	SUBQ   $+40, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8462,9 +8806,9 @@ skip351:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done356
+	JLT    done384
 
-loop355:
+loop383:
 	VBROADCASTSD (DX), Z6
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8488,9 +8832,9 @@ loop355:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop355
+	JGE          loop383
 
-done356:
+done384:
 	VMOVUPD   (AX), Z6
 	VADDPD    Z6, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8512,11 +8856,11 @@ done356:
 	VZEROUPPER
 	RET
 
-skip354:
+skip382:
 	CMPQ   CX, $+56
-	JGT    skip357
+	JGT    skip385
 	CMPQ   CX, $+49
-	JLT    skip357
+	JLT    skip385
 	SUBQ   $+48, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8536,9 +8880,9 @@ skip354:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done359
+	JLT    done387
 
-loop358:
+loop386:
 	VBROADCASTSD (DX), Z7
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8565,9 +8909,9 @@ loop358:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop358
+	JGE          loop386
 
-done359:
+done387:
 	VMOVUPD   (AX), Z7
 	VADDPD    Z7, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8592,11 +8936,11 @@ done359:
 	VZEROUPPER
 	RET
 
-skip357:
+skip385:
 	CMPQ   CX, $+64
-	JGT    skip360
+	JGT    skip388
 	CMPQ   CX, $+57
-	JLT    skip360
+	JLT    skip388
 	SUBQ   $+56, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8617,9 +8961,9 @@ skip357:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done362
+	JLT    done390
 
-loop361:
+loop389:
 	VBROADCASTSD (DX), Z8
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8649,9 +8993,9 @@ loop361:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop361
+	JGE          loop389
 
-done362:
+done390:
 	VMOVUPD   (AX), Z8
 	VADDPD    Z8, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8679,11 +9023,11 @@ done362:
 	VZEROUPPER
 	RET
 
-skip360:
+skip388:
 	CMPQ   CX, $+72
-	JGT    skip363
+	JGT    skip391
 	CMPQ   CX, $+65
-	JLT    skip363
+	JLT    skip391
 	SUBQ   $+64, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8705,9 +9049,9 @@ skip360:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done365
+	JLT    done393
 
-loop364:
+loop392:
 	VBROADCASTSD (DX), Z9
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8740,9 +9084,9 @@ loop364:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop364
+	JGE          loop392
 
-done365:
+done393:
 	VMOVUPD   (AX), Z9
 	VADDPD    Z9, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8773,11 +9117,11 @@ done365:
 	VZEROUPPER
 	RET
 
-skip363:
+skip391:
 	CMPQ   CX, $+80
-	JGT    skip366
+	JGT    skip394
 	CMPQ   CX, $+73
-	JLT    skip366
+	JLT    skip394
 	SUBQ   $+72, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8800,9 +9144,9 @@ skip363:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done368
+	JLT    done396
 
-loop367:
+loop395:
 	VBROADCASTSD (DX), Z10
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8838,9 +9182,9 @@ loop367:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop367
+	JGE          loop395
 
-done368:
+done396:
 	VMOVUPD   (AX), Z10
 	VADDPD    Z10, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8874,11 +9218,11 @@ done368:
 	VZEROUPPER
 	RET
 
-skip366:
+skip394:
 	CMPQ   CX, $+88
-	JGT    skip369
+	JGT    skip397
 	CMPQ   CX, $+81
-	JLT    skip369
+	JLT    skip397
 	SUBQ   $+80, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -8902,9 +9246,9 @@ skip366:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done371
+	JLT    done399
 
-loop370:
+loop398:
 	VBROADCASTSD (DX), Z11
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -8943,9 +9287,9 @@ loop370:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop370
+	JGE          loop398
 
-done371:
+done399:
 	VMOVUPD   (AX), Z11
 	VADDPD    Z11, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -8982,11 +9326,11 @@ done371:
 	VZEROUPPER
 	RET
 
-skip369:
+skip397:
 	CMPQ   CX, $+96
-	JGT    skip372
+	JGT    skip400
 	CMPQ   CX, $+89
-	JLT    skip372
+	JLT    skip400
 	SUBQ   $+88, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9011,9 +9355,9 @@ skip369:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done374
+	JLT    done402
 
-loop373:
+loop401:
 	VBROADCASTSD (DX), Z12
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9055,9 +9399,9 @@ loop373:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop373
+	JGE          loop401
 
-done374:
+done402:
 	VMOVUPD   (AX), Z12
 	VADDPD    Z12, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9097,11 +9441,11 @@ done374:
 	VZEROUPPER
 	RET
 
-skip372:
+skip400:
 	CMPQ   CX, $+104
-	JGT    skip375
+	JGT    skip403
 	CMPQ   CX, $+97
-	JLT    skip375
+	JLT    skip403
 	SUBQ   $+96, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9127,9 +9471,9 @@ skip372:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done377
+	JLT    done405
 
-loop376:
+loop404:
 	VBROADCASTSD (DX), Z13
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9174,9 +9518,9 @@ loop376:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop376
+	JGE          loop404
 
-done377:
+done405:
 	VMOVUPD   (AX), Z13
 	VADDPD    Z13, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9219,11 +9563,11 @@ done377:
 	VZEROUPPER
 	RET
 
-skip375:
+skip403:
 	CMPQ   CX, $+112
-	JGT    skip378
+	JGT    skip406
 	CMPQ   CX, $+105
-	JLT    skip378
+	JLT    skip406
 	SUBQ   $+104, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9250,9 +9594,9 @@ skip375:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done380
+	JLT    done408
 
-loop379:
+loop407:
 	VBROADCASTSD (DX), Z14
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9300,9 +9644,9 @@ loop379:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop379
+	JGE          loop407
 
-done380:
+done408:
 	VMOVUPD   (AX), Z14
 	VADDPD    Z14, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9348,11 +9692,11 @@ done380:
 	VZEROUPPER
 	RET
 
-skip378:
+skip406:
 	CMPQ   CX, $+120
-	JGT    skip381
+	JGT    skip409
 	CMPQ   CX, $+113
-	JLT    skip381
+	JLT    skip409
 	SUBQ   $+112, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9380,9 +9724,9 @@ skip378:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done383
+	JLT    done411
 
-loop382:
+loop410:
 	VBROADCASTSD (DX), Z15
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9433,9 +9777,9 @@ loop382:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop382
+	JGE          loop410
 
-done383:
+done411:
 	VMOVUPD   (AX), Z15
 	VADDPD    Z15, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9484,11 +9828,11 @@ done383:
 	VZEROUPPER
 	RET
 
-skip381:
+skip409:
 	CMPQ   CX, $+128
-	JGT    skip384
+	JGT    skip412
 	CMPQ   CX, $+121
-	JLT    skip384
+	JLT    skip412
 	SUBQ   $+120, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9517,9 +9861,9 @@ skip381:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done386
+	JLT    done414
 
-loop385:
+loop413:
 	VBROADCASTSD (DX), Z16
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9573,9 +9917,9 @@ loop385:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop385
+	JGE          loop413
 
-done386:
+done414:
 	VMOVUPD   (AX), Z16
 	VADDPD    Z16, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9627,7 +9971,7 @@ done386:
 	VZEROUPPER
 	RET
 
-skip384:
+skip412:
 	VZEROUPPER
 	RET
 
@@ -9638,9 +9982,9 @@ TEXT ·addSquaresTAVX512(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+129
-	JLT  done388
+	JLT  done416
 
-loop387:
+loop415:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -9665,9 +10009,9 @@ loop387:
 	SHLQ   $0x03, R8
 	MOVQ   rows+48(FP), R9
 	CMPQ   R9, $+1
-	JLT    done390
+	JLT    done418
 
-loop389:
+loop417:
 	VBROADCASTSD (SI), Z16
 	ADDQ         $+8, SI
 	PREFETCHT0   (BX)(R8*1)
@@ -9737,9 +10081,9 @@ loop389:
 	ADDQ         DI, BX
 	SUBQ         $+1, R9
 	CMPQ         R9, $+1
-	JGE          loop389
+	JGE          loop417
 
-done390:
+done418:
 	VMOVUPD (AX), Z16
 	VADDPD  Z16, Z0, Z0
 	VMOVUPD Z0, (AX)
@@ -9792,13 +10136,13 @@ done390:
 	ADDQ    $+1024, DX
 	SUBQ    $+128, CX
 	CMPQ    CX, $+129
-	JGE     loop387
+	JGE     loop415
 
-done388:
+done416:
 	CMPQ   CX, $+8
-	JGT    skip391
+	JGT    skip419
 	CMPQ   CX, $+1
-	JLT    skip391
+	JLT    skip419
 	SUBQ   $+0, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9812,9 +10156,9 @@ done388:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done393
+	JLT    done421
 
-loop392:
+loop420:
 	VBROADCASTSD (DX), Z1
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9824,20 +10168,20 @@ loop392:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop392
+	JGE          loop420
 
-done393:
+done421:
 	VMOVUPD.Z (AX), K1, Z1
 	VADDPD    Z1, Z0, Z0
 	VMOVUPD   Z0, K1, (AX)
 	VZEROUPPER
 	RET
 
-skip391:
+skip419:
 	CMPQ   CX, $+16
-	JGT    skip394
+	JGT    skip422
 	CMPQ   CX, $+9
-	JLT    skip394
+	JLT    skip422
 	SUBQ   $+8, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9852,9 +10196,9 @@ skip391:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done396
+	JLT    done424
 
-loop395:
+loop423:
 	VBROADCASTSD (DX), Z2
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9868,9 +10212,9 @@ loop395:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop395
+	JGE          loop423
 
-done396:
+done424:
 	VMOVUPD   (AX), Z2
 	VADDPD    Z2, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9880,11 +10224,11 @@ done396:
 	VZEROUPPER
 	RET
 
-skip394:
+skip422:
 	CMPQ   CX, $+24
-	JGT    skip397
+	JGT    skip425
 	CMPQ   CX, $+17
-	JLT    skip397
+	JLT    skip425
 	SUBQ   $+16, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9900,9 +10244,9 @@ skip394:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done399
+	JLT    done427
 
-loop398:
+loop426:
 	VBROADCASTSD (DX), Z3
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9920,9 +10264,9 @@ loop398:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop398
+	JGE          loop426
 
-done399:
+done427:
 	VMOVUPD   (AX), Z3
 	VADDPD    Z3, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9935,11 +10279,11 @@ done399:
 	VZEROUPPER
 	RET
 
-skip397:
+skip425:
 	CMPQ   CX, $+32
-	JGT    skip400
+	JGT    skip428
 	CMPQ   CX, $+25
-	JLT    skip400
+	JLT    skip428
 	SUBQ   $+24, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -9956,9 +10300,9 @@ skip397:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done402
+	JLT    done430
 
-loop401:
+loop429:
 	VBROADCASTSD (DX), Z4
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -9980,9 +10324,9 @@ loop401:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop401
+	JGE          loop429
 
-done402:
+done430:
 	VMOVUPD   (AX), Z4
 	VADDPD    Z4, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -9998,11 +10342,11 @@ done402:
 	VZEROUPPER
 	RET
 
-skip400:
+skip428:
 	CMPQ   CX, $+40
-	JGT    skip403
+	JGT    skip431
 	CMPQ   CX, $+33
-	JLT    skip403
+	JLT    skip431
 	SUBQ   $+32, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10020,9 +10364,9 @@ skip400:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done405
+	JLT    done433
 
-loop404:
+loop432:
 	VBROADCASTSD (DX), Z5
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10048,9 +10392,9 @@ loop404:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop404
+	JGE          loop432
 
-done405:
+done433:
 	VMOVUPD   (AX), Z5
 	VADDPD    Z5, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10069,11 +10413,11 @@ done405:
 	VZEROUPPER
 	RET
 
-skip403:
+skip431:
 	CMPQ   CX, $+48
-	JGT    skip406
+	JGT    skip434
 	CMPQ   CX, $+41
-	JLT    skip406
+	JLT    skip434
 	SUBQ   $+40, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10092,9 +10436,9 @@ skip403:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done408
+	JLT    done436
 
-loop407:
+loop435:
 	VBROADCASTSD (DX), Z6
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10124,9 +10468,9 @@ loop407:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop407
+	JGE          loop435
 
-done408:
+done436:
 	VMOVUPD   (AX), Z6
 	VADDPD    Z6, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10148,11 +10492,11 @@ done408:
 	VZEROUPPER
 	RET
 
-skip406:
+skip434:
 	CMPQ   CX, $+56
-	JGT    skip409
+	JGT    skip437
 	CMPQ   CX, $+49
-	JLT    skip409
+	JLT    skip437
 	SUBQ   $+48, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10172,9 +10516,9 @@ skip406:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done411
+	JLT    done439
 
-loop410:
+loop438:
 	VBROADCASTSD (DX), Z7
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10208,9 +10552,9 @@ loop410:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop410
+	JGE          loop438
 
-done411:
+done439:
 	VMOVUPD   (AX), Z7
 	VADDPD    Z7, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10235,11 +10579,11 @@ done411:
 	VZEROUPPER
 	RET
 
-skip409:
+skip437:
 	CMPQ   CX, $+64
-	JGT    skip412
+	JGT    skip440
 	CMPQ   CX, $+57
-	JLT    skip412
+	JLT    skip440
 	SUBQ   $+56, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10260,9 +10604,9 @@ skip409:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done414
+	JLT    done442
 
-loop413:
+loop441:
 	VBROADCASTSD (DX), Z8
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10300,9 +10644,9 @@ loop413:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop413
+	JGE          loop441
 
-done414:
+done442:
 	VMOVUPD   (AX), Z8
 	VADDPD    Z8, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10330,11 +10674,11 @@ done414:
 	VZEROUPPER
 	RET
 
-skip412:
+skip440:
 	CMPQ   CX, $+72
-	JGT    skip415
+	JGT    skip443
 	CMPQ   CX, $+65
-	JLT    skip415
+	JLT    skip443
 	SUBQ   $+64, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10356,9 +10700,9 @@ skip412:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done417
+	JLT    done445
 
-loop416:
+loop444:
 	VBROADCASTSD (DX), Z9
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10400,9 +10744,9 @@ loop416:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop416
+	JGE          loop444
 
-done417:
+done445:
 	VMOVUPD   (AX), Z9
 	VADDPD    Z9, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10433,11 +10777,11 @@ done417:
 	VZEROUPPER
 	RET
 
-skip415:
+skip443:
 	CMPQ   CX, $+80
-	JGT    skip418
+	JGT    skip446
 	CMPQ   CX, $+73
-	JLT    skip418
+	JLT    skip446
 	SUBQ   $+72, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10460,9 +10804,9 @@ skip415:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done420
+	JLT    done448
 
-loop419:
+loop447:
 	VBROADCASTSD (DX), Z10
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10508,9 +10852,9 @@ loop419:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop419
+	JGE          loop447
 
-done420:
+done448:
 	VMOVUPD   (AX), Z10
 	VADDPD    Z10, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10544,11 +10888,11 @@ done420:
 	VZEROUPPER
 	RET
 
-skip418:
+skip446:
 	CMPQ   CX, $+88
-	JGT    skip421
+	JGT    skip449
 	CMPQ   CX, $+81
-	JLT    skip421
+	JLT    skip449
 	SUBQ   $+80, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10572,9 +10916,9 @@ skip418:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done423
+	JLT    done451
 
-loop422:
+loop450:
 	VBROADCASTSD (DX), Z11
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10624,9 +10968,9 @@ loop422:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop422
+	JGE          loop450
 
-done423:
+done451:
 	VMOVUPD   (AX), Z11
 	VADDPD    Z11, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10663,11 +11007,11 @@ done423:
 	VZEROUPPER
 	RET
 
-skip421:
+skip449:
 	CMPQ   CX, $+96
-	JGT    skip424
+	JGT    skip452
 	CMPQ   CX, $+89
-	JLT    skip424
+	JLT    skip452
 	SUBQ   $+88, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10692,9 +11036,9 @@ skip421:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done426
+	JLT    done454
 
-loop425:
+loop453:
 	VBROADCASTSD (DX), Z12
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10748,9 +11092,9 @@ loop425:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop425
+	JGE          loop453
 
-done426:
+done454:
 	VMOVUPD   (AX), Z12
 	VADDPD    Z12, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10790,11 +11134,11 @@ done426:
 	VZEROUPPER
 	RET
 
-skip424:
+skip452:
 	CMPQ   CX, $+104
-	JGT    skip427
+	JGT    skip455
 	CMPQ   CX, $+97
-	JLT    skip427
+	JLT    skip455
 	SUBQ   $+96, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10820,9 +11164,9 @@ skip424:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done429
+	JLT    done457
 
-loop428:
+loop456:
 	VBROADCASTSD (DX), Z13
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -10880,9 +11224,9 @@ loop428:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop428
+	JGE          loop456
 
-done429:
+done457:
 	VMOVUPD   (AX), Z13
 	VADDPD    Z13, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -10925,11 +11269,11 @@ done429:
 	VZEROUPPER
 	RET
 
-skip427:
+skip455:
 	CMPQ   CX, $+112
-	JGT    skip430
+	JGT    skip458
 	CMPQ   CX, $+105
-	JLT    skip430
+	JLT    skip458
 	SUBQ   $+104, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -10956,9 +11300,9 @@ skip427:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done432
+	JLT    done460
 
-loop431:
+loop459:
 	VBROADCASTSD (DX), Z14
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -11020,9 +11364,9 @@ loop431:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop431
+	JGE          loop459
 
-done432:
+done460:
 	VMOVUPD   (AX), Z14
 	VADDPD    Z14, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -11068,11 +11412,11 @@ done432:
 	VZEROUPPER
 	RET
 
-skip430:
+skip458:
 	CMPQ   CX, $+120
-	JGT    skip433
+	JGT    skip461
 	CMPQ   CX, $+113
-	JLT    skip433
+	JLT    skip461
 	SUBQ   $+112, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -11100,9 +11444,9 @@ skip430:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done435
+	JLT    done463
 
-loop434:
+loop462:
 	VBROADCASTSD (DX), Z15
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -11168,9 +11512,9 @@ loop434:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop434
+	JGE          loop462
 
-done435:
+done463:
 	VMOVUPD   (AX), Z15
 	VADDPD    Z15, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -11219,11 +11563,11 @@ done435:
 	VZEROUPPER
 	RET
 
-skip433:
+skip461:
 	CMPQ   CX, $+128
-	JGT    skip436
+	JGT    skip464
 	CMPQ   CX, $+121
-	JLT    skip436
+	JLT    skip464
 	SUBQ   $+120, CX
 	MOVQ   $-1, BX
 	BZHIQ  CX, BX, BX
@@ -11252,9 +11596,9 @@ skip433:
 	SHLQ   $0x03, SI
 	MOVQ   rows+48(FP), DI
 	CMPQ   DI, $+1
-	JLT    done438
+	JLT    done466
 
-loop437:
+loop465:
 	VBROADCASTSD (DX), Z16
 	ADDQ         $+8, DX
 	PREFETCHT0   (CX)(SI*1)
@@ -11324,9 +11668,9 @@ loop437:
 	ADDQ         BX, CX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop437
+	JGE          loop465
 
-done438:
+done466:
 	VMOVUPD   (AX), Z16
 	VADDPD    Z16, Z0, Z0
 	VMOVUPD   Z0, (AX)
@@ -11378,7 +11722,7 @@ done438:
 	VZEROUPPER
 	RET
 
-skip436:
+skip464:
 	VZEROUPPER
 	RET
 
@@ -11389,9 +11733,9 @@ TEXT ·raiseToColumnMaxAVX512(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+129
-	JLT  done440
+	JLT  done468
 
-loop439:
+loop467:
 	VMOVUPD (AX), Z0
 	VMOVUPD 64(AX), Z1
 	VMOVUPD 128(AX), Z2
@@ -11416,9 +11760,9 @@ loop439:
 	SHLQ    $0x03, DI
 	MOVQ    rows+48(FP), R8
 	CMPQ    R8, $+1
-	JLT     done442
+	JLT     done470
 
-loop441:
+loop469:
 	PREFETCHT0 (BX)(DI*1)
 	VMOVUPD    (BX), Z16
 	VANDPD     constant1<>+0(SB), Z16, Z16
@@ -11486,9 +11830,9 @@ loop441:
 	ADDQ       SI, BX
 	SUBQ       $+1, R8
 	CMPQ       R8, $+1
-	JGE        loop441
+	JGE        loop469
 
-done442:
+done470:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11509,13 +11853,13 @@ done442:
 	ADDQ    $+1024, DX
 	SUBQ    $+128, CX
 	CMPQ    CX, $+129
-	JGE     loop439
+	JGE     loop467
 
-done440:
+done468:
 	CMPQ      CX, $+8
-	JGT       skip443
+	JGT       skip471
 	CMPQ      CX, $+1
-	JLT       skip443
+	JLT       skip471
 	SUBQ      $+0, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11529,9 +11873,9 @@ done440:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done445
+	JLT       done473
 
-loop444:
+loop472:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD.Z  (CX), K1, Z1
 	VANDPD     constant1<>+0(SB), Z1, Z1
@@ -11539,18 +11883,18 @@ loop444:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop444
+	JGE        loop472
 
-done445:
+done473:
 	VMOVUPD Z0, K1, (AX)
 	VZEROUPPER
 	RET
 
-skip443:
+skip471:
 	CMPQ      CX, $+16
-	JGT       skip446
+	JGT       skip474
 	CMPQ      CX, $+9
-	JLT       skip446
+	JLT       skip474
 	SUBQ      $+8, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11565,9 +11909,9 @@ skip443:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done448
+	JLT       done476
 
-loop447:
+loop475:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z2
 	VANDPD     constant1<>+0(SB), Z2, Z2
@@ -11579,19 +11923,19 @@ loop447:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop447
+	JGE        loop475
 
-done448:
+done476:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, K1, 64(AX)
 	VZEROUPPER
 	RET
 
-skip446:
+skip474:
 	CMPQ      CX, $+24
-	JGT       skip449
+	JGT       skip477
 	CMPQ      CX, $+17
-	JLT       skip449
+	JLT       skip477
 	SUBQ      $+16, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11607,9 +11951,9 @@ skip446:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done451
+	JLT       done479
 
-loop450:
+loop478:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z3
 	VANDPD     constant1<>+0(SB), Z3, Z3
@@ -11625,20 +11969,20 @@ loop450:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop450
+	JGE        loop478
 
-done451:
+done479:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, K1, 128(AX)
 	VZEROUPPER
 	RET
 
-skip449:
+skip477:
 	CMPQ      CX, $+32
-	JGT       skip452
+	JGT       skip480
 	CMPQ      CX, $+25
-	JLT       skip452
+	JLT       skip480
 	SUBQ      $+24, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11655,9 +11999,9 @@ skip449:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done454
+	JLT       done482
 
-loop453:
+loop481:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z4
 	VANDPD     constant1<>+0(SB), Z4, Z4
@@ -11677,9 +12021,9 @@ loop453:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop453
+	JGE        loop481
 
-done454:
+done482:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11687,11 +12031,11 @@ done454:
 	VZEROUPPER
 	RET
 
-skip452:
+skip480:
 	CMPQ      CX, $+40
-	JGT       skip455
+	JGT       skip483
 	CMPQ      CX, $+33
-	JLT       skip455
+	JLT       skip483
 	SUBQ      $+32, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11709,9 +12053,9 @@ skip452:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done457
+	JLT       done485
 
-loop456:
+loop484:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z5
 	VANDPD     constant1<>+0(SB), Z5, Z5
@@ -11735,9 +12079,9 @@ loop456:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop456
+	JGE        loop484
 
-done457:
+done485:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11746,11 +12090,11 @@ done457:
 	VZEROUPPER
 	RET
 
-skip455:
+skip483:
 	CMPQ      CX, $+48
-	JGT       skip458
+	JGT       skip486
 	CMPQ      CX, $+41
-	JLT       skip458
+	JLT       skip486
 	SUBQ      $+40, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11769,9 +12113,9 @@ skip455:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done460
+	JLT       done488
 
-loop459:
+loop487:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z6
 	VANDPD     constant1<>+0(SB), Z6, Z6
@@ -11799,9 +12143,9 @@ loop459:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop459
+	JGE        loop487
 
-done460:
+done488:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11811,11 +12155,11 @@ done460:
 	VZEROUPPER
 	RET
 
-skip458:
+skip486:
 	CMPQ      CX, $+56
-	JGT       skip461
+	JGT       skip489
 	CMPQ      CX, $+49
-	JLT       skip461
+	JLT       skip489
 	SUBQ      $+48, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11835,9 +12179,9 @@ skip458:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done463
+	JLT       done491
 
-loop462:
+loop490:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z7
 	VANDPD     constant1<>+0(SB), Z7, Z7
@@ -11869,9 +12213,9 @@ loop462:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop462
+	JGE        loop490
 
-done463:
+done491:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11882,11 +12226,11 @@ done463:
 	VZEROUPPER
 	RET
 
-skip461:
+skip489:
 	CMPQ      CX, $+64
-	JGT       skip464
+	JGT       skip492
 	CMPQ      CX, $+57
-	JLT       skip464
+	JLT       skip492
 	SUBQ      $+56, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11907,9 +12251,9 @@ skip461:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done466
+	JLT       done494
 
-loop465:
+loop493:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z8
 	VANDPD     constant1<>+0(SB), Z8, Z8
@@ -11945,9 +12289,9 @@ loop465:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop465
+	JGE        loop493
 
-done466:
+done494:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11959,11 +12303,11 @@ done466:
 	VZEROUPPER
 	RET
 
-skip464:
+skip492:
 	CMPQ      CX, $+72
-	JGT       skip467
+	JGT       skip495
 	CMPQ      CX, $+65
-	JLT       skip467
+	JLT       skip495
 	SUBQ      $+64, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -11985,9 +12329,9 @@ skip464:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done469
+	JLT       done497
 
-loop468:
+loop496:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z9
 	VANDPD     constant1<>+0(SB), Z9, Z9
@@ -12027,9 +12371,9 @@ loop468:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop468
+	JGE        loop496
 
-done469:
+done497:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -12042,11 +12386,11 @@ done469:
 	VZEROUPPER
 	RET
 
-skip467:
+skip495:
 	CMPQ      CX, $+80
-	JGT       skip470
+	JGT       skip498
 	CMPQ      CX, $+73
-	JLT       skip470
+	JLT       skip498
 	SUBQ      $+72, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12069,9 +12413,9 @@ skip467:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done472
+	JLT       done500
 
-loop471:
+loop499:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z10
 	VANDPD     constant1<>+0(SB), Z10, Z10
@@ -12115,9 +12459,9 @@ loop471:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop471
+	JGE        loop499
 
-done472:
+done500:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -12131,11 +12475,11 @@ done472:
 	VZEROUPPER
 	RET
 
-skip470:
+skip498:
 	CMPQ      CX, $+88
-	JGT       skip473
+	JGT       skip501
 	CMPQ      CX, $+81
-	JLT       skip473
+	JLT       skip501
 	SUBQ      $+80, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12159,9 +12503,9 @@ skip470:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done475
+	JLT       done503
 
-loop474:
+loop502:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z11
 	VANDPD     constant1<>+0(SB), Z11, Z11
@@ -12209,9 +12553,9 @@ loop474:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop474
+	JGE        loop502
 
-done475:
+done503:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -12226,11 +12570,11 @@ done475:
 	VZEROUPPER
 	RET
 
-skip473:
+skip501:
 	CMPQ      CX, $+96
-	JGT       skip476
+	JGT       skip504
 	CMPQ      CX, $+89
-	JLT       skip476
+	JLT       skip504
 	SUBQ      $+88, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12255,9 +12599,9 @@ skip473:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done478
+	JLT       done506
 
-loop477:
+loop505:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z12
 	VANDPD     constant1<>+0(SB), Z12, Z12
@@ -12309,9 +12653,9 @@ loop477:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop477
+	JGE        loop505
 
-done478:
+done506:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -12327,11 +12671,11 @@ done478:
 	VZEROUPPER
 	RET
 
-skip476:
+skip504:
 	CMPQ      CX, $+104
-	JGT       skip479
+	JGT       skip507
 	CMPQ      CX, $+97
-	JLT       skip479
+	JLT       skip507
 	SUBQ      $+96, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12357,9 +12701,9 @@ skip476:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done481
+	JLT       done509
 
-loop480:
+loop508:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z13
 	VANDPD     constant1<>+0(SB), Z13, Z13
@@ -12415,9 +12759,9 @@ loop480:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop480
+	JGE        loop508
 
-done481:
+done509:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -12434,11 +12778,11 @@ done481:
 	VZEROUPPER
 	RET
 
-skip479:
+skip507:
 	CMPQ      CX, $+112
-	JGT       skip482
+	JGT       skip510
 	CMPQ      CX, $+105
-	JLT       skip482
+	JLT       skip510
 	SUBQ      $+104, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12465,9 +12809,9 @@ skip479:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done484
+	JLT       done512
 
-loop483:
+loop511:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z14
 	VANDPD     constant1<>+0(SB), Z14, Z14
@@ -12527,9 +12871,9 @@ loop483:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop483
+	JGE        loop511
 
-done484:
+done512:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -12547,11 +12891,11 @@ done484:
 	VZEROUPPER
 	RET
 
-skip482:
+skip510:
 	CMPQ      CX, $+120
-	JGT       skip485
+	JGT       skip513
 	CMPQ      CX, $+113
-	JLT       skip485
+	JLT       skip513
 	SUBQ      $+112, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12579,9 +12923,9 @@ skip482:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done487
+	JLT       done515
 
-loop486:
+loop514:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z15
 	VANDPD     constant1<>+0(SB), Z15, Z15
@@ -12645,9 +12989,9 @@ loop486:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop486
+	JGE        loop514
 
-done487:
+done515:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -12666,11 +13010,11 @@ done487:
 	VZEROUPPER
 	RET
 
-skip485:
+skip513:
 	CMPQ      CX, $+128
-	JGT       skip488
+	JGT       skip516
 	CMPQ      CX, $+121
-	JLT       skip488
+	JLT       skip516
 	SUBQ      $+120, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12699,9 +13043,9 @@ skip485:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), SI
 	CMPQ      SI, $+1
-	JLT       done490
+	JLT       done518
 
-loop489:
+loop517:
 	PREFETCHT0 (CX)(BX*1)
 	VMOVUPD    (CX), Z16
 	VANDPD     constant1<>+0(SB), Z16, Z16
@@ -12769,9 +13113,9 @@ loop489:
 	ADDQ       DX, CX
 	SUBQ       $+1, SI
 	CMPQ       SI, $+1
-	JGE        loop489
+	JGE        loop517
 
-done490:
+done518:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -12791,7 +13135,7 @@ done490:
 	VZEROUPPER
 	RET
 
-skip488:
+skip516:
 	VZEROUPPER
 	RET
 
@@ -12802,9 +13146,9 @@ TEXT ·addOuterAVX512(SB), NOSPLIT, $0-96
 	MOVQ perColumn_len+8(FP), CX
 	MOVQ a_base+24(FP), DX
 	CMPQ CX, $+129
-	JLT  done492
+	JLT  done520
 
-loop491:
+loop519:
 	VMOVUPD (AX), Z0
 	VMOVUPD 64(AX), Z1
 	VMOVUPD 128(AX), Z2
@@ -12829,9 +13173,9 @@ loop491:
 	SHLQ    $0x03, R8
 	MOVQ    rows+48(FP), R8
 	CMPQ    R8, $+1
-	JLT     done494
+	JLT     done522
 
-loop493:
+loop521:
 	VBROADCASTSD (SI), Z16
 	ADDQ         $+8, SI
 	VMOVUPD      (BX), Z17
@@ -12885,20 +13229,20 @@ loop493:
 	ADDQ         DI, BX
 	SUBQ         $+1, R8
 	CMPQ         R8, $+1
-	JGE          loop493
+	JGE          loop521
 
-done494:
+done522:
 	ADDQ $+1024, AX
 	ADDQ $+1024, DX
 	SUBQ $+128, CX
 	CMPQ CX, $+129
-	JGE  loop491
+	JGE  loop519
 
-done492:
+done520:
 	CMPQ      CX, $+8
-	JGT       skip495
+	JGT       skip523
 	CMPQ      CX, $+1
-	JLT       skip495
+	JLT       skip523
 	SUBQ      $+0, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12912,9 +13256,9 @@ done492:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done497
+	JLT       done525
 
-loop496:
+loop524:
 	VBROADCASTSD (CX), Z1
 	ADDQ         $+8, CX
 	VMOVUPD.Z    (AX), K1, Z2
@@ -12923,17 +13267,17 @@ loop496:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop496
+	JGE          loop524
 
-done497:
+done525:
 	VZEROUPPER
 	RET
 
-skip495:
+skip523:
 	CMPQ      CX, $+16
-	JGT       skip498
+	JGT       skip526
 	CMPQ      CX, $+9
-	JLT       skip498
+	JLT       skip526
 	SUBQ      $+8, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12948,9 +13292,9 @@ skip495:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done500
+	JLT       done528
 
-loop499:
+loop527:
 	VBROADCASTSD (CX), Z2
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z3
@@ -12962,17 +13306,17 @@ loop499:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop499
+	JGE          loop527
 
-done500:
+done528:
 	VZEROUPPER
 	RET
 
-skip498:
+skip526:
 	CMPQ      CX, $+24
-	JGT       skip501
+	JGT       skip529
 	CMPQ      CX, $+17
-	JLT       skip501
+	JLT       skip529
 	SUBQ      $+16, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -12988,9 +13332,9 @@ skip498:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done503
+	JLT       done531
 
-loop502:
+loop530:
 	VBROADCASTSD (CX), Z3
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z4
@@ -13005,17 +13349,17 @@ loop502:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop502
+	JGE          loop530
 
-done503:
+done531:
 	VZEROUPPER
 	RET
 
-skip501:
+skip529:
 	CMPQ      CX, $+32
-	JGT       skip504
+	JGT       skip532
 	CMPQ      CX, $+25
-	JLT       skip504
+	JLT       skip532
 	SUBQ      $+24, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13032,9 +13376,9 @@ skip501:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done506
+	JLT       done534
 
-loop505:
+loop533:
 	VBROADCASTSD (CX), Z4
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z5
@@ -13052,17 +13396,17 @@ loop505:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop505
+	JGE          loop533
 
-done506:
+done534:
 	VZEROUPPER
 	RET
 
-skip504:
+skip532:
 	CMPQ      CX, $+40
-	JGT       skip507
+	JGT       skip535
 	CMPQ      CX, $+33
-	JLT       skip507
+	JLT       skip535
 	SUBQ      $+32, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13080,9 +13424,9 @@ skip504:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done509
+	JLT       done537
 
-loop508:
+loop536:
 	VBROADCASTSD (CX), Z5
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z6
@@ -13103,17 +13447,17 @@ loop508:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop508
+	JGE          loop536
 
-done509:
+done537:
 	VZEROUPPER
 	RET
 
-skip507:
+skip535:
 	CMPQ      CX, $+48
-	JGT       skip510
+	JGT       skip538
 	CMPQ      CX, $+41
-	JLT       skip510
+	JLT       skip538
 	SUBQ      $+40, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13132,9 +13476,9 @@ skip507:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done512
+	JLT       done540
 
-loop511:
+loop539:
 	VBROADCASTSD (CX), Z6
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z7
@@ -13158,17 +13502,17 @@ loop511:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop511
+	JGE          loop539
 
-done512:
+done540:
 	VZEROUPPER
 	RET
 
-skip510:
+skip538:
 	CMPQ      CX, $+56
-	JGT       skip513
+	JGT       skip541
 	CMPQ      CX, $+49
-	JLT       skip513
+	JLT       skip541
 	SUBQ      $+48, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13188,9 +13532,9 @@ skip510:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done515
+	JLT       done543
 
-loop514:
+loop542:
 	VBROADCASTSD (CX), Z7
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z8
@@ -13217,17 +13561,17 @@ loop514:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop514
+	JGE          loop542
 
-done515:
+done543:
 	VZEROUPPER
 	RET
 
-skip513:
+skip541:
 	CMPQ      CX, $+64
-	JGT       skip516
+	JGT       skip544
 	CMPQ      CX, $+57
-	JLT       skip516
+	JLT       skip544
 	SUBQ      $+56, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13248,9 +13592,9 @@ skip513:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done518
+	JLT       done546
 
-loop517:
+loop545:
 	VBROADCASTSD (CX), Z8
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z9
@@ -13280,17 +13624,17 @@ loop517:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop517
+	JGE          loop545
 
-done518:
+done546:
 	VZEROUPPER
 	RET
 
-skip516:
+skip544:
 	CMPQ      CX, $+72
-	JGT       skip519
+	JGT       skip547
 	CMPQ      CX, $+65
-	JLT       skip519
+	JLT       skip547
 	SUBQ      $+64, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13312,9 +13656,9 @@ skip516:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done521
+	JLT       done549
 
-loop520:
+loop548:
 	VBROADCASTSD (CX), Z9
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z10
@@ -13347,17 +13691,17 @@ loop520:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop520
+	JGE          loop548
 
-done521:
+done549:
 	VZEROUPPER
 	RET
 
-skip519:
+skip547:
 	CMPQ      CX, $+80
-	JGT       skip522
+	JGT       skip550
 	CMPQ      CX, $+73
-	JLT       skip522
+	JLT       skip550
 	SUBQ      $+72, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13380,9 +13724,9 @@ skip519:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done524
+	JLT       done552
 
-loop523:
+loop551:
 	VBROADCASTSD (CX), Z10
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z11
@@ -13418,17 +13762,17 @@ loop523:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop523
+	JGE          loop551
 
-done524:
+done552:
 	VZEROUPPER
 	RET
 
-skip522:
+skip550:
 	CMPQ      CX, $+88
-	JGT       skip525
+	JGT       skip553
 	CMPQ      CX, $+81
-	JLT       skip525
+	JLT       skip553
 	SUBQ      $+80, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13452,9 +13796,9 @@ skip522:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done527
+	JLT       done555
 
-loop526:
+loop554:
 	VBROADCASTSD (CX), Z11
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z12
@@ -13493,17 +13837,17 @@ loop526:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop526
+	JGE          loop554
 
-done527:
+done555:
 	VZEROUPPER
 	RET
 
-skip525:
+skip553:
 	CMPQ      CX, $+96
-	JGT       skip528
+	JGT       skip556
 	CMPQ      CX, $+89
-	JLT       skip528
+	JLT       skip556
 	SUBQ      $+88, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13528,9 +13872,9 @@ skip525:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done530
+	JLT       done558
 
-loop529:
+loop557:
 	VBROADCASTSD (CX), Z12
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z13
@@ -13572,17 +13916,17 @@ loop529:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop529
+	JGE          loop557
 
-done530:
+done558:
 	VZEROUPPER
 	RET
 
-skip528:
+skip556:
 	CMPQ      CX, $+104
-	JGT       skip531
+	JGT       skip559
 	CMPQ      CX, $+97
-	JLT       skip531
+	JLT       skip559
 	SUBQ      $+96, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13608,9 +13952,9 @@ skip528:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done533
+	JLT       done561
 
-loop532:
+loop560:
 	VBROADCASTSD (CX), Z13
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z14
@@ -13655,17 +13999,17 @@ loop532:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop532
+	JGE          loop560
 
-done533:
+done561:
 	VZEROUPPER
 	RET
 
-skip531:
+skip559:
 	CMPQ      CX, $+112
-	JGT       skip534
+	JGT       skip562
 	CMPQ      CX, $+105
-	JLT       skip534
+	JLT       skip562
 	SUBQ      $+104, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13692,9 +14036,9 @@ skip531:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done536
+	JLT       done564
 
-loop535:
+loop563:
 	VBROADCASTSD (CX), Z14
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z15
@@ -13742,17 +14086,17 @@ loop535:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop535
+	JGE          loop563
 
-done536:
+done564:
 	VZEROUPPER
 	RET
 
-skip534:
+skip562:
 	CMPQ      CX, $+120
-	JGT       skip537
+	JGT       skip565
 	CMPQ      CX, $+113
-	JLT       skip537
+	JLT       skip565
 	SUBQ      $+112, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13780,9 +14124,9 @@ skip534:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done539
+	JLT       done567
 
-loop538:
+loop566:
 	VBROADCASTSD (CX), Z15
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z16
@@ -13833,17 +14177,17 @@ loop538:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop538
+	JGE          loop566
 
-done539:
+done567:
 	VZEROUPPER
 	RET
 
-skip537:
+skip565:
 	CMPQ      CX, $+128
-	JGT       skip540
+	JGT       skip568
 	CMPQ      CX, $+121
-	JLT       skip540
+	JLT       skip568
 	SUBQ      $+120, CX
 	MOVQ      $-1, BX
 	BZHIQ     CX, BX, BX
@@ -13872,9 +14216,9 @@ skip537:
 	SHLQ      $0x03, BX
 	MOVQ      rows+48(FP), BX
 	CMPQ      BX, $+1
-	JLT       done542
+	JLT       done570
 
-loop541:
+loop569:
 	VBROADCASTSD (CX), Z16
 	ADDQ         $+8, CX
 	VMOVUPD      (AX), Z17
@@ -13928,13 +14272,13 @@ loop541:
 	ADDQ         DX, AX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop541
+	JGE          loop569
 
-done542:
+done570:
 	VZEROUPPER
 	RET
 
-skip540:
+skip568:
 	VZEROUPPER
 	RET
 
@@ -13956,9 +14300,9 @@ TEXT ·packRowsAVX512(SB), NOSPLIT, $0-120
 	KMOVW R9, K1
 	MOVQ  scales_len+96(FP), R8
 	CMPQ  R8, $+1
-	JLT   done544
+	JLT   done572
 
-loop543:
+loop571:
 	MOVQ         (DX), R9
 	LEAQ         (SI)(R9*8), R9
 	MOVQ         (DX)(DI*1), R10
@@ -13967,9 +14311,9 @@ loop543:
 	MOVQ         AX, R11
 	MOVQ         cols+56(FP), R12
 	CMPQ         R12, $+8
-	JLT          done546
+	JLT          done574
 
-loop545:
+loop573:
 	PREFETCHT0 (R10)
 	VMOVUPD    (R9), Z1
 	VMULPD     Z0, Z1, Z1
@@ -13979,27 +14323,27 @@ loop545:
 	ADDQ       CX, R11
 	SUBQ       $+8, R12
 	CMPQ       R12, $+8
-	JGE        loop545
+	JGE        loop573
 
-done546:
+done574:
 	CMPQ       R12, $+8
-	JGT        skip547
+	JGT        skip575
 	CMPQ       R12, $+1
-	JLT        skip547
+	JLT        skip575
 	PREFETCHT0 (R10)
 	VMOVUPD.Z  (R9), K1, Z1
 	VMULPD     Z0, Z1, Z1
 	VMOVUPD    Z1, (R11)
 
-skip547:
+skip575:
 	ADDQ $+8, DX
 	ADDQ $+8, BX
 	ADDQ $+64, AX
 	SUBQ $+1, R8
 	CMPQ R8, $+1
-	JGE  loop543
+	JGE  loop571
 
-done544:
+done572:
 	VZEROUPPER
 	RET
 
@@ -14009,13 +14353,13 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-152
 	MOVQ       rows+32(FP), AX
 	MOVQ       strips+40(FP), CX
 	CMPQ       AX, $+8
-	JGT        skip548
+	JGT        skip576
 	CMPQ       AX, $+8
-	JLT        skip548
+	JLT        skip576
 	CMPQ       CX, $+3
-	JGT        skip549
+	JGT        skip577
 	CMPQ       CX, $+3
-	JLT        skip549
+	JLT        skip577
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -14084,9 +14428,9 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-152
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done551
+	JLT        done579
 
-loop550:
+loop578:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
@@ -14128,9 +14472,9 @@ loop550:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop550
+	JGE          loop578
 
-done551:
+done579:
 	VBROADCASTSD alpha+48(FP), Z24
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -14218,11 +14562,11 @@ done551:
 	VZEROUPPER
 	RET
 
-skip549:
+skip577:
 	CMPQ       CX, $+2
-	JGT        skip552
+	JGT        skip580
 	CMPQ       CX, $+2
-	JLT        skip552
+	JLT        skip580
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -14275,9 +14619,9 @@ skip549:
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done554
+	JLT        done582
 
-loop553:
+loop581:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Z16
 	VMOVUPD      (CX)(DX*1), Z17
@@ -14310,9 +14654,9 @@ loop553:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop553
+	JGE          loop581
 
-done554:
+done582:
 	VBROADCASTSD alpha+48(FP), Z16
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -14376,11 +14720,11 @@ done554:
 	VZEROUPPER
 	RET
 
-skip552:
+skip580:
 	CMPQ       CX, $+1
-	JGT        skip555
+	JGT        skip583
 	CMPQ       CX, $+1
-	JLT        skip555
+	JLT        skip583
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -14417,9 +14761,9 @@ skip552:
 	SHLQ       $0x03, BX
 	MOVQ       depth+112(FP), SI
 	CMPQ       SI, $+1
-	JLT        done557
+	JLT        done585
 
-loop556:
+loop584:
 	PREFETCHT1   (DX)
 	VMOVUPD      (CX), Z8
 	VBROADCASTSD (AX), Z9
@@ -14443,9 +14787,9 @@ loop556:
 	ADDQ         BX, DX
 	SUBQ         $+1, SI
 	CMPQ         SI, $+1
-	JGE          loop556
+	JGE          loop584
 
-done557:
+done585:
 	VBROADCASTSD alpha+48(FP), Z8
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -14485,16 +14829,16 @@ done557:
 	VZEROUPPER
 	RET
 
-skip555:
-skip548:
+skip583:
+skip576:
 	CMPQ       AX, $+4
-	JGT        skip558
+	JGT        skip586
 	CMPQ       AX, $+4
-	JLT        skip558
+	JLT        skip586
 	CMPQ       CX, $+3
-	JGT        skip559
+	JGT        skip587
 	CMPQ       CX, $+3
-	JLT        skip559
+	JLT        skip587
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -14535,9 +14879,9 @@ skip548:
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done561
+	JLT        done589
 
-loop560:
+loop588:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Z12
 	VMOVUPD      (CX)(DX*1), Z13
@@ -14563,9 +14907,9 @@ loop560:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop560
+	JGE          loop588
 
-done561:
+done589:
 	VBROADCASTSD alpha+48(FP), Z12
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -14613,11 +14957,11 @@ done561:
 	VZEROUPPER
 	RET
 
-skip559:
+skip587:
 	CMPQ       CX, $+2
-	JGT        skip562
+	JGT        skip590
 	CMPQ       CX, $+2
-	JLT        skip562
+	JLT        skip590
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -14650,9 +14994,9 @@ skip559:
 	SHLQ       $0x03, SI
 	MOVQ       depth+112(FP), DI
 	CMPQ       DI, $+1
-	JLT        done564
+	JLT        done592
 
-loop563:
+loop591:
 	PREFETCHT1   (BX)
 	VMOVUPD      (CX), Z8
 	VMOVUPD      (CX)(DX*1), Z9
@@ -14673,9 +15017,9 @@ loop563:
 	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop563
+	JGE          loop591
 
-done564:
+done592:
 	VBROADCASTSD alpha+48(FP), Z8
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -14711,11 +15055,11 @@ done564:
 	VZEROUPPER
 	RET
 
-skip562:
+skip590:
 	CMPQ       CX, $+1
-	JGT        skip565
+	JGT        skip593
 	CMPQ       CX, $+1
-	JLT        skip565
+	JLT        skip593
 	MOVQ       c_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -14740,9 +15084,9 @@ skip562:
 	SHLQ       $0x03, BX
 	MOVQ       depth+112(FP), SI
 	CMPQ       SI, $+1
-	JLT        done567
+	JLT        done595
 
-loop566:
+loop594:
 	PREFETCHT1   (DX)
 	VMOVUPD      (CX), Z4
 	VBROADCASTSD (AX), Z5
@@ -14758,9 +15102,9 @@ loop566:
 	ADDQ         BX, DX
 	SUBQ         $+1, SI
 	CMPQ         SI, $+1
-	JGE          loop566
+	JGE          loop594
 
-done567:
+done595:
 	VBROADCASTSD alpha+48(FP), Z4
 	MOVQ         c_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
@@ -14784,8 +15128,8 @@ done567:
 	VZEROUPPER
 	RET
 
-skip565:
-skip558:
+skip593:
+skip586:
 	VZEROUPPER
 	RET
 
@@ -14890,9 +15234,9 @@ TEXT ·solveSquareAVX512(SB), NOSPLIT, $0-48
 TEXT ·narrowAVX512(SB), NOSPLIT, $0-136
 	MOVQ  cols+48(FP), AX
 	CMPQ  AX, $+8
-	JGT   skip568
+	JGT   skip596
 	CMPQ  AX, $+1
-	JLT   skip568
+	JLT   skip596
 	SUBQ  $+0, AX
 	MOVQ  $-1, CX
 	BZHIQ AX, CX, CX
@@ -14904,9 +15248,9 @@ TEXT ·narrowAVX512(SB), NOSPLIT, $0-136
 	SHLQ  $0x03, BX
 	LEAQ  (BX)(BX*2), SI
 	CMPQ  DX, $+8
-	JLT   done570
+	JLT   done598
 
-loop569:
+loop597:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -14929,9 +15273,9 @@ loop569:
 	LEAQ   (CX)(BX*4), R13
 	MOVQ   depth+104(FP), R14
 	CMPQ   R14, $+1
-	JLT    done572
+	JLT    done600
 
-loop571:
+loop599:
 	PREFETCHT1   (R10)
 	VMOVUPD.Z    (DI), K1, Z8
 	VBROADCASTSD (R12), Z9
@@ -14956,9 +15300,9 @@ loop571:
 	ADDQ         R11, R10
 	SUBQ         $+1, R14
 	CMPQ         R14, $+1
-	JGE          loop571
+	JGE          loop599
 
-done572:
+done600:
 	MOVQ      stride+56(FP), DI
 	SHLQ      $0x03, DI
 	VMOVUPD.Z (AX), K1, Z8
@@ -15003,13 +15347,13 @@ done572:
 	ADDQ      BX, CX
 	SUBQ      $+8, DX
 	CMPQ      DX, $+8
-	JGE       loop569
+	JGE       loop597
 
-done570:
+done598:
 	CMPQ DX, $+2
-	JLT  done574
+	JLT  done602
 
-loop573:
+loop601:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	MOVQ   b_base+24(FP), SI
@@ -15025,9 +15369,9 @@ loop573:
 	ADDQ   CX, R9
 	MOVQ   depth+104(FP), R12
 	CMPQ   R12, $+1
-	JLT    done576
+	JLT    done604
 
-loop575:
+loop603:
 	PREFETCHT1   (R9)
 	VMOVUPD.Z    (SI), K1, Z2
 	VBROADCASTSD (R11), Z3
@@ -15039,9 +15383,9 @@ loop575:
 	ADDQ         R10, R9
 	SUBQ         $+1, R12
 	CMPQ         R12, $+1
-	JGE          loop575
+	JGE          loop603
 
-done576:
+done604:
 	MOVQ      stride+56(FP), SI
 	SHLQ      $0x03, SI
 	VMOVUPD.Z (AX), K1, Z2
@@ -15056,13 +15400,13 @@ done576:
 	ADDQ      BX, CX
 	SUBQ      $+2, DX
 	CMPQ      DX, $+2
-	JGE       loop573
+	JGE       loop601
 
-done574:
+done602:
 	CMPQ DX, $+1
-	JLT  done578
+	JLT  done606
 
-loop577:
+loop605:
 	VXORPD Z0, Z0, Z0
 	MOVQ   b_base+24(FP), SI
 	MOVQ   stride+56(FP), DI
@@ -15077,9 +15421,9 @@ loop577:
 	ADDQ   CX, R9
 	MOVQ   depth+104(FP), R12
 	CMPQ   R12, $+1
-	JLT    done580
+	JLT    done608
 
-loop579:
+loop607:
 	PREFETCHT1   (R9)
 	VMOVUPD.Z    (SI), K1, Z1
 	VBROADCASTSD (R11), Z2
@@ -15089,9 +15433,9 @@ loop579:
 	ADDQ         R10, R9
 	SUBQ         $+1, R12
 	CMPQ         R12, $+1
-	JGE          loop579
+	JGE          loop607
 
-done580:
+done608:
 	MOVQ      stride+56(FP), SI
 	SHLQ      $0x03, SI
 	VMOVUPD.Z (AX), K1, Z1
@@ -15101,17 +15445,17 @@ done580:
 	ADDQ      BX, CX
 	SUBQ      $+1, DX
 	CMPQ      DX, $+1
-	JGE       loop577
+	JGE       loop605
 
-done578:
+done606:
 	VZEROUPPER
 	RET
 
-skip568:
+skip596:
 	CMPQ  AX, $+16
-	JGT   skip581
+	JGT   skip609
 	CMPQ  AX, $+9
-	JLT   skip581
+	JLT   skip609
 	SUBQ  $+8, AX
 	MOVQ  $-1, CX
 	BZHIQ AX, CX, CX
@@ -15123,9 +15467,9 @@ skip568:
 	SHLQ  $0x03, BX
 	LEAQ  (BX)(BX*2), SI
 	CMPQ  DX, $+8
-	JLT   done583
+	JLT   done611
 
-loop582:
+loop610:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -15156,9 +15500,9 @@ loop582:
 	LEAQ   (CX)(BX*4), R13
 	MOVQ   depth+104(FP), R14
 	CMPQ   R14, $+1
-	JLT    done585
+	JLT    done613
 
-loop584:
+loop612:
 	PREFETCHT1   (R10)
 	VMOVUPD      (DI), Z16
 	VMOVUPD.Z    64(DI), K1, Z17
@@ -15192,9 +15536,9 @@ loop584:
 	ADDQ         R11, R10
 	SUBQ         $+1, R14
 	CMPQ         R14, $+1
-	JGE          loop584
+	JGE          loop612
 
-done585:
+done613:
 	MOVQ      stride+56(FP), DI
 	SHLQ      $0x03, DI
 	VMOVUPD   (AX), Z16
@@ -15263,13 +15607,13 @@ done585:
 	ADDQ      BX, CX
 	SUBQ      $+8, DX
 	CMPQ      DX, $+8
-	JGE       loop582
+	JGE       loop610
 
-done583:
+done611:
 	CMPQ DX, $+2
-	JLT  done587
+	JLT  done615
 
-loop586:
+loop614:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -15287,9 +15631,9 @@ loop586:
 	ADDQ   CX, R9
 	MOVQ   depth+104(FP), R12
 	CMPQ   R12, $+1
-	JLT    done589
+	JLT    done617
 
-loop588:
+loop616:
 	PREFETCHT1   (R9)
 	VMOVUPD      (SI), Z4
 	VMOVUPD.Z    64(SI), K1, Z5
@@ -15304,9 +15648,9 @@ loop588:
 	ADDQ         R10, R9
 	SUBQ         $+1, R12
 	CMPQ         R12, $+1
-	JGE          loop588
+	JGE          loop616
 
-done589:
+done617:
 	MOVQ      stride+56(FP), SI
 	SHLQ      $0x03, SI
 	VMOVUPD   (AX), Z4
@@ -15327,13 +15671,13 @@ done589:
 	ADDQ      BX, CX
 	SUBQ      $+2, DX
 	CMPQ      DX, $+2
-	JGE       loop586
+	JGE       loop614
 
-done587:
+done615:
 	CMPQ DX, $+1
-	JLT  done591
+	JLT  done619
 
-loop590:
+loop618:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	MOVQ   b_base+24(FP), SI
@@ -15349,9 +15693,9 @@ loop590:
 	ADDQ   CX, R9
 	MOVQ   depth+104(FP), R12
 	CMPQ   R12, $+1
-	JLT    done593
+	JLT    done621
 
-loop592:
+loop620:
 	PREFETCHT1   (R9)
 	VMOVUPD      (SI), Z2
 	VMOVUPD.Z    64(SI), K1, Z3
@@ -15363,9 +15707,9 @@ loop592:
 	ADDQ         R10, R9
 	SUBQ         $+1, R12
 	CMPQ         R12, $+1
-	JGE          loop592
+	JGE          loop620
 
-done593:
+done621:
 	MOVQ      stride+56(FP), SI
 	SHLQ      $0x03, SI
 	VMOVUPD   (AX), Z2
@@ -15378,17 +15722,17 @@ done593:
 	ADDQ      BX, CX
 	SUBQ      $+1, DX
 	CMPQ      DX, $+1
-	JGE       loop590
+	JGE       loop618
 
-done591:
+done619:
 	VZEROUPPER
 	RET
 
-skip581:
+skip609:
 	CMPQ  AX, $+24
-	JGT   skip594
+	JGT   skip622
 	CMPQ  AX, $+17
-	JLT   skip594
+	JLT   skip622
 	SUBQ  $+16, AX
 	MOVQ  $-1, CX
 	BZHIQ AX, CX, CX
@@ -15400,9 +15744,9 @@ skip581:
 	SHLQ  $0x03, BX
 	LEAQ  (BX)(BX*2), SI
 	CMPQ  DX, $+8
-	JLT   done596
+	JLT   done624
 
-loop595:
+loop623:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -15441,9 +15785,9 @@ loop595:
 	LEAQ   (CX)(BX*4), R13
 	MOVQ   depth+104(FP), R14
 	CMPQ   R14, $+1
-	JLT    done598
+	JLT    done626
 
-loop597:
+loop625:
 	PREFETCHT1   (R10)
 	VMOVUPD      (DI), Z24
 	VMOVUPD      64(DI), Z25
@@ -15486,9 +15830,9 @@ loop597:
 	ADDQ         R11, R10
 	SUBQ         $+1, R14
 	CMPQ         R14, $+1
-	JGE          loop597
+	JGE          loop625
 
-done598:
+done626:
 	MOVQ      stride+56(FP), DI
 	SHLQ      $0x03, DI
 	VMOVUPD   (AX), Z24
@@ -15581,13 +15925,13 @@ done598:
 	ADDQ      BX, CX
 	SUBQ      $+8, DX
 	CMPQ      DX, $+8
-	JGE       loop595
+	JGE       loop623
 
-done596:
+done624:
 	CMPQ DX, $+2
-	JLT  done600
+	JLT  done628
 
-loop599:
+loop627:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -15607,9 +15951,9 @@ loop599:
 	ADDQ   CX, R9
 	MOVQ   depth+104(FP), R12
 	CMPQ   R12, $+1
-	JLT    done602
+	JLT    done630
 
-loop601:
+loop629:
 	PREFETCHT1   (R9)
 	VMOVUPD      (SI), Z6
 	VMOVUPD      64(SI), Z7
@@ -15627,9 +15971,9 @@ loop601:
 	ADDQ         R10, R9
 	SUBQ         $+1, R12
 	CMPQ         R12, $+1
-	JGE          loop601
+	JGE          loop629
 
-done602:
+done630:
 	MOVQ      stride+56(FP), SI
 	SHLQ      $0x03, SI
 	VMOVUPD   (AX), Z6
@@ -15656,13 +16000,13 @@ done602:
 	ADDQ      BX, CX
 	SUBQ      $+2, DX
 	CMPQ      DX, $+2
-	JGE       loop599
+	JGE       loop627
 
-done600:
+done628:
 	CMPQ DX, $+1
-	JLT  done604
+	JLT  done632
 
-loop603:
+loop631:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -15679,9 +16023,9 @@ loop603:
 	ADDQ   CX, R9
 	MOVQ   depth+104(FP), R12
 	CMPQ   R12, $+1
-	JLT    done606
+	JLT    done634
 
-loop605:
+loop633:
 	PREFETCHT1   (R9)
 	VMOVUPD      (SI), Z3
 	VMOVUPD      64(SI), Z4
@@ -15695,9 +16039,9 @@ loop605:
 	ADDQ         R10, R9
 	SUBQ         $+1, R12
 	CMPQ         R12, $+1
-	JGE          loop605
+	JGE          loop633
 
-done606:
+done634:
 	MOVQ      stride+56(FP), SI
 	SHLQ      $0x03, SI
 	VMOVUPD   (AX), Z3
@@ -15713,13 +16057,13 @@ done606:
 	ADDQ      BX, CX
 	SUBQ      $+1, DX
 	CMPQ      DX, $+1
-	JGE       loop603
+	JGE       loop631
 
-done604:
+done632:
 	VZEROUPPER
 	RET
 
-skip594:
+skip622:
 	VZEROUPPER
 	RET
 
@@ -15728,9 +16072,9 @@ skip594:
 TEXT ·gatherRowsAVX512(SB), NOSPLIT, $0-112
 	MOVQ   z_len+8(FP), AX
 	CMPQ   AX, $+8
-	JGT    skip607
+	JGT    skip635
 	CMPQ   AX, $+1
-	JLT    skip607
+	JLT    skip635
 	SUBQ   $+0, AX
 	MOVQ   $-1, CX
 	BZHIQ  AX, CX, CX
@@ -15744,9 +16088,9 @@ TEXT ·gatherRowsAVX512(SB), NOSPLIT, $0-112
 	MOVQ   lookahead+104(FP), SI
 	MOVQ   indices_len+64(FP), DI
 	CMPQ   DI, $+1
-	JLT    done609
+	JLT    done637
 
-loop608:
+loop636:
 	MOVLQSX      (DX)(SI*4), R8
 	IMULQ        CX, R8
 	ADDQ         AX, R8
@@ -15761,9 +16105,9 @@ loop608:
 	ADDQ         $+8, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop608
+	JGE          loop636
 
-done609:
+done637:
 	MOVQ      z_base+0(FP), AX
 	VMOVUPD.Z (AX), K1, Z1
 	VADDPD    Z1, Z0, Z0
@@ -15771,11 +16115,11 @@ done609:
 	VZEROUPPER
 	RET
 
-skip607:
+skip635:
 	CMPQ   AX, $+16
-	JGT    skip610
+	JGT    skip638
 	CMPQ   AX, $+9
-	JLT    skip610
+	JLT    skip638
 	SUBQ   $+8, AX
 	MOVQ   $-1, CX
 	BZHIQ  AX, CX, CX
@@ -15790,9 +16134,9 @@ skip607:
 	MOVQ   lookahead+104(FP), SI
 	MOVQ   indices_len+64(FP), DI
 	CMPQ   DI, $+1
-	JLT    done612
+	JLT    done640
 
-loop611:
+loop639:
 	MOVLQSX      (DX)(SI*4), R8
 	IMULQ        CX, R8
 	ADDQ         AX, R8
@@ -15810,9 +16154,9 @@ loop611:
 	ADDQ         $+8, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop611
+	JGE          loop639
 
-done612:
+done640:
 	MOVQ      z_base+0(FP), AX
 	VMOVUPD   (AX), Z2
 	VADDPD    Z2, Z0, Z0
@@ -15823,11 +16167,11 @@ done612:
 	VZEROUPPER
 	RET
 
-skip610:
+skip638:
 	CMPQ   AX, $+24
-	JGT    skip613
+	JGT    skip641
 	CMPQ   AX, $+17
-	JLT    skip613
+	JLT    skip641
 	SUBQ   $+16, AX
 	MOVQ   $-1, CX
 	BZHIQ  AX, CX, CX
@@ -15843,9 +16187,9 @@ skip610:
 	MOVQ   lookahead+104(FP), SI
 	MOVQ   indices_len+64(FP), DI
 	CMPQ   DI, $+1
-	JLT    done615
+	JLT    done643
 
-loop614:
+loop642:
 	MOVLQSX      (DX)(SI*4), R8
 	IMULQ        CX, R8
 	ADDQ         AX, R8
@@ -15866,9 +16210,9 @@ loop614:
 	ADDQ         $+8, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop614
+	JGE          loop642
 
-done615:
+done643:
 	MOVQ      z_base+0(FP), AX
 	VMOVUPD   (AX), Z3
 	VADDPD    Z3, Z0, Z0
@@ -15882,7 +16226,7 @@ done615:
 	VZEROUPPER
 	RET
 
-skip613:
+skip641:
 	VZEROUPPER
 	RET
 
@@ -15891,9 +16235,9 @@ skip613:
 TEXT ·scatterRowsAVX512(SB), NOSPLIT, $0-112
 	MOVQ      z_len+8(FP), AX
 	CMPQ      AX, $+8
-	JGT       skip616
+	JGT       skip644
 	CMPQ      AX, $+1
-	JLT       skip616
+	JLT       skip644
 	SUBQ      $+0, AX
 	MOVQ      $-1, CX
 	BZHIQ     AX, CX, CX
@@ -15908,9 +16252,9 @@ TEXT ·scatterRowsAVX512(SB), NOSPLIT, $0-112
 	MOVQ      lookahead+104(FP), SI
 	MOVQ      indices_len+64(FP), DI
 	CMPQ      DI, $+1
-	JLT       done618
+	JLT       done646
 
-loop617:
+loop645:
 	MOVLQSX      (DX)(SI*4), R8
 	IMULQ        CX, R8
 	ADDQ         AX, R8
@@ -15926,17 +16270,17 @@ loop617:
 	ADDQ         $+8, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop617
+	JGE          loop645
 
-done618:
+done646:
 	VZEROUPPER
 	RET
 
-skip616:
+skip644:
 	CMPQ      AX, $+16
-	JGT       skip619
+	JGT       skip647
 	CMPQ      AX, $+9
-	JLT       skip619
+	JLT       skip647
 	SUBQ      $+8, AX
 	MOVQ      $-1, CX
 	BZHIQ     AX, CX, CX
@@ -15952,9 +16296,9 @@ skip616:
 	MOVQ      lookahead+104(FP), SI
 	MOVQ      indices_len+64(FP), DI
 	CMPQ      DI, $+1
-	JLT       done621
+	JLT       done649
 
-loop620:
+loop648:
 	MOVLQSX      (DX)(SI*4), R8
 	IMULQ        CX, R8
 	ADDQ         AX, R8
@@ -15974,17 +16318,17 @@ loop620:
 	ADDQ         $+8, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop620
+	JGE          loop648
 
-done621:
+done649:
 	VZEROUPPER
 	RET
 
-skip619:
+skip647:
 	CMPQ      AX, $+24
-	JGT       skip622
+	JGT       skip650
 	CMPQ      AX, $+17
-	JLT       skip622
+	JLT       skip650
 	SUBQ      $+16, AX
 	MOVQ      $-1, CX
 	BZHIQ     AX, CX, CX
@@ -16001,9 +16345,9 @@ skip619:
 	MOVQ      lookahead+104(FP), SI
 	MOVQ      indices_len+64(FP), DI
 	CMPQ      DI, $+1
-	JLT       done624
+	JLT       done652
 
-loop623:
+loop651:
 	MOVLQSX      (DX)(SI*4), R8
 	IMULQ        CX, R8
 	ADDQ         AX, R8
@@ -16027,13 +16371,13 @@ loop623:
 	ADDQ         $+8, BX
 	SUBQ         $+1, DI
 	CMPQ         DI, $+1
-	JGE          loop623
+	JGE          loop651
 
-done624:
+done652:
 	VZEROUPPER
 	RET
 
-skip622:
+skip650:
 	VZEROUPPER
 	RET
 
@@ -16049,9 +16393,9 @@ TEXT ·coarseMulTAVX512(SB), NOSPLIT, $0-72
 	VXORPD Z3, Z3, Z3
 	MOVQ   perRow_len+56(FP), BX
 	CMPQ   BX, $+1
-	JLT    done626
+	JLT    done654
 
-loop625:
+loop653:
 	PREFETCHT0   1024(CX)
 	VBROADCASTSD (DX), Z4
 	VPMOVSXWD    (CX), Y5
@@ -16070,9 +16414,9 @@ loop625:
 	ADDQ         $+8, DX
 	SUBQ         $+1, BX
 	CMPQ         BX, $+1
-	JGE          loop625
+	JGE          loop653
 
-done626:
+done654:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -16087,9 +16431,9 @@ TEXT ·prefetchSSE(SB), NOSPLIT, $0-48
 	MOVQ values_base+24(FP), CX
 	MOVQ columns_len+8(FP), DX
 	CMPQ DX, $+1
-	JLT  done628
+	JLT  done656
 
-loop627:
+loop655:
 	PREFETCHT0 (AX)
 	PREFETCHT0 64(AX)
 	PREFETCHT0 (CX)
@@ -16100,7 +16444,7 @@ loop627:
 	ADDQ       $+256, CX
 	SUBQ       $+32, DX
 	CMPQ       DX, $+1
-	JGE        loop627
+	JGE        loop655
 
-done628:
+done656:
 	RET

@@ -8,6 +8,14 @@ func Dot(x, y []float64) float64 { return active.dot(x, first(y, len(x))) }
 // Axpy adds alpha·x to the start of y.
 func Axpy(alpha float64, x, y []float64) { active.axpy(alpha, x, first(y, len(x))) }
 
+// Scale sets dst = alpha·x over the length of dst, which may be x itself.
+func Scale(dst []float64, alpha float64, x []float64) { active.scale(dst, alpha, first(x, len(dst))) }
+
+// Multiply sets dst = (alpha·x)∘y over the length of dst, which may be x or y itself.
+func Multiply(dst []float64, alpha float64, x, y []float64) {
+	active.multiply(dst, alpha, first(x, len(dst)), first(y, len(dst)))
+}
+
 // Sum returns Σxᵢ.
 func Sum(x []float64) float64 { return active.sum(x) }
 
@@ -32,6 +40,19 @@ func Prefetch(columns []int32, values []float64) { active.prefetch(columns, valu
 
 // first is x[:n], except that it panics rather than reach beyond len(x).
 func first(x []float64, n int) []float64 { return x[:len(x):len(x)][:n] }
+
+func scaleGo(dst []float64, alpha float64, x []float64) {
+	for i, v := range x[:len(dst)] {
+		dst[i] = alpha * v
+	}
+}
+
+func multiplyGo(dst []float64, alpha float64, x, y []float64) {
+	y = y[:len(dst)]
+	for i, v := range x[:len(dst)] {
+		dst[i] = alpha * v * y[i]
+	}
+}
 
 func dotGo(x, y []float64) float64 {
 	var s0, s1, s2, s3 float64

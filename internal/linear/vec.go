@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/local-curvature/lcdc/internal/cluster"
+	"github.com/local-curvature/lcdc/internal/kernel"
 )
 
 // Unit is the unit roundoff of float64.
@@ -78,9 +79,7 @@ func (v Vec) Times(w Vec, arena *Arena) Vec {
 		return w.Scaled(v.Scale)
 	}
 	product := arena.Floats(len(v.Values))
-	for i, value := range v.Values {
-		product[i] = value * w.Values[i]
-	}
+	kernel.Multiply(product, 1, v.Values, w.Values)
 	return Vec{v.Scale * w.Scale, product}
 }
 
@@ -109,9 +108,7 @@ func (v Vec) Expand(dst []float64, lo int) []float64 {
 		}
 		return dst
 	}
-	for i, value := range v.Values[lo:][:len(dst)] {
-		dst[i] = v.Scale * value
-	}
+	kernel.Scale(dst, v.Scale, v.Values[lo:])
 	return dst
 }
 
@@ -125,16 +122,11 @@ func (v Vec) View(dst []float64, lo int) []float64 {
 
 // Multiply sets dst = src∘v[lo:]. The two may be the same slice.
 func (v Vec) Multiply(dst, src []float64, lo int) {
-	src = src[:len(dst)]
 	if v.Values == nil {
-		for i := range dst {
-			dst[i] = v.Scale * src[i]
-		}
+		kernel.Scale(dst, v.Scale, src)
 		return
 	}
-	for i, value := range v.Values[lo:][:len(dst)] {
-		dst[i] = v.Scale * value * src[i]
-	}
+	kernel.Multiply(dst, v.Scale, v.Values[lo:], src)
 }
 
 // Sum adds the entries in all processes.

@@ -12,6 +12,8 @@ func main() {
 		s.absDot()
 		s.absSum()
 		s.axpy()
+		s.scale()
+		s.multiply()
 		s.exp()
 		s.log1p()
 		s.logistic()

@@ -89,3 +89,30 @@ func prefetch() {
 	})
 	asm.RET()
 }
+
+func (s isa) scale() {
+	s.function("scale", "func(dst []float64, alpha float64, x []float64)")
+	dst, alpha, x := base("dst"), s.broadcast(address("alpha")), base("x")
+	s.stream(length("dst"), streamUnroll, []reg.Register{dst, x}, func(vectors int, m mask) {
+		for i := range vectors {
+			v := s.load(at(x, i*s.bytes()), m)
+			asm.VMULPD(alpha, v, v)
+			s.store(v, at(dst, i*s.bytes()), m)
+		}
+	})
+	leave()
+}
+
+func (s isa) multiply() {
+	s.function("multiply", "func(dst []float64, alpha float64, x, y []float64)")
+	dst, alpha, x, y := base("dst"), s.broadcast(address("alpha")), base("x"), base("y")
+	s.stream(length("dst"), streamUnroll, []reg.Register{dst, x, y}, func(vectors int, m mask) {
+		for i := range vectors {
+			v := s.load(at(x, i*s.bytes()), m)
+			asm.VMULPD(alpha, v, v)
+			asm.VMULPD(s.load(at(y, i*s.bytes()), m), v, v)
+			s.store(v, at(dst, i*s.bytes()), m)
+		}
+	})
+	leave()
+}
