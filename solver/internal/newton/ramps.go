@@ -15,7 +15,7 @@ func (n *method) rampDirection() (d direction, ok bool) {
 	here := n.here
 	own, rest := here.Hessian.Separate()
 	if n.Penalty != nil || n.Split != nil || len(here.Losses) != 1 || len(rest.Terms) != 1 || here.Losses[0].Ramp.IsZero() ||
-		2*n.Dim < here.Losses[0].Map.N || system.HasShortRows(here.Hessian) || n.systems.Choose(n.requestFor(n.all)) != system.ByIteration {
+		!dual.SuitsRamps(here.Losses[0].Map, n.Dim) || system.HasShortRows(here.Hessian) || n.systems.Choose(n.requestFor(n.all)) != system.ByIteration {
 		return d, false
 	}
 	step := dual.RampStep(here, own.Diagonal(), n.Tolerance, n.Check)
