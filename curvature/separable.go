@@ -19,10 +19,12 @@ func (b *builder) separate(objective *node, dim int) (rest *node, penalty *model
 	for _, term := range objective.Terms {
 		kink, weights := b.summand(term)
 		if kink.Op == ir.Curve && kink.curve.Slopes != nil && b.arg(kink, 0).IsAffine() && b.readsSingly(b.arg(kink, 0).Map) && kink.Split == nil {
-			if penalty == nil {
-				penalty = model.NewPenalty(dim)
+			blank, into := penalty == nil, penalty
+			if blank {
+				into = model.NewPenalty(dim)
 			}
-			if b.addHinges(penalty, kink, weights) {
+			if b.addHinges(into, blank, kink, weights) {
+				penalty = into
 				continue
 			}
 		}
@@ -51,15 +53,19 @@ func (b *builder) summand(term ir.Term) (*node, linear.Vec) {
 	return b.of(term.Node), term.Weight
 }
 
-// addHinges adds Σ wᵢ·h(sᵢ·xᵢ + cᵢ), unless that would give some variable a second kink.
-func (b *builder) addHinges(penalty *model.Penalty, kink *node, weights linear.Vec) bool {
+// addHinges adds Σ wᵢ·h(sᵢ·xᵢ + cᵢ), unless that would give some variable a second kink. It then
+// leaves the penalty as it was, except a blank one.
+func (b *builder) addHinges(penalty *model.Penalty, blank bool, kink *node, weights linear.Vec) bool {
 	arg := b.arg(kink, 0)
 	block := arg.Map.Blocks[0]
 	chosen := b.selectors[block.Source]
 	if chosen == nil && block.Width != arg.N || block.Slack != nil {
 		return false
 	}
-	hinges := slices.Clone(penalty.Hinges[block.Offset:][:block.Width])
+	hinges := penalty.Hinges[block.Offset:][:block.Width]
+	if !blank {
+		hinges = slices.Clone(hinges)
+	}
 	parameters := make([]float64, len(kink.Parameters))
 	for i := range arg.N {
 		j := i

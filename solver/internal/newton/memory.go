@@ -34,10 +34,11 @@ func (m *Memory) keep(n *method) {
 	m.last, m.spare, m.systems = n.here, n.trial, n.systems
 }
 
-// Need is the function Need, with a sieve once the path has gone on for a while.
+// Need is the function Need, with a sieve once the path has gone on for a while. The prices of
+// bounds need exact gradients.
 func (m *Memory) Need(problem *model.Model) model.Need {
 	need := Need(problem)
-	if m != nil && len(m.solutions) == len(extrapolations) {
+	if m != nil && len(m.solutions) == len(extrapolations) && !problem.Penalty.Bounded() {
 		need.Sieve = problem.Penalty
 	}
 	return need

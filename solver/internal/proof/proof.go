@@ -115,6 +115,7 @@ func (p *Prover) Prove(w Witness) Bound {
 	a.errors = a.gradientErrors()
 	if a.Penalty = a.belowNorms(); a.Steepening > 0 {
 		a.Penalty = steepened(a.Penalty, a.Steepening)
+		defer spentPenalties.Put(a.Penalty)
 	}
 	a.costs = a.arena.Floats(len(a.X))
 	var coupled []int

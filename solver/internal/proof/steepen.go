@@ -3,6 +3,7 @@ package proof
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
@@ -19,6 +20,7 @@ import (
 // Steepen returns an ε with which no variable beside a kink needs coupling, or else 0. It also
 // reports whether rounding leaves room for one at a better point.
 func (p *Prover) Steepen(at *model.Point, goal float64) (epsilon float64, within bool) {
+	const margin = 1.25
 	if p.Penalty == nil || p.Penalty.Norms != nil {
 		return 0, false
 	}
@@ -30,28 +32,34 @@ func (p *Prover) Steepen(at *model.Point, goal float64) (epsilon float64, within
 	for j := range p.Penalty.Hinges {
 		h, g, e := &p.Penalty.Hinges[j], at.Gradient[j], at.GradientError[j]
 		bare = bare || h.Left == h.Right
-		if over := e - g - h.Right; over > 0 && h.Right > 0 {
+		if over := e - g - h.Right; over > 0 && h.Right > 0 && h.Kink < h.Upper {
 			excess, noise = max(excess, over/h.Right), max(noise, e/h.Right)
 		}
-		if over := e + g + h.Left; over > 0 && h.Left < 0 {
+		if over := e + g + h.Left; over > 0 && h.Left < 0 && h.Kink > h.Lower {
 			excess, noise = max(excess, over/-h.Left), max(noise, e/-h.Left)
 		}
 	}
-	switch within = 4*noise < most; {
-	case excess == 0 || !(2*excess < most):
+	switch within = 2*margin*noise < most; {
+	case excess == 0 || !(margin*excess < most):
 		return 0, within
 	case bare: // the rest of the slack bears the push of the coupled variables
-		return most, within
+		return min(max(most/2, 2*excess), most), within
 	}
-	return 2*excess + 64*linear.Unit, within
+	return margin*excess + 64*linear.Unit, within
 }
 
+// spentPenalties spares a path a fresh copy of all hinges for each of its proofs.
+var spentPenalties = sync.Pool{New: func() any { return new(model.Penalty) }}
+
+// steepened returns a penalty to put in spentPenalties after use.
 func steepened(penalty *model.Penalty, epsilon float64) *model.Penalty {
-	hinges := slices.Clone(penalty.Hinges)
-	for j := range hinges {
-		hinges[j].Left, hinges[j].Right = hinges[j].Left*(1+epsilon), hinges[j].Right*(1+epsilon)
+	steeper := spentPenalties.Get().(*model.Penalty)
+	steeper.Hinges = slices.Grow(steeper.Hinges[:0], len(penalty.Hinges))
+	for _, h := range penalty.Hinges {
+		h.Left, h.Right = h.Left*(1+epsilon), h.Right*(1+epsilon)
+		steeper.Hinges = append(steeper.Hinges, h)
 	}
-	return &model.Penalty{Hinges: hinges}
+	return steeper
 }
 
 // unsteepened turns a bound on the steeper problem into one on F.

@@ -63,7 +63,7 @@ func (r *Run) ProveByCurvature(p *model.Point, effort proof.Effort) proof.Bound 
 
 // Steepening is proof.Steepen for the run's Aim.
 func (r *Run) Steepening(p *model.Point) (epsilon float64, within bool) {
-	return r.prover.Steepen(p, r.Aim()/4)
+	return r.prover.Steepen(p, r.Aim()/2)
 }
 
 // ProveBySteepening is ProveByCurvature with steeper kinks.
