@@ -1,10 +1,24 @@
 package solver_test
 
 import (
+	"math"
 	"testing"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/local-curvature/lcdc/solver"
 )
+
+func TestShortcutsDoNotStallOnARareClass(t *testing.T) {
+	data := synthetic(2, 100_000, 12, false)
+	for i, target := range data["b"].([]float64) {
+		data["b"].([]float64)[i] = math.Copysign(1, target/5+mat.Sum(data["A"].(*mat.Dense).RowView(i))-9)
+	}
+	source := "var x[], c\nminimize mean(pos(1 - b .* (A*x + c))) + 1e-4*sum_squares(x) + 1e-5*norm(diff(x), 1)"
+	if result := solve(t, compile(t, source, data), solver.Settings{}); result.Status != solver.Optimal {
+		t.Errorf("%s after %d iterations", result.Status, result.Iterations)
+	}
+}
 
 // The sizes are those of coordinate ascent and of screening. A slack constraint sends the same
 // problem to the interior method.

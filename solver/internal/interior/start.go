@@ -65,15 +65,16 @@ func (s *method) centre(mu float64) {
 	s.load()
 }
 
-// outgrown reports whether the start was too near, as it may be where multipliers are unbounded.
-// The method then crawls, with residuals that are
-// worth about as much as its gap, and it starts again from here with a much larger μ.
+// outgrown reports whether the start was too near, as it may be where multipliers are unbounded, or
+// where a rare class lies far from its kinks. The method then crawls, with residuals that are worth
+// about as much as its gap, and it starts again from here with a much larger μ. Without constraints,
+// short steps are common, and count only while nothing falls.
 func (s *method) outgrown() bool {
 	const mostRestarts, shortStep, shortRun, leastWorth, leastGap, growth = 3, 0.6, 5, 0.3, 1e-4, 1e6
 	if s.short++; s.length >= shortStep {
 		s.short = 0
 	}
-	if s.restarts >= mostRestarts || s.short < shortRun || s.pairs == 0 || !s.program.Quadratic || len(s.Constraints) == 0 {
+	if s.restarts >= mostRestarts || s.short < shortRun || s.pairs == 0 || !s.program.Quadratic || len(s.Constraints) == 0 && s.idle < shortRun {
 		return false
 	}
 	worth := s.unsettled()
