@@ -43,7 +43,11 @@ func (e *evaluator) foldOrFuse(node *ir.Node) *jet {
 		} else {
 			out = e.fuse(node, squaredSource(gram))
 			dense := form.Form{Dim: e.dim, Terms: []form.Term{&gram}}.Dense(form.All(e.dim))
-			s.fold = &fold{hessian: &form.Explicit{Scale: 1, Entries: dense}, bounds: boundsOf(gram, dense, e.dim)}
+			s.fold = &fold{hessian: &form.Explicit{Scale: 1, Entries: dense}}
+			// A function of the term would take its errors for small, which they need not be.
+			if e.placeInRoot(node) >= 0 {
+				s.fold.bounds = boundsOf(gram, dense, e.dim)
+			}
 		}
 		s.fold.anchor(e.x, e.spread(loss.Args[0], e.x), out)
 	default:

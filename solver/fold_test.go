@@ -85,3 +85,17 @@ func TestAProofReadsFoldedDataAgainOnlyIfItsTermsCancel(t *testing.T) {
 		}
 	}
 }
+
+// Far from its anchor a folded square may cancel to far below 0, where the function is flat.
+func TestAFunctionOfFoldedSquaresIsProvenFromTheData(t *testing.T) {
+	for seed := range uint64(6) {
+		values := synthetic(seed, 10000, 8, false)
+		for i := range 10000 {
+			values["b"].([]float64)[i] += 1e9 * mat.Sum(values["A"].(*mat.Dense).RowView(i))
+		}
+		result := solve(t, compile(t, "minimize logistic(mean((A*x - b)^2))", values), solver.Settings{})
+		if result.Objective+result.Gap < math.Ln2 {
+			t.Errorf("seed %d: %s at %v with the gap %g, below log 2", seed, result.Status, result.Objective, result.Gap)
+		}
+	}
+}
