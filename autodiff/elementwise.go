@@ -94,6 +94,7 @@ func (e *evaluator) curve(node *ir.Node) *jet {
 	for i := range t {
 		out.doubt[i] = e.propagate(h.Slope[i], h.Second[i], child.doubt[i]) + nearKink(node, t[i], child.doubt[i]) + 8*linear.Unit*(math.Abs(h.Value[i])+drop)
 	}
+	e.addBlur(out.doubt, node, h, child.doubt, mu)
 	if !e.need.Gradient {
 		return out
 	}
@@ -154,6 +155,9 @@ func (e *evaluator) join(node *ir.Node) *jet {
 		out.value[i] = larger + h.Value[i]
 		out.doubt[i] = e.propagate(ofA[i], h.Second[i], a.doubt[i]) + e.propagate(ofB[i], h.Second[i], b.doubt[i]) +
 			nearKink(node, t[i], a.doubt[i]+b.doubt[i]) + 8*linear.Unit*(math.Abs(larger)+math.Abs(h.Value[i])+mu)
+		if node.Order == 0 {
+			out.doubt[i] += e.shareBlur(t[i], a.doubt[i]+b.doubt[i])
+		}
 	}
 	if !e.need.Gradient {
 		return out

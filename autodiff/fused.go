@@ -49,6 +49,9 @@ func (e *evaluator) fuse(node *ir.Node, squared *linear.Source) *jet {
 		evaluator: e, loss: loss, affine: affine, weights: node.Weights,
 		mu: e.width(loss), spread: e.spread(affine, e.x), failed: failure{err: e.err},
 	}
+	if loss.Second == 0 && !loss.Support && e.isBlurred(pass.spread) {
+		return e.sum(node)
+	}
 	rest, wide := e.sieved(node)
 	if rest != nil {
 		pass.affine, pass.t, pass.slopes = rest, e.arena.Floats(affine.N), e.arena.Floats(affine.N)

@@ -30,7 +30,7 @@ type groupPass struct {
 // room and Second are all its shares, and which has no lower curvature.
 func (e *evaluator) fusesGroups(n *ir.Node) bool {
 	return (!e.whole || e.need.Budget > 0 && !e.need.Precise) && n.Op == ir.Reduce && n.Translates && !n.Support && !n.Own && !e.wantsDamping(n) &&
-		n.Args[0].IsAffine() && n.Groups != nil && n.Groups.RunLength() > 0
+		n.Args[0].IsAffine() && n.Groups != nil && n.Groups.RunLength() > 0 && !e.isBlurred(e.spread(n.Args[0], e.x))
 }
 
 func (e *evaluator) fuseGroups(node *ir.Node) *jet {

@@ -42,6 +42,9 @@ func (e *evaluator) reductionError(node *ir.Node, call *ir.Gathering, doubt []fl
 	if !node.Support {
 		for i, doubt := range terms {
 			terms[i] = e.propagate(call.Slope[i], call.Second[i], doubt)
+			if node.Translates && e.isBlurred(doubt) {
+				terms[i] += e.shareBlur(call.T[i]-call.Value[call.Groups.At(i)], doubt)
+			}
 		}
 		kernel.Axpy(1, call.Groups.Sum(terms, e.arena), errors)
 	}

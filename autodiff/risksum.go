@@ -15,9 +15,11 @@ func (e *evaluator) riskSum(node *ir.Node) *jet {
 	child := e.eval(node.Args[0])
 	risks := ir.RisksOf(child.value, node.Sequence, e.arena)
 	slopes, terms := e.riskSlopes(node, child.value, risks), node.Weights.Times(risks.Logs(e.arena), e.arena).Values
-	doubt := 8 * linear.Unit * (kernel.AbsSum(terms) + node.Weights.Sum(node.Args[0].Extent))
+	events := node.Weights.Sum(node.Args[0].Extent)
+	doubt := 8 * linear.Unit * (kernel.AbsSum(terms) + events)
 	for k, i := range node.Sequence {
-		doubt += e.propagate(slopes[i], slopes[i], exponentError(child, i, risks.Tops[k]))
+		off := exponentError(child, i, risks.Tops[k])
+		doubt += e.propagate(slopes[i], slopes[i], off) + events*e.shareBlur(child.value[i]-risks.Tops[k], off)
 	}
 	out := e.scalarJet(linear.PreciseSum(terms), doubt)
 	if !e.need.Gradient {

@@ -182,3 +182,18 @@ func TestGapsOfUnevenKinksHoldForTheSlopesAsWritten(t *testing.T) {
 		}
 	}
 }
+
+// The first entry of A*x is 1000, which the sum of its terms rounds to 0. Each function is flat there.
+func TestAFlatFunctionDoesNotHideTheErrorOfItsArgument(t *testing.T) {
+	const preamble = "data A = [[1e19, 1000, -1e19], [0, 0, 0]]\nvar x[3]\nlet t = A*x - 1000\nminimize "
+	for objective, optimum := range map[string]float64{
+		"sum(logistic(t))": math.Ln2, "sum(exp(t))": 1, "norm(exp(t))": 1, "sum(log(1 + exp(t[1] + 0*t)))": 2 * math.Ln2,
+		"log_sum_exp(t + [0, 1000])": math.Ln2, "sum(log(exp(t) + exp(x[1] - 1)))": math.Ln2,
+		"sum(log_sum_exp(hstack(t, 0*t), by=\"row\"))": math.Ln2, "cox(t + [0, 1000], [2, 1], [0, 1])": math.Ln2,
+	} {
+		result := solve(t, compile(t, preamble+objective+"\nsubject to 1 <= x <= 1", nil), solver.Settings{})
+		if !(math.Abs(result.Objective-optimum) <= result.Gap+1e-15) {
+			t.Errorf("%s: %s at %v with the gap %g, but the optimum is %v", objective, result.Status, result.Objective, result.Gap, optimum)
+		}
+	}
+}

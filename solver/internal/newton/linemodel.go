@@ -29,7 +29,7 @@ func (n *method) modelLine(d direction) *lineModel {
 		return nil
 	}
 	for k, from := range n.here.Losses {
-		if from.SlopeAlong == nil || from.Map.Work() < leastWorkPerRow*from.Map.N {
+		if from.SlopeAlong == nil || from.Map != n.trial.Losses[k].Map || from.Map.Work() < leastWorkPerRow*from.Map.N {
 			return nil
 		}
 		to, change := n.trial.Losses[k], make([]float64, len(from.T))

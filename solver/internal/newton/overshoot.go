@@ -23,6 +23,9 @@ func (o *overshoots) learn(here, rejected *model.Point) bool {
 	const surprise = 2 // the ratio of secant to curvature from which a row counts
 	blamed := 0.0
 	for k, from := range here.Losses[:min(len(here.Losses), len(rejected.Losses))] {
+		if from.Map != rejected.Losses[k].Map {
+			break
+		}
 		if o.secants == nil {
 			o.secants = map[*linear.Map][]float64{}
 		}
