@@ -323,3 +323,11 @@ func TestAHugeEntryDoesNotEndTheSolveEarly(t *testing.T) {
 		}
 	}
 }
+
+func TestAStartThatMeetsRowsUpToRoundingDoesNotStall(t *testing.T) {
+	problem := compile(t, "var x[3]\nminimize max(max(-log(x), abs(x - 1))) + sum_squares(x + [1.3, 0.1, 0.5])", nil)
+	result := solve(t, problem, solver.Settings{Start: slices.Repeat([]float64{math.Nextafter(1, 2)}, 3)})
+	if result.Status != solver.Optimal || result.Iterations > 40 {
+		t.Errorf("%s after %d iterations", result.Status, result.Iterations)
+	}
+}

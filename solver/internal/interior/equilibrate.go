@@ -133,9 +133,16 @@ func (s *method) typicalResidual(constraints []*rows, columns []float64) float64
 	})
 	// A geometric mean is not much swayed by limits that stand for infinity, nor by those that are nearly met.
 	const shift = 2000 // which makes each logarithm positive
+	// A row that is met but for the rounding of x counts as met.
+	rounding := 0.0
+	for j, x := range s.here.X {
+		if columns[j] > 0 {
+			rounding = max(rounding, 64*linear.Unit*math.Abs(x)/math.Sqrt(columns[j]))
+		}
+	}
 	logarithm := s.meanOver(s.scalars, func(r *rows, i int) float64 {
 		switch {
-		case r.Role == model.Kink || r.isAbsent(i) || r.t[i] == 0:
+		case r.Role == model.Kink || r.isAbsent(i) || r.t[i] == 0 || r.index >= 0 && math.Sqrt(r.Scale[i])*math.Abs(r.t[i]) <= rounding:
 			return 0
 		case r.index >= 0:
 			return shift + math.Log(math.Sqrt(r.Scale[i])*math.Abs(r.t[i]))
