@@ -43,8 +43,11 @@ func (s *screen) fromRounded() run.Status {
 	const narrowing, stalled, patience = 4, 0.7, 5
 	s.Report(s.Best, func() float64 { return 0 })
 	r, n := newRounded(s), s.rows.N
+	if r == nil {
+		return ""
+	}
 	within, before := n, n
-	for step, level := 0, 0; r != nil && step < mostSteps; step++ {
+	for step, level := 0, 0; step < mostSteps; step++ {
 		var settled bool
 		if within, settled = r.step(); !kernel.AllFinite(r.x) || !s.Program().Quadratic && !r.expand() {
 			return ""
@@ -57,10 +60,11 @@ func (s *screen) fromRounded() run.Status {
 		}
 		before, level, r.width = within, level+1, min(r.width/narrowing, 2*typical(r.t))
 	}
-	if 2*within >= n {
-		return ""
+	status := s.solve(r.x, max(within, leastPerVariable*s.Dim))
+	if status == "" {
+		s.consider(r.x) // a limit may stop the next method before it gets as far
 	}
-	return s.solve(r.x, max(within, leastPerVariable*s.Dim))
+	return status
 }
 
 // newRounded starts with most rows within the width. It returns nil if f is not finite.

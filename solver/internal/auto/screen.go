@@ -144,13 +144,16 @@ func (s *screen) nearest(x []float64, count int) (slopes []float64, kept []int) 
 	return slopes, kept
 }
 
-// admit considers x, moves the rows that are on the wrong side there to the kept ones, and counts them.
-func (s *screen) admit(x, slopes []float64, kept *[]int) (wrong int) {
+func (s *screen) consider(x []float64) {
 	at := run.PointAt(x)
-	if s.Evaluate(at, model.Need{}) {
+	if s.Penalty.Clip(at.X); s.Evaluate(at, model.Need{}) {
 		s.Consider(s.RecordOf(at), true)
 	}
-	if s.Proven() {
+}
+
+// admit considers x, moves the rows that are on the wrong side there to the kept ones, and counts them.
+func (s *screen) admit(x, slopes []float64, kept *[]int) (wrong int) {
+	if s.consider(x); s.Proven() {
 		return 0
 	}
 	old := *kept
