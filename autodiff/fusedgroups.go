@@ -30,7 +30,7 @@ type groupPass struct {
 // room and Second are all its shares, and which has no lower curvature.
 func (e *evaluator) fusesGroups(n *ir.Node) bool {
 	return (!e.whole || e.need.Budget > 0 && !e.need.Precise) && n.Op == ir.Reduce && n.Translates && !n.Support && !n.Own && !e.wantsDamping(n) &&
-		n.Args[0].IsAffine() && n.Groups != nil && n.Groups.RunLength() > 0 && !e.isBlurred(e.spread(n.Args[0], e.x))
+		n.Args[0].IsAffine() && n.Groups != nil && n.Groups.RunLength() > 0
 }
 
 func (e *evaluator) fuseGroups(node *ir.Node) *jet {
@@ -40,6 +40,9 @@ func (e *evaluator) fuseGroups(node *ir.Node) *jet {
 	pass := &groupPass{
 		evaluator: e, reduction: reduction, affine: affine, weights: node.Weights,
 		bound: affine.Map.Bind(e.x, e.arena), length: groups.RunLength(), spread: e.spread(affine, e.x),
+	}
+	if e.isBlurred(pass.spread) {
+		return e.sum(node)
 	}
 	if e.need.Hessian || e.need.Budget > 0 {
 		pass.second, pass.rest = e.arena.Floats(affine.N), e.arena.Floats(groups.N)

@@ -169,11 +169,15 @@ func (b *builder) coreSpan(core *linear.Core) atom.Interval {
 	if core.Row == nil && (core.Source == nil || !b.selectors[core.Source].holes) {
 		span = atom.Interval{Lo: atom.None, Hi: -atom.None}
 	}
+	var read []float64
+	if core.Source != nil {
+		read = core.Source.ColumnMax()
+	}
 	for j, hinge := range b.bounds.Hinges[core.Offset:][:core.Width] {
 		switch {
 		case core.Row != nil:
 			span = plus(span, product(point(core.Row[j]), atom.Interval{Lo: hinge.Lower, Hi: hinge.Upper}))
-		case core.Source == nil || core.Source.ColumnMax()[j] != 0:
+		case read == nil || read[j] != 0:
 			span = atom.Interval{Lo: min(span.Lo, hinge.Lower), Hi: max(span.Hi, hinge.Upper)}
 		}
 	}

@@ -122,8 +122,9 @@ func (c *Core) reach(x []float64) (reach float64, terms int, slack float64) {
 	largest := 0.0
 	switch {
 	case c.Source != nil:
+		magnitudes := c.Source.ColumnMax()
 		for j, value := range x {
-			term := math.Abs(value * c.Source.ColumnMax()[j] * c.ColumnScale(j))
+			term := math.Abs(value * magnitudes[j] * c.ColumnScale(j))
 			if reach += term; term > largest {
 				largest = term
 			}

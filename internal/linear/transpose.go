@@ -118,9 +118,9 @@ func (m *Map) Collapse(slots []float64, sumError float64, lengths []float64, are
 		switch {
 		case block.Source != nil:
 			mass = min(mass, block.Source.columnError(sumError)*slots[last])
-			for j := range row {
+			for j, magnitude := range block.Source.ColumnMax() {
 				row[j] *= block.ColumnScale(j)
-				slack[j] = mass*block.columnMax(j) + slots[last]*block.slackAt(j)
+				slack[j] = mass*(magnitude*math.Abs(block.ColumnScale(j))) + slots[last]*block.slackAt(j)
 			}
 			if lengths != nil && block.Source.IsWideSparse() && block.Slack == nil && block.Merged.IsZero() {
 				block.tighten(slack, 1.01*sumError*lengths[b])
