@@ -14,9 +14,12 @@ const blurred = 1e-2
 // isBlurred is false far out on a ray, where no proof is made.
 func (e *evaluator) isBlurred(doubt float64) bool { return doubt > blurred && e.ray == nil }
 
+// canBlur leaves out the square and the kinks, whose bounds hold for an error of any size.
+func canBlur(curve *ir.Node) bool { return curve.Second == 0 && !curve.Support }
+
 // addBlur adds to errors how far a convex or concave h moves when a blurred t does by its doubt.
 func (e *evaluator) addBlur(errors []float64, node *ir.Node, h *ir.Batch, doubt []float64, mu float64) {
-	if node.Second != 0 || node.Support || !slices.ContainsFunc(doubt, e.isBlurred) {
+	if !canBlur(node) || !slices.ContainsFunc(doubt, e.isBlurred) {
 		return
 	}
 	for _, side := range []float64{-1, 1} {

@@ -49,7 +49,7 @@ func (e *evaluator) fuse(node *ir.Node, squared *linear.Source) *jet {
 		evaluator: e, loss: loss, affine: affine, weights: node.Weights,
 		mu: e.width(loss), spread: e.spread(affine, e.x), failed: failure{err: e.err},
 	}
-	if loss.Second == 0 && !loss.Support && e.isBlurred(pass.spread) {
+	if canBlur(loss) && e.isBlurred(pass.spread) {
 		return e.sum(node)
 	}
 	rest, wide := e.sieved(node)

@@ -17,7 +17,7 @@ type sieve struct {
 // sieved returns the argument of a loss with such a block moved into its offset, or nil.
 func (e *evaluator) sieved(node *ir.Node) (rest *ir.Node, block linear.Block) {
 	affine := node.Args[0].Args[0]
-	if e.need.Sieve == nil || e.into == nil || e.sieve != nil || e.placeInRoot(node) < 0 || e.states[node.ID].fold != nil || e.worthFolding(node.Args[0]) {
+	if e.need.Sieve == nil || e.into == nil || e.sieve != nil || e.placeInRoot(node) < 0 || e.worthFolding(node.Args[0]) {
 		return nil, block
 	}
 	for k, block := range affine.Map.Blocks {

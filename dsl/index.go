@@ -72,11 +72,8 @@ func (c *checker) part(operand *tree.Node, rows, cols subscript, place diagnose.
 	whole := c.layoutOf(operand)
 	kind := map[[2]bool]ast.Kind{{false, false}: ast.Matrix, {false, true}: ast.Vector, {true, false}: ast.RowVector}[[2]bool{rows.single, cols.single}]
 	l := layout{kind, rows.Extent, cols.N, rows.kept(whole.down), cols.kept(whole.across)}
-	switch {
-	case operand.Matrix != nil:
+	if operand.Matrix != nil {
 		return c.storedPart(operand, rows, cols, l, place)
-	case rows.list == nil && rows.Split == nil && cols.list == nil && (cols.N == whole.cols || rows.N == 1):
-		return c.shaped(c.sliced(c.flat(operand), rows.from*whole.cols+cols.from, rows.N*cols.N, place), l, place)
 	}
 	return c.arranged(c.flat(operand), matrix.Table(rows.from*whole.cols+cols.from, rows.axis(whole.cols), cols.axis(1)), l, place)
 }

@@ -27,7 +27,6 @@ type Source struct {
 	Entries    int
 	Finite     bool
 
-	width      int
 	rowSquares func() []float64
 	gram       wholeGram
 	transposed func() *Source
@@ -49,7 +48,7 @@ func NewSource(m matrix.Matrix, name string, split *cluster.Split) *Source {
 		Entries:    int(split.SumOf(float64(m.Stored()))),
 		Finite:     split.All(summary.Finite),
 	}
-	if _, s.width = m.Dims(); split != nil {
+	if split != nil {
 		largest := slices.Clone(summary.ColumnMax())
 		split.Max(largest)
 		s.ColumnMax = func() []float64 { return largest }
@@ -79,7 +78,10 @@ func (s *Source) Extent() Extent {
 }
 
 // Width returns the number of columns.
-func (s *Source) Width() int { return s.width }
+func (s *Source) Width() int {
+	_, cols := s.Dims()
+	return cols
+}
 
 // Warm streams a long x into this core's cache before the given number of sparse rows read it at
 // random. Another core has just written x, and scattered misses to there are far slower.

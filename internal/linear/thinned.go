@@ -67,14 +67,7 @@ func (m *Map) ThinnedRuns(count, length int) (thinned *Map, runs, rows []int) {
 }
 
 // isStored reports whether the source, which may be nil, holds its entries row by row.
-func (s *Source) isStored() bool {
-	if s == nil {
-		return false
-	}
-	_, dense := s.Matrix.(*matrix.Dense)
-	_, sparse := matrix.AsCSR(s.Matrix)
-	return dense || sparse
-}
+func (s *Source) isStored() bool { return s != nil && matrix.IsStored(s.Matrix) }
 
 // thinned keeps its last copy, for the next solve of a path.
 func (s *Source) thinned(rows []int) *Source {

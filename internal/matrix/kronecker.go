@@ -112,7 +112,7 @@ func (m *Kronecker) multiply(w, z []float64, lo, hi int, dense func(a, w, z kern
 
 // MulVec implements Matrix.
 func (m *Kronecker) MulVec(dst, x []float64, lo, hi int) {
-	if !m.isStored() {
+	if !IsStored(m.A) {
 		m.byColumns(lo, hi, func(c int, column, part []float64, first, end int) {
 			for j := range column {
 				column[j] = x[j*m.K+c]
@@ -130,19 +130,11 @@ func (m *Kronecker) MulVec(dst, x []float64, lo, hi int) {
 
 // AddMulT implements Matrix.
 func (m *Kronecker) AddMulT(dst, s []float64, lo, hi int) {
-	if !m.isStored() {
+	if !IsStored(m.A) {
 		m.addByColumns(dst, s, lo, hi, m.A.AddMulT)
 		return
 	}
 	m.multiply(dst, s, lo, hi, func(a, w, z kernel.Block) { kernel.AddMulTNarrow(w, a, z) }, kernel.ScatterRows)
-}
-
-func (m *Kronecker) isStored() bool {
-	switch m.A.(type) {
-	case *Dense, *CSR:
-		return true
-	}
-	return false
 }
 
 // byColumns visits each column c of W, with memory for it and for its rows [first, end) of A·W.
@@ -185,7 +177,7 @@ func (m *Kronecker) weightsOf(buffer, w []float64, c, lo, hi int) (weights []flo
 
 // AddGramDiagonal implements Matrix.
 func (m *Kronecker) AddGramDiagonal(dst, w []float64, lo, hi int) {
-	if !m.isStored() {
+	if !IsStored(m.A) {
 		m.addByColumns(dst, w, lo, hi, m.A.AddGramDiagonal)
 		return
 	}

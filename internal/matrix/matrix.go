@@ -35,3 +35,12 @@ type Summary struct {
 	LongestRow int
 	Finite     bool
 }
+
+// IsStored reports whether m holds its entries row by row, so that Row computes nothing.
+func IsStored(m Matrix) bool {
+	switch m.(type) {
+	case *Dense, *CSR, *pattern:
+		return true
+	}
+	return false
+}

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"strings"
+
 	asm "github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -90,27 +92,24 @@ func prefetch() {
 	asm.RET()
 }
 
-func (s isa) scale() {
-	s.function("scale", "func(dst []float64, alpha float64, x []float64)")
-	dst, alpha, x := base("dst"), s.broadcast(address("alpha")), base("x")
-	s.stream(length("dst"), streamUnroll, []reg.Register{dst, x}, func(vectors int, m mask) {
-		for i := range vectors {
-			v := s.load(at(x, i*s.bytes()), m)
-			asm.VMULPD(alpha, v, v)
-			s.store(v, at(dst, i*s.bytes()), m)
-		}
-	})
-	leave()
-}
+func (s isa) scale()    { s.product("scale", "x") }
+func (s isa) multiply() { s.product("multiply", "x", "y") }
 
-func (s isa) multiply() {
-	s.function("multiply", "func(dst []float64, alpha float64, x, y []float64)")
-	dst, alpha, x, y := base("dst"), s.broadcast(address("alpha")), base("x"), base("y")
-	s.stream(length("dst"), streamUnroll, []reg.Register{dst, x, y}, func(vectors int, m mask) {
+// product emits dst = alpha times each of the factors in turn, entry by entry.
+func (s isa) product(name string, factors ...string) {
+	s.function(name, "func(dst []float64, alpha float64, "+strings.Join(factors, ", ")+" []float64)")
+	dst, alpha := base("dst"), s.broadcast(address("alpha"))
+	var from []reg.Register
+	for _, factor := range factors {
+		from = append(from, base(factor))
+	}
+	s.stream(length("dst"), streamUnroll, append([]reg.Register{dst}, from...), func(vectors int, m mask) {
 		for i := range vectors {
-			v := s.load(at(x, i*s.bytes()), m)
+			v := s.load(at(from[0], i*s.bytes()), m)
 			asm.VMULPD(alpha, v, v)
-			asm.VMULPD(s.load(at(y, i*s.bytes()), m), v, v)
+			for _, factor := range from[1:] {
+				asm.VMULPD(s.load(at(factor, i*s.bytes()), m), v, v)
+			}
 			s.store(v, at(dst, i*s.bytes()), m)
 		}
 	})

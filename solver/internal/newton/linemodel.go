@@ -2,6 +2,7 @@ package newton
 
 import (
 	"math"
+	"slices"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/model"
@@ -24,16 +25,15 @@ type lineModel struct {
 // modelLine returns nil unless the losses take much less time than a pass. n.trial is at the length 1.
 func (n *method) modelLine(d direction) *lineModel {
 	const leastWorkPerRow = 32
-	l := &lineModel{method: n, step: d.step, rest: kernel.Dot(n.here.Gradient, d.step), bend: kernel.Dot(n.trial.Gradient, d.step)}
-	if len(n.here.Losses) == 0 || len(n.here.Losses) != len(n.trial.Losses) || n.Split != nil {
+	sameAndCheap := func(from, to model.Loss) bool {
+		return from.SlopeAlong != nil && from.Map == to.Map && from.Map.Work() >= leastWorkPerRow*from.Map.N
+	}
+	if len(n.here.Losses) == 0 || n.Split != nil || !slices.EqualFunc(n.here.Losses, n.trial.Losses, sameAndCheap) {
 		return nil
 	}
+	l := &lineModel{method: n, step: d.step, rest: kernel.Dot(n.here.Gradient, d.step), bend: kernel.Dot(n.trial.Gradient, d.step)}
 	for k, from := range n.here.Losses {
-		if from.SlopeAlong == nil || from.Map != n.trial.Losses[k].Map || from.Map.Work() < leastWorkPerRow*from.Map.N {
-			return nil
-		}
-		to, change := n.trial.Losses[k], make([]float64, len(from.T))
-		copy(change, to.T)
+		to, change := n.trial.Losses[k], slices.Clone(n.trial.Losses[k].T)
 		kernel.Axpy(-1, from.T, change)
 		l.changes = append(l.changes, change)
 		l.rest, l.bend = l.rest-from.Second.Scale*kernel.Dot(from.Slope, change), l.bend-from.Second.Scale*kernel.Dot(to.Slope, change)

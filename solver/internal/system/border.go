@@ -69,17 +69,17 @@ func (m *Dense) hold(a int) {
 	if m.units == nil {
 		m.units = map[int][]float64{}
 	}
-	unit, solved := make([]float64, len(m.order)), max(a, len(m.units[a]))
-	if copy(unit, m.units[a]) == 0 {
+	unit := make([]float64, len(m.order))
+	solved := copy(unit, m.units[a])
+	if solved == 0 {
 		unit[a] = 1
 	}
 	m.forward(unit, solved)
 	m.units[a] = slices.Clone(unit)
 	m.project(unit)
 	m.project(unit) // twice is enough for orthogonality
-	direction := make([]float64, len(unit))
-	kernel.Axpy(1/math.Sqrt(kernel.Dot(unit, unit)), unit, direction)
-	m.held = append(m.held, direction)
+	kernel.Scale(unit, 1/math.Sqrt(kernel.Dot(unit, unit)), unit)
+	m.held = append(m.held, unit)
 }
 
 func (b *border) project(v []float64) {
@@ -88,28 +88,24 @@ func (b *border) project(v []float64) {
 	}
 }
 
-// factorRow returns row a of L, up to the diagonal.
-func (m *Dense) factorRow(a int) []float64 {
-	n := len(m.order) - len(m.rows)
-	if a >= n {
-		return m.rows[a-n]
-	}
-	return m.factor[a*n:][:a+1]
-}
-
-// forward sets x ← L⁻¹x, of which some first entries may be solved already.
+// forward sets x ← L⁻¹x. Its first entries are solved already: none, or all but some of the border's.
 func (m *Dense) forward(x []float64, solved int) {
-	for a := solved; a < len(x); a++ {
-		row := m.factorRow(a)
+	n := len(m.order) - len(m.rows)
+	if solved == 0 {
+		kernel.SolveLower(m.factor, n, x)
+	}
+	for a := max(solved, n); a < len(x); a++ {
+		row := m.rows[a-n]
 		x[a] = (x[a] - kernel.Dot(row[:a], x)) / row[a]
 	}
 }
 
 // backward sets x ← L⁻ᵀx.
 func (m *Dense) backward(x []float64) {
-	for a := len(x) - 1; a >= 0; a-- {
-		row := m.factorRow(a)
+	for _, row := range slices.Backward(m.rows) {
+		a := len(row) - 1
 		x[a] /= row[a]
 		kernel.Axpy(-x[a], row[:a], x)
 	}
+	kernel.SolveLowerT(m.factor, len(m.order)-len(m.rows), x)
 }
