@@ -8,9 +8,10 @@ import (
 	"sync/atomic"
 
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/outfile"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/terminal"
 	"github.com/local-curvature/lcdc/internal/cluster"
-	"github.com/local-curvature/lcdc/internal/resultfile"
-	"github.com/local-curvature/lcdc/internal/terminal"
+	"github.com/local-curvature/lcdc/internal/printable"
 )
 
 // app is what the commands share. On all ranks but the first it prints and writes nothing.
@@ -54,7 +55,7 @@ func (a *app) silence() { a.quiet, a.status = true, nil }
 // print writes text to the standard output, without control characters.
 func (a *app) print(text string) error {
 	a.status.Clear()
-	_, err := io.WriteString(a.stdout, terminal.Text(text))
+	_, err := io.WriteString(a.stdout, printable.Text(text))
 	return stdoutError(err)
 }
 
@@ -84,7 +85,7 @@ func (a *app) note(notes ...string) {
 		if !a.quiet && !a.noted[note] {
 			a.noted[note] = true
 			a.status.Clear()
-			_, _ = fmt.Fprintln(a.stderr, "note:", terminal.Text(note))
+			_, _ = fmt.Fprintln(a.stderr, "note:", printable.Text(note))
 		}
 	}
 }

@@ -5,9 +5,9 @@ import (
 	"math"
 
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/check"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/dsl"
-	"github.com/local-curvature/lcdc/internal/resultfile"
-	"github.com/local-curvature/lcdc/internal/terminal"
+	"github.com/local-curvature/lcdc/internal/printable"
 )
 
 // checkOutcome is the JSON of the check command.
@@ -110,7 +110,7 @@ func (p *brokenPair) pointsText() string {
 		row("  \t x\t y")
 		for k, v := range p.X {
 			for i := range max(min(v.Length, longestListed-v.Offset), 0) {
-				row("  %s\t% .10g\t% .10g", terminal.Shorten(terminal.Line(v.Label(i)), longestLabel), v.Values[i], p.Y[k].Values[i])
+				row("  %s\t% .10g\t% .10g", printable.Shorten(printable.Line(v.Label(i)), longestLabel), v.Values[i], p.Y[k].Values[i])
 			}
 		}
 	})

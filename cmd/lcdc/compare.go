@@ -6,9 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/report"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/internal/compare"
-	"github.com/local-curvature/lcdc/internal/report"
-	"github.com/local-curvature/lcdc/internal/resultfile"
+	"github.com/local-curvature/lcdc/internal/page"
 	"github.com/local-curvature/lcdc/solver"
 )
 
@@ -35,7 +36,7 @@ are given f*, as the paper assumes, unless you say --no-fstar.`,
 }
 
 func (a *app) runCompare(ctx context.Context, flags *compareFlags, options compare.Options, path string) error {
-	page, err := a.reserveReport(flags.report)
+	out, err := a.reserveReport(flags.report)
 	if err != nil {
 		return err
 	}
@@ -52,7 +53,7 @@ func (a *app) runCompare(ctx context.Context, flags *compareFlags, options compa
 		return err
 	}
 	a.note(c.Notes()...)
-	err = errors.Join(err, page.write(problem, func(p report.Problem) *report.Page {
+	err = errors.Join(err, out.write(problem, func(p report.Problem) *page.Page {
 		return report.OfComparison(p, c, resultfile.Split(problem.Variables(), c.Optimum.X))
 	}))
 	return errors.Join(err, a.show(flags.json, newComparisonOutcome(c), func() string { return comparisonText(c) }))

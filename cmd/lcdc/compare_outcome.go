@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/internal/compare"
-	"github.com/local-curvature/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/solver"
 )
 

@@ -12,9 +12,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/crossval"
-	"github.com/local-curvature/lcdc/internal/report"
-	"github.com/local-curvature/lcdc/internal/resultfile"
-	"github.com/local-curvature/lcdc/internal/terminal"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/report"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
+	"github.com/local-curvature/lcdc/internal/page"
+	"github.com/local-curvature/lcdc/internal/printable"
 )
 
 // cvJob is one run of the cv command. It ends with a solve on all rows.
@@ -129,7 +130,7 @@ func (j *cvJob) conclude(ctx context.Context, v *resultfile.Validation, unsolved
 	// The files come first: a closed pipe would end the process.
 	err = errors.Join(err,
 		writeByExtension(j.out, v),
-		j.report.write(j.problem, func(p report.Problem) *report.Page { return report.OfValidation(p, v) }),
+		j.report.write(j.problem, func(p report.Problem) *page.Page { return report.OfValidation(p, v) }),
 	)
 	switch err = errors.Join(err, j.show(j.flags.json, v, func() string { return validationText(v, j.cv.choose) })); {
 	case err != nil:
@@ -146,7 +147,7 @@ func validationText(v *resultfile.Validation, choice string) string {
 			row("%s", strings.Join(cells, "\t"))
 		}
 	})
-	text := fmt.Sprintf("%s on held-out rows, over %d folds:\n\n", terminal.Line(v.Score), v.Folds)
+	text := fmt.Sprintf("%s on held-out rows, over %d folds:\n\n", printable.Line(v.Score), v.Folds)
 	for line := range strings.Lines(table) {
 		text += strings.TrimRight(line, " \n") + "\n"
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/local-curvature/lcdc/curvature"
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/diagnose"
-	"github.com/local-curvature/lcdc/internal/terminal"
+	"github.com/local-curvature/lcdc/internal/printable"
 	"github.com/local-curvature/lcdc/plugins"
 	"github.com/local-curvature/lcdc/solver"
 )
@@ -91,7 +91,7 @@ func (a *app) finish(err error) int {
 	if _, silent := err.(exitCode); err != nil && !silent {
 		message := "interrupted"
 		if code != exitInterrupted {
-			message = terminal.Text(err.Error())
+			message = printable.Text(err.Error())
 		}
 		_, _ = fmt.Fprintln(a.stderr, message)
 		a.abortRanks(message, code)

@@ -10,8 +10,8 @@ import (
 
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/outfile"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/curvature"
-	"github.com/local-curvature/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/solver"
 )
 

@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/snapshot"
 	"github.com/local-curvature/lcdc/curvature"
-	"github.com/local-curvature/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/solver"
 )
 

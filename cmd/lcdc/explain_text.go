@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/local-curvature/lcdc/internal/resultfile"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
 )
 
 // widestMatrix is the most columns of C that fit on a screen.

@@ -7,7 +7,7 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/local-curvature/lcdc/internal/resultfile"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
 )
 
 // inputKind is a kind of file that is read whole, and so has a limit.

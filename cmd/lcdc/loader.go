@@ -10,11 +10,11 @@ import (
 	"time"
 
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/parquet"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/xlsx"
 	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/internal/dataset"
 	"github.com/local-curvature/lcdc/internal/operand"
-	"github.com/local-curvature/lcdc/internal/resultfile"
 )
 
 // loader reads the data files of one problem.

@@ -8,8 +8,8 @@ import (
 
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/heap"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/dsl"
-	"github.com/local-curvature/lcdc/internal/resultfile"
 )
 
 // problemText is a problem file with all that is needed to compile or evaluate it.

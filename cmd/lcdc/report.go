@@ -6,8 +6,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/outfile"
-	"github.com/local-curvature/lcdc/internal/report"
-	"github.com/local-curvature/lcdc/internal/resultfile"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/report"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
+	"github.com/local-curvature/lcdc/internal/page"
 	"github.com/local-curvature/lcdc/internal/text"
 )
 
@@ -31,7 +32,7 @@ func (a *app) reserveReport(path string) (*reportFile, error) {
 }
 
 // write must be called on every rank, since the derivation needs the norms of shared matrices.
-func (r *reportFile) write(problem *compiledProblem, page func(report.Problem) *report.Page) error {
+func (r *reportFile) write(problem *compiledProblem, layOut func(report.Problem) *page.Page) error {
 	if r == nil {
 		return nil
 	}
@@ -45,15 +46,15 @@ func (r *reportFile) write(problem *compiledProblem, page func(report.Problem) *
 	}
 	described := report.Problem{Name: problem.options.Name, Source: string(source), Parameters: problem.Parameters(), Derivation: derivation}
 	for _, input := range problem.options.Data {
-		described.Inputs = append(described.Inputs, report.Fact{Name: strings.Join(input.Names, ", "), Value: displayName(input.Path)})
+		described.Inputs = append(described.Inputs, page.Fact{Name: strings.Join(input.Names, ", "), Value: displayName(input.Path)})
 	}
-	return r.file.Write(page(described).Write)
+	return r.file.Write(layOut(described).Write)
 }
 
 func (j *solveJob) reportResult(result *resultfile.Result) error {
-	return j.report.write(j.problem, func(p report.Problem) *report.Page { return report.OfSolve(p, result, j.iterates) })
+	return j.report.write(j.problem, func(p report.Problem) *page.Page { return report.OfSolve(p, result, j.iterates) })
 }
 
 func (j *solveJob) reportSweep(sweep *resultfile.Sweep) error {
-	return j.report.write(j.problem, func(p report.Problem) *report.Page { return report.OfSweep(p, sweep) })
+	return j.report.write(j.problem, func(p report.Problem) *page.Page { return report.OfSweep(p, sweep) })
 }

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/dsl"
-	"github.com/local-curvature/lcdc/internal/resultfile"
 )
 
 // savedFlags returns what eval needs to read the problem as this solve did.

@@ -11,8 +11,8 @@ import (
 
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/heap"
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/outfile"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/dsl"
-	"github.com/local-curvature/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/solver"
 )
 

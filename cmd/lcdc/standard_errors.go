@@ -5,8 +5,8 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/dsl"
-	"github.com/local-curvature/lcdc/internal/resultfile"
 )
 
 var covariances = []string{string(dsl.Robust), string(dsl.Likelihood)}

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"github.com/local-curvature/lcdc/internal/resultfile"
-	"github.com/local-curvature/lcdc/internal/terminal"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
+	"github.com/local-curvature/lcdc/internal/printable"
 	"github.com/local-curvature/lcdc/solver"
 )
 
@@ -159,7 +159,7 @@ func variablesText(r *resultfile.Result) string {
 }
 
 func entryLabel(v resultfile.Variable, i int) string {
-	return terminal.Shorten(terminal.Line(v.Label(i)), longestLabel)
+	return printable.Shorten(printable.Line(v.Label(i)), longestLabel)
 }
 
 func vectorHeading(v resultfile.Variable, listed int) string {

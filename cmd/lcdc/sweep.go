@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/dsl"
-	"github.com/local-curvature/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/solver"
 )
 

@@ -12,7 +12,6 @@ import (
 
 	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/internal/compare"
-	"github.com/local-curvature/lcdc/internal/report"
 )
 
 func main() {
@@ -34,7 +33,7 @@ func draw(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	chart := report.ComparisonCharts(comparison)[0]
+	chart := comparison.Charts()[0]
 	chart.Width = 540
 	return chart.WriteSVG(os.Stdout)
 }

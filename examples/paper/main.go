@@ -15,7 +15,7 @@ import (
 	"os"
 
 	"github.com/local-curvature/lcdc/internal/compare"
-	"github.com/local-curvature/lcdc/internal/report"
+	"github.com/local-curvature/lcdc/internal/page"
 )
 
 func main() {
@@ -38,7 +38,7 @@ func run(args []string, out string, options compare.Options) error {
 	if _, err := os.ReadDir(args[0]); err != nil {
 		return err
 	}
-	page := report.Page{
+	figures := page.Page{
 		Title:    "The experiments of Local Curvature Descent",
 		Subtitle: "After Richtárik, Giancola, Lubczyk and Yadav (2024). Every method starts at 0, and all but auto are given f*.",
 	}
@@ -48,22 +48,22 @@ func run(args []string, out string, options compare.Options) error {
 		for _, dataset := range e.datasets {
 			found, err := e.run(context.Background(), args[0], dataset, options)
 			if failures = errors.Join(failures, err); err == nil {
-				outcomes, page.Sections = append(outcomes, found...), append(page.Sections, e.figures(found))
+				outcomes, figures.Sections = append(outcomes, found...), append(figures.Sections, e.figures(found))
 			}
 		}
 		if outcomes != nil {
 			fmt.Printf("### %s\n\n%s\n", e.title, markdown(iterationTable(outcomes)))
 		}
 	}
-	if page.Sections == nil {
+	if figures.Sections == nil {
 		return failures
 	}
-	return errors.Join(failures, save(&page, out))
+	return errors.Join(failures, save(&figures, out))
 }
 
-func save(page *report.Page, path string) error {
+func save(figures *page.Page, path string) error {
 	var html bytes.Buffer
-	if err := page.Write(&html); err != nil {
+	if err := figures.Write(&html); err != nil {
 		return err
 	}
 	return os.WriteFile(path, html.Bytes(), 0o644)

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/local-curvature/lcdc/internal/compare"
-	"github.com/local-curvature/lcdc/internal/report"
+	"github.com/local-curvature/lcdc/internal/page"
 	"github.com/local-curvature/lcdc/solver"
 )
 
@@ -15,10 +15,10 @@ import (
 const panelWidth = 340
 
 // figures draws the settings of one data set side by side, as the paper does.
-func (e experiment) figures(outcomes []outcome) report.Section {
-	var byIteration, byTime []report.Chart
+func (e experiment) figures(outcomes []outcome) page.Section {
+	var byIteration, byTime []page.Chart
 	for _, o := range outcomes {
-		charts := report.ComparisonCharts(asInThePaper(*o.Comparison))
+		charts := asInThePaper(*o.Comparison).Charts()
 		for i := range charts {
 			charts[i].Title, charts[i].Width = o.setting, panelWidth
 		}
@@ -26,7 +26,7 @@ func (e experiment) figures(outcomes []outcome) report.Section {
 			byTime = append(byTime, charts[1])
 		}
 	}
-	return report.Section{Title: e.title + ": " + outcomes[0].dataset, Charts: append(byIteration, byTime...), Table: iterationTable(outcomes)}
+	return page.Section{Title: e.title + ": " + outcomes[0].dataset, Charts: append(byIteration, byTime...), Table: iterationTable(outcomes)}
 }
 
 // asInThePaper keeps the paper's four methods, up to where both polyak and lcd2 have ended.
@@ -44,8 +44,8 @@ func asInThePaper(c compare.Comparison) *compare.Comparison {
 	return &c
 }
 
-func iterationTable(outcomes []outcome) *report.Table {
-	table := &report.Table{Header: []string{"data", "setting"}, FirstNumber: 2}
+func iterationTable(outcomes []outcome) *page.Table {
+	table := &page.Table{Header: []string{"data", "setting"}, FirstNumber: 2}
 	for _, method := range methods {
 		table.Header = append(table.Header, string(method))
 	}
@@ -72,7 +72,7 @@ func iterationsText(run compare.Run) string {
 	return fmt.Sprintf("%s (%.0e)", run.Status(), run.Error)
 }
 
-func markdown(table *report.Table) string {
+func markdown(table *page.Table) string {
 	rule := slices.Repeat([]string{"---"}, len(table.Header))
 	var out strings.Builder
 	for _, row := range append([][]string{table.Header, rule}, table.Rows...) {

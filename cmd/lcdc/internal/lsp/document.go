@@ -8,7 +8,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/local-curvature/lcdc/internal/terminal"
+	"github.com/local-curvature/lcdc/internal/printable"
 	"github.com/local-curvature/lcdc/internal/text"
 )
 
@@ -106,7 +106,7 @@ func (d *document) show(r *revision, findings []finding) {
 	diagnostics := []object{}
 	for _, f := range findings {
 		diagnostics = append(diagnostics, object{
-			"range": r.rangeOf(f.span), "severity": f.severity, "source": "lcdc", "message": terminal.Text(f.text),
+			"range": r.rangeOf(f.span), "severity": f.severity, "source": "lcdc", "message": printable.Text(f.text),
 		})
 	}
 	d.server.send(object{

@@ -11,7 +11,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/dataset"
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/outline"
-	"github.com/local-curvature/lcdc/internal/terminal"
+	"github.com/local-curvature/lcdc/internal/printable"
 )
 
 // hover describes the function, the option or the innermost term at an offset.
@@ -42,7 +42,7 @@ func (r *revision) hover(offset int) any {
 	if text == "" {
 		return nil
 	}
-	return object{"contents": object{"kind": "plaintext", "value": terminal.Text(text)}, "range": r.rangeOf(span)}
+	return object{"contents": object{"kind": "plaintext", "value": printable.Text(text)}, "range": r.rangeOf(span)}
 }
 
 // descriptionOf works in the background, since L_C needs the norm of a matrix.

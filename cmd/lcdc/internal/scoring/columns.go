@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/internal/dataset"
 	"github.com/local-curvature/lcdc/internal/matrix"
-	"github.com/local-curvature/lcdc/internal/resultfile"
 )
 
 // savedName returns the name under which the solution knows a matrix. Data under a new name is

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/internal/dataset"
 	"github.com/local-curvature/lcdc/internal/operand"
-	"github.com/local-curvature/lcdc/internal/resultfile"
 )
 
 // Request is what dsl.Evaluate takes, with Read in place of Options.Load.

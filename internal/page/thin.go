@@ -1,4 +1,4 @@
-package report
+package page
 
 // thinningColumns is about the width of a chart in pixels.
 const thinningColumns = 400

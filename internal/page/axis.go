@@ -1,10 +1,10 @@
-package report
+package page
 
 import (
 	"fmt"
 	"math"
 
-	"github.com/local-curvature/lcdc/internal/terminal"
+	"github.com/local-curvature/lcdc/internal/printable"
 )
 
 // Scale says how an axis spaces its values.
@@ -40,7 +40,7 @@ func (a Axis) place(value float64) float64 {
 // drawable also leaves out coordinates whose differences would overflow.
 func drawable(coordinate float64) bool { return math.Abs(coordinate) < 1e150 }
 
-func (a Axis) title() string { return terminal.Shorten(terminal.Line(a.Label), 2*longestName) }
+func (a Axis) title() string { return printable.Shorten(printable.Line(a.Label), 2*longestName) }
 
 // A ruler lays the coordinates from low to high on the stretch of a canvas from start to end.
 type ruler struct {

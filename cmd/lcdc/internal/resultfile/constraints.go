@@ -9,7 +9,7 @@ import (
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/internal/model"
-	"github.com/local-curvature/lcdc/internal/terminal"
+	"github.com/local-curvature/lcdc/internal/printable"
 )
 
 // AddConstraints records how the point stands to each constraint, and the prices of the named ones.
@@ -62,7 +62,7 @@ func (r *Result) ConstraintTable() (header []string, rows [][]string, shortened 
 		standings, shortened = standings[:min(len(standings), mostListed)], true
 	}
 	for _, s := range standings {
-		label := terminal.Shorten(terminal.Line(cmp.Or(s.Name, s.Text)), longestLabel)
+		label := printable.Shorten(printable.Line(cmp.Or(s.Name, s.Text)), longestLabel)
 		at := slices.IndexFunc(r.Duals, func(v Variable) bool { return v.Name == s.Name })
 		switch {
 		case s.Shape.Kind == ast.Scalar && at >= 0:
@@ -98,7 +98,7 @@ func pricedRows(s model.Standing, prices Variable) (rows [][]string) {
 		listed = listed[:dearestListed]
 	}
 	for _, i := range listed {
-		label := terminal.Shorten(terminal.Line(prices.Label(i)), longestLabel)
+		label := printable.Shorten(printable.Line(prices.Label(i)), longestLabel)
 		rows = append(rows, []string{"  " + label, slackText(s.Entries[i]), priceText(prices.Values[i])})
 	}
 	return rows
@@ -168,7 +168,7 @@ func (s *Sweep) ConstraintColumns() (header []string, rows [][]string) {
 	}
 	labels, columns := s.withShortPrices().Prices()
 	for j, label := range labels {
-		header = append(header, "price of "+terminal.Shorten(terminal.Line(label), longestLabel))
+		header = append(header, "price of "+printable.Shorten(printable.Line(label), longestLabel))
 		for k, price := range columns[j] {
 			if rows[k] = append(rows[k], ""); !math.IsNaN(price) {
 				rows[k][j+1] = fmt.Sprintf("%.6g", price)

@@ -6,8 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/local-curvature/lcdc/internal/resultfile"
-	"github.com/local-curvature/lcdc/internal/terminal"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
+	"github.com/local-curvature/lcdc/internal/page"
+	"github.com/local-curvature/lcdc/internal/printable"
 )
 
 const (
@@ -22,7 +23,7 @@ type entry struct {
 }
 
 func (e entry) label(variables resultfile.Variables) string {
-	return terminal.Shorten(terminal.Line(variables[e.variable].Label(e.index)), longestLabel)
+	return printable.Shorten(printable.Line(variables[e.variable].Label(e.index)), longestLabel)
 }
 
 func (e entry) value(variables resultfile.Variables) float64 {
@@ -50,13 +51,13 @@ func largestFirst(entries []entry) []entry {
 	return entries
 }
 
-func solutionSection(variables resultfile.Variables) Section {
+func solutionSection(variables resultfile.Variables) page.Section {
 	section, _ := listEntries(variables)
 	return section
 }
 
 // estimateSection is the solution with its standard errors, if it has them.
-func estimateSection(result *resultfile.Result) Section {
+func estimateSection(result *resultfile.Result) page.Section {
 	section, entries := listEntries(result.Variables)
 	if result.StandardErrors == nil || section.Table == nil {
 		return section
@@ -70,8 +71,8 @@ func estimateSection(result *resultfile.Result) Section {
 	return section
 }
 
-func listEntries(variables resultfile.Variables) (Section, []entry) {
-	section, entries := Section{Title: "Solution"}, entriesOf(variables)
+func listEntries(variables resultfile.Variables) (page.Section, []entry) {
+	section, entries := page.Section{Title: "Solution"}, entriesOf(variables)
 	if total := len(entries); total > mostEntries {
 		entries = largestFirst(entries)
 		remark := fmt.Sprintf("Of the %d entries, %d are not 0.", total, len(entries))
@@ -86,8 +87,8 @@ func listEntries(variables resultfile.Variables) (Section, []entry) {
 	return section, entries
 }
 
-func entryTable(variables resultfile.Variables, entries []entry) *Table {
-	table := &Table{Header: []string{"variable", "value"}, FirstNumber: 1}
+func entryTable(variables resultfile.Variables, entries []entry) *page.Table {
+	table := &page.Table{Header: []string{"variable", "value"}, FirstNumber: 1}
 	largest := slices.MaxFunc(entries, func(a, b entry) int { return cmp.Compare(a.size, b.size) }).size
 	for _, e := range entries {
 		table.Rows = append(table.Rows, []string{e.label(variables), fmt.Sprintf("%.7g", e.value(variables))})

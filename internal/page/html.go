@@ -1,14 +1,15 @@
-package report
+package page
 
 import (
 	_ "embed"
 	"fmt"
 	"html"
 	"io"
+	"math"
 	"strings"
 
 	"github.com/local-curvature/lcdc/curvature"
-	"github.com/local-curvature/lcdc/internal/terminal"
+	"github.com/local-curvature/lcdc/internal/printable"
 )
 
 // The page is put together without html/template. That calls methods by name, so the linker
@@ -24,7 +25,7 @@ func fill(format markup, args ...any) markup {
 		switch arg.(type) {
 		case markup, int, float64:
 		default:
-			args[i] = html.EscapeString(terminal.Text(fmt.Sprint(arg)))
+			args[i] = html.EscapeString(printable.Text(fmt.Sprint(arg)))
 		}
 	}
 	return markup(fmt.Sprintf(string(format), args...))
@@ -148,4 +149,11 @@ func stepHTML(s *curvature.Step) markup {
 		parts += fill("<li>… and %d more</li>", s.Omitted)
 	}
 	return fill("<li>\n<code>%s</code> <span class=\"class\">%s</span>\n%s%s</li>", s.Expression, s.Class, rule, around("<ul>%s</ul>\n", parts))
+}
+
+func constantText(lc float64) string {
+	if math.IsInf(lc, 1) {
+		return "∞"
+	}
+	return fmt.Sprintf("%.6g", lc)
 }

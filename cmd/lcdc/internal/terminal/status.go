@@ -1,3 +1,4 @@
+// Package terminal draws a line of progress.
 package terminal
 
 import (
@@ -9,6 +10,8 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/term"
+
+	"github.com/local-curvature/lcdc/internal/printable"
 )
 
 const (
@@ -43,7 +46,7 @@ func (s *Status) Show(format string, args ...any) {
 	defer s.mutex.Unlock()
 	if now := time.Now(); now.After(s.next) {
 		s.next = now.Add(redrawInterval)
-		s.draw(Shorten(Line(fmt.Sprintf(format, args...)), s.width()-1))
+		s.draw(printable.Shorten(printable.Line(fmt.Sprintf(format, args...)), s.width()-1))
 	}
 }
 

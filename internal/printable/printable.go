@@ -1,5 +1,5 @@
-// Package terminal makes text from users' files safe to show, and draws a line of progress.
-package terminal
+// Package printable makes text from users' files safe to show.
+package printable
 
 import (
 	"strings"

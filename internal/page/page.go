@@ -1,6 +1,6 @@
-// Package report writes results as one self-contained HTML page, with plots as inline SVG.
+// Package page writes one self-contained HTML page, with plots as inline SVG.
 // The page has no scripts and fetches nothing.
-package report
+package page
 
 import "github.com/local-curvature/lcdc/curvature"
 

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/local-curvature/lcdc/dsl"
-	"github.com/local-curvature/lcdc/internal/terminal"
+	"github.com/local-curvature/lcdc/internal/printable"
 	"github.com/local-curvature/lcdc/solver"
 )
 
@@ -144,7 +144,7 @@ func Exact(value float64) string {
 
 // textCell keeps a spreadsheet from running a name as a formula.
 func textCell(name string) string {
-	name = terminal.Line(name)
+	name = printable.Line(name)
 	if strings.IndexAny(strings.TrimSpace(name), "=+-@") == 0 {
 		return "'" + name
 	}

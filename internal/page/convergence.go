@@ -1,4 +1,4 @@
-package report
+package page
 
 import "math"
 
@@ -6,19 +6,20 @@ import "math"
 // would squeeze the short one out of sight.
 const unevenLengths = 20
 
-// trace is a Line against iterations, with the same errors against time.
-type trace struct {
+// Trace is a Line against iterations, with the same errors against time.
+type Trace struct {
 	Line
 	timed []Point
 }
 
-func (t *trace) add(iteration int, seconds, err float64) {
+// Add appends the error at an iteration.
+func (t *Trace) Add(iteration int, seconds, err float64) {
 	t.Points = append(t.Points, Point{X: float64(iteration), Y: err})
 	t.timed = append(t.timed, Point{X: seconds, Y: err})
 }
 
-// convergenceCharts plots errors against iterations, and against time.
-func convergenceCharts(errorName string, traces ...trace) []Chart {
+// ConvergenceCharts plots errors against iterations, and against time.
+func ConvergenceCharts(errorName string, traces ...Trace) []Chart {
 	y := Axis{errorName, Logarithmic}
 	byIteration, byTime := Chart{X: Axis{"iteration", Counting}, Y: y}, Chart{X: Axis{"seconds", Linear}, Y: y}
 	for _, t := range traces {

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/local-curvature/lcdc/ast"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/internal/model"
-	"github.com/local-curvature/lcdc/internal/resultfile"
 )
 
 func TestPricesKeepTheirShapeAndLabels(t *testing.T) {

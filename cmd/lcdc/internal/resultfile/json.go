@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/local-curvature/lcdc/internal/terminal"
+	"github.com/local-curvature/lcdc/internal/printable"
 )
 
 // WriteJSON writes a value as one line that is safe to show on a terminal.
@@ -23,7 +23,7 @@ func WriteJSON(w io.Writer, value any) error {
 
 // escapeControls escapes the control characters that JSON allows in a string.
 func escapeControls(line []byte) []byte {
-	raw := func(r rune) bool { return r >= 0x7f && terminal.IsControl(r) }
+	raw := func(r rune) bool { return r >= 0x7f && printable.IsControl(r) }
 	if !bytes.ContainsFunc(line, raw) {
 		return line
 	}

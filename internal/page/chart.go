@@ -1,4 +1,4 @@
-package report
+package page
 
 import (
 	"cmp"
@@ -6,7 +6,7 @@ import (
 	"io"
 	"math"
 
-	"github.com/local-curvature/lcdc/internal/terminal"
+	"github.com/local-curvature/lcdc/internal/printable"
 )
 
 // Chart is a plot of lines.
@@ -36,16 +36,17 @@ type Color uint32
 
 func (c Color) String() string { return fmt.Sprintf("#%06x", uint32(c)) }
 
+// The colours beside those of the palette.
 const (
 	white    Color = 0xffffff
-	ink      Color = 0x1c2430
+	Ink      Color = 0x1c2430
 	faint    Color = 0x5b6675
 	gridGrey Color = 0xe8ebef
-	paleGrey Color = 0xc3c9d1
+	PaleGrey Color = 0xc3c9d1
 )
 
-// palette starts with Okabe and Ito's colours, which colour-blind readers can tell apart.
-var palette = []Color{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, ink, 0x882255, 0x999933, 0x5d3fd3}
+// Palette starts with Okabe and Ito's colours, which colour-blind readers can tell apart.
+var Palette = []Color{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, Ink, 0x882255, 0x999933, 0x5d3fd3}
 
 const (
 	longestName = 24
@@ -62,9 +63,9 @@ const (
 )
 
 var (
-	titleFont  = font{12, ink}
-	labelFont  = font{11, ink}
-	legendFont = font{10.5, ink}
+	titleFont  = font{12, Ink}
+	labelFont  = font{11, Ink}
+	legendFont = font{10.5, Ink}
 	tickFont   = font{10, faint}
 )
 
@@ -81,12 +82,12 @@ func (c Chart) svg() markup {
 	var curves []curve
 	for _, line := range c.Lines {
 		if vertices := thinned(c.placed(line.Points)); len(vertices) > 0 {
-			line.Name = terminal.Shorten(terminal.Line(line.Name), longestName)
+			line.Name = printable.Shorten(printable.Line(line.Name), longestName)
 			curves = append(curves, curve{line, vertices})
 		}
 	}
 	p := c.layOut(curves)
-	p.drawFrame(terminal.Line(c.Title))
+	p.drawFrame(printable.Line(c.Title))
 	for _, curve := range curves {
 		p.drawCurve(curve)
 	}
@@ -159,7 +160,7 @@ func (c Chart) layOut(curves []curve) plot {
 
 func (p plot) drawFrame(title string) {
 	left, right, bottom, top := p.x.start, p.x.end, p.y.start, p.y.end
-	grid, edge := pen{color: gridGrey, width: 0.6}, pen{color: paleGrey, width: 0.6}
+	grid, edge := pen{color: gridGrey, width: 0.6}, pen{color: PaleGrey, width: 0.6}
 	for _, t := range p.x.spacedTicks() {
 		x := p.x.position(t.at)
 		p.stroke(grid, spot{x, top}, spot{x, bottom + tickLength})

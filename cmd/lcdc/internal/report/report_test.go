@@ -1,0 +1,72 @@
+package report
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
+	"github.com/local-curvature/lcdc/curvature"
+	"github.com/local-curvature/lcdc/dsl"
+	"github.com/local-curvature/lcdc/internal/page"
+	"github.com/local-curvature/lcdc/solver"
+)
+
+func written(t *testing.T, report *page.Page) string {
+	t.Helper()
+	var out strings.Builder
+	if err := report.Write(&out); err != nil {
+		t.Fatal(err)
+	}
+	return out.String()
+}
+
+func resultWith(columns []string, values ...float64) *resultfile.Result {
+	variable := dsl.Variable{Name: "x", Length: len(values), Columns: columns}
+	return &resultfile.Result{Status: solver.Optimal, Variables: resultfile.Split([]dsl.Variable{variable}, values)}
+}
+
+func TestUsersTextStaysText(t *testing.T) {
+	const markup = `</svg><b x="`
+	problem := Problem{
+		Name: markup, Source: markup, Inputs: []page.Fact{{Name: markup, Value: markup}}, Parameters: map[string]float64{markup: 1},
+		Derivation: &curvature.Step{Expression: markup, Rule: markup, Curvature: markup, Extension: markup},
+	}
+	result := resultWith([]string{markup}, 1)
+	result.Notes, result.Assumes = []string{markup + "\u202e\x1b"}, []string{markup}
+	sweep := &resultfile.Sweep{Parameter: markup, Values: []float64{1, 2}, Results: []*resultfile.Result{result, result}}
+	for _, report := range []*page.Page{OfSolve(problem, result, nil), OfSweep(problem, sweep)} {
+		text := written(t, report)
+		if strings.Contains(text, "<b ") || strings.Contains(text, ` x="]`) || strings.ContainsAny(text, "\u202e\x1b") {
+			t.Errorf("%s: the text became markup", report.Subtitle)
+		}
+		if !strings.Contains(text, "x[&lt;/svg&gt;&lt;b x=&#34;]") {
+			t.Errorf("%s: the column's name is missing", report.Subtitle)
+		}
+	}
+}
+
+func TestLongSolutionShowsItsLargest(t *testing.T) {
+	values := make([]float64, 1000)
+	for i := range 100 {
+		values[10*i] = -float64(i)
+	}
+	section := solutionSection(resultWith(nil, values...).Variables)
+	if rows := section.Table.Rows; len(rows) != mostEntries || !slices.Equal(rows[0], []string{"x[991]", "-99"}) || section.Table.Bars[0] != -1 {
+		t.Errorf("got %q", rows)
+	}
+	if !strings.Contains(section.Remarks[0], "1000 entries, 99 are not 0") {
+		t.Errorf("got %q", section.Remarks)
+	}
+}
+
+func TestPathLeavesOutUnsolvedValues(t *testing.T) {
+	runaway := resultWith(nil, 1e30, 1e30)
+	runaway.Status = solver.Unbounded
+	results := []*resultfile.Result{resultWith(nil, 0, 1), resultWith(nil, 0, 2), runaway}
+	chart := pathSection(&resultfile.Sweep{Parameter: "t", Values: []float64{-1, -10, -100}, Results: results}).Charts[0]
+	want := []page.Point{{X: 1, Y: 1}, {X: 10, Y: 2}}
+	if len(chart.Lines) != 1 || chart.Lines[0].Name != "x[2]" || !slices.Equal(chart.Lines[0].Points, want) || chart.X.Label != "−t" {
+		t.Errorf("got %+v", chart)
+	}
+}
