@@ -42,13 +42,25 @@ type Result struct {
 	Objective float64
 	// Variables holds the stretch of X that belongs to each name.
 	Variables map[string][]float64
-	// Gap is a proven bound on the distance of Objective from the optimum, or +Inf.
+	// Gap is a proven bound on how much better than Objective the optimum can be, or +Inf.
 	Gap float64
+	// TwoSided says that the optimum is also proven to be no worse than Objective by more than
+	// Gap. Without it, X may gain from meeting its constraints only to within the tolerance.
+	TwoSided bool
 	// Violation is the largest violation of a constraint at X, relative to the size of its terms.
 	Violation float64
 	// Duals holds, for each named constraint, the derivative of the optimal objective by its
 	// right-hand side. It is nil unless the problem is solved.
 	Duals map[string][]float64
+	// NotUnique lists, for each named constraint that has any, the positions (from 1) of the
+	// entries whose value in Duals is one of many, because binding rows depend on each other.
+	NotUnique map[string][]int
+	// Conflict comes with Infeasible. For each constraint that takes part, by its name or else by
+	// its text, it lists the positions (from 1) of the entries that do.
+	Conflict map[string][]int
+	// Ray comes with Unbounded. It is a direction, by variable, along which X stays feasible and
+	// the objective improves without end.
+	Ray map[string][]float64
 	// Assumes names the plugins and extensions on whose claims the proof rests, or "caller"
 	// for a Function.
 	Assumes    []string
