@@ -1,164 +1,220 @@
 package parquet
 
 import (
-	"cmp"
+	"encoding/binary"
 	"fmt"
-	"math/bits"
 	"slices"
 
-	"github.com/parquet-go/parquet-go/encoding/delta"
-	"github.com/parquet-go/parquet-go/encoding/rle"
+	"github.com/apache/arrow-go/v18/arrow/memory"
+	arrow "github.com/apache/arrow-go/v18/parquet"
+	arrowfile "github.com/apache/arrow-go/v18/parquet/file"
+	"github.com/apache/arrow-go/v18/parquet/schema"
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/local-curvature/lcdc/internal/dataset"
 )
 
-// values are those of a page that are not null. They lie end to end in data, and have one width
-// or else offsets. With indices, they are entries of such a dictionary.
-type values struct {
-	data    []byte
-	width   int
-	offsets []uint32
-	indices []int32
+// A decoder has arrow-go's column reader decode the levels and values in the pages of a chunk.
+type decoder struct {
+	leaf       *node
+	dictionary page
+	// reader reads the pages in queue, which all have this encoding.
+	reader   arrowfile.ColumnChunkReader
+	queue    pageQueue
+	encoding format.Encoding
+	// left counts the entries of the present page that are not yet decoded.
+	left int
 }
 
-func (v values) count() int {
-	switch {
-	case v.indices != nil:
-		return len(v.indices)
-	case v.width > 0:
-		return len(v.data) / v.width
-	}
-	return max(len(v.offsets)-1, 0)
-}
+const (
+	batchEntries = 256
+	// largestDeltaBlock bounds what the library allocates on a page's word. Writers use up to 2048.
+	largestDeltaBlock = 1 << 20
+)
 
-func (v *values) at(i int) value {
-	if v.indices != nil {
-		i = int(v.indices[i])
-	}
-	switch {
-	case v.width > 0:
-		return v.data[i*v.width:][:v.width]
-	case v.data == nil:
-		return value{} // Empty texts are not null.
-	}
-	return v.data[v.offsets[i]:v.offsets[i+1]]
-}
-
-var widths = map[format.Type]int{format.Boolean: 1, format.Int32: 4, format.Float: 4, format.Int64: 8, format.Double: 8, format.Int96: 12}
-
-// decode returns at least count values.
-func (c *chunk) decode(encoding format.Encoding, encoded []byte, count int) (v values, err error) {
-	kind := c.leaf.Type.V
-	if v.width = widths[kind]; kind == format.FixedLenByteArray {
-		v.width = int(c.leaf.TypeLength.V)
-	}
-	switch text := kind == format.ByteArray; {
-	case count == 0:
-	case v.width <= 0 && !text:
-		err = errPage
-	case encoding == format.RLEDictionary || encoding == format.PlainDictionary: //nolint:staticcheck // old files have it
-		v = c.dictionary
-		v.indices, err = decodeIndices(encoded, count, c.dictionary.count())
-	case encoding == format.Plain && kind == format.Boolean:
-		v.data = spreadBits(encoded)
-	case encoding == format.Plain && text:
-		v.data, v.offsets, err = joinCounted(encoded, count)
-	case encoding == format.Plain:
-		v.data = encoded
-	case encoding == format.RLE && kind == format.Boolean:
-		if encoded, _, err = cutCounted(encoded); err == nil {
-			v.data, err = decodeLevels(encoded, 1, count)
-		}
-	case encoding == format.ByteStreamSplit && !text:
-		v.data = interleave(encoded, v.width)
-	case encoding == format.DeltaBinaryPacked && (kind == format.Int32 || kind == format.Int64):
-		v.data, err = decodeDeltas(encoded, v.width)
-	case encoding == format.DeltaLengthByteArray && text:
-		v.data, v.offsets, err = new(delta.LengthByteArrayEncoding).DecodeByteArray(nil, encoded, nil)
-	case encoding == format.DeltaByteArray && text:
-		v.data, v.offsets, err = new(delta.ByteArrayEncoding).DecodeByteArray(nil, encoded, nil)
-	case encoding == format.DeltaByteArray && kind == format.FixedLenByteArray:
-		v.data, err = new(delta.ByteArrayEncoding).DecodeFixedLenByteArray(nil, encoded, v.width)
-	default:
-		err = errEncoding(encoding, c.leaf)
-	}
-	if err == nil && v.count() < count {
-		err = errPage
-	}
-	return v, err
-}
-
-func errEncoding(encoding format.Encoding, leaf *node) error {
+func errEncoding(encoding format.Encoding) error {
 	return &dataset.Error{
-		Message: fmt.Sprintf("cannot read the encoding %s of the column %.40q", encoding, leaf.path),
+		Message: fmt.Sprintf("cannot read the encoding %s", encoding),
 		Hint:    "Save the file again with a current writer and its default encodings.",
 	}
 }
 
-// decodeDeltas works in 64 bits and keeps the low bytes, since DuckDB writes unsigned 32-bit
-// numbers without wrapping them.
-func decodeDeltas(encoded []byte, width int) ([]byte, error) {
-	numbers, err := new(delta.BinaryPackedEncoding).DecodeInt64(nil, encoded)
-	data := make([]byte, 0, width*len(numbers)+8)
-	for i, number := range numbers {
-		data = order.AppendUint64(data, uint64(number))[:width*(i+1)]
+func (d *decoder) start(p page) error {
+	if p.isDictionary {
+		d.dictionary, d.reader = p, nil
+		return nil
 	}
-	return data, err
+	if p.entries == 0 {
+		return nil
+	}
+	switch p.encoding {
+	case format.Plain, format.RLE, format.ByteStreamSplit, format.RLEDictionary:
+	case format.PlainDictionary: //nolint:staticcheck // old files have it
+		p.encoding = format.RLEDictionary
+	case format.DeltaBinaryPacked, format.DeltaLengthByteArray, format.DeltaByteArray:
+		if block, _ := binary.Uvarint(p.values); block > largestDeltaBlock {
+			return errPage
+		}
+	default:
+		return errEncoding(p.encoding)
+	}
+	if len(p.values) == 0 {
+		// A page of nulls may lack the header that its encoding has.
+		p.encoding = format.Plain
+	}
+	if d.reader == nil || p.encoding != d.encoding {
+		if err := d.newReader(p.encoding); err != nil {
+			return err
+		}
+	}
+	body := slices.Concat(p.repetition, p.definition, p.values)
+	d.queue.add(arrowfile.NewDataPageV2(memory.NewBufferBytes(body), p.entries, 0, 0, arrow.Encoding(p.encoding),
+		int32(len(p.definition)), int32(len(p.repetition)), int32(len(body)), false))
+	d.left = int(p.entries)
+	return nil
 }
 
-func decodeLevels(encoded []byte, greatest uint8, count int) ([]uint8, error) {
-	if greatest == 0 {
-		return nil, nil
+func (d *decoder) newReader(encoding format.Encoding) error {
+	kind := decodedType(d.leaf.Type.V, encoding)
+	field, err := schema.NewPrimitiveNode(d.leaf.Name, arrow.Repetitions.Required, arrow.Type(kind), -1, d.leaf.TypeLength.V)
+	if err != nil {
+		return err
 	}
-	levels, err := (&rle.Encoding{BitWidth: bits.Len8(greatest)}).DecodeLevels([]uint8{}, encoded)
-	if err != nil || len(levels) < count {
-		return nil, cmp.Or(err, errPage)
+	column := schema.NewColumn(field, int16(d.leaf.defined), int16(d.leaf.repeats))
+	d.reader, d.encoding = arrowfile.NewColumnReader(column, &d.queue, memory.DefaultAllocator, nil), encoding
+	if encoding == format.RLEDictionary {
+		values := d.dictionary.values
+		if d.leaf.Type.V == format.Boolean {
+			values = truthsAsInt32(values)
+		}
+		d.queue.add(arrowfile.NewDictionaryPage(memory.NewBufferBytes(values), d.dictionary.entries, arrow.Encodings.Plain))
 	}
-	return levels[:count], nil
+	return nil
 }
 
-func decodeIndices(encoded []byte, count, size int) ([]int32, error) {
-	indices, err := new(rle.DictionaryEncoding).DecodeInt32(nil, encoded)
-	if err != nil || len(indices) < count || slices.ContainsFunc(indices[:count], func(i int32) bool { return i < 0 || int(i) >= size }) {
-		return nil, cmp.Or(err, errPage)
+// decodedType is a wider type where the library does not take a pair that writers use.
+func decodedType(stored format.Type, encoding format.Encoding) format.Type {
+	switch {
+	case stored == format.Int32 && encoding == format.DeltaBinaryPacked:
+		return format.Int64 // DuckDB does not wrap the differences to 32 bits.
+	case stored == format.FixedLenByteArray && encoding == format.DeltaByteArray:
+		return format.ByteArray
+	case stored == format.Boolean && encoding == format.RLEDictionary:
+		return format.Int32
 	}
-	return indices[:count], nil
+	return stored
 }
 
-// cutCounted takes off bytes that follow their number.
-func cutCounted(data []byte) (counted, rest []byte, err error) {
-	if len(data) < 4 || int64(order.Uint32(data)) > int64(len(data)-4) {
-		return nil, nil, errPage
+// truthsAsInt32 widens a dictionary of booleans, which has at most two.
+func truthsAsInt32(bits []byte) []byte {
+	if len(bits) == 0 {
+		return nil
 	}
-	end := 4 + int(order.Uint32(data))
-	return data[4:end], data[end:], nil
+	return []byte{bits[0] & 1, 0, 0, 0, bits[0] >> 1 & 1, 0, 0, 0}
 }
 
-func joinCounted(encoded []byte, count int) (data []byte, offsets []uint32, err error) {
-	for offsets = []uint32{0}; len(offsets) <= count && err == nil; offsets = append(offsets, uint32(len(data))) {
-		var text []byte
-		text, encoded, err = cutCounted(encoded)
-		data = append(data, text...)
+// decode returns the next entries of the present page.
+func (d *decoder) decode() (b batch, err error) {
+	// The library panics on some damaged pages, such as one whose encoding is for another type.
+	defer func() {
+		if recover() != nil {
+			err = errPage
+		}
+	}()
+	entries := min(d.left, batchEntries)
+	d.left -= entries
+	b = batch{repetition: make([]int16, entries), definition: make([]int16, entries)}
+	switch reader := d.reader.(type) {
+	case *arrowfile.BooleanColumnChunkReader:
+		err = readNumbers(reader, &b)
+	case *arrowfile.Int32ColumnChunkReader:
+		err = readNumbers(reader, &b)
+	case *arrowfile.Int64ColumnChunkReader:
+		err = readNumbers(reader, &b)
+	case *arrowfile.Int96ColumnChunkReader:
+		err = readNumbers(reader, &b)
+	case *arrowfile.Float32ColumnChunkReader:
+		err = readNumbers(reader, &b)
+	case *arrowfile.Float64ColumnChunkReader:
+		err = readNumbers(reader, &b)
+	case *arrowfile.ByteArrayColumnChunkReader:
+		err = readTexts(reader, &b, d.leaf.width())
+	case *arrowfile.FixedLenByteArrayColumnChunkReader:
+		err = readTexts(reader, &b, d.leaf.width())
+	default:
+		err = errPage
 	}
-	return data, offsets, err
+	return b, err
 }
 
-// spreadBits gives each bit a byte, the lowest first.
-func spreadBits(packed []byte) []byte {
-	spread := make([]byte, 8*len(packed))
-	for i := range spread {
-		spread[i] = packed[i/8] >> (i % 8) & 1
-	}
-	return spread
+type columnReader[T any] interface {
+	Descriptor() *schema.Column
+	ReadBatchInPage(entries int64, values []T, definition, repetition []int16) (read int64, present int, err error)
 }
 
-// interleave joins values from width streams, of which each has one byte of every value.
-func interleave(streams []byte, width int) []byte {
-	count := len(streams) / width
-	joined := make([]byte, count*width)
-	for i := range joined {
-		joined[i] = streams[i%width*count+i/width]
+// readValues fills in the levels of a batch, and returns the values that are not null.
+func readValues[T any](reader columnReader[T], b *batch) ([]T, error) {
+	values := make([]T, len(b.definition))
+	entries, present, err := reader.ReadBatchInPage(int64(len(values)), values, b.definition, b.repetition)
+	if err != nil {
+		return nil, err
 	}
-	return joined
+	wanted, column := 0, reader.Descriptor()
+	for k, level := range b.definition {
+		if level < 0 || level > column.MaxDefinitionLevel() || b.repetition[k] > column.MaxRepetitionLevel() {
+			return nil, errPage
+		}
+		if level == column.MaxDefinitionLevel() {
+			wanted++
+		}
+	}
+	if int(entries) != len(values) || present != wanted {
+		return nil, errPage
+	}
+	return values[:present], nil
+}
+
+func readNumbers[T any](reader columnReader[T], b *batch) error {
+	numbers, err := readValues(reader, b)
+	if err != nil {
+		return err
+	}
+	b.stride = binary.Size(new(T))
+	b.numbers, err = binary.Append(nil, order, numbers)
+	return err
+}
+
+// readTexts takes a width of 0 for texts of any length.
+func readTexts[T ~[]byte](reader columnReader[T], b *batch, width int) error {
+	texts, err := readValues(reader, b)
+	b.texts = make([]value, len(texts))
+	for k, text := range texts {
+		if width > 0 && len(text) != width {
+			return errPage
+		}
+		b.texts[k] = value(text)
+		if text == nil {
+			b.texts[k] = value{} // An empty text is not null.
+		}
+	}
+	return err
+}
+
+// A pageQueue is as much of the library's PageReader as reading in order needs.
+type pageQueue struct {
+	arrowfile.PageReader
+	present arrowfile.Page
+	waiting []arrowfile.Page
+}
+
+func (q *pageQueue) add(p arrowfile.Page) { q.waiting = append(q.waiting, p) }
+func (q *pageQueue) Page() arrowfile.Page { return q.present }
+func (q *pageQueue) Err() error           { return nil }
+
+func (q *pageQueue) Next() bool {
+	if len(q.waiting) == 0 {
+		return false
+	}
+	q.present, q.waiting = q.waiting[0], q.waiting[1:]
+	return true
 }

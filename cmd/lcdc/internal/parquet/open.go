@@ -55,9 +55,11 @@ type file struct {
 	room int64
 }
 
-var errTooLarge = &dataset.Error{
-	Message: "the file unpacks to more than the limit for its size",
-	Hint:    "If it really holds that much data, save it as .npy or CSV.",
+func errTooLarge() error {
+	return &dataset.Error{
+		Message: "the file unpacks to more than the limit for its size",
+		Hint:    "If it really holds that much data, save it as .npy or CSV.",
+	}
 }
 
 func open(in dataset.Input) (*file, error) {
@@ -92,6 +94,8 @@ func (f *file) check(group rowGroup) error {
 				Message: fmt.Sprintf("cannot read the codec %s, in which the column %.40q is compressed", p.Codec, f.leaves[k].path),
 				Hint:    "Save the file with the codec snappy, gzip, zstd, brotli or lz4_raw.",
 			}
+		case !annotationFits(f.leaves[k]):
+			return fmt.Errorf("the column %.40q is not stored as its type requires", f.leaves[k].path)
 		case p.start() < 0 || p.Size < 0 || p.Size > f.Size()-p.start():
 			return errors.New("a column lies outside it")
 		}

@@ -1,6 +1,6 @@
 // Package parquet reads Parquet files. It is apart from package dataset so that only programs
-// that want the format link its codecs. It takes the metadata and the encodings from parquet-go
-// and walks the pages itself, since that library's main package would add 6 MB to the command.
+// that want the format link its codecs. arrow-go decodes the pages, and parquet-go the footer
+// and the pages' headers. The mapping of types to cells is our own.
 package parquet
 
 import (

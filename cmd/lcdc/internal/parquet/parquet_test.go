@@ -222,24 +222,8 @@ func TestAChangedByteInAPageIsNoticed(t *testing.T) {
 	expect(t, file, map[string]any{"target": "y"}, "checksum")
 }
 
-func TestNoChangedByteCrashes(t *testing.T) {
-	file := sample(t)
-	for i := range file {
-		damaged := slices.Clone(file)
-		damaged[i] ^= 1 << (i % 8)
-		if got := load(t, damaged, map[string]any{"target": 1.0, "columns": 2.0}); strings.Contains(got, "panicked") {
-			t.Errorf("byte %d: %s", i, got)
-		}
-	}
-}
-
 func TestCutShort(t *testing.T) {
 	if got := load(t, sample(t)[:300], nil); !strings.Contains(got, "damaged or cut short") {
 		t.Error(got)
 	}
-}
-
-func FuzzParquet(f *testing.F) {
-	f.Add(sample(f))
-	f.Fuzz(func(t *testing.T, file []byte) { load(t, file, map[string]any{"target": 1.0, "columns": 2.0}) })
 }

@@ -21,6 +21,23 @@ type node struct {
 func (n *node) isLeaf() bool   { return n.NumChildren.V == 0 && n.Type.Valid }
 func (n *node) repeated() bool { return n.RepetitionType.V == format.Repeated }
 
+// width is the number of bytes in a value of a leaf, or 0 if that varies.
+func (n *node) width() int {
+	switch n.Type.V {
+	case format.Boolean:
+		return 1
+	case format.Int32, format.Float:
+		return 4
+	case format.Int64, format.Double:
+		return 8
+	case format.Int96:
+		return 12
+	case format.FixedLenByteArray:
+		return int(n.TypeLength.V)
+	}
+	return 0
+}
+
 // deepestSchema lets a level fit in a byte.
 const deepestSchema = 255
 

@@ -47,6 +47,22 @@ func annotationOf(leaf *node) any {
 	return nil
 }
 
+// annotationFits reports whether a leaf's values have the bytes that its logical type reads.
+func annotationFits(leaf *node) bool {
+	isWhole := leaf.Type.V == format.Int32 || leaf.Type.V == format.Int64
+	switch annotation := annotationOf(leaf).(type) {
+	case *format.DateType, *format.IntType:
+		return isWhole
+	case *format.TimeType:
+		return isWhole && annotation.Unit.Value != nil
+	case *format.TimestampType:
+		return (isWhole || leaf.Type.V == format.Int96) && annotation.Unit.Value != nil
+	case *format.Float16Type:
+		return leaf.width() == 2
+	}
+	return true
+}
+
 func holdsNumbers(leaf *node) bool {
 	switch annotationOf(leaf).(type) {
 	case *format.DecimalType, *format.Float16Type, *format.IntType:
