@@ -81,6 +81,7 @@ func (d *decoder) newReader(encoding format.Encoding) error {
 		return err
 	}
 	column := schema.NewColumn(field, int16(d.leaf.defined), int16(d.leaf.repeats))
+	//nolint:staticcheck // Deprecated, but only this column reader takes pages from its caller.
 	d.reader, d.encoding = arrowfile.NewColumnReader(column, &d.queue, memory.DefaultAllocator, nil), encoding
 	if encoding == format.RLEDictionary {
 		values := d.dictionary.values
