@@ -1,10 +1,6 @@
 package plugins
 
 import (
-	"context"
-	"crypto/tls"
-	"encoding/base64"
-	"encoding/pem"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -15,79 +11,33 @@ import (
 	"strings"
 	"time"
 
+	"github.com/hashicorp/go-hclog"
+	goplugin "github.com/hashicorp/go-plugin"
+
 	"github.com/local-curvature/lcdc/plugins/internal/wire"
 )
 
-// connect starts the process and shakes hands with it.
-func connect(ctx context.Context, p *process, timeout time.Duration) (*wire.Client, error) {
-	limit := time.AfterFunc(timeout, p.stop)
-	client, err := shakeHands(ctx, p)
-	if inTime := limit.Stop(); inTime {
-		return client, err
-	} else if err == nil {
-		client.Close()
-	}
-	return nil, fmt.Errorf("it did not start within %v", timeout)
-}
+// exitGrace is how long a plugin may take to clean up before it is killed. It is go-plugin's own limit.
+const exitGrace = 2 * time.Second
 
-func shakeHands(ctx context.Context, p *process) (_ *wire.Client, err error) {
-	environment := []string{
-		cookieVariable + "=" + cookie, "PLUGIN_PROTOCOL_VERSIONS=" + protocolVersion,
-		"PLUGIN_MIN_PORT=10000", "PLUGIN_MAX_PORT=25000", "GOMAXPROCS=" + strconv.Itoa(runtime.GOMAXPROCS(0)),
-	}
-	var identity tls.Certificate
-	if usesTLS {
-		if identity, err = newIdentity(); err != nil {
-			return nil, err
-		}
-		environment = append(environment, certificateVariable+"="+string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: identity.Certificate[0]})))
-	}
-	folder, err := p.makeSocketFolder()
-	if err != nil {
-		return nil, fmt.Errorf("there is no room for its socket: %w", err)
-	}
-	switch err := p.start(append(environment, socketVariable+"="+folder)); {
-	case errors.Is(err, fs.ErrPermission):
-		return nil, fmt.Errorf("it cannot be started: %w; make it executable with chmod +x", err)
-	case err != nil:
-		return nil, fmt.Errorf("it cannot be started: %w; it must be a program for this system, or a script whose interpreter exists", err)
-	}
-	greeting := p.stdout.await()
-	fields := strings.Split(strings.TrimSpace(greeting), "|")
-	switch {
-	case greeting == "":
-		p.stop()
-		return nil, fmt.Errorf("it gave no greeting and ended: %s", p.exitStatus())
-	case len(fields) < 4:
-		return nil, fmt.Errorf("it printed %.200q in place of its greeting; until then, a plugin may print only to its standard error", greeting)
-	case fields[1] != protocolVersion:
-		return nil, fmt.Errorf("it speaks protocol version %.20s, and this lcdc speaks version %s; use a build of it for this release", fields[1], protocolVersion)
-	}
-	client, err := dial(ctx, fields, identity)
-	if err != nil {
-		return nil, fmt.Errorf("no connection follows from its greeting %.200q: %w", greeting, err)
-	}
-	return client, nil
-}
+// usesTLS is set where plugins listen on a TCP port, to which any local user could connect.
+var usesTLS = runtime.GOOS == "windows"
 
-// dial takes the fields of a greeting: two versions, the network, the address, "grpc" and perhaps a certificate.
-func dial(ctx context.Context, fields []string, identity tls.Certificate) (*wire.Client, error) {
-	fields = append(fields, "", "")
-	network, address, certificate := fields[2], fields[3], fields[5]
-	if fields[0] != handshakeVersion || network != "unix" && network != "tcp" || fields[4] != "grpc" {
-		return nil, errors.New("it must be of the form 1|1|unix|PATH|grpc")
-	}
-	var config *tls.Config
-	if usesTLS {
-		der, err := base64.RawStdEncoding.DecodeString(certificate)
-		if err == nil {
-			config, err = mutualTLS(identity, der)
-		}
-		if err != nil {
-			return nil, fmt.Errorf("it lacks a sound certificate: %w", err)
-		}
-	}
-	return wire.Dial(ctx, network, address, config)
+func newClient(p *process, timeout time.Duration) *goplugin.Client {
+	return goplugin.NewClient(&goplugin.ClientConfig{
+		HandshakeConfig:  handshake,
+		VersionedPlugins: pluginSets(nil),
+		AllowedProtocols: []goplugin.Protocol{goplugin.ProtocolGRPC},
+		RunnerFunc:       p.prepare,
+		SkipHostEnv:      true,
+		StartTimeout:     timeout,
+		Logger:           hclog.NewNullLogger(),
+		SyncStdout:       &p.output,
+		SyncStderr:       &p.output,
+		UnixSocketConfig: &goplugin.UnixSocketConfig{TempDir: socketParent()},
+		AutoMTLS:         usesTLS,
+		GRPCDialOptions:  dialOptions(),
+	})
 }
 
 // socketParent returns a temporary folder that leaves room in the 104 bytes of a socket's path.
@@ -97,4 +47,63 @@ func socketParent() string {
 		return dir
 	}
 	return "/tmp"
+}
+
+// connect starts the process and shakes hands with it.
+func connect(client *goplugin.Client, p *process, timeout time.Duration) (wire.ExtensionClient, error) {
+	// go-plugin's own limit covers the greeting alone, and not the connection after it.
+	deadline := time.Now().Add(timeout)
+	limit := time.AfterFunc(timeout, p.kill)
+	extension, err := dispense(client)
+	if !limit.Stop() || time.Now().After(deadline) {
+		return nil, fmt.Errorf("it did not start within %v", timeout)
+	}
+	if err != nil {
+		return nil, explainStart(p, err)
+	}
+	return extension, nil
+}
+
+func dispense(client *goplugin.Client) (wire.ExtensionClient, error) {
+	connection, err := client.Client()
+	if err != nil {
+		return nil, err
+	}
+	extension, err := connection.Dispense(serviceName)
+	if err != nil {
+		return nil, err
+	}
+	return extension.(wire.ExtensionClient), nil
+}
+
+// explainStart puts go-plugin's error in terms of what the plugin did.
+func explainStart(p *process, err error) error {
+	greeting := p.stdout.String()
+	fields := strings.Split(strings.TrimSpace(greeting), "|")
+	switch {
+	case p.socketDir == "":
+		return fmt.Errorf("there is no room for its socket: %w", err)
+	case p.ID() == "" && errors.Is(err, fs.ErrPermission):
+		return fmt.Errorf("it cannot be started: %w; make it executable with chmod +x", err)
+	case p.ID() == "":
+		return fmt.Errorf("it cannot be started: %w; it must be a program for this system, or a script whose interpreter exists", err)
+	case greeting == "":
+		return fmt.Errorf("it gave no greeting and ended: %s", p.exitStatus())
+	case len(fields) < 4:
+		return fmt.Errorf("it printed %.200q in place of its greeting; until then, a plugin may print only to its standard error", greeting)
+	case fields[1] != strconv.Itoa(protocolVersion):
+		return fmt.Errorf("it speaks protocol version %.20s, and this lcdc speaks version %d; use a build of it for this release", fields[1], protocolVersion)
+	}
+	return fmt.Errorf("no connection follows from its greeting %.200q: %w", greeting, err)
+}
+
+// disconnect asks the plugin to end, and returns when it has gone. A plugin may heed the end of
+// its input, or go-plugin's call to shut down, so it gets both.
+func disconnect(client *goplugin.Client, p *process) {
+	// go-plugin's limit starts only once its call has returned, which a stopped process prevents.
+	limit := time.AfterFunc(exitGrace, p.kill)
+	defer limit.Stop()
+	p.closeLifeline()
+	client.Kill()
+	p.removeSocket()
 }

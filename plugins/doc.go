@@ -8,6 +8,6 @@
 // If it has the extension's Go code, it needs neither a host nor this package: the same value
 // goes into dsl.Options.Extensions and runs in-process.
 //
-// The two sides speak gRPC, after the handshake of hashicorp/go-plugin. A plugin in another language
+// The two sides speak gRPC through hashicorp/go-plugin. A plugin in another language
 // implements proto/lcdc/plugin/v1/extension.proto, in this package's folder.
 package plugins

@@ -3,43 +3,53 @@ package plugins
 import (
 	"bytes"
 	"io"
+	"sync/atomic"
 )
 
-// maxGreeting has room for a certificate.
+// maxGreeting has room for a certificate, and is less than the longest line go-plugin can read.
 const maxGreeting = 16 << 10
 
-// greeter takes a plugin's standard output. It keeps the first line, the greeting, and gives
+// greeter takes a plugin's standard output. Its first line, the greeting, goes to reader, and
 // the rest to another writer.
 type greeter struct {
-	rest     io.Writer
-	line     []byte
-	ended    bool
-	complete chan struct{}
+	reader  *io.PipeReader
+	writer  *io.PipeWriter
+	rest    io.Writer
+	pending []byte
+	line    atomic.Pointer[string]
 }
 
-func newGreeter(rest io.Writer) *greeter { return &greeter{rest: rest, complete: make(chan struct{})} }
+func newGreeter(rest io.Writer) *greeter {
+	reader, writer := io.Pipe()
+	return &greeter{reader: reader, writer: writer, rest: rest}
+}
 
 func (g *greeter) Write(p []byte) (int, error) {
-	if g.ended {
+	if g.line.Load() != nil {
 		return g.rest.Write(p)
 	}
 	head, rest, complete := bytes.Cut(p, []byte("\n"))
-	if g.line = append(g.line, head...); complete || len(g.line) > maxGreeting {
+	g.pending = append(g.pending, head...)
+	if complete || len(g.pending) > maxGreeting {
 		g.end()
 	}
 	_, err := g.rest.Write(rest)
 	return len(p), err
 }
 
-// end makes what there is the greeting, unless that has happened. No Write may be under way.
+// end hands on what there is of the first line, unless that has happened.
 func (g *greeter) end() {
-	if !g.ended {
-		g.ended = true
-		close(g.complete)
+	line := string(g.pending[:min(len(g.pending), maxGreeting)])
+	if g.line.CompareAndSwap(nil, &line) {
+		_, _ = io.WriteString(g.writer, line+"\n")
+		_ = g.writer.Close()
 	}
 }
 
-func (g *greeter) await() string {
-	<-g.complete
-	return string(g.line)
+// String returns the greeting, or nothing if there is none yet.
+func (g *greeter) String() string {
+	if line := g.line.Load(); line != nil {
+		return *line
+	}
+	return ""
 }

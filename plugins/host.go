@@ -106,7 +106,7 @@ func (h *Host) List() ([]Program, error) {
 	return programs, nil
 }
 
-// Close ends all plugins, and kills those that do not end promptly. It may be called at any
+// Close ends all plugins, and kills those that take over two seconds. It may be called at any
 // time and more than once. Calls that are under way, and later ones, fail with an error that
 // matches [context.Canceled].
 func (h *Host) Close() {

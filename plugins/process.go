@@ -1,19 +1,26 @@
 package plugins
 
 import (
+	"context"
 	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"strconv"
+	"strings"
 	"sync"
 	"time"
+
+	"github.com/hashicorp/go-hclog"
+	"github.com/hashicorp/go-plugin/runner"
 )
 
-// exitGrace is how long a plugin may take to end before it is killed.
-const exitGrace = 200 * time.Millisecond
+// childOutputDelay is how long a plugin's children may keep its output open after its exit.
+const childOutputDelay = 200 * time.Millisecond
 
-// process runs a plugin's program.
+// process is the [runner.Runner] of a plugin's program. go-plugin's own runner would hand on the
+// standard input, leave the program's children alive, and tell nothing of a crash.
 type process struct {
 	path   string
 	output tail
@@ -23,7 +30,7 @@ type process struct {
 	mutex     sync.Mutex
 	cmd       *exec.Cmd
 	socketDir string
-	stopped   bool
+	killed    bool
 	// lifeline is the plugin's standard input. Nothing is written to it, and the system closes
 	// it however the host ends.
 	lifeline io.Closer
@@ -35,23 +42,23 @@ func newProcess(path string) *process {
 	p.cmd.Dir = filepath.Dir(path)
 	p.cmd.Stdout, p.cmd.Stderr = p.stdout, &p.output
 	p.cmd.SysProcAttr = processAttributes()
-	p.cmd.WaitDelay = exitGrace // the plugin's children may keep its output open
+	p.cmd.WaitDelay = childOutputDelay
 	return p
 }
 
-// makeSocketFolder returns a folder that only this user can enter.
-func (p *process) makeSocketFolder() (_ string, err error) {
+// prepare takes the variables of the handshake, and the private folder for the socket.
+func (p *process) prepare(_ hclog.Logger, template *exec.Cmd, socketDir string) (runner.Runner, error) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	p.socketDir, err = os.MkdirTemp(socketParent(), "lcdc-plugin")
-	return p.socketDir, err
+	p.cmd.Env = append(template.Env, "GOMAXPROCS="+strconv.Itoa(runtime.GOMAXPROCS(0)))
+	p.socketDir = socketDir
+	return p, nil
 }
 
-func (p *process) start(environment []string) (err error) {
+func (p *process) Start(context.Context) (err error) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	p.cmd.Env = environment
-	if p.stopped {
+	if p.killed {
 		return errClosed
 	}
 	if p.lifeline, err = p.cmd.StdinPipe(); err != nil {
@@ -67,7 +74,8 @@ func (p *process) run(started chan<- error) {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	err := p.cmd.Start()
-	if started <- err; err != nil {
+	started <- err
+	if err != nil {
 		return
 	}
 	_ = p.cmd.Wait()
@@ -76,21 +84,26 @@ func (p *process) run(started chan<- error) {
 	close(p.exited)
 }
 
-// stop asks the program to end, and kills it if it does not.
-func (p *process) stop() {
+func (p *process) closeLifeline() {
 	p.mutex.Lock()
-	p.stopped = true
-	started, lifeline := p.cmd.Process, p.lifeline
+	defer p.mutex.Unlock()
+	if p.lifeline != nil {
+		_ = p.lifeline.Close()
+	}
+}
+
+// kill ends the program and its children, or keeps it from starting.
+func (p *process) kill() {
+	p.mutex.Lock()
+	p.killed = true
+	started := p.cmd.Process
 	p.mutex.Unlock()
-	if started == nil {
+	if started == nil || p.hasExited() {
 		return
 	}
-	_ = lifeline.Close()
-	if !p.awaitExit(exitGrace) {
-		killGroup(started)
-		_ = started.Kill() // in case it has left its group
-		<-p.exited
-	}
+	killGroup(started)
+	_ = started.Kill() // in case it has left its group
+	<-p.exited
 }
 
 func (p *process) awaitExit(limit time.Duration) bool {
@@ -125,4 +138,39 @@ func (p *process) removeSocket() {
 	defer p.mutex.Unlock()
 	_ = os.RemoveAll(p.socketDir)
 	p.socketDir = ""
+}
+
+// ID is empty unless the program has started.
+func (p *process) ID() string {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if p.cmd.Process == nil {
+		return ""
+	}
+	return strconv.Itoa(p.cmd.Process.Pid)
+}
+
+func (p *process) Wait(context.Context) error {
+	<-p.exited
+	return nil
+}
+
+func (p *process) Kill(context.Context) error {
+	p.kill()
+	return nil
+}
+
+func (p *process) Name() string                    { return p.path }
+func (p *process) Diagnose(context.Context) string { return "" }
+func (p *process) Stdout() io.ReadCloser           { return p.stdout.reader }
+
+// Stderr is empty, since the program's goes straight to the tail.
+func (p *process) Stderr() io.ReadCloser { return io.NopCloser(strings.NewReader("")) }
+
+func (p *process) PluginToHost(network, address string) (string, string, error) {
+	return network, address, nil
+}
+
+func (p *process) HostToPlugin(network, address string) (string, string, error) {
+	return network, address, nil
 }

@@ -68,6 +68,8 @@ var programs = map[string]func() error{
 		return Serve(extensionOf(loss))
 	},
 	"sly":       func() error { return Serve(extensionOf(sly())) },
+	"stock":     serveStock,
+	"loud":      func() error { return errors.Join(Serve(extensionOf(loud())), cleanUp()) },
 	"spy":       spy,
 	"host":      hostUntilKilled,
 	"attentive": func() error { return errors.Join(lockUntilExit(), Serve(extensionOf(soft))) },

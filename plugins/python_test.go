@@ -9,20 +9,34 @@ import (
 	"path/filepath"
 	"testing"
 
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/reflect/protodesc"
+	"google.golang.org/protobuf/types/descriptorpb"
+
 	"github.com/local-curvature/lcdc/dsl"
+	"github.com/local-curvature/lcdc/plugins/internal/wire"
 	"github.com/local-curvature/lcdc/solver"
 )
 
 const pythonExample = "../examples/plugins/lcdc-plugin-logcosh"
 
-func TestPythonPlugin(t *testing.T) {
+// pythonProgram skips the test where the example cannot run.
+func pythonProgram(t *testing.T) string {
 	if err := exec.Command("/usr/bin/python3", "-c", "import grpc").Run(); err != nil && os.Getenv("CI") == "" {
 		t.Skip("needs python3-grpcio and python3-protobuf")
 	}
-	// The documented way to install it is a link.
 	program, err := filepath.Abs(filepath.Join(pythonExample, "lcdc-plugin-logcosh"))
 	must(t, err)
-	dir := t.TempDir()
+	return program
+}
+
+func TestPythonPluginUnderStockClient(t *testing.T) {
+	testUnderStockClient(t, pythonProgram(t), "logcosh")
+}
+
+func TestPythonPlugin(t *testing.T) {
+	// The documented way to install it is a link.
+	program, dir := pythonProgram(t), t.TempDir()
 	must(t, os.Symlink(program, filepath.Join(dir, filepath.Base(program))))
 	host := hostWith(t, Options{Dirs: []string{dir}})
 
@@ -35,5 +49,15 @@ func TestPythonPlugin(t *testing.T) {
 	must(t, err)
 	if want := 2 * math.Log(math.Cosh(2)); !result.Status.Solved() || math.Abs(result.Objective-want) > 1e-7 {
 		t.Errorf("got %s with %v, want %v", result.Status, result.Objective, want)
+	}
+}
+
+func TestPythonPluginHasTheCurrentMessages(t *testing.T) {
+	compiled, err := os.ReadFile(filepath.Join(pythonExample, "extension.binpb"))
+	must(t, err)
+	var files descriptorpb.FileDescriptorSet
+	must(t, proto.Unmarshal(compiled, &files))
+	if !proto.Equal(files.File[0], protodesc.ToFileDescriptorProto(wire.File_lcdc_plugin_v1_extension_proto)) {
+		t.Error("extension.binpb is out of date; run go generate ./plugins/...")
 	}
 }

@@ -13,7 +13,7 @@ func (s *session) describe() (curvature.Extension, error) {
 	s.connecting.Wait()
 	var description *wire.DescribeResponse
 	err := s.call(context.Background(), "Describe", func(ctx context.Context) (err error) {
-		description, err = s.client.Describe(ctx)
+		description, err = s.client.Describe(ctx, &wire.DescribeRequest{})
 		return err
 	})
 	if err != nil {
@@ -28,14 +28,14 @@ func (s *session) extension(description *wire.DescribeResponse) curvature.Extens
 	extension := curvature.Extension{Name: s.name}
 	for i, encoded := range description.Losses {
 		loss := decodeLoss(encoded)
-		target := &wire.EvaluateRequest{Loss: new(uint32(i))}
+		target := &wire.EvaluateRequest{Function: &wire.EvaluateRequest_Loss{Loss: uint32(i)}}
 		loss.Vectorized = remote{s, loss.Name, target, loss.HasCurvature}.evaluate
 		extension.Losses = append(extension.Losses, loss)
 	}
 	for i, encoded := range description.Rules {
 		rule := decodeRule(encoded)
 		if encoded.HasCurvature {
-			target := &wire.EvaluateRequest{Rule: new(uint32(i))}
+			target := &wire.EvaluateRequest{Function: &wire.EvaluateRequest_Rule{Rule: uint32(i)}}
 			rule.Vectorized = remote{s, "the rule for " + rule.Pattern, target, true}.evaluate
 		}
 		extension.Rules = append(extension.Rules, rule)
@@ -47,7 +47,7 @@ func (s *session) extension(description *wire.DescribeResponse) curvature.Extens
 type remote struct {
 	session      *session
 	name         string
-	target       *wire.EvaluateRequest // names only the function
+	target       *wire.EvaluateRequest // has only the Function
 	hasCurvature bool
 }
 
@@ -66,13 +66,17 @@ func (r remote) evaluate(ctx context.Context, batch *curvature.Batch) error {
 
 func (r remote) evaluateChunk(ctx context.Context, chunk *curvature.Batch) error {
 	request := encodeRequest(chunk)
-	request.Loss, request.Rule = r.target.Loss, r.target.Rule
-	var fault error
-	err := r.session.call(ctx, r.name, func(ctx context.Context) error {
-		return r.session.client.Evaluate(ctx, request, func(response *wire.EvaluateResponse) { fault = decodeResponse(chunk, response) })
+	request.Function = r.target.Function
+	var response *wire.EvaluateResponse
+	err := r.session.call(ctx, r.name, func(ctx context.Context) (err error) {
+		response, err = r.session.client.Evaluate(ctx, request)
+		return err
 	})
-	if fault != nil {
-		return r.session.failure(fmt.Sprintf("%s gave %v", r.name, fault))
+	if err != nil {
+		return err
 	}
-	return err
+	if err := decodeResponse(chunk, response); err != nil {
+		return r.session.failure(fmt.Sprintf("%s gave %v", r.name, err))
+	}
+	return nil
 }

@@ -1,24 +1,26 @@
 package plugins
 
 import (
-	"crypto/tls"
-	"encoding/base64"
-	"encoding/pem"
+	"context"
 	"errors"
-	"fmt"
 	"io"
-	"net"
+	"io/fs"
 	"os"
-	"path/filepath"
 	"runtime"
+	"slices"
+	"sync"
+
+	"github.com/hashicorp/go-hclog"
+	goplugin "github.com/hashicorp/go-plugin"
+	"google.golang.org/grpc"
 
 	"github.com/local-curvature/lcdc/curvature"
 	"github.com/local-curvature/lcdc/plugins/internal/wire"
 )
 
 // Serve makes the program a plugin. It takes over the standard streams, and returns when the
-// host closes the plugin or dies; main should then return. It fails at once if the extension
-// has a loss without a formula, or if no host started the program.
+// host closes the plugin or dies; main should then clean up and return. It fails at once if the
+// extension has a loss without a formula, or if no host started the program.
 //
 // The host calls the plugin by the name of its file, whatever extension.Name is.
 func Serve(extension curvature.Extension) error {
@@ -29,61 +31,70 @@ func Serve(extension curvature.Extension) error {
 	return serve(server)
 }
 
-func serve(server wire.Extension) error {
-	if os.Getenv(cookieVariable) != cookie {
+func serve(extension wire.ExtensionServer) error {
+	if os.Getenv(handshake.MagicCookieKey) != handshake.MagicCookieValue {
 		return errors.New("this program is a plugin, which lcdc starts\nTry it with: lcdc plugin check --plugin-dir FOLDER")
 	}
-	lifeline, err := takeStandardInput()
+	input, err := takeStandardInput()
 	if err != nil {
 		return err
 	}
 	// Never touched, this takes no memory, but spares a small heap a collection for every call.
 	defer runtime.KeepAlive(make([]byte, 32<<20))
-	listener, config, certificate, err := listen()
-	if err != nil {
-		return fmt.Errorf("cannot listen for the host: %w", err)
+
+	stdout, stderr := os.Stdout, os.Stderr
+	restoreOutput := sync.OnceFunc(func() { os.Stdout, os.Stderr = stdout, stderr })
+	defer restoreOutput()
+
+	var server *grpc.Server
+	goplugin.Serve(&goplugin.ServeConfig{
+		HandshakeConfig:  handshake,
+		VersionedPlugins: pluginSets(extension),
+		Logger:           hclog.New(&hclog.LoggerOptions{Level: hclog.Error, DisableTime: true}),
+		GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
+			server = newGRPCServer(options, input, restoreOutput)
+			return server
+		},
+	})
+	if server == nil {
+		return errors.New("cannot listen for the host")
 	}
-	defer func() { _ = listener.Close() }()
-	address := listener.Addr()
-	if _, err := fmt.Printf("%s|%s|%s|%s|grpc|%s\n", handshakeVersion, protocolVersion, address.Network(), address, certificate); err != nil {
-		return err
+	return nil
+}
+
+func newGRPCServer(options []grpc.ServerOption, input *os.File, restoreOutput func()) *grpc.Server {
+	options = slices.Concat(options, serverOptions())
+	if !isLifeline(input) {
+		return grpc.NewServer(options...)
 	}
-	done := make(chan error, 2)
+	// go-plugin redirects the output into gRPC, where the last words before a crash get lost.
+	// lcdc reads the process's own streams, so they come back before the first call.
+	restoring := func(ctx context.Context, request any, _ *grpc.UnaryServerInfo, handle grpc.UnaryHandler) (any, error) {
+		restoreOutput()
+		return handle(ctx, request)
+	}
+	server := grpc.NewServer(append(options, grpc.UnaryInterceptor(restoring))...)
 	go func() {
-		_, _ = io.Copy(io.Discard, lifeline)
-		done <- nil
+		_, _ = io.Copy(io.Discard, input)
+		server.Stop()
 	}()
-	go func() { done <- wire.Serve(listener, config, server) }()
-	return <-done
+	return server
 }
 
-// listen opens a socket in the host's private folder. If the host has sent a certificate, it
-// opens a port with TLS instead, and returns the plugin's certificate for the greeting.
-func listen() (listener net.Listener, config *tls.Config, certificate string, err error) {
-	host, _ := pem.Decode([]byte(os.Getenv(certificateVariable)))
-	if host == nil {
-		listener, err = net.Listen("unix", filepath.Join(os.Getenv(socketVariable), "socket"))
-		return listener, nil, "", err
-	}
-	identity, err := newIdentity()
-	if err == nil {
-		config, err = mutualTLS(identity, host.Bytes)
-	}
-	if err != nil {
-		return nil, nil, "", err
-	}
-	listener, err = net.Listen("tcp", "127.0.0.1:0")
-	return listener, config, base64.RawStdEncoding.EncodeToString(identity.Certificate[0]), err
+// isLifeline reports whether the input is the pipe that closes when lcdc ends. go-plugin's own
+// runner names no folder for the socket, and hands on its host's input, which is not ours to read.
+func isLifeline(input *os.File) bool {
+	info, err := input.Stat()
+	return err == nil && info.Mode()&fs.ModeNamedPipe != 0 && os.Getenv(goplugin.EnvUnixSocketDir) != ""
 }
 
-// takeStandardInput returns the pipe that closes when the host ends, and leaves the author's
-// code an empty input in its place.
+// takeStandardInput leaves the author's code an empty input in its place.
 func takeStandardInput() (*os.File, error) {
 	empty, err := os.Open(os.DevNull)
 	if err != nil {
 		return nil, err
 	}
-	lifeline := os.Stdin
+	input := os.Stdin
 	os.Stdin = empty
-	return lifeline, nil
+	return input, nil
 }

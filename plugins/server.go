@@ -12,7 +12,10 @@ import (
 )
 
 // server answers a host's calls from an extension.
-type server struct{ extension curvature.Extension }
+type server struct {
+	wire.UnimplementedExtensionServer
+	extension curvature.Extension
+}
 
 func newServer(extension curvature.Extension) (*server, error) {
 	for _, loss := range extension.Losses {
@@ -20,10 +23,12 @@ func newServer(extension curvature.Extension) (*server, error) {
 			return nil, fmt.Errorf("the loss %s has no formula", loss.Name)
 		}
 	}
-	return &server{extension}, nil
+	return &server{extension: extension}, nil
 }
 
-func (s *server) Describe() *wire.DescribeResponse { return describe(s.extension) }
+func (s *server) Describe(context.Context, *wire.DescribeRequest) (*wire.DescribeResponse, error) {
+	return describe(s.extension), nil
+}
 
 func (s *server) Evaluate(ctx context.Context, request *wire.EvaluateRequest) (*wire.EvaluateResponse, error) {
 	function, parameters := s.function(request)
@@ -44,11 +49,15 @@ type vectorized = func(context.Context, *curvature.Batch) error
 
 // function returns what the request names, or nil, and its number of parameters.
 func (s *server) function(request *wire.EvaluateRequest) (function vectorized, parameters int) {
-	switch losses, rules := s.extension.Losses, s.extension.Rules; {
-	case request.Loss != nil && uint(*request.Loss) < uint(len(losses)):
-		return vectorizeLoss(losses[*request.Loss]), len(losses[*request.Loss].Parameters)
-	case request.Rule != nil && uint(*request.Rule) < uint(len(rules)):
-		return vectorizeRule(rules[*request.Rule]), 0
+	switch named := request.Function.(type) {
+	case *wire.EvaluateRequest_Loss:
+		if losses := s.extension.Losses; uint(named.Loss) < uint(len(losses)) {
+			return vectorizeLoss(losses[named.Loss]), len(losses[named.Loss].Parameters)
+		}
+	case *wire.EvaluateRequest_Rule:
+		if rules := s.extension.Rules; uint(named.Rule) < uint(len(rules)) {
+			return vectorizeRule(rules[named.Rule]), 0
+		}
 	}
 	return nil, 0
 }

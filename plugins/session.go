@@ -2,10 +2,12 @@ package plugins
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"sync"
 	"time"
+
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
 
 	"github.com/local-curvature/lcdc/curvature"
 	"github.com/local-curvature/lcdc/plugins/internal/wire"
@@ -23,7 +25,7 @@ type session struct {
 	name    string
 	timeout time.Duration
 	process *process
-	client  *wire.Client
+	client  wire.ExtensionClient
 	open    func() (curvature.Extension, error)
 
 	// The cause of lifetime is the error of every call after the session's end.
@@ -44,14 +46,14 @@ func newSession(host context.Context, name, path string, timeout time.Duration) 
 
 // run starts the plugin, and stops it at the end of the session.
 func (s *session) run() {
-	context.AfterFunc(s.lifetime, s.process.stop)
-	defer s.process.removeSocket()
-	defer s.process.stop()
-	client, err := connect(s.lifetime, s.process, s.timeout)
-	if s.client = client; err != nil {
+	client := newClient(s.process, s.timeout)
+	defer disconnect(client, s.process)
+	stopWatching := context.AfterFunc(s.lifetime, s.process.kill) // breaks off the start
+	var err error
+	s.client, err = connect(client, s.process, s.timeout)
+	stopWatching()
+	if err != nil {
 		s.end(s.failure(err.Error()))
-	} else {
-		defer client.Close()
 	}
 	s.connecting.Done()
 	<-s.lifetime.Done()
@@ -82,23 +84,23 @@ func (s *session) call(caller context.Context, name string, do func(context.Cont
 
 	err := do(ctx)
 	cancel()
-	switch _, reached := errors.AsType[wire.CallError](err); {
+	switch {
 	case err == nil:
 		return nil
 	case caller.Err() != nil:
 		return caller.Err()
 	case s.lifetime.Err() != nil:
-	case reached:
-		return s.failure(fmt.Sprintf("%s gave the error: %s", name, err))
+	case status.Code(err) != codes.Unavailable:
+		return s.failure(fmt.Sprintf("%s gave the error: %s", name, status.Convert(err).Message()))
 	case s.process.awaitExit(crashDelay):
 		s.end(s.crash())
 	default:
-		s.end(s.failure("it cannot be reached: " + err.Error()))
+		s.end(s.failure("it cannot be reached: " + status.Convert(err).Message()))
 	}
 	return context.Cause(s.lifetime)
 }
 
-// watch ends the session if a call lasts too long. It waits in two halves, so that a host that
+// watch kills the plugin if a call lasts too long. It waits in two halves, so that a host that
 // was suspended does not blame the plugin on waking.
 func (s *session) watch(call context.Context, name string, limit time.Duration) {
 	for range 2 {
@@ -109,6 +111,7 @@ func (s *session) watch(call context.Context, name string, limit time.Duration) 
 		}
 	}
 	s.end(s.failure(fmt.Sprintf("%s gave no answer within %v", name, limit)))
+	s.process.kill()
 }
 
 func (s *session) crash() error {

@@ -5,8 +5,12 @@ unlike generated code suits any release of the protobuf package.
 """
 import itertools
 import os
+import shutil
+import stat
 import struct
 import sys
+import tempfile
+import threading
 import traceback
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -17,6 +21,7 @@ import grpc  # type: ignore
 from google.protobuf import descriptor_pb2, message_factory  # type: ignore
 
 PACKAGE = "lcdc.plugin.v1"
+SOCKET_FOLDER = "PLUGIN_UNIX_SOCKET_DIR"
 SERVING = b"\x08\x01"  # a grpc.health.v1.HealthCheckResponse
 
 
@@ -91,27 +96,47 @@ def method(function: Callable[[bytes], bytes]) -> Any:
     return grpc.unary_unary_rpc_method_handler(handle)
 
 
-def services(losses: Sequence[Loss]) -> list[Any]:
+def services(losses: Sequence[Loss], done: threading.Event) -> list[Any]:
+    def shut_down(_request: bytes) -> bytes:
+        done.set()
+        return b""
+
     methods = {
         f"{PACKAGE}.Extension": {
             "Describe": method(lambda _: describe(losses)),
             "Evaluate": method(lambda request: evaluate(losses, request)),
         },
         "grpc.health.v1.Health": {"Check": method(lambda _: SERVING)},
-        "plugin.GRPCController": {"Shutdown": method(lambda _: b"")},
+        "plugin.GRPCController": {"Shutdown": method(shut_down)},
     }
     return [grpc.method_handlers_generic_handler(service, handlers)
             for service, handlers in methods.items()]
 
 
+def watch_lifeline(done: threading.Event) -> None:
+    """Wait for the end of the pipe that closes when lcdc ends.
+
+    go-plugin's own runner names no folder for the socket, and hands on its
+    host's input, which is not ours to read.
+    """
+    if SOCKET_FOLDER in os.environ and stat.S_ISFIFO(os.fstat(0).st_mode):
+        sys.stdin.buffer.read()
+        done.set()
+
+
 def serve(losses: Sequence[Loss]) -> None:
-    """Answer the host until it closes the standard input, or dies."""
+    """Answer the host until it shuts the plugin down, or dies."""
     if os.environ.get("LCDC_PLUGIN") != "extension":
         sys.exit("This program is a plugin, which lcdc starts.")
-    socket = Path(os.environ["PLUGIN_UNIX_SOCKET_DIR"], "socket")
-    server = grpc.server(ThreadPoolExecutor(1), handlers=services(losses))
+    done = threading.Event()
+    threading.Thread(target=watch_lifeline, args=[done], daemon=True).start()
+    handlers = services(losses, done)
+    server = grpc.server(ThreadPoolExecutor(1), handlers=handlers)
+    folder = tempfile.mkdtemp(prefix="", dir=os.environ.get(SOCKET_FOLDER))
+    socket = Path(folder, "socket")
     server.add_insecure_port(f"unix:{socket}")
     server.start()
     print(f"1|1|unix|{socket}|grpc", flush=True)
-    sys.stdin.buffer.read()
+    done.wait()
+    shutil.rmtree(folder, ignore_errors=True)
     os._exit(0)  # sys.exit would wait for a call that hangs

@@ -1,5 +1,4 @@
-// Package wire holds the messages of plugins/proto, their encoding, and unary gRPC calls over net/http.
-// grpc-go and the protobuf runtime would add 7 MB to the command, and a third to its start.
+// Package wire holds the code that is generated from plugins/proto, and the encoding of its vectors.
 package wire
 
 import (
