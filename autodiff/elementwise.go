@@ -63,12 +63,8 @@ func (e *evaluator) tabulate(node *ir.Node, t []float64, mu float64) *ir.Batch {
 	if e.wantsOwn(node) {
 		all.Curvature = e.arena.Floats(n)
 	}
-	work := workPerRow * n
-	if node.Curve.Costly() {
-		work = 2 * n
-	}
 	failed := failure{err: e.err}
-	parallel.Rows(n, work, func(lo, hi int) {
+	parallel.Rows(n, workPerRow*n, func(lo, hi int) {
 		if hi == lo || failed.happened() {
 			return
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/local-curvature/lcdc/curvature"
 	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/plugins/internal/wire"
 )
 
@@ -57,21 +58,21 @@ func encodeRequest(batch *curvature.Batch) *wire.EvaluateRequest {
 	return request
 }
 
-func decodeRequest(request *wire.EvaluateRequest) (*curvature.Batch, error) {
+func decodeRequest(request *wire.EvaluateRequest, memory *workspace) (*curvature.Batch, error) {
 	rows := len(request.T) / wire.FloatSize
 	output := func(wanted bool) []float64 {
 		if !wanted {
 			return nil
 		}
-		return make([]float64, rows)
+		return memory.zeros(rows)
 	}
 	batch := &curvature.Batch{
-		T: make([]float64, rows), Value: output(request.WantValue), Slope: output(request.WantSlope),
+		T: memory.zeros(rows), Value: output(request.WantValue), Slope: output(request.WantSlope),
 		Second: output(request.WantSecond), Curvature: output(request.WantCurvature),
 	}
 	ok := wire.Unpack(batch.T, request.T)
 	for _, packed := range request.Parameters {
-		column := make([]float64, len(packed)/wire.FloatSize)
+		column := memory.zeros(len(packed) / wire.FloatSize)
 		ok = ok && wire.Unpack(column, packed) && (len(column) == 1 || len(column) == rows)
 		batch.Parameters = append(batch.Parameters, column)
 	}
@@ -103,6 +104,9 @@ func decodeResponse(batch *curvature.Batch, response *wire.EvaluateResponse) err
 		if output.dst != nil && !wire.Unpack(output.dst, output.packed) {
 			return fmt.Errorf("a reply of the wrong length: its %s has %d bytes, but %d arguments need %d",
 				output.name, len(output.packed), len(batch.T), wire.FloatSize*len(batch.T))
+		}
+		if !math.IsNaN(kernel.AbsSum(output.dst)) {
+			continue // no entry is NaN
 		}
 		for i, value := range output.dst {
 			if math.IsNaN(value) && math.Abs(batch.T[i]) < ir.Moderate {

@@ -71,6 +71,20 @@ func TestLongBatchesFromSeveralGoroutines(t *testing.T) {
 	group.Wait()
 }
 
+func TestWorkspaceLendsDistinctZeros(t *testing.T) {
+	w := workspace{floats: []float64{1, 2, 3, 4, 5}}
+	vectors := [][]float64{w.zeros(2), w.zeros(2), w.zeros(2)} // The last one does not fit.
+	for _, vector := range vectors {
+		vector[0]++
+		vector[1]--
+	}
+	for _, vector := range vectors {
+		if !slices.Equal(vector, []float64{1, -1}) {
+			t.Errorf("got %v", vectors)
+		}
+	}
+}
+
 func TestEveryFactCrossesTheWire(t *testing.T) {
 	for i := range reflect.TypeFor[curvature.Facts]().NumField() {
 		var facts curvature.Facts

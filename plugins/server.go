@@ -35,7 +35,7 @@ func (s *server) Evaluate(ctx context.Context, request *wire.EvaluateRequest) (*
 	if function == nil || len(request.Parameters) != parameters {
 		return nil, errors.New("the request fits no loss or rule of this plugin")
 	}
-	batch, err := decodeRequest(request)
+	batch, err := decodeRequest(request, workspaceOf(ctx))
 	if err != nil {
 		return nil, err
 	}

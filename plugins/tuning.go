@@ -1,6 +1,10 @@
 package plugins
 
-import "google.golang.org/grpc"
+import (
+	"google.golang.org/grpc"
+
+	"github.com/local-curvature/lcdc/plugins/internal/wire"
+)
 
 const (
 	// flowWindow lets whole messages travel without waiting for acknowledgements.
@@ -15,7 +19,7 @@ func dialOptions() []grpc.DialOption {
 	return []grpc.DialOption{
 		grpc.WithStaticStreamWindowSize(flowWindow), grpc.WithStaticConnWindowSize(flowWindow),
 		grpc.WithReadBufferSize(bufferSize), grpc.WithWriteBufferSize(bufferSize),
-		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(longestReply)),
+		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(longestReply), grpc.ForceCodecV2(wire.Pooled{})),
 		grpc.WithIdleTimeout(0), // With the socket's name removed, there is no second connection.
 	}
 }
@@ -24,5 +28,6 @@ func serverOptions() []grpc.ServerOption {
 	return []grpc.ServerOption{
 		grpc.StaticStreamWindowSize(flowWindow), grpc.StaticConnWindowSize(flowWindow),
 		grpc.ReadBufferSize(bufferSize), grpc.WriteBufferSize(bufferSize),
+		grpc.ForceServerCodecV2(wire.Pooled{}), grpc.StatsHandler(lender{}),
 	}
 }
