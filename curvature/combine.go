@@ -149,39 +149,9 @@ func (b *builder) deriveLinear(n *node) {
 	if math.IsNaN(n.span.Lo) || math.IsNaN(n.span.Hi) {
 		n.span = atom.Reals
 	}
-}
-
-// mapSpan bounds the entries of m·x from the bounds on x.
-func (b *builder) mapSpan(m *linear.Map) atom.Interval {
-	var span atom.Interval
-	for _, block := range m.Blocks {
-		if b.bounds == nil || block.Source != nil && (b.selectors[block.Source] == nil || block.Columns != nil) {
-			return atom.Reals
-		}
-		span = plus(span, product(bounds(block.Rows, m.Extent), b.coreSpan(block.Core)))
+	if n.Extent != linear.Single && hasBothSigns(n.span) {
+		n.span = b.signedSpan(n)
 	}
-	return span
-}
-
-// coreSpan bounds the entries of a row, an identity or a selector, times x.
-func (b *builder) coreSpan(core *linear.Core) atom.Interval {
-	var span atom.Interval
-	if core.Row == nil && (core.Source == nil || !b.selectors[core.Source].holes) {
-		span = atom.Interval{Lo: atom.None, Hi: -atom.None}
-	}
-	var read []float64
-	if core.Source != nil {
-		read = core.Source.ColumnMax()
-	}
-	for j, hinge := range b.bounds.Hinges[core.Offset:][:core.Width] {
-		switch {
-		case core.Row != nil:
-			span = plus(span, product(point(core.Row[j]), atom.Interval{Lo: hinge.Lower, Hi: hinge.Upper}))
-		case read == nil || read[j] != 0:
-			span = atom.Interval{Lo: min(span.Lo, hinge.Lower), Hi: max(span.Hi, hinge.Upper)}
-		}
-	}
-	return span
 }
 
 // total returns Σᵢ wᵢ·nᵢ, summing each part of n on its own.

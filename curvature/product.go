@@ -54,24 +54,63 @@ func (n *node) coefficients() []linear.Vec {
 	return factors
 }
 
+// haveSameParts reports whether two Linear nodes differ only in their coefficients and offsets.
+func haveSameParts(u, v *node) bool {
+	return !u.isConstant() && u.Extent == v.Extent &&
+		slices.EqualFunc(u.Map.Blocks, v.Map.Blocks, func(p, q linear.Block) bool { return p.Core == q.Core }) &&
+		slices.EqualFunc(u.Terms, v.Terms, func(p, q ir.Term) bool { return p.Node == q.Node })
+}
+
 // proportion finds constants with v = ratio∘u + rest.
 func proportion(u, v *node) (ratio, rest linear.Vec, ok bool) {
-	if u.isConstant() || u.Extent != v.Extent ||
-		!slices.EqualFunc(u.Map.Blocks, v.Map.Blocks, func(p, q linear.Block) bool { return p.Core == q.Core }) ||
-		!slices.EqualFunc(u.Terms, v.Terms, func(p, q ir.Term) bool { return p.Node == q.Node }) {
+	if !haveSameParts(u, v) {
 		return ratio, rest, false
 	}
+	ratio = leadingRatio(u.coefficients(), v.coefficients())
+	rest, ok = remainder(u, v, ratio)
+	return ratio, rest, ok
+}
+
+// leadingRatio divides, for each entry, by the first of the coefficients `from` that is not 0.
+func leadingRatio(from, to []linear.Vec) linear.Vec {
+	if from[0].IsUniform() {
+		return quotient(to[0], from[0])
+	}
+	ratios := make([]float64, len(from[0].Values))
+	for i := range ratios {
+		if k := slices.IndexFunc(from, func(c linear.Vec) bool { return c.At(i) != 0 }); k >= 0 {
+			ratios[i] = to[k].At(i) / from[k].At(i)
+		}
+	}
+	return linear.Of(ratios)
+}
+
+// multiple finds one number, and constants, with v = ratio·u + rest.
+func multiple(u, v *node) (ratio, rest linear.Vec, ok bool) {
+	if !haveSameParts(u, v) {
+		return ratio, rest, false
+	}
+	size := v.coefficients()[0].Magnitude(v.Split) / u.coefficients()[0].Magnitude(u.Split)
+	for _, ratio := range []linear.Vec{linear.Uniform(size), linear.Uniform(-size)} {
+		if rest, ok := remainder(u, v, ratio); ok {
+			return ratio, rest, true
+		}
+	}
+	return ratio, rest, false
+}
+
+// remainder returns v − ratio∘u for nodes with the same parts, if that is constant.
+func remainder(u, v *node, ratio linear.Vec) (rest linear.Vec, ok bool) {
 	from, to := u.coefficients(), v.coefficients()
-	ratio = quotient(to[0], from[0])
 	for k := range from {
 		if !nearlyEqual(to[k], from[k].Times(ratio, nil), u.Extent) {
-			return ratio, rest, false
+			return rest, false
 		}
 	}
 	if scaled := u.Offset.Times(ratio, nil); !nearlyEqual(v.Offset, scaled, u.Extent) {
 		rest = v.Offset.Plus(scaled.Scaled(-1), nil)
 	}
-	return ratio, rest, true
+	return rest, true
 }
 
 func nearlyEqual(v, w linear.Vec, extent linear.Extent) bool {
@@ -91,10 +130,15 @@ func (b *builder) dot(u, v *tree.Node) *node {
 		u, v = v, u
 	}
 	right := b.value(v)
+	var indefinite *tree.Node
 	for u = u.Bare(); u.Op == tree.MatVec && !u.IsConstant() && !right.isConstant(); u = u.Args[1].Bare() {
 		m, inner := u.Args[0], b.value(u.Args[1])
-		if ratio, rest, ok := proportion(inner, right); ok && ratio.IsUniform() && rest.IsZero() && inner.IsAffine() {
-			return b.scaled(ratio, b.quadratic(inner, *m.Matrix, m))
+		if ratio, rest, ok := multiple(inner, right); ok && inner.IsAffine() {
+			if form := b.quadratic(inner, m); form != nil {
+				// (Mu)ᵀ(ratio·u + rest) = ratio·uᵀMu + restᵀMu
+				return b.newSum(linear.Single).add(ratio, form).add(linear.One, b.crossTerm(rest, *m.Matrix, inner)).node()
+			}
+			indefinite = m // It may still be semidefinite on the range of inner.
 		}
 		if !m.Matrix.Transposed {
 			break
@@ -108,7 +152,18 @@ func (b *builder) dot(u, v *tree.Node) *node {
 			return n
 		}
 	}
+	if entries.class == unknown && indefinite != nil {
+		b.refuseQuadratic(indefinite)
+	}
 	return b.total(linear.One, entries)
+}
+
+// crossTerm returns cᵀMu.
+func (b *builder) crossTerm(c linear.Vec, m tree.Matrix, u *node) *node {
+	if c.IsZero() {
+		return b.constant(c, linear.Single)
+	}
+	return b.total(c, b.matVec(m, u))
 }
 
 // widestBilinear is the most variables for which a product is multiplied out to a dense matrix.
@@ -121,7 +176,7 @@ func (b *builder) bilinear(u, v *node) *node {
 		first, last = min(first, block.Offset), max(last, block.Offset+block.Width)
 	}
 	k := last - first
-	if k > widestBilinear || float64(u.Map.Work())*float64(k) > 1e10 {
+	if k > widestBilinear || float64(u.Map.Work())*float64(min(k, longestRow(v.Map))) > 1e10 {
 		return nil
 	}
 	q := make([]float64, k*k)
@@ -140,4 +195,19 @@ func (b *builder) bilinear(u, v *node) *node {
 	return b.newSum(linear.Single).add(linear.One, form).
 		add(linear.One, b.total(u.Offset, v)).
 		add(linear.One, b.total(v.Offset, b.shifted(u, u.Offset.Scaled(-1)))).node()
+}
+
+// longestRow bounds the number of entries in a row of m.
+func longestRow(m *linear.Map) (count int) {
+	for _, block := range m.Blocks {
+		switch {
+		case block.Source != nil:
+			count += block.Source.LongestRow
+		case block.Row != nil:
+			count += block.Width
+		default:
+			count++
+		}
+	}
+	return count
 }

@@ -13,21 +13,21 @@ import (
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
-// quadratic returns uᵀQu for affine u, or refuses Q by the name at named.
-func (b *builder) quadratic(u *node, q tree.Matrix, named *tree.Node) *node {
-	name := named.Place.Text()
+// quadratic returns uᵀQu for affine u, or nil unless the matrix named, or its negative, is semidefinite.
+func (b *builder) quadratic(u *node, named *tree.Node) *node {
+	q, name := named.Matrix, named.Place.Text()
 	if q.Split != nil {
 		named.Place.Fail("Load it whole, as in `data Q = load(…)`.", "the quadratic form in %s cannot be split by rows", name)
 	}
 	form := b.semidefiniteForm(u, q.Source, name)
 	if form == nil {
-		b.refuseQuadratic(q, named)
+		return nil
 	}
 	return b.scaled(linear.Uniform(q.Scale), form)
 }
 
-func (b *builder) refuseQuadratic(q tree.Matrix, named *tree.Node) {
-	name, whole := named.Place.Text(), b.at.Place.Text()
+func (b *builder) refuseQuadratic(named *tree.Node) {
+	q, name, whole := named.Matrix, named.Place.Text(), b.at.Place.Text()
 	switch verdict, sign := q.Definiteness(); verdict.Kind {
 	case semidefinite.TooLarge:
 		named.Place.Fail("If it is FᵀF, write sum_squares(F*x).",
