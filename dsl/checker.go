@@ -29,6 +29,8 @@ type checker struct {
 	tails     tails
 	// training holds the data that the point was fitted to, if the given data is held-out rows.
 	training map[string]*tree.Node
+	// fit is nil unless the point may have been fitted to other rows.
+	fit *fit
 
 	round
 }

@@ -23,9 +23,8 @@ type Problem struct {
 	notes      []string
 	explain    func() *curvature.Step
 	table      table
-	// shapes are those of the constant expressions, whose values are kept only to score held-out rows.
-	shapes    map[ast.Expr]ast.Shape
-	constants map[ast.Expr]*tree.Node
+	// statistics are the constants that belong to a fit, by their spelling.
+	statistics map[string]*tree.Node
 }
 
 // unit is all that a change of parameters leaves as it is.
@@ -93,15 +92,8 @@ func (u *unit) compile() (*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Problem{unit: u, checked: c.problem, parameters: c.parameters(), model: m, explain: explain,
-		notes: slices.Concat(u.library.notes, notes), table: c.table(), shapes: map[ast.Expr]ast.Shape{}}
-	for expr, n := range c.constants {
-		p.shapes[expr] = n.Shape()
-	}
-	if u.held != nil {
-		p.constants = c.constants
-	}
-	return p, nil
+	return &Problem{unit: u, checked: c.problem, parameters: c.parameters(), model: m, explain: explain,
+		notes: slices.Concat(u.library.notes, notes), table: c.table(), statistics: c.savedStatistics()}, nil
 }
 
 // With returns the problem with other values for some parameters or data. It parses and

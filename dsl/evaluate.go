@@ -12,21 +12,30 @@ import (
 type Value struct {
 	Shape   ast.Shape
 	Entries []float64
+	// Notes warn of what may make the value mislead. They may also come beside an error.
+	Notes []string
 }
 
 // Evaluate computes an expression over the names of a problem, with the given values for its
 // variables. An empty expression stands for the objective. Nothing need be convex, and
 // only the names that the expression needs must have values, so it serves for predictions
-// and scores on new data.
+// and scores on new data, given the Options.Constants of the fit.
 func Evaluate(source, expression string, variables map[string][]float64, options Options) (value Value, err error) {
 	defer diagnose.Catch(&err)
 	u := newUnit(source, options)
 	u.loadAll(options)
-	u.withRowsInLine(func(u *unit) { value = newChecker(u).evaluate(expression, variables) })
+	u.withRowsInLine(func(u *unit) {
+		c := newChecker(u)
+		asked := c.ask(expression, variables)
+		c.fit = newFit(c, options.Constants, asked)
+		defer func() { value.Notes = c.fit.notes }()
+		value = c.evaluate(asked)
+	})
 	return value, nil
 }
 
-func (c *checker) evaluate(expression string, variables map[string][]float64) Value {
+// ask prepares for an evaluation at a point. It returns the parsed expression, or nil for the objective.
+func (c *checker) ask(expression string, variables map[string][]float64) (asked ast.Expr) {
 	if c.point, c.tails = variables, (tails{}); variables == nil {
 		c.point = map[string][]float64{}
 	}
@@ -36,32 +45,42 @@ func (c *checker) evaluate(expression string, variables map[string][]float64) Va
 		c.used[name] = true
 	}
 	c.checkSupplied()
-	n := c.asked(expression)
-	values := n.Values
-	if n.Matrix != nil {
-		values = entries(n)
+	if expression != "" {
+		c.source, asked = parseExpression("expression", expression)
+		c.statement = len(c.file.Statements)
 	}
-	if len(c.tails) > 0 && slices.ContainsFunc(values, func(value float64) bool { return value-value != 0 }) {
-		failOverflow(n)
-	}
-	return Value{n.Shape(), slices.Clone(values)}
+	return asked
 }
 
-func (c *checker) asked(expression string) *tree.Node {
-	if expression != "" {
-		var expr ast.Expr
-		c.source, expr = parseExpression("expression", expression)
-		c.statement = len(c.file.Statements)
-		return c.expr(expr)
+func (c *checker) evaluate(asked ast.Expr) Value {
+	if asked == nil {
+		asked = c.enterObjective()
 	}
+	n := c.expr(asked)
+	value := valueOf(n)
+	if len(c.tails) > 0 && !value.isFinite() {
+		failOverflow(n)
+	}
+	return value
+}
+
+func (c *checker) enterObjective() ast.Expr {
 	for index, statement := range c.file.Statements {
 		if objective, ok := statement.(*ast.Objective); ok {
 			c.statement = index
-			return c.expr(objective.Value)
+			return objective.Value
 		}
 	}
 	c.fail("Add an objective, or give an expression.", "the problem has no objective")
 	return nil
+}
+
+func valueOf(n *tree.Node) Value {
+	values := n.Values
+	if n.Matrix != nil {
+		values = entries(n)
+	}
+	return Value{Shape: n.Shape(), Entries: slices.Clone(values)}
 }
 
 // Names returns the words of a problem or an expression that lie outside its comments and

@@ -26,28 +26,38 @@ func (c *checker) limit(expr ast.Expr) (n *tree.Node) {
 	if known, ok := c.constants[expr]; ok {
 		return known
 	}
+	if n = c.fromFit(expr); n == nil {
+		n = c.compute(expr)
+	}
+	switch expr.(type) {
+	case *ast.Number, *ast.Name:
+	default:
+		if n.IsConstant() {
+			c.constants[expr] = n
+		}
+	}
+	return n
+}
+
+func (c *checker) compute(expr ast.Expr) *tree.Node {
 	switch e := expr.(type) {
 	case *ast.Number:
 		return scalar(e.Value, c.place(e))
 	case *ast.Name:
 		return c.name(e)
-	case *ast.String:
-		c.place(e).Fail("Remove the quotes, or read a file with data A, b = load(…).", "a text is no value")
 	case *ast.List:
-		n = c.list(e)
+		return c.list(e)
 	case *ast.Unary:
-		n = c.unary(e)
+		return c.unary(e)
 	case *ast.Chain:
-		n = c.chain(e)
+		return c.chain(e)
 	case *ast.Index:
-		n = c.index(e)
+		return c.index(e)
 	case *ast.Call:
-		n = c.call(e)
+		return c.call(e)
 	}
-	if n.IsConstant() {
-		c.constants[expr] = n
-	}
-	return n
+	c.place(expr).Fail("Remove the quotes, or read a file with data A, b = load(…).", "a text is no value")
+	return nil
 }
 
 func scalar(value float64, place diagnose.Place) *tree.Node {

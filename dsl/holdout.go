@@ -8,7 +8,6 @@ import (
 
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/internal/diagnose"
-	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -41,8 +40,8 @@ func (c *checker) table() table {
 // holdout is the rows that a problem was made without.
 type holdout struct {
 	table
-	// shapes are those of the constant expressions under all rows.
-	shapes map[ast.Expr]ast.Shape
+	// scattered says that they are not one block of consecutive rows.
+	scattered bool
 }
 
 // Rows returns the number of observations: the rows of the first load that has a target, or else
@@ -70,7 +69,7 @@ func (p *Problem) Without(rows []int) (problem *Problem, err error) {
 		}
 	}
 	u := &unit{file: p.unit.file, library: p.unit.library, given: maps.Clone(p.unit.given)}
-	u.held = &holdout{table{len(rows), map[string]*tree.Node{}}, p.shapes}
+	u.held = &holdout{table: table{len(rows), map[string]*tree.Node{}}, scattered: slices.Max(rows)-slices.Min(rows) >= len(rows)}
 	for name, n := range p.table.data {
 		u.given[name], u.held.data[name] = withRows(n, kept), withRows(n, rows)
 	}
@@ -79,9 +78,18 @@ func (p *Problem) Without(rows []int) (problem *Problem, err error) {
 
 // Evaluate computes an expression over the problem's names at the point x, as the function
 // [Evaluate] does. If the problem comes from [Problem.Without], it does so on the rows that were
-// left out. Each param, each constant of the problem's text that has no entry for each row, and
-// std of named data then keep the values that they have on the other rows.
-func (p *Problem) Evaluate(expression string, x []float64) (value Value, err error) {
+// left out, with the [Problem.Constants] of the other rows. A std of named data in the expression
+// is then that of the other rows too.
+func (p *Problem) Evaluate(expression string, x []float64) (Value, error) {
+	return p.evaluate(expression, x, p.unit.held)
+}
+
+// EvaluateInSample is [Problem.Evaluate] on the problem's own rows, also if others were left out.
+func (p *Problem) EvaluateInSample(expression string, x []float64) (Value, error) {
+	return p.evaluate(expression, x, nil)
+}
+
+func (p *Problem) evaluate(expression string, x []float64, held *holdout) (value Value, err error) {
 	defer diagnose.Catch(&err)
 	if x != nil && len(x) != p.checked.Dim {
 		return Value{}, fmt.Errorf("the point has %d entries, but the variables have %d", len(x), p.checked.Dim)
@@ -92,34 +100,26 @@ func (p *Problem) Evaluate(expression string, x []float64) (value Value, err err
 			point[v.Name] = x[v.Offset:][:v.Length]
 		}
 	}
-	c := newChecker(&unit{file: p.unit.file, library: p.unit.library, given: maps.Clone(p.unit.given)})
-	if held := p.unit.held; held != nil {
-		c.constants, c.training = held.carriedOver(p.constants), map[string]*tree.Node{}
-		for name, n := range held.data {
-			c.training[name], c.given[name] = c.given[name], n
-		}
+	c := newChecker(&unit{file: p.unit.file, library: p.unit.library, given: maps.Clone(p.unit.given), held: held})
+	asked := c.ask(expression, point)
+	if held == nil {
+		return c.evaluate(asked), nil
 	}
-	return c.evaluate(expression, point), nil
+	c.training = p.unit.given
+	maps.Copy(c.given, held.data)
+	c.fit = newFit(c, p.Constants(), asked)
+	if held.scattered && len(c.fit.ordered) > 0 {
+		c.fit.note("%.80s relies on the order of the rows, and a fold of scattered rows makes neighbours of distant ones; "+
+			"hold out consecutive rows, as cv does with --no-shuffle and without --stratify or --group", spelling(c.fit.ordered[0]))
+	}
+	value = c.evaluate(asked)
+	value.Notes = c.fit.notes
+	return value, nil
 }
 
-// carriedOver returns the constants whose shape does not depend on the rows, as that of a mean.
-func (h *holdout) carriedOver(constants map[ast.Expr]*tree.Node) map[ast.Expr]*tree.Node {
-	carried := map[ast.Expr]*tree.Node{}
-	for expr, n := range constants {
-		switch call, isCall := expr.(*ast.Call); {
-		case n.Shape() == h.shapes[expr]:
-			carried[expr] = n
-		case isCall && (call.Function.Text == "ones" || call.Function.Text == "zeros") && n.Kind == ast.Vector && n.N+h.rows == h.shapes[expr].Rows:
-			// Its length is a constant that is carried over, but stands for the rows at hand.
-			carried[expr] = vector(slices.Repeat(n.Values[:1], h.rows), linear.Extent{N: h.rows}, n.Place)
-		}
-	}
-	return carried
-}
-
-// trained returns the training rows of named data, if held-out rows are being scored.
+// trained returns the training rows of named data, in an expression that scores held-out rows.
 func (c *checker) trained(expr ast.Expr, n *tree.Node) *tree.Node {
-	if name, ok := expr.(*ast.Name); ok && c.training[name.Text] != nil {
+	if name, ok := expr.(*ast.Name); ok && c.source != c.file && c.training[name.Text] != nil {
 		return c.training[name.Text]
 	}
 	return n

@@ -194,7 +194,7 @@ func (c *checker) positionOf(name *ast.String, operand *tree.Node, axis *tree.Ax
 // give to the variables. An evaluation checks only what it is asked for.
 func (c *checker) learnNames() {
 	probe := newChecker(c.unit)
-	probe.point, probe.axes = c.point, c.axes
+	probe.point, probe.axes, probe.fit = c.point, c.axes, c.fit
 	probe.declare()
 	for index, statement := range c.file.Statements {
 		probe.statement = index

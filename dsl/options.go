@@ -24,6 +24,9 @@ type Options struct {
 	// Widths, for [Evaluate], may give the number of columns of the value of each matrix variable.
 	// A problem that declares another is then an error.
 	Widths map[string]int
+	// Constants, for [Evaluate], are those of the problem that was solved; see [Problem.Constants].
+	// One that is needed and missing is computed from the data at hand, with a note.
+	Constants map[string]Value
 }
 
 // DataSource is a request for data.

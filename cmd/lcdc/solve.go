@@ -190,7 +190,7 @@ func (j *solveJob) describe(problem *dsl.Problem, solved *solver.Result, seconds
 		Objective: resultfile.Number(solved.Objective), Gap: resultfile.Number(solved.Gap), Violation: resultfile.Number(solved.Violation),
 		Iterations: solved.Iterations, Seconds: seconds,
 		Variables: resultfile.Split(problem.Variables(), solved.X), Flags: j.savedFlags(problem),
-		Columns: j.problem.loader.columns, Factors: j.problem.loader.factors,
+		Columns: j.problem.loader.columns, Factors: j.problem.loader.factors, Constants: problem.Constants(),
 		Assumes: solved.Assumes, Notes: slices.Concat(j.problem.loader.notes, problem.Notes(), solved.Notes),
 	}
 }

@@ -30,9 +30,10 @@ type Solution struct {
 	// Widths holds the number of columns of each variable that is given as a list of rows.
 	Widths map[string]int
 	// Columns holds the column names of each matrix that the solution was fitted to.
-	Columns map[string][]string
-	Factors Factors
-	Flags   Flags
+	Columns   map[string][]string
+	Factors   Factors
+	Constants Constants
+	Flags     Flags
 }
 
 // Read reads a result in any encoding. It needs only `variables`, and skips unknown fields.
@@ -64,6 +65,10 @@ func Read(name string, r io.Reader) (*Solution, error) {
 	if factors := fields["factors"]; factors != nil && (json.Unmarshal(factors, &s.Factors) != nil || !s.Factors.areSound()) {
 		return nil, s.fault(`Write it like {"A": [{"column": "region", "levels": ["east", "west"], "baseline": "east"}]}`,
 			"`factors` must hold distinct levels for each categorical column, among them any baseline")
+	}
+	if constants := fields["constants"]; constants != nil && json.Unmarshal(constants, &s.Constants) != nil {
+		return nil, s.fault(`Write it like {"mean(y)": 2.5, "std(A)": [1.5, 0.3]}, or leave it out`,
+			"`constants` must hold a number, a list of numbers or a list of rows for each expression")
 	}
 	if flags := fields["flags"]; flags != nil && json.Unmarshal(flags, &s.Flags) != nil {
 		return nil, s.fault(`Write it like {"set": {"lambda": 0.1}, "target": "price"}, or leave it out`, "`flags` is not of the form that solve writes")

@@ -39,7 +39,9 @@ type Result struct {
 	// Columns holds the column names of each loaded matrix that has them.
 	Columns map[string][]string `json:"columns,omitempty"`
 	Factors Factors             `json:"factors,omitempty"`
-	Flags   Flags               `json:"flags,omitzero"`
+	// Constants are those of the fit that eval needs for new rows.
+	Constants Constants `json:"constants,omitempty"`
+	Flags     Flags     `json:"flags,omitzero"`
 	// Assumes names the plugins on whose claims the proof rests.
 	Assumes []string `json:"assumes,omitempty"`
 	Notes   []string `json:"notes,omitempty"`

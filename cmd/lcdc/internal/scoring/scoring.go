@@ -86,7 +86,7 @@ func (j *job) candidateWidths() []int {
 // attempt evaluates with LIBSVM data of the given width, or for 0 of its own.
 func (j *job) attempt(width int) (dsl.Value, error) {
 	options := j.Options
-	options.Widths = j.Solution.Widths
+	options.Widths, options.Constants = j.Solution.Widths, j.Solution.Constants
 	options.Load = func(source dsl.DataSource) ([]any, error) {
 		data, err := j.load(source)
 		if err != nil {
@@ -98,7 +98,9 @@ func (j *job) attempt(width int) (dsl.Value, error) {
 		}
 		return operand.Of(data), nil
 	}
-	return dsl.Evaluate(j.Source, j.Expression, j.Solution.Variables, options)
+	value, err := dsl.Evaluate(j.Source, j.Expression, j.Solution.Variables, options)
+	j.Note(value.Notes...)
+	return value, err
 }
 
 func (j *job) load(source dsl.DataSource) (*dataset.Data, error) {
