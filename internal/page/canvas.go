@@ -8,10 +8,36 @@ import (
 	"golang.org/x/text/width"
 )
 
-// A canvas collects SVG elements. It measures in points from its top left corner.
+// A canvas collects the elements of chart.svg.tmpl. It measures in points from its top left corner.
 type canvas struct {
-	width, height float64
-	elements      strings.Builder
+	Width, Height float64
+	Elements      []element
+}
+
+// An element has one of its fields set.
+type element struct {
+	Polyline *polyline
+	Dot      *dot
+	Label    *label
+}
+
+type polyline struct {
+	Points string
+	Color  Color
+	Width  float64
+	Dashed bool
+}
+
+type dot struct {
+	X, Y  float64
+	Color Color
+}
+
+type label struct {
+	Text, Anchor         string
+	X, Y, Baseline, Size float64
+	Degrees              int
+	Color                Color
 }
 
 type spot struct{ x, y float64 }
@@ -57,38 +83,26 @@ var (
 	upright    = alignment{"middle", -90}
 )
 
-func (c *canvas) add(format markup, args ...any) {
-	c.elements.WriteString(string(fill(format+"\n", args...)))
-}
-
 func (c *canvas) stroke(p pen, path ...spot) {
-	points, dashes := make([]string, len(path)), markup("")
+	points := make([]string, len(path))
 	for i, at := range path {
 		points[i] = fmt.Sprintf("%.1f,%.1f", at.x, at.y)
 	}
-	if p.dashed {
-		dashes = ` stroke-dasharray="4 3"`
-	}
-	c.add(`<polyline points="%s" stroke="%v" stroke-width="%g"%s/>`, strings.Join(points, " "), p.color, p.width, dashes)
+	line := &polyline{Points: strings.Join(points, " "), Color: p.color, Width: p.width, Dashed: p.dashed}
+	c.Elements = append(c.Elements, element{Polyline: line})
 }
 
 func (c *canvas) dot(color Color, at spot) {
-	c.add(`<circle cx="%.1f" cy="%.1f" r="2" fill="%v"/>`, at.x, at.y, color)
+	c.Elements = append(c.Elements, element{Dot: &dot{X: at.x, Y: at.y, Color: color}})
 }
 
 func (c *canvas) write(f font, align alignment, at spot, text string) {
 	const baseline = 0.35 // half the height of a digit, in ems
-	if text != "" {
-		c.add(`<text transform="translate(%.1f %.1f) rotate(%d)" text-anchor="%s" y="%.1f" font-size="%g" fill="%v">%s</text>`,
-			at.x, at.y, align.degrees, align.anchor, baseline*f.size, f.size, f.color, text)
+	if text == "" {
+		return
 	}
-}
-
-// markup returns the svg element, which is a file by itself and may stand in a page.
-func (c *canvas) markup() markup {
-	return fill(`<svg xmlns="http://www.w3.org/2000/svg" width="%[1]gpt" height="%[2]gpt" viewBox="0 0 %[1]g %[2]g"
- font-family="Liberation Sans,Arial,Helvetica,sans-serif" fill="none" stroke-linejoin="round">
-<rect width="%[1]g" height="%[2]g" fill="%[3]v"/>
-%[4]s</svg>
-`, c.width, c.height, white, markup(c.elements.String()))
+	c.Elements = append(c.Elements, element{Label: &label{
+		Text: text, X: at.x, Y: at.y, Anchor: align.anchor, Degrees: align.degrees,
+		Baseline: baseline * f.size, Size: f.size, Color: f.color,
+	}})
 }

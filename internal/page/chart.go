@@ -38,7 +38,6 @@ func (c Color) String() string { return fmt.Sprintf("#%06x", uint32(c)) }
 
 // The colours beside those of the palette.
 const (
-	white    Color = 0xffffff
 	Ink      Color = 0x1c2430
 	faint    Color = 0x5b6675
 	gridGrey Color = 0xe8ebef
@@ -73,12 +72,9 @@ var (
 func (c Chart) Description() string { return c.Y.Label + " against " + c.X.Label }
 
 // WriteSVG writes the chart as an SVG file.
-func (c Chart) WriteSVG(w io.Writer) error {
-	_, err := io.WriteString(w, string(c.svg()))
-	return err
-}
+func (c Chart) WriteSVG(w io.Writer) error { return render(w, "chart.svg.tmpl", c.draw()) }
 
-func (c Chart) svg() markup {
+func (c Chart) draw() *canvas {
 	var curves []curve
 	for _, line := range c.Lines {
 		if vertices := thinned(c.placed(line.Points)); len(vertices) > 0 {
@@ -92,7 +88,7 @@ func (c Chart) svg() markup {
 		p.drawCurve(curve)
 	}
 	p.drawLegend(curves)
-	return p.markup()
+	return p.canvas
 }
 
 // A vertex is a point, with the ends of its bar, in the coordinates of the axes.
@@ -136,7 +132,7 @@ type plot struct {
 }
 
 func (c Chart) layOut(curves []curve) plot {
-	p := plot{canvas: &canvas{width: cmp.Or(c.Width, defaultWidth), height: chartHeight}, x: newRuler(c.X), y: newRuler(c.Y)}
+	p := plot{canvas: &canvas{Width: cmp.Or(c.Width, defaultWidth), Height: chartHeight}, x: newRuler(c.X), y: newRuler(c.Y)}
 	legendWidth := 0.0
 	for _, curve := range curves {
 		for _, v := range curve.vertices {
@@ -149,9 +145,9 @@ func (c Chart) layOut(curves []curve) plot {
 	}
 	p.x.widen()
 	p.y.widen()
-	p.legendLeft = p.width - margin - legendWidth
+	p.legendLeft = p.Width - margin - legendWidth
 	p.x.start, p.x.end = margin+labelFont.size+2*gap+p.y.widestTick()+tickLength, p.legendLeft-max(2*gap, p.x.widestTick()/2)
-	p.y.start, p.y.end = p.height-margin-labelFont.size-gap-tickFont.size-2*tickLength, margin+tickFont.size/2
+	p.y.start, p.y.end = p.Height-margin-labelFont.size-gap-tickFont.size-2*tickLength, margin+tickFont.size/2
 	if c.Title != "" {
 		p.y.end += titleFont.size + gap
 	}
@@ -173,7 +169,7 @@ func (p plot) drawFrame(title string) {
 	}
 	p.stroke(edge, spot{left, top}, spot{left, bottom}, spot{right, bottom})
 	p.write(titleFont, centred, spot{(left + right) / 2, margin + titleFont.size/2}, title)
-	p.write(labelFont, centred, spot{(left + right) / 2, p.height - margin - labelFont.size/2}, p.x.title())
+	p.write(labelFont, centred, spot{(left + right) / 2, p.Height - margin - labelFont.size/2}, p.x.title())
 	p.write(labelFont, upright, spot{margin + labelFont.size/2, (top + bottom) / 2}, p.y.title())
 }
 

@@ -40,7 +40,11 @@ func TestErrorBarsSpanTheirErrorsWithinThePlot(t *testing.T) {
 	line := Line{Color: Palette[0], Points: []Point{{X: 1, Y: 2, Error: 1}, {X: 2, Y: 1, Error: 5}, {X: 3, Y: 2}}}
 	for scale, lows := range map[Scale][]float64{Linear: {1, -4}, Logarithmic: {1, 1}} {
 		chart := Chart{Y: Axis{Scale: scale}, Lines: []Line{line}}
-		p, svg := chart.layOut([]curve{{line, chart.placed(line.Points)}}), string(chart.svg())
+		var written strings.Builder
+		if err := chart.WriteSVG(&written); err != nil {
+			t.Fatal(err)
+		}
+		p, svg := chart.layOut([]curve{{line, chart.placed(line.Points)}}), written.String()
 		for i, high := range []float64{3, 6} {
 			from, to := p.y.position(chart.Y.place(lows[i])), p.y.position(chart.Y.place(high))
 			bar := fmt.Sprintf(`"%.1f,%.1f %.1[1]f,%.1[3]f"`, p.x.position(line.Points[i].X), from, to)
