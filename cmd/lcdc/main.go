@@ -4,7 +4,6 @@ package main
 import (
 	"os"
 
-	_ "github.com/local-curvature/lcdc/cmd/lcdc/internal/heap/early" // for a quick start
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/dataset"
 	"github.com/local-curvature/lcdc/internal/diagnose"
