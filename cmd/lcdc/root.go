@@ -36,20 +36,15 @@ is to the optimum. A problem file can be as short as
   minimize mean(square(A*x - b)) + lambda*norm(x, 1)`,
 		Example: `  lcdc solve examples/cubic.lcd
   lcdc solve p.lcd --data A,b=wine.csv --target quality --set lambda=0.1`,
+		Version:           versionText(),
 		SilenceErrors:     true,
 		SilenceUsage:      true,
 		Args:              noSuchCommand,
+		RunE:              showHelp,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return cmp.Or(a.checkRanks(cmd), checkNotEmpty(cmd)) },
 	}
 	root.SetOut(a.stdout)
-	// Cobra's own flag needs a template to print just this, and templates keep the linker from dropping unused methods.
-	version := root.Flags().BoolP("version", "v", false, "print the version")
-	root.RunE = func(cmd *cobra.Command, _ []string) error {
-		if *version {
-			return a.print(versionText() + "\n")
-		}
-		return cmd.Help()
-	}
+	root.SetVersionTemplate("{{.Version}}\n")
 	root.SetFlagErrorFunc(flagError)
 	for _, newCommand := range commands {
 		root.AddCommand(newCommand(a))
