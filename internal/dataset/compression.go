@@ -2,7 +2,6 @@ package dataset
 
 import (
 	"bytes"
-	"compress/bzip2"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -10,7 +9,6 @@ import (
 	"io"
 	"strings"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
 )
@@ -21,12 +19,8 @@ type compression struct {
 }
 
 var compressions = []compression{
-	{"gzip", ".gz", "\x1f\x8b", func(r io.Reader) (io.Reader, error) {
-		return gzip.NewReader(r)
-	}},
-	{"bzip2", ".bz2", "BZh", func(r io.Reader) (io.Reader, error) {
-		return bzip2.NewReader(r), nil
-	}},
+	{"gzip", ".gz", "\x1f\x8b", newPaddedGzip},
+	{"bzip2", ".bz2", "BZh", newPaddedBzip2},
 	{"xz", ".xz", "\xfd7zXZ\x00", func(r io.Reader) (io.Reader, error) {
 		return xz.NewReader(r)
 	}},

@@ -53,6 +53,16 @@ func TestCompression(t *testing.T) {
 		{name: "Hadoop's Snappy", file: "d.csv.snappy", content: "\x00\x00\x00\x02\x00\x00\x00\x04\x02\x041\n", fails: with("compressed with Snappy")},
 		{name: "UTF-16", content: packed("zstd", spellings["UTF-16"]), options: last, want: cleanRows},
 	}
+	zeros, gzipped := strings.Repeat("\x00", 5000), packed("gzip", "1 1:2\n")
+	examples = append(examples,
+		example{name: "gzip and one zero", content: gzipped + "\x00", want: "2|1;"},
+		example{name: "padded gzip members", content: gzipped + gzipped + zeros + gzipped + zeros, want: "2|1;2|1;2|1;"},
+		example{name: "text after padded gzip", content: gzipped + zeros + "1 1:2\n", fails: with("gzip", "damaged")},
+		example{name: "second member cut short", content: gzipped + gzipped[:10], fails: with("gzip", "damaged")},
+		example{name: "gzip that ends in zeros too soon", content: gzipped[:len(gzipped)-8] + zeros, fails: with("gzip", "damaged")},
+		example{name: "padded bzip2", content: bzipped + zeros, want: "2|1;"},
+		example{name: "text after padded bzip2", content: bzipped + zeros + "1 1:2\n", fails: with("bzip2", "damaged")},
+		example{name: "padded xz", content: packed("xz", "1 1:2\n") + zeros, want: "2|1;"})
 	for _, format := range []string{"gzip", "xz", "zstd"} {
 		whole := packed(format, clean)
 		examples = append(examples,
