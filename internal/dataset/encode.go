@@ -88,7 +88,11 @@ func (j *job) encodeTarget(b *block, lo, hi int, known []Factor) (t Target, err 
 		if err != nil {
 			return t, err
 		}
-		if t.Factors = append(t.Factors, factor); f.target > 0 || !j.options.oneHot {
+		if saved == nil {
+			j.noteLookalikes(factor, f.description)
+		}
+		t.Factors = append(t.Factors, factor)
+		if f.target > 0 || !j.options.oneHot {
 			b.cellsOf(f).update(func(place float64) float64 { return place + 1 })
 		}
 	}

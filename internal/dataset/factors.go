@@ -176,6 +176,11 @@ func (j *job) noteOddLevels(f Factor, description string, rows int) {
 	case len(f.Levels) == rows && rows > fewRows:
 		j.note("%s has another level in every row; if it names the rows, add it to drop=", description)
 	}
+	j.noteLookalikes(f, description)
+}
+
+// noteLookalikes points out the first two levels that differ only in case, spacing or a last point.
+func (j *job) noteLookalikes(f Factor, description string) {
 	seen := map[string]string{}
 	for _, name := range f.Levels {
 		key := strings.TrimSuffix(text.Fold(name), ".")
