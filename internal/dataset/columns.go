@@ -25,6 +25,8 @@ type heading struct {
 	byName, byKey map[string][]int
 	// nested says that a and a.b, or a and a[1], are a field and one of its parts.
 	nested bool
+	// kinds has what the file declares for its first columns.
+	kinds []Kind
 }
 
 func (h *heading) matches(name string) []int {
@@ -100,6 +102,18 @@ func (h *heading) findAll(option string, r reference, optional bool) (columns []
 		return nil, err
 	}
 	return []int{column}, nil
+}
+
+// referredTo marks the columns that references find. The faults in them are reported elsewhere.
+func (h *heading) referredTo(references []reference) map[int]bool {
+	marked := map[int]bool{}
+	for _, r := range references {
+		columns, _ := h.findAll("", r, true)
+		for _, column := range columns {
+			marked[column] = true
+		}
+	}
+	return marked
 }
 
 // describe names a column for a message.

@@ -16,7 +16,7 @@ type Format struct {
 	// Name is "parquet" or "xlsx".
 	Name string
 	// Named says that the first row written holds the column names and is not a row of the file.
-	// The parts of a nested field a are then called a.b or a[1].
+	// All other rows are data, and the parts of a nested field a are called a.b or a[1].
 	Named bool
 	// Copy writes the file's rows, and returns what the user should be told about them.
 	Copy func(in Input, out *RowWriter) (notes []string, err error)
@@ -35,7 +35,11 @@ type RowWriter struct {
 	decimal byte
 	row     []byte
 	cells   int
+	kinds   []Kind
 }
+
+// Declare says what the columns hold, from the first on.
+func (w *RowWriter) Declare(kinds []Kind) { w.kinds = kinds }
 
 const convertedSeparator = '\t'
 
@@ -130,10 +134,11 @@ func (j *job) convert(s *source) (*source, error) {
 	}
 	external := &j.Formats[index]
 	var notes []string
+	rows := &RowWriter{decimal: j.options.decimal}
 	converted, err := j.spoolText(s.name, func(_ context.Context, out io.Writer) (err error) {
-		bounded := &boundedWriter{Writer: out, packed: func() int64 { return s.size }}
+		rows.out = &boundedWriter{Writer: out, packed: func() int64 { return s.size }}
 		in := Input{io.NewSectionReader(s, 0, s.size), j.options.sheet}
-		notes, err = external.Copy(in, &RowWriter{out: bounded, decimal: j.options.decimal})
+		notes, err = external.Copy(in, rows)
 		return damaged(external.Name, err)
 	})
 	if err != nil {
@@ -144,6 +149,6 @@ func (j *job) convert(s *source) (*source, error) {
 			j.note("%s", note)
 		}
 	}
-	converted.format, converted.converted = s.format, external
+	converted.format, converted.converted, converted.kinds = s.format, external, rows.kinds
 	return converted, nil
 }

@@ -73,6 +73,8 @@ type Factor struct {
 	Levels []string `json:"levels"`
 	// Baseline is the level that has no indicator, if there is one.
 	Baseline string `json:"baseline,omitempty"`
+	// Text says that the levels read as numbers but are texts, and so match only as they are spelled.
+	Text bool `json:"text,omitempty"`
 }
 
 // Indicators returns the names of the factor's columns in a matrix of features.

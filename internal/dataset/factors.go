@@ -17,6 +17,8 @@ type factorColumn struct {
 	// feature is its column in the matrix, or else target is that among the targets.
 	feature, target int
 	spellings       dictionary
+	// isText says that the file stores the cells as texts.
+	isText bool
 }
 
 // cells is a column of an array that runs row by row.
@@ -94,9 +96,9 @@ func (j *job) settleLevels(b *block, f *factorColumn, known *Factor) (Factor, er
 	if known != nil {
 		factor = *known
 	} else {
-		factor.Levels = sortedLevels(f.spellings.list, b.notation)
+		factor.Levels, factor.Text = sortedLevels(f.spellings.list, b.notation, f.isText)
 	}
-	index, places := indexLevels(factor.Levels, b.notation), make([]int, len(f.spellings.list))
+	index, places := indexLevels(factor, b.notation), make([]int, len(f.spellings.list))
 	for code, spelling := range f.spellings.list {
 		var ok bool
 		if places[code], ok = index.find(spelling, b.notation); !ok {
@@ -141,7 +143,7 @@ func (j *job) chooseBaselines(factors []Factor, n notation) error {
 			return fault("baseline= has %s, but no categorical feature is called %s", quote(entry), quote(column)).
 				hint("%s", suggest(column, "categorical features", names))
 		}
-		level, ok := indexLevels(f.Levels, n).find(spelling, plainNotation)
+		level, ok := f.findBaseline(spelling, n)
 		switch {
 		case !ok:
 			return fault("baseline= has %s, but no row has that level", quote(entry)).hint("%s", suggest(spelling, "levels", f.Levels))
@@ -151,6 +153,14 @@ func (j *job) chooseBaselines(factors []Factor, n notation) error {
 		f.Baseline, chosen[f] = f.Levels[level], true
 	}
 	return nil
+}
+
+// findBaseline takes a number for a text of that value, where no text has its spelling.
+func (f *Factor) findBaseline(spelling string, n notation) (int, bool) {
+	if level := slices.Index(f.Levels, spelling); level >= 0 {
+		return level, true
+	}
+	return indexLevels(Factor{Levels: f.Levels}, n).find(spelling, plainNotation)
 }
 
 // factorOfEntry splits column=level, in which both sides may hold = too.

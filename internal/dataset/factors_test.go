@@ -83,7 +83,7 @@ func TestTargets(t *testing.T) {
 }
 
 func TestKnownLevels(t *testing.T) {
-	known := [][]Factor{{{"k", []string{"1", "2", "x"}, "2"}}, {{"kind", []string{"-1", "3"}, ""}}}
+	known := [][]Factor{{{Column: "k", Levels: []string{"1", "2", "x"}, Baseline: "2"}}, {{Column: "kind", Levels: []string{"-1", "3"}}}}
 	options := opts{"target": "y", "onehot": true, "categorical": "auto", "missing": "drop"}
 	run(t, []example{
 		{name: "few levels", content: "K,y\n1,3.0\n2,3\n", options: options, known: known, scoring: true, columns: "k=1,k=x", want: "1 0|0 1;0 0|0 1;"},

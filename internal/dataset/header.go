@@ -25,6 +25,8 @@ type survey struct {
 	*grid
 	options *options
 	sample  []byte
+	// named says that the first row is the header.
+	named bool
 	// numeric marks the columns that mostly hold numbers.
 	numeric []bool
 	// data is the first row that is plainly data, or the number of rows.
@@ -41,11 +43,8 @@ func (j *job) detectLayout(s *source, separator byte) (*layout, error) {
 	}
 	if s.converted != nil {
 		separator = convertedSeparator
-		if s.converted.Named {
-			options.header = &s.converted.Named
-		}
 	}
-	v := &survey{grid: j.detectGrid(s, separator), options: &options, sample: s.sample}
+	v := &survey{grid: j.detectGrid(s, separator), options: &options, sample: s.sample, named: s.isNamed()}
 	for _, r := range v.rows {
 		for column, cell := range r.cells {
 			if len(cell) > 0 && options.na.hasWord(cell) {
@@ -57,7 +56,8 @@ func (j *job) detectLayout(s *source, separator byte) (*layout, error) {
 	if err != nil {
 		return nil, j.locate(s, s.start, err)
 	}
-	l.body, l.nested = min(l.body+s.start, s.size), s.converted != nil && s.converted.Named
+	l.body = min(l.body+s.start, s.size)
+	l.nested, l.kinds = s.isNamed(), s.kinds[:min(len(s.kinds), l.width)]
 	return l, nil
 }
 
@@ -142,6 +142,9 @@ func (v *survey) firstData(from int) int {
 
 // findTop returns the first row of the table, and whether it is a header.
 func (v *survey) findTop() (top int, isHeader bool, err *Error) {
+	if v.named {
+		return 0, true, nil
+	}
 	if v.options.header != nil && !*v.options.header {
 		return v.firstBelowTitles(), false, nil
 	}

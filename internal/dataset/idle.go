@@ -20,16 +20,18 @@ func (h *heading) isUnnamed(column int) bool {
 }
 
 // idleColumns returns the columns that are no data: an index, and the unnamed ones that in the
-// sample are empty or number the rows. A column that a model was fitted to is data.
-func (l *layout) idleColumns(fitted []string) map[int]role {
+// sample are empty or number the rows. A column that a model was fitted to is data, and so is
+// one that categorical= names.
+func (j *job) idleColumns(l *layout) map[int]role {
 	idle, leading := map[int]role{}, true
+	fitted, categorical := j.fittedColumns(), l.referredTo(j.options.categorical)
 	for column := range l.width {
 		used := slices.ContainsFunc(l.rows, func(r sampleRow) bool { return len(r.cells[column]) > 0 })
 		unnamed := l.isUnnamed(column)
 		leading = leading && (unnamed || l.names == nil && !used)
 		switch {
-		case l.names != nil && slices.Contains(fitted, l.names[column]):
-		case l.names != nil && storedIndex().MatchString(l.names[column]):
+		case l.names != nil && slices.Contains(fitted, l.names[column]), categorical[column]:
+		case l.kind(column).Index, l.names != nil && storedIndex().MatchString(l.names[column]):
 			idle[column] = index
 		case !used && len(l.rows) > 0 && (unnamed || leading && len(l.rows) > 1):
 			idle[column] = margin
@@ -47,7 +49,7 @@ func (j *job) noteIdleColumns(s *selection, l *layout) {
 	for column, name := range l.names {
 		switch isData := s.roles[column] >= 0 && j.options.columns == nil; {
 		case s.roles[column] == index:
-			j.note("left out %s, which is an index", s.describe(column))
+			j.note("left out %s, which is an index; list it in columns=[…] if it is data", s.describe(column))
 		case s.roles[column] == counter && name == "" && column == 0:
 			j.note("left out the unnamed first column, which only counts the rows")
 		case s.roles[column] == counter:

@@ -13,12 +13,22 @@ type label struct {
 	text    string
 	value   float64
 	numeric bool
+	// isSpelled marks a label that was given as text. In a column of texts, only that spelling matches.
+	isSpelled bool
 }
 
 func newLabel(text string) *label {
 	l := &label{text: norm.NFC.String(strings.TrimSpace(text))}
 	l.value, l.numeric = plainNotation.number([]byte(l.text))
 	return l
+}
+
+func (l *label) resembles(text string) bool {
+	if !l.numeric {
+		return strings.EqualFold(text, l.text)
+	}
+	value, ok := plainNotation.number([]byte(text))
+	return ok && value == l.value
 }
 
 // A labeller turns labels into targets. Until it meets the positive label it remembers the
@@ -28,7 +38,7 @@ type labeller struct {
 	found    bool
 	numbers  []float64
 	words    []string
-	// lookalike is a label that differs from the positive one only in case.
+	// lookalike is a label that differs from the positive one only in case, or in how it spells a number.
 	lookalike string
 }
 
@@ -52,7 +62,7 @@ func (l *labeller) word(cell []byte) float64 {
 		l.found = true
 		return 1
 	}
-	if l.lookalike == "" && strings.EqualFold(text, l.positive.text) {
+	if l.lookalike == "" && l.positive.resembles(text) {
 		l.lookalike = text
 	}
 	if !l.found {

@@ -94,25 +94,28 @@ func compareLevels(a, b level) int {
 	return cmp.Or(cmp.Compare(rank(a), rank(b)), strings.Compare(a.name, b.name))
 }
 
-// sortedLevels makes one level of equal numbers. Among words, numbers are codes that keep their spelling.
-func sortedLevels(spellings []string, n notation) (names []string) {
+// sortedLevels makes one level of equal numbers. Among words, or in a column of texts, numbers are
+// codes that keep their spelling. It also reports whether the levels are codes with no word to show it.
+func sortedLevels(spellings []string, n notation, isText bool) (names []string, onlyCodes bool) {
 	levels := make([]level, len(spellings))
 	for k, spelling := range spellings {
 		levels[k] = newLevel(spelling, n)
 	}
 	hasWords := slices.ContainsFunc(levels, level.isWord)
-	for k := 0; hasWords && k < len(levels); k++ {
+	onlyCodes = isText && !hasWords && !slices.ContainsFunc(spellings, func(s string) bool { return isTruth([]byte(s)) })
+	keepSpelling := hasWords || onlyCodes
+	for k := 0; keepSpelling && k < len(levels); k++ {
 		if levels[k].name = spellings[k]; isTruth([]byte(spellings[k])) {
 			levels[k].value = math.NaN()
 		}
 	}
 	slices.SortFunc(levels, compareLevels)
 	for k, l := range levels {
-		if k == 0 || hasWords || l.value != levels[k-1].value || isLong(l.name) && l.name != levels[k-1].name {
+		if k == 0 || keepSpelling || l.value != levels[k-1].value || isLong(l.name) && l.name != levels[k-1].name {
 			names = append(names, l.name)
 		}
 	}
-	return names
+	return names, onlyCodes
 }
 
 // A levelIndex finds a level by its name or else, for a number, by its value.
@@ -121,10 +124,10 @@ type levelIndex struct {
 	byValue map[float64]int
 }
 
-func indexLevels(names []string, n notation) levelIndex {
-	index := levelIndex{make(map[string]int, len(names)), map[float64]int{}}
+func indexLevels(f Factor, n notation) levelIndex {
+	index := levelIndex{make(map[string]int, len(f.Levels)), map[float64]int{}}
 	hasWords := false
-	for k, name := range names {
+	for k, name := range f.Levels {
 		l := newLevel(name, plainNotation)
 		if l.isWord() {
 			l = newLevel(name, n)
@@ -135,7 +138,7 @@ func indexLevels(names []string, n notation) levelIndex {
 			index.byValue[l.value] = k
 		}
 	}
-	if hasWords {
+	if hasWords || f.Text {
 		clear(index.byValue)
 	}
 	return index

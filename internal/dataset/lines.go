@@ -130,7 +130,7 @@ func (j *job) locate(s *source, offset int64, e *Error) error {
 			return err
 		}
 	}
-	if s.converted != nil && s.converted.Named {
+	if s.isNamed() {
 		e.Line--
 	}
 	return e

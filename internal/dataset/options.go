@@ -65,6 +65,8 @@ var optionTable = map[string]option{
 	"positive": {"one label", func(o *options, v any) bool {
 		word, ok := asWord(v)
 		o.positive = newLabel(word)
+		_, isText := v.(string)
+		o.positive.isSpelled = isText && !isTruth([]byte(word))
 		return ok
 	}},
 	"drop": {"a list of column names, or of positions from 1", func(o *options, v any) (ok bool) {

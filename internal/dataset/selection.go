@@ -249,7 +249,7 @@ func (j *job) findFactors(s *selection, wordy []int) error {
 func (s *selection) label(b *block) {
 	for _, column := range s.factors {
 		b.factors = append(b.factors, factorColumn{name: s.name(column), description: s.describe(column),
-			feature: int(s.roles[column]), target: slices.Index(s.targets, column)})
+			feature: int(s.roles[column]), target: slices.Index(s.targets, column), isText: s.kind(column).Text})
 	}
 	for _, column := range s.targets {
 		name := ""

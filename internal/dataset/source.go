@@ -26,9 +26,14 @@ type source struct {
 	sample []byte
 	// converted is set if the text was written by that external format.
 	converted *Format
+	// kinds is what that format declared for the columns.
+	kinds []Kind
 	// file is its place among the job's files.
 	file int
 }
+
+// isNamed reports whether the first row is sure to hold the names, and every other to be data.
+func (s *source) isNamed() bool { return s.converted != nil && s.converted.Named }
 
 func (s *source) isEmpty() bool {
 	return s.size == 0 || s.sample != nil && s.size < sampleBytes && len(bytes.TrimSpace(s.sample)) == 0

@@ -20,7 +20,9 @@ type table struct {
 	isFactor  []bool
 	scoring   bool
 	converted bool
-	pieces    []piece
+	// mayHaveTotals is false for a file of records, in which Total is a name like any other.
+	mayHaveTotals bool
+	pieces        []piece
 }
 
 func readTable(j *job, first *source) (*block, error) {
@@ -39,8 +41,8 @@ func readTable(j *job, first *source) (*block, error) {
 		return nil, err
 	}
 	t := &table{stored: l.width, files: j.files, separator: l.separator, options: &j.options,
-		scoring: j.Scoring, converted: first.converted != nil}
-	idle, wordy := l.idleColumns(j.Fitted), j.wordyColumns(l)
+		scoring: j.Scoring, converted: first.converted != nil, mayHaveTotals: !first.isNamed()}
+	idle, wordy := j.idleColumns(l), j.wordyColumns(l)
 	if err := t.choose(j.selectColumns(h, idle, wordy)); err != nil {
 		return nil, err
 	}
@@ -67,13 +69,14 @@ func readTable(j *job, first *source) (*block, error) {
 }
 
 func (t *table) choose(s *selection, err error) error {
-	if t.selection = s; err == nil {
-		t.isFactor = make([]bool, s.width)
-		for _, column := range s.factors {
-			t.isFactor[column] = true
-		}
+	if err != nil {
+		return err
 	}
-	return err
+	t.selection, t.isFactor = s, make([]bool, s.width)
+	for _, column := range s.factors {
+		t.isFactor[column] = true
+	}
+	return t.refuseTimes()
 }
 
 // wordyColumns returns the candidates of categorical="auto": those whose first rows hold nothing but words.
@@ -85,7 +88,7 @@ func (j *job) wordyColumns(l *layout) (columns []int) {
 		isOther := func(r sampleRow) bool {
 			return !isPlainWord(r.cells[column]) && !isMissingLabel(r.cells[column]) && !j.options.na.has(r.cells[column], plainNotation)
 		}
-		if !slices.ContainsFunc(l.rows, isOther) {
+		if !l.kind(column).Time && !slices.ContainsFunc(l.rows, isOther) {
 			columns = append(columns, column)
 		}
 	}

@@ -12,7 +12,7 @@ func (p *tableParser) explain(column int, cell []byte) *Error {
 	case p.roles[column] == margin:
 		return fault("%s has no name and is empty above, but here it holds %s", where, quote(cell)).
 			hint("Leave the column out with %s.", p.dropOption(column))
-	case column == 0 && isOneOf(cell, totalWords):
+	case p.startsTotal(column, cell):
 		return fault("the row %s looks like a sum of other rows, not data", quote(cell)).
 			hint("Remove the row, or rename it if it is data.")
 	case isUnreadable(cell):

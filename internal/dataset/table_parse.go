@@ -170,11 +170,11 @@ func (p *tableParser) read(column int, cell []byte) (value float64, ok bool) {
 	case r == margin:
 		return 0, len(cell) == 0
 	case !p.isUsed(column):
-		return 0, column > 0 || !isOneOf(cell, totalWords)
+		return 0, !p.startsTotal(column, cell)
 	case p.options.na.has(cell, p.notation):
 		return 0, false
 	case p.isFactor[column]:
-		return 0, !isMissingLabel(cell) && !isUnreadable(cell) && (column > 0 || !isOneOf(cell, totalWords))
+		return 0, !isMissingLabel(cell) && !isUnreadable(cell) && !p.startsTotal(column, cell)
 	}
 	if value, ok = p.notation.number(cell); ok || !p.isLabelled(column) {
 		return value, ok
@@ -184,6 +184,10 @@ func (p *tableParser) read(column int, cell []byte) (value float64, ok bool) {
 
 // totalWords start a row that sums up the others.
 var totalWords = []string{"total", "totals", "total:", "grand total", "subtotal"}
+
+func (t *table) startsTotal(column int, cell []byte) bool {
+	return t.mayHaveTotals && column == 0 && isOneOf(cell, totalWords)
+}
 
 func (t *table) isMissing(cell []byte) bool {
 	return isMissing(cell) || t.options.na.has(cell, t.notation)
@@ -195,6 +199,9 @@ func (t *table) isLabelled(column int) bool {
 }
 
 func (p *tableParser) labelOf(cell []byte) float64 {
+	if p.labels.positive.isSpelled && p.kind(p.targets[0]).Text {
+		return p.labels.word(cell)
+	}
 	if value, ok := p.notation.number(cell); ok {
 		return p.labels.number(value)
 	}

@@ -15,7 +15,7 @@ func isCollection(n *node) bool {
 // collectionColumn spreads lists of numbers that have one length over as many cells. Any other
 // collection is one cell that cannot be used, so that it can be dropped by its name.
 func (f *file) collectionColumn(n *node) (column, error) {
-	unusable := column{[]string{n.path}, func(out *dataset.RowWriter, _ value) { out.Text(string(dataset.Nested)) }}
+	unusable := column{names: []string{n.path}, write: func(out *dataset.RowWriter, _ value) { out.Text(string(dataset.Nested)) }}
 	leaf := f.leaves[n.first]
 	if n.leaves > 1 || leaf.repeats != 1 || !holdsNumbers(leaf) {
 		return unusable, nil
@@ -24,7 +24,7 @@ func (f *file) collectionColumn(n *node) (column, error) {
 	if length == 0 {
 		return unusable, err
 	}
-	c := column{write: writerFor(leaf)}
+	c := column{write: writerFor(leaf), kind: kindOf(leaf)}
 	for k := range length {
 		c.names = append(c.names, fmt.Sprintf("%s[%d]", n.path, k+1))
 	}

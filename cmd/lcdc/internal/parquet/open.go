@@ -18,6 +18,12 @@ type footer struct {
 	Schema    []format.SchemaElement `thrift:"2,required"`
 	NumRows   int64                  `thrift:"3,required"`
 	RowGroups []rowGroup             `thrift:"4,required"`
+	Metadata  []keyValue             `thrift:"5,optional"`
+}
+
+type keyValue struct {
+	Key   string `thrift:"1,required"`
+	Value string `thrift:"2,optional"`
 }
 
 type rowGroup struct {
@@ -48,9 +54,10 @@ var protocol thrift.CompactProtocol
 
 type file struct {
 	dataset.Input
-	groups []rowGroup
-	root   *node
-	leaves []*node
+	groups   []rowGroup
+	root     *node
+	leaves   []*node
+	metadata []keyValue
 	// room is how many more bytes the pages may unpack to.
 	room int64
 }
@@ -67,7 +74,7 @@ func open(in dataset.Input) (*file, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &file{Input: in, room: dataset.ExpansionLimit(in.Size())}
+	f := &file{Input: in, metadata: footer.Metadata, room: dataset.ExpansionLimit(in.Size())}
 	if f.root, f.leaves, err = treeOf(footer.Schema); err != nil {
 		return nil, err
 	}

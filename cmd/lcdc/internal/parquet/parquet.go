@@ -21,6 +21,7 @@ const pandasIndex = "__index_level_"
 type column struct {
 	names []string
 	write writer
+	kind  dataset.Kind
 }
 
 func copyFile(in dataset.Input, out *dataset.RowWriter) (notes []string, err error) {
@@ -28,16 +29,12 @@ func copyFile(in dataset.Input, out *dataset.RowWriter) (notes []string, err err
 	if err != nil || len(f.groups) == 0 {
 		return nil, err
 	}
+	metadataNotes := f.readMetadata()
 	columns := make([]column, len(f.leaves))
 	if notes, err = f.describe(f.root, columns); err != nil {
 		return nil, err
 	}
-	for _, c := range columns {
-		for _, name := range c.names {
-			out.Text(name)
-		}
-	}
-	if err := out.EndRow(); err != nil {
+	if err := f.writeHeader(columns, out); err != nil {
 		return nil, err
 	}
 	for _, group := range f.groups {
@@ -45,7 +42,22 @@ func copyFile(in dataset.Input, out *dataset.RowWriter) (notes []string, err err
 			return nil, err
 		}
 	}
-	return notes, nil
+	return append(notes, metadataNotes...), nil
+}
+
+func (f *file) writeHeader(columns []column, out *dataset.RowWriter) error {
+	var kinds []dataset.Kind
+	for _, field := range f.root.children {
+		for _, c := range columns[field.first:][:field.leaves] {
+			c.kind.Index = field.isIndex
+			for _, name := range c.names {
+				out.Text(name)
+				kinds = append(kinds, c.kind)
+			}
+		}
+	}
+	out.Declare(kinds)
+	return out.EndRow()
 }
 
 // describe fills in the columns of the leaves below a group.
@@ -59,7 +71,7 @@ func (f *file) describe(group *node, columns []column) (notes []string, err erro
 		case isCollection(n):
 			columns[n.first], err = f.collectionColumn(n)
 		case n.isLeaf():
-			columns[n.first] = column{[]string{n.path}, writerFor(n)}
+			columns[n.first] = column{[]string{n.path}, writerFor(n), kindOf(n)}
 		default:
 			more, err = f.describe(n, columns)
 		}

@@ -107,10 +107,14 @@ func TestNestedColumns(t *testing.T) {
 	}
 }
 
+func inputOf(file []byte) dataset.Input {
+	return dataset.Input{SectionReader: io.NewSectionReader(bytes.NewReader(file), 0, int64(len(file)))}
+}
+
 // edited returns a file with a changed footer, for what the library does not write. The edit
 // may also add bytes before the footer.
 func edited(t *testing.T, file []byte, edit func(f *footer, body *[]byte) any) []byte {
-	f, err := readFooter(dataset.Input{SectionReader: io.NewSectionReader(bytes.NewReader(file), 0, int64(len(file)))})
+	f, err := readFooter(inputOf(file))
 	if err != nil {
 		t.Fatal(err)
 	}

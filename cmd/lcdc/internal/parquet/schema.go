@@ -16,10 +16,22 @@ type node struct {
 	// defined counts the fields down to it that may be absent, and repeats those that repeat.
 	// They are the greatest levels of its values.
 	defined, repeats uint8
+	// isIndex and isTime are what the file's metadata says of it.
+	isIndex, isTime bool
 }
 
 func (n *node) isLeaf() bool   { return n.NumChildren.V == 0 && n.Type.Valid }
 func (n *node) repeated() bool { return n.RepetitionType.V == format.Repeated }
+
+func (n *node) isWhole() bool { return n.Type.V == format.Int32 || n.Type.V == format.Int64 }
+
+func (n *node) childrenByName() map[string]*node {
+	children := make(map[string]*node, len(n.children))
+	for _, child := range n.children {
+		children[child.Name] = child
+	}
+	return children
+}
 
 // width is the number of bytes in a value of a leaf, or 0 if that varies.
 func (n *node) width() int {

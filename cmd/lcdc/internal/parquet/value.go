@@ -49,7 +49,7 @@ func annotationOf(leaf *node) any {
 
 // annotationFits reports whether a leaf's values have the bytes that its logical type reads.
 func annotationFits(leaf *node) bool {
-	isWhole := leaf.Type.V == format.Int32 || leaf.Type.V == format.Int64
+	isWhole := leaf.isWhole()
 	switch annotation := annotationOf(leaf).(type) {
 	case *format.DateType, *format.IntType:
 		return isWhole
@@ -61,6 +61,16 @@ func annotationFits(leaf *node) bool {
 		return leaf.width() == 2
 	}
 	return true
+}
+
+// kindOf leaves it to the cells to show a date or a time where the logical type has one.
+func kindOf(leaf *node) dataset.Kind {
+	_, isDecimal := annotationOf(leaf).(*format.DecimalType)
+	isInterval := leaf.ConvertedType.Valid && leaf.ConvertedType.V == deprecated.Interval
+	return dataset.Kind{
+		Text: leaf.Type.V == format.ByteArray && !isDecimal,
+		Time: leaf.isTime && holdsNumbers(leaf) || isInterval,
+	}
 }
 
 func holdsNumbers(leaf *node) bool {

@@ -50,5 +50,26 @@ def pyarrow_deltas(path: str) -> None:
     pq.write_table(table, path, use_dictionary=False, column_encoding={"n": "DELTA_BYTE_ARRAY"}, store_schema=False)
 
 
+def pandas_times(path: str) -> None:
+    """A named index of two levels, a period and a duration. NaN in attrs makes the metadata no JSON."""
+    import pandas as pd
+
+    frame = pd.DataFrame({"y": [1, 2, 3], "x": [4, 5, 6], "id": [907, 303, 505], "site": ["b", "a", "b"]})
+    frame["month"] = pd.period_range("2020-01", periods=3, freq="M")
+    frame["wait"] = pd.to_timedelta([1, 2, 3], unit="D")
+    frame.attrs["fill"] = float("nan")
+    frame.set_index(["id", "site"]).to_parquet(path)
+
+
+def pyarrow_times(path: str) -> None:
+    """Only Arrow's schema tells the durations from the counts."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    wait = pa.duration("s")
+    trip = pa.array([{"stops": 2, "time": 60}], pa.struct({"stops": pa.int64(), "time": wait}))
+    pq.write_table(pa.table({"y": [1], "wait": pa.array([5], wait), "trip": trip, "laps": pa.array([[7, 8]], pa.list_(wait))}), path)
+
+
 for name in sys.argv[1:]:
     globals()[name.replace("-", "_").replace(".", "_")](name + ".parquet")
