@@ -39,12 +39,24 @@ var (
 	// formatLiterals are the parts of a number format in which letters mean nothing.
 	formatLiterals = text.Pattern(`"[^"]*"|\[[^\]]*\]|[\\_*].|general|standard`)
 	elapsedTime    = text.Pattern(`\[(h+|m+|s+)\]`)
-	partOfSecond   = text.Pattern(`s[.,]0+`)
+	// dateStructure is what a unit beside a number never has: a year, a colon at a part of a time,
+	// two doubled codes in a row, or at the start two codes or seconds with their fraction.
+	dateStructure = text.Pattern(`yy|[hms]:|:[hms]|hhmm|mmss|mmdd|ddmm|^\W*(d+|m+|h+)\W+(d+|m+|s+)\b|^\W*s+[.,]0`)
 )
 
-// showsDate takes letters beside places for digits to be a unit, as in 0.0 m or #,##0 USD.
+// showsDate takes letters beside places for digits to be a unit, as in 0.0 m or #,##0 USD, unless
+// they have the structure of a date, as in hh:mm:ss\.000 or yyyy-mm-01.
 func showsDate(code string) bool {
-	code = formatLiterals().ReplaceAllString(elapsedTime().ReplaceAllString(strings.ToLower(code), "$1"), "")
-	positive, _, _ := strings.Cut(partOfSecond().ReplaceAllString(code, "s"), ";")
-	return strings.ContainsAny(positive, "ymdhs") && !strings.ContainsAny(positive, "0#?")
+	code = elapsedTime().ReplaceAllString(strings.ToLower(code), "$1")
+	code = formatLiterals().ReplaceAllStringFunc(code, func(literal string) string {
+		if mark := strings.Trim(literal, `"\`); mark == ":" || mark == "." || mark == "," {
+			return mark
+		}
+		return " "
+	})
+	positive, _, _ := strings.Cut(code, ";")
+	if strings.ContainsAny(positive, "0#?") {
+		return dateStructure().MatchString(positive)
+	}
+	return strings.ContainsAny(positive, "ymdhs")
 }

@@ -20,12 +20,20 @@ const maxCells = 20_000_000
 
 // storedCell is the element c.
 type storedCell struct {
-	Place   string   `xml:"r,attr"`
-	Style   int      `xml:"s,attr"`
-	Type    string   `xml:"t,attr"`
-	Value   *string  `xml:"v"`
-	Formula *string  `xml:"f"`
-	Inline  richText `xml:"is"`
+	Place   string         `xml:"r,attr"`
+	Style   int            `xml:"s,attr"`
+	Type    string         `xml:"t,attr"`
+	Value   *string        `xml:"v"`
+	Formula *storedFormula `xml:"f"`
+	Inline  richText       `xml:"is"`
+}
+
+// storedFormula is the element f. Of the cells that share a formula, only the first has its text.
+type storedFormula struct {
+	Text  string `xml:",chardata"`
+	Type  string `xml:"t,attr"`
+	Range string `xml:"ref,attr"`
+	Share string `xml:"si,attr"`
 }
 
 // A sheetReader keeps the place of the next cell, since a file need not give it.
@@ -33,6 +41,7 @@ type sheetReader struct {
 	*sheet
 	book        *workbook
 	row, column int
+	shared      map[string]*formula
 }
 
 func (b *workbook) readSheet(index int) (*sheet, error) {
@@ -40,7 +49,7 @@ func (b *workbook) readSheet(index int) (*sheet, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &sheetReader{sheet: &sheet{name: b.Sheets[index].Name}, book: b, row: -1}
+	r := &sheetReader{sheet: &sheet{name: b.Sheets[index].Name}, book: b, row: -1, shared: map[string]*formula{}}
 	if err := b.read(part, r.parse); err != nil {
 		return nil, err
 	}
@@ -93,7 +102,7 @@ func (r *sheetReader) element(d *xml.Decoder, start *xml.StartElement) error {
 		if merged, ok := parseRange(attribute(start, "ref")); ok {
 			r.merges = append(r.merges, merged)
 		}
-	case "extLst", "oleObjects", "controls", "AlternateContent":
+	case "extLst", "oleObjects", "controls", "anchor":
 		// Drawings have elements called row too.
 		return d.Skip()
 	}
@@ -112,12 +121,24 @@ func (r *sheetReader) add(stored *storedCell) error {
 		return err
 	}
 	if stored.Formula != nil {
-		c.isFormula, c.isTotal = true, sumsColumn(*stored.Formula, r.row, r.column-1)
-		if left := r.at(r.row, r.column-2); *stored.Formula == "" && left.isTotal {
-			c.isTotal = true // a formula that was filled to the right is stored once
-		}
+		c.formula = r.formulaOf(stored.Formula, r.row, r.column-1)
 	}
 	return r.set(r.row, r.column-1, c)
+}
+
+func (r *sheetReader) formulaOf(stored *storedFormula, row, column int) *formula {
+	if stored.Type == "shared" && stored.Text == "" && r.shared[stored.Share] != nil {
+		return r.shared[stored.Share]
+	}
+	f := &formula{text: stored.Text, row: row, column: column}
+	switch block, ok := parseRange(stored.Range); {
+	case stored.Type == "shared":
+		r.shared[stored.Share] = f
+	case ok && (stored.Type == "array" || stored.Type == "dataTable"):
+		f.fills = &block
+		r.arrays = append(r.arrays, f)
+	}
+	return f
 }
 
 func (b *workbook) cellOf(stored *storedCell) (cell, error) {
@@ -139,7 +160,7 @@ func (b *workbook) cellOf(stored *storedCell) (cell, error) {
 		}
 		return cell{}, fmt.Errorf("it lacks the text of the cell %.12s", stored.Place)
 	case notNumber != nil || math.IsInf(number, 0) || stored.Type == "str" || stored.Type == "inlineStr":
-		return textCell(value), nil
+		return textCell(unescape(value)), nil
 	case stored.Type != "b" && stored.Style >= 0 && stored.Style < len(b.showsDate) && b.showsDate[stored.Style]:
 		return cell{kind: dateKind, number: number}, nil
 	}
@@ -148,6 +169,17 @@ func (b *workbook) cellOf(stored *storedCell) (cell, error) {
 
 // A span is a block of cells, counted from 0, with both ends included.
 type span struct{ top, left, bottom, right int }
+
+// cells yields the row and the column of each cell, row by row.
+func (s span) cells(yield func(row, column int) bool) {
+	for i := s.top; i <= s.bottom; i++ {
+		for j := s.left; j <= s.right; j++ {
+			if !yield(i, j) {
+				return
+			}
+		}
+	}
+}
 
 // parseRange reads B2 or $B$2:C7.
 func parseRange(reference string) (s span, ok bool) {

@@ -3,13 +3,10 @@ package xlsx
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/local-curvature/lcdc/internal/dataset"
-	"github.com/local-curvature/lcdc/internal/text"
 )
 
 type kind uint8
@@ -23,11 +20,10 @@ const (
 
 // A cell holds what is stored, not what its format rounds that to.
 type cell struct {
-	text   string
-	number float64
-	kind   kind
-	// isTotal marks a formula that sums up the column above it.
-	isFormula, isTotal bool
+	text    string
+	number  float64
+	formula *formula
+	kind    kind
 }
 
 func textCell(text string) cell {
@@ -38,7 +34,9 @@ func textCell(text string) cell {
 }
 
 // hasValue counts a formula too, which may lack its number.
-func (c cell) hasValue() bool { return c.kind == numberKind || c.kind == dateKind || c.isFormula }
+func (c cell) hasValue() bool { return c.kind == numberKind || c.kind == dateKind || c.formula != nil }
+
+func (c cell) isFilled() bool { return c != cell{} }
 
 type sheet struct {
 	name   string
@@ -46,12 +44,7 @@ type sheet struct {
 	cells  int
 	merges []span
 	tables []table
-}
-
-// A table is a range that the workbook declares to be one.
-type table struct {
-	Range     string `xml:"ref,attr"`
-	TotalRows int    `xml:"totalsRowCount,attr"`
+	arrays []*formula
 }
 
 func (s *sheet) at(row, column int) cell {
@@ -72,12 +65,32 @@ func (s *sheet) set(row, column int, c cell) error {
 	return nil
 }
 
+func (s *sheet) has(block span, test func(cell) bool) bool {
+	for i, j := range block.cells {
+		if test(s.at(i, j)) {
+			return true
+		}
+	}
+	return false
+}
+
+// columnsWith says for each column whether a cell of it passes a test.
+func (s *sheet) columnsWith(test func(cell) bool) (passes []bool) {
+	for _, row := range s.rows {
+		passes = append(passes, make([]bool, max(len(row)-len(passes), 0))...)
+		for j, c := range row {
+			passes[j] = passes[j] || test(c)
+		}
+	}
+	return passes
+}
+
 // hasNumbers tells a table from a cover sheet.
 func (s *sheet) hasNumbers() bool {
 	count := 0
 	for _, row := range s.rows {
 		for _, c := range row {
-			if _, err := strconv.ParseFloat(c.text, 64); err == nil || c.hasValue() {
+			if c.isNumeric() {
 				count++
 			}
 		}
@@ -88,91 +101,13 @@ func (s *sheet) hasNumbers() bool {
 	return false
 }
 
-var summary = text.Pattern(`(?i)^=?(?:SUM|AVERAGE|MEDIAN|MIN|MAX|COUNTA?|(?:_xlfn\.)?STDEV[.SP]*|SUBTOTAL)\((?:\d+,)?([$A-Z\d]+:[$A-Z\d]+)\)$`)
-
-// sumsColumn reports whether a formula is a sum or a mean of the cells above it.
-func sumsColumn(formula string, row, column int) bool {
-	match := summary().FindStringSubmatch(strings.ReplaceAll(formula, " ", ""))
-	if match == nil {
-		return false
-	}
-	over, ok := parseRange(match[1])
-	return ok && over.left == column && over.right == column && over.top < over.bottom && over.bottom < row
-}
-
-// removeTotals empties the rows of totals of declared tables, and the rows whose only values sum
-// up their columns. The other rows keep their numbers.
-func (s *sheet) removeTotals() (notes []string) {
-	declared := map[int]bool{}
-	for _, t := range s.tables {
-		if whole, ok := parseRange(t.Range); ok && t.TotalRows > 0 {
-			declared[whole.bottom] = true
-		}
-	}
-	var removed []string
-	for i, row := range s.rows {
-		isData := func(c cell) bool { return c.hasValue() && !c.isTotal }
-		if declared[i] && row != nil || slices.ContainsFunc(row, cell.hasValue) && !slices.ContainsFunc(row, isData) {
-			s.rows[i], removed = nil, append(removed, strconv.Itoa(i+1))
-		}
-	}
-	if removed == nil {
-		return nil
-	}
-	return []string{fmt.Sprintf("left out the totals in row %.60s", strings.Join(removed, ", "))}
-}
-
-// markUncalculated finds the columns whose formulas all hold 0, in a workbook that asks to be
-// calculated when it is opened. That is how programs write formulas that they cannot compute.
-func (s *sheet) markUncalculated(asksForCalculation bool) {
-	calculated := map[int]bool{}
-	for _, row := range s.rows {
-		for j, c := range row {
-			if c.isFormula && (c.number != 0 || c.kind == textKind && c.text != string(dataset.Uncalculated)) {
-				calculated[j] = true
-			}
-		}
-	}
-	for _, row := range s.rows {
-		for j, c := range row {
-			if asksForCalculation && c.isFormula && !calculated[j] {
-				row[j].kind, row[j].text = textKind, string(dataset.Uncalculated)
-			}
-		}
-	}
-}
-
-// unmerge gives the value of a tall cell to each of its rows. In a row without values it is a
-// title or a name, and stands once, next to the data. A wide number belongs to no one column.
-func (s *sheet) unmerge() error {
-	for _, m := range s.merges {
-		c := s.at(m.top, m.left)
-		if c.kind == emptyKind {
-			continue
-		}
-		inData, bottom := slices.ContainsFunc(s.rows[m.top], cell.hasValue), min(m.bottom, len(s.rows)-1)
-		for i := m.top; i <= bottom; i++ {
-			value := c
-			if !inData && i < bottom {
-				value = cell{}
-			}
-			err := s.set(i, m.left, value)
-			for j := m.left + 1; j <= m.right && c.hasValue() && err == nil; j++ {
-				err = s.set(i, j, textCell(string(dataset.Merged)))
-			}
-			if err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
 func (s *sheet) copy(out *dataset.RowWriter, epoch time.Time) error {
-	width := 0
-	for _, row := range s.rows {
-		width = max(width, len(row))
+	var kinds []dataset.Kind
+	for _, hasNumber := range s.columnsWith(func(c cell) bool { return c.kind == numberKind }) {
+		kinds = append(kinds, dataset.Kind{Text: !hasNumber})
 	}
+	out.Declare(kinds)
+	width := len(kinds)
 	for i, row := range s.rows {
 		for j := 0; j < width && row != nil; j++ {
 			switch c := s.at(i, j); c.kind {
@@ -192,4 +127,13 @@ func (s *sheet) copy(out *dataset.RowWriter, epoch time.Time) error {
 		}
 	}
 	return nil
+}
+
+// isNumeric also counts a number that is stored as text.
+func (c cell) isNumeric() bool {
+	if c.kind != textKind || c.formula != nil {
+		return c.hasValue()
+	}
+	_, err := strconv.ParseFloat(c.text, 64)
+	return err == nil
 }

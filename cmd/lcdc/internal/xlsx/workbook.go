@@ -3,24 +3,17 @@ package xlsx
 import (
 	"archive/zip"
 	"cmp"
-	"encoding/xml"
 	"errors"
 	"fmt"
-	"io"
 	"path"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
-	"golang.org/x/text/encoding/charmap"
-
 	"github.com/local-curvature/lcdc/internal/dataset"
 	"github.com/local-curvature/lcdc/internal/text"
 )
-
-// maxUnpacked is lower than for other formats, because a sheet is held in memory.
-const maxUnpacked = 1 << 30
 
 // A workbook is the main part of the file, and what its sheets share. Names in the XML are
 // matched without their namespaces, which differ between the strict and the transitional form.
@@ -63,8 +56,11 @@ type richText struct {
 
 var escapedCharacter = text.Pattern(`_x[0-9A-Fa-f]{4}_`)
 
-func (t richText) String() string {
-	return escapedCharacter().ReplaceAllStringFunc(t.Plain+strings.Join(t.Runs, ""), func(escaped string) string {
+func (t richText) String() string { return unescape(t.Plain + strings.Join(t.Runs, "")) }
+
+// unescape decodes the characters that are written as in _x000A_.
+func unescape(stored string) string {
+	return escapedCharacter().ReplaceAllStringFunc(stored, func(escaped string) string {
 		code, _ := strconv.ParseUint(escaped[2:6], 16, 16)
 		return string(rune(code))
 	})
@@ -87,6 +83,9 @@ func openWorkbook(in dataset.Input) (*workbook, error) {
 	if err := b.decode(main, b); err != nil {
 		return nil, err
 	}
+	for k := range b.Sheets {
+		b.Sheets[k].Name = unescape(b.Sheets[k].Name)
+	}
 	if b.links, err = b.linksOf(main); err != nil {
 		return nil, err
 	}
@@ -105,68 +104,6 @@ func openWorkbook(in dataset.Input) (*workbook, error) {
 	}
 	b.showsDate = styles.dates()
 	return b, err
-}
-
-func listParts(in dataset.Input) (map[string]*zip.File, error) {
-	archive, err := zip.NewReader(in, in.Size())
-	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
-		return nil, err
-	}
-	limit, parts := min(dataset.ExpansionLimit(in.Size()), maxUnpacked), map[string]*zip.File{}
-	room := uint64(limit)
-	for _, part := range archive.File {
-		if part.UncompressedSize64 > room {
-			return nil, &dataset.Error{
-				Message: fmt.Sprintf("the workbook unpacks to more than the limit of %d MiB", limit>>20),
-				Hint:    "Save the sheet as CSV.",
-			}
-		}
-		room -= part.UncompressedSize64
-		parts[partName("", part.Name)] = part
-	}
-	return parts, nil
-}
-
-// partName resolves a reference from a part. Case does not count in the names of parts.
-func partName(from, reference string) string {
-	if reference = strings.ReplaceAll(reference, `\`, "/"); !path.IsAbs(reference) {
-		reference = path.Join("/", path.Dir(from), reference)
-	}
-	return strings.ToLower(reference[1:])
-}
-
-// read passes the XML of a part to parse.
-func (b *workbook) read(name string, parse func(*xml.Decoder) error) error {
-	if b.parts[name] == nil {
-		return fmt.Errorf("it lacks the part %.80q", name)
-	}
-	content, err := b.parts[name].Open()
-	if errors.Is(err, zip.ErrAlgorithm) {
-		return &dataset.Error{
-			Message: fmt.Sprintf("cannot read the zip method %d, with which the workbook is compressed", b.parts[name].Method),
-			Hint:    "Open it in a spreadsheet and save it again.",
-		}
-	} else if err != nil {
-		return err
-	}
-	defer func() { _ = content.Close() }()
-	decoder := xml.NewDecoder(content)
-	decoder.CharsetReader = func(label string, raw io.Reader) (io.Reader, error) {
-		if strings.EqualFold(label, "ISO-8859-1") || strings.EqualFold(label, "windows-1252") {
-			return charmap.Windows1252.NewDecoder().Reader(raw), nil
-		}
-		return nil, errors.New("the encoding is unknown")
-	}
-	if err := parse(decoder); err != nil {
-		return err
-	}
-	// The checksum is tested at the end.
-	_, err = io.Copy(io.Discard, content)
-	return err
-}
-
-func (b *workbook) decode(name string, into any) error {
-	return b.read(name, func(d *xml.Decoder) error { return d.Decode(into) })
 }
 
 func (b *workbook) linksOf(part string) ([]link, error) {

@@ -27,10 +27,18 @@ func copyWorkbook(in dataset.Input, out *dataset.RowWriter) (notes []string, err
 	if names := book.sheetNames(); in.Sheet == "" && len(names) > 1 {
 		notes = append(notes, fmt.Sprintf("read the sheet %q; sheet= chooses among %s", s.name, list(names)))
 	}
-	notes = append(notes, s.removeTotals()...)
-	s.markUncalculated(book.Calculation.OnLoad.isTrue())
+	asksForCalculation := book.Calculation.OnLoad.isTrue()
+	if err := s.spreadArrays(asksForCalculation); err != nil {
+		return nil, err
+	}
+	// The label of a group may be merged into the row of its totals, and must not make that data.
+	totals := s.findTotals()
 	if err := s.unmerge(); err != nil {
 		return nil, err
+	}
+	notes = append(notes, s.remove(totals)...)
+	if asksForCalculation {
+		s.markUncalculated()
 	}
 	return notes, s.copy(out, book.epoch())
 }

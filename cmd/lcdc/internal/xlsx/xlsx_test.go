@@ -117,6 +117,9 @@ func TestCells(t *testing.T) {
 func TestNumberFormats(t *testing.T) {
 	for format, isDate := range map[string]bool{
 		"yyyy-mm-dd": true, "[h]": true, "mm:ss.00": true, `[$-F800]dddd\,\ mmmm;@`: true,
+		`yyyy\-mm\-dd\ hh:mm:ss\.000`: true, `ss"."000`: true, "[s].00": true, "hh:mm:00": true, "00:mm:ss": true, "yyyy-mm-01": true,
+		`dd/mm\ 0:00`: true, "hhmmss000": true, `[h]\:00`: true,
+		"0.0 m/s": false, "DM 0.00": false, "0 ms": false, `0" h:"`: false, "0 ohms": false, `"yy"0`: false, "0.0 mm": false,
 		"General": false, "0.0 m": false, "#,##0.00 USD": false, `0" days"`: false, "[Red]0;[Red]-0;zero days": false, "0.0E+00": false,
 	} {
 		got := load(t, withRows(t, `<row><c s="1"><v>45292</v></c><c><v>2</v></c></row>`, "", format), map[string]any{})
