@@ -46,7 +46,7 @@ func aligned(write func(row func(format string, args ...any))) string {
 func resultText(r *resultfile.Result) string {
 	return aligned(func(row func(string, ...any)) {
 		row("status\t%s", statusText(r.Status))
-		row("objective\t%.12g", r.Objective)
+		row("objective\t%s", r.ObjectiveText())
 		row("gap\t%s", proofText(r))
 		if r.Standings != nil {
 			row("violation\t%s", r.ViolationText())
@@ -56,7 +56,24 @@ func resultText(r *resultfile.Result) string {
 		}
 		row("iterations\t%d (%s)", r.Iterations, r.Method)
 		row("seconds\t%s load, %s compile, %s solve", secondsText(r.Seconds.Load), secondsText(r.Seconds.Compile), secondsText(r.Seconds.Solve))
-	}) + "\n" + variablesText(r) + constraintsText(r)
+	}) + "\n" + variablesText(r) + constraintsText(r) + certificateText(r)
+}
+
+// certificateText shows why a problem is infeasible or unbounded, and is empty otherwise.
+func certificateText(r *resultfile.Result) (text string) {
+	add := func(meaning, table string, shortened bool) {
+		text += "\n" + table + "\n" + meaning + "\n"
+		if shortened {
+			text += "The list is shortened; --json and --out give every entry.\n"
+		}
+	}
+	if header, rows, shortened := r.ConflictTable(); rows != nil {
+		add(resultfile.ConflictMeaning, tableText(header, rows), shortened)
+	}
+	if header, rows, shortened := r.RayTable(); rows != nil {
+		add(resultfile.RayMeaning, tableText(header, rows), shortened)
+	}
+	return text
 }
 
 func constraintsText(r *resultfile.Result) string {
@@ -70,6 +87,9 @@ func constraintsText(r *resultfile.Result) string {
 	text := "\n" + tableText(header, rows)
 	if shortened {
 		text += "\nThe list is shortened; --json and --out give every price.\n"
+	}
+	if len(r.NotUnique) > 0 {
+		text += "\n" + resultfile.NotUniqueMeaning + "\n"
 	}
 	return text
 }
@@ -102,14 +122,20 @@ func gapText(gap float64) string {
 }
 
 func proofText(r *resultfile.Result) string {
-	switch gap := float64(r.Gap); {
-	case math.IsInf(gap, 1):
+	if !r.Gap.Finite() {
 		return "none proven"
-	case len(r.Assumes) > 0:
-		return fmt.Sprintf("%s (proven, if the claims of %s hold)", gapText(gap), pluginsText(r.Assumes))
-	default:
-		return gapText(gap) + " (proven)"
 	}
+	proof := "proven"
+	if r.OneSided() {
+		proof += " on one side"
+	}
+	if len(r.Assumes) > 0 {
+		proof += ", if the claims of " + pluginsText(r.Assumes) + " hold"
+	}
+	if r.OneSided() {
+		proof += ": no feasible point is better by more"
+	}
+	return fmt.Sprintf("%.2g (%s)", r.Gap, proof)
 }
 
 func pluginsText(names []string) string {
@@ -204,11 +230,14 @@ func sweepText(sweep *resultfile.Sweep) string {
 			count += nonzeros(v.Values)
 		}
 		rows[k] = append([]string{
-			fmt.Sprintf("%.6g", sweep.Values[k]), string(r.Status), fmt.Sprintf("%.12g", r.Objective), gapText(float64(r.Gap)),
+			fmt.Sprintf("%.6g", sweep.Values[k]), string(r.Status), r.ObjectiveText(), r.GapText(),
 			strconv.Itoa(r.Iterations), strconv.Itoa(count),
 		}, rows[k]...)
 	}
 	text := tableText(append([]string{sweep.Parameter, "status", "objective", "gap", "iterations", "nonzeros"}, header...), rows)
+	for _, remark := range resultfile.ProofRemarks(sweep.Results...) {
+		text += "\n" + remark + "\n"
+	}
 	if assumes := sweep.Results[0].Assumes; len(assumes) > 0 {
 		text += fmt.Sprintf("\nThe gaps are proven if the claims of %s hold.\n", pluginsText(assumes))
 	}

@@ -19,6 +19,9 @@ func constraintSections(result *resultfile.Result) []page.Section {
 	if len(result.Duals) > 0 {
 		section.Remarks = append(section.Remarks, priceMeaning)
 	}
+	if len(result.NotUnique) > 0 {
+		section.Remarks = append(section.Remarks, resultfile.NotUniqueMeaning)
+	}
 	if shortened {
 		section.Remarks = append(section.Remarks, "The list is shortened; --out gives every price.")
 	}

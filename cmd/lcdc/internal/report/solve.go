@@ -17,14 +17,14 @@ func OfSolve(problem Problem, result *resultfile.Result, iterates []solver.Itera
 		Title: problem.Name, Subtitle: "A solve by the method " + string(result.Method),
 		Headlines: []page.Fact{
 			{Name: "status", Value: string(result.Status)},
-			{Name: "objective", Value: fmt.Sprintf("%.12g", result.Objective)},
-			{Name: "proven gap", Value: gapText(result.Gap)},
+			{Name: "objective", Value: result.ObjectiveText()},
+			{Name: "proven gap", Value: result.GapText()},
 			{Name: "iterations", Value: strconv.Itoa(result.Iterations)},
 			{Name: "seconds to solve", Value: fmt.Sprintf("%.4f", result.Seconds.Compile+result.Seconds.Solve)},
 		},
 		Notes: notesOf(result),
-		Sections: slices.Concat([]page.Section{problem.statement(), progressSection(result, iterates), estimateSection(result)},
-			constraintSections(result), []page.Section{problem.derivation()}),
+		Sections: slices.Concat([]page.Section{problem.statement()}, certificateSections(result),
+			[]page.Section{progressSection(result, iterates), estimateSection(result)}, constraintSections(result), []page.Section{problem.derivation()}),
 	}
 	if result.Standings != nil {
 		report.Headlines = slices.Insert(report.Headlines, 3, page.Fact{Name: "violation", Value: result.ViolationText()})
@@ -43,7 +43,7 @@ func notesOf(result *resultfile.Result) (notes []string) {
 	for _, plugin := range result.Assumes {
 		notes = append(notes, "A proof holds if the claims of the plugin "+plugin+" do.")
 	}
-	return append(notes, result.Notes...)
+	return slices.Concat(notes, resultfile.ProofRemarks(result), result.Notes)
 }
 
 func progressSection(result *resultfile.Result, iterates []solver.Iterate) page.Section {
@@ -61,6 +61,6 @@ func progressSection(result *resultfile.Result, iterates []solver.Iterate) page.
 		gap.Add(at.Iteration, at.Elapsed.Seconds(), at.Gap)
 	}
 	section.Charts = page.ConvergenceCharts("objective error", distance, gap)
-	section.Remarks = []string{"The error is the distance from the best objective found. The proven gap, where there is one, bounds the distance from the optimum."}
+	section.Remarks = []string{"The error is the distance from the best objective found. The proven gap, where there is one, bounds how much better the optimum can be."}
 	return section
 }

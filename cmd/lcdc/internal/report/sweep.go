@@ -63,7 +63,7 @@ func sweepTable(sweep *resultfile.Sweep) *page.Table {
 	table := &page.Table{Header: append([]string{sweep.Parameter, "status", "objective", "proven gap", "iterations", "nonzeros"}, header...), FirstNumber: 2}
 	for k, r := range sweep.Results {
 		table.Rows = append(table.Rows, append([]string{
-			fmt.Sprintf("%.6g", sweep.Values[k]), string(r.Status), fmt.Sprintf("%.12g", r.Objective), gapText(r.Gap),
+			fmt.Sprintf("%.6g", sweep.Values[k]), string(r.Status), r.ObjectiveText(), r.GapText(),
 			strconv.Itoa(r.Iterations), strconv.Itoa(nonzeros(r.Variables)),
 		}, rows[k]...))
 	}

@@ -28,7 +28,7 @@ func OfValidation(problem Problem, v *resultfile.Validation) *page.Page {
 	if v.Result != nil {
 		solution := solutionSection(v.Result.Variables)
 		solution.Title = "The fit to all rows"
-		solution.Facts = []page.Fact{{Name: "status", Value: string(v.Result.Status)}, {Name: "objective", Value: fmt.Sprintf("%.12g", v.Result.Objective)}}
+		solution.Facts = []page.Fact{{Name: "status", Value: string(v.Result.Status)}, {Name: "objective", Value: v.Result.ObjectiveText()}}
 		if v.Parameter != "" {
 			solution.Facts = append(solution.Facts, page.Fact{Name: v.Parameter, Value: fmt.Sprintf("%.6g", v.Result.Flags.Set[v.Parameter])})
 		}

@@ -9,7 +9,6 @@ import (
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/internal/model"
-	"github.com/local-curvature/lcdc/internal/printable"
 )
 
 // AddConstraints records how the point stands to each constraint, and the prices of the named ones.
@@ -54,27 +53,32 @@ const (
 	longestLabel = 48
 )
 
+// NotUniqueMeaning explains the mark of a price in NotUnique.
+const NotUniqueMeaning = "A price that is not unique is one of many that fit, because binding constraints depend on each other."
+
 // ConstraintTable says which constraints bind, and at what price. Its last column is there only with prices.
 func (r *Result) ConstraintTable() (header []string, rows [][]string, shortened bool) {
-	standings := r.Standings
+	standings := slices.Clone(r.Standings)
 	if len(standings) > mostListed {
-		standings = slices.DeleteFunc(slices.Clone(standings), func(s model.Standing) bool { return s.Binding+s.Broken == 0 })
-		standings, shortened = standings[:min(len(standings), mostListed)], true
+		standings = slices.DeleteFunc(standings, func(s model.Standing) bool { return s.Binding+s.Broken == 0 })
+		shortened = true
 	}
-	for _, s := range standings {
-		label := printable.Shorten(printable.Line(cmp.Or(s.Name, s.Text)), longestLabel)
+	standings = lastIf(standings, func(s model.Standing) bool { return len(s.Entries) > 0 && len(r.NotUnique[s.Name]) == len(s.Entries) })
+	for _, s := range standings[:min(len(standings), mostListed)] {
+		label := shortLabel(cmp.Or(s.Name, s.Text))
 		at := slices.IndexFunc(r.Duals, func(v Variable) bool { return v.Name == s.Name })
 		switch {
 		case s.Shape.Kind == ast.Scalar && at >= 0:
-			rows = append(rows, []string{label, slackText(s.Entries[0]), priceText(r.Duals[at].Values[0])})
+			rows = append(rows, []string{label, slackText(s.Entries[0]), r.priceText(r.Duals[at], 0)})
 		case s.Shape.Kind == ast.Scalar:
 			rows = append(rows, []string{label, slackText(s.Entries[0]), ""})
-		default:
+		case at < 0:
 			rows = append(rows, []string{label, countText(s), ""})
-			if at >= 0 {
-				listed := pricedRows(s, r.Duals[at])
-				rows, shortened = append(rows, listed...), shortened || len(listed) < min(s.Binding, len(s.Entries))
-			}
+		default:
+			listed := r.pricedRows(s, r.Duals[at])
+			rows = append(rows, []string{label, countText(s), r.notUniqueText(s.Name)})
+			rows = append(rows, listed...)
+			shortened = shortened || len(listed) < min(s.Binding, len(s.Entries))
 		}
 	}
 	if len(r.Duals) > 0 {
@@ -86,7 +90,26 @@ func (r *Result) ConstraintTable() (header []string, rows [][]string, shortened 
 	return []string{"constraint", "state"}, rows, shortened
 }
 
-func pricedRows(s model.Standing, prices Variable) (rows [][]string) {
+// lastIf moves some items to the end, and keeps the order otherwise.
+func lastIf[T any](items []T, isLast func(T) bool) []T {
+	var first, last []T
+	for _, item := range items {
+		if isLast(item) {
+			last = append(last, item)
+		} else {
+			first = append(first, item)
+		}
+	}
+	return append(first, last...)
+}
+
+// pricedRows lists the prices that are not unique last, and never ranks them, since their size is arbitrary.
+func (r *Result) pricedRows(s model.Standing, prices Variable) (rows [][]string) {
+	arbitrary := map[int]bool{}
+	for _, position := range r.NotUnique[s.Name] {
+		arbitrary[position-1] = true
+	}
+	isArbitrary := func(i int) bool { return arbitrary[i] }
 	var listed []int
 	for i, entry := range s.Entries {
 		if entry.Binds || len(s.Entries) <= longestListed {
@@ -94,17 +117,30 @@ func pricedRows(s model.Standing, prices Variable) (rows [][]string) {
 		}
 	}
 	if len(listed) > longestListed {
+		listed = slices.DeleteFunc(listed, isArbitrary)
 		slices.SortStableFunc(listed, func(i, j int) int { return cmp.Compare(math.Abs(prices.Values[j]), math.Abs(prices.Values[i])) })
-		listed = listed[:dearestListed]
+		listed = listed[:min(len(listed), dearestListed)]
 	}
-	for _, i := range listed {
-		label := printable.Shorten(printable.Line(prices.Label(i)), longestLabel)
-		rows = append(rows, []string{"  " + label, slackText(s.Entries[i]), priceText(prices.Values[i])})
+	for _, i := range lastIf(listed, isArbitrary) {
+		rows = append(rows, []string{"  " + shortLabel(prices.Label(i)), slackText(s.Entries[i]), r.priceText(prices, i)})
 	}
 	return rows
 }
 
-func priceText(price float64) string { return fmt.Sprintf("% .6g", price) }
+func (r *Result) priceText(prices Variable, i int) string {
+	text := fmt.Sprintf("% .6g", prices.Values[i])
+	if r.NotUnique.Has(prices.Name, i) {
+		text += " (not unique)"
+	}
+	return text
+}
+
+func (r *Result) notUniqueText(constraint string) string {
+	if count := len(r.NotUnique[constraint]); count > 0 {
+		return fmt.Sprintf(" not unique in %d", count)
+	}
+	return ""
+}
 
 func slackText(s model.Slack) string {
 	switch {
@@ -166,23 +202,37 @@ func (s *Sweep) ConstraintColumns() (header []string, rows [][]string) {
 	for k, r := range s.Results {
 		rows[k] = []string{fmt.Sprintf("%.2g", r.Violation)}
 	}
-	labels, columns := s.withShortPrices().Prices()
+	short := s.withShortPrices()
+	labels, columns := short.Prices()
 	for j, label := range labels {
-		header = append(header, "price of "+printable.Shorten(printable.Line(label), longestLabel))
+		header = append(header, "price of "+shortLabel(label))
 		for k, price := range columns[j] {
-			if rows[k] = append(rows[k], ""); !math.IsNaN(price) {
-				rows[k][j+1] = fmt.Sprintf("%.6g", price)
-			}
+			rows[k] = append(rows[k], short.Results[k].priceCell(label, price))
 		}
 	}
 	return header, rows
+}
+
+// priceCell is empty for NaN.
+func (r *Result) priceCell(label string, price float64) string {
+	if math.IsNaN(price) {
+		return ""
+	}
+	for _, v := range r.Duals {
+		for i := range v.Values {
+			if v.Label(i) == label && r.NotUnique.Has(v.Name, i) {
+				return fmt.Sprintf("%.6g (not unique)", price)
+			}
+		}
+	}
+	return fmt.Sprintf("%.6g", price)
 }
 
 // withShortPrices keeps the prices of the first constraints that fit in a table whole.
 func (s *Sweep) withShortPrices() *Sweep {
 	short := &Sweep{}
 	for _, r := range s.Results {
-		kept, room := &Result{}, widestPrices
+		kept, room := &Result{NotUnique: r.NotUnique}, widestPrices
 		for _, v := range r.Duals {
 			if v.Length <= room {
 				kept.Duals, room = append(kept.Duals, v), room-v.Length

@@ -4,7 +4,6 @@ package resultfile
 
 import (
 	"encoding/json"
-	"math"
 	"slices"
 
 	"github.com/local-curvature/lcdc/dsl"
@@ -23,7 +22,9 @@ type Result struct {
 	Method    solver.Method `json:"method"`
 	Objective Number        `json:"objective"`
 	Gap       Number        `json:"gap"`
-	Violation Number        `json:"violation"`
+	// TwoSided says that the optimum is proven to lie within Gap on both sides of Objective.
+	TwoSided  bool   `json:"two_sided"`
+	Violation Number `json:"violation"`
 	// Feasible says whether Violation is within the tolerance. It is set if there are Standings.
 	Feasible   *bool     `json:"feasible,omitempty"`
 	Iterations int       `json:"iterations"`
@@ -34,6 +35,11 @@ type Result struct {
 	Covariance     string    `json:"covariance,omitempty"`
 	// Duals holds the prices of the named constraints.
 	Duals Variables `json:"duals,omitempty"`
+	// NotUnique marks the prices that are one choice of many.
+	NotUnique Positions `json:"not_unique,omitempty"`
+	// Conflict comes with an infeasible problem, and Ray with an unbounded one.
+	Conflict Positions `json:"conflict,omitempty"`
+	Ray      Variables `json:"ray,omitempty"`
 	// Standings is nil if there are only bounds without names.
 	Standings []model.Standing `json:"-"`
 	// Columns holds the column names of each loaded matrix that has them.
@@ -78,7 +84,7 @@ type Number float64
 
 // MarshalJSON implements json.Marshaler.
 func (n Number) MarshalJSON() ([]byte, error) {
-	if math.IsInf(float64(n), 0) || math.IsNaN(float64(n)) {
+	if !n.Finite() {
 		return []byte("null"), nil
 	}
 	return json.Marshal(float64(n))

@@ -1,0 +1,106 @@
+package resultfile
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/internal/printable"
+)
+
+// What the tables of a conflict and of a ray show.
+const (
+	ConflictMeaning = "No point meets these together."
+	RayMeaning      = "Along the ray the point stays feasible, and the objective improves without end."
+)
+
+// Positions holds, for some constraints, the positions (from 1) of some of their entries.
+type Positions map[string][]int
+
+// Has reports whether entry i, counted from 0, of a constraint is among them.
+func (p Positions) Has(constraint string, i int) bool { return slices.Contains(p[constraint], i+1) }
+
+// Shaped gives values that come by name the order, the shapes and the labels of the variables.
+// A variable without values gets zeros.
+func (variables Variables) Shaped(values map[string][]float64) Variables {
+	if values == nil {
+		return nil
+	}
+	shaped := make(Variables, len(variables))
+	for i, v := range variables {
+		shaped[i] = Variable{v.Variable, make([]float64, len(v.Values))}
+		copy(shaped[i].Values, values[v.Name])
+	}
+	return shaped
+}
+
+// ConflictTable names the constraints in the conflict, in the problem's order, and their entries that take part.
+func (r *Result) ConflictTable() (header []string, rows [][]string, shortened bool) {
+	standings, order := map[string]model.Standing{}, map[string]int{}
+	for k, s := range r.Standings {
+		name := cmp.Or(s.Name, s.Text)
+		standings[name], order[name] = s, k
+	}
+	names := slices.Sorted(maps.Keys(r.Conflict))
+	slices.SortStableFunc(names, func(a, b string) int { return order[a] - order[b] })
+	for _, name := range names[:min(len(names), mostListed)] {
+		positions := r.Conflict[name]
+		rows = append(rows, []string{shortLabel(name), entriesText(standings[name], positions)})
+		shortened = shortened || len(positions) > longestListed
+	}
+	return []string{"in conflict", "entries"}, rows, shortened || len(names) > mostListed
+}
+
+// entriesText lists the first entries by their labels. It is empty for a scalar.
+func entriesText(s model.Standing, positions []int) string {
+	entries := entriesOf(s, make([]float64, s.Shape.Rows*s.Shape.Cols))
+	if len(entries.Values) == 1 && entries.Scalar {
+		return ""
+	}
+	entries.Name = ""
+	var labels []string
+	for _, position := range positions[:min(len(positions), longestListed)] {
+		label := "[" + strconv.Itoa(position) + "]"
+		if position <= len(entries.Values) {
+			label = entries.Label(position - 1)
+		}
+		labels = append(labels, shortLabel(label))
+	}
+	if more := len(positions) - len(labels); more > 0 {
+		labels = append(labels, fmt.Sprintf("and %d more", more))
+	}
+	return strings.Join(labels, " ")
+}
+
+// RayTable lists the entries that move along the ray: all in their order, or the largest of many.
+func (r *Result) RayTable() (header []string, rows [][]string, shortened bool) {
+	type move struct {
+		variable *Variable
+		entry    int
+		step     float64
+	}
+	var moves []move
+	for k, v := range r.Ray {
+		for i, step := range v.Values {
+			if step != 0 {
+				moves = append(moves, move{&r.Ray[k], i, step})
+			}
+		}
+	}
+	shortened = len(moves) > longestListed
+	if shortened {
+		slices.SortStableFunc(moves, func(a, b move) int { return cmp.Compare(math.Abs(b.step), math.Abs(a.step)) })
+		moves = moves[:longestListed]
+	}
+	for _, m := range moves {
+		rows = append(rows, []string{shortLabel(m.variable.Label(m.entry)), fmt.Sprintf("% .7g", m.step)})
+	}
+	return []string{"ray", " direction"}, rows, shortened
+}
+
+func shortLabel(label string) string { return printable.Shorten(printable.Line(label), longestLabel) }
