@@ -23,7 +23,7 @@ const (
 // only the refusals that are known before a solve.
 func (p *Problem) StandardErrors(ctx context.Context, kind Covariance, x []float64) (errors []float64, err error) {
 	defer diagnose.Catch(&err)
-	fit := covariance.Fit{Problem: p.checked, Model: p.model, Rows: p.Rows(), Robust: kind == Robust}
+	fit := p.covarianceFit(kind)
 	switch {
 	case kind != Robust && kind != Likelihood:
 		return nil, fmt.Errorf("the kind of standard errors must be robust or likelihood, not %q", kind)
@@ -34,4 +34,12 @@ func (p *Problem) StandardErrors(ctx context.Context, kind Covariance, x []float
 		return nil, fmt.Errorf("the point has %d entries, but the variables have %d", len(x), p.checked.Dim)
 	}
 	return fit.StandardErrors(ctx, x), nil
+}
+
+// StandardErrorNotes returns warnings about the standard errors of a kind, such as that the
+// likelihood kind takes a bare sum of squares to state the variance of the noise.
+func (p *Problem) StandardErrorNotes(kind Covariance) []string { return p.covarianceFit(kind).Notes() }
+
+func (p *Problem) covarianceFit(kind Covariance) covariance.Fit {
+	return covariance.Fit{Problem: p.checked, Model: p.model, Rows: p.Rows(), Robust: kind == Robust}
 }

@@ -145,3 +145,22 @@ func TestMisleadingStandardErrorsAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestBareSquaresAreNoLikelihood(t *testing.T) {
+	s := newSurvey()
+	for objective, variance := range map[string]string{
+		"minimize sum_squares(r)": "0.5", "minimize r'*r + sum_squares(w)": "0.5", "minimize norm(r)^2": "0.5", "minimize sum(r .* r)": "0.5",
+		"minimize sum((1 + y) .* r^2)": "0.5", "minimize sum(r^2/2)": "1", "maximize -1/2*sum(square(r))": "1", "minimize 0.5*r'*r": "1",
+		"minimize sum_squares(r)/(2*sigma^2)": "", "minimize sum_squares(r/sigma)/2": "", "minimize sum_squares(r)/8": "",
+		"minimize sum(r^2 ./ (1 + y))/2": "", "minimize sum(logistic(r)) + sum_squares(w)/2": "", "minimize sum(sqrt(1 + r^2))": "",
+	} {
+		problem := compile(t, "param sigma = 1\nvar w[]\nlet r = A*w - y\n"+objective, dsl.Options{Values: map[string]any{"A": s.A, "y": s.y}})
+		notes := problem.StandardErrorNotes(dsl.Likelihood)
+		if (notes == nil) != (variance == "") || notes != nil && !strings.Contains(notes[0], "variance of "+variance+",") {
+			t.Errorf("%s gives %q", objective, notes)
+		}
+		if notes := problem.StandardErrorNotes(dsl.Robust); notes != nil {
+			t.Errorf("%s gives %q for the robust kind", objective, notes)
+		}
+	}
+}

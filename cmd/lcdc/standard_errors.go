@@ -40,6 +40,8 @@ func (j *solveJob) addStandardErrors(ctx context.Context, result *resultfile.Res
 	values, err := j.standardErrors(ctx, x)
 	if values != nil {
 		result.StandardErrors, result.Covariance = resultfile.Split(j.problem.Variables(), values), j.flags.standardErrors
+		result.Notes = append(result.Notes, j.problem.StandardErrorNotes(dsl.Covariance(result.Covariance))...)
+		j.note(result.Notes...)
 	}
 	return err
 }
