@@ -141,3 +141,16 @@ func TestScatteredFoldsOfOrderedRows(t *testing.T) {
 		}
 	}
 }
+
+func TestAVariableForEachRowScoresNoOtherRows(t *testing.T) {
+	training, err := compile(t, "data y = [1, 2, 3, 6]\nvar z[], c\nminimize sum_squares(z + c - y) + tv(z)", dsl.Options{}).Without([]int{0, 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, err := training.Evaluate("sum_squares(z - y)", []float64{3, 6, 1}); err == nil || !strings.Contains(err.Error(), "z has an entry for each fitted row") {
+		t.Errorf("two folds of one size give %v, %v", got, err)
+	}
+	if got, err := training.Evaluate("sum(c - y)", []float64{3, 6, 1}); err != nil || got.Entries[0] != -1 {
+		t.Errorf("the shared variable gives %v, %v", got, err)
+	}
+}

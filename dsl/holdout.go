@@ -42,6 +42,8 @@ type holdout struct {
 	table
 	// scattered says that they are not one block of consecutive rows.
 	scattered bool
+	// rowVariables marks the variables that have entries for each of the other rows.
+	rowVariables map[string]bool
 }
 
 // Rows returns the number of observations: the rows of the first load that has a target, or else
@@ -73,7 +75,14 @@ func (p *Problem) Without(rows []int) (problem *Problem, err error) {
 	for name, n := range p.table.data {
 		u.given[name], u.held.data[name] = withRows(n, kept), withRows(n, rows)
 	}
-	return u.compile()
+	if problem, err = u.compile(); err != nil {
+		return nil, err
+	}
+	u.held.rowVariables = map[string]bool{}
+	for k, v := range problem.checked.Vars {
+		u.held.rowVariables[v.Name] = v.Length*p.table.rows == p.checked.Vars[k].Length*len(kept)
+	}
+	return problem, nil
 }
 
 // Evaluate computes an expression over the problem's names at the point x, as the function

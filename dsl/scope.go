@@ -154,6 +154,9 @@ func (c *checker) variable(e *entity) *tree.Node {
 	if c.point == nil {
 		return n
 	}
+	if c.held != nil && c.held.rowVariables[e.name] {
+		c.whereIs(e).Fail("Score a prediction from variables that all rows share, such as A*w + c.", "%s has an entry for each fitted row, and none for the rows of a held-out fold", e.name)
+	}
 	values := c.point[e.name]
 	if len(values) == 0 || n.Kind != ast.Vector && len(values) != n.N {
 		c.whereIs(e).Fail("Use a result of this problem.", "the solution has %d values for %s", len(values), e.name)

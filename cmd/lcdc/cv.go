@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
-	"slices"
 	"strings"
 	"time"
 
@@ -29,7 +27,7 @@ func newCVCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "cv FILE --score EXPRESSION",
 		Short: "Choose a parameter by cross-validation",
-		Long: `Cv fits the path of --sweep without each fold of the rows, and evaluates --score
+		Long: `Cv fits each point of --sweep without each fold of the rows, and evaluates --score
 on that fold. Then it fits all rows at the best value. Without --sweep it scores
 the one model.`,
 		Example: `  lcdc cv examples/lasso.lcd --sweep lambda=1:0.001:20 --score 'mean((A*x - b)^2)'`,
@@ -47,10 +45,7 @@ func (j *cvJob) run(cmd *cobra.Command, args []string) error {
 	if err := j.prepare(cmd.Context(), args[0]); err != nil {
 		return err
 	}
-	study := &crossval.Study{Problem: j.problem.Problem, Score: j.cv.score, Settings: j.settings}
-	if j.path != nil {
-		study.Parameter, study.Values = j.path.name, j.path.values
-	}
+	study := &crossval.Study{Problem: j.problem.Problem, Grid: j.grid, Score: j.cv.score, Settings: j.settings}
 	var err error
 	if study.Folds, err = j.cv.divide(j.problem); err != nil {
 		return err
@@ -85,32 +80,23 @@ func stoppedBy(ctx context.Context, err error, state string) error {
 }
 
 func (j *cvJob) validation(study *crossval.Study, o crossval.Outcome) *resultfile.Validation {
-	v := &resultfile.Validation{Format: resultfile.Format, Parameter: study.Parameter, Values: []float64{}, Score: j.cv.score, Folds: o.Folds}
+	v := &resultfile.Validation{Format: resultfile.Format, Swept: resultfile.NewSwept(j.grid, len(o.Mean)), Score: j.cv.score, Folds: o.Folds}
 	for k, mean := range o.Mean {
 		v.Mean, v.StandardError = append(v.Mean, resultfile.Number(mean)), append(v.StandardError, resultfile.Number(o.StandardError[k]))
 	}
-	if o.Folds < len(study.Folds) || len(o.Mean) < len(study.Values) {
-		v.Notes = append(v.Notes, fmt.Sprintf("the run ended early, and the scores rest on %d of the %d folds", o.Folds, len(study.Folds)))
-	}
-	for _, status := range slices.Sorted(maps.Keys(o.Unsolved)) {
-		v.Notes = append(v.Notes, fmt.Sprintf("%d of the fits ended as %s, and were scored where they stopped", o.Unsolved[status], status))
-	}
-	if study.Parameter == "" {
+	v.Notes = outcomeNotes(study, o)
+	if j.grid == nil {
 		return v
 	}
-	v.Values = study.Values[:len(o.Mean)]
-	best, oneSE := o.Choose(v.Values)
-	if v.Best, v.OneSE = &v.Values[best], &v.Values[oneSE]; best == 0 || best == len(study.Values)-1 {
-		v.Notes = append(v.Notes, fmt.Sprintf("the best %s is at an end of the path, so a better one may lie beyond it", v.Parameter))
-	}
+	choice := o.Choose(j.grid)
+	v.BestAt, v.OneSEAt = choice.Best, choice.OneSE
+	v.Best, v.OneSE = v.Values[choice.Best], v.Values[choice.OneSE]
+	v.Notes = append(v.Notes, choiceNotes(study, o, choice)...)
 	return v
 }
 
 func (j *cvJob) fitAllRows(ctx context.Context, v *resultfile.Validation, o crossval.Outcome) (*resultfile.Result, error) {
-	k := 0
-	if chosen := map[string]*float64{"best": v.Best, "one_se": v.OneSE}[j.cv.choose]; chosen != nil {
-		k = slices.Index(v.Values, *chosen)
-	}
+	k := v.Place(j.cv.choose)
 	problem, seconds, err := j.problemAt(k)
 	if err != nil {
 		return nil, err
@@ -154,8 +140,8 @@ func validationText(v *resultfile.Validation, choice string) string {
 	switch {
 	case v.Result == nil:
 		return text
-	case v.Parameter == "":
+	case len(v.Grid) == 0:
 		return text + "\nThe fit to all rows:\n\n" + resultText(v.Result)
 	}
-	return fmt.Sprintf("%s\nThe fit to all rows at %s, %s = %.6g:\n\n%s", text, choice, v.Parameter, v.Result.Flags.Set[v.Parameter], resultText(v.Result))
+	return fmt.Sprintf("%s\nThe fit to all rows at %s, %s:\n\n%s", text, choice, v.Grid.Describe(v.Place(choice)), resultText(v.Result))
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/heap"
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/outfile"
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/sweep"
 	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/solver"
 )
@@ -38,8 +39,8 @@ type solveJob struct {
 	*app
 	flags    solveFlags
 	settings solver.Settings
-	// path is nil without --sweep.
-	path    *sweepPath
+	// grid is nil without --sweep.
+	grid    sweep.Grid
 	problem *compiledProblem
 
 	out, trace *outfile.File
@@ -60,7 +61,7 @@ func (j *solveJob) run(cmd *cobra.Command, args []string) error {
 	ctx, cancel := j.withTimeout(cmd.Context())
 	defer cancel()
 	j.saving.Store(true)
-	if j.path != nil {
+	if j.grid != nil {
 		return j.solvePath(ctx)
 	}
 	return j.solveOnce(ctx)
@@ -81,7 +82,7 @@ func (j *solveJob) readFlags(cmd *cobra.Command) (err error) {
 		return err
 	}
 	j.note(dropIgnored(&j.settings)...)
-	j.path, err = j.flags.sweepPath(j.settings)
+	j.grid, err = j.flags.grid(j.settings)
 	return err
 }
 
@@ -114,7 +115,7 @@ func (j *solveJob) prepare(ctx context.Context, path string) error {
 	if text.loader.known, err = j.startFactors(start); err != nil {
 		return err
 	}
-	if err := j.path.begin(text.options.Values); err != nil {
+	if err := supplyFirstPoint(j.grid, text.options.Values); err != nil {
 		return err
 	}
 	if j.problem, err = j.compile(text); err != nil {

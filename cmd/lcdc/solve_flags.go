@@ -17,7 +17,8 @@ type solveFlags struct {
 	fstar, lc, tolerance   float64
 	maxIterations          int
 	timeout                duration
-	start, sweep           string
+	start                  string
+	sweeps                 []string
 	out, trace, checkpoint string
 	report, standardErrors string
 	quiet                  bool
@@ -47,7 +48,7 @@ func (f *solveFlags) registerCommon(cmd *cobra.Command) {
 	flags.Float64Var(&f.tolerance, "tol", 1e-8, "the relative `GAP` to reach")
 	flags.IntVar(&f.maxIterations, "max-iter", 10000, "stop after `N` iterations; 0 assesses only the start")
 	flags.Var(&f.timeout, "timeout", "stop solving after this `TIME`, such as 30s or 2h")
-	flags.StringVar(&f.sweep, "sweep", "", "solve along a geometric path, `NAME=FROM:TO:COUNT`")
+	flags.StringArrayVar(&f.sweeps, "sweep", nil, "solve for each of `NAME=VALUES`: 0,1,4 or FROM:TO:COUNT[:linear]; repeat it for a grid")
 	flags.StringVar(&f.out, "out", "", "write the result to `FILE`, as JSON or, for .csv, as CSV")
 	registerReport(cmd, &f.report)
 	flags.BoolVar(&f.quiet, "quiet", false, "show no progress and no notes")

@@ -16,7 +16,7 @@ func (f *solveFlags) checkStandardErrors() error {
 	case kind == "":
 	case kind != dsl.Robust && kind != dsl.Likelihood:
 		return fmt.Errorf("--standard-errors must be robust or likelihood, not %q", kind)
-	case f.sweep != "":
+	case len(f.sweeps) > 0:
 		return errors.New("--standard-errors are for one solve, and --sweep makes many\nGive one value with --set")
 	}
 	return nil

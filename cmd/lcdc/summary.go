@@ -229,12 +229,12 @@ func sweepText(sweep *resultfile.Sweep) string {
 		for _, v := range r.Variables {
 			count += nonzeros(v.Values)
 		}
-		rows[k] = append([]string{
-			fmt.Sprintf("%.6g", sweep.Values[k]), string(r.Status), r.ObjectiveText(), r.GapText(),
+		rows[k] = slices.Concat(sweep.Grid.Cells(k), []string{
+			string(r.Status), r.ObjectiveText(), r.GapText(),
 			strconv.Itoa(r.Iterations), strconv.Itoa(count),
-		}, rows[k]...)
+		}, rows[k])
 	}
-	text := tableText(append([]string{sweep.Parameter, "status", "objective", "gap", "iterations", "nonzeros"}, header...), rows)
+	text := tableText(slices.Concat(sweep.Grid.Names(), []string{"status", "objective", "gap", "iterations", "nonzeros"}, header), rows)
 	for _, remark := range resultfile.ProofRemarks(sweep.Results...) {
 		text += "\n" + remark + "\n"
 	}

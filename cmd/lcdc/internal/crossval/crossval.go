@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"github.com/local-curvature/lcdc/ast"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/sweep"
 	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/internal/parallel"
 	"github.com/local-curvature/lcdc/solver"
@@ -17,14 +18,13 @@ import (
 
 // Study is a cross-validation.
 type Study struct {
-	// Problem has all rows, and the parameter at its first value.
+	// Problem has all rows, and the parameters at the first point of the grid.
 	Problem *dsl.Problem
-	// Parameter is empty, and Values nil, if there is only the one problem.
-	Parameter string
-	Values    []float64
-	Score     string
-	Folds     [][]int
-	Settings  solver.Settings
+	// Grid is empty if there is only the one problem.
+	Grid     sweep.Grid
+	Score    string
+	Folds    [][]int
+	Settings solver.Settings
 	// Progress, if set, is called after each fit, from any goroutine.
 	Progress func(done, total int)
 }
@@ -36,6 +36,10 @@ type Outcome struct {
 	Mean, StandardError []float64
 	// Starts holds a fold's solution for each value.
 	Starts [][]float64
+	// Complexities are those of the same fold's fits.
+	Complexities []Complexity
+	// Notes are those of the evaluations of the score.
+	Notes []string
 	// Unsolved counts the fits that stopped short, by their status. They are scored where they stopped.
 	Unsolved map[solver.Status]int
 }
@@ -44,11 +48,12 @@ type Outcome struct {
 type path struct {
 	scores   []float64
 	statuses []solver.Status
-	points   [][]float64
-	err      error
+	notes    []string
+	// The first fold alone keeps points and complexities.
+	points       [][]float64
+	complexities []Complexity
+	err          error
 }
-
-func (s *Study) length() int { return max(len(s.Values), 1) }
 
 // Run returns what is finished, also beside an error or once the context has ended. Each core
 // follows the path of one fold at a time, so only that many copies of the data are in memory.
@@ -61,7 +66,7 @@ func (s *Study) Run(ctx context.Context) (Outcome, error) {
 		goOn := func() bool { return ctx.Err() == nil && int64(f) < firstFailure.Load() }
 		paths[f].err = s.follow(ctx, f, &paths[f], goOn, func() {
 			if count := int(done.Add(1)); s.Progress != nil {
-				s.Progress(count, len(paths)*s.length())
+				s.Progress(count, len(paths)*s.Grid.Len())
 			}
 		})
 		for first := firstFailure.Load(); paths[f].err != nil && int64(f) < first; first = firstFailure.Load() {
@@ -71,8 +76,8 @@ func (s *Study) Run(ctx context.Context) (Outcome, error) {
 	var err error
 	if f := int(firstFailure.Load()); f < len(paths) {
 		err = fmt.Errorf("%w\nThis happened with fold %d held out", paths[f].err, f+1)
-		if s.Parameter != "" {
-			err = fmt.Errorf("%w, at %s = %g", err, s.Parameter, s.Values[len(paths[f].scores)])
+		if len(s.Grid) > 0 {
+			err = fmt.Errorf("%w, at %s", err, s.Grid.Describe(len(paths[f].scores)))
 		}
 	}
 	return s.summarise(paths), err
@@ -80,56 +85,70 @@ func (s *Study) Run(ctx context.Context) (Outcome, error) {
 
 // follow starts each fit from the one before it, and never from one that has seen the fold.
 func (s *Study) follow(ctx context.Context, fold int, p *path, goOn func() bool, fitted func()) (err error) {
-	settings := s.Settings
-	settings.Path = new(solver.Path)
+	starts := sweep.NewWarmStarts(s.Grid, s.Settings)
 	var training *dsl.Problem
-	for k := 0; k < s.length() && goOn(); k++ {
+	for k := 0; k < s.Grid.Len() && goOn(); k++ {
 		if k == 0 {
 			training, err = s.Problem.Without(s.Folds[fold])
 		} else {
-			training, err = training.With(map[string]any{s.Parameter: s.Values[k]})
+			training, err = training.With(s.Grid.Set(k))
 		}
 		if err != nil {
 			return err
 		}
-		result, err := solver.Solve(ctx, training, settings)
+		result, err := solver.Solve(ctx, training, starts.Settings(k))
 		if err != nil || result.Status == solver.Interrupted || result.Status == solver.TimeLimit {
 			return err
 		}
-		score, err := s.score(training, result.X)
+		value, err := training.Evaluate(s.Score, result.X)
+		score, err := scoreOf(value, err)
 		if err != nil {
 			return err
 		}
-		p.scores, p.statuses = append(p.scores, score), append(p.statuses, result.Status)
-		// A point that ran away is a worse start than the one before it.
-		if result.Status.Solved() || result.Status == solver.IterationLimit {
-			settings.Start = result.X
-		}
+		p.scores, p.statuses, p.notes = append(p.scores, score), append(p.statuses, result.Status), value.Notes
+		starts.Record(k, result.Status, result.X)
 		if fold == 0 {
-			p.points = append(p.points, settings.Start)
+			s.keepFit(p, training, result)
 		}
 		fitted()
 	}
 	return nil
 }
 
-func (s *Study) score(training *dsl.Problem, x []float64) (float64, error) {
-	switch value, err := training.Evaluate(s.Score, x); {
+func (s *Study) keepFit(p *path, training *dsl.Problem, result *solver.Result) {
+	var start []float64
+	if sweep.IsGoodStart(result.Status) {
+		start = result.X
+	}
+	score, err := scoreOf(training.EvaluateInSample(s.Score, result.X))
+	if err != nil {
+		score = math.NaN()
+	}
+	p.points = append(p.points, start)
+	p.complexities = append(p.complexities, Complexity{score, coefficientNorm(training.Variables(), result.X)})
+}
+
+func scoreOf(value dsl.Value, err error) (float64, error) {
+	switch {
 	case err != nil:
 		return 0, err
 	case value.Shape.Kind != ast.Scalar:
 		return 0, fmt.Errorf("the score must be a scalar, but it is %s\nReduce it, as in mean(r^2)", value.Shape)
 	case math.IsInf(value.Entries[0], 0):
 		return 0, errors.New("the score is not finite")
-	default:
-		return value.Entries[0], nil
 	}
+	return value.Entries[0], nil
 }
 
 // summarise compares values only on the same folds: the finished ones, or else those that were begun.
 func (s *Study) summarise(paths []path) Outcome {
-	o := Outcome{Starts: paths[0].points, Unsolved: map[solver.Status]int{}}
-	counted := slices.DeleteFunc(slices.Clone(paths), func(p path) bool { return len(p.scores) < s.length() })
+	o := Outcome{Starts: paths[0].points, Complexities: paths[0].complexities, Unsolved: map[solver.Status]int{}}
+	for _, p := range paths {
+		o.Notes = append(o.Notes, p.notes...)
+	}
+	slices.Sort(o.Notes)
+	o.Notes = slices.Compact(o.Notes)
+	counted := slices.DeleteFunc(slices.Clone(paths), func(p path) bool { return len(p.scores) < s.Grid.Len() })
 	if len(counted) == 0 {
 		counted = slices.DeleteFunc(paths, func(p path) bool { return len(p.scores) == 0 })
 	}
@@ -147,17 +166,4 @@ func (s *Study) summarise(paths []path) Outcome {
 		o.Mean, o.StandardError = append(o.Mean, sum/n), append(o.StandardError, math.Sqrt(squares/(n-1)/n))
 	}
 	return o
-}
-
-// Choose returns the place of the least mean, and that of the largest value whose mean is within
-// one standard error of it.
-func (o Outcome) Choose(values []float64) (best, oneSE int) {
-	best = slices.Index(o.Mean, slices.Min(o.Mean))
-	oneSE = best
-	for k, mean := range o.Mean {
-		if mean <= o.Mean[best]+o.StandardError[best] && values[k] > values[oneSE] {
-			oneSE = k
-		}
-	}
-	return best, oneSE
 }

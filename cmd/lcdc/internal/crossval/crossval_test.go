@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/sweep"
 	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/solver"
 )
@@ -67,7 +68,7 @@ func study(t *testing.T, score string) *Study {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &Study{Problem: problem, Parameter: "lambda", Values: []float64{1, 0.5}, Score: score, Folds: [][]int{{0, 1}, {2, 3}}}
+	return &Study{Problem: problem, Grid: sweep.Grid{{Name: "lambda", Values: []float64{1, 0.5}}}, Score: score, Folds: [][]int{{0, 1}, {2, 3}}}
 }
 
 func TestNothingLeaksFromAFold(t *testing.T) {
@@ -105,11 +106,27 @@ func TestAnInterruptionKeepsWhatIsFinished(t *testing.T) {
 }
 
 func TestChoose(t *testing.T) {
-	o := Outcome{Mean: []float64{3, 1.4, 1, 1.2}, StandardError: []float64{9, 0, 0.5, 0}}
-	if best, oneSE := o.Choose([]float64{8, 4, 2, 1}); best != 2 || oneSE != 1 {
-		t.Errorf("a falling path gives %d and %d", best, oneSE)
-	}
-	if best, oneSE := o.Choose([]float64{1, 2, 4, 8}); best != 2 || oneSE != 3 {
-		t.Errorf("a rising path gives %d and %d", best, oneSE)
+	falling, rising := sweep.Grid{{Values: []float64{8, 4, 2, 1}}}, sweep.Grid{{Values: []float64{1, 2, 4, 8}}}
+	square := sweep.Grid{{Values: []float64{1, 2}}, {Values: []float64{1, 2}}}
+	for name, c := range map[string]struct {
+		grid         sweep.Grid
+		complexities []Complexity
+		oneSE        int
+	}{
+		"a falling penalty":          {falling, []Complexity{{3, 1}, {2, 2}, {1, 3}, {0, 4}}, 1},
+		"a rising penalty":           {rising, []Complexity{{0, 4}, {1, 3}, {2, 2}, {3, 1}}, 3},
+		"a rising C":                 {rising, []Complexity{{3, 1}, {2, 2}, {1, 3}, {0, 4}}, 1},
+		"a C that smooths":           {rising, []Complexity{{3, 4}, {2, 3}, {1, 2}, {0, 1}}, 1},
+		"a C with no training error": {rising, []Complexity{{0, 1}, {0, 2}, {0, 3}, {0, 4}}, 1},
+		"a penalty in the noise":     {rising, []Complexity{{0.2, 4}, {0, 3}, {0, 2}, {0.1, 1}}, 3},
+		"nothing known":              {rising, nil, 3},
+		"two penalties":              {square, []Complexity{{0, 4}, {1, 3}, {1, 3}, {2, 2}}, 3},
+		"a C and a penalty":          {square, []Complexity{{1, 3}, {2, 2}, {0, 4}, {1, 3}}, 1},
+		"a penalty and a C":          {square, []Complexity{{1, 3}, {0, 4}, {2, 2}, {1, 3}}, 2},
+	} {
+		o := Outcome{Mean: []float64{3, 1.4, 1, 1.2}, StandardError: []float64{9, 0, 0.5, 0}, Complexities: c.complexities}
+		if choice := o.Choose(c.grid); choice.Best != 2 || choice.OneSE != c.oneSE {
+			t.Errorf("%s gives %+v", name, choice)
+		}
 	}
 }

@@ -1,7 +1,9 @@
 package report
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/internal/page"
@@ -28,38 +30,53 @@ func constraintSections(result *resultfile.Result) []page.Section {
 	return []page.Section{section}
 }
 
-// frontierSections plots the optimum and the prices along a path under constraints.
+// frontierSections plots the optimum and the prices, under constraints or over a grid.
 func frontierSections(sweep *resultfile.Sweep) []page.Section {
+	isSolved := func(r *resultfile.Result) bool { return r.Status.Solved() }
+	if !slices.ContainsFunc(sweep.Results, isSolved) || !sweep.Constrained() && len(sweep.Grid) == 1 {
+		return nil
+	}
+	section, along := page.Section{Title: "Frontier"}, linearAbscissa(sweep.Grid)
 	if !sweep.Constrained() {
-		return nil
+		section.Title, along = "Optimum", fittingAbscissa(sweep.Grid)
 	}
-	optimum := page.Line{Name: "optimum", Color: page.Palette[0]}
-	for k, r := range sweep.Results {
-		if r.Status.Solved() {
-			optimum.Points = append(optimum.Points, page.Point{X: sweep.Values[k], Y: float64(r.Objective)})
-		}
-	}
-	if optimum.Points == nil {
-		return nil
-	}
-	along := page.Axis{Label: sweep.Parameter, Scale: page.Linear}
-	section := page.Section{Title: "Frontier", Charts: []page.Chart{{X: along, Y: page.Axis{Label: "objective", Scale: page.Linear}, Lines: []page.Line{optimum}}}}
-	labels, columns := sweep.Prices()
-	prices := page.Chart{X: along, Y: page.Axis{Label: "price", Scale: page.Linear}}
-	for j, label := range labels[:min(len(labels), len(page.Palette))] {
-		line := page.Line{Name: label, Color: page.Palette[j]}
-		for k, price := range columns[j] {
-			if !math.IsNaN(price) {
-				line.Points = append(line.Points, page.Point{X: sweep.Values[k], Y: price})
+	lines, remarks := along.lines(len(sweep.Results), mostPanels)
+	optima := page.Chart{X: along.Axis, Y: page.Axis{Label: "objective", Scale: page.Linear}}
+	for place, line := range lines {
+		optimum := page.Line{Name: cmp.Or(line.Label, "optimum"), Color: page.Palette[place]}
+		for _, k := range line.Points {
+			if r := sweep.Results[k]; isSolved(r) {
+				optimum.Points = append(optimum.Points, page.Point{X: along.at(k), Y: float64(r.Objective)})
 			}
 		}
-		prices.Lines = append(prices.Lines, line)
+		optima.Lines = append(optima.Lines, optimum)
 	}
-	if len(labels) > 0 {
-		section.Charts, section.Remarks = append(section.Charts, prices), []string{priceMeaning}
+	section.Charts, section.Remarks = []page.Chart{optima}, remarks
+	labels, columns := sweep.Prices()
+	if len(labels) == 0 {
+		return []page.Section{section}
 	}
+	for _, line := range lines {
+		prices := page.Chart{Title: line.Label, X: along.Axis, Y: page.Axis{Label: "price", Scale: page.Linear}}
+		prices.Lines = priceLines(labels, columns, along, line.Points)
+		section.Charts = append(section.Charts, prices)
+	}
+	section.Remarks = append(section.Remarks, priceMeaning)
 	if len(labels) > len(page.Palette) {
 		section.Remarks = append(section.Remarks, "Only the first prices are drawn; --out gives all.")
 	}
 	return []page.Section{section}
+}
+
+func priceLines(labels []string, columns [][]float64, along abscissa, points []int) (lines []page.Line) {
+	for j, label := range labels[:min(len(labels), len(page.Palette))] {
+		line := page.Line{Name: label, Color: page.Palette[j]}
+		for _, k := range points {
+			if price := columns[j][k]; !math.IsNaN(price) {
+				line.Points = append(line.Points, page.Point{X: along.at(k), Y: price})
+			}
+		}
+		lines = append(lines, line)
+	}
+	return lines
 }

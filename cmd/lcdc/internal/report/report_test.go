@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/sweep"
 	"github.com/local-curvature/lcdc/curvature"
 	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/internal/page"
@@ -34,8 +35,9 @@ func TestUsersTextStaysText(t *testing.T) {
 	}
 	result := resultWith([]string{markup}, 1)
 	result.Notes, result.Assumes = []string{markup + "\u202e\x1b"}, []string{markup}
-	sweep := &resultfile.Sweep{Parameter: markup, Values: []float64{1, 2}, Results: []*resultfile.Result{result, result}}
-	for _, report := range []*page.Page{OfSolve(problem, result, nil), OfSweep(problem, sweep)} {
+	grid := sweep.Grid{{Name: markup, Values: []float64{3}}, {Name: markup, Values: []float64{1, 2}}}
+	swept := &resultfile.Sweep{Swept: resultfile.NewSwept(grid, 2), Results: []*resultfile.Result{result, result}}
+	for _, report := range []*page.Page{OfSolve(problem, result, nil), OfSweep(problem, swept)} {
 		text := written(t, report)
 		if strings.Contains(text, "<b ") || strings.Contains(text, ` x="]`) || strings.ContainsAny(text, "\u202e\x1b") {
 			t.Errorf("%s: the text became markup", report.Subtitle)
@@ -64,9 +66,23 @@ func TestPathLeavesOutUnsolvedValues(t *testing.T) {
 	runaway := resultWith(nil, 1e30, 1e30)
 	runaway.Status = solver.Unbounded
 	results := []*resultfile.Result{resultWith(nil, 0, 1), resultWith(nil, 0, 2), runaway}
-	chart := pathSection(&resultfile.Sweep{Parameter: "t", Values: []float64{-1, -10, -100}, Results: results}).Charts[0]
+	grid := sweep.Grid{{Name: "t", Values: []float64{-1, -10, -100}, Logarithmic: true}}
+	chart := pathSection(&resultfile.Sweep{Swept: resultfile.NewSwept(grid, 3), Results: results}).Charts[0]
 	want := []page.Point{{X: 1, Y: 1}, {X: 10, Y: 2}}
 	if len(chart.Lines) != 1 || chart.Lines[0].Name != "x[2]" || !slices.Equal(chart.Lines[0].Points, want) || chart.X.Label != "−t" {
 		t.Errorf("got %+v", chart)
+	}
+}
+
+func TestAGridHasAChartForEachPath(t *testing.T) {
+	grid := sweep.Grid{{Name: "a", Values: []float64{4, 0, -2}}, {Name: "b", Values: []float64{1, 3}}}
+	var results []*resultfile.Result
+	for k := range grid.Len() {
+		results = append(results, resultWith(nil, grid.Value(k, 0)*grid.Value(k, 1)))
+	}
+	charts := pathSection(&resultfile.Sweep{Swept: resultfile.NewSwept(grid, len(results)), Results: results}).Charts
+	want := []page.Point{{X: -2, Y: -6}, {X: 0, Y: 0}, {X: 4, Y: 12}}
+	if len(charts) != 2 || charts[1].Title != "b = 3" || charts[1].X.Scale != page.Linear || !slices.Equal(charts[1].Lines[0].Points, want) {
+		t.Errorf("got %+v", charts)
 	}
 }

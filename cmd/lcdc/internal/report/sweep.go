@@ -2,8 +2,6 @@ package report
 
 import (
 	"fmt"
-	"maps"
-	"math"
 	"slices"
 	"strconv"
 
@@ -17,16 +15,19 @@ const (
 )
 
 // OfSweep returns the report of a sweep with at least one result, for the problem at the
-// sweep's first value.
+// sweep's first point.
 func OfSweep(problem Problem, sweep *resultfile.Sweep) *page.Page {
-	problem.Parameters = maps.Clone(problem.Parameters)
-	delete(problem.Parameters, sweep.Parameter)
+	problem = problem.withoutSwept(sweep.Grid)
+	subtitle := "A path of solutions along "
+	if len(sweep.Grid) > 1 {
+		subtitle = "A grid of solutions over "
+	}
 	return &page.Page{
-		Title: problem.Name, Subtitle: "A path of solutions along " + sweep.Parameter,
+		Title: problem.Name, Subtitle: subtitle + sweptNames(sweep.Grid),
 		Headlines: sweepHeadlines(sweep), Notes: sweepNotes(sweep),
 		Sections: slices.Concat([]page.Section{problem.statement()}, frontierSections(sweep), []page.Section{
 			pathSection(sweep), {Title: "Solves", Table: sweepTable(sweep)},
-			problem.derivation(fmt.Sprintf("This is for %s = %.6g.", sweep.Parameter, sweep.Values[0])),
+			problem.derivation("This is for " + sweep.Grid.Describe(0) + "."),
 		}),
 	}
 }
@@ -39,12 +40,15 @@ func sweepHeadlines(sweep *resultfile.Sweep) []page.Fact {
 		}
 		iterations, seconds = iterations+r.Iterations, seconds+r.Seconds.Compile+r.Seconds.Solve
 	}
-	return []page.Fact{
-		{Name: sweep.Parameter, Value: fmt.Sprintf("%.6g to %.6g", sweep.Values[0], sweep.Values[len(sweep.Values)-1])},
+	var ranges []page.Fact
+	for _, axis := range sweep.Grid {
+		ranges = append(ranges, page.Fact{Name: axis.Name, Value: axis.Text(slices.Min(axis.Values)) + " to " + axis.Text(slices.Max(axis.Values))})
+	}
+	return append(ranges, []page.Fact{
 		{Name: "solved", Value: fmt.Sprintf("%d of %d", solved, len(sweep.Results))},
 		{Name: "iterations", Value: strconv.Itoa(iterations)},
 		{Name: "seconds to solve", Value: fmt.Sprintf("%.4f", seconds)},
-	}
+	}...)
 }
 
 func sweepNotes(sweep *resultfile.Sweep) (notes []string) {
@@ -60,12 +64,13 @@ func sweepNotes(sweep *resultfile.Sweep) (notes []string) {
 
 func sweepTable(sweep *resultfile.Sweep) *page.Table {
 	header, rows := sweep.ConstraintColumns()
-	table := &page.Table{Header: append([]string{sweep.Parameter, "status", "objective", "proven gap", "iterations", "nonzeros"}, header...), FirstNumber: 2}
+	header = slices.Concat(sweep.Grid.Names(), []string{"status", "objective", "proven gap", "iterations", "nonzeros"}, header)
+	table := &page.Table{Header: header, FirstNumber: len(sweep.Grid) + 1}
 	for k, r := range sweep.Results {
-		table.Rows = append(table.Rows, append([]string{
-			fmt.Sprintf("%.6g", sweep.Values[k]), string(r.Status), r.ObjectiveText(), r.GapText(),
+		table.Rows = append(table.Rows, slices.Concat(sweep.Grid.Cells(k), []string{
+			string(r.Status), r.ObjectiveText(), r.GapText(),
 			strconv.Itoa(r.Iterations), strconv.Itoa(nonzeros(r.Variables)),
-		}, rows[k]...))
+		}, rows[k]))
 	}
 	return table
 }
@@ -83,11 +88,10 @@ func nonzeros(variables resultfile.Variables) (count int) {
 
 // pathSection plots the solved points alone, since one that ran away would flatten the rest.
 func pathSection(sweep *resultfile.Sweep) page.Section {
-	var values []float64
 	var solutions []resultfile.Variables
-	for k, r := range sweep.Results {
+	for _, r := range sweep.Results {
 		if r.Status.Solved() {
-			values, solutions = append(values, math.Abs(sweep.Values[k])), append(solutions, r.Variables)
+			solutions = append(solutions, r.Variables)
 		}
 	}
 	section := page.Section{Title: "Coefficients along the path"}
@@ -95,14 +99,32 @@ func pathSection(sweep *resultfile.Sweep) page.Section {
 		section.Remarks = []string{"No value was solved."}
 		return section
 	}
-	chart := page.Chart{X: page.Axis{Label: sweep.Parameter, Scale: page.Logarithmic}, Y: page.Axis{Label: "coefficient", Scale: page.Linear}, Width: pathWidth}
-	if sweep.Values[0] < 0 {
-		chart.X.Label = "−" + sweep.Parameter
+	along, entries := fittingAbscissa(sweep.Grid), largestFirst(entriesOf(solutions...))
+	lines, remarks := along.lines(len(sweep.Results), mostPanels)
+	for _, line := range lines {
+		places, solutions := solvedAlong(sweep, along, line.Points)
+		if len(places) == 0 {
+			continue
+		}
+		chart := page.Chart{Title: line.Label, X: along.Axis, Y: page.Axis{Label: "coefficient", Scale: page.Linear}}
+		if len(lines) == 1 {
+			chart.Width = pathWidth
+		}
+		chart.Lines = pathLines(entries[:min(len(entries), mostPaths)], places, solutions)
+		section.Charts = append(section.Charts, chart)
 	}
-	entries := largestFirst(entriesOf(solutions...))
-	chart.Lines = pathLines(entries[:min(len(entries), mostPaths)], values, solutions)
-	section.Charts, section.Remarks = []page.Chart{chart}, pathRemarks(len(entries), len(sweep.Results)-len(solutions))
+	section.Remarks = append(remarks, pathRemarks(len(entries), len(sweep.Results)-len(solutions))...)
 	return section
+}
+
+// solvedAlong returns the places and the solutions of the solved ones among some points.
+func solvedAlong(sweep *resultfile.Sweep, along abscissa, points []int) (places []float64, solutions []resultfile.Variables) {
+	for _, k := range points {
+		if r := sweep.Results[k]; r.Status.Solved() {
+			places, solutions = append(places, along.at(k)), append(solutions, r.Variables)
+		}
+	}
+	return places, solutions
 }
 
 // pathLines names the largest entries, and lists them last so that they are drawn on top.

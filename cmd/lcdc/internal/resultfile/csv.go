@@ -52,9 +52,9 @@ func (r *Result) WriteCSV(w io.Writer) error {
 	return t.finish()
 }
 
-// WriteCSV writes a row for each value of the parameter, with a column for each entry.
+// WriteCSV writes a row for each point, with a column for each entry.
 func (s *Sweep) WriteCSV(w io.Writer) error {
-	header := []string{textCell(s.Parameter), "status", "objective", "gap", "iterations"}
+	header := append(s.nameCells(), "status", "objective", "gap", "iterations")
 	for _, v := range s.Results[0].Variables {
 		for i := range v.Values {
 			header = append(header, textCell(v.Label(i)))
@@ -70,7 +70,7 @@ func (s *Sweep) WriteCSV(w io.Writer) error {
 	}
 	t := newTable(w, header...)
 	for k, r := range s.Results {
-		cells := []string{numberCell(s.Values[k]), string(r.Status), numberCell(r.Objective), numberCell(r.Gap), strconv.Itoa(r.Iterations)}
+		cells := append(s.valueCells(k), string(r.Status), numberCell(r.Objective), numberCell(r.Gap), strconv.Itoa(r.Iterations))
 		for _, v := range r.Variables {
 			for _, value := range v.Values {
 				cells = append(cells, numberCell(value))

@@ -64,14 +64,6 @@ type Flags struct {
 	Positive string             `json:"positive,omitempty"`
 }
 
-// Sweep holds a result for each value of a parameter.
-type Sweep struct {
-	Format    int       `json:"format"`
-	Parameter string    `json:"parameter"`
-	Values    []float64 `json:"values"`
-	Results   []*Result `json:"results"`
-}
-
 // Seconds is the time that each stage took.
 type Seconds struct {
 	Load    float64 `json:"load"`
