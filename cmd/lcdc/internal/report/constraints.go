@@ -54,6 +54,7 @@ func frontierSections(sweep *resultfile.Sweep) []page.Section {
 	section.Charts, section.Remarks = []page.Chart{optima}, remarks
 	labels, columns := sweep.Prices()
 	if len(labels) == 0 {
+		section.Charts[0].Width = pathWidth
 		return []page.Section{section}
 	}
 	for _, line := range lines {
