@@ -66,13 +66,28 @@ func (j *job) decompress(s *source, c *compression) (*source, error) {
 	j.startStage(s.size)
 	return j.spool(s.name, func(_ context.Context, out io.Writer) error {
 		packed := &meteredReader{Reader: s.stream(), job: j}
-		plain, err := c.unpack(packed)
-		if err == nil {
-			_, err = io.Copy(&boundedWriter{Writer: out, packed: packed.count.Load}, plain)
-		}
-		if lacking := c.lackingFeature(err); lacking != nil {
-			return lacking
-		}
-		return damaged(c.name, err)
+		return c.copy(&boundedWriter{Writer: out, packed: packed.count.Load}, packed)
 	})
+}
+
+func (c *compression) copy(out io.Writer, packed io.Reader) error {
+	plain, err := c.unpack(packed)
+	if err == nil {
+		_, err = io.Copy(out, plain)
+	}
+	if lacking := c.lackingFeature(err); lacking != nil {
+		return lacking
+	}
+	return damaged(c.name, err)
+}
+
+// Unpack writes the plain content of a file, which may be compressed. An *Error of the writer is passed on.
+func Unpack(out io.Writer, content []byte) error {
+	c := compressionOf(content)
+	if c == nil {
+		_, err := out.Write(content)
+		return err
+	}
+	size := func() int64 { return int64(len(content)) }
+	return c.copy(&boundedWriter{Writer: out, packed: size}, bytes.NewReader(content))
 }

@@ -142,11 +142,16 @@ func isWorkbook(_ *job, s *source) bool {
 
 // names reports whether the path has an extension of the format, before any of compression.
 func (f *format) names(path string) bool {
+	return slices.Contains(f.extensions, Extension(path))
+}
+
+// Extension returns that of a path in lower case, before any of compression.
+func Extension(path string) string {
 	path = strings.ToLower(path)
 	for _, c := range compressions {
 		path = strings.TrimSuffix(path, c.extension)
 	}
-	return slices.Contains(f.extensions, filepath.Ext(path))
+	return filepath.Ext(path)
 }
 
 // HasDataExtension reports whether a path ends as data files or compressed files do.
