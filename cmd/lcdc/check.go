@@ -39,6 +39,7 @@ is evidence, not a proof.`,
 		},
 	}
 	flags.register(cmd)
+	flags.registerFormats(cmd)
 	cmd.Flags().IntVar(&flags.pairs, "pairs", check.DefaultPairs, "test `N` pairs of points")
 	cmd.Flags().IntVar(&flags.seed, "seed", 0, "the `NUMBER` that decides which points are drawn")
 	cmd.Flags().Float64Var(&flags.lc, "lc", 0, "test this `CONSTANT` in place of the derived L_C")

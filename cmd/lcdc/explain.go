@@ -37,6 +37,7 @@ with a proof.`,
 		},
 	}
 	flags.register(cmd)
+	flags.registerFormats(cmd)
 	cmd.Flags().StringVar(&flags.at, "at", "", "add the objective, gradient and C at a saved `RESULT.json`")
 	_ = cmd.MarkFlagFilename("at", "json")
 	return cmd

@@ -9,6 +9,7 @@ import (
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/heap"
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/translation"
 	"github.com/local-curvature/lcdc/dsl"
 )
 
@@ -18,6 +19,8 @@ type problemText struct {
 	source  string
 	options dsl.Options
 	loader  *loader
+	// translation is set if source stands for a file in a standard format.
+	translation *translation.Translation
 }
 
 // compiledProblem is a problem whose data is in memory.
@@ -43,6 +46,13 @@ func (a *app) readProblem(ctx context.Context, flags *problemFlags, path string)
 	if err != nil {
 		return nil, err
 	}
+	format, err := flags.formatOf(path)
+	if err != nil {
+		return nil, err
+	}
+	if format != nil {
+		return a.readProgramme(ctx, flags, format, path)
+	}
 	source, err := a.fromFirstRank(func() ([]byte, error) { return readInput(a, problemFile, path, io.ReadAll) })
 	if err != nil {
 		return nil, err
@@ -51,7 +61,7 @@ func (a *app) readProblem(ctx context.Context, flags *problemFlags, path string)
 	l.folder, l.targetOptions = filepath.Dir(path), flags.targetOptions()
 	options.Name, options.Load = displayName(path), l.load
 	options.Plugins = a.pluginHost(ctx, flags.plugins)
-	text := &problemText{string(source), options, l}
+	text := &problemText{source: string(source), options: options, loader: l}
 	return text, l.plan(text)
 }
 
@@ -68,13 +78,13 @@ func (a *app) compilerOptions(flags *problemFlags) (options dsl.Options, err err
 }
 
 func (a *app) compile(text *problemText) (*compiledProblem, error) {
-	started := time.Now()
+	started, loadedBefore := time.Now(), text.loader.elapsed
 	problem, err := dsl.Compile(text.source, text.options)
 	if err != nil {
-		return nil, err
+		return nil, text.inFileTerms(err)
 	}
 	loading := text.loader.elapsed
-	seconds := resultfile.Seconds{Load: loading.Seconds(), Compile: (time.Since(started) - loading).Seconds()}
+	seconds := resultfile.Seconds{Load: loading.Seconds(), Compile: (time.Since(started) - loading + loadedBefore).Seconds()}
 	a.note(problem.Notes()...)
 	return &compiledProblem{problem, text, seconds}, nil
 }

@@ -20,6 +20,9 @@ type problemFlags struct {
 	target, positive string
 	threads          int
 	json             bool
+	// format and relax are for programmes in standard formats, which a command takes if takesProgrammes is set.
+	format                 string
+	relax, takesProgrammes bool
 }
 
 // register adds the flags to a command, and makes it take one problem file.

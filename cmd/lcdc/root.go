@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/programme"
 	"github.com/local-curvature/lcdc/internal/dataset"
 	"github.com/local-curvature/lcdc/internal/text"
 )
@@ -92,7 +93,7 @@ func oneProblemFile(cmd *cobra.Command, args []string) error {
 		return usageError(cmd, fmt.Errorf("%s needs a problem file", cmd.CommandPath()))
 	case len(args) > 1:
 		return fmt.Errorf("%s takes one problem file, but %q follows it\nName data with a flag, as in --data A,b=FILE, and put a value with spaces in quotes", cmd.CommandPath(), args[1])
-	case dataset.HasDataExtension(args[0]):
+	case dataset.HasDataExtension(args[0]) && programme.FormatOf(args[0]) == nil && !cmd.Flags().Changed("format"):
 		return fmt.Errorf("%s looks like data, but %s takes a problem file\n"+
 			"Put a line such as `minimize sum_squares(A*x - b)` in p.lcd, and run %[2]s p.lcd --data A,b=%[1]s", args[0], cmd.CommandPath())
 	}
@@ -100,5 +101,5 @@ func oneProblemFile(cmd *cobra.Command, args []string) error {
 }
 
 func completeProblemFile(*cobra.Command, []string, string) ([]cobra.Completion, cobra.ShellCompDirective) {
-	return []cobra.Completion{"lcd"}, cobra.ShellCompDirectiveFilterFileExt
+	return []cobra.Completion{"lcd", "mps", "qps", "lp", "cbf", "gz"}, cobra.ShellCompDirectiveFilterFileExt
 }

@@ -26,11 +26,13 @@ func newSolveCommand(a *app) *cobra.Command {
 Ctrl-C and --timeout stop it early, and still give the best point.`,
 		Example: `  lcdc solve examples/cubic.lcd
   lcdc solve examples/logistic.lcd --set lambda=0.001 --out model.json
+  lcdc solve examples/blend.mps
   lcdc solve examples/lasso.lcd --sweep lambda=1:0.001:20 --out path.csv`,
 		Annotations: map[string]string{runsOnRanks: "yes"},
 		RunE:        job.run,
 	}
 	job.flags.register(cmd)
+	job.flags.registerFormats(cmd)
 	return cmd
 }
 
@@ -160,6 +162,9 @@ func (j *solveJob) solve(ctx context.Context, problem *dsl.Problem, seconds resu
 		err = &solveFailure{err}
 	}
 	seconds.Solve = time.Since(started).Seconds()
+	if t := j.problem.translation; t != nil {
+		solved = t.Result(solved)
+	}
 	result := j.describe(problem, solved, seconds)
 	if err == nil {
 		err = j.describeConstraints(result, problem, solved)
@@ -186,7 +191,7 @@ func (j *solveJob) observer(problem *dsl.Problem, seconds resultfile.Seconds, la
 }
 
 func (j *solveJob) describe(problem *dsl.Problem, solved *solver.Result, seconds resultfile.Seconds) *resultfile.Result {
-	variables := resultfile.Split(problem.Variables(), solved.X)
+	variables := resultfile.Split(j.problem.variablesOf(problem), solved.X)
 	return &resultfile.Result{
 		Format: resultfile.Format, Status: solved.Status, Method: solved.Method,
 		Objective: resultfile.Number(solved.Objective), Gap: resultfile.Number(solved.Gap), Violation: resultfile.Number(solved.Violation),
@@ -213,6 +218,9 @@ func (j *solveJob) describeConstraints(result *resultfile.Result, problem *dsl.P
 	standings, err := m.Standings(solved.X)
 	if err != nil {
 		return &solveFailure{err}
+	}
+	if t := j.problem.translation; t != nil {
+		standings = t.Standings(standings)
 	}
 	result.AddConstraints(standings, solved.Duals, j.settings.Tolerance)
 	return nil

@@ -16,7 +16,9 @@ const otherProblemHint = "Use a result of this problem, on data with the same co
 // column names, each entry follows its column.
 func (s *Solution) Point(variables []dsl.Variable) ([]float64, error) {
 	var x []float64
+	declared := map[string]bool{}
 	for _, v := range variables {
+		declared[v.Name] = true
 		values, err := s.valuesOf(v)
 		if err != nil {
 			return nil, err
@@ -24,7 +26,7 @@ func (s *Solution) Point(variables []dsl.Variable) ([]float64, error) {
 		x = append(x, values...)
 	}
 	for _, name := range s.names() {
-		if !slices.ContainsFunc(variables, func(v dsl.Variable) bool { return v.Name == name }) {
+		if !declared[name] {
 			return nil, s.fault(otherProblemHint, "the result has the variable %.40q, but the problem does not", name)
 		}
 	}
