@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"time"
@@ -113,6 +114,9 @@ func (j *solveJob) prepare(ctx context.Context, path string) error {
 	text, err := j.readProblem(ctx, &j.flags.problemFlags, path)
 	if err != nil {
 		return err
+	}
+	if text.translation != nil && j.grid != nil {
+		return fmt.Errorf("%s has no parameters, so --sweep and --set do not apply\nLeave them out", displayName(path))
 	}
 	if text.loader.known, err = j.startFactors(start); err != nil {
 		return err

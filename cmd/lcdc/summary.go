@@ -152,7 +152,26 @@ func secondsText(seconds float64) string {
 	return fmt.Sprintf("%.4f", seconds)
 }
 
+// scalarsText shows many scalars as it does a long vector.
+func scalarsText(variables resultfile.Variables) string {
+	values := make([]float64, len(variables))
+	for i, v := range variables {
+		values[i] = v.Values[0]
+	}
+	listed := listedEntries(values)
+	return aligned(func(row func(string, ...any)) {
+		row("%s", listHeading(fmt.Sprintf("There are %d variables", len(values)), values, len(listed)))
+		for _, i := range listed {
+			row("%s\t% .7g", entryLabel(variables[i], 0), values[i])
+		}
+	}) + "\n--json and --out give every entry.\n"
+}
+
 func variablesText(r *resultfile.Result) string {
+	isArray := func(v resultfile.Variable) bool { return !v.Scalar }
+	if len(r.Variables) > longestListed && r.StandardErrors == nil && !slices.ContainsFunc(r.Variables, isArray) {
+		return scalarsText(r.Variables)
+	}
 	variables, shortened := r.Variables, false
 	text := aligned(func(row func(string, ...any)) {
 		if r.StandardErrors != nil {
@@ -162,7 +181,7 @@ func variablesText(r *resultfile.Result) string {
 			listed := listedEntries(v.Values)
 			if len(listed) < len(v.Values) {
 				shortened = true
-				heading := vectorHeading(v, len(listed))
+				heading := listHeading(fmt.Sprintf("%s has %d entries", v.Name, len(v.Values)), v.Values, len(listed))
 				if r.StandardErrors != nil {
 					heading = v.Name + ", the largest of " + strconv.Itoa(len(v.Values)) + ":\t\t\t" // which keeps the columns in line
 				}
@@ -188,12 +207,12 @@ func entryLabel(v resultfile.Variable, i int) string {
 	return printable.Shorten(printable.Line(v.Label(i)), longestLabel)
 }
 
-func vectorHeading(v resultfile.Variable, listed int) string {
-	heading := fmt.Sprintf("%s has %d entries, %d of them not 0", v.Name, len(v.Values), nonzeros(v.Values))
+func listHeading(count string, values []float64, listed int) string {
+	heading := fmt.Sprintf("%s, %d of them not 0", count, nonzeros(values))
 	switch listed {
 	case 0:
 		return heading
-	case nonzeros(v.Values):
+	case nonzeros(values):
 		return heading + ":"
 	}
 	return heading + "; the largest are:"

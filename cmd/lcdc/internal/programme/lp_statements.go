@@ -161,7 +161,8 @@ func (r *lpReader) sum(terms []*lpTerm) (sum lpSum, err error) {
 // signedNumber takes a missing number as 1. Only a first term may lack a sign.
 func signedNumber(signs, number string, first bool, line int) (value float64, err error) {
 	if signs == "" && !first {
-		return 0, withHint(faultAt(line, "a + or - is missing between two terms"), "A name cannot hold spaces, and a number needs a decimal point, not a comma.")
+		return 0, withHint(faultAt(line, "a + or - is missing between two terms"),
+			"A name in an LP file cannot start with a digit or hold spaces, as it can in MPS. A number takes a decimal point, not a comma.")
 	}
 	value = 1
 	if number != "" {

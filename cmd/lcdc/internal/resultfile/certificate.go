@@ -25,6 +25,15 @@ type Positions map[string][]int
 // Has reports whether entry i, counted from 0, of a constraint is among them.
 func (p Positions) Has(constraint string, i int) bool { return slices.Contains(p[constraint], i+1) }
 
+// set returns the entries of a constraint, counted from 0.
+func (p Positions) set(constraint string) map[int]bool {
+	entries := map[int]bool{}
+	for _, position := range p[constraint] {
+		entries[position-1] = true
+	}
+	return entries
+}
+
 // Shaped gives values that come by name the order, the shapes and the labels of the variables.
 // A variable without values gets zeros.
 func (variables Variables) Shaped(values map[string][]float64) Variables {

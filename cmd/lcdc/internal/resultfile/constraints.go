@@ -48,9 +48,10 @@ const (
 	// A named constraint is listed in full up to longestListed entries, and otherwise by its dearest.
 	longestListed = 12
 	dearestListed = 5
-	// mostListed bounds the constraints in a table; those that bind are preferred.
-	mostListed   = 60
-	longestLabel = 48
+	// A table lists up to mostListed constraints in full, and of more only the foremost.
+	mostListed     = 60
+	foremostListed = 20
+	longestLabel   = 48
 )
 
 // NotUniqueMeaning explains the mark of a price in NotUnique.
@@ -58,13 +59,11 @@ const NotUniqueMeaning = "A price that is not unique is one of many that fit, be
 
 // ConstraintTable says which constraints bind, and at what price. Its last column is there only with prices.
 func (r *Result) ConstraintTable() (header []string, rows [][]string, shortened bool) {
-	standings := slices.Clone(r.Standings)
+	standings := r.Standings
 	if len(standings) > mostListed {
-		standings = slices.DeleteFunc(standings, func(s model.Standing) bool { return s.Binding+s.Broken == 0 })
-		shortened = true
+		standings, shortened = r.foremostStandings(), true
 	}
-	standings = lastIf(standings, func(s model.Standing) bool { return len(s.Entries) > 0 && len(r.NotUnique[s.Name]) == len(s.Entries) })
-	for _, s := range standings[:min(len(standings), mostListed)] {
+	for _, s := range lastIf(standings, r.hasNoUniquePrice) {
 		label := shortLabel(cmp.Or(s.Name, s.Text))
 		at := slices.IndexFunc(r.Duals, func(v Variable) bool { return v.Name == s.Name })
 		switch {
@@ -90,6 +89,29 @@ func (r *Result) ConstraintTable() (header []string, rows [][]string, shortened 
 	return []string{"constraint", "state"}, rows, shortened
 }
 
+func (r *Result) hasNoUniquePrice(s model.Standing) bool {
+	return len(s.Entries) > 0 && len(r.NotUnique[s.Name]) == len(s.Entries)
+}
+
+// foremostStandings chooses among many constraints: the broken ones, and then those that bind, by their largest unique price.
+func (r *Result) foremostStandings() []model.Standing {
+	largest := map[string]float64{}
+	for _, prices := range r.Duals {
+		arbitrary := r.NotUnique.set(prices.Name)
+		for i, price := range prices.Values {
+			if !arbitrary[i] && math.Abs(price) > largest[prices.Name] {
+				largest[prices.Name] = math.Abs(price)
+			}
+		}
+	}
+	standings := slices.DeleteFunc(slices.Clone(r.Standings), func(s model.Standing) bool { return s.Binding+s.Broken == 0 })
+	standings = lastIf(standings, r.hasNoUniquePrice)
+	slices.SortStableFunc(standings, func(a, b model.Standing) int {
+		return cmp.Or(cmp.Compare(b.Broken, a.Broken), cmp.Compare(largest[b.Name], largest[a.Name]))
+	})
+	return standings[:min(len(standings), foremostListed)]
+}
+
 // lastIf moves some items to the end, and keeps the order otherwise.
 func lastIf[T any](items []T, isLast func(T) bool) []T {
 	var first, last []T
@@ -105,10 +127,7 @@ func lastIf[T any](items []T, isLast func(T) bool) []T {
 
 // pricedRows lists the prices that are not unique last, and never ranks them, since their size is arbitrary.
 func (r *Result) pricedRows(s model.Standing, prices Variable) (rows [][]string) {
-	arbitrary := map[int]bool{}
-	for _, position := range r.NotUnique[s.Name] {
-		arbitrary[position-1] = true
-	}
+	arbitrary := r.NotUnique.set(s.Name)
 	isArbitrary := func(i int) bool { return arbitrary[i] }
 	var listed []int
 	for i, entry := range s.Entries {
@@ -117,7 +136,7 @@ func (r *Result) pricedRows(s model.Standing, prices Variable) (rows [][]string)
 		}
 	}
 	if len(listed) > longestListed {
-		listed = slices.DeleteFunc(listed, isArbitrary)
+		listed = slices.DeleteFunc(listed, func(i int) bool { return arbitrary[i] || math.IsNaN(prices.Values[i]) })
 		slices.SortStableFunc(listed, func(i, j int) int { return cmp.Compare(math.Abs(prices.Values[j]), math.Abs(prices.Values[i])) })
 		listed = listed[:min(len(listed), dearestListed)]
 	}
@@ -129,6 +148,9 @@ func (r *Result) pricedRows(s model.Standing, prices Variable) (rows [][]string)
 
 func (r *Result) priceText(prices Variable, i int) string {
 	text := fmt.Sprintf("% .6g", prices.Values[i])
+	if math.IsNaN(prices.Values[i]) {
+		text = " none"
+	}
 	if r.NotUnique.Has(prices.Name, i) {
 		text += " (not unique)"
 	}

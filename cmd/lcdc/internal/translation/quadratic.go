@@ -8,6 +8,9 @@ import (
 	"github.com/local-curvature/lcdc/internal/dataset"
 )
 
+// quadraticName starts the name of a constraint that is one quadratic row.
+const quadraticName = "quadratic"
+
 // quadraticRow is a row turned so that it reads sign·(a·x + ½xᵀHx) ≤ limit.
 type quadraticRow struct {
 	index       int
@@ -134,5 +137,5 @@ func (t *Translation) addQuadraticForm(q quadraticRow) {
 	if len(linear) > 0 {
 		text += fmt.Sprintf(" + dot(%s, %s)", t.define("a"+suffix, coefficients), part)
 	}
-	t.add("quadratic"+suffix, text+" <= "+numberText(q.limit), []entry{rowEntry(q.index, q.sign)})
+	t.add(quadraticName+suffix, text+" <= "+numberText(q.limit), []entry{rowEntry(q.index, q.sign)})
 }

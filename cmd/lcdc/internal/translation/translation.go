@@ -60,8 +60,11 @@ const (
 	ofBounds
 )
 
-// The objective stands on this line of Source, and the constraints from two lines below.
-const objectiveLine = 3
+// The lines of Source.
+const (
+	objectiveLine       = 3
+	firstConstraintLine = 5
+)
 
 // Of translates a programme. The file's name is for errors.
 func Of(file string, p *programme.Programme) (*Translation, error) {
@@ -223,16 +226,22 @@ func (t *Translation) addBounds() {
 // Error makes an error in Source name the part of the file that is at fault.
 func (t *Translation) Error(err error) error {
 	diagnostic, ok := errors.AsType[*ast.Diagnostic](err)
-	if !ok || diagnostic.Span.Start.Line < objectiveLine {
+	if !ok {
 		return err
 	}
 	fault := &dataset.Error{File: t.file, Message: diagnostic.Message}
-	if at := diagnostic.Span.Start.Line - objectiveLine - 2; at >= 0 && at < len(t.constraints) {
-		if entries := t.constraints[at].entries; len(entries) == 1 && entries[0].kind == ofRow {
-			row := t.programme.Rows[entries[0].index]
-			fault.Line, fault.Message = row.Line, fmt.Sprintf("in the row %.60q: %s", row.Name, fault.Message)
-		}
+	line := diagnostic.Span.Start.Line
+	if line >= objectiveLine {
+		fault.Hint = "In lcdc's language this part reads: " + strings.TrimSpace(diagnostic.Line)
 	}
-	fault.Hint = "In lcdc's language this part reads: " + strings.TrimSpace(diagnostic.Line)
+	if line == objectiveLine && len(t.programme.Hessian) > 0 {
+		fault.Message = "the quadratic objective is refused: " + fault.Message
+	}
+	if at := line - firstConstraintLine; at >= 0 && at < len(t.constraints) && strings.HasPrefix(t.constraints[at].name, quadraticName) {
+		row := t.programme.Rows[t.constraints[at].entries[0].index]
+		fault.Line = row.Line
+		fault.Message = fmt.Sprintf("the quadratic row %.60q is refused: %s", row.Name, fault.Message)
+		fault.Hint += "\nA row such as x^2 + y^2 - t^2 <= 0 counts as a cone only with a bound t >= 0."
+	}
 	return fault
 }
