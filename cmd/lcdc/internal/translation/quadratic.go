@@ -6,10 +6,14 @@ import (
 
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/programme"
 	"github.com/local-curvature/lcdc/internal/dataset"
+	"github.com/local-curvature/lcdc/internal/memory"
 )
 
 // quadraticName starts the name of a constraint that is one quadratic row.
 const quadraticName = "quadratic"
+
+// bytesPerFormAndVariable is what a solve takes, since the curvature of each quad_form spans all of x.
+const bytesPerFormAndVariable = 30
 
 // quadraticRow is a row turned so that it reads sign·(a·x + ½xᵀHx) ≤ limit.
 type quadraticRow struct {
@@ -22,7 +26,7 @@ type quadraticRow struct {
 // addQuadraticRows groups the sums of squares, and the cones that are written as quadratics.
 // Any other row is a constraint of its own, since to group it would take a rounded factor.
 func (t *Translation) addQuadraticRows(cones *coneParts) error {
-	var separable []quadraticRow
+	var separable, general []quadraticRow
 	for i, row := range t.programme.Rows {
 		if len(row.Hessian) == 0 || !isFinite(row.Lower) && !isFinite(row.Upper) {
 			continue
@@ -39,8 +43,14 @@ func (t *Translation) addQuadraticRows(cones *coneParts) error {
 		} else if cone, ok := t.asCone(q); ok {
 			cones.norms = append(cones.norms, cone)
 		} else {
-			t.addQuadraticForm(q)
+			general = append(general, q)
 		}
+	}
+	if shortage := memory.Shortage(bytesPerFormAndVariable * float64(len(general)) * float64(t.width)); shortage != "" {
+		return &dataset.Error{File: t.file, Message: fmt.Sprintf("the %d quadratic rows need %s", len(general), shortage), Hint: "Write them as sums of squares, or as cones."}
+	}
+	for _, q := range general {
+		t.addQuadraticForm(q)
 	}
 	t.addSquares(separable)
 	return nil
