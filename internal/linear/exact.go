@@ -119,3 +119,30 @@ func SumExactly(sum *exact.Sum, split *cluster.Split) {
 		sum.Add(part)
 	}
 }
+
+// TightenSlack replaces the Slack of a Row core by what its Origin's sums have really lost, where that is
+// cheap to find. Exact entries then have none, so that a presolve and a proof can rely on them.
+func (c *Core) TightenSlack() {
+	const cheap = 1 << 16
+	m, weights := c.Origin.Map, c.Origin.Weights
+	block := m.Blocks[0]
+	switch {
+	case m.Split != nil || block.Row != nil || block.Columns != nil || block.Slack != nil:
+		return
+	case block.Source != nil && (block.Source.Rounded || block.Source.Entries > cheap):
+		return
+	}
+	sums, lost := make([]float64, c.Width), make([]float64, c.Width)
+	for i := range m.N {
+		weight, scale := weights.At(i), block.Rows.At(i)
+		factor := float64(weight * scale)
+		block.eachSlot(i, func(j int, value float64) {
+			sum := Wide{high: sums[j]}
+			sum.AddProduct(factor, value)
+			sums[j], lost[j] = sum.high, lost[j]+math.Abs(sum.low)+math.Abs(value*math.FMA(weight, scale, -factor))
+		})
+	}
+	for j := range lost {
+		c.Slack[j] = min(c.Slack[j], (lost[j]+math.Abs(sums[j]-c.Row[j]))*(1+1e-6))
+	}
+}

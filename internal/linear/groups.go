@@ -92,14 +92,14 @@ func (g *Groups) Runs(visit func(group, lo, hi int)) {
 func (g *Groups) Sum(values []float64, arena *Arena) []float64 {
 	high, low := arena.Zeros(g.N), arena.Zeros(g.N)
 	g.Runs(func(group, lo, hi int) {
-		sum := wide{high[group], low[group]}
+		sum := Wide{high[group], low[group]}
 		for _, value := range values[lo:hi] {
-			sum.add(value)
+			sum.Add(value)
 		}
 		high[group], low[group] = sum.high, sum.low
 	})
 	for group := range high {
-		high[group] = wide{high[group], low[group]}.value()
+		high[group] = Wide{high[group], low[group]}.Value()
 	}
 	g.Across().Sum(high)
 	return high

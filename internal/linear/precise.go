@@ -7,10 +7,11 @@ import (
 	"github.com/local-curvature/lcdc/internal/parallel"
 )
 
-// wide is an unevaluated sum high + low, which carries about twice the digits of a float64.
-type wide struct{ high, low float64 }
+// Wide is an unevaluated sum high + low, which carries about twice the digits of a float64.
+type Wide struct{ high, low float64 }
 
-func (w *wide) add(value float64) {
+// Add adds a value.
+func (w *Wide) Add(value float64) {
 	// The conversions keep a caller's product from being fused into some of its uses here.
 	high, value := float64(w.high), float64(value)
 	sum := high + value
@@ -19,13 +20,25 @@ func (w *wide) add(value float64) {
 	w.high = sum
 }
 
-func (w *wide) addProduct(a, b float64) {
+// AddSmall adds a value that is no larger than the rounding of some term.
+func (w *Wide) AddSmall(value float64) { w.low += value }
+
+// AddProduct adds a·b.
+func (w *Wide) AddProduct(a, b float64) {
 	product := float64(a * b) // the conversion forbids fusing it into the sum
-	w.add(product)
+	w.Add(product)
 	w.low += math.FMA(a, b, -product)
 }
 
-func (w wide) value() float64 {
+// Parts returns the rounded sum, and what it lacks.
+func (w Wide) Parts() (rounded, rest float64) {
+	sum := Wide{high: w.high}
+	sum.Add(w.low)
+	return sum.high, sum.low
+}
+
+// Value returns the rounded sum.
+func (w Wide) Value() float64 {
 	if math.IsInf(w.high, 0) {
 		return w.high
 	}
@@ -34,11 +47,11 @@ func (w wide) value() float64 {
 
 // PreciseSum adds values as if in twice the precision.
 func PreciseSum(values []float64) float64 {
-	var sum wide
+	var sum Wide
 	for _, value := range values {
-		sum.add(value)
+		sum.Add(value)
 	}
-	return sum.value()
+	return sum.Value()
 }
 
 // eachEntry visits the stored entries of row i of a Source, by column.
@@ -53,9 +66,9 @@ func (s *Source) eachEntry(i int, visit func(j int, value float64)) {
 }
 
 // preciseRow returns row i of Core·x and the sum of the magnitudes of its terms.
-func (c *Core) preciseRow(x []float64, i int) (sum wide, mass float64) {
+func (c *Core) preciseRow(x []float64, i int) (sum Wide, mass float64) {
 	add := func(j int, value float64) {
-		sum.addProduct(value, x[j])
+		sum.AddProduct(value, x[j])
 		mass += math.Abs(value * x[j])
 	}
 	switch {
@@ -91,12 +104,12 @@ func (m *Map) ApplyPrecisely(dst, doubt, mass, x []float64, offset Vec) {
 }
 
 type rowSum struct {
-	sum         wide
+	sum         Wide
 	mass, slack float64
 }
 
 func (m *Map) preciseEntry(x []float64, shared []rowSum, running [][]rowSum, offset float64, i int) (value, doubt, mass float64) {
-	total := wide{high: offset}
+	total := Wide{high: offset}
 	for b, block := range m.Blocks {
 		part, scale := shared[b], block.Rows.At(i)
 		if running[b] != nil {
@@ -104,7 +117,7 @@ func (m *Map) preciseEntry(x []float64, shared []rowSum, running [][]rowSum, off
 		} else if block.Row == nil {
 			part.sum, part.mass = block.preciseRow(block.Part(x), i)
 		}
-		total.addProduct(scale, part.sum.high)
+		total.AddProduct(scale, part.sum.high)
 		total.low += scale * part.sum.low
 		size := math.Abs(scale) * part.mass
 		mass += size
@@ -115,7 +128,7 @@ func (m *Map) preciseEntry(x []float64, shared []rowSum, running [][]rowSum, off
 			doubt += 2 * Unit * (size + math.Abs(offset))
 		}
 	}
-	value = total.value()
+	value = total.Value()
 	return value, doubt + Unit*math.Abs(value), mass
 }
 
@@ -128,7 +141,7 @@ func (m *Map) ReducePrecisely(y Vec, doubt []float64, arena *Arena) *Map {
 	}
 	blocks := make([]Block, len(m.Blocks))
 	for b, block := range m.Blocks {
-		sums, slack := make([]wide, block.slots()-1), arena.Zeros(block.slots()-1)
+		sums, slack := make([]Wide, block.slots()-1), arena.Zeros(block.slots()-1)
 		mass, running := 0.0, block.Source.isRunningSum()
 		for i := range m.N {
 			z := y.At(i) * block.Rows.At(i)
@@ -142,7 +155,7 @@ func (m *Map) ReducePrecisely(y Vec, doubt []float64, arena *Arena) *Map {
 				continue
 			}
 			block.eachSlot(i, func(j int, value float64) {
-				sums[j].addProduct(value, z)
+				sums[j].AddProduct(value, z)
 				slack[j] += off * math.Abs(value)
 			})
 		}
@@ -151,7 +164,7 @@ func (m *Map) ReducePrecisely(y Vec, doubt []float64, arena *Arena) *Map {
 		}
 		row := arena.Floats(len(sums))
 		for j, sum := range sums {
-			row[j] = sum.value()
+			row[j] = sum.Value()
 		}
 		if block.Source != nil {
 			kernel.Axpy(mass, block.Slack, slack)

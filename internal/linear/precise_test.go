@@ -9,7 +9,7 @@ import (
 
 func rational(x float64) *big.Rat { return new(big.Rat).SetFloat64(x) }
 
-func (w wide) rational() *big.Rat { return new(big.Rat).Add(rational(w.high), rational(w.low)) }
+func (w Wide) rational() *big.Rat { return new(big.Rat).Add(rational(w.high), rational(w.low)) }
 
 // The operands are products that inlining exposes, which a compiler for arm64 would fuse.
 func TestWideSumsAndProductsLoseNothing(t *testing.T) {
@@ -17,13 +17,13 @@ func TestWideSumsAndProductsLoseNothing(t *testing.T) {
 	draw := func() float64 { return math.Ldexp(random.NormFloat64(), random.IntN(40)-20) }
 	for range 2000 {
 		a, b, c, d := draw(), draw(), draw(), draw()
-		sum := wide{high: a * b}
-		sum.add(c * d)
+		sum := Wide{high: a * b}
+		sum.Add(c * d)
 		if want := new(big.Rat).Add(rational(float64(a*b)), rational(float64(c*d))); sum.rational().Cmp(want) != 0 {
 			t.Fatalf("%v·%v + %v·%v gives %v", a, b, c, d, sum)
 		}
-		cancelled := wide{high: -float64(a * b)}
-		cancelled.addProduct(a, b)
+		cancelled := Wide{high: -float64(a * b)}
+		cancelled.AddProduct(a, b)
 		want := new(big.Rat).Mul(rational(a), rational(b))
 		if cancelled.rational().Cmp(want.Sub(want, rational(float64(a*b)))) != 0 {
 			t.Fatalf("the rounding error of %v·%v is given as %v", a, b, cancelled)

@@ -21,7 +21,7 @@ func (c *Core) runningRows(x []float64) []rowSum {
 	rows := make([]rowSum, len(x))
 	var row rowSum
 	for j, value := range x {
-		row.sum.addProduct(c.ColumnScale(j), value)
+		row.sum.AddProduct(c.ColumnScale(j), value)
 		row.mass += math.Abs(c.ColumnScale(j) * value)
 		rows[j] = row
 	}
@@ -29,12 +29,12 @@ func (c *Core) runningRows(x []float64) []rowSum {
 }
 
 // sumTails turns what each row of a running sum adds into what each column receives.
-func (c *Core) sumTails(sums []wide, slack []float64) {
-	var tail wide
+func (c *Core) sumTails(sums []Wide, slack []float64) {
+	var tail Wide
 	tailSlack := 0.0
 	for j := len(sums) - 1; j >= 0; j-- {
-		tail.add(sums[j].high)
+		tail.Add(sums[j].high)
 		tailSlack += slack[j]
-		sums[j], slack[j] = wide{high: tail.value() * c.ColumnScale(j)}, tailSlack*math.Abs(c.ColumnScale(j))
+		sums[j], slack[j] = Wide{high: tail.Value() * c.ColumnScale(j)}, tailSlack*math.Abs(c.ColumnScale(j))
 	}
 }

@@ -23,11 +23,19 @@ func (m *Map) RowSquares(w []float64) []float64 {
 }
 
 // RowMasses returns Σⱼ |aᵢⱼ·xⱼ| for each row, block by block.
-func (m *Map) RowMasses(x []float64) []float64 {
+func (m *Map) RowMasses(x []float64) []float64 { return m.RowMassesOf(Magnitudes(x)) }
+
+// Magnitudes returns those of the entries of x.
+func Magnitudes(x []float64) []float64 {
 	sizes := make([]float64, len(x))
 	for j, value := range x {
 		sizes[j] = math.Abs(value)
 	}
+	return sizes
+}
+
+// RowMassesOf is RowMasses for an x that is not negative.
+func (m *Map) RowMassesOf(sizes []float64) []float64 {
 	return m.rowSums(sizes, math.Abs, func(columns []int32, values, w []float64) (sum float64) {
 		if columns == nil {
 			return kernel.AbsDot(values, w)

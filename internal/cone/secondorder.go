@@ -1,0 +1,207 @@
+package cone
+
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/cluster"
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
+)
+
+// SecondOrder is the cone ‖s₁‖ ≤ s₀ of a head s₀ and a tail s₁, which is its own dual. Its scaling is
+// Nesterov and Todd's: H = W² for W = η·[w₀ w₁ᵀ; w₁ I + w₁w₁ᵀ/(1 + w₀)], with W·u = W⁻¹·s = λ.
+type SecondOrder struct {
+	// Split is not nil if the tail is spread over processes.
+	Split *cluster.Split
+}
+
+// Degree implements Cone.
+func (SecondOrder) Degree() float64 { return 1 }
+
+func (k SecondOrder) tailDot(a, b []float64) float64 {
+	if k.Split == nil && len(a) <= longestDense {
+		return dot(a[1:], b[1:])
+	}
+	return k.Split.SumOf(kernel.Dot(a[1:], b[1:]))
+}
+
+// root returns √(x₀² − ‖x₁‖²), which rounding must not make 0.
+func (k SecondOrder) root(x []float64) float64 {
+	length := math.Sqrt(k.tailDot(x, x))
+	return math.Sqrt(max(x[0]-length, roundoff*length)) * math.Sqrt(x[0]+length)
+}
+
+// invert sets dst = factor·x⁻¹.
+func (k SecondOrder) invert(dst, x []float64, factor float64) {
+	root := k.root(x)
+	factor = factor / root / root
+	for i, entry := range x {
+		dst[i] = -factor * entry
+	}
+	dst[0] = -dst[0]
+}
+
+// Centre implements Cone.
+func (k SecondOrder) Centre(s, u []float64, unit, mu float64) {
+	length := math.Sqrt(k.tailDot(s, s))
+	s[0] = max(s[0], length+max(length, unit))
+	k.invert(u, s, mu)
+}
+
+// nesterovTodd is the part of a Scaling's work that a second-order cone keeps, and its scratch.
+type nesterovTodd struct {
+	eta             *float64
+	w, lambda, a, b []float64
+	root            []float64
+}
+
+func partsOf(h *Scaling) nesterovTodd {
+	n, work := len(h.D), h.work
+	return nesterovTodd{&work[0], work[1:][:n], work[1+n:][:n], work[1+2*n:][:n], work[1+3*n:][:n], work[1+4*n:]}
+}
+
+// NewScaling implements Cone.
+func (k SecondOrder) NewScaling(d []float64) *Scaling {
+	n := len(d)
+	if k.Split == nil && n <= longestDense {
+		return newDense(d, 1+4*n+n*n)
+	}
+	h := &Scaling{D: d, split: k.Split, work: linear.Make(1 + 4*n)}
+	h.Axis = partsOf(h).w[1:]
+	return h
+}
+
+// Scale implements Cone. For a long cone, with a = 2w₀² − 1,
+//
+//	η²·yᵀH⁻¹y = a·(y₀ − 2w₀·w₁ᵀy₁/a)² + the least of ‖y₁ − c·w₁‖² + c²/2.
+func (k SecondOrder) Scale(h *Scaling, s, u []float64) {
+	nt, ofS, ofU := partsOf(h), k.root(s), k.root(u)
+	w, eta := nt.w, math.Sqrt(ofS/ofU)
+	twoGamma := math.Sqrt(2 * (1 + max((s[0]*u[0]+k.tailDot(s, u))/(ofS*ofU), 1)))
+	for i := range w {
+		w[i] = (s[i]/ofS - u[i]/ofU) / twoGamma
+	}
+	w[0], *nt.eta = math.Sqrt(1+k.tailDot(w, w)), eta
+	k.times(nt.lambda, nt, u, 1)
+	if h.T == nil {
+		a := 2*w[0]*w[0] - 1
+		linear.Uniform(eta*eta).Expand(h.D, 0)
+		h.D[0], h.Lean, h.CentreWeight = eta*eta/a, -2*w[0]/a, 1/(2*eta*eta)
+		return
+	}
+	n := len(w)
+	for i := range n {
+		nt.root[i], nt.root[i*n] = eta*w[i], eta*w[i]
+	}
+	for i := 1; i < n; i++ {
+		for j := 1; j < n; j++ {
+			nt.root[i*n+j] = eta * w[i] * w[j] / (1 + w[0])
+		}
+		nt.root[i*n+i] += eta
+	}
+	factorRoot(h.T, h.inverse, h.D, nt.root)
+}
+
+// times sets dst = W·x for the power 1, and W⁻¹·x for −1. The two may be the same slice.
+func (k SecondOrder) times(dst []float64, nt nesterovTodd, x []float64, power float64) {
+	w, eta := nt.w, *nt.eta
+	if power < 0 {
+		eta = 1 / eta
+	}
+	head, along := x[0], k.tailDot(w, x)
+	share := power*head + along/(1+w[0])
+	for i := range dst {
+		dst[i] = eta * (x[i] + share*w[i])
+	}
+	dst[0] = eta * (w[0]*head + power*along)
+}
+
+// Target implements Cone. The second-order term is W·(λ \ (W⁻¹Δs ∘ W·Δu)), in the Jordan product
+// x∘y = (xᵀy, x₀·y₁ + y₀·x₁).
+func (k SecondOrder) Target(dst []float64, h *Scaling, u, ds, du []float64, mu, share float64) {
+	k.invert(dst, u, mu)
+	if share == 0 {
+		return
+	}
+	nt := partsOf(h)
+	a, b, lambda := nt.a, nt.b, nt.lambda
+	k.times(a, nt, ds, -1)
+	k.times(b, nt, du, 1)
+	head := a[0]*b[0] + k.tailDot(a, b)
+	for i := 1; i < len(a); i++ {
+		a[i] = a[0]*b[i] + b[0]*a[i]
+	}
+	root := k.root(lambda)
+	a[0] = (lambda[0]*head - k.tailDot(lambda, a)) / (root * root)
+	for i := 1; i < len(a); i++ {
+		a[i] = (a[i] - a[0]*lambda[i]) / lambda[0]
+	}
+	k.times(a, nt, a, 1)
+	for i, entry := range a {
+		dst[i] -= share * entry
+	}
+}
+
+// PrimalStep implements Cone. The rotation that takes s to the axis takes ds to some ρ, and the step
+// is 1/(‖ρ₁‖ − ρ₀).
+func (k SecondOrder) PrimalStep(s, ds []float64, limit float64) float64 {
+	root := k.root(s)
+	head := (s[0]*ds[0] - k.tailDot(s, ds)) / root
+	share, squares := (head+ds[0])/(s[0]+root), 0.0
+	for i := 1; i < len(s); i++ {
+		entry := ds[i] - share*s[i]
+		squares += entry * entry
+	}
+	if rate := (math.Sqrt(k.Split.SumOf(squares)) - head) / root; rate*limit > 1 {
+		return 1 / rate
+	}
+	return limit
+}
+
+// DualStep implements Cone.
+func (k SecondOrder) DualStep(u, du []float64, limit float64) float64 {
+	return k.PrimalStep(u, du, limit)
+}
+
+// LeastProduct implements Cone.
+func (SecondOrder) LeastProduct(_, _ []float64) float64 { return math.Inf(1) }
+
+// Room implements Cone. The head takes half of u₀ − ‖u₁‖, and the tail shares the other half.
+func (k SecondOrder) Room(room, u []float64) bool {
+	const underflow = 1e-150
+	clear(room)
+	if k.Split.All(isZero(u[1:])) && u[0] == 0 {
+		return true
+	}
+	var squares linear.Wide
+	for _, entry := range u[1:] {
+		squares.AddProduct(entry, entry)
+	}
+	rounding := 4 * roundoff
+	if k.Split != nil {
+		rounding += float64(k.Split.Group.Size()) * roundoff
+	}
+	slack := u[0] - math.Sqrt(k.Split.SumOf(squares.Value()))*(1+rounding) - underflow
+	if !(slack >= 0) {
+		return false
+	}
+	share := slack / 2 * (1 - 8*roundoff)
+	linear.Uniform(share/math.Sqrt(max(k.Split.SumOf(float64(len(u)-1)), 1))).Expand(room, 0)
+	room[0] = share
+	return true
+}
+
+// IsCorner implements Cone.
+func (SecondOrder) IsCorner(i int) bool { return i == 0 }
+
+// Face implements Cone.
+func (k SecondOrder) Face(ranges []Range) bool {
+	ranges[0].atLeastZero()
+	if ranges[0] != Zero {
+		return false
+	}
+	for i := range ranges {
+		ranges[i].holdAtZero()
+	}
+	return true
+}
