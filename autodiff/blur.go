@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
 )
 
 // blurred is an error in an argument over which the derivatives of exp and its kin change too much
@@ -36,6 +37,21 @@ func (e *evaluator) addBlur(errors []float64, node *ir.Node, h *ir.Batch, doubt 
 				errors[i] += math.Abs(value - h.Value[i])
 			}
 		}
+	}
+}
+
+// boundAtEdge replaces the errors where t is within rounding of the edge of the domain. The slope says
+// nothing there, but h is monotone, and moves by no more than from 0 to t + doubt.
+func (e *evaluator) boundAtEdge(errors []float64, node *ir.Node, h *ir.Batch, doubt []float64) {
+	var far, edge *ir.Batch
+	for i := 0; node.Positive && e.ray == nil && i < len(errors); i++ {
+		if t := h.T[i]; doubt[i] == 0 || t > doubt[i] || doubt[i] > blurred {
+			continue
+		}
+		if far == nil {
+			far, edge = e.tabulate(node, linear.Of(doubt).Scaled(2).Expand(e.arena.Floats(len(doubt)), 0), 0), e.tabulate(node, e.arena.Zeros(len(doubt)), 0)
+		}
+		errors[i] = math.Abs(far.Value[i]-edge.Value[i]) * (1 + 16*linear.Unit)
 	}
 }
 

@@ -91,6 +91,7 @@ func (e *evaluator) curve(node *ir.Node) *jet {
 		out.doubt[i] = e.propagate(h.Slope[i], h.Second[i], child.doubt[i]) + nearKink(node, t[i], child.doubt[i]) + 8*linear.Unit*(math.Abs(h.Value[i])+drop)
 	}
 	e.addBlur(out.doubt, node, h, child.doubt, mu)
+	e.boundAtEdge(out.doubt, node, h, child.doubt)
 	if !e.need.Gradient {
 		return out
 	}

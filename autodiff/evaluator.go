@@ -52,7 +52,9 @@ type sweep struct {
 	// losses are those of the Point.
 	losses []model.Loss
 	sieve  *sieve
-	err    error
+	// absolute holds the magnitudes of x, once they are needed.
+	absolute []float64
+	err      error
 }
 
 // state is what the evaluator keeps about a node.
@@ -75,7 +77,7 @@ func (e *evaluator) Passes() int { return e.passes }
 func (e *evaluator) Evaluate(ctx context.Context, p *model.Point, need model.Need) error {
 	need.Curvature = need.Curvature || need.Budget > 0
 	need.Gradient = need.Gradient || need.Hessian || need.Curvature
-	next := sweep{ctx: ctx, x: p.X, need: need, arena: &p.Arena, whole: need.Precise || need.Budget > 0}
+	next := sweep{ctx: ctx, x: p.X, need: need, arena: &p.Arena, whole: need.Precise || need.Budget > 0 || need.Radius != nil}
 	if need.Gradient {
 		next.into = p
 		clear(p.Gradient)

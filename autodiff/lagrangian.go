@@ -52,7 +52,10 @@ func (e *evaluator) rowValues() []model.RowValues {
 
 // sizes returns the sum of the magnitudes of the terms of each entry of a Linear node.
 func (e *evaluator) sizes(node *ir.Node) []float64 {
-	sizes := node.Map.RowMasses(e.x)
+	if e.absolute == nil {
+		e.absolute = linear.Magnitudes(e.x)
+	}
+	sizes := node.Map.RowMassesOf(e.absolute)
 	for i := range sizes {
 		sizes[i] += math.Abs(node.Offset.At(i))
 	}

@@ -55,6 +55,9 @@ func (e *evaluator) affinePart(node *ir.Node) *jet {
 	for i := 0; i < node.N && !node.OffsetError.IsZero(); i++ {
 		out.doubt[i] += node.OffsetError.At(i)
 	}
+	if e.need.Radius != nil {
+		kernel.Axpy(1+1e-6, node.Map.RowMassesOf(e.need.Radius), out.doubt)
+	}
 	if len(node.Map.Blocks) > 0 && node.Extent != linear.Single && !node.Map.IsDiagonal() {
 		e.read = true
 	}

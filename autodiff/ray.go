@@ -49,6 +49,15 @@ func (e *evaluator) Still(direction []float64, share float64) form.Form {
 	return still
 }
 
+func (e *evaluator) Arguments() (maps []*linear.Map) {
+	e.root.Walk(func(node *ir.Node) {
+		if node.Op == ir.Linear && len(node.Map.Blocks) > 0 {
+			maps = append(maps, node.Map)
+		}
+	})
+	return maps
+}
+
 // advance moves a node's affine part along the ray.
 func (e *evaluator) advance(node *ir.Node, out *jet) {
 	change, doubt, mass := e.arena.Floats(node.N), e.arena.Floats(node.N), e.arena.Floats(node.N)

@@ -181,6 +181,7 @@ func (b *builder) addRowSums(s *sum, w linear.Vec, m *linear.Map) {
 	}
 	for k, block := range rows.Blocks {
 		block.Origin = &linear.Origin{Map: &linear.Map{Extent: m.Extent, Blocks: m.Blocks[k : k+1]}, Weights: w}
+		block.TightenSlack()
 		s.addCore(linear.One, *block.Core)
 	}
 }

@@ -12,7 +12,7 @@ import (
 
 // newAtom makes the node of a function of args, with the facts for its parameters.
 func newAtom(op ir.Op, extent linear.Extent, header *atom.Header, parameters []linear.Vec, args ...*node) *node {
-	n := &node{Node: ir.Node{Op: op, Extent: extent}, header: header}
+	n := &node{Node: ir.Node{Op: op, Extent: extent, Epigraph: header.Epigraph}, header: header}
 	for _, p := range parameters {
 		if p.Scale != 1 {
 			p = mapped(p, func(value float64) float64 { return value })
@@ -129,7 +129,13 @@ func (n *node) treat(args ...*node) {
 	for _, g := range args {
 		n.SmoothBelow, n.limited = n.SmoothBelow || g.rough, n.limited || g.limited
 	}
-	n.rough = n.Smooth || n.SmoothBelow
+	n.rough, n.Rising = n.Smooth || n.SmoothBelow, h.Monotone == atom.Increasing
+	switch args[0].class {
+	case convex:
+		n.Bend = 1
+	case concave:
+		n.Bend = -1
+	}
 }
 
 // image bounds the values of an atom over a range of arguments.

@@ -50,6 +50,7 @@ func (b *builder) describeConstraints(problem *tree.Problem, m *model.Model) {
 			m.Standings = surveyor{problem, b.numbers, b.constrained}.standings
 		}
 	}
+	m.Entries = pricer{problem, b.numbers, m.Sign}.entries
 	if len(m.Constraints) > 0 {
 		m.Obstacle = "it has the constraint " + m.Constraints[0]
 	}

@@ -1,6 +1,10 @@
 package curvature
 
 import (
+	"cmp"
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -39,6 +43,46 @@ func (p pricer) duals(constraints [][]float64, bounds []float64) map[string][]fl
 		duals[constraint.Name] = prices
 	}
 	return duals
+}
+
+// entries is Model.Entries. The positions of split rows count from the first of all processes.
+func (p pricer) entries(constraints [][]float64, bounds []float64, namedOnly bool) map[string][]int {
+	entries, claimed := map[string][]int{}, map[int]bool{}
+	for _, constraint := range p.problem.Constraints {
+		if constraint.Name == "" && namedOnly {
+			continue
+		}
+		key := cmp.Or(constraint.Name, constraint.Place.Text())
+		for _, link := range constraint.Links {
+			var multipliers []float64
+			if number, kept := p.numbers[link]; kept {
+				multipliers = ofAllProcesses(constraints[number], link.Extent())
+			} else if bounds != nil {
+				multipliers = p.share(link, bounds, claimed)
+			}
+			for i, u := range multipliers {
+				if u != 0 {
+					entries[key] = append(entries[key], i+1)
+				}
+			}
+		}
+	}
+	for key, positions := range entries {
+		slices.Sort(positions)
+		entries[key] = slices.Compact(positions)
+	}
+	return entries
+}
+
+func ofAllProcesses(own []float64, extent linear.Extent) []float64 {
+	if extent.Split == nil {
+		return own
+	}
+	all := make([]float64, extent.Total())
+	first, _ := extent.Split.Range()
+	copy(all[first:], own)
+	extent.Split.Sum(all)
+	return all
 }
 
 // share returns the multipliers of a bound: those of its variables, where it is the tightest

@@ -31,8 +31,12 @@ func checkMemory(m *model.Model, method Method) error {
 	const perInteriorVariable, perRow = 400, 200
 	need := float64(m.Dim) * memory.PerVariable
 	if m.Program != nil && method == Auto && m.Grouped() == nil {
-		for _, rows := range m.Program().Rows {
-			need = max(need, float64(m.Program().Dim)*perInteriorVariable) + float64(rows.N)*perRow
+		program := m.Original()
+		if len(m.Constraints) == 0 {
+			program = m.Program()
+		}
+		for _, rows := range program.Rows {
+			need = max(need, float64(program.Dim)*perInteriorVariable) + float64(rows.N)*perRow
 		}
 	}
 	if shortage := memory.Shortage(need); shortage != "" {

@@ -55,7 +55,7 @@ func PlanFor(ctx context.Context, problem Problem) (plan Plan, err error) {
 func describeStep(r *run.Run, engine auto.Engine, start *model.Point) string {
 	if engine == auto.Interior {
 		step := "a primal-dual interior method, with a multiplier for each kink, bound and constraint; it ends on their active set"
-		if r.Program().Smoothed > 0 {
+		if r.Lift(auto.Liftings(r.Model)[0]).Smoothed > 0 {
 			step += "; kinks that no rows describe are smoothed ever more narrowly"
 		}
 		return step

@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/local-curvature/lcdc/internal/cluster"
@@ -13,6 +15,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/solver/internal/run"
+	"github.com/local-curvature/lcdc/solver/internal/verify"
 )
 
 var infinity = math.Inf(1)
@@ -62,16 +65,60 @@ func (s solve) execute(method func(solve) run.Status) (*Result, error) {
 	if s.Best.X == nil {
 		return nil, cmp.Or(err, s.Context.Err())
 	}
-	if status.Solved() && s.GapOf(s.Best) > s.Allowed() && s.atEdgeOfRange() {
-		status = Stalled
+	verdict := verify.Verdict{Status: run.Status(status), Gap: infinity}
+	if err == nil {
+		verdict, err = s.judge(verdict.Status)
+	} else if s.Lower > -infinity {
+		verdict.Gap = s.GapOf(s.Best)
+	}
+	if s.Context.Err() != nil && errors.Is(err, context.Canceled) {
+		err = nil
+	}
+	return s.result(verdict), err
+}
+
+// judge has the verifier decide on a claim. It finishes even after the context is done.
+func (s solve) judge(claim run.Status) (verdict verify.Verdict, err error) {
+	verdict = verify.Verdict{Status: run.Status(Failed), Gap: infinity}
+	if !claim.Solved() && claim != run.Unbounded && claim != run.Infeasible {
+		verdict.Status = claim
+	}
+	defer diagnose.Catch(&err)
+	ctx := s.Context
+	s.Context = context.WithoutCancel(ctx)
+	defer func() { s.Context = ctx }()
+	if s.Best.Approximate {
+		s.Best = s.Measure(s.Best.X, nil)
+	}
+	if s.Latest != nil && !claim.Solved() && claim != run.Infeasible && claim != run.Unbounded {
+		s.Consider(s.Measure(s.Latest, nil), false)
+	}
+	if claim == run.Stalled && s.Ray != nil && s.Feasible(s.Best) {
+		claim = run.Unbounded
+	}
+	verdict = s.Verifier.Judge(claim, &s.Evidence)
+	switch {
+	case claim.Solved() && s.GapOf(s.Best) > s.Allowed() && s.atEdgeOfRange():
+		verdict.Status = run.Stalled
 		s.Note("the objective is too close to the limits of float64 to judge the result; multiply it by a constant that brings it near 1")
-	}
-	if s.Best.Approximate && err == nil {
-		if err = s.refresh(); s.Context.Err() != nil && errors.Is(err, context.Canceled) {
-			err = nil
+	case claim == run.Infeasible:
+		certainty := "this is proven"
+		if s.LeastViolation <= 0 {
+			certainty = "this is not proven, but holds to within the rounding of the coefficients that were multiplied out"
 		}
+		s.Note(cmp.Or(verdict.Doubt, "no point meets all constraints ("+certainty+")") + "; the conflict lies in: " + abridgedNames(s.ConflictNames))
+	case verdict.Doubt != "":
+		s.Note(verdict.Doubt)
 	}
-	return s.result(status), err
+	return verdict, nil
+}
+
+func abridgedNames(names []string) string {
+	const most = 8
+	if len(names) > most {
+		names = append(slices.Clip(names[:most]), fmt.Sprintf("%d more", len(names)-most))
+	}
+	return strings.Join(names, "; ")
 }
 
 // atEdgeOfRange reports whether F is so small or large that its curvature may under- or overflow.
@@ -80,34 +127,30 @@ func (s solve) atEdgeOfRange() bool {
 	return 0 < size && size < 1e-260 || math.Abs(s.Best.Value) > 1e260
 }
 
-// refresh computes the best point's value from the data.
-func (s solve) refresh() error {
-	p := run.PointAt(s.Best.X)
-	if err := s.Evaluator.Evaluate(context.WithoutCancel(s.Context), p, model.Need{}); err != nil {
-		return err
-	}
-	s.Best = s.RecordOf(p)
-	return nil
-}
-
-func (s solve) result(status Status) *Result {
+func (s solve) result(verdict verify.Verdict) *Result {
 	result := &Result{
-		Status: status, Method: s.settings.Method, X: s.Best.X, Objective: s.Objective(s.Best.Value), Gap: infinity,
-		Violation: s.Best.Violation, Variables: map[string][]float64{}, Assumes: slices.Clone(s.Assumes),
-		Iterations: s.Iterations, Passes: s.Passes(), Notes: s.Notes,
+		Status: Status(verdict.Status), Method: s.settings.Method, X: s.Best.X, Objective: s.Objective(s.Best.Value), TwoSided: verdict.TwoSided,
+		Violation: s.Best.Violation, Assumes: slices.Clone(s.Assumes), Iterations: s.Iterations, Passes: s.Passes(), Notes: s.Notes,
 	}
-	for j := range result.X {
-		result.X[j] += 0 // no −0
-	}
-	for _, v := range s.Variables {
-		result.Variables[v.Name] = result.X[v.Offset : v.Offset+v.Length : v.Offset+v.Length]
-	}
-	// The floor alone proves something only when it is reached.
-	if s.Lower > -infinity || status == Optimal {
-		result.Gap = s.GapOf(s.Best) + 2*linear.Unit*math.Abs(result.Objective)
-	}
-	if status.Solved() && s.Duals != nil && s.BoundMultipliers != nil {
+	result.Gap, result.Variables = verdict.Gap+2*linear.Unit*math.Abs(result.Objective), s.byVariable(result.X)
+	switch {
+	case result.Status == Infeasible:
+		result.Conflict = s.Conflict
+	case result.Status == Unbounded:
+		result.Ray = s.byVariable(s.Ray)
+	case result.Status.Solved() && s.Duals != nil && s.BoundMultipliers != nil:
 		result.Duals = s.Duals(s.Multipliers, s.BoundMultipliers)
 	}
 	return result
+}
+
+func (s solve) byVariable(x []float64) map[string][]float64 {
+	for j := range x {
+		x[j] += 0 // no −0
+	}
+	parts := map[string][]float64{}
+	for _, v := range s.Variables {
+		parts[v.Name] = x[v.Offset : v.Offset+v.Length : v.Offset+v.Length]
+	}
+	return parts
 }

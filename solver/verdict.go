@@ -58,7 +58,7 @@ func (d *descent) judge() run.Status {
 		status := auto.Solve(aside, d.Best.X)
 		d.witness, d.Lower = &witness{status, aside.Best.Value}, max(d.Lower, aside.Lower)
 		if status == run.Unbounded || status == run.Unattained {
-			d.Notes = append(d.Notes, aside.Notes...)
+			d.Notes, d.Ray = append(d.Notes, aside.Notes...), aside.Ray
 			return status
 		}
 		d.Obstacle = aside.Obstacle

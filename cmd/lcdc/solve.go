@@ -199,18 +199,12 @@ func (j *solveJob) describe(problem *dsl.Problem, solved *solver.Result, seconds
 	return &resultfile.Result{
 		Format: resultfile.Format, Status: solved.Status, Method: solved.Method,
 		Objective: resultfile.Number(solved.Objective), Gap: resultfile.Number(solved.Gap), Violation: resultfile.Number(solved.Violation),
-		Iterations: solved.Iterations, Seconds: seconds, TwoSided: twoSided(problem, solved),
+		Iterations: solved.Iterations, Seconds: seconds, TwoSided: solved.TwoSided,
 		NotUnique: solved.NotUnique, Conflict: solved.Conflict, Ray: variables.Shaped(solved.Ray),
 		Variables: variables, Flags: j.savedFlags(problem),
 		Columns: j.problem.loader.columns, Factors: j.problem.loader.factors, Constants: problem.Constants(),
 		Assumes: solved.Assumes, Notes: slices.Concat(j.problem.loader.notes, problem.Notes(), solved.Notes),
 	}
-}
-
-// twoSided holds for any gap under bounds alone, which the point meets exactly.
-func twoSided(problem *dsl.Problem, solved *solver.Result) bool {
-	m, err := problem.Model()
-	return solved.TwoSided || err == nil && len(m.Constraints) == 0 && resultfile.Number(solved.Gap).Finite()
 }
 
 // describeConstraints must be called on every rank.

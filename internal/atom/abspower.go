@@ -5,12 +5,18 @@ import (
 	"math"
 
 	"github.com/local-curvature/lcdc/autodiff"
+	"github.com/local-curvature/lcdc/internal/cone"
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
 )
 
 // AbsPower is |t|ᵖ for p > 1. For p ≥ 2 it has c = p·|t|ᵖ⁻².
 var AbsPower = &Curve{
 	Header: Header{
 		Name: "abs(t)^p", Doc: "|t|ᵖ",
+		Epigraph: func(g ir.Graph, t, s ir.Expression, p []linear.Vec) {
+			powerBelow(g, t, p[0].Scale, s)
+		},
 		Parameters: []Parameter{{Name: "p", Allowed: Interval{1, None}, Above: true}},
 		Facts: func(p []Interval) Facts {
 			return Facts{
@@ -64,4 +70,9 @@ func raised(base string, p float64) string {
 		return base + "²"
 	}
 	return fmt.Sprintf("%s^%g", base, p)
+}
+
+// powerBelow requires |t|ᵖ ≤ s for p > 1.
+func powerBelow(g ir.Graph, t ir.Expression, p float64, s ir.Expression) {
+	g.In(cone.Power(1/p), s, g.One(), t)
 }

@@ -4,12 +4,18 @@ import (
 	"math"
 
 	"github.com/local-curvature/lcdc/autodiff"
+	"github.com/local-curvature/lcdc/internal/cone"
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
 )
 
 // Entropy is −t·log t. Its domain is closed: at 0 it is 0, with an infinite slope.
 var Entropy = &Curve{
 	Header: Header{
 		Name: "entr", Doc: "−t·log t, and 0 at 0",
+		Epigraph: func(g ir.Graph, t, s ir.Expression, _ []linear.Vec) {
+			g.In(cone.Exponential(), s, t, g.One())
+		},
 		Facts: always(Facts{Concave: true, Range: Interval{-None, 1 / math.E}, Positive: true, Strict: true, Limits: Unlimited}),
 	},
 	Formula: func(t Dual, _ []float64) Dual {

@@ -4,14 +4,19 @@ import (
 	"context"
 
 	"github.com/local-curvature/lcdc/autodiff"
+	"github.com/local-curvature/lcdc/internal/cone"
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
 )
 
 // Exp is eᵗ. It flattens out on the left, so no c but 0 is valid.
 var Exp = &Curve{
 	Header: Header{
 		Name: "exp", Doc: "eᵗ",
+		Epigraph: func(g ir.Graph, t, s ir.Expression, _ []linear.Vec) {
+			g.In(cone.Exponential(), t, g.One(), s)
+		},
 		Facts: always(Facts{Convex: true, Monotone: Increasing, Range: Nonnegative, Strict: true, Tilt: 1, Limits: Unlimited}),
 	},
 	Formula: func(t Dual, _ []float64) Dual { return autodiff.Exp(t) },

@@ -2,7 +2,11 @@
 // that are true of it; the calculus draws all conclusions.
 package atom
 
-import "math"
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/ir"
+)
 
 // None is the value of a limit that does not exist or is not known.
 var None = math.Inf(1)
@@ -97,6 +101,8 @@ type Header struct {
 	Facts func(parameters []Interval) Facts
 	// Symbol writes c as a number times a formula in the argument t, for derivations.
 	Symbol func(t string, parameters []Interval) (factor float64, formula string)
+	// Epigraph, which may be nil, states the function by rows and cones.
+	Epigraph ir.Epigraph
 	// Origin names the extension that added the atom, if any.
 	Origin string
 }

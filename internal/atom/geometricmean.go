@@ -3,7 +3,9 @@ package atom
 import (
 	"math"
 
+	"github.com/local-curvature/lcdc/internal/cone"
 	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
 )
 
 // GeometricMean is g = (Π vᵢ)^(1/n). Its smoothing g + μ·log(1 + g/μ) raises every slope by the
@@ -11,6 +13,12 @@ import (
 var GeometricMean = &Reduction{
 	Header: Header{
 		Name: "geo_mean", Doc: "(Π vᵢ)^(1/n)",
+		Epigraph: func(g ir.Graph, t, s ir.Expression, _ []linear.Vec) {
+			// Σ s·log(tᵢ/s) ≥ 0
+			logs := g.Entries()
+			g.In(cone.Exponential(), logs, g.Spread(s), t)
+			g.Below(nil, g.Total(linear.One, logs))
+		},
 		Facts: always(Facts{Concave: true, Monotone: Increasing, Range: Nonnegative, Positive: true, Rough: true, Limits: Unlimited}),
 	},
 	Eval: func(call *ir.Gathering) {

@@ -2,6 +2,9 @@ package atom
 
 import (
 	"math"
+
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
 )
 
 var threshold = []Parameter{{Name: "δ", Allowed: Interval{0, math.MaxFloat64}, Above: true}}
@@ -10,6 +13,7 @@ var threshold = []Parameter{{Name: "δ", Allowed: Interval{0, math.MaxFloat64}, 
 var Huber = &Curve{
 	Header: Header{
 		Name: "huber", Doc: "t²/2 for |t| ≤ δ, and δ(|t| − δ/2) beyond", Parameters: threshold,
+		Epigraph: huberEpigraph,
 		Facts: func(p []Interval) Facts {
 			delta := p[0].Hi
 			return Facts{
@@ -19,6 +23,14 @@ var Huber = &Curve{
 		},
 	},
 	Formula: huber,
+}
+
+// huberEpigraph uses that the function is the least of a²/2 + δ·|t − a|.
+func huberEpigraph(g ir.Graph, t, s ir.Expression, p []linear.Vec) {
+	above, below := g.Entries(), g.Entries()
+	g.Below(nil, above)
+	g.Below(nil, below)
+	powerBelow(g, t.Minus(above).Plus(below), 2, s.Minus(above.Plus(below).Times(p[0])).Scaled(2))
 }
 
 func huber(t Dual, p []float64) Dual {
@@ -33,6 +45,11 @@ func huber(t Dual, p []float64) Dual {
 var SquaredHuber = &Curve{
 	Header: Header{
 		Name: "huber(t, δ)^2", Doc: "the square of huber", Parameters: threshold,
+		Epigraph: func(g ir.Graph, t, s ir.Expression, p []linear.Vec) {
+			root := g.Entries()
+			huberEpigraph(g, t, root, p)
+			powerBelow(g, root, 2, s)
+		},
 		Facts: func(p []Interval) Facts {
 			squared := p[0].Hi * p[0].Hi
 			return Facts{

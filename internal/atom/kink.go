@@ -1,6 +1,12 @@
 package atom
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
+)
 
 // kinked completes a curve that is linear on each side of 0 from its two slopes.
 func kinked(c Curve) *Curve {
@@ -24,7 +30,34 @@ func kinked(c Curve) *Curve {
 		}
 		return t.Chain(left*t.Value+excess, left+excess/r, second)
 	}
+	c.Epigraph = func(g ir.Graph, t, s ir.Expression, p []linear.Vec) {
+		left, right := c.SlopesFor(p)
+		g.Below(t.Times(left), s)
+		g.Below(t.Times(right), s)
+	}
 	return &c
+}
+
+// SlopesFor returns the Slopes for parameters that may differ from entry to entry.
+func (c *Curve) SlopesFor(parameters []linear.Vec) (left, right linear.Vec) {
+	values := make([]float64, len(parameters))
+	at := func(i int) (left, right float64) {
+		for k, p := range parameters {
+			values[k] = p.At(i)
+		}
+		return c.Slopes(values)
+	}
+	varying := slices.IndexFunc(parameters, func(p linear.Vec) bool { return !p.IsUniform() })
+	if varying < 0 {
+		lo, hi := at(0)
+		return linear.Uniform(lo), linear.Uniform(hi)
+	}
+	n := len(parameters[varying].Values)
+	lo, hi := make([]float64, n), make([]float64, n)
+	for i := range lo {
+		lo[i], hi[i] = at(i)
+	}
+	return linear.Of(lo), linear.Of(hi)
 }
 
 // kinkFacts are shared by the curves with slopes left ≤ 0 ≤ right, at most 1 in size.

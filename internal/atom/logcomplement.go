@@ -4,12 +4,17 @@ import (
 	"math"
 
 	"github.com/local-curvature/lcdc/autodiff"
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
 )
 
 // LogComplement is log(1 − e⁻ᵗ) for t > 0. With s = h′ = 1/(eᵗ − 1), h″ = −s(1 + s).
 var LogComplement = &Curve{
 	Header: Header{
 		Name: "log(1 - exp(-t))", Doc: "log(1 − e⁻ᵗ), for t > 0",
+		Epigraph: func(g ir.Graph, t, s ir.Expression, _ []linear.Vec) {
+			sharesBelowOne(g, s, t.Scaled(-1))
+		},
 		Facts: always(Facts{Concave: true, Monotone: Increasing, Range: Nonpositive, Positive: true, Strict: true, Limits: Unlimited}),
 	},
 	Formula: func(t Dual, _ []float64) Dual {

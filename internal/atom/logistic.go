@@ -4,14 +4,19 @@ import (
 	"context"
 	"math"
 
+	"github.com/local-curvature/lcdc/internal/cone"
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
 )
 
 // Logistic is log(1 + eᵗ). It is asymptotically linear, so no c but 0 is valid.
 var Logistic = &Curve{
 	Header: Header{
 		Name: "logistic", Doc: "log(1 + eᵗ)",
+		Epigraph: func(g ir.Graph, t, s ir.Expression, _ []linear.Vec) {
+			sharesBelowOne(g, s.Scaled(-1), t.Minus(s))
+		},
 		Facts: always(Facts{
 			Convex: true, Monotone: Increasing, Range: Nonnegative, Strict: true,
 			// With v = h(t), h·h″ ≤ v·e⁻ᵛ ≤ 1/e.
@@ -39,4 +44,11 @@ var Logistic = &Curve{
 		clear(batch.Curvature)
 		return nil
 	},
+}
+
+// sharesBelowOne requires eᵃ + eᵇ ≤ 1.
+func sharesBelowOne(g ir.Graph, a, b ir.Expression) {
+	share := g.Entries()
+	g.In(cone.Exponential(), a, g.One(), share)
+	g.In(cone.Exponential(), b, g.One(), g.One().Minus(share))
 }

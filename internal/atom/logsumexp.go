@@ -1,14 +1,21 @@
 package atom
 
 import (
+	"github.com/local-curvature/lcdc/internal/cone"
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
 )
 
 // LogSumExp is log Σ exp(vᵢ). With the shares p = softmax(v), its Hessian is diag(p) − ppᵀ.
 var LogSumExp = &Reduction{
 	Header: Header{
 		Name: "log_sum_exp", Doc: "log Σ exp(vᵢ), without overflow",
+		Epigraph: func(g ir.Graph, t, s ir.Expression, _ []linear.Vec) {
+			shares := g.Entries()
+			g.In(cone.Exponential(), t.Minus(g.Spread(s)), g.One(), shares)
+			g.Below(g.Total(linear.One, shares), g.One())
+		},
 		Facts: always(Facts{
 			Convex: true, Monotone: Increasing, Range: Reals, Strict: true, Translates: true,
 			Limits: Limits{Slope: 1, Smoothness: 0.5, Excess: 0.5, Bend: None},

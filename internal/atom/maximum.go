@@ -11,6 +11,9 @@ import (
 var Maximum = &Reduction{
 	Header: Header{
 		Name: "max", Doc: "the largest entry",
+		Epigraph: func(g ir.Graph, t, s ir.Expression, _ []linear.Vec) {
+			g.Below(t, g.Spread(s))
+		},
 		Facts: always(Facts{
 			Convex: true, Monotone: Increasing, Range: Reals, Rectifies: true, Translates: true, Flat: true, Rough: true, Support: true,
 			Limits: Limits{Slope: 1, Smoothness: None, Excess: None, Bend: None},

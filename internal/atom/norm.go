@@ -4,13 +4,18 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/local-curvature/lcdc/internal/cone"
 	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
 )
 
 // Norm is ‖v‖ₚ.
 var Norm = &Reduction{
 	Header: Header{
 		Name: "norm", Doc: "‖v‖ₚ for p ≥ 1 or inf; of a constant matrix, with p = 2, the largest singular value",
+		Epigraph: func(g ir.Graph, t, s ir.Expression, p []linear.Vec) {
+			normBelow(g, t, p[0].Scale, s)
+		},
 		Parameters: []Parameter{{Name: "p", Allowed: Interval{1, None}, Default: 2}},
 		Facts: func(p []Interval) Facts {
 			facts := Facts{
@@ -36,6 +41,11 @@ var Norm = &Reduction{
 var NormPower = &Reduction{
 	Header: Header{
 		Name: "norm(v, p)^q", Doc: "a power of a norm",
+		Epigraph: func(g ir.Graph, t, s ir.Expression, p []linear.Vec) {
+			norm := g.Values()
+			normBelow(g, t, p[0].Scale, norm)
+			powerBelow(g, norm, p[1].Scale, s)
+		},
 		Parameters: []Parameter{{Name: "p", Allowed: Interval{2, math.MaxFloat64}}, {Name: "q", Allowed: Interval{1, None}, Above: true}},
 		Facts: func(parameters []Interval) Facts {
 			p, q := parameters[0].Lo, parameters[1].Lo
@@ -57,6 +67,21 @@ var NormPower = &Reduction{
 		},
 	},
 	Eval: func(call *ir.Gathering) { normPower(call, call.Parameters[0], call.Parameters[1]) },
+}
+
+// normBelow requires ‖t‖ₚ ≤ s, which is Σ|tᵢ|ᵖ/sᵖ⁻¹ ≤ s.
+func normBelow(g ir.Graph, t ir.Expression, p float64, s ir.Expression) {
+	switch {
+	case p == 2:
+		g.Norm(s, t)
+	case math.IsInf(p, 1):
+		g.Below(t, g.Spread(s))
+		g.Below(t.Scaled(-1), g.Spread(s))
+	default:
+		shares := g.Entries()
+		g.In(cone.Power(1/p), shares, g.Spread(s), t)
+		g.Below(g.Total(linear.One, shares), s)
+	}
 }
 
 // normPower evaluates N^q for N = ‖r‖ₚ and rᵢ = √(vᵢ² + μ²), scaled against overflow. With

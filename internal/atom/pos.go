@@ -1,6 +1,11 @@
 package atom
 
-import "math"
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
+)
 
 // Pos is max(t, 0).
 var Pos = kinked(Curve{
@@ -19,6 +24,11 @@ var Pos = kinked(Curve{
 var PosPower = &Curve{
 	Header: Header{
 		Name: "pos(t)^p", Doc: "max(t, 0)ᵖ",
+		Epigraph: func(g ir.Graph, t, s ir.Expression, p []linear.Vec) {
+			above := g.Entries()
+			g.Below(t, above)
+			powerBelow(g, above, p[0].Scale, s)
+		},
 		Parameters: []Parameter{{Name: "p", Allowed: Interval{1, None}, Above: true}},
 		Facts: func(p []Interval) Facts {
 			facts := Facts{Convex: true, Monotone: Increasing, Range: Nonnegative, Flat: true, Degree: p[0].Lo, Limits: Unlimited}

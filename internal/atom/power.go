@@ -4,12 +4,16 @@ import (
 	"math"
 
 	"github.com/local-curvature/lcdc/autodiff"
+	"github.com/local-curvature/lcdc/internal/cone"
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
 )
 
 // Power is tᵖ on t > 0, for p other than 0 and 1.
 var Power = &Curve{
 	Header: Header{
 		Name: "t^p", Doc: "tᵖ, for t > 0",
+		Epigraph:   powerEpigraph,
 		Parameters: []Parameter{{Name: "p", Allowed: Reals}},
 		Facts:      func(p []Interval) Facts { return powerFacts(p[0].Lo) },
 	},
@@ -26,8 +30,25 @@ var Power = &Curve{
 
 // Sqrt is √t.
 var Sqrt = &Curve{
-	Header:  Header{Name: "sqrt", Doc: "√t", Facts: always(powerFacts(0.5))},
+	Header: Header{
+		Name: "sqrt", Doc: "√t", Facts: always(powerFacts(0.5)),
+		Epigraph: func(g ir.Graph, t, s ir.Expression, _ []linear.Vec) {
+			g.In(cone.Power(0.5), t, g.One(), s)
+		},
+	},
 	Formula: func(t Dual, _ []float64) Dual { return autodiff.Sqrt(t) },
+}
+
+func powerEpigraph(g ir.Graph, t, s ir.Expression, parameters []linear.Vec) {
+	switch p := parameters[0].Scale; {
+	case p < 0:
+		g.In(cone.Power(1/(1-p)), s, t, g.One())
+	case p < 1:
+		g.In(cone.Power(p), t, g.One(), s)
+	default:
+		g.Below(nil, t)
+		powerBelow(g, t, p, s)
+	}
 }
 
 // For p > 1 the function does not count as increasing, since it is +Inf left of its domain.

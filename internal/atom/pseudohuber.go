@@ -1,11 +1,20 @@
 package atom
 
-import "math"
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/cone"
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
+)
 
 // PseudoHuber is √(δ² + t²).
 var PseudoHuber = &Curve{
 	Header: Header{
 		Name: "pseudo_huber", Doc: "√(δ² + t²)", Parameters: threshold,
+		Epigraph: func(g ir.Graph, t, s ir.Expression, p []linear.Vec) {
+			g.In(cone.SecondOrder{}, s, g.One().Times(p[0]), t)
+		},
 		Facts: func(p []Interval) Facts {
 			delta := p[0].Lo
 			return Facts{

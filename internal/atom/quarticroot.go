@@ -1,11 +1,22 @@
 package atom
 
-import "math"
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/cone"
+	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
+)
 
 // QuarticRoot is √(at⁴ + b), with c = 2at²/h.
 var QuarticRoot = &Curve{
 	Header: Header{
 		Name: "sqrt(a*t^4 + b)", Doc: "√(at⁴ + b)",
+		Epigraph: func(g ir.Graph, t, s ir.Expression, p []linear.Vec) {
+			square := g.Entries()
+			powerBelow(g, t, 2, square)
+			g.In(cone.SecondOrder{}, s, square.Times(mapped(p[0], math.Sqrt)), g.One().Times(mapped(p[1], math.Sqrt)))
+		},
 		Parameters: []Parameter{{Name: "a", Allowed: Nonnegative, Above: true}, {Name: "b", Allowed: Nonnegative, Above: true}},
 		Facts: func(p []Interval) Facts {
 			limit := math.Sqrt(8 * p[0].Hi)
@@ -23,4 +34,15 @@ var QuarticRoot = &Curve{
 		root := math.Sqrt(p[0])
 		return 2 * root / math.Hypot(1, math.Sqrt(p[1])/(root*t*t))
 	},
+}
+
+func mapped(v linear.Vec, f func(float64) float64) linear.Vec {
+	if v.IsUniform() {
+		return linear.Uniform(f(v.Scale))
+	}
+	values := make([]float64, len(v.Values))
+	for i := range values {
+		values[i] = f(v.At(i))
+	}
+	return linear.Of(values)
 }

@@ -11,6 +11,9 @@ import (
 var Square = &Curve{
 	Header: Header{
 		Name: "square", Doc: "t²",
+		Epigraph: func(g ir.Graph, t, s ir.Expression, _ []linear.Vec) {
+			powerBelow(g, t, 2, s)
+		},
 		Facts: always(Facts{
 			Convex: true, Monotone: Valley, Even: true, Range: Nonnegative, Degree: 2,
 			Curved: true, Second: 2, Strict: true,

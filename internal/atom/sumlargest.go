@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/linear"
 )
 
 // SumLargest is the sum of the k largest entries, which must lie in one process. It has no
@@ -13,6 +14,13 @@ import (
 var SumLargest = &Reduction{
 	Header: Header{
 		Name: "sum_largest", Doc: "the sum of the k largest entries, for a whole number k",
+		Epigraph: func(g ir.Graph, t, s ir.Expression, p []linear.Vec) {
+			// The sum is the least of k·τ + Σ pos(t − τ).
+			level, excess := g.Values(), g.Entries()
+			g.Below(nil, excess)
+			g.Below(t, g.Spread(level).Plus(excess))
+			g.Below(level.Times(p[0]).Plus(g.Total(linear.One, excess)), s)
+		},
 		Parameters: []Parameter{{Name: "k", Allowed: Interval{1, None}}},
 		Facts: func(p []Interval) Facts {
 			return Facts{

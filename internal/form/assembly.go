@@ -1,6 +1,7 @@
 package form
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -30,8 +31,12 @@ type Assembly struct {
 	// Rounding bounds the error of a definite assembly in norm, relative to the form's Diagonal.
 	Rounding float64
 
-	on       *Subset
-	definite bool
+	// MostProducts, if not 0, lowers the bound on the rows that a definite assembly multiplies out, and
+	// Partial says that it has left some out.
+	MostProducts int
+	Partial      bool
+	on           *Subset
+	definite     bool
 	// dense collects the terms that are multiplied out as one block, and touched marks its members.
 	dense   Form
 	touched []bool
@@ -43,6 +48,7 @@ type Assembly struct {
 // too long to multiply out, and so lies below its form.
 func (a *Assembly) Reset(on *Subset, definite bool) {
 	k := len(on.Members)
+	a.Partial = false
 	if a.former, a.written = a.written, map[*linear.Map]*matrix.CSR{}; on != a.on {
 		a.former = nil
 	}
@@ -126,7 +132,18 @@ func (a *Assembly) IsBlock(m *linear.Map) bool {
 		// The members' columns may be the fullest, so a block no larger than the data is always taken.
 		return entries*entries >= k*k*rows || k*k <= 2*float64(m.Work()-m.Total())
 	}
-	return rows >= k && k*k <= 8*entries
+	return isTall(rows, k, entries)
+}
+
+func isTall(rows, width, entries float64) bool { return rows >= width && width*width <= 8*entries }
+
+// IsTall reports whether the Gram matrix of a map is a dense block that is small beside the map.
+func IsTall(m *linear.Map) bool {
+	width, entries := 0.0, 0.0
+	for _, block := range m.Blocks {
+		width, entries = width+float64(block.Width), entries+block.Entries(m.Extent)
+	}
+	return width <= LargestDense && isTall(float64(m.Total()), width, entries)
 }
 
 func (a *Assembly) addToBlock(term Term, m *linear.Map) {
@@ -187,20 +204,6 @@ func (a *Assembly) addUnknown(diagonal float64, negative bool) int32 {
 	return int32(len(a.Diagonal) - 1)
 }
 
-// AddUnknowns adds the block [0 mᵀ; m −diag(d)].
-// A row whose d is infinite is left out, and its unknown has the pivot −1.
-func (a *Assembly) AddUnknowns(m *linear.Map, d []float64) {
-	rows := a.rowsOf(m)
-	a.reserve(rows.Stored())
-	for i, entry := range d {
-		if columns, values := rows.Row(i); math.IsInf(entry, 1) {
-			a.addColumn(a.addUnknown(-1, true), 0, columns, values)
-		} else {
-			a.addColumn(a.addUnknown(-entry, true), 1, columns, values)
-		}
-	}
-}
-
 func (a *Assembly) addColumn(unknown int32, scale float64, columns []int32, values []float64) {
 	first, last := len(a.Rows), len(a.Rows)+len(values)
 	if last > min(cap(a.Rows), cap(a.Columns), cap(a.Values)) {
@@ -221,7 +224,8 @@ func (a *Assembly) addRows(g *Gram, centred *Centred, sign float64) {
 	rows, centres := a.rowsOf(g.Map), int32(len(a.Diagonal))
 	longest := max(shortRow, longestAffordable(rows, cheap))
 	if a.definite {
-		longest = longestAffordable(rows, mostProducts)
+		longest = longestAffordable(rows, cmp.Or(a.MostProducts, mostProducts))
+		a.Partial = a.Partial || longest < math.MaxInt32
 		a.Rounding += float64(min(longest, rows.Summary().LongestRow)+1) * float64(2*len(g.Map.Blocks)+16) * linear.Unit
 	}
 	if centred != nil {

@@ -1,14 +1,13 @@
 package form
 
 import (
-	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/memory"
 )
 
-// Foresee refuses a solve that clearly cannot fit, before its first assembly of h with an unknown for
-// each row of the maps. It only makes the refusal early and its size near the whole: the claims of the
+// Foresee refuses a solve that clearly cannot fit, before its first assembly of h beside so many
+// further rows and entries. It only makes the refusal early and its size near the whole: the claims of the
 // allocations themselves keep the solve within the limit.
-func (a *Assembly) Foresee(h Form, unknowns []*linear.Map) {
+func (a *Assembly) Foresee(h Form, rows, entries int) {
 	// The method and its proof keep some dozens of vectors over the unknowns, and over the rows that
 	// couple them. A triplet has a value and two indices, copies of these, and an entry in the factor.
 	const perUnknown, perRow, perTriplet = 30 * 8, 36 * 8, 8 + 4*4 + 8
@@ -21,9 +20,6 @@ func (a *Assembly) Foresee(h Form, unknowns []*linear.Map) {
 			bytes += perRow*min(rows, members) + perTriplet*entries*min(max(entries/rows-1, 0)/2, 1)
 		}
 	}
-	for _, m := range unknowns {
-		rows := float64(m.N)
-		bytes += perUnknown*rows + perRow*min(rows, members) + perTriplet*a.on.entries(m)
-	}
+	bytes += (perUnknown+perRow)*float64(rows) + perTriplet*float64(entries)
 	memory.Expect(bytes)
 }

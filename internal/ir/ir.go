@@ -47,6 +47,8 @@ type Node struct {
 	Groups     *linear.Groups
 	Parameters []linear.Vec
 	Degree     float64
+	// Epigraph is nil if the node's function has no conic form.
+	Epigraph Epigraph
 
 	// Q is the symmetric matrix of a Quadratic, sparse if it was given so. Q ⪰ diag(Lower) is proven.
 	// Lower is negative only in blocks of Q that are semidefinite up to rounding, and there by at
@@ -93,6 +95,10 @@ type Treatment struct {
 	// Side is +1 or −1 if the rules relied on g having that sign, which smoothing may break.
 	Side float64
 
+	// Bend is +1 if g is convex, −1 if it is concave, and 0 if it is affine.
+	Bend float64
+	// Rising marks an h that nowhere falls.
+	Rising bool
 	// Strict marks a strictly convex or concave h, and Flat one that is constant somewhere.
 	Strict, Flat bool
 	// Translates marks a reduction with h(t + c) = h(t) + c.

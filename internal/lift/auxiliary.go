@@ -1,47 +1,56 @@
 package lift
 
 import (
-	"math"
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/atom"
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/linear"
-	"github.com/local-curvature/lcdc/internal/matrix"
 	"github.com/local-curvature/lcdc/internal/model"
 )
 
-// smooth returns the node with auxiliary variables in place of its kinks. The calculus has shown
-// that the problem does not fall as they rise, so its optimum stays. A kink remains if no rows
-// describe it, or if it has an entry for each split row, since all processes hold all variables.
-func (l *lifter) smooth(n *ir.Node) *ir.Node {
-	if l.lifted[n] == nil {
-		l.lifted[n] = l.rebuild(n)
-	}
-	return l.lifted[n]
+// place is where a node stands, which decides whether its smooth functions are lifted.
+type place int
+
+const (
+	inObjective place = iota
+	inConstraint
+	// underRoot is inside the root of a sum of powers, which is convex only as a whole.
+	underRoot
+)
+
+type liftedNode struct {
+	*ir.Node
+	underRoot bool
 }
 
-func (l *lifter) rebuild(n *ir.Node) *ir.Node {
-	if n.Op == ir.Linear {
-		affine, changed := *n, false
-		affine.Terms = nil
-		parts := []ir.Term{plus(&affine)}
-		for _, term := range n.Terms {
-			parts, changed = append(parts, ir.Term{Weight: term.Weight, Node: l.smooth(term.Node)}), changed || l.smooth(term.Node) != term.Node
+// smooth returns the node with auxiliary variables in place of the functions that are lifted. The
+// calculus has shown that the problem gains nothing as they move off, so its optimum stays.
+func (l *lifter) smooth(n *ir.Node, at place) *ir.Node {
+	key := liftedNode{n, at == underRoot}
+	if l.lifted[key] == nil {
+		l.lifted[key] = l.rebuild(n, at)
+	}
+	return l.lifted[key]
+}
+
+func (l *lifter) rebuild(n *ir.Node, at place) *ir.Node {
+	switch {
+	case n.Op == ir.Linear:
+		return l.rebuildLinear(n, at)
+	case n.Negative:
+		at = underRoot
+	case isSumOfSquares(n) && l.lifts(n.Args[0], at):
+		return l.sumOfSquares(n)
+	}
+	if l.lifts(n, at) {
+		if s := l.bound(n, at); s != nil {
+			return s
 		}
-		if !changed {
-			return n
-		}
-		return l.combine(n.Extent, linear.Vec{}, parts...)
 	}
 	args := make([]*ir.Node, len(n.Args))
 	for k, arg := range n.Args {
-		args[k] = l.smooth(arg)
-	}
-	if n.Support && n.Split == nil {
-		if s := l.bound(n, args); s != nil {
-			return s
-		}
+		args[k], l.kept[arg] = l.smooth(arg, at), l.kept[arg] || n.Positive
 	}
 	switch arg := args[0]; {
 	case slices.Equal(args, n.Args):
@@ -56,6 +65,104 @@ func (l *lifter) rebuild(n *ir.Node) *ir.Node {
 	return l.add(copied)
 }
 
+func (l *lifter) rebuildLinear(n *ir.Node, at place) *ir.Node {
+	affine, changed := *n, false
+	affine.Terms = nil
+	parts := []ir.Term{plus(&affine)}
+	for _, term := range n.Terms {
+		lifted := l.smooth(term.Node, at)
+		parts, changed = append(parts, ir.Term{Weight: term.Weight, Node: lifted}), changed || lifted != term.Node
+	}
+	if !changed {
+		return n
+	}
+	return l.combine(n.Extent, linear.Vec{}, parts...)
+}
+
+// lifts reports whether a function is to be stated by its epigraph. None is that needs a variable
+// for each split row, since all processes hold all variables.
+func (l *lifter) lifts(n *ir.Node, at place) bool {
+	// A Newton step on a function of many rows of data costs far less than a cone for each row.
+	const manyRows, rowsPerVariable, mostRows = 500, 4, 200_000
+	if n.Epigraph == nil || n.Split != nil {
+		return false
+	}
+	rows := n.Args[0].Total()
+	switch {
+	case isPolyhedral(n) || isTwoNorm(n):
+		return true
+	case l.lifting == model.KinksOnly || at == underRoot || n.Args[0].Split != nil || rows > mostRows:
+		return false
+	case l.lifting == model.AllConic:
+		return true
+	}
+	return (at == inConstraint || n.Smooth) && (rows <= manyRows || rows <= rowsPerVariable*l.model.Dim)
+}
+
+func isPolyhedral(n *ir.Node) bool { return n.Support && (n.Op != ir.Reduce || n.Flat) }
+
+func isTwoNorm(n *ir.Node) bool {
+	return n.Support && n.Op == ir.Reduce && !n.Flat && n.Parameters[0].Scale == 2
+}
+
+// bound returns variables that an epigraph ties to a function, or nil if its arguments allow none.
+func (l *lifter) bound(n *ir.Node, at place) *ir.Node {
+	if at == inObjective && l.lifting != model.KinksOnly {
+		at = inConstraint
+	}
+	args := make([]*ir.Node, len(n.Args))
+	for k, arg := range n.Args {
+		args[k] = l.smooth(arg, at)
+	}
+	// A curved argument may stand in the rows of a maximum. Elsewhere, variables stand in for it.
+	if curved := slices.ContainsFunc(args, func(arg *ir.Node) bool { return !arg.IsAffine() }); curved && !(isPolyhedral(n) && n.Rising) {
+		if len(args) > 1 || args[0].Split != nil || !n.Support {
+			return nil
+		}
+		args[0] = l.standIn(n.Args[0], args[0], n.Bend)
+	}
+	s := l.variable(n)
+	g, t := l.graphOf(n), ir.Expression{plus(args[0])}
+	switch {
+	case n.Op == ir.Join && n.Support:
+		g.Below(t, ir.Expression{plus(s)})
+		g.Below(ir.Expression{plus(args[1])}, ir.Expression{plus(s)})
+	case n.Op == ir.Join:
+		n.Epigraph(g, ir.Expression{plus(args[0]), minus(args[1])}, ir.Expression{plus(s), minus(args[1])}, nil)
+	case n.Op == ir.Perspective:
+		g.one = args[1]
+		fallthrough
+	default:
+		n.Epigraph(g, t, ir.Expression{plus(s)}, n.Parameters)
+	}
+	for _, arg := range n.Args {
+		l.implied[arg] = l.implied[arg] || n.Positive && (n.Op != ir.Perspective || n.Curve != ir.Elementwise(atom.Square) || arg == n.Args[1])
+	}
+	return s
+}
+
+// standIn returns variables above a convex argument (bend +1), or below a concave one.
+func (l *lifter) standIn(written, lifted *ir.Node, bend float64) *ir.Node {
+	v := l.variable(written)
+	excess := ir.Expression{plus(lifted), minus(v)}.Scaled(bend)
+	l.addRows(l.combine(lifted.Extent, linear.Vec{}, excess...), model.Rows{Hi: infinity, Role: model.Definition})
+	return v
+}
+
+func isSumOfSquares(n *ir.Node) bool {
+	return n.Op == ir.Sum && n.Weights.IsUniform() && n.Args[0].Curve == ir.Elementwise(atom.Square) && n.Args[0].Op == ir.Curve && n.Args[0].Args[0].IsAffine()
+}
+
+// sumOfSquares takes one long cone, and not one for each entry.
+func (l *lifter) sumOfSquares(sum *ir.Node) *ir.Node {
+	two := linear.Uniform(2)
+	squares := l.add(ir.Node{
+		Op: ir.Reduce, Extent: sum.Extent, Args: sum.Args[0].Args, Groups: sum.Groups, Parameters: []linear.Vec{two, two},
+		Reduction: atom.NormPower.Eval, Epigraph: atom.NormPower.Epigraph,
+	})
+	return l.combine(sum.Extent, linear.Vec{}, ir.Term{Weight: sum.Weights, Node: l.bound(squares, inConstraint)})
+}
+
 // variable returns new auxiliary variables that stand for a node.
 func (l *lifter) variable(of *ir.Node) *ir.Node {
 	core := linear.Core{Offset: l.program.Dim, Width: of.N}
@@ -66,100 +173,12 @@ func (l *lifter) variable(of *ir.Node) *ir.Node {
 	return l.affine(of.Extent, core)
 }
 
-// bound returns variables that rows keep above a kink, or nil if it has no such rows.
-func (l *lifter) bound(kink *ir.Node, args []*ir.Node) *ir.Node {
-	t := args[0]
-	switch {
-	case kink.Op == ir.Join:
-		s := l.variable(kink)
-		l.below(linear.One, t, s)
-		l.below(linear.One, args[1], s)
-		return s
-	case kink.Op == ir.Curve:
-		s := l.variable(kink)
-		left, right := slopes(kink)
-		l.branches(kink, left, right, t, s)
-		return s
-	case kink.Ranks:
-		return l.largest(kink, t)
-	case kink.Translates:
-		s := l.variable(kink)
-		l.below(linear.One, t, l.spread(s, kink.Grouping()))
-		return s
-	case math.IsInf(kink.Parameters[0].Scale, 1):
-		s := l.variable(kink)
-		l.branches(kink, linear.Uniform(-1), linear.One, t, l.spread(s, kink.Grouping()))
-		return s
-	case kink.Parameters[0].Scale == 2 && (t.IsAffine() || t.Split == nil):
-		return l.cone(kink, t)
-	}
-	return nil
-}
-
-// kthLargest returns the τ at which k·τ + Σ pos(t − τ) is least, and is the sum of the k largest.
-func (l *lifter) kthLargest(kink *ir.Node) *ir.Node {
-	fewer := *kink
-	fewer.Parameters = []linear.Vec{linear.Uniform(kink.Parameters[0].Scale - 1)}
-	return l.combine(linear.Single, linear.Vec{}, plus(kink), minus(l.add(fewer)))
-}
-
-// largest bounds the sum of the k largest entries, with variables for τ and for each pos(t − τ).
-func (l *lifter) largest(kink, t *ir.Node) *ir.Node {
-	kth := l.kthLargest(kink)
-	level := l.variable(kth)
-	excess := l.variable(l.curve(atom.Pos, l.combine(t.Extent, linear.Vec{}, plus(kink.Args[0]), minus(kth)), ir.Treatment{}))
-	l.below(linear.One, l.combine(t.Extent, linear.Vec{}, plus(t), minus(level)), excess)
-	l.below(linear.Vec{}, t, excess)
-	return l.combine(linear.Single, linear.Vec{}, ir.Term{Weight: kink.Parameters[0], Node: level}, plus(l.sumOfVariables(excess, linear.One, nil)))
-}
-
 // sumOfVariables returns Σ weights·s for auxiliary variables s, over each group if there are any.
 func (l *lifter) sumOfVariables(s *ir.Node, weights linear.Vec, groups *linear.Groups) *ir.Node {
 	block := s.Map.Blocks[0]
 	row := weights.Times(block.Rows, nil).Expand(make([]float64, s.N), 0)
-	if groups == nil {
+	if groups == nil || groups.Extent == linear.Single {
 		return l.affine(linear.Single, linear.Core{Offset: block.Offset, Width: block.Width, Row: row})
 	}
 	return l.affine(groups.Extent, linear.Core{Offset: block.Offset, Width: block.Width, Source: groups.Adder(), Columns: row})
-}
-
-// below requires slope∘t ≤ s.
-func (l *lifter) below(slope linear.Vec, t, s *ir.Node) {
-	l.addRows(l.combine(t.Extent, linear.Vec{}, ir.Term{Weight: slope, Node: t}, minus(s)), model.Rows{Hi: infinity, Role: model.Definition})
-}
-
-// branches requires max(left·t, right·t) ≤ s. If t is not affine, one branch is never above 0.
-func (l *lifter) branches(kink *ir.Node, left, right linear.Vec, t, s *ir.Node) {
-	if !t.IsAffine() && kink.Side < 0 {
-		right = linear.Vec{}
-	} else if !t.IsAffine() {
-		left = linear.Vec{}
-	}
-	l.below(left, t, s)
-	l.below(right, t, s)
-}
-
-func (l *lifter) cone(norm, t *ir.Node) *ir.Node {
-	if !t.IsAffine() { // then it has one sign, and variables beyond it stand in
-		v, side := l.variable(norm.Args[0]), linear.Uniform(norm.Side)
-		l.below(side, t, l.combine(t.Extent, linear.Vec{}, ir.Term{Weight: side, Node: v}))
-		t = v
-	}
-	s, rows := l.variable(norm), model.Rows{Role: model.InCone}
-	l.program.Cones = append(l.program.Cones, model.Cones{Head: l.addRows(s, rows), Tail: l.addRows(t, rows), Groups: norm.Grouping()})
-	return s
-}
-
-// spread gives each entry the variable of its group.
-func (l *lifter) spread(s *ir.Node, groups *linear.Groups) *ir.Node {
-	if s.Extent == linear.Single {
-		return s
-	}
-	n := groups.Entries.N
-	starts, columns := make([]int, n+1), make([]int32, n)
-	for i := range n {
-		starts[i+1], columns[i] = i+1, int32(groups.At(i))
-	}
-	source := linear.NewSource(matrix.NewCSR(n, s.N, starts, columns, nil), "", groups.Entries.Split)
-	return l.affine(groups.Entries, linear.Core{Offset: s.Map.Blocks[0].Offset, Width: s.N, Source: source})
 }

@@ -1,6 +1,6 @@
 // Package lift turns a problem in normal form into rows with multipliers. A kink at the top of
-// the objective becomes a row as it is. One inside another function, and each maximum and
-// 2-norm, gets an auxiliary variable that bounds it from above.
+// the objective becomes a row as it is. Any other function may get an auxiliary variable, which
+// the rows and cones of its epigraph tie to it.
 package lift
 
 import (
@@ -36,7 +36,14 @@ type Domain struct {
 // Attach gives a model, whose Dim, Penalty and Split are set, the ways to evaluate the problem.
 func Attach(m *model.Model, p Problem) *model.Model {
 	m.Open = opener(m, p.Objective, m.Dim)
-	m.Program = sync.OnceValue(func() *model.Program { return newLifter(m, p).finish() })
+	m.Original = sync.OnceValue(func() *model.Program { return newLifter(m, p, model.KinksOnly).original() })
+	m.Program = sync.OnceValue(func() *model.Program { return newLifter(m, p, model.KinksOnly).lift() })
+	m.Lift = func(lifting model.Lifting) *model.Program {
+		if lifting == model.KinksOnly {
+			return m.Program()
+		}
+		return newLifter(m, p, lifting).lift()
+	}
 	m.Feasibility = func(weights [][]float64) *model.Model { return feasibility(m, p, weights) }
 	m.Screened = func(s model.Screen) (*model.Model, float64) { return screened(m, p, s) }
 	for _, domain := range p.Domains {
@@ -54,7 +61,7 @@ func opener(m *model.Model, root *ir.Node, dim int) func() model.Evaluator {
 
 // derived returns a problem of the same variables and bounds, whose objective is never negative.
 func derived(m *model.Model, p Problem) *model.Model {
-	d := &model.Model{Dim: m.Dim, Variables: m.Variables, Sign: 1, Assumes: m.Assumes, Split: m.Split}
+	d := &model.Model{Dim: m.Dim, Variables: m.Variables, Sign: 1, Assumes: m.Assumes, Split: m.Split, Entries: m.Entries}
 	if m.Penalty.Bounded() {
 		d.Penalty = model.NewPenalty(m.Dim)
 		for j, h := range m.Penalty.Hinges {

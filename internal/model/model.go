@@ -22,9 +22,12 @@ type Model struct {
 	// Floor is a proven lower bound on f, and so on F, or −Inf.
 	Floor float64
 
-	// Program returns the problem as rows with multipliers. It is nil if f is known by its
-	// values alone.
+	// Program returns the problem as rows with multipliers, with KinksOnly lifted. It is nil if f
+	// is known by its values alone, and so are Lift and Original.
 	Program func() *Program
+	Lift    func(Lifting) *Program
+	// Original returns f, the constraints and the domains as they were written, on x.
+	Original func() *Program
 	// Obstacle, if not empty, says what keeps the paper's methods from this problem.
 	Obstacle string
 	// FixedCurvature says that C does not depend on x, and Quadratic that it is the Hessian.
@@ -50,6 +53,9 @@ type Model struct {
 	// each entry of the Constraints and that of each variable's bounds. The Lagrangian is
 	// F + Σ u·t, with t = x − limit for a bound: so u is negative at a lower one.
 	Duals func(constraints [][]float64, bounds []float64) map[string][]float64
+	// Entries returns, for each constraint by its name or else its text, the positions (from 1) at
+	// which such multipliers are not 0.
+	Entries func(constraints [][]float64, bounds []float64, namedOnly bool) map[string][]int
 	// Standings, if not nil, measures each constraint at x, in all processes together. It is nil
 	// if there are only bounds without names.
 	Standings func(x []float64) ([]Standing, error)
@@ -96,6 +102,8 @@ type Need struct {
 	Precise bool
 	// Grain, with Precise, adds to Error what rounding x itself to float64 may do.
 	Grain bool
+	// Radius, if not nil, adds to the errors what moving each variable by so much may do.
+	Radius []float64
 	// Folded allows quadratic terms to be computed from their Gram matrices alone.
 	Folded bool
 	// Bounded asks for the error bounds of such terms, which are wider than those from the data.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/local-curvature/lcdc/internal/cone"
 	"github.com/local-curvature/lcdc/internal/linear"
 )
 
@@ -11,13 +12,15 @@ import (
 //
 //	minimise f(z) + Penalty(x) + Σᵢ max(Loᵢ·tᵢ(z), Hiᵢ·tᵢ(z)),   with some rows in cones,
 //
-// where z is x followed by auxiliary variables, each of which bounds a kink that lies inside
-// another function. It has the optimum of the problem.
+// where z is x followed by auxiliary variables, each of which bounds a function. It has the
+// optimum of the problem.
 type Program struct {
 	Dim int
-	// Rows starts with the Model's constraints, which its domains follow.
+	// Rows starts with the Model's constraints.
 	Rows  []Rows
 	Cones []Cones
+	// Cost is the linear part of f.
+	Cost *linear.Map
 	// Quadratic says that f is, and that all rows are affine.
 	Quadratic bool
 	// Terms counts the arguments of the functions in f and in the rows. Smoothed counts those
@@ -25,18 +28,33 @@ type Program struct {
 	Terms, Smoothed int
 	// Limited says that some function has a domain whose edge may be reached.
 	Limited bool
-	// Open returns an evaluator of f and the rows.
-	Open func() Evaluator
-	// OpenOriginal returns an evaluator of the Model's f, constraints and domains, on x.
-	OpenOriginal func() Evaluator
-	// Extend returns the z in which each auxiliary variable equals its kink at x.
+	// Open returns an evaluator of f and the rows. An Original program also has one of the rows alone.
+	Open, OpenRows func() Evaluator
+	// Part returns evaluators of f without its Cost, and of some rows. It marks the variables
+	// that they read.
+	Part func(rows []int) (open func() Evaluator, reads []bool)
+	// Extend returns the z in which each auxiliary variable equals its function at x.
 	Extend func(ctx context.Context, x []float64) ([]float64, error)
 }
+
+// Lifting says which functions a Program states by their epigraphs. Each does so for the kinks that
+// rows describe and for 2-norms. The others stay functions, in f or in a curved row.
+type Lifting int
+
+const (
+	// KinksOnly lifts no more than those.
+	KinksOnly Lifting = iota
+	// Conic also lifts the functions in constraints and those that would need smoothing, unless they
+	// take far more rows of data than there are variables.
+	Conic
+	// AllConic lifts all that has an epigraph, but for the objective's own squares.
+	AllConic
+)
 
 // Role says where rows come from.
 type Role int
 
-// A Definition ties an auxiliary variable to its kink.
+// A Definition ties an auxiliary variable to its function.
 const (
 	Constraint Role = iota
 	Domain
@@ -53,6 +71,9 @@ type Rows struct {
 	Lo, Hi linear.Vec
 	Role   Role
 	Affine bool
+	// Map·z + Offset is the affine part of t, and OffsetError bounds the rounding of Offset.
+	Map                 *linear.Map
+	Offset, OffsetError linear.Vec
 	// Of is the number of the constraint, or for a Kink that of the term of the objective.
 	Of int
 }
@@ -65,11 +86,13 @@ func (r *Rows) Violation(i int, t float64) float64 {
 	return 0
 }
 
-// Cones require ‖tail‖₂ ≤ head for each group. The multipliers (−σ, u) need ‖u‖₂ ≤ σ.
+// Cones require the −t of some Rows to lie in a cone.
 type Cones struct {
-	// Head and Tail are places in Program.Rows.
-	Head, Tail int
-	Groups     *linear.Groups
+	Cone cone.Cone
+	// Parts are places in Program.Rows. Each entry of theirs gives one cone. If Groups is set, there
+	// are two: each cone has an entry of the first, and then its group's entries of the second.
+	Parts  []int
+	Groups *linear.Groups
 }
 
 // Screen says what to keep of the kinks that make up one term of the objective.

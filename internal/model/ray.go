@@ -5,6 +5,7 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/exact"
 	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/internal/linear"
 )
 
 // Rays is an Evaluator that can follow a direction without end.
@@ -16,6 +17,8 @@ type Rays interface {
 	// Still returns the sum of the squared relative changes of the affine arguments that the
 	// direction changes by less than share.
 	Still(direction []float64, share float64) form.Form
+	// Arguments returns the affine parts of all arguments, rows and the objective.
+	Arguments() []*linear.Map
 	// AddSlope adds the slope of the Lagrangian along the direction, without rounding. It reports
 	// whether that slope is the same everywhere, and no row with a positive weight changes.
 	AddSlope(slope *exact.Sum, direction []float64, multipliers, weights [][]float64) bool

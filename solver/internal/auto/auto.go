@@ -3,8 +3,6 @@
 package auto
 
 import (
-	"slices"
-
 	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/solver/internal/groupwise"
 	"github.com/local-curvature/lcdc/solver/internal/interior"
@@ -37,7 +35,7 @@ func Choose(r *run.Run, x []float64, memory *newton.Memory) (Engine, *model.Poin
 		return Groupwise, Start(r, x, groupwise.Need)
 	}
 	if !isSmooth(r.Model) {
-		return Interior, Start(r, x, model.Need{Gradient: true})
+		return Interior, begin(r, x)
 	}
 	start := Start(r, x, memory.Need(r.Model))
 	if _, coupling := start.Hessian.Separate(); r.Penalty != nil && r.Dim > mostOnFaces && len(coupling.Terms) > 0 && system.HasShortRows(start.Hessian) {
@@ -50,6 +48,9 @@ func Choose(r *run.Run, x []float64, memory *newton.Memory) (Engine, *model.Poin
 func isSmooth(m *model.Model) bool {
 	if m.Program == nil {
 		return true
+	}
+	if len(m.Constraints) > 0 {
+		return false
 	}
 	p := m.Program()
 	return len(p.Rows) == 0 && p.Smoothed == 0 && !p.Limited
@@ -73,30 +74,15 @@ func Continue(r *run.Run, x []float64, memory *newton.Memory) run.Status {
 	if engine == Newton {
 		status = newton.Solve(r, start, memory)
 	} else if status = shortcut(r); status == "" {
-		status = interior.Solve(r, r.Origin.X, system.Factored)
+		status = solveLifted(r)
 	}
-	// The interior method's multipliers have room where Newton's lie on an edge, and QR sees the
+	// The interior method's multipliers have dual slack where Newton's lie on an edge, and QR sees the
 	// directions in which columns nearly cancel.
-	unproven := status == run.Converged || status == run.Stalled
-	if unproven && (engine != Newton || r.Penalty != nil) && len(r.Constraints) == 0 && system.AffordsQR(r.Program().Dim, true) {
-		status = retry(r, status)
+	if isUnproven(status) && (engine != Newton || r.Penalty != nil) && len(r.Constraints) == 0 && system.AffordsQR(r.Program().Dim, true) && enterDomain(r) {
+		status = retry(r, status, interior.Options{Program: r.Program(), Start: r.Origin.X, Precise: true})
 	}
 	if status == run.Converged {
 		r.NoteObstacle()
 	}
 	return status
-}
-
-// retry runs the interior method in precise arithmetic. Unless that finds a proof, a ray or a
-// clearly better point, the first verdict stands with its point.
-func retry(r *run.Run, first run.Status) run.Status {
-	best, multipliers, negligible := r.Best, r.BoundMultipliers, r.Negligible
-	best.X = slices.Clone(best.X)
-	r.Iterations++
-	second := interior.Solve(r, r.Origin.X, system.Precise)
-	if second == run.Optimal || second == run.Unbounded || second == run.Unattained || r.Best.Value+r.Best.Error < best.Value-best.Error-r.Aim() {
-		return second
-	}
-	r.Best, r.BoundMultipliers, r.Negligible = best, multipliers, negligible
-	return first
 }

@@ -74,7 +74,7 @@ func (s *screen) solveOn(rows model.Screen, x []float64, tolerance float64) (asi
 	reduced, rounding := s.Screened(rows)
 	aside = s.Aside(reduced, run.Limits{Tolerance: tolerance, MaxIterations: mostIterations})
 	Start(aside, x, model.Need{})
-	if !interior.Solve(aside, aside.Origin.X, system.Factored).Solved() {
+	if !interior.Solve(aside, interior.Options{Program: aside.Program(), Start: aside.Origin.X}).Solved() {
 		return nil, 0
 	}
 	return aside, rounding

@@ -9,6 +9,9 @@ import (
 func shortcut(r *run.Run) run.Status {
 	// A factor is dear beyond this many rows and variables.
 	const dearFactor = 1000
+	if len(r.Constraints) > 0 || !run.IsFinite(r.Origin.Value) {
+		return ""
+	}
 	rows := 0
 	for _, family := range r.Program().Rows {
 		rows += family.N

@@ -2,6 +2,7 @@ package auto
 
 import (
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/cluster"
@@ -21,23 +22,55 @@ func Start(r *run.Run, x []float64, need model.Need) *model.Point {
 	p := model.NewPoint(r.Dim)
 	copy(p.X, x)
 	r.Penalty.Clip(p.X)
-	s := starter{r, r.Evaluator, need}
-	if r.Program != nil && (len(r.Constraints) > 0 || r.Program().Limited) {
-		s.evaluator, s.need.Sizes = r.Count(r.Program().OpenOriginal()), true
+	if !newStarter(r, need).enter(p, x != nil) {
+		diagnose.Raise(errOutside)
 	}
+	return p
+}
+
+// begin is Start for a method that may not need a point of the domain.
+func begin(r *run.Run, x []float64) *model.Point {
+	p := model.NewPoint(r.Dim)
+	copy(p.X, x)
+	r.Penalty.Clip(p.X)
+	r.Origin = r.Measure(sparseCopy(p.X), nil)
+	if r.Origin.Value == math.Inf(1) && r.MaxIterations < 0 {
+		return Start(r, x, model.Need{})
+	}
+	r.Keep(r.Origin)
+	return p
+}
+
+// enterDomain moves the run's Origin there, and reports whether it could.
+func enterDomain(r *run.Run) bool {
+	return newStarter(r, model.Need{Gradient: true}).enter(run.PointAt(r.Origin.X), kernel.AbsSum(r.Origin.X) > 0 && r.Iterations == 0)
+}
+
+func newStarter(r *run.Run, need model.Need) starter {
+	if r.Original != nil && (len(r.Constraints) > 0 || r.Original().Limited) {
+		return starter{r, r.Count(r.Original().Open()), need}
+	}
+	return starter{r, r.Evaluator, need}
+}
+
+// enter moves a point inside the domain, and makes it the Origin.
+func (s starter) enter(p *model.Point, given bool) bool {
 	if !s.isInside(p) {
-		if x != nil {
-			r.Note("the start lies outside the domain of the objective, and was moved inside")
-		}
 		// The edge of a domain will do if nothing lies inside.
 		if !s.moveInside(p) && !s.isFinite(p) {
-			diagnose.Raise(errOutside)
+			return false
+		}
+		if given {
+			s.Note("the start lies outside the domain of the objective, and was moved inside")
 		}
 	}
-	r.Origin = r.RecordOf(p)
-	r.Origin.X, r.Origin.Violation = sparseCopy(p.X), s.violation(p)
-	r.Consider(r.Origin, true)
-	return p
+	s.Origin = s.RecordOf(p)
+	if len(s.Constraints) > 0 {
+		s.Origin = s.Measure(p.X, nil)
+	}
+	s.Origin.X = sparseCopy(p.X)
+	s.Consider(s.Origin, true)
+	return true
 }
 
 // sparseCopy writes no zeros, so that the copy of a start at 0 takes no memory.
@@ -71,16 +104,6 @@ func (s starter) isInside(p *model.Point) bool {
 		inside = inside && !slices.ContainsFunc(rows.T, func(t float64) bool { return t >= 0 })
 	}
 	return s.Split.All(inside)
-}
-
-func (s starter) violation(p *model.Point) (worst float64) {
-	for k, values := range p.Rows {
-		rows := s.Program().Rows[k]
-		for i, t := range values.T {
-			worst = max(worst, rows.Violation(i, t)/(values.Size[i]+1e-300))
-		}
-	}
-	return s.Split.MaxOf(worst)
 }
 
 // moveInside looks for a point of the domain: one that keeps a margin from its edges, or

@@ -5,166 +5,189 @@ import (
 	"math"
 	"slices"
 
+	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/model"
-	"github.com/local-curvature/lcdc/solver/internal/system"
+	"github.com/local-curvature/lcdc/solver/internal/conic"
+	"github.com/local-curvature/lcdc/solver/internal/equilibrate"
+	"github.com/local-curvature/lcdc/solver/internal/run"
 )
 
-// start sets up the rows, finds their units, and puts all pairs on the path.
-func (s *method) start() {
-	for k, of := range s.program.Rows {
-		s.scalars = append(s.scalars, newRows(of, k))
+// newMethod finds the programme's units, and puts all pairs on the path.
+func newMethod(r *run.Run, p *conic.Programme, options Options) *method {
+	z := newIterate(p)
+	m := &method{functions: newFunctions(r, p, options.Precise), here: z, predictor: newDirection(p), corrector: newDirection(p), length: 1, tau: 1}
+	copy(z.x, options.Start)
+	if !p.Source.Quadratic {
+		extended, err := p.Source.Extend(r.Context, options.Start)
+		if err != nil {
+			diagnose.Raise(err)
+		}
+		copy(z.x, extended)
 	}
-	s.scalars = append(s.scalars, variableRows(s.Penalty)...)
-	for _, r := range s.scalars {
-		s.families = append(s.families, r)
+	p.Clip(z.x)
+	for i := range z.u {
+		if p.IsAbsent(i) {
+			z.u[i] = p.Lo[i]
+		}
 	}
-	s.saddle.On = s.movable()
-	if s.program.Smoothed > 0 {
-		s.need.Smoothing = cmp.Or(math.Abs(s.Origin.Value), 1) / float64(s.program.Smoothed) / 10
+	if p.Source.Smoothed > 0 {
+		m.functions.need.Smoothing = cmp.Or(math.Abs(r.Origin.Value), 1) / float64(p.Source.Smoothed) / 10
 	}
-	s.evaluate(s.here, 0)
-	s.load()
-	mu := s.equilibrate()
-	s.saddle.Accuracy = infinity
-	s.saddle.Proximal, s.saddle.Errors, s.typical = s.proximal(), s.here.GradientError, mu
-	if s.program.Quadratic {
-		mu = s.leastSquares(mu)
+	m.functions.evaluate(z)
+	m.scales = equilibrate.Find(p, z.forScales(m.functions.hessian(z)))
+	m.system = newNewtonSystem(r, p, m.scales, options.Precise)
+	mu := m.scales.Mu
+	if p.Source.Quadratic {
+		m.embedding = &embedding{unit: newDirection(p)}
+		mu = m.leastSquares(mu)
+		z.kappa = mu
 	} else {
-		s.leaveBounds(mu)
+		m.search = newLineSearch(m.functions, m.system)
+		m.leaveBounds(mu)
 	}
-
-	all := s.scalars
-	for _, r := range all {
-		s.scales = append(s.scales, r.Scale)
-	}
-	s.scalars, s.families = slices.DeleteFunc(slices.Clone(all), func(r *rows) bool { return r.Role == model.InCone }), nil
-	for _, r := range s.scalars {
-		s.families = append(s.families, r)
-	}
-	for _, of := range s.program.Cones {
-		k := &cones{Cones: of, jordan: jordan{of.Groups}, tailScale: s.scales[of.Tail]}
-		k.load(s.here, nil)
-		s.families = append(s.families, k)
-	}
-	s.centre(mu)
-	s.typical = max(s.typical, mu)
-	s.zero = zeroShare * min(s.firstGap, 1)
+	z.centre(mu, m.scales.Rows, !p.Source.Quadratic)
+	m.firstGap, m.system.typical = mu*max(z.degree, 1), max(mu, m.scales.Mu)
+	m.functions.evaluate(z)
+	m.follower = equilibrate.NewFollower(p, z.x, z.t)
+	return m
 }
 
-// centre puts all pairs on the path at mu.
-func (s *method) centre(mu float64) {
-	s.pairs = 0
-	for _, f := range s.families {
-		// Outside the bounds and domains, only a quadratic problem is sure to be convex and finite.
-		f.centre(mu, !s.program.Quadratic)
-		s.pairs += f.pairs()
+func (z *iterate) forScales(hessian form.Form) equilibrate.Point {
+	at := equilibrate.Point{X: z.x, T: z.t, Value: z.objective(), Gradient: z.dual, Curvature: hessian.Diagonal()}
+	for _, rows := range z.at.Rows {
+		at.Jacobians = append(at.Jacobians, rows.Jacobian)
 	}
-	s.firstGap, s.least, s.length = mu*max(s.pairs, 1), [3]float64{infinity, infinity, infinity}, 1
-	s.evaluate(s.here, 0)
-	s.load()
-}
-
-// outgrown reports whether the start was too near, as it may be where multipliers are unbounded, or
-// where a rare class lies far from its kinks. The method then crawls, with residuals that are worth
-// about as much as its gap, and it starts again from here with a much larger μ. Without constraints,
-// short steps are common, and count only while nothing falls.
-func (s *method) outgrown() bool {
-	const mostRestarts, shortStep, shortRun, leastWorth, leastGap, growth = 3, 0.6, 5, 0.3, 1e-4, 1e6
-	if s.short++; s.length >= shortStep {
-		s.short = 0
-	}
-	if s.restarts >= mostRestarts || s.short < shortRun || s.pairs == 0 || !s.program.Quadratic || len(s.Constraints) == 0 && s.idle < shortRun {
-		return false
-	}
-	worth := s.unsettled()
-	for _, r := range s.scalars {
-		sum := 0.0
-		for i, change := range r.U {
-			sum += math.Abs(change * (r.t[i] - r.p[i] + r.m[i]))
-		}
-		worth += r.Split.SumOf(sum)
-	}
-	if gap := s.gap(0, 0); !(worth > leastWorth*gap && gap > leastGap*s.firstGap && worth < infinity) {
-		return false
-	}
-	s.restarts, s.short = s.restarts+1, 0
-	s.centre(growth * max(s.firstGap, worth) / s.pairs)
-	return true
-}
-
-// movable leaves out the variables whose bounds meet.
-func (s *method) movable() *form.Subset {
-	var members []int
-	for j := range s.program.Dim {
-		if s.Penalty == nil || j >= s.Dim || s.Penalty.Hinges[j].Lower < s.Penalty.Hinges[j].Upper {
-			members = append(members, j)
-		}
-	}
-	return form.NewSubset(s.program.Dim, members).Watched(s.Run)
+	return at
 }
 
 // leastSquares moves to the minimiser of f + ½Σ Scale·t² under the equations, and returns a μ that
 // is large beside what is left of the rows there.
-func (s *method) leastSquares(mu float64) float64 {
-	// A limit that is further away than this, in units of μ, must not pull.
-	const far = 1e4
-	var blocks []*system.Block
-	for _, r := range s.scalars {
-		for i, t := range r.t {
-			r.D[i], r.B[i] = 1/r.Scale[i], -t
-			if r.isAbsent(i) {
-				r.D[i], r.B[i] = infinity, 0
-			} else if r.isEquation(i) {
-				r.D[i] = 0
-			} else if r.Role == model.Constraint && r.Violation(i, t) == 0 {
-				r.D[i] += t * t / (far * mu)
-			}
-		}
-		blocks = append(blocks, &r.Block)
+func (m *method) leastSquares(mu float64) float64 {
+	z, s, d, scale := m.here, m.system, m.corrector, m.scales.Rows
+	for k := range z.Cones {
+		cone := &z.Cones[k]
+		cone.Centre(cone.Of(z.m), cone.Of(z.u), math.Sqrt(mu/scale[cone.First]), mu)
 	}
-	s.saddle.Factor(s.here.Hessian, blocks)
-	if s.saddle.Solve(s.dz, s.downhill(), true); !s.try(1, 0) {
+	s.linearise(z, m.functions.hessian(z), [2]float64{startingProximal})
+	for i, t := range z.t {
+		d.u[i] = -t
+		switch {
+		case z.InCone[i]:
+			z.m[i], z.u[i] = 0, 0
+		case z.IsAbsent(i) || z.IsEquation(i):
+		case !z.IsKink(i) && z.Violation(i, t) == 0:
+			s.values.D[i] = 1/scale[i] + t*t/(farLimit*mu)
+		default:
+			s.values.D[i] = 1 / scale[i]
+		}
+	}
+	s.values.Accuracy = infinity
+	s.factor()
+	kernel.Scale(d.x, -1, z.dual)
+	s.solve(d, true)
+	if !z.Split.All(kernel.AllFinite(d.x) && kernel.AllFinite(d.u)) {
 		return mu
 	}
-	s.here, s.trial = s.trial, s.here
-	s.load()
+	kernel.Axpy(1, d.x, z.x)
+	m.functions.evaluate(z)
 	largest := 0.0
-	squares := s.meanOver(s.scalars, func(r *rows, i int) float64 {
-		if r.isEquation(i) {
-			r.u[i] = r.U[i]
+	squares := equilibrate.MeanOver(z.Programme, func(i int) float64 {
+		if z.IsEquation(i) {
+			z.u[i] = d.u[i]
 		}
-		if r.isEquation(i) || r.isAbsent(i) || r.Role == model.Kink {
+		if z.IsEquation(i) || z.IsAbsent(i) || z.IsKink(i) {
 			return 0
 		}
-		largest = max(largest, r.U[i]*r.U[i]/r.Scale[i])
-		return min(r.t[i]*r.t[i]*r.Scale[i], far*mu)
+		largest = max(largest, d.u[i]*d.u[i]/scale[i])
+		return min(z.t[i]*z.t[i]*scale[i], farLimit*mu)
 	})
-	return cmp.Or(max(s.Split.MaxOf(largest), squares, s.meanKink()), mu)
+	return cmp.Or(max(z.Split.MaxOf(largest), squares, equilibrate.MeanCost(z.Programme, z.t)), mu)
 }
 
-// leaveBounds moves the variables off their bounds, as far as F stays moderate.
-func (s *method) leaveBounds(mu float64) {
-	if !s.Penalty.Bounded() {
-		return
+// leaveBounds moves the variables off their bounds, as far as the objective stays moderate.
+func (m *method) leaveBounds(mu float64) {
+	z, d, moves := m.here, m.corrector, false
+	for j, h := range z.Hinges {
+		margin := min(math.Sqrt(mu/m.scales.Variables[j]), (h.Upper-h.Lower)/4)
+		d.x[j] = min(max(z.x[j], h.Lower+margin), h.Upper-margin) - z.x[j]
+		moves = moves || d.x[j] != 0
 	}
-	for j, h := range s.Penalty.Hinges {
-		x, margin := s.here.X[j], min(math.Sqrt(mu/s.saddle.Scale[j]), (h.Upper-h.Lower)/4)
-		s.dz[j] = min(max(x, h.Lower+margin), h.Upper-margin) - x
-	}
-	for length := 1.0; length > 1e-12; length /= 4 {
-		if s.try(length, 0) && s.trial.Value <= s.here.Value+10*mu*float64(s.Dim) && s.insideDomains(s.trial) {
-			s.here, s.trial = s.trial, s.here
-			s.load()
+	from, limit := slices.Clone(z.x), z.at.Value+10*mu*float64(z.Dim)
+	for length := 1.0; moves; length /= 4 {
+		if length < 1e-12 {
+			length, moves = 0, false
+		}
+		copy(z.x, from)
+		kernel.Axpy(length, d.x, z.x)
+		if m.functions.evaluate(z) && z.at.Value <= limit && z.isInsideDomains() {
 			return
 		}
 	}
 }
 
-func (s *method) insideDomains(at *model.Point) bool {
+func (z *iterate) isInsideDomains() bool {
 	inside := true
-	for k, of := range s.program.Rows {
-		inside = inside && (of.Role != model.Domain || !slices.ContainsFunc(at.Rows[k].T, func(t float64) bool { return t >= 0 }))
+	for k, rows := range z.Source.Rows {
+		for i := z.Places[k]; rows.Role == model.Domain && i < z.Places[k]+rows.N; i++ {
+			inside = inside && (z.t[i] < 0 || z.IsAbsent(i))
+		}
 	}
-	return s.Split.All(inside)
+	return z.Split.All(inside)
+}
+
+// centre puts each pair on the path at mu. An inequality gets at least the slack √(mu/scale). With
+// inside, the bounds and domains keep their own, since beyond them f may be neither convex nor finite.
+func (z *iterate) centre(mu float64, scale []float64, inside bool) {
+	keeps := make([]bool, z.Rows())
+	for k, rows := range z.Source.Rows {
+		for i := 0; rows.Role == model.Domain && i < rows.N; i++ {
+			keeps[z.Places[k]+i] = true
+		}
+	}
+	z.degree = z.SumOver(func(i int) float64 {
+		if z.InCone[i] || z.IsAbsent(i) || z.IsEquation(i) {
+			return 0
+		}
+		return z.centreRow(i, mu, math.Sqrt(mu/scale[i]), inside && (keeps[i] || i >= z.Limits))
+	})
+	for k := range z.Cones {
+		cone := &z.Cones[k]
+		kernel.Scale(cone.Of(z.m), -1, cone.Of(z.t))
+		cone.Centre(cone.Of(z.m), cone.Of(z.u), math.Sqrt(mu/scale[cone.First]), mu)
+		z.degree += cone.Degree()
+	}
+}
+
+// centreRow returns the number of its pairs.
+func (z *iterate) centreRow(i int, mu, unit float64, keeps bool) (pairs float64) {
+	startingSlack := func(slack float64) float64 {
+		if slack > 0 && keeps {
+			return slack
+		}
+		return max(math.Abs(slack), unit)
+	}
+	switch lo, hi, t := z.Lo[i], z.Hi[i], z.t[i]; {
+	case hi == infinity:
+		z.m[i] = startingSlack(-t)
+		z.below[i], pairs = mu/z.m[i], 1
+	case lo == -infinity:
+		z.p[i] = startingSlack(t)
+		z.above[i], pairs = mu/z.p[i], 1
+	default:
+		half := (hi - lo) / 2
+		if unit > outlyingUnit*mu/half { // the row is so long that it will end far from its kink
+			t = math.Copysign(unit, math.Abs(lo)-math.Abs(hi))
+		}
+		cost := half * math.Abs(t)
+		near := half * mu * (1 + mu/(math.Hypot(mu, cost)+cost)) / (mu + math.Hypot(mu, cost))
+		z.above[i], z.below[i] = near, 2*half-near
+		if t < 0 {
+			z.above[i], z.below[i] = z.below[i], z.above[i]
+		}
+		z.p[i], z.m[i], pairs = mu/z.above[i], mu/z.below[i], 2
+	}
+	z.u[i] = z.multiplier(i, 0)
+	return pairs
 }

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/local-curvature/lcdc/internal/exact"
 	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
@@ -46,18 +45,28 @@ type certificate struct {
 }
 
 // newCertificate factors M = rows + diag(own).
-func newCertificate(rows form.Form, own []float64, on *form.Subset, effort Effort, isSymmetry func([]float64) bool) *certificate {
+func newCertificate(rows form.Form, own []float64, on *form.Subset, effort Effort, dependence Dependence) *certificate {
 	c := &certificate{on: on, coupling: rows.Diagonal(), effort: effort, obstacle: tooLarge}
-	if !c.assemble(rows, own) {
+	// A few long rows may fill the whole factor, and the others may do without them.
+	const productsPerVariable, fewProducts = 100, 1 << 16
+	c.assembly.MostProducts = fewProducts + productsPerVariable*len(on.Members)
+	assembled := c.assemble(rows, own)
+	if c.assembly.Partial {
+		if assembled && c.shifted(nil) {
+			return c
+		}
+		c.assembly.MostProducts = 0
+		assembled = c.assemble(rows, own)
+	}
+	if !assembled {
 		return c
 	}
 	c.obstacle = singular
-	c.share = 4*c.assembly.Rounding + 1e-14
-	if c.shifted(nil) || c.holdSymmetries(isSymmetry) && c.shifted(nil) {
+	if c.shifted(nil) || c.holdSymmetries(dependence) && c.shifted(nil) {
 		return c
 	}
 	if effort == QR && len(on.Members) <= largestQR {
-		c.qr(rows, own, isSymmetry)
+		c.qr(rows, own, dependence)
 	}
 	return c
 }
@@ -85,7 +94,7 @@ func (c *certificate) assemble(rows form.Form, own []float64) bool {
 	if pattern == nil || pattern.Work() > mostWork {
 		return false
 	}
-	c.factor = pattern.NewFactor()
+	c.factor, c.share = pattern.NewFactor(), 4*a.Rounding+1e-14
 	return true
 }
 
@@ -131,13 +140,16 @@ func (c *certificate) shifted(extra []float64) bool {
 	return false
 }
 
-// holdSymmetries looks for null vectors of M, rounds them to integers, and holds one variable of
+// holdSymmetries looks for null vectors of M, and holds one variable of
 // each that is verified. No vector moves a variable that was held before it, so all can be held
 // at once. It reports whether it found any.
-func (c *certificate) holdSymmetries(isSymmetry func([]float64) bool) bool {
+func (c *certificate) holdSymmetries(dependence Dependence) bool {
 	// Each vector costs a solve and a pass over the data.
 	const lostPivot, mostRounds, mostRefused, mostWork = 1e-10, 20, 8, 1 << 28
 	refused := 0
+	if c.effort < QR {
+		refused = mostRefused
+	}
 	for range mostRounds {
 		lost, ok := c.compute(0, nil, lostPivot)
 		if len(lost)*(len(c.assembly.Values)+len(c.held)) > mostWork {
@@ -148,20 +160,18 @@ func (c *certificate) holdSymmetries(isSymmetry func([]float64) bool) bool {
 			if !ok || again {
 				break
 			}
-			direction, heaviest := c.rounded(c.factor.NullVector(unknown))
-			if direction == nil || !isSymmetry(direction) {
-				if refused++; c.effort < QR || refused > mostRefused {
+			direction, heaviest := c.cleaned(c.factor.NullVector(unknown))
+			isCentre := unknown >= len(c.on.Members) // that of a group, which is no variable
+			if isCentre {
+				unknown = heaviest
+			}
+			if !dependence.holds(direction, c.on.Members[unknown]) {
+				if refused++; refused > mostRefused {
 					return false
 				}
 				continue
 			}
-			if again = unknown >= len(c.on.Members); again { // the centre of a group is no variable
-				unknown = heaviest
-			}
-			if direction[c.on.Members[unknown]] == 0 {
-				continue
-			}
-			c.held[unknown], c.flat = true, true
+			c.held[unknown], c.flat, again = true, true, isCentre
 		}
 		if !again {
 			break
@@ -170,8 +180,8 @@ func (c *certificate) holdSymmetries(isSymmetry func([]float64) bool) bool {
 	return c.flat
 }
 
-// rounded returns a null vector in integers, on all variables, and the place of its largest entry.
-func (c *certificate) rounded(v []float64) (direction []float64, heaviest int) {
+// cleaned returns a null vector without its noise, on all variables, and the place of its largest entry.
+func (c *certificate) cleaned(v []float64) (direction []float64, heaviest int) {
 	const noise = 1e-7
 	v, sizes := v[:len(c.on.Members)], make([]float64, len(c.on.Members))
 	for at, entry := range v {
@@ -183,9 +193,6 @@ func (c *certificate) rounded(v []float64) (direction []float64, heaviest int) {
 		if size < noise*sizes[heaviest] || c.held[at] {
 			v[at] = 0
 		}
-	}
-	if v = exact.Integers(v); v == nil || v[heaviest] == 0 && sizes[heaviest] > 0 {
-		return nil, 0
 	}
 	direction = make([]float64, len(c.on.Position))
 	c.on.Spread(direction, v)
@@ -207,7 +214,7 @@ func (c *certificate) triangular(rows form.Form) (root []float64, rounding float
 
 // holdDependent holds the first column of R that depends on those before it, if that is verified.
 // R tells it from one that nearly does, which M cannot.
-func (c *certificate) holdDependent(root []float64, places []int, scale []float64, isSymmetry func([]float64) bool) bool {
+func (c *certificate) holdDependent(root []float64, places []int, scale []float64, dependence Dependence) bool {
 	const lostPivot = 1e-12
 	k, lost := len(places), 0
 	for lost < k && math.Abs(root[lost*k+lost]) > lostPivot {
@@ -222,8 +229,7 @@ func (c *certificate) holdDependent(root []float64, places []int, scale []float6
 		scaled[i] = -kernel.Dot(root[i*k:][i+1:k], scaled[i+1:]) / root[i*k+i]
 		v[places[i]] = scale[i] * scaled[i]
 	}
-	direction, _ := c.rounded(v)
-	if direction == nil || direction[c.on.Members[places[lost]]] == 0 || !isSymmetry(direction) {
+	if direction, _ := c.cleaned(v); !dependence.holds(direction, c.on.Members[places[lost]]) {
 		return false
 	}
 	c.held[places[lost]], c.flat = true, true
@@ -232,11 +238,11 @@ func (c *certificate) holdDependent(root []float64, places []int, scale []float6
 
 // qr uses the exact triangular factor R of rows that are off by at most ε in norm. Their
 // singular values, at least 1/‖R⁻¹‖_F, are then right to within the share ε·‖R⁻¹‖_F.
-func (c *certificate) qr(rows form.Form, own []float64, isSymmetry func([]float64) bool) {
+func (c *certificate) qr(rows form.Form, own []float64, dependence Dependence) {
 	const mostHeld = 8 // each costs a factorisation
 	rows.Terms = append(slices.Clone(rows.Terms), form.DiagonalTerm(own))
 	root, rounding, places, scale := c.triangular(rows)
-	for held := 0; root != nil && held < mostHeld && c.holdDependent(root, places, scale, isSymmetry); held++ {
+	for held := 0; root != nil && held < mostHeld && c.holdDependent(root, places, scale, dependence); held++ {
 		root, rounding, places, scale = c.triangular(rows)
 	}
 	if root == nil {

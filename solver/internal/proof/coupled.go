@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/local-curvature/lcdc/internal/exact"
 	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
@@ -73,28 +72,9 @@ func (a *attempt) certify(on *form.Subset, w weighting, slopes []float64) *certi
 		return kept
 	}
 	rows := form.Form{Dim: len(a.X), Terms: slices.Concat(a.rest.Terms, w.terms)}
-	c := newCertificate(rows, a.own, on, a.Effort, func(direction []float64) bool { return a.isSymmetry(direction, w, slopes) })
+	c := newCertificate(rows, a.own, on, a.Effort, symmetry{a, w, slopes}.dependence())
 	if keeps {
 		a.kept = c
 	}
 	return c
-}
-
-// isSymmetry reports whether the lower model is exactly constant along a direction. Then one of
-// its variables may be held still, and its entry of the gradient does not matter.
-func (a *attempt) isSymmetry(direction []float64, w weighting, slopes []float64) bool {
-	if a.Program == nil || a.Budget == 0 && len(a.Program().Rows) > 0 {
-		return false
-	}
-	if a.symmetries == nil {
-		a.symmetries = a.Program().Open().(model.Rays)
-	}
-	var slope exact.Sum
-	for j, entry := range direction {
-		if entry != 0 && a.deficit != nil && a.deficit[j] > 0 {
-			return false // it is paid for only within the bounds
-		}
-		slope.AddProduct(slopes[j], entry)
-	}
-	return a.symmetries.AddSlope(&slope, direction, a.Multipliers, a.changing(w)) && slope.IsZero()
 }

@@ -33,9 +33,23 @@ const (
 
 // Witness is what a proof starts from.
 type Witness struct {
-	// Point holds the Lagrangian of the Multipliers, which may be nil, with its Curvature and Rooms.
+	// Point holds the Lagrangian of the Rows, with its Curvature and Rooms.
 	*model.Point
-	Multipliers [][]float64
+	Rows []Rows
+	// Invalid says that some multiplier lies outside its range or its cone.
+	Invalid bool
+	// Rays, which may be nil, opens an evaluator of the first Evaluated Rows, and of f without Cost.
+	Rays      func() model.Rays
+	Evaluated int
+	Cost      []float64
+	// Read marks the variables that it reads. If it is nil, all count as read.
+	Read []bool
+	// Terms, which may be nil, holds the magnitudes that were added up exactly into each entry of the gradient.
+	Terms []float64
+	// Inexact says that some row with a multiplier has a rounded coefficient.
+	Inexact bool
+	// Absorbs, which may be nil, holds for each variable the slope that rows a·xⱼ can take up, beyond their Room.
+	Absorbs []float64
 	// Budget is the largest G for which the rooms are wide enough. If it is 0, they are not used.
 	Budget float64
 	// Goal is a cost that is small enough.
@@ -45,6 +59,15 @@ type Witness struct {
 	OnFace bool
 	// Steepening, if not 0, is an ε from Steepen.
 	Steepening float64
+}
+
+// Rows are those of a program at a point, with their multipliers U. Each may change by its Room.
+type Rows struct {
+	model.Rows
+	model.RowValues
+	U, Room []float64
+	// Low, which may be nil, is a part of the multipliers below the last digit of U.
+	Low []float64
 }
 
 // Bound is the outcome of a proof.
@@ -70,8 +93,6 @@ type Prover struct {
 	*model.Model
 	// Watch may abandon a factorisation.
 	Watch form.Watch
-	// symmetries verifies directions along which nothing changes.
-	symmetries model.Rays
 	// kept is the last certificate, while C is fixed.
 	kept *certificate
 	// fixed holds the parts of a fixed C.
@@ -92,6 +113,8 @@ type attempt struct {
 	// errors bounds the error of each entry of the gradient.
 	errors []float64
 	rooms  []model.Room
+	// symmetries verifies directions along which nothing changes.
+	symmetries model.Rays
 	// costs holds what each variable pays alone, unless it is pushed by the coupled ones.
 	costs []float64
 	bound Bound
@@ -109,9 +132,10 @@ func (p *Prover) Prove(w Witness) Bound {
 	a := &attempt{Prover: p, Witness: w, Penalty: p.Penalty, bound: Bound{Lower: -infinity, Cost: infinity}}
 	a.arena.Reset()
 	a.curvature = a.splitCurvature()
-	if !a.collectRooms() {
+	if a.Invalid {
 		return a.bound
 	}
+	a.collectRooms()
 	a.errors = a.gradientErrors()
 	if a.Penalty = a.belowNorms(); a.Steepening > 0 {
 		a.Penalty = steepened(a.Penalty, a.Steepening)
@@ -120,9 +144,9 @@ func (p *Prover) Prove(w Witness) Bound {
 	a.costs = a.arena.Floats(len(a.X))
 	var coupled []int
 	for j := range a.costs {
-		if a.costs[j] = a.alone(j, 0); a.costs[j] < infinity {
+		if a.costs[j] = a.alone(j, a.expectedPush(j)); a.costs[j] < infinity {
 			a.bound.Alone += a.costs[j]
-			a.bound.Blind = a.bound.Blind || a.errors[j] == 0 && a.Gradient[j] == 0 && a.own[j] == 0 && a.hinge(j).Left == a.hinge(j).Right
+			a.bound.Blind = a.bound.Blind || a.errors[j] == 0 && a.Gradient[j] == 0 && a.own[j] == 0 && a.hinge(j).Left == a.hinge(j).Right && a.hinge(j).Lower < a.hinge(j).Upper
 		} else {
 			coupled = append(coupled, j)
 		}
@@ -213,7 +237,7 @@ func (a *attempt) couple(members []int) {
 		}
 		if len(joined) == len(members) {
 			// Along a symmetry f is affine and the penalty is polyhedral, but a row may be anything.
-			a.bound.Flat, a.bound.Blind = a.bound.Flat || joint.flat, a.bound.Blind || joint.flat && len(a.Program().Rows) > 0
+			a.bound.Flat, a.bound.Blind = a.bound.Flat || joint.flat, a.bound.Blind || joint.flat && len(a.Rows) > 0
 			a.conclude(joint.cost + kernel.Sum(costs) + a.rounding(costs))
 			if joined = append(joined, a.pushedHard(costs)...); a.bound.Cost <= a.Goal || a.Effort == Least || len(joined) == len(members) || !a.affords(joined) {
 				return

@@ -23,34 +23,40 @@ func Budget(program *model.Program, goal float64) float64 {
 // BudgetOfRows is the Budget for a number of rows.
 func BudgetOfRows(rows int, goal float64) float64 { return goal / (6 * math.Sqrt(float64(rows))) }
 
-// collectRooms lists the rooms of the program's rows, then those of its functions. It reports
-// whether all multipliers lie in their ranges.
-func (a *attempt) collectRooms() (valid bool) {
-	if a.Budget == 0 {
-		return true
-	}
-	program := a.Program()
-	valid = true
+// LeastBudget keeps a Budget clear of underflow.
+const LeastBudget = 1e-290
+
+// WithRanges returns the rows of a program without cones at an evaluated point. It reports whether all
+// multipliers lie in their ranges, in this process.
+func WithRanges(program *model.Program, at *model.Point, multipliers [][]float64) (all []Rows, valid bool) {
+	valid = len(program.Cones) == 0
 	for k, rows := range program.Rows {
-		widths, offsets := linear.Make(rows.N), linear.Make(rows.N)
-		for i, u := range a.Multipliers[k] {
-			widths[i], offsets[i] = min(rows.Hi.At(i)-u, u-rows.Lo.At(i)), math.Abs(a.Rows[k].T[i])+a.Rows[k].Error[i]
+		room := linear.Make(rows.N)
+		for i, u := range multipliers[k] {
+			room[i] = min(rows.Hi.At(i)-u, u-rows.Lo.At(i))
+			valid = valid && room[i] >= 0
+		}
+		all = append(all, Rows{Rows: rows, RowValues: at.Rows[k], U: multipliers[k], Room: room})
+	}
+	return all, valid
+}
+
+// collectRooms lists the rooms of the rows, then those of the functions.
+func (a *attempt) collectRooms() {
+	if a.Budget == 0 {
+		return
+	}
+	for _, rows := range a.Rows {
+		widths, offsets := slices.Clone(rows.Room), linear.Make(rows.N)
+		for i, u := range rows.U {
+			offsets[i] = math.Abs(rows.T[i]) + rows.Error[i]
 			if !rows.Affine {
 				widths[i] = min(widths[i], u/2)
 			}
 		}
-		a.rooms = append(a.rooms, model.Room{
-			Map: a.Rows[k].Jacobian, Width: linear.Of(widths), Curvature: model.Unlimited, Offset: linear.Of(offsets), Nested: !rows.Affine,
-		})
-	}
-	for _, cones := range program.Cones {
-		a.addConeRooms(cones)
-	}
-	for _, room := range a.rooms {
-		valid = valid && !slices.ContainsFunc(room.Width.Values, func(width float64) bool { return !(width >= 0) })
+		a.rooms = append(a.rooms, model.Room{Map: rows.Jacobian, Width: linear.Of(widths), Curvature: model.Unlimited, Offset: linear.Of(offsets), Nested: !rows.Affine})
 	}
 	a.rooms = append(a.rooms, a.Rooms...)
-	return a.Split.All(valid)
 }
 
 // gradientErrors allows for a computed Jacobian, whose errors count once more for each half of a
@@ -82,16 +88,25 @@ type weighting struct {
 // reaches returns for each row Σ(aⱼ/sⱼ)² over the coupled variables, where s is about the
 // residual that the rows must remove.
 func (a *attempt) reaches(on *form.Subset, residual []float64) [][]float64 {
-	ratio, largest := 0.0, 0.0
-	for at, j := range on.Members {
-		if a.errors[j] > 0 {
-			ratio += math.Log1p(math.Abs(residual[at])/a.errors[j]) / float64(len(residual))
+	// A residual may be small by chance, so each counts as at least a typical multiple of its noise.
+	noise := func(j int) float64 {
+		if a.Terms == nil {
+			return a.errors[j]
 		}
-		largest = max(largest, math.Abs(residual[at])+a.errors[j])
+		return a.errors[j] + linear.Unit*a.Terms[j]
 	}
-	inverses := linear.Make(len(a.X))
+	logRatio, mostRatio, largest := 0.0, 0.0, 0.0
 	for at, j := range on.Members {
-		size := math.Abs(residual[at]) + math.Exp(ratio)*a.errors[j]
+		size := math.Abs(residual[at]) + a.errors[j]
+		if size > 0 && noise(j) > 0 {
+			logRatio += math.Log(size/noise(j)) / float64(len(residual))
+			mostRatio = max(mostRatio, size/noise(j))
+		}
+		largest = max(largest, size)
+	}
+	ratio, inverses := max(math.Exp(logRatio), min(mostRatio, 1)), linear.Make(len(a.X))
+	for at, j := range on.Members {
+		size := math.Abs(residual[at]) + max(ratio*noise(j), a.errors[j])
 		if size == 0 {
 			size = largest
 		}

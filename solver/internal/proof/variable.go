@@ -23,6 +23,24 @@ func (a *attempt) hinge(j int) *model.Hinge {
 // alone returns the most that variable j can lower the bound by itself, whatever its slope
 // within its error and the push.
 func (a *attempt) alone(j int, push float64) float64 {
+	cost := a.byHinge(j, push)
+	if size := (math.Abs(a.Gradient[j]) + a.errors[j] + push) * (1 + 4*linear.Unit); a.Absorbs != nil && size <= a.Absorbs[j] && size > 0 {
+		return min(cost, size*math.Abs(a.X[j])+a.hinge(j).Value(a.X[j]))
+	}
+	return cost
+}
+
+// expectedPush is what a variable must bear to be left alone at first. A slope far below the rounding
+// of its terms has the right sign by chance.
+func (a *attempt) expectedPush(j int) float64 {
+	const share = 1e-3
+	if a.Terms == nil || a.Gradient[j] == 0 && a.errors[j] == 0 {
+		return 0
+	}
+	return share * linear.Unit * a.Terms[j]
+}
+
+func (a *attempt) byHinge(j int, push float64) float64 {
 	h, g, c := a.hinge(j), a.Gradient[j], a.own[j]
 	off := a.errors[j] + push + 4*linear.Unit*(math.Abs(g)+h.Right-h.Left)
 	switch size := math.Abs(g) + off; {
@@ -36,6 +54,9 @@ func (a *attempt) alone(j int, push float64) float64 {
 		return size / c * size / 2
 	}
 }
+
+// Descent returns the most that g·d + h(x + d) − h(x) falls below 0 within the bounds.
+func Descent(h *model.Hinge, x, g float64) float64 { return descent(h, x, g, 0) }
 
 // descent returns the most that g·d + ½c·d² + h(x + d) − h(x) falls below 0 within the bounds.
 func descent(h *model.Hinge, x, g, c float64) float64 {
@@ -79,7 +100,7 @@ func (a *attempt) nearlyAbsorbs(j int) bool {
 	const clearly = 1000
 	h, g := a.hinge(j), a.Gradient[j]
 	residual := math.Abs(g + edge(h, a.X[j], g).slope)
-	return residual > clearly*a.errors[j] && descent(h, a.X[j], g, 0) <= max(a.share(), a.Goal/float64(len(a.X)))
+	return residual > clearly*(a.errors[j]+a.expectedPush(j)) && descent(h, a.X[j], g, 0) <= max(a.share(), a.Goal/float64(len(a.X)))
 }
 
 // lineFor returns the line that stands in for the hinge of a coupled variable.
@@ -108,7 +129,7 @@ func (a *attempt) deficitCost() (cost float64) {
 
 // box returns the bounds of a variable, narrowed by those that one affine constraint implies.
 func (a *attempt) box(j int) (lower, upper float64) {
-	if a.implied == nil && a.Multipliers != nil {
+	if a.implied == nil && a.Rows != nil {
 		a.implied = a.impliedBounds()
 	}
 	if a.implied == nil {
@@ -122,13 +143,13 @@ func (a *attempt) impliedBounds() []model.Hinge {
 	for j := range bounds {
 		bounds[j] = *a.hinge(j)
 	}
-	for k, rows := range a.Program().Rows {
+	for _, rows := range a.Rows {
 		for i := 0; i < rows.N && rows.Affine && rows.Split == nil; i++ {
 			if rows.Hi.At(i) == infinity {
-				a.narrow(bounds, a.Rows[k], i, 1)
+				a.narrow(bounds, rows.RowValues, i, 1)
 			}
 			if rows.Lo.At(i) == -infinity {
-				a.narrow(bounds, a.Rows[k], i, -1)
+				a.narrow(bounds, rows.RowValues, i, -1)
 			}
 		}
 	}

@@ -6,23 +6,18 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/exact"
 	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/solver/internal/run"
 	"github.com/local-curvature/lcdc/solver/internal/system"
+	"github.com/local-curvature/lcdc/solver/internal/verify"
 )
 
-// A convex function that has not risen at the far end of a ray never rises on the way. The
-// ends are so far out that no scaling of a bounded problem puts its minimiser beyond them.
-const distant, farther, farthest = 1e100, 1e150, 1e200
-
-// An argument counts as unchanged along a ray within these shares of the sizes of its terms.
-// The second allows for a direction that was computed, and can only show Unattained. Within the
-// third, the direction is corrected to leave the argument unchanged.
-const roundingShare, computedShare, nearShare = 64 * linear.Unit, 1e-11, 1e-4
+// Within nearShare of the sizes of its terms, a direction is corrected to leave an argument unchanged.
+const nearShare = 1e-4
 
 type search struct {
 	*run.Run
@@ -77,7 +72,7 @@ func newSearch(r *run.Run, x []float64) (s search, travelled []float64) {
 	}
 	travelled = slices.Clone(x)
 	kernel.Axpy(-1, r.Origin.X, travelled)
-	return search{r, r.Count(r.Program().OpenOriginal()).(model.Rays), x}, travelled
+	return search{r, r.Verifier.Rays(), x}, travelled
 }
 
 // coercive reports whether the penalty alone bounds every variable.
@@ -120,54 +115,19 @@ func (s search) withinBounds(direction []float64) []float64 {
 	return ray
 }
 
-// far returns F along a ray, which is +Inf where a constraint has moved towards its limit.
-func (s search) far(ray []float64, length, tolerance float64) model.FarValue {
-	s.Check()
-	far, err := s.rays.Far(s.Context, s.x, ray, length, tolerance)
-	if err != nil {
-		diagnose.Raise(err)
-	}
-	end := slices.Clone(s.x)
-	kernel.Axpy(length, ray, end)
-	far.Value, far.Error = far.Value+s.Penalty.Value(end), far.Error+s.Penalty.Error(end)
-	holds := true
-	for k, values := range far.Rows {
-		rows := s.Program().Rows[k]
-		for i, t := range values.T {
-			// A row that rises at all along the ray rises in proportion to the length.
-			const visible = 1e-50
-			holds = holds && (length == 0 || (rows.Hi.At(i) == 0 || t < visible*length) && (rows.Lo.At(i) == 0 || t > -visible*length))
-		}
-	}
-	if !s.Split.All(holds) {
-		far.Value = math.Inf(1)
-	}
-	return far
-}
-
 func (s search) look(ray []float64) run.Status {
-	level := s.far(ray, 0, 0)
-	neverRises := func(far model.FarValue) bool {
-		return far.Value <= level.Value+level.Error+far.Error && far.Value+far.Error < math.Inf(1)
-	}
-	if !neverRises(s.far(ray, farthest, 0)) {
+	v := s.Verifier
+	level := v.Far(s.x, ray, 0, 0)
+	if !verify.NeverRises(level, v.Far(s.x, ray, verify.Farthest, 0)) {
 		return ""
 	}
 	if ray = s.withinBounds(s.corrected(ray, nearShare)); ray == nil {
 		return ""
 	}
-	falls := func(tolerance float64) (bool, model.FarValue) {
-		last := s.far(ray, farthest, tolerance)
-		return s.Floor == math.Inf(-1) && neverRises(last) && fallsWithoutEnd(s.far(ray, distant, tolerance), s.far(ray, farther, tolerance), last), last
+	if v.Falls(s.x, ray) {
+		return s.unbounded(ray)
 	}
-	// A fall that is itself at the level of rounding shows nothing.
-	clearly, last := falls(computedShare)
-	if clearly {
-		if clearly, _ = falls(roundingShare); clearly {
-			s.Note("the objective improves without end; check the signs, or add a bound, or " + s.remedy(ray))
-			return run.Unbounded
-		}
-	} else if neverRises(last) && last.Strict {
+	if last := v.Far(s.x, ray, verify.Farthest, verify.Still); verify.NeverRises(level, last) && last.Strict {
 		s.Note("no point attains the best value: the objective keeps improving as the coefficients grow, as it does when classes " +
 			"can be separated; " + s.remedy(ray))
 		return run.Unattained
@@ -175,12 +135,17 @@ func (s search) look(ray []float64) run.Status {
 	return ""
 }
 
-// fallsWithoutEnd tells a logarithm, which falls equally over equal ratios of length, and anything
-// faster, from a small negative power that is still on the way to its limit.
-func fallsWithoutEnd(first, middle, last model.FarValue) bool {
-	const leastRatio = 0.6 // log(log(t)) has 0.71
-	fall := middle.Value - middle.Error - (last.Value + last.Error)
-	return fall > 0 && fall >= leastRatio*(first.Value-middle.Value)
+// unbounded keeps a direction along which F falls, in whole numbers if those serve. One that the verifier
+// does not accept stays as a suspicion.
+func (s search) unbounded(ray []float64) run.Status {
+	s.Ray = ray
+	if whole := exact.Integers(ray); whole != nil && s.Verifier.IsRay(s.x, whole) {
+		s.Ray = whole
+	} else if !s.Verifier.IsRay(s.x, ray) {
+		return ""
+	}
+	s.Note("the objective improves without end; check the signs, or add a bound, or " + s.remedy(ray))
+	return run.Unbounded
 }
 
 // corrected projects a ray so that the arguments which it nearly leaves unchanged are unchanged.

@@ -6,20 +6,11 @@ import (
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/solver/internal/proof"
+	"github.com/local-curvature/lcdc/solver/internal/verify"
 )
 
-// GapOf bounds how far a point and its computed value lie from the optimum, with what its violations
-// may have gained. A point that is not feasible may lie any way below.
-func (r *Run) GapOf(p Record) float64 {
-	if !r.Feasible(p) || p.Approximate {
-		return infinity
-	}
-	if p.Value <= r.Floor && r.Lower <= r.Floor {
-		return p.Error
-	}
-	lower := max(r.Lower, r.Floor)
-	return max(p.Value+p.Excess-lower, p.Excess, lower-p.Value) + p.Error
-}
+// GapOf bounds how far a point and its computed value lie above the optimum.
+func (r *Run) GapOf(p Record) float64 { return r.Verifier.Gap(p, r.Lower) }
 
 // Allowed is the gap that the tolerance allows.
 func (r *Run) Allowed() float64 { return max(r.Tolerance*math.Abs(r.Best.Value), r.Negligible) }
@@ -31,22 +22,21 @@ func (r *Run) Aim() float64 { return r.AimAt(r.Best.Value) }
 // AimAt is the Aim for a value of F.
 func (r *Run) AimAt(value float64) float64 {
 	size := math.Abs(value)
+	if size == infinity {
+		return 0
+	}
 	return max(r.Tolerance*min(size, max(math.Abs(value+r.Constant), 1e-4*size)), r.Negligible)
 }
 
 // Proven reports whether the best point is good enough.
 func (r *Run) Proven() bool { return r.GapOf(r.Best) <= r.Aim() }
 
+// Estimated reports whether it would be, given the Estimate.
+func (r *Run) Estimated() bool { return r.Verifier.Gap(r.Best, max(r.Lower, r.Estimate)) <= r.Aim() }
+
 // Resolution is the level of rounding at the best point: what F may change by when its
 // terms, or x itself, are rounded.
-func (r *Run) Resolution() float64 {
-	const smallest = 1e-300
-	p := PointAt(r.Best.X)
-	if !r.Evaluate(p, model.Need{Precise: true, Grain: true}) || !IsFinite(p.Error) {
-		return 0
-	}
-	return 2*r.Error(p) + smallest
-}
+func (r *Run) Resolution() float64 { return r.Verifier.Rounding(r.Best.X) }
 
 // NearFloor reports whether F may be at its floor to within rounding.
 func (r *Run) NearFloor() bool {
@@ -58,7 +48,7 @@ func (r *Run) ProveByCurvature(p *model.Point, effort proof.Effort) proof.Bound 
 	if len(p.Curvature.Terms) == 0 && r.Penalty == nil && effort == proof.Uncoupled {
 		return proof.Bound{Lower: -infinity, Cost: infinity}
 	}
-	return r.record(r.prover.Prove(proof.Witness{Point: p, Goal: r.Aim() / 2, Effort: effort, OnFace: true}))
+	return r.record(r.prover.Prove(proof.Witness{Point: p, Rays: r.smoothRays(), Goal: r.Aim() / 2, Effort: effort, OnFace: true}))
 }
 
 // Steepening is proof.Steepen for the run's Aim.
@@ -72,7 +62,7 @@ func (r *Run) ProveBySteepening(p *model.Point, epsilon float64) proof.Bound {
 	if r.Quadratic {
 		effort = proof.Least
 	}
-	return r.record(r.prover.Prove(proof.Witness{Point: p, Goal: r.Aim() / 2, Effort: effort, Steepening: epsilon}))
+	return r.record(r.prover.Prove(proof.Witness{Point: p, Rays: r.smoothRays(), Goal: r.Aim() / 2, Effort: effort, Steepening: epsilon}))
 }
 
 func (r *Run) record(bound proof.Bound) proof.Bound {
@@ -102,8 +92,6 @@ func (r *Run) NoteObstacle() {
 type Candidate struct {
 	Z           []float64
 	Multipliers [][]float64
-	// Smoothing is that of the evaluations which led to it.
-	Smoothing float64
 	// Goal is the gap to aim at.
 	Goal    float64
 	Precise bool
@@ -130,7 +118,7 @@ func (r *Run) ProveBySample(p *model.Point, rows int, steepening float64) proof.
 	if !ok || r.Program == nil {
 		return proof.Bound{Lower: -infinity, Cost: infinity}
 	}
-	rooms, budget, err := sampler.SampleRooms(r.Context, p.X, rows, func(rows int) float64 { return max(proof.BudgetOfRows(rows+1, r.Aim()), leastBudget) })
+	rooms, budget, err := sampler.SampleRooms(r.Context, p.X, rows, func(rows int) float64 { return max(proof.BudgetOfRows(rows+1, r.Aim()), proof.LeastBudget) })
 	if r.Check(); err != nil {
 		diagnose.Raise(err)
 	}
@@ -138,12 +126,38 @@ func (r *Run) ProveBySample(p *model.Point, rows int, steepening float64) proof.
 	at.Curvature, _ = p.Curvature.Separate()
 	at.Rooms = rooms
 	return r.record(r.prover.Prove(proof.Witness{
-		Point: &at, Multipliers: [][]float64{}, Budget: budget, Goal: r.Aim() / 2, Effort: proof.Least, OnFace: true, Steepening: steepening,
+		Point: &at, Rays: r.smoothRays(), Budget: budget, Goal: r.Aim() / 2, Effort: proof.Least, OnFace: true, Steepening: steepening,
 	}))
 }
 
-// leastBudget keeps a Budget clear of underflow.
-const leastBudget = 1e-290
+// smoothRays returns what verifies a symmetry of a problem without rows, and otherwise nil.
+func (r *Run) smoothRays() func() model.Rays {
+	if r.Program == nil || len(r.Program().Rows) > 0 {
+		return nil
+	}
+	return r.rays
+}
+
+func (r *Run) rays() model.Rays { return r.Program().Open().(model.Rays) }
+
+// ProveOnRows raises the lower bound and the Estimate by a witness of an explicit programme, which has its own
+// penalty.
+func (r *Run) ProveOnRows(w proof.Witness, penalty *model.Penalty, polyhedral bool) proof.Bound {
+	r.Estimate = max(r.Estimate, r.Verifier.Estimate(w, penalty, polyhedral))
+	return r.record(r.proverFor(penalty).Prove(w))
+}
+
+// ProveContradiction reports whether a witness without an objective has a bound above 0.
+func (r *Run) ProveContradiction(w proof.Witness, penalty *model.Penalty) bool {
+	r.NearlyContradicts = r.NearlyContradicts || verify.NearlyContradicts(w, penalty)
+	bound := r.proverFor(penalty).Prove(w)
+	r.LeastViolation = max(r.LeastViolation, bound.Lower)
+	return r.LeastViolation > 0 || r.NearlyContradicts
+}
+
+func (r *Run) proverFor(penalty *model.Penalty) *proof.Prover {
+	return &proof.Prover{Model: &model.Model{Penalty: penalty, Split: r.Split}, Watch: r}
+}
 
 // ProveAnything is ProveByRoom for a solve that stops short, where any bound is better than none.
 func (r *Run) ProveAnything(c Candidate) {
@@ -168,9 +182,13 @@ func (r *Run) proveWithin(c Candidate, budget float64) proof.Bound {
 		effort = proof.QR
 	}
 	copy(w.point.X, c.Z)
-	need := model.Need{Gradient: true, Multipliers: c.Multipliers, Smoothing: c.Smoothing, Budget: max(budget, leastBudget), Precise: c.Precise}
+	need := model.Need{Gradient: true, Multipliers: c.Multipliers, Budget: max(budget, proof.LeastBudget), Precise: c.Precise}
 	if !r.EvaluateBy(w.evaluator, w.point, need) {
 		return proof.Bound{Lower: -infinity, Cost: infinity}
 	}
-	return r.record(r.prover.Prove(proof.Witness{Point: w.point, Multipliers: c.Multipliers, Budget: need.Budget, Goal: c.Goal / 2, Effort: effort}))
+	rows, valid := proof.WithRanges(r.Program(), w.point, c.Multipliers)
+	return r.record(r.prover.Prove(proof.Witness{
+		Point: w.point, Rows: rows, Invalid: !r.Split.All(valid), Rays: r.rays, Evaluated: len(rows),
+		Budget: need.Budget, Goal: c.Goal / 2, Effort: effort,
+	}))
 }

@@ -12,27 +12,25 @@ import (
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/solver/internal/proof"
+	"github.com/local-curvature/lcdc/solver/internal/verify"
 )
 
 var infinity = math.Inf(1)
 
-// Status is solver.Status. The empty one means that the solve goes on.
-type Status string
+// Status is what a method claims. The empty one means that the solve goes on.
+type Status = verify.Status
 
 // The statuses that a method may return.
 const (
-	Optimal        Status = "optimal"
-	Converged      Status = "converged"
-	IterationLimit Status = "iteration_limit"
-	Stalled        Status = "stalled"
-	Diverged       Status = "diverged"
-	Unbounded      Status = "unbounded"
-	Infeasible     Status = "infeasible"
-	Unattained     Status = "unattained"
+	Optimal        = verify.Optimal
+	Converged      = verify.Converged
+	IterationLimit = verify.IterationLimit
+	Stalled        = verify.Stalled
+	Diverged       = verify.Diverged
+	Unbounded      = verify.Unbounded
+	Infeasible     = verify.Infeasible
+	Unattained     = verify.Unattained
 )
-
-// Solved reports whether the status is Optimal or Converged.
-func (s Status) Solved() bool { return s == Optimal || s == Converged }
 
 // Limits say when to stop.
 type Limits struct {
@@ -48,20 +46,25 @@ type Run struct {
 	// Progress, if set, hears of each iterate's F, gradient norm and proven gap.
 	Progress func(value, gradientNorm, gap float64)
 
-	Iterations   int
-	Origin, Best Record
-	// Lower is the best proven lower bound, apart from the Floor.
-	Lower float64
+	Iterations int
+	Origin     Record
+	verify.Evidence
+	Verifier *verify.Verifier
+	// Latest, if not nil, is a later iterate than the best, which has not been measured.
+	Latest []float64
 	// Attained says that a proof has shown that there is a minimiser, and Flat that there are many.
 	Attained, Flat bool
 	// Obstacle says why the last proof failed.
 	Obstacle string
-	// Negligible is an absolute gap that is good enough, where F* is 0 or lost in rounding.
+	// Negligible is an absolute gap at which a method may stop, where F* is 0 or lost in rounding.
 	Negligible float64
 	// Multipliers are those of the constraints, and BoundMultipliers those of the bounds.
 	Multipliers      [][]float64
 	BoundMultipliers []float64
-	Notes            []string
+	// Conflict holds the entries that contradict each other, and ConflictNames their constraints.
+	Conflict      map[string][]int
+	ConflictNames []string
+	Notes         []string
 
 	// Evaluator computes the Model's f.
 	Evaluator  model.Evaluator
@@ -73,14 +76,7 @@ type Run struct {
 }
 
 // Record is a point with its value.
-type Record struct {
-	X []float64
-	// Error bounds the rounding of Value, unless that is Approximate.
-	Value, Error float64
-	Approximate  bool
-	// Violation is that of the constraints, and Excess what it may be worth: Σ|u|·violation.
-	Violation, Excess float64
-}
+type Record = verify.Record
 
 // New starts a run.
 func New(ctx context.Context, m *model.Model, limits Limits) *Run {
@@ -88,7 +84,8 @@ func New(ctx context.Context, m *model.Model, limits Limits) *Run {
 }
 
 func newRun(ctx context.Context, m *model.Model, limits Limits, evaluators *[]model.Evaluator) *Run {
-	r := &Run{Model: m, Limits: limits, Context: ctx, Best: Record{Value: infinity}, Lower: -infinity, ceiling: infinity, evaluators: evaluators}
+	r := &Run{Model: m, Limits: limits, Context: ctx, ceiling: infinity, evaluators: evaluators}
+	r.Evidence = verify.Evidence{Best: Record{Value: infinity, Violation: infinity}, Lower: -infinity, Estimate: -infinity}
 	r.Restate(m)
 	return r
 }
@@ -96,6 +93,10 @@ func newRun(ctx context.Context, m *model.Model, limits Limits, evaluators *[]mo
 // Restate goes on with another model of the same F.
 func (r *Run) Restate(m *model.Model) {
 	r.Model, r.Evaluator, r.prover, r.witness = m, r.Count(m.Open()), proof.Prover{Model: m, Watch: r}, witness{}
+	r.Verifier = &verify.Verifier{
+		Model: m, Tolerance: r.Tolerance, Objective: r.Evaluator, Evaluate: r.EvaluateBy, Watch: r,
+		Context: func() context.Context { return r.Context },
+	}
 }
 
 // Aside starts a run that serves this one, and whose passes count as this one's.
@@ -165,16 +166,14 @@ func IsFinite(value float64) bool { return value-value == 0 }
 func (r *Run) Value(p *model.Point) float64 { return p.Value + r.Penalty.Value(p.X) }
 
 // Error bounds the rounding error of Value.
-func (r *Run) Error(p *model.Point) float64 {
-	if r.Penalty == nil {
-		return p.Error
-	}
-	return p.Error + r.Penalty.Error(p.X) + linear.Unit*math.Abs(p.Value)
-}
+func (r *Run) Error(p *model.Point) float64 { return verify.ErrorOf(r.Penalty, p) }
 
 // RecordOf describes an evaluated point of a problem without constraints. It shares p's X.
-func (r *Run) RecordOf(p *model.Point) Record {
-	return Record{X: p.X, Value: r.Value(p), Error: r.Error(p), Approximate: p.Approximate}
+func (r *Run) RecordOf(p *model.Point) Record { return verify.RecordOf(r.Penalty, p) }
+
+// Measure describes any point inside the bounds. It shares x.
+func (r *Run) Measure(x []float64, multipliers [][]float64) Record {
+	return r.Verifier.Measure(x, multipliers)
 }
 
 // Consider keeps the point if it is the best. A descent method's latest point counts as better
@@ -211,7 +210,7 @@ func (r *Run) Keep(next Record) {
 }
 
 // Feasible reports whether a point meets the constraints to within the tolerance.
-func (r *Run) Feasible(p Record) bool { return p.Violation <= r.Tolerance }
+func (r *Run) Feasible(p Record) bool { return r.Verifier.Feasible(p) }
 
 // Report tells the caller about an iterate.
 func (r *Run) Report(p Record, gradientNorm func() float64) {
@@ -223,6 +222,27 @@ func (r *Run) Report(p Record, gradientNorm func() float64) {
 		gap = r.GapOf(p) + 2*linear.Unit*math.Abs(r.Objective(p.Value))
 	}
 	r.Progress(p.Value, gradientNorm(), gap)
+}
+
+// ReportLatest reports the Latest iterate, or with a success the best point.
+func (r *Run) ReportLatest(status Status, gradientNorm func() float64) {
+	switch {
+	case r.Progress == nil:
+	case status.Solved() || r.Latest == nil:
+		r.Report(r.Best, gradientNorm)
+	default:
+		at := &model.Point{X: r.Latest}
+		r.Evaluate(at, model.Need{})
+		latest, best := r.RecordOf(at), r.Best
+		if len(r.Constraints) > 0 {
+			latest.Violation = infinity
+		}
+		if IsFinite(latest.Value) && (!r.Feasible(best) || r.Feasible(latest) && latest.Value < best.Value) {
+			r.Best = latest
+		}
+		defer func() { r.Best = best }()
+		r.Report(latest, gradientNorm)
+	}
 }
 
 // ReportPoint reports an iterate of a problem without rows.

@@ -59,23 +59,6 @@ func (f *factorisation) compute(ridge []float64, watch form.Watch) (replaced int
 	return len(lost), ok
 }
 
-// stiffness sets dst to the diagonal of the first unknowns once the negative ones are eliminated.
-func (f *factorisation) stiffness(dst []float64) []float64 {
-	copy(dst, f.Diagonal)
-	last, weight := int32(-1), 0.0
-	for t, row := range f.Rows {
-		if row != last {
-			if last, weight = row, 0; f.Negative[row] {
-				weight = -1 / f.Diagonal[row]
-			}
-		}
-		if column := f.Columns[t]; weight != 0 && int(column) < len(dst) {
-			dst[column] += weight * f.Values[t] * f.Values[t]
-		}
-	}
-	return dst
-}
-
 // Sparse solves by a sparse LDLᵀ, on all of its subset.
 type Sparse struct {
 	factorisation
@@ -90,7 +73,7 @@ type Sparse struct {
 func (m *Sparse) Form(h form.Form, on *form.Subset, fallback func(int) float64, work float64) bool {
 	m.h, m.on, m.last = h, on, Quality{}
 	if m.Reset(on, false); m.unknowns == 0 {
-		m.Foresee(h, nil)
+		m.Foresee(h, 0, 0)
 	}
 	for _, term := range h.Terms {
 		m.Add(term)

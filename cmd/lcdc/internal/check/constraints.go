@@ -18,8 +18,8 @@ func newLagrangian(m *model.Model) *lagrangian {
 	if len(m.Constraints) == 0 {
 		return nil
 	}
-	program := m.Program()
-	l := &lagrangian{Evaluator: program.OpenOriginal()}
+	program := m.Original()
+	l := &lagrangian{Evaluator: program.Open()}
 	for _, rows := range program.Rows {
 		u := 0.0
 		if rows.Role == model.Constraint {

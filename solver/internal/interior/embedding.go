@@ -1,0 +1,47 @@
+package interior
+
+import "github.com/local-curvature/lcdc/internal/kernel"
+
+// embedding adds Xu, Hung and Ye's homogeneous embedding to a direction. Its equation for τ,
+//
+//	κ + xᵀ∇f + (the dual objective's terms) = 0,
+//
+// is written relative to the iterate. It then holds only the residuals, as w(d) = Δxᵀdual − Δuᵀprimal,
+// so that large costs and limits cancel in no sum.
+type embedding struct {
+	// unit is what a direction gains for each unit of Δτ, and stiffness is what the equation does.
+	unit      *direction
+	stiffness float64
+}
+
+func (e *embedding) prepare(s *newtonSystem, z *iterate) {
+	s.direct(e.unit, z, goal{reduction: 1, keep: -1})
+	e.unit.kappa = -2 * z.kappa
+	e.stiffness = max(z.gap()-z.work(e.unit), 0) + z.kappa
+}
+
+func (z *iterate) work(d *direction) float64 {
+	return kernel.Dot(d.x, z.dual) - z.Dot(d.u, z.primal)
+}
+
+// complete adds Δτ and Δκ to a direction that was found with τ held.
+func (e *embedding) complete(d *direction, z *iterate, g goal) {
+	d.kappa = g.mu - (1-g.keep)*z.kappa
+	// products is what the direction changes the sum of all products by, to first order.
+	products := d.kappa + z.Sum(func(first, end int) (sum float64) {
+		for i := first; i < end; i++ {
+			below := z.below[i]
+			if z.InCone[i] {
+				below = z.u[i]
+			}
+			sum += d.p[i]*z.above[i] + d.m[i]*below + d.u[i]*(z.m[i]-z.p[i])
+		}
+		return sum
+	})
+	d.tau = (z.work(d) + products + g.reduction*(z.gap()+z.kappa)) / e.stiffness
+	kernel.Axpy(d.tau, e.unit.x, d.x)
+	kernel.Axpy(d.tau, e.unit.u, d.u)
+	kernel.Axpy(d.tau, e.unit.p, d.p)
+	kernel.Axpy(d.tau, e.unit.m, d.m)
+	d.kappa += d.tau * e.unit.kappa
+}

@@ -1,0 +1,100 @@
+package interior
+
+import (
+	"github.com/local-curvature/lcdc/internal/form"
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/solver/internal/conic"
+	"github.com/local-curvature/lcdc/solver/internal/run"
+)
+
+// functions evaluates the programme: f and the Blocks by their evaluator, and the written rows itself.
+type functions struct {
+	run       *run.Run
+	evaluator model.Evaluator
+	need      model.Need
+	// constant is the Hessian of a quadratic programme. It is nil for any other.
+	constant *model.Point
+	// leastSmoothing is the narrowest that the proof needs.
+	leastSmoothing float64
+	// damping blends the secant metric into the Hessian.
+	damping float64
+	blend   linear.Arena
+}
+
+func newFunctions(r *run.Run, p *conic.Programme, precise bool) *functions {
+	f := &functions{run: r, evaluator: r.Count(p.Open()), need: model.Need{Gradient: true, Hessian: true, Curvature: len(r.Assumes) > 0, Precise: precise}}
+	if p.Source.Quadratic {
+		f.constant = model.NewPoint(p.Dim)
+		r.EvaluateBy(f.evaluator, f.constant, model.Need{Hessian: true})
+		f.need.Hessian = false
+	}
+	return f
+}
+
+// isLinear reports whether the objective and all rows are.
+func (f *functions) isLinear() bool { return f.constant != nil && len(f.constant.Hessian.Terms) == 0 }
+
+// hessian is that of the Lagrangian, with any damping.
+func (f *functions) hessian(z *iterate) form.Form {
+	const leastSecant = 0.1
+	switch {
+	case f.constant != nil:
+		return f.constant.Hessian
+	case f.damping > 0:
+		return z.at.Hessian.Damped(f.damping, z.at.Damping, leastSecant, &f.blend)
+	}
+	return z.at.Hessian
+}
+
+// lagrangian computes that of f and the Blocks, and reports whether it is finite.
+func (f *functions) lagrangian(p *conic.Programme, at *model.Point, u []float64, need model.Need) bool {
+	need.Multipliers = p.OfBlocks(u)
+	return kernel.AllFinite(at.X) && f.run.EvaluateBy(f.evaluator, at, need)
+}
+
+// evaluate computes the rows and the residuals of an iterate.
+func (f *functions) evaluate(z *iterate) (finite bool) {
+	finite = f.lagrangian(z.Programme, z.at, z.u, f.need)
+	rowsAt(z.t, z.Programme, z.at, z.low)
+	for i, t := range z.t {
+		if z.primal[i] = t - z.p[i] + z.m[i]; z.IsAbsent(i) {
+			z.primal[i] = 0
+		}
+	}
+	gradientAt(z.dual, z.Programme, z.at, z.u)
+	return finite
+}
+
+// rowsAt sets t to the rows at x + low, in twice the precision. The point must be evaluated if there are Blocks.
+func rowsAt(t []float64, p *conic.Programme, at *model.Point, low []float64) {
+	for i := range t {
+		columns, values := p.A.Row(i)
+		var sum linear.Wide
+		sum.Add(p.Offset[i])
+		rest := 0.0
+		for k, j := range columns {
+			sum.AddProduct(values[k], at.X[j])
+			if low != nil {
+				rest += values[k] * low[j]
+			}
+		}
+		t[i] = sum.Value() + rest
+	}
+	for k := 0; k < len(p.Blocks) && k < len(at.Rows); k++ {
+		copy(p.Blocks[k].Of(t), at.Rows[k].T)
+	}
+}
+
+// gradientAt completes that of an evaluated point. The variables that are fixed get 0.
+func gradientAt(gradient []float64, p *conic.Programme, at *model.Point, u []float64) {
+	copy(gradient, at.Gradient)
+	kernel.Axpy(1, p.Cost, gradient)
+	p.A.AddMulT(gradient, u)
+	for j := range gradient {
+		if p.IsFixed(j) {
+			gradient[j] = 0
+		}
+	}
+}

@@ -1,0 +1,184 @@
+package interior
+
+import (
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/cone"
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/memory"
+	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/solver/internal/conic"
+	"github.com/local-curvature/lcdc/solver/internal/kkt"
+)
+
+// scaledRows is the J of the linear system: the programme's rows, with those of each cone transformed
+// by its scaling. Its pattern is fixed. The rows of a small cone all get the columns of any, and so
+// does the first row of a long one, whose other rows get a column for its centre.
+type scaledRows struct {
+	*conic.Programme
+	j        *conic.Matrix
+	scalings []*cone.Scaling
+	// slots holds, for each entry of A in a cone, its place among the columns of that cone.
+	slots []int32
+	// centres holds the variable of each long cone, and tails the Block that is its tail, or −1.
+	centres, tails []int
+	pulled         []float64
+}
+
+func newScaledRows(p *conic.Programme, d []float64) *scaledRows {
+	s := &scaledRows{Programme: p, j: &p.A}
+	if len(p.Cones) == 0 {
+		return s
+	}
+	memory.Claim((4 + 4 + 8) * 3 * len(p.A.Values))
+	s.j, s.slots, s.pulled = &conic.Matrix{Width: p.Dim, Starts: []int{0}}, make([]int32, len(p.A.Values)), linear.Make(p.Dim)
+	var columns []int32
+	place := make([]int32, p.Dim)
+	for k := range p.Cones {
+		of := &p.Cones[k]
+		s.copyRows(of.First, -1)
+		scaling, centre := of.NewScaling(of.Of(d)), -1
+		tail := slices.IndexFunc(p.Blocks, func(b conic.Block) bool { return b.Role == model.InCone && b.First == of.First+1 })
+		columns = s.columnsOf(columns[:0], of, tail)
+		for at, j := range columns {
+			place[j] = int32(at)
+		}
+		for at := p.A.Starts[of.First]; at < p.A.Starts[of.End]; at++ {
+			s.slots[at] = place[p.A.Columns[at]]
+		}
+		s.addRow(columns)
+		for i := of.First + 1; i < of.End && scaling.T != nil; i++ {
+			s.addRow(columns)
+		}
+		if scaling.T == nil {
+			centre = s.j.Width
+			s.j.Width++
+		}
+		if tail < 0 {
+			s.copyRows(of.End, centre)
+		}
+		s.scalings, s.centres, s.tails = append(s.scalings, scaling), append(s.centres, centre), append(s.tails, tail)
+	}
+	s.copyRows(p.Rows(), -1)
+	return s
+}
+
+// columnsOf lists the variables that a cone reads.
+func (s *scaledRows) columnsOf(columns []int32, of *conic.Cone, tail int) []int32 {
+	columns = append(columns, s.A.Columns[s.A.Starts[of.First]:s.A.Starts[of.End]]...)
+	for b := 0; tail >= 0 && b < len(s.Blocks[tail].Map.Blocks); b++ {
+		block := s.Blocks[tail].Map.Blocks[b]
+		for j := range block.Width {
+			columns = append(columns, int32(block.Offset+j))
+		}
+	}
+	slices.Sort(columns)
+	return slices.Compact(columns)
+}
+
+func (s *scaledRows) addRow(columns []int32) {
+	s.j.Columns, s.j.Values = append(s.j.Columns, columns...), append(s.j.Values, make([]float64, len(columns))...)
+	s.j.Starts = append(s.j.Starts, len(s.j.Values))
+}
+
+// copyRows goes on with the rows of A before end, and gives each one more column unless that is −1.
+func (s *scaledRows) copyRows(end, column int) {
+	for i := len(s.j.Starts) - 1; i < end; i++ {
+		columns, values := s.A.Row(i)
+		s.j.Columns, s.j.Values = append(s.j.Columns, columns...), append(s.j.Values, values...)
+		if column >= 0 {
+			s.j.Columns, s.j.Values = append(s.j.Columns, int32(column)), append(s.j.Values, 0)
+		}
+		s.j.Starts = append(s.j.Starts, len(s.j.Values))
+	}
+}
+
+// scale writes the cones' share of the system at an iterate.
+func (s *scaledRows) scale(z *iterate, v *kkt.Values, scale, rowScale []float64) {
+	for k, h := range s.scalings {
+		of := &s.Cones[k]
+		of.Scale(h, of.Of(z.m), of.Of(z.u))
+		s.write(k, v)
+		if h.T == nil {
+			squares := of.Split().SumOf(kernel.Dot(h.Axis, h.Axis))
+			v.Diagonal[s.centres[k]], scale[s.centres[k]] = h.CentreWeight, (1+squares)*rowScale[of.First]
+		}
+	}
+}
+
+// separate leaves the rows of cone k as they are in the programme.
+func (s *scaledRows) separate(k int, v *kkt.Values) {
+	s.scalings[k].Separate()
+	s.write(k, v)
+}
+
+func (s *scaledRows) write(k int, v *kkt.Values) {
+	if t := s.scalings[k].T; t != nil {
+		s.mix(&s.Cones[k], t)
+	} else {
+		s.centre(k, v)
+	}
+}
+
+// mix writes T·A for a small cone.
+func (s *scaledRows) mix(of *conic.Cone, t []float64) {
+	n := of.End - of.First
+	for r := range n {
+		_, row := s.j.Row(of.First + r)
+		clear(row)
+		for q, factor := range t[r*n:][:n] {
+			if factor != 0 {
+				s.addTo(row, factor, of.First+q)
+			}
+		}
+	}
+}
+
+func (s *scaledRows) addTo(row []float64, factor float64, i int) {
+	for at := s.A.Starts[i]; at < s.A.Starts[i+1]; at++ {
+		row[s.slots[at]] += factor * s.A.Values[at]
+	}
+}
+
+// centre writes the first row of a long cone, and the column of its centre.
+func (s *scaledRows) centre(k int, v *kkt.Values) {
+	of, h := &s.Cones[k], s.scalings[k]
+	columns, head := s.j.Row(of.First)
+	clear(head)
+	s.addTo(head, 1, of.First)
+	if s.tails[k] < 0 {
+		for at, axis := range h.Axis {
+			i := of.First + 1 + at
+			s.addTo(head, h.Lean*axis, i)
+			s.j.Values[s.j.Starts[i+1]-1] = -axis
+		}
+		return
+	}
+	tail := s.Blocks[s.tails[k]].Map
+	clear(s.pulled)
+	tail.AddPull(s.pulled, linear.Of(h.Axis))
+	for at, j := range columns {
+		head[at] += h.Lean * s.pulled[j]
+	}
+	column := linear.Block{Rows: linear.Vec{Scale: -1, Values: h.Axis}, Core: &linear.Core{Offset: s.centres[k], Width: 1, Row: []float64{1}}}
+	v.Blocks[s.tails[k]].Map = &linear.Map{Extent: tail.Extent, Blocks: append(slices.Clip(tail.Blocks), column)}
+}
+
+// transform turns the right-hand side of the cones' rows into that of J.
+func (s *scaledRows) transform(b []float64) {
+	for k, h := range s.scalings {
+		h.Transform(s.Cones[k].Of(b))
+	}
+}
+
+// recover turns the solution for J into that for the cones' rows.
+func (s *scaledRows) recover(d *direction, x []float64) {
+	for k, h := range s.scalings {
+		of, centre := &s.Cones[k], 0.0
+		if s.centres[k] >= 0 {
+			centre = x[s.centres[k]]
+		}
+		h.Recover(of.Of(d.m), of.Of(d.u), centre)
+	}
+}

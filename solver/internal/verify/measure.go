@@ -1,0 +1,220 @@
+package verify
+
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/model"
+)
+
+// Measure evaluates the problem as the user wrote it, at a point inside the bounds. The multipliers of
+// the constraints, which may be nil, give the Excess.
+func (v *Verifier) Measure(x []float64, multipliers [][]float64) Record {
+	record := v.closeValue(x, nil)
+	if len(v.Constraints) == 0 && record.Value < infinity {
+		return record
+	}
+	rows := v.constraints(x, model.Need{Sizes: true, Grain: true})
+	if record.Value == infinity {
+		record.Violation = infinity
+	}
+	worst, largest := 0.0, v.largestSize(rows)
+	for k, values := range rows {
+		of, excess := &v.Original().Rows[k], 0.0
+		for i, t := range values.T {
+			violation := of.Violation(i, t)
+			switch {
+			case math.IsNaN(t) || violation == infinity:
+				worst = infinity
+			case violation > 0:
+				worst = max(worst, v.relative(violation, entry{of, &values, i}, x, largest))
+				if k < len(multipliers) {
+					excess += violation * math.Abs(multipliers[k][i])
+				}
+			}
+		}
+		record.Excess += of.Split.SumOf(excess)
+	}
+	record.Violation = max(record.Violation, v.Split.MaxOf(worst))
+	return record
+}
+
+// largestSize returns that of the terms of any constraint.
+func (v *Verifier) largestSize(rows []model.RowValues) (largest float64) {
+	for k, values := range rows {
+		for i, size := range values.Size {
+			if of := &v.Original().Rows[k]; of.Hi.At(i) != 0 && size > largest && size < infinity {
+				largest = size
+			}
+		}
+	}
+	return v.Split.MaxOf(largest)
+}
+
+// closeValue is value, in twice the precision if the tolerance needs that.
+func (v *Verifier) closeValue(x, radius []float64) Record {
+	const share = 1.0 / 64
+	if record := v.value(x, model.Need{Radius: radius}); record.Value < infinity && record.Error <= share*v.Tolerance*math.Abs(record.Value) {
+		return record
+	}
+	return v.value(x, model.Need{Precise: true, Radius: radius})
+}
+
+// value returns F, which is +Inf outside the domain.
+func (v *Verifier) value(x []float64, need model.Need) Record {
+	v.point.X = x
+	if !v.Evaluate(v.Objective, &v.point, need) || !(v.point.Error < infinity) {
+		return Record{X: x, Value: infinity}
+	}
+	return RecordOf(v.Penalty, &v.point)
+}
+
+// RecordOf describes an evaluated point of a problem without constraints. It shares p's X.
+func RecordOf(penalty *model.Penalty, p *model.Point) Record {
+	return Record{X: p.X, Value: p.Value + penalty.Value(p.X), Error: ErrorOf(penalty, p), Approximate: p.Approximate}
+}
+
+// ErrorOf bounds the rounding error of F at an evaluated point.
+func ErrorOf(penalty *model.Penalty, p *model.Point) float64 {
+	if penalty == nil {
+		return p.Error
+	}
+	return p.Error + penalty.Error(p.X) + linear.Unit*math.Abs(p.Value)
+}
+
+// constraints evaluates them and the domains, in twice the precision.
+func (v *Verifier) constraints(x []float64, need model.Need) []model.RowValues {
+	if v.Original == nil {
+		return nil
+	}
+	if v.rows == nil {
+		v.rows = v.Original().OpenRows()
+	}
+	v.where.X, need.Precise = x, true
+	v.Evaluate(v.rows, &v.where, need)
+	return v.where.Rows
+}
+
+// entry is one row of a constraint.
+type entry struct {
+	*model.Rows
+	values *model.RowValues
+	i      int
+}
+
+// Noise is the most that a row may miss by for no other reason than that far larger terms are rounded.
+func Noise(largest float64) float64 {
+	const most, roundings = 1e-11, 1e3
+	return min(most, roundings*linear.Unit*largest)
+}
+
+// relative measures a violation against the terms of its row. If it passes for small only because large
+// terms cancel, it is measured again: less their rounding, and against what a unit of one variable does.
+func (v *Verifier) relative(violation float64, row entry, x []float64, largest float64) float64 {
+	// Rounding excuses so many units in the last place, but at most a small share of the constant.
+	const roundings, shareOfConstant = 32, 1e-4
+	terms := row.terms(x, v.Penalty)
+	size := row.values.Size[row.i]
+	// Terms that all vanish, or a constant that is noise from elsewhere, leave nothing to measure against.
+	if terms.coefficients > 0 && violation <= Noise(largest) {
+		return violation / largest
+	}
+	if !row.Affine {
+		sensitivity := row.values.Error[row.i] / (8 * linear.Unit)
+		size, terms.rounded, terms.unit = max(size, sensitivity), sensitivity, 1
+	}
+	if plain := violation / size; plain > v.Tolerance {
+		return plain
+	}
+	excused := roundings * linear.Unit * terms.rounded
+	if constant := math.Abs(terms.constant.Value()); constant > roundings*Noise(terms.rounded) {
+		excused = min(excused, shareOfConstant*constant)
+	}
+	if hidden := (violation - excused) / terms.unit; hidden > v.Tolerance {
+		return min(hidden, 1)
+	}
+	return violation / size
+}
+
+// terms describes the affine part of a row at a point. Whole numbers, such as a big M times a switch or
+// a time stamp on its bound, carry no rounding and belong to the constant.
+type terms struct {
+	constant linear.Wide
+	// rounded is the sum of the magnitudes of the other terms, and coefficients that of all coefficients.
+	rounded, coefficients float64
+	// unit is the smallest coefficient, or 1 if that is less.
+	unit float64
+}
+
+func (row entry) terms(x []float64, bounds *model.Penalty) terms {
+	// A computed number beyond this may be whole by chance.
+	const byChance = 1 << 32
+	isWhole := func(value float64) bool { return value == math.Trunc(value) && math.Abs(value) < 1<<53 }
+	t, offset := terms{unit: 1}, row.Offset.At(row.i)
+	t.constant.Add(offset)
+	if !isWhole(offset) {
+		t.rounded = math.Abs(offset)
+	}
+	row.Map.EachEntry(row.i, func(j int, a float64) {
+		if a == 0 {
+			return
+		}
+		t.unit, t.coefficients = min(t.unit, math.Abs(a)), t.coefficients+math.Abs(a)
+		onBound := bounds != nil && (x[j] == bounds.Hinges[j].Lower || x[j] == bounds.Hinges[j].Upper)
+		if isWhole(a) && isWhole(x[j]) && (onBound || math.Abs(x[j]) < byChance) {
+			t.constant.AddProduct(a, x[j])
+		} else {
+			t.rounded += math.Abs(a * x[j])
+		}
+	})
+	return t
+}
+
+// Rounding is what F may change by at x when its terms, or x itself, are rounded.
+func (v *Verifier) Rounding(x []float64) float64 {
+	const smallest = 1e-300
+	record := v.value(x, model.Need{Precise: true, Grain: true})
+	if record.Value == infinity {
+		return 0
+	}
+	return 2*record.Error + smallest
+}
+
+// Resolution is the gap that counts as rounding at x. Where F is 0, its own terms may all vanish. A variable
+// is then known no better than the constraints that read it, and the one that costs least sets the level.
+func (v *Verifier) Resolution(x []float64) float64 {
+	const own, inherited = 4, 1e3
+	level := own * v.Rounding(x)
+	if len(v.Constraints) == 0 {
+		return level
+	}
+	reach := linear.Uniform(-infinity).Expand(linear.Make(v.Dim), 0) // negated, for the maximum over processes
+	for k, values := range v.constraints(x, model.Need{Sizes: true}) {
+		for i, size := range values.Size {
+			v.Original().Rows[k].Map.EachEntry(i, func(j int, a float64) {
+				if a != 0 && size > 0 {
+					reach[j] = max(reach[j], -size/math.Abs(a))
+				}
+			})
+		}
+	}
+	v.Split.Max(reach)
+	at, least := model.NewPoint(v.Dim), infinity
+	copy(at.X, x)
+	if !v.Evaluate(v.Objective, at, model.Need{Gradient: true}) {
+		return level
+	}
+	for j, g := range at.Gradient {
+		slope := math.Abs(g)
+		if v.Penalty != nil {
+			slope += v.Penalty.Hinges[j].Right - v.Penalty.Hinges[j].Left
+		}
+		if slope > 0 {
+			least = min(least, -slope*reach[j])
+		}
+	}
+	if least = inherited * linear.Unit * least; least < infinity && math.Abs(at.Value+v.Penalty.Value(x)) <= least {
+		return max(level, least)
+	}
+	return level
+}
