@@ -150,6 +150,8 @@ func (e *evaluator) compute(node *ir.Node) *jet {
 		return e.join(node)
 	case ir.Perspective:
 		return e.perspective(node)
+	case ir.PowerProduct:
+		return e.powerProduct(node)
 	case ir.RiskSum:
 		return e.riskSum(node)
 	case ir.Sum:

@@ -130,6 +130,8 @@ func (b *builder) gather(n *node, s *selection) *node {
 		return b.joined(n.Curve.(*atom.Curve), args[0], args[1])
 	case n.Op == ir.Perspective:
 		return b.perspective(n.Curve.(*atom.Curve), args[0], args[1])
+	case n.Op == ir.PowerProduct:
+		return b.powerProduct(args[0], args[1], n.ranges[0].Lo)
 	case n.Op == ir.Choice:
 		return b.withMapping(args[0], n.Degree)
 	case n.Degree != 0:

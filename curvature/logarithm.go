@@ -24,6 +24,9 @@ func (b *builder) logarithm(u *node) *node {
 // logOfFactors takes log(w∘n + c) apart where n is a power or a product with a factor that is
 // never negative. That is how the log of a sigmoid, and of its complement, become `logistic`.
 func (b *builder) logOfFactors(w linear.Vec, n *node, c linear.Vec) *node {
+	if n.Op == ir.PowerProduct && c.IsZero() && bounds(w, n.Extent).Lo > 0 {
+		return b.logOfPowerProduct(mapped(w, math.Log), n)
+	}
 	if n.curve != atom.Power && n.Op != ir.Product {
 		return nil
 	}

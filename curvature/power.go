@@ -39,6 +39,9 @@ func (b *builder) power(u *node, p float64) *node {
 			return b.scaled(mapped(w, raisedTo(p)), merged)
 		}
 	}
+	if n := b.powerOfProduct(u, p); n != nil {
+		return n
+	}
 	switch {
 	case p > 1 && (isEven(p) || u.span.Lo >= 0):
 		return b.absPower(u, p)

@@ -37,6 +37,7 @@ var productions = map[byte][]string{
 		`log_sum_exp(N, by="row")`, `sum_squares(N, by="column")`, `norm(M, P, by="row")^P`, "norm(V, 2, by=g)[g]", "log_sum_exp(V, by=g)[g]", "(V)[[2, 2, 3]]", "cumsum(V)", "diag(N)",
 		"sqrt(U^2 + K*U^2)", "log(abs(A)*exp(V))", "(-min(U, K))", "(-entr(U + 40))", "((x + 40) .* log((x + 40) ./ w))", "rel_entr(U + 40, 40 - V)", "kl_div(U + 40, U + 30)",
 		"kl_div(w, U + 40)", "rel_entr(U + 40, w)", "(-log_normcdf(-V))", "(-log(1 - exp(-exp(U/4))))", "(-log(1 - exp(V - 40)))", "(-log(sigmoid(U + 9) - sigmoid(U - 9)))",
+		"(-(U + 40)^0.3 .* (40 - V)^0.7)", "(-sqrt(U + 40) .* (40 - S)^0.2 .* (w .* x + 40)^0.1)", "((40 - V)^(-0.5) .* (U + 40)^(-1.5))",
 		"((w - exp(x/4)) ./ exp(x/4))", `(-log(softmax(M, by="row"))[:, 1])`,
 	},
 	'S': {

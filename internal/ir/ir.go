@@ -13,17 +13,18 @@ type Op int
 
 // The arguments of every node are Linear nodes, except that a Sum or Choice holds a bare term.
 const (
-	Linear      Op = iota // Map·x + Offset + Σ Terms
-	Curve                 // h(Args[0]), elementwise
-	Join                  // b + h(a − b) for Args a, b, where h(t) = t + h(−t): max or log-add-exp
-	Sum                   // Σᵢ Weights[i]·Args[0][i]
-	Reduce                // a function of the whole vector Args[0]
-	Perspective           // b·h(a/b) for Args a, b, elementwise, with b > 0
-	RiskSum               // Σₖ Weights[k]·log Σⱼ≤ₖ exp(Args[0][Sequence[j]])
-	Quadratic             // uᵀQu for Args u, Qu
-	Choice                // Args[0] with C = ∇f∇fᵀ/(Degree·f), or with C = 0 if Degree is 0
-	Lagrangian            // Args[0] + Σₖ uₖᵀArgs[k+1], for the multipliers u of an evaluation
-	Product               // Args[0]∘Args[1], or Args[0]^Degree; not convex by itself, so never evaluated
+	Linear       Op = iota // Map·x + Offset + Σ Terms
+	Curve                  // h(Args[0]), elementwise
+	Join                   // b + h(a − b) for Args a, b, where h(t) = t + h(−t): max or log-add-exp
+	Sum                    // Σᵢ Weights[i]·Args[0][i]
+	Reduce                 // a function of the whole vector Args[0]
+	Perspective            // b·h(a/b) for Args a, b, elementwise, with b > 0
+	PowerProduct           // uᵖ·v¹⁻ᵖ for Args u, v ≥ 0, elementwise, with p in Parameters[0]
+	RiskSum                // Σₖ Weights[k]·log Σⱼ≤ₖ exp(Args[0][Sequence[j]])
+	Quadratic              // uᵀQu for Args u, Qu
+	Choice                 // Args[0] with C = ∇f∇fᵀ/(Degree·f), or with C = 0 if Degree is 0
+	Lagrangian             // Args[0] + Σₖ uₖᵀArgs[k+1], for the multipliers u of an evaluation
+	Product                // Args[0]∘Args[1], or Args[0]^Degree; not convex by itself, so never evaluated
 )
 
 // Node is an expression that depends on the variables.

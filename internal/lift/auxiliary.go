@@ -129,7 +129,7 @@ func (l *lifter) bound(n *ir.Node, at place) *ir.Node {
 		g.Below(ir.Expression{plus(args[1])}, ir.Expression{plus(s)})
 	case n.Op == ir.Join:
 		n.Epigraph(g, ir.Expression{plus(args[0]), minus(args[1])}, ir.Expression{plus(s), minus(args[1])}, nil)
-	case n.Op == ir.Perspective:
+	case n.Op == ir.Perspective, n.Op == ir.PowerProduct:
 		g.one = args[1]
 		fallthrough
 	default:

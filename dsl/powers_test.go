@@ -1,0 +1,41 @@
+package dsl_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/local-curvature/lcdc/dsl"
+)
+
+// checkOptima solves each problem, which follows the preamble.
+func checkOptima(t *testing.T, preamble string, optima map[string]float64) {
+	t.Helper()
+	for source, want := range optima {
+		t.Run(source, func(t *testing.T) {
+			result := solve(t, compile(t, preamble+source, dsl.Options{}))
+			if !(math.Abs(result.Objective-want) <= 1e-7*(1+math.Abs(want))) {
+				t.Errorf("the optimum is %v, want %v", result.Objective, want)
+			}
+		})
+	}
+}
+
+func TestProductsOfPowers(t *testing.T) {
+	// A product of powers spends a budget in proportion to its exponents.
+	const budget = "\nsubject to x + y + z <= 1, x >= 0, y >= 0, z >= 0"
+	checkOptima(t, "var x, y, z\n", map[string]float64{
+		"maximize x^0.3 * y^0.7" + budget:                      math.Pow(0.3, 0.3) * math.Pow(0.7, 0.7),
+		"maximize 2*x^0.1 * y^0.3" + budget:                    2 * math.Pow(0.25, 0.1) * math.Pow(0.75, 0.3),
+		"maximize x^0.2 * y^0.3 * sqrt(z)" + budget:            math.Pow(0.2, 0.2) * math.Pow(0.3, 0.3) * math.Sqrt(0.5),
+		"maximize sqrt(4*x*y)" + budget:                        1,
+		"maximize (x*y*z)^(1/3)" + budget:                      1.0 / 3,
+		"maximize (x^2*y)^(1/3)" + budget:                      math.Cbrt(4.0 / 27),
+		"maximize sqrt(min(x, 0.2)*y)" + budget:                0.4,
+		"maximize log(sqrt(x)*sqrt(y))" + budget:               math.Log(0.5),
+		"minimize 1/(x*y)" + budget:                            4,
+		"maximize sum((x^0.5 * ([1, 4]*y)^0.5)[[2]])" + budget: 1,
+	})
+	checkOptima(t, "var x[50], y[50], z[50]\n", map[string]float64{
+		"maximize sum(z)\nsubject to abs(z) <= x^0.3 .* y^(1 - 0.3), x + y <= 1": 50 * math.Pow(0.3, 0.3) * math.Pow(0.7, 0.7),
+	})
+}
