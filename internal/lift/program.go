@@ -76,7 +76,7 @@ func (l *lifter) lift() *model.Program {
 		if n.Smooth {
 			p.Smoothed += n.Args[0].Total()
 		}
-		if n.Curve != nil || n.Op == ir.Reduce || n.Op == ir.RiskSum {
+		if n.Curve != nil || n.Reduction != nil || n.Op == ir.RiskSum || n.Op == ir.PowerProduct {
 			p.Quadratic = p.Quadratic && n.Second != 0 && n.Op == ir.Curve && n.Args[0].IsAffine()
 		}
 		if n.Op != ir.Linear && len(n.Args) > 0 && n.Op != ir.Lagrangian {
