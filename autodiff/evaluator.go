@@ -149,9 +149,14 @@ func (e *evaluator) compute(node *ir.Node) *jet {
 	case ir.Join:
 		return e.join(node)
 	case ir.Perspective:
+		if node.Asymptotes != nil {
+			return e.plainPerspective(node)
+		}
 		return e.perspective(node)
 	case ir.PowerProduct:
 		return e.powerProduct(node)
+	case ir.SoftMaximum:
+		return e.softMaximum(node)
 	case ir.RiskSum:
 		return e.riskSum(node)
 	case ir.Sum:

@@ -73,7 +73,7 @@ func (e *evaluator) sum(node *ir.Node) *jet {
 		values, call := e.reduced(arg)
 		out := e.total(values, arg.Extent, node.Weights)
 		if e.need.Gradient {
-			e.differentiateReduction(out, arg, call, node.Weights)
+			e.differentiateReduction(out, e.eval(arg.Args[0]), arg, call, node.Weights)
 		}
 		return out
 	}

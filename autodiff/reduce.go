@@ -61,21 +61,25 @@ func (e *evaluator) reductionError(node *ir.Node, call *ir.Gathering, doubt []fl
 // reduce writes out the Jacobian of each group, which a sum over the groups does without.
 func (e *evaluator) reduce(node *ir.Node) *jet {
 	out, call := e.reduced(node)
-	if !e.need.Gradient {
-		return out
+	if e.need.Gradient {
+		e.differentiateGroups(out, e.eval(node.Args[0]), node, call)
 	}
+	return out
+}
+
+// differentiateGroups gives out the derivatives of each entry of a reduction of child.
+func (e *evaluator) differentiateGroups(out, child *jet, node *ir.Node, call *ir.Gathering) {
 	if node.Extent == linear.Single {
-		e.differentiateReduction(out, node, call, linear.One)
-		return out
+		e.differentiateReduction(out, child, node, call, linear.One)
+		return
 	}
-	e.aggregate(out, node, linear.Of(call.Slope))
-	for kind, p := range e.reductionPieces(node, call) {
+	e.aggregate(out, child, node, linear.Of(call.Slope))
+	for kind, p := range e.reductionPieces(child, node, call) {
 		if p.gram.Map != nil {
 			p.aligned, p.groups = true, call.Groups
 			out.pieces[kind] = append(out.pieces[kind], p)
 		}
 	}
-	return out
 }
 
 // sumByGroups computes Σ weights·child over each group.
@@ -90,14 +94,13 @@ func (e *evaluator) sumByGroups(node *ir.Node) *jet {
 	}
 	out := &jet{value: node.Groups.Sum(terms, e.arena), doubt: node.Groups.Sum(doubts, e.arena)}
 	if e.need.Gradient {
-		e.aggregate(out, node, node.Weights)
+		e.aggregate(out, child, node, node.Weights)
 	}
 	return out
 }
 
-// aggregate gives out the derivatives of Σ slopes·argument over each of the node's groups.
-func (e *evaluator) aggregate(out *jet, node *ir.Node, slopes linear.Vec) {
-	child := e.eval(node.Args[0])
+// aggregate gives out the derivatives of Σ slopes·child over each of the node's groups.
+func (e *evaluator) aggregate(out, child *jet, node *ir.Node, slopes linear.Vec) {
 	out.jacobian = child.jacobian.Aggregate(node.Groups, slopes, e.arena)
 	for kind, pieces := range child.pieces {
 		for _, p := range pieces {
@@ -123,10 +126,10 @@ func (e *evaluator) grouped(p piece, node *ir.Node, slopes linear.Vec) piece {
 }
 
 // differentiateReduction gives out the derivatives of Σ weights·node.
-func (e *evaluator) differentiateReduction(out *jet, node *ir.Node, call *ir.Gathering, weights linear.Vec) {
+func (e *evaluator) differentiateReduction(out, child *jet, node *ir.Node, call *ir.Gathering, weights linear.Vec) {
 	weights = call.Groups.Spread(weights, e.arena)
-	e.contract(out, e.eval(node.Args[0]), vec(call.Groups.Entries, call.Slope).Times(weights, e.arena), node.Chain)
-	for kind, p := range e.reductionPieces(node, call) {
+	e.contract(out, child, vec(call.Groups.Entries, call.Slope).Times(weights, e.arena), node.Chain)
+	for kind, p := range e.reductionPieces(child, node, call) {
 		if p.gram.Map != nil {
 			out.pieces[kind] = append(out.pieces[kind], e.weighed(p, weights))
 		}
@@ -134,10 +137,10 @@ func (e *evaluator) differentiateReduction(out *jet, node *ir.Node, call *ir.Gat
 }
 
 // reductionPieces returns what the reduction itself adds to each matrix that is needed.
-func (e *evaluator) reductionPieces(node *ir.Node, call *ir.Gathering) (pieces [matrixKinds]piece) {
+func (e *evaluator) reductionPieces(child *jet, node *ir.Node, call *ir.Gathering) (pieces [matrixKinds]piece) {
 	entries := call.Groups.Entries
 	set := func(kind matrixKind, own linear.Vec) {
-		gram := form.Gram{Map: e.eval(node.Args[0]).jacobian, Weights: own}
+		gram := form.Gram{Map: child.jacobian, Weights: own}
 		pieces[kind] = piece{origin: origin{node: node}, gram: gram, share: linear.One}
 	}
 	if e.need.Hessian {

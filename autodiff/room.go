@@ -44,7 +44,9 @@ func (f roomFinder) visit(node *ir.Node, weight linear.Vec) {
 	case ir.Join:
 		f.join(node, weight)
 	case ir.Perspective:
-		f.perspective(node, weight)
+		if node.Asymptotes == nil {
+			f.perspective(node, weight)
+		}
 	case ir.RiskSum:
 		f.riskSum(node, weight.At(0))
 	case ir.Reduce:

@@ -142,6 +142,14 @@ func (f slopeFinder) function(dst []float64, node *ir.Node) {
 				dst[group] = math.NaN()
 			}
 		}
+	case ir.SoftMaximum:
+		groups := node.Grouping()
+		copy(dst, groups.Max(first, nil))
+		for i, entry := range first {
+			if group := groups.At(i); entry != dst[group] || last[group] != 0 {
+				dst[group] = math.NaN()
+			}
+		}
 	case ir.RiskSum:
 		events := node.Weights.Sum(node.Args[0].Extent)
 		if dst[0] = events * first[0]; slices.Min(first) != slices.Max(first) || math.FMA(events, first[0], -dst[0]) != 0 {

@@ -3,7 +3,6 @@ package curvature
 import (
 	"slices"
 
-	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/lift"
 )
 
@@ -31,11 +30,12 @@ func (b *builder) domains(roots ...*node) []lift.Domain {
 		if !wanted[n.ID] || !n.Positive {
 			continue
 		}
-		limited := b.parts(n)
-		if n.Op == ir.Perspective && n.facts.Convex { // only the divisor of a square has a domain
-			limited = limited[1:]
+		var limited []*node
+		for _, arg := range n.Restricted() {
+			if g := b.of(arg); g.class.is(concave) && g.span.Lo <= 0 {
+				limited = append(limited, g)
+			}
 		}
-		limited = slices.DeleteFunc(limited, func(g *node) bool { return !g.class.is(concave) || g.span.Lo > 0 })
 		for _, g := range limited {
 			if !listed[g] {
 				listed[g], domains = true, append(domains, lift.Domain{Node: &g.Node, Depth: depths[g.ID], Implied: g.span.Lo == 0})

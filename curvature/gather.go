@@ -119,17 +119,17 @@ func (b *builder) gather(n *node, s *selection) *node {
 	for _, arg := range n.Args {
 		args = append(args, b.gathered(b.of(arg), s))
 	}
+	parameters := slices.Clone(n.Parameters)
+	for k := range parameters {
+		parameters[k] = s.of(parameters[k])
+	}
 	switch {
 	case n.Op == ir.Curve:
-		parameters := slices.Clone(n.Parameters)
-		for k := range parameters {
-			parameters[k] = s.of(parameters[k])
-		}
 		return b.applied(n.curve, args[0], parameters...)
 	case n.Op == ir.Join:
 		return b.joined(n.Curve.(*atom.Curve), args[0], args[1])
 	case n.Op == ir.Perspective:
-		return b.perspective(n.Curve.(*atom.Curve), args[0], args[1])
+		return b.perspective(n.Curve.(*atom.Curve), args[0], args[1], parameters...)
 	case n.Op == ir.PowerProduct:
 		return b.powerProduct(args[0], args[1], n.ranges[0].Lo)
 	case n.Op == ir.Choice:

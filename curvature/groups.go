@@ -103,11 +103,17 @@ func (b *builder) gatherGroups(n *node, s *selection) *node {
 	if n.Op == ir.Sum {
 		return b.totalBy(g, entries.of(n.Weights), arg)
 	}
-	var parameters []float64
+	if n.Op == ir.SoftMaximum {
+		return b.softMaximum(g, arg, b.gathered(b.arg(n, 2), s))
+	}
+	return b.reduced(n.reduction, g, arg, n.scalarParameters()...)
+}
+
+func (n *node) scalarParameters() (parameters []float64) {
 	for _, p := range n.Parameters {
 		parameters = append(parameters, p.Scale)
 	}
-	return b.reduced(n.reduction, g, arg, parameters...)
+	return parameters
 }
 
 // membersOf returns the members of the chosen groups, and the labels that group them again.

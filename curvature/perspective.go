@@ -10,9 +10,9 @@ import (
 	"github.com/local-curvature/lcdc/internal/linear"
 )
 
-// perspective returns s·h(a/s) for s > 0, where h is atom.Square or atom.Entropy. With a constant
-// argument, that is a function of the other.
-func (b *builder) perspective(h *atom.Curve, a, s *node) *node {
+// perspective returns s·h(a/s) for s ≥ 0, where h is atom.Square, atom.Entropy, or has Asymptotes.
+// With a constant argument, the first two are a function of the other.
+func (b *builder) perspective(h *atom.Curve, a, s *node, parameters ...linear.Vec) *node {
 	extent := wider(a.Extent, s.Extent)
 	switch a = b.widened(a, extent); {
 	case s.isConstant() && bounds(s.Offset, s.Extent).Lo <= 0:
@@ -20,26 +20,27 @@ func (b *builder) perspective(h *atom.Curve, a, s *node) *node {
 	case s.isConstant() && h == atom.Square:
 		return b.scaled(quotient(linear.One, s.Offset), b.power(a, 2))
 	case s.isConstant():
-		return b.scaled(s.Offset, b.curve(h, b.scaled(quotient(linear.One, s.Offset), a)))
+		return b.scaled(s.Offset, b.curve(h, b.scaled(quotient(linear.One, s.Offset), a), parameters...))
 	case a.isConstant() && h == atom.Square:
 		return b.newSum(extent).add(a.Offset.Times(a.Offset, nil), b.applied(atom.Power, s, linear.Uniform(-1))).node()
-	case a.isConstant():
+	case a.isConstant() && h == atom.Entropy:
 		entropy := mapped(a.Offset, func(t float64) float64 { return h.Formula(autodiff.Const(t), nil).Value })
 		return b.newSum(extent).add(a.Offset, b.curve(atom.Log, s)).shift(entropy).node()
 	case h == atom.Square:
 		a = b.withoutAbs(a)
 	}
-	n := newAtom(ir.Perspective, extent, &h.Header, nil, a, b.widened(s, extent))
-	n.Curve = h
+	n := newAtom(ir.Perspective, extent, &h.Header, parameters, a, b.widened(s, extent))
+	n.Curve, n.Asymptotes = h, h.Asymptotes
 	return b.scaled(linear.One, b.intern(n, b.derivePerspective))
 }
 
-// derivePerspective uses that s·h(a/s) is jointly convex for a convex h. Since h(0) = 0, it falls
-// in s, and it follows h in a. For a concave h all is reversed, so s must be concave for both.
+// derivePerspective uses that s·h(a/s) is jointly convex for a convex h, and follows h in a.
+// If h(0) = 0, it falls in s. For a concave h all is reversed, so s may be concave for both. For
+// any h but the square and the entropy, s is affine.
 func (b *builder) derivePerspective(n *node) {
 	h, a, s := n.facts, b.arg(n, 0), b.arg(n, 1)
 	rising := direction(h, a.span)
-	n.class, n.span = composedClass(h, a, rising), atom.Interval{Lo: h.Range.Lo, Hi: atom.None}
+	n.class, n.span = composedClass(h, a, rising), product(h.Range, atom.Nonnegative)
 	if n.class == unknown {
 		n.fault = compositionFault(n, a, rising)
 		return
@@ -52,13 +53,39 @@ func (b *builder) derivePerspective(n *node) {
 		return
 	}
 	n.Chain, n.inexact, n.curved = true, true, a.curved || s.curved
-	n.varying, n.rule = n.curved, "the perspective of "+n.header.Name
+	n.varying, n.rule, n.SignedNumerator = n.curved, "the perspective of "+n.header.Name, !h.Positive
 	if !a.IsAffine() {
 		n.Side = rising
 	}
-	// It is linear along rays from 0, so a proof needs the smoothing for room.
+	// It is linear along rays from 0, so a proof needs a cone, or the smoothing for room.
 	n.facts = atom.Facts{Convex: h.Convex, Concave: h.Concave, Positive: true, Rough: true, Limits: atom.Unlimited}
 	n.treat(a, s)
+}
+
+// softMaximum returns s·log Σ exp(a/s) for an affine s ≥ 0, which has an entry for each group or is a scalar.
+func (b *builder) softMaximum(g *linear.Groups, a, s *node) *node {
+	extent := extentOf(g)
+	n := newAtom(ir.SoftMaximum, extent, &atom.LogSumExp.Header, nil, a, b.widened(b.spread(s, g), a.Extent), b.widened(s, extent))
+	n.Reduction, n.Groups = atom.LogSumExp.Eval, g
+	return b.scaled(linear.One, b.intern(n, func(n *node) {
+		n.class, n.span = a.class&convex, atom.Interval{Lo: a.span.Lo, Hi: atom.None}
+		if n.class == unknown {
+			n.fault = compositionFault(n, a, 1)
+			return
+		}
+		n.Chain, n.inexact, n.curved = true, true, a.curved
+		n.varying, n.rule, n.SignedNumerator = n.curved, "the perspective of log_sum_exp", true
+		n.facts = atom.Facts{Convex: true, Positive: true, Rough: true, Limits: atom.Unlimited}
+		n.treat(a, s)
+	}))
+}
+
+// spread gives each entry the s of its group. A scalar stays one.
+func (b *builder) spread(s *node, g *linear.Groups) *node {
+	if s.Extent == linear.Single {
+		return s
+	}
+	return b.gathered(s, b.selection(g.Labels(), g.Entries))
 }
 
 // overPositive multiplies out u∘v, where v is a multiple of 1/s for an s that is never negative,
@@ -68,7 +95,7 @@ func (b *builder) overPositive(u, v *node) *node {
 		return nil
 	}
 	inverse := b.of(v.Terms[0].Node)
-	if inverse.curve != atom.Power || inverse.ranges[0] != point(-1) || b.arg(inverse, 0).span.Lo < 0 {
+	if !inverse.isReciprocal() || b.arg(inverse, 0).span.Lo < 0 {
 		return nil
 	}
 	s, result := b.arg(inverse, 0), b.newSum(u.Extent).add(u.Offset, v)
@@ -91,10 +118,8 @@ func (b *builder) squaresOver(n, s *node) *node {
 		return b.perspective(atom.Square, b.curve(atom.Pos, b.arg(n, 0)), s)
 	case n.Op != ir.Sum || n.Groups == nil && s.Extent != linear.Single:
 		return nil
-	case s.Extent != linear.Single:
-		s = b.gathered(s, b.selection(n.Groups.Labels(), n.Groups.Entries))
 	}
-	if entries := b.squaresOver(b.arg(n, 0), s); entries != nil {
+	if entries := b.squaresOver(b.arg(n, 0), b.spread(s, n.Groups)); entries != nil {
 		return b.totalBy(n.Groups, n.Weights, entries)
 	}
 	return nil

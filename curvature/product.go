@@ -27,7 +27,7 @@ func (b *builder) multiplied(u, v *node) *node {
 		}
 		u, v = v, u
 	}
-	for _, rewrite := range []func(u, v *node) *node{b.timesExponential, b.timesLogarithm, b.overPositive, b.timesPowers} {
+	for _, rewrite := range []func(u, v *node) *node{b.timesExponential, b.timesLogarithm, b.overPositive, b.timesPowers, b.timesQuotients} {
 		if n := rewrite(u, v); n != nil {
 			return n
 		}

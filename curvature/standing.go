@@ -2,6 +2,7 @@ package curvature
 
 import (
 	"math"
+	"slices"
 
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/ir"
@@ -101,10 +102,25 @@ func (s surveyor) termSizes(link *tree.Link, x []float64) linear.Vec {
 	return linear.Of(t.Map.RowMasses(magnitudes)).Plus(mapped(t.Offset, math.Abs), nil)
 }
 
+// valueAt takes the limit from the right where the text has no value at 0, as s*f(t/s) has none.
 func valueAt(t *tree.Node, x []float64) linear.Vec {
 	values, err := t.ValueAt(x)
+	if err == nil && !t.Split.All(!slices.ContainsFunc(values, func(value float64) bool { return value-value != 0 })) && !t.IsConstant() {
+		values, err = t.ValueAt(offZero(x))
+	}
 	if err != nil {
 		diagnose.Raise(err)
 	}
 	return broadcast(linear.Vec{Scale: 1, Values: values}, t.Extent)
+}
+
+func offZero(x []float64) []float64 {
+	const tiny = 1e-100
+	moved := slices.Clone(x)
+	for j, entry := range x {
+		if entry == 0 {
+			moved[j] = tiny
+		}
+	}
+	return moved
 }

@@ -39,3 +39,26 @@ func TestProductsOfPowers(t *testing.T) {
 		"maximize sum(z)\nsubject to abs(z) <= x^0.3 .* y^(1 - 0.3), x + y <= 1": 50 * math.Pow(0.3, 0.3) * math.Pow(0.7, 0.7),
 	})
 }
+
+func TestPerspectives(t *testing.T) {
+	checkOptima(t, "data a = [1, 2, 4]\nvar s, t, x[3], y[3]\n", map[string]float64{
+		"minimize s*exp(1/s)\nsubject to s >= 0":                                         math.E,
+		"minimize s*exp(t/s) - 4*t\nsubject to 0 <= s <= 3":                              3 * (4 - 4*math.Log(4)),
+		"minimize s*huber(3/s, 1) + s/8\nsubject to s >= 0":                              1.5,
+		"minimize s*abs(t/s)^3 + 2*s\nsubject to s >= 0, t >= 2":                         6,
+		"minimize s*sqrt(1 + (t/s)^2)\nsubject to s >= 3, t >= 4":                        5,
+		"maximize sum(y .* log(1 + a ./ y))\nsubject to y >= 0, sum(y) == 2":             2 * math.Log(4.5),
+		"maximize s*sum(log(x/s))\nsubject to s >= 0, x <= 1":                            3 / math.E,
+		"maximize t\nsubject to s*exp(t/s) <= 1, s >= 0":                                 1 / math.E,
+		"minimize s*log_sum_exp(x/s)\nsubject to s >= 2, sum(x) == 3":                    1 + 2*math.Log(3),
+		"minimize dot(y, log_sum_exp(x*a' ./ y, by=\"row\"))\nsubject to y >= a, x >= 0": 7 * math.Log(3),
+		// These have their optimum at s = 0.
+		"minimize s*log_sum_exp(a/s)\nsubject to s >= 0":                                               4,
+		"minimize s*log_sum_exp(x/s)\nsubject to s >= 0, x >= a":                                       4,
+		"minimize s*logistic(t/s) + s\nsubject to s >= 0, t >= 2":                                      2,
+		"minimize s*huber(t/s, 2) + 3*s\nsubject to s >= 0, t <= -2":                                   4,
+		"minimize s*exp(t/s) + s + (t + 1)^2\nsubject to s >= 0":                                       0,
+		"minimize s*logistic(t/s)\nsubject to s == 0, t >= 2":                                          2,
+		"maximize sum(y .* log(1 + a .* x ./ y))\nsubject to x >= 0, y >= 0, sum(x) == 1, sum(y) == 1": math.Log(5),
+	})
+}

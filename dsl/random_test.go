@@ -59,8 +59,12 @@ func expand(random *rand.Rand, symbol byte, depth int) string {
 	} else if depth <= 0 && symbol == 'S' {
 		choices = choices[:8]
 	}
+	return expandText(random, choices[random.IntN(len(choices))], depth)
+}
+
+func expandText(random *rand.Rand, text string, depth int) string {
 	var out strings.Builder
-	for _, c := range []byte(choices[random.IntN(len(choices))]) {
+	for _, c := range []byte(text) {
 		if productions[c] != nil {
 			out.WriteString(expand(random, c, depth-1))
 		} else {

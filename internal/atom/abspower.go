@@ -28,6 +28,7 @@ var AbsPower = &Curve{
 			return p[0].Lo, raised("|"+t+"|", p[0].Lo-2)
 		},
 	},
+	Asymptotes: asymptotes(-None, None),
 	Formula: func(t Dual, p []float64) Dual {
 		size := math.Abs(t.Value)
 		if size == 0 && p[0] != 2 {

@@ -20,10 +20,16 @@ type Curve struct {
 	Smoothed func(t Dual, p []float64, mu float64) Dual
 	// Slopes are those of a function that is linear on each side of 0.
 	Slopes func(p []float64) (left, right float64)
+	// Asymptotes, if set, give the function a perspective with no smoothing.
+	Asymptotes ir.Asymptotes
 	// Vectorized, if set, is a faster way to Formula and Lower.
 	Vectorized func(ctx context.Context, batch *ir.Batch) error
 	// Remote marks a Vectorized with a large cost for each call.
 	Remote bool
+}
+
+func asymptotes(left, right float64) ir.Asymptotes {
+	return func([]float64) (float64, float64) { return left, right }
 }
 
 // Costly implements ir.Elementwise.

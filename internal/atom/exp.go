@@ -19,7 +19,8 @@ var Exp = &Curve{
 		},
 		Facts: always(Facts{Convex: true, Monotone: Increasing, Range: Nonnegative, Strict: true, Tilt: 1, Limits: Unlimited}),
 	},
-	Formula: func(t Dual, _ []float64) Dual { return autodiff.Exp(t) },
+	Asymptotes: asymptotes(0, None),
+	Formula:    func(t Dual, _ []float64) Dual { return autodiff.Exp(t) },
 	Vectorized: func(_ context.Context, batch *ir.Batch) error {
 		kernel.Exp(batch.Value, batch.T)
 		copy(batch.Slope, batch.Value)

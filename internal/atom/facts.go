@@ -47,6 +47,8 @@ type Facts struct {
 	Rectifies bool
 	// Translates says that adding c to every entry adds c to a reduction.
 	Translates bool
+	// Homogeneous says that h(c·t) = c·h(t) for c ≥ 0. Support implies it.
+	Homogeneous bool
 	// Degree, if not 0, is a p for which h^(1/p) is convex, and absolutely convex if h is Even.
 	Degree float64
 

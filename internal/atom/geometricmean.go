@@ -19,7 +19,7 @@ var GeometricMean = &Reduction{
 			g.In(cone.Exponential(), logs, g.Spread(s), t)
 			g.Below(nil, g.Total(linear.One, logs))
 		},
-		Facts: always(Facts{Concave: true, Monotone: Increasing, Range: Nonnegative, Positive: true, Rough: true, Limits: Unlimited}),
+		Facts: always(Facts{Concave: true, Monotone: Increasing, Range: Nonnegative, Positive: true, Homogeneous: true, Rough: true, Limits: Unlimited}),
 	},
 	Eval: func(call *ir.Gathering) {
 		const rounding = 0x1p-44 // of the slopes, for logarithms that average up to 100 in size

@@ -22,7 +22,8 @@ var Huber = &Curve{
 			}
 		},
 	},
-	Formula: huber,
+	Asymptotes: func(p []float64) (left, right float64) { return -p[0], p[0] },
+	Formula:    huber,
 }
 
 // huberEpigraph uses that the function is the least of a²/2 + δ·|t − a|.
@@ -59,6 +60,7 @@ var SquaredHuber = &Curve{
 		},
 		Symbol: func(t string, _ []Interval) (float64, string) { return 1, "min(|" + t + "|, δ)²" },
 	},
+	Asymptotes: asymptotes(-None, None),
 	Formula: func(t Dual, p []float64) Dual {
 		h := huber(t, p)
 		return h.Mul(h)

@@ -17,6 +17,7 @@ var LogComplement = &Curve{
 		},
 		Facts: always(Facts{Concave: true, Monotone: Increasing, Range: Nonpositive, Positive: true, Strict: true, Limits: Unlimited}),
 	},
+	Asymptotes: asymptotes(None, 0),
 	Formula: func(t Dual, _ []float64) Dual {
 		if t.Value <= 0 {
 			return autodiff.Log(t)

@@ -23,6 +23,7 @@ var Logistic = &Curve{
 			Limits: Limits{Slope: 1, Smoothness: 0.25, Excess: 0.25, Bend: 1 / math.E},
 		}),
 	},
+	Asymptotes: asymptotes(0, 1),
 	Formula: func(t Dual, _ []float64) Dual {
 		e := math.Exp(-math.Abs(t.Value))
 		slope := 1 / (1 + e)

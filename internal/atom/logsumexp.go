@@ -13,7 +13,7 @@ var LogSumExp = &Reduction{
 		Name: "log_sum_exp", Doc: "log Σ exp(vᵢ), without overflow",
 		Epigraph: func(g ir.Graph, t, s ir.Expression, _ []linear.Vec) {
 			shares := g.Entries()
-			g.In(cone.Exponential(), t.Minus(g.Spread(s)), g.One(), shares)
+			g.In(cone.Exponential(), t.Minus(g.Spread(s)), g.Spread(g.One()), shares)
 			g.Below(g.Total(linear.One, shares), g.One())
 		},
 		Facts: always(Facts{

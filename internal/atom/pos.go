@@ -38,6 +38,7 @@ var PosPower = &Curve{
 			return facts
 		},
 	},
+	Asymptotes: asymptotes(0, None),
 	Formula: func(t Dual, p []float64) Dual {
 		if t.Value <= 0 {
 			return Dual{}

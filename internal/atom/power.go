@@ -17,6 +17,7 @@ var Power = &Curve{
 		Parameters: []Parameter{{Name: "p", Allowed: Reals}},
 		Facts:      func(p []Interval) Facts { return powerFacts(p[0].Lo) },
 	},
+	Asymptotes: powerAsymptotes,
 	Formula: func(t Dual, p []float64) Dual {
 		switch {
 		case t.Value > 0:
@@ -49,6 +50,16 @@ func powerEpigraph(g ir.Graph, t, s ir.Expression, parameters []linear.Vec) {
 		g.Below(nil, t)
 		powerBelow(g, t, p, s)
 	}
+}
+
+func powerAsymptotes(parameters []float64) (left, right float64) {
+	switch p := parameters[0]; {
+	case p < 0:
+		return -None, 0
+	case p < 1:
+		return None, 0
+	}
+	return -None, None
 }
 
 // For p > 1 the function does not count as increasing, since it is +Inf left of its domain.

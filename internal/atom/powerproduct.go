@@ -5,5 +5,5 @@ var PowerProduct = Header{
 	Name: "u^p .* v^(1 - p)", Doc: "uᵖ·v¹⁻ᵖ, for u, v ≥ 0",
 	Epigraph:   powerEpigraph,
 	Parameters: []Parameter{{Name: "p", Allowed: Interval{0, 1}, Above: true}},
-	Facts:      always(Facts{Concave: true, Monotone: Increasing, Range: Nonnegative, Positive: true, Rough: true, Limits: Unlimited}),
+	Facts:      always(Facts{Concave: true, Monotone: Increasing, Range: Nonnegative, Positive: true, Homogeneous: true, Rough: true, Limits: Unlimited}),
 }

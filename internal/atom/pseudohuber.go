@@ -23,7 +23,8 @@ var PseudoHuber = &Curve{
 			}
 		},
 	},
-	Formula: func(t Dual, p []float64) Dual { return hypot(t, p[0]) },
+	Asymptotes: asymptotes(-1, 1),
+	Formula:    func(t Dual, p []float64) Dual { return hypot(t, p[0]) },
 }
 
 func hypot(t Dual, delta float64) Dual {

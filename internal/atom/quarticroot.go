@@ -29,7 +29,8 @@ var QuarticRoot = &Curve{
 			return 2, "a|" + t + "|²/√(a|" + t + "|⁴ + b)"
 		},
 	},
-	Formula: func(t Dual, p []float64) Dual { return hypot(t.Mul(t).Scale(math.Sqrt(p[0])), math.Sqrt(p[1])) },
+	Asymptotes: asymptotes(-None, None),
+	Formula:    func(t Dual, p []float64) Dual { return hypot(t.Mul(t).Scale(math.Sqrt(p[0])), math.Sqrt(p[1])) },
 	Lower: func(t float64, p []float64) float64 {
 		root := math.Sqrt(p[0])
 		return 2 * root / math.Hypot(1, math.Sqrt(p[1])/(root*t*t))

@@ -20,7 +20,7 @@ type Graph interface {
 	Values() Expression
 	// Total adds up the variables from Entries, with weights, over each group of a reduction.
 	Total(weights linear.Vec, entries Expression) Expression
-	// Spread gives each entry of t the variable of its group, which is s or comes from Values.
+	// Spread gives each entry of t the value of its group, which is s or One, or comes from Values.
 	Spread(values Expression) Expression
 	// Below requires a ≤ b.
 	Below(a, b Expression)

@@ -18,7 +18,8 @@ const (
 	Join                   // b + h(a − b) for Args a, b, where h(t) = t + h(−t): max or log-add-exp
 	Sum                    // Σᵢ Weights[i]·Args[0][i]
 	Reduce                 // a function of the whole vector Args[0]
-	Perspective            // b·h(a/b) for Args a, b, elementwise, with b > 0
+	Perspective            // b·h(a/b) for Args a, b, elementwise, with b ≥ 0
+	SoftMaximum            // b·log Σ exp(a/b) by group, for Args a, b for each entry, and b ≥ 0 for each group
 	PowerProduct           // uᵖ·v¹⁻ᵖ for Args u, v ≥ 0, elementwise, with p in Parameters[0]
 	RiskSum                // Σₖ Weights[k]·log Σⱼ≤ₖ exp(Args[0][Sequence[j]])
 	Quadratic              // uᵀQu for Args u, Qu
@@ -50,6 +51,9 @@ type Node struct {
 	Degree     float64
 	// Epigraph is nil if the node's function has no conic form.
 	Epigraph Epigraph
+	// Asymptotes are those of the h of a Perspective. They are nil for t² and −t·log t, which alone
+	// have a smoothing and its room.
+	Asymptotes Asymptotes
 
 	// Q is the symmetric matrix of a Quadratic, sparse if it was given so. Q ⪰ diag(Lower) is proven.
 	// Lower is negative only in blocks of Q that are semidefinite up to rounding, and there by at
@@ -63,6 +67,10 @@ type Node struct {
 
 	Treatment
 }
+
+// Asymptotes returns the limits of h(t)/t as t → −∞ and +∞, which are the slopes of b·h(a/b) at
+// b = 0. Outside its domain, a convex h counts as +∞ and a concave one as −∞.
+type Asymptotes func(parameters []float64) (left, right float64)
 
 // Term is a weighted node that is not affine, and seldom Linear. A scalar is repeated for every row.
 type Term struct {
@@ -108,6 +116,19 @@ type Treatment struct {
 	Ranks bool
 	// Positive marks an h that needs g > 0.
 	Positive bool
+	// SignedNumerator marks a perspective in which only the divisor has a domain.
+	SignedNumerator bool
+}
+
+// Restricted returns the arguments that the node's domain keeps from being negative.
+func (n *Node) Restricted() []*Node {
+	switch {
+	case !n.Positive:
+		return nil
+	case n.SignedNumerator:
+		return n.Args[1:]
+	}
+	return n.Args
 }
 
 // Batch is a call of an elementwise function. It mirrors curvature.Batch.

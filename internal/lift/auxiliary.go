@@ -129,14 +129,14 @@ func (l *lifter) bound(n *ir.Node, at place) *ir.Node {
 		g.Below(ir.Expression{plus(args[1])}, ir.Expression{plus(s)})
 	case n.Op == ir.Join:
 		n.Epigraph(g, ir.Expression{plus(args[0]), minus(args[1])}, ir.Expression{plus(s), minus(args[1])}, nil)
-	case n.Op == ir.Perspective, n.Op == ir.PowerProduct:
-		g.one = args[1]
+	case n.Op == ir.Perspective, n.Op == ir.PowerProduct, n.Op == ir.SoftMaximum:
+		g.one, g.oneOfEntries = args[len(args)-1], args[1]
 		fallthrough
 	default:
 		n.Epigraph(g, t, ir.Expression{plus(s)}, n.Parameters)
 	}
-	for _, arg := range n.Args {
-		l.implied[arg] = l.implied[arg] || n.Positive && (n.Op != ir.Perspective || n.Curve != ir.Elementwise(atom.Square) || arg == n.Args[1])
+	for _, arg := range n.Restricted() {
+		l.implied[arg] = true
 	}
 	return s
 }

@@ -12,16 +12,18 @@ import (
 type epigraph struct {
 	*lifter
 	function, one *ir.Node
+	// oneOfEntries repeats the divisor of a reduction's perspective for the entries of each group.
+	oneOfEntries *ir.Node
 }
 
 func (l *lifter) graphOf(function *ir.Node) *epigraph {
-	return &epigraph{l, function, l.combine(linear.Single, linear.One)}
+	return &epigraph{lifter: l, function: function, one: l.combine(linear.Single, linear.One)}
 }
 
 func (g *epigraph) One() ir.Expression { return ir.Expression{plus(g.one)} }
 
 func (g *epigraph) Entries() ir.Expression {
-	if g.function.Op != ir.Reduce {
+	if g.function.Reduction == nil {
 		return g.Values()
 	}
 	return g.fresh(g.function.Args[0].Extent)
@@ -42,6 +44,9 @@ func (g *epigraph) Spread(values ir.Expression) ir.Expression {
 	s, groups := values[0].Node, g.function.Grouping()
 	if s.Extent == linear.Single {
 		return values
+	}
+	if s == g.one {
+		return ir.Expression{plus(g.oneOfEntries)}
 	}
 	n := groups.Entries.N
 	starts, columns := make([]int, n+1), make([]int32, n)
