@@ -106,6 +106,9 @@ func (b *builder) gatherGroups(n *node, s *selection) *node {
 	if n.Op == ir.SoftMaximum {
 		return b.softMaximum(g, arg, b.gathered(b.arg(n, 2), s))
 	}
+	if weights := n.reduction.Weights; !weights.IsUniform() {
+		return b.reduced(atom.WeightedGeometricMean(entries.of(weights)), g, arg)
+	}
 	return b.reduced(n.reduction, g, arg, n.scalarParameters()...)
 }
 

@@ -24,7 +24,6 @@ var foreignFunctions = map[string]string{
 	"pow":       "Write t^p.",
 	"maximum":   "Write max(a, b).",
 	"minimum":   "Write min(a, b).",
-	"neg":       "Write pos(-t).",
 	"relu":      "Write pos(t).",
 	"hinge":     "Write pos(1 - t).",
 	"softplus":  "Write logistic(t), which is log(1 + exp(t)).",
@@ -68,6 +67,8 @@ func (c *checker) call(e *ast.Call) *tree.Node {
 		return c.norm(e)
 	} else if reduction == atom.SumLargest {
 		return c.sumLargest(e)
+	} else if reduction == atom.GeometricMean && len(e.Arguments) == 2 {
+		return c.weightedMean(e)
 	} else if reduction != nil {
 		args := c.atomArguments(e, &reduction.Header, "v")
 		return c.reduction(reduction, args, c.grouping(e, args[0]), place)
@@ -80,7 +81,7 @@ func (c *checker) call(e *ast.Call) *tree.Node {
 }
 
 // grouped are the functions that take by=.
-var grouped = []string{"sum", "mean", "max", "min", "sum_squares", "norm", "log_sum_exp", "argmax", "softmax"}
+var grouped = []string{"sum", "mean", "max", "min", "sum_squares", "norm", "log_sum_exp", "geo_mean", "harmonic_mean", "argmax", "softmax"}
 
 func (c *checker) checkOptions(e *ast.Call) {
 	for k, option := range e.Options {

@@ -11,7 +11,7 @@ import (
 var (
 	sizeFunctions = []string{"rows", "cols", "len"}
 	// reducingForms give a scalar, or with by= an entry for each group, as every atom.Reduction does.
-	reducingForms = []string{"sum", "mean", "sum_squares", "quad_over_lin", "cox", "tv", "trace", "argmax", "dot", "quad_form"}
+	reducingForms = []string{"sum", "mean", "sum_squares", "sum_smallest", "quad_over_lin", "cox", "tv", "trace", "argmax", "dot", "quad_form"}
 	// sequentialForms combine neighbouring entries.
 	sequentialForms = []string{"diff", "cumsum", "tv"}
 )
@@ -112,6 +112,12 @@ func (a *dependences) callDimensions(e *ast.Call, operands []dependence) depende
 		return dimensions(all.down, max(all.across, fixedLength))
 	case "vstack":
 		return dimensions(max(all.down, fixedLength), all.across)
+	case "kron":
+		d := all
+		for _, operand := range operands {
+			d.across = max(d.across, operand.across)
+		}
+		return d
 	case "reshape":
 		return dimensions(max(first.down, first.across, fixedLength), fixedLength)
 	case "diag":

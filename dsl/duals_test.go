@@ -78,6 +78,14 @@ func plainEntry(n *tree.Node, args [][]autodiff.Dual, i int) (result autodiff.Du
 	case tree.Sum:
 		return total(members(n, args[0], i), func(t autodiff.Dual) autodiff.Dual { return t })
 	case tree.Reduce:
+		if weights := n.Reduction.Weights; !weights.IsZero() {
+			var logs, shares []autodiff.Dual
+			for j, t := range args[0] {
+				logs, shares = append(logs, autodiff.Log(t).Scale(weights.At(j))), append(shares, autodiff.Const(weights.At(j)))
+			}
+			same := func(t autodiff.Dual) autodiff.Dual { return t }
+			return autodiff.Exp(total(members(n, logs, i), same).Div(total(members(n, shares, i), same)))
+		}
 		return plainReduction(n.Reduction, members(n, args[0], i), args[len(args)-1][0].Value)
 	default:
 		return arg(0)
@@ -110,8 +118,8 @@ func plainReduction(reduction *atom.Reduction, v []autodiff.Dual, p float64) aut
 		largest = autodiff.Max(largest, t)
 	}
 	switch {
-	case reduction == atom.GeometricMean:
-		return autodiff.Exp(total(v, autodiff.Log).Scale(1 / float64(len(v))))
+	case reduction == atom.HarmonicMean:
+		return autodiff.Const(float64(len(v))).Div(total(v, autodiff.Const(1).Div))
 	case reduction == atom.SumLargest:
 		slices.SortFunc(v, func(a, b autodiff.Dual) int { return cmp.Compare(b.Value, a.Value) })
 		return total(v[:int(p)], func(t autodiff.Dual) autodiff.Dual { return t })

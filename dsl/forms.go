@@ -23,6 +23,9 @@ func specialForms() []specialForm {
 		{"sum", "sum(v)", "Σ vᵢ", 1, 1, (*checker).summed},
 		{"mean", "mean(v)", "Σ vᵢ / n", 1, 1, (*checker).summed},
 		{"sum_squares", "sum_squares(v)", "Σ vᵢ²", 1, 1, (*checker).summed},
+		{"sum_smallest", "sum_smallest(v, k)", "the sum of the k smallest entries; concave", 2, 2, (*checker).sumSmallest},
+		{"neg", "neg(t)", "max(−t, 0), entry by entry; convex", 1, 1, (*checker).negativePart},
+		{"inv_pos", "inv_pos(t)", "1/t with the domain t > 0, entry by entry; convex", 1, 1, (*checker).inverseOfPositive},
 		{"quad_over_lin", "quad_over_lin(v, s)", "Σ vᵢ²/s for s > 0; convex in both", 2, 2, (*checker).quadOverLin},
 		{"rel_entr", "rel_entr(a, b)", "a·log(a/b), entry by entry, and 0 for a = 0; convex in both", 2, 2, (*checker).divergence},
 		{"kl_div", "kl_div(a, b)", "rel_entr(a, b) − a + b", 2, 2, (*checker).divergence},
@@ -33,6 +36,7 @@ func specialForms() []specialForm {
 		{"hstack", "hstack(a, b, …)", "the arguments side by side; a vector is a column", 1, maxTokens, func(c *checker, e *ast.Call) *tree.Node { return c.stack(e, true) }},
 		{"vstack", "vstack(a, b, …)", "the arguments one below the other", 1, maxTokens, func(c *checker, e *ast.Call) *tree.Node { return c.stack(e, false) }},
 		{"reshape", "reshape(X, m, n)", "the entries, row by row, as m rows of n; one column is a vector, and one row a row vector", 3, 3, (*checker).reshape},
+		{"kron", "kron(A, B)", "the Kronecker product, with the blocks Aᵢⱼ·B; one factor is constant", 2, 2, (*checker).kron},
 		{"diag", "diag(X), or diag(v)", "the diagonal of a square matrix; the matrix with this diagonal", 1, 1, (*checker).diag},
 		{"trace", "trace(X)", "Σ Xᵢᵢ", 1, 1, (*checker).trace},
 		{"softmax", "softmax(v)", "exp(vᵢ) / Σ exp(vⱼ); of constants, or under log", 1, 1, (*checker).softmax},
@@ -53,6 +57,17 @@ func specialForms() []specialForm {
 
 func (c *checker) vector(e *ast.Call, k int) *tree.Node {
 	return notMatrix(c.expr(e.Arguments[k]), e.Function.Text)
+}
+
+func (c *checker) negativePart(e *ast.Call) *tree.Node {
+	t := c.expr(e.Arguments[0])
+	return c.curve(atom.Pos, []*tree.Node{standIn(c.negated(t, t.Place))}, c.place(e))
+}
+
+func (c *checker) inverseOfPositive(e *ast.Call) *tree.Node {
+	t, place := c.expr(e.Arguments[0]), c.place(e)
+	c.requireSign(t, "positive", func(value float64) bool { return value > 0 })
+	return c.curve(atom.Power, []*tree.Node{t, scalar(-1, place)}, place)
 }
 
 func (c *checker) innerProduct(e *ast.Call) *tree.Node {

@@ -78,11 +78,21 @@ func (c *checker) norm(e *ast.Call) *tree.Node {
 	return scalar(math.Abs(n.Matrix.Scale)*math.Sqrt(form.SquaredNorm(n.Matrix.Whole())), place)
 }
 
-// sumLargest leaves one entry to max, and all of them to sum.
 func (c *checker) sumLargest(e *ast.Call) *tree.Node {
-	args, place := c.atomArguments(e, &atom.SumLargest.Header, "v"), c.place(e)
-	v := c.flat(args[0])
-	switch n := c.knownLength(v); wholeNumber(args[1], "k of sum_largest", n) {
+	return c.largestSummed(e, c.atomArguments(e, &atom.SumLargest.Header, "v"))
+}
+
+// sumSmallest is −sum_largest(−v, k).
+func (c *checker) sumSmallest(e *ast.Call) *tree.Node {
+	v, k := c.expr(e.Arguments[0]), c.constant(e.Arguments[1], "k of sum_smallest")
+	largest := c.largestSummed(e, []*tree.Node{standIn(c.negated(v, v.Place)), k})
+	return c.negated(standIn(largest), c.place(e))
+}
+
+// largestSummed leaves one entry to max, and all of them to sum.
+func (c *checker) largestSummed(e *ast.Call, args []*tree.Node) *tree.Node {
+	v, place := c.flat(args[0]), c.place(e)
+	switch n := c.knownLength(v); wholeNumber(args[1], "k of "+e.Function.Text, n) {
 	case n:
 		return c.total(v, place)
 	case 1:
