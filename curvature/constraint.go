@@ -74,7 +74,7 @@ func (b *builder) refuseLink(problem *tree.Problem, link *tree.Link) {
 	}
 	n := b.value(side)
 	culprit, why := b.blame(n, wanted)
-	hint := why.hint
+	hint := b.withSubstitution(why.hint, culprit, true)
 	if culprit.class != unknown && *why != *mixedWeights(culprit) {
 		hint = "Check the signs, and the direction of the comparison: a convex expression can be limited only from above, and a concave one only from below."
 	}

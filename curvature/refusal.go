@@ -29,9 +29,17 @@ func mixedWeights(part *node) *fault {
 	}
 }
 
+func quotientFault() *fault {
+	return &fault{
+		"it is a quotient of two expressions that depend on the variables",
+		"A divisor may be a constant or exp(t). A constant or a sum of squares may be divided by a concave s that a bound keeps positive, as in `subject to s >= 0.001`; " +
+			"quad_over_lin(v, s) needs no bound. With the bound s >= 0, s .* f(t ./ s) is convex or concave as f is.",
+	}
+}
+
 func productFault(n *node) *fault {
 	if n.source.Op == tree.Div {
-		return &fault{"it is a quotient of two expressions that depend on the variables", "A divisor may be a constant or exp(t). A constant or a sum of squares may be divided by a concave s that a bound keeps positive, as in `subject to s >= 0.001`; quad_over_lin(v, s) needs no bound."}
+		return quotientFault()
 	}
 	return &fault{
 		"it is a product of two different expressions that depend on the variables",
@@ -68,6 +76,8 @@ func compositionFault(n, g *node, rising float64) *fault {
 	switch {
 	case n.source.Curve == atom.Sigmoid || n.source.Text == "softmax":
 		return &fault{"it is neither convex nor concave", "Its logarithm is concave, as in a log-likelihood: write log(" + n.text() + ")."}
+	case n.source.Op == tree.Div && !n.source.Args[0].IsConstant() && n.isReciprocal():
+		return quotientFault()
 	case outer == unknown:
 		return &fault{n.header.Name + " is not declared convex", "Its extension must state the fact Convex."}
 	case rising == 0 && n.facts.Even && g.class == convex:
@@ -127,7 +137,7 @@ func (b *builder) blame(n *node, wanted class) (*node, *fault) {
 // refuse reports why the objective is not known to have the wanted class.
 func (b *builder) refuse(problem *tree.Problem, objective *node, wanted class) {
 	culprit, why := b.blame(objective, wanted)
-	hint := why.hint
+	hint := b.withSubstitution(why.hint, culprit, false)
 	if example := disprove(problem, wanted); example != "" {
 		hint = example + "\n" + hint
 	}
