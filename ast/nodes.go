@@ -9,7 +9,7 @@ type Statement interface {
 	statement()
 }
 
-// Expr is one of [Name], [Number], [String], [List], [Unary], [Chain], [Index] and [Call].
+// Expr is one of [Name], [Number], [String], [List], [Unary], [Chain], [Index], [Last] and [Call].
 type Expr interface {
 	Node
 	expr()
@@ -36,7 +36,8 @@ type Param struct {
 	Value Expr
 }
 
-// Var declares one variable: `var w[], c` gives two of them.
+// Var declares one variable: `var w[], c` gives two of them. A bound, as in `var w[] >= 0`,
+// follows it as a [Constraint].
 type Var struct {
 	Span
 	Name   *Name
@@ -120,8 +121,12 @@ type Index struct {
 	Columns  *Range // nil without a second index
 }
 
-// Range is one index. To is nil without a colon, and From too for a bare colon.
+// Range is one index. To is nil without a colon, and From too for a bare colon. In `:n`, From
+// is the Number 1, and in `n:`, To is a [Last]. Both then have the span of the colon.
 type Range struct{ From, To Expr }
+
+// Last is the end that an open range leaves out.
+type Last struct{ Span }
 
 // Call is `function(arguments…, option=value…)`.
 type Call struct {
@@ -152,4 +157,5 @@ func (*List) expr()   {}
 func (*Unary) expr()  {}
 func (*Chain) expr()  {}
 func (*Index) expr()  {}
+func (*Last) expr()   {}
 func (*Call) expr()   {}

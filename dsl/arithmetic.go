@@ -82,7 +82,12 @@ func (c *checker) power(base, exponent *tree.Node, place diagnose.Place) *tree.N
 	return c.elementwise(tree.Node{Op: tree.Pow, Place: place}, base, exponent)
 }
 
-func (c *checker) product(operator string, left, right *tree.Node, place diagnose.Place) *tree.Node {
+func (c *checker) product(operator string, left, right *tree.Node, place diagnose.Place) (n *tree.Node) {
+	c.narrowing([]*tree.Node{left, right}, func(args []*tree.Node) { n = c.productOf(operator, args[0], args[1], place) })
+	return n
+}
+
+func (c *checker) productOf(operator string, left, right *tree.Node, place diagnose.Place) *tree.Node {
 	switch dividing := operator == "/" || operator == "./"; {
 	case dividing && right.IsConstant() && !right.Split.All(!slices.Contains(c.flat(right).Values, 0)):
 		right.Place.Fail("If it comes from std(A), a column is constant: leave it out with drop=.", "division by 0 in %s", place.Text())
@@ -152,7 +157,12 @@ func (c *checker) dot(u, v *tree.Node, place diagnose.Place) *tree.Node {
 }
 
 // elementwise gives a node the one shape of its arguments that are not scalars.
-func (c *checker) elementwise(n tree.Node, args ...*tree.Node) *tree.Node {
+func (c *checker) elementwise(n tree.Node, args ...*tree.Node) (result *tree.Node) {
+	c.narrowing(args, func(args []*tree.Node) { result = c.entryByEntry(n, args) })
+	return result
+}
+
+func (c *checker) entryByEntry(n tree.Node, args []*tree.Node) *tree.Node {
 	if slices.ContainsFunc(args, isMatrix) {
 		return c.overMatrices(n, args)
 	}

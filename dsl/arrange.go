@@ -53,6 +53,9 @@ func (c *checker) reshape(e *ast.Call) *tree.Node {
 
 func (c *checker) diag(e *ast.Call) *tree.Node {
 	operand, place := c.expr(e.Arguments[0]), c.place(e)
+	if isMatrix(operand) && operand.Shape().Rows != operand.Shape().Cols {
+		operand = c.asVector(operand)
+	}
 	if requireWhole(operand, place); isMatrix(operand) {
 		return c.diagonalOf(operand, place)
 	}
@@ -253,7 +256,7 @@ func (c *checker) cumsum(e *ast.Call) *tree.Node {
 }
 
 func (c *checker) totalVariation(e *ast.Call) *tree.Node {
-	n, place := c.expr(e.Arguments[0]), c.place(e)
+	n, place := c.asVector(c.expr(e.Arguments[0])), c.place(e)
 	if !isMatrix(n) {
 		return c.reduction(atom.Norm, []*tree.Node{c.differences(n, 1, place), scalar(1, place)}, nil, place)
 	}

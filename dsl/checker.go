@@ -31,6 +31,8 @@ type checker struct {
 	training map[string]*tree.Node
 	// fit is nil unless the point may have been fitted to other rows.
 	fit *fit
+	// hasNarrowVariable says that one is declared with a size of 1, as x[3, 1] and t[1] are.
+	hasNarrowVariable bool
 
 	round
 }
@@ -41,6 +43,8 @@ type round struct {
 	problem *tree.Problem
 	// statement is the index of the statement being checked, which sees only earlier ones.
 	statement int
+	// end is the last position along the index being checked, or 0 outside one.
+	end int
 	// blocked is the error of the first place that needed a length or names not yet known, and
 	// awaited are the axes whose names were needed.
 	blocked *ast.Diagnostic
@@ -161,7 +165,7 @@ func (c *checker) objective(s *ast.Objective) {
 	if first := c.problem.Objective; first != nil {
 		c.place(s).Fail("Add the terms up in one statement.", "there is already an objective, on line %d", first.Place.Span.Start.Line)
 	}
-	objective := c.expr(s.Value)
+	objective := c.asScalar(c.expr(s.Value))
 	if objective.Kind != ast.Scalar {
 		objective.Place.Fail("Reduce it with sum(…) or mean(…). If x is meant to be one number, declare it with var x.", "the objective must be a scalar, but it is %s", c.describe(objective))
 	}

@@ -46,7 +46,7 @@ func (c *checker) constraint(s *ast.Constraint) {
 }
 
 func (c *checker) compare(link *tree.Link, place diagnose.Place) {
-	c.conformSides(link, place)
+	c.narrowing([]*tree.Node{link.Lesser, link.Greater}, func(sides []*tree.Node) { c.conformSides(link, sides, place) })
 	lesser, greater := link.Lesser, link.Greater
 	switch variable, limit := boundSides(link); {
 	case variable != nil:
@@ -64,8 +64,7 @@ func (c *checker) compare(link *tree.Link, place diagnose.Place) {
 }
 
 // conformSides finds the shape of a link, and makes each side a scalar or a vector of its entries.
-func (c *checker) conformSides(link *tree.Link, place diagnose.Place) {
-	sides := []*tree.Node{link.Lesser, link.Greater}
+func (c *checker) conformSides(link *tree.Link, sides []*tree.Node, place diagnose.Place) {
 	if slices.ContainsFunc(sides, isMatrix) {
 		var l layout
 		sides, l = c.conformed(sides, place)

@@ -25,8 +25,8 @@ func (s *scanner) name(n *nameSyntax) *ast.Name {
 func (s *scanner) statements(syntax *statementSyntax) []ast.Statement {
 	span := s.spanOf(syntax.Tokens)
 	var statements []ast.Statement
-	for _, v := range syntax.Vars {
-		statements = append(statements, &ast.Var{Span: s.spanOf(v.Tokens), Name: s.name(v.Name), Vector: v.Vector, Length: s.comparison(v.Length), Columns: s.comparison(v.Columns)})
+	for _, declaration := range syntax.Vars {
+		statements = append(statements, s.declaration(declaration)...)
 	}
 	for _, condition := range syntax.Conditions {
 		constraint := &ast.Constraint{Span: s.spanOf(condition.Tokens), Condition: s.comparison(condition.Condition)}
@@ -48,6 +48,18 @@ func (s *scanner) statements(syntax *statementSyntax) []ast.Statement {
 		return []ast.Statement{&ast.Objective{Span: span, Maximize: true, Value: s.comparison(syntax.Maximize)}}
 	case syntax.Plugin != nil:
 		return []ast.Statement{&ast.Plugin{Span: span, Name: syntax.Plugin.Name.Value, SHA256: syntax.Plugin.SHA256}}
+	}
+	return statements
+}
+
+// declaration returns a variable, and a constraint for each of its bounds.
+func (s *scanner) declaration(d *declarationSyntax) []ast.Statement {
+	v := d.Var
+	statements := []ast.Statement{&ast.Var{Span: s.spanOf(v.Tokens), Name: s.name(v.Name), Vector: v.Vector, Length: s.comparison(v.Length), Columns: s.comparison(v.Columns)}}
+	for _, bound := range d.Bounds {
+		span := ast.Span{Start: s.spanOf(v.Tokens).Start, End: s.sumSpan(bound.Limit).End}
+		condition := &ast.Chain{Span: span, Operators: []string{bound.Operator}, Operands: []ast.Expr{s.name(v.Name), s.sum(bound.Limit)}}
+		statements = append(statements, &ast.Constraint{Span: span, Condition: condition})
 	}
 	return statements
 }
@@ -118,7 +130,8 @@ func (s *scanner) signed(c *signedSyntax) ast.Expr {
 		if span.End = s.spanOf(suffix.Tokens).End; suffix.Transpose {
 			expr = &ast.Unary{Span: span, Operator: "'", Operand: expr}
 		} else {
-			expr = &ast.Index{Span: span, Operand: expr, From: s.comparison(suffix.Rows.From), To: s.comparison(suffix.Rows.To), Columns: s.columns(suffix.Columns)}
+			rows := s.indexRange(suffix.Rows)
+			expr = &ast.Index{Span: span, Operand: expr, From: rows.From, To: rows.To, Columns: s.indexRange(suffix.Columns)}
 		}
 	}
 	if span.End = s.signedSpan(c).End; c.Exponent != nil {
@@ -132,11 +145,20 @@ func (s *scanner) signed(c *signedSyntax) ast.Expr {
 	return expr
 }
 
-func (s *scanner) columns(c *rangeSyntax) *ast.Range {
-	if c == nil {
+func (s *scanner) indexRange(c *rangeSyntax) *ast.Range {
+	switch {
+	case c == nil:
 		return nil
+	case c.Open != nil && c.Open.To == nil:
+		return &ast.Range{}
+	case c.Open != nil:
+		return &ast.Range{From: &ast.Number{Span: s.span(c.Open.Tokens[0]), Value: 1}, To: s.comparison(c.Open.To)}
+	case c.Rest == nil:
+		return &ast.Range{From: s.comparison(c.From)}
+	case c.Rest.To == nil:
+		return &ast.Range{From: s.comparison(c.From), To: &ast.Last{Span: s.span(c.Rest.Tokens[0])}}
 	}
-	return &ast.Range{From: s.comparison(c.From), To: s.comparison(c.To)}
+	return &ast.Range{From: s.comparison(c.From), To: s.comparison(c.Rest.To)}
 }
 
 func (s *scanner) primary(c *primarySyntax) ast.Expr {

@@ -138,7 +138,7 @@ func (a *dependences) define(name string, value ast.Expr, isParam bool) {
 
 func (a *dependences) add(expr ast.Expr) dependence {
 	switch e := expr.(type) {
-	case *ast.Number, *ast.String:
+	case *ast.Number, *ast.String, *ast.Last:
 		return dependence{}
 	case *ast.Name:
 		a.of[e] = a.names[e.Text]

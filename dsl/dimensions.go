@@ -55,7 +55,9 @@ func entrywise(operands ...dependence) (d dependence) {
 func chainDimensions(e *ast.Chain, operands []dependence) dependence {
 	left := operands[0]
 	for k, right := range operands[1:] {
-		if e.Operators[k] == "*" && !left.isScalar() && !right.isScalar() {
+		// Of two columns, one is a single entry that serves as a scalar.
+		areColumns := left.across == absent && right.across == absent
+		if e.Operators[k] == "*" && !left.isScalar() && !right.isScalar() && !areColumns {
 			left = dimensions(left.down, right.across)
 		} else {
 			left = entrywise(left, right)

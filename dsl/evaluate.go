@@ -53,10 +53,12 @@ func (c *checker) ask(expression string, variables map[string][]float64) (asked 
 }
 
 func (c *checker) evaluate(asked ast.Expr) Value {
+	var n *tree.Node
 	if asked == nil {
-		asked = c.enterObjective()
+		n = c.asScalar(c.expr(c.enterObjective()))
+	} else {
+		n = c.expr(asked)
 	}
-	n := c.expr(asked)
 	value := valueOf(n)
 	if len(c.tails) > 0 && !value.isFinite() {
 		failOverflow(n)

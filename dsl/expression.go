@@ -53,6 +53,8 @@ func (c *checker) compute(expr ast.Expr) *tree.Node {
 		return c.chain(e)
 	case *ast.Index:
 		return c.index(e)
+	case *ast.Last:
+		return scalar(float64(c.end), c.place(e))
 	case *ast.Call:
 		return c.call(e)
 	}
@@ -175,6 +177,9 @@ func (c *checker) list(e *ast.List) *tree.Node {
 	var entries []float64
 	for i, item := range e.Items {
 		items[i] = c.expr(item)
+		if _, isRow := item.(*ast.List); !isRow {
+			items[i] = c.asScalar(items[i])
+		}
 		first, this := items[0], items[i]
 		if this.Kind == ast.Matrix || this.Kind != ast.Scalar && (!this.IsConstant() || this.Split != nil) {
 			this.Place.Fail("A list holds scalars, or constant rows of a matrix. To join other values, use hstack or vstack.", "%s is %s", this.Place.Text(), c.describe(this))

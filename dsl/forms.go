@@ -56,7 +56,7 @@ func specialForms() []specialForm {
 }
 
 func (c *checker) vector(e *ast.Call, k int) *tree.Node {
-	return notMatrix(c.expr(e.Arguments[k]), e.Function.Text)
+	return notMatrix(c.asVector(c.expr(e.Arguments[k])), e.Function.Text)
 }
 
 func (c *checker) negativePart(e *ast.Call) *tree.Node {
@@ -72,6 +72,9 @@ func (c *checker) inverseOfPositive(e *ast.Call) *tree.Node {
 
 func (c *checker) innerProduct(e *ast.Call) *tree.Node {
 	u, v := c.vector(e, 0), c.vector(e, 1)
+	if u.Kind == ast.Scalar || v.Kind == ast.Scalar {
+		u, v = c.asScalar(u), c.asScalar(v)
+	}
 	if (u.Kind == ast.Scalar) != (v.Kind == ast.Scalar) {
 		c.place(e).Fail("To scale a sum, write c*sum(v).", "dot takes two vectors, but these are %s and %s", c.describe(u), c.describe(v))
 	}
@@ -88,6 +91,9 @@ func (c *checker) quadForm(e *ast.Call) *tree.Node {
 
 func (c *checker) size(e *ast.Call) *tree.Node {
 	name, operand := e.Function.Text, c.expr(e.Arguments[0])
+	if name == "len" {
+		operand = c.asVector(operand)
+	}
 	if name == "len" && isMatrix(operand) {
 		operand.Place.Fail("Write rows(A) or cols(A).", "len takes a vector, but %s is %s", operand.Place.Text(), operand.Shape())
 	}

@@ -18,14 +18,14 @@ type fileSyntax struct {
 type statementSyntax struct {
 	Tokens []lexer.Token
 
-	Data       *bindingSyntax     `parser:"  'data':Name @@"`
-	Param      *bindingSyntax     `parser:"| 'param':Name @@"`
-	Let        *bindingSyntax     `parser:"| 'let':Name @@"`
-	Vars       []*varSyntax       `parser:"| 'var':Name @@ ( ',':Operator @@ )*"`
-	Minimize   *comparisonSyntax  `parser:"| ( 'minimize':Name | 'minimise':Name ) @@"`
-	Maximize   *comparisonSyntax  `parser:"| ( 'maximize':Name | 'maximise':Name ) @@"`
-	Conditions []*conditionSyntax `parser:"| 'subject':Name 'to':Name @@ ( ',':Operator @@ )*"`
-	Plugin     *pluginSyntax      `parser:"| 'plugin':Name @@"`
+	Data       *bindingSyntax       `parser:"  'data':Name @@"`
+	Param      *bindingSyntax       `parser:"| 'param':Name @@"`
+	Let        *bindingSyntax       `parser:"| 'let':Name @@"`
+	Vars       []*declarationSyntax `parser:"| 'var':Name @@ ( ',':Operator @@ )*"`
+	Minimize   *comparisonSyntax    `parser:"| ( 'minimize':Name | 'minimise':Name ) @@"`
+	Maximize   *comparisonSyntax    `parser:"| ( 'maximize':Name | 'maximise':Name ) @@"`
+	Conditions []*conditionSyntax   `parser:"| 'subject':Name 'to':Name @@ ( ',':Operator @@ )*"`
+	Plugin     *pluginSyntax        `parser:"| 'plugin':Name @@"`
 }
 
 type bindingSyntax struct {
@@ -42,6 +42,16 @@ type conditionSyntax struct {
 
 type nameSyntax struct {
 	Token lexer.Token `parser:"@Name"`
+}
+
+type declarationSyntax struct {
+	Var    *varSyntax     `parser:"@@"`
+	Bounds []*boundSyntax `parser:"@@*"`
+}
+
+type boundSyntax struct {
+	Operator string     `parser:"@( '<=':Operator | '>=':Operator )"`
+	Limit    *sumSyntax `parser:"@@"`
 }
 
 type varSyntax struct {
@@ -98,9 +108,15 @@ type suffixSyntax struct {
 }
 
 type rangeSyntax struct {
-	All  bool              `parser:"  @':':Operator"`
+	Open *colonSyntax      `parser:"  @@"`
 	From *comparisonSyntax `parser:"| @@"`
-	To   *comparisonSyntax `parser:"  ( ':':Operator @@ )?"`
+	Rest *colonSyntax      `parser:"  @@?"`
+}
+
+type colonSyntax struct {
+	Tokens []lexer.Token
+
+	To *comparisonSyntax `parser:"':':Operator @@?"`
 }
 
 type primarySyntax struct {

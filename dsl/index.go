@@ -46,6 +46,9 @@ func (s subscript) kept(axis *tree.Axis) *tree.Axis {
 
 func (c *checker) index(e *ast.Index) *tree.Node {
 	operand, place := c.expr(e.Operand), c.place(e)
+	if e.Columns == nil {
+		operand = c.asVector(operand)
+	}
 	switch name := operand.Place.Text(); {
 	case operand.Kind == ast.Scalar:
 		place.Fail("Only vectors and matrices have entries.", "%s is a scalar", name)
@@ -106,6 +109,9 @@ func (c *checker) subscript(r ast.Range, operand *tree.Node, extent linear.Exten
 	if r.From == nil {
 		return subscript{Extent: extent, all: true}
 	}
+	outer := c.end
+	c.end = extent.Total()
+	defer func() { c.end = outer }()
 	position := func(expr ast.Expr, role string) int {
 		if name, ok := expr.(*ast.String); ok {
 			return c.positionOf(name, operand, axis)
@@ -129,6 +135,9 @@ func (c *checker) subscript(r ast.Range, operand *tree.Node, extent linear.Exten
 	if isText(r.From) || c.expr(r.From).Kind == ast.Scalar {
 		return subscript{Extent: linear.Single, from: position(r.From, "the index"), single: true}
 	}
+	if c.isCondition(r.From) {
+		return c.whereTrue(c.constant(r.From, "the index"), operand, extent)
+	}
 	return c.positionList(r.From, extent.Total())
 }
 
@@ -139,9 +148,9 @@ func isText(expr ast.Expr) bool {
 
 // positionList checks a constant vector of positions from 1 to most.
 func (c *checker) positionList(expr ast.Expr, most int) subscript {
-	const hint = "Positions count from 1. To keep the entries where a condition holds, multiply by it, as in (y == 1) .* v."
+	const hint = "Positions count from 1. To keep the entries where a condition holds, write it as the index, as in v[y == 1]."
 	v := c.constant(expr, "the index")
-	if chain, ok := expr.(*ast.Chain); isMatrix(v) || ok && isComparison(chain.Operators[0]) {
+	if isMatrix(v) {
 		v.Place.Fail(hint, "an index must be a position or a vector of positions, and %s is neither", v.Place.Text())
 	}
 	s, wrong := subscript{Extent: v.Extent, list: make([]int32, v.N)}, -1

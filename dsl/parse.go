@@ -72,7 +72,7 @@ var statementForms = map[string]string{
 	"data":    `Write data A, b = load("file") or data c = [1, 2].`,
 	"param":   "Write param lambda = 0.1.",
 	"let":     "Write let r = A*x - b.",
-	"var":     "Write var c for a scalar, var w[13] for a vector, var w[] for one whose length follows from its use, or var W[13, 3] for a matrix.",
+	"var":     "Write var c for a scalar, var w[13] for a vector, var w[] for one whose length follows from its use, or var W[13, 3] for a matrix. Bounds follow, as in var w[13] >= 0 <= 1.",
 	"subject": "Write subject to w >= 0, budget: sum(w) == 1.",
 	"plugin":  `Write plugin "name", or plugin "name" sha256="…" to pin its program.`,
 }
@@ -94,7 +94,7 @@ func (s *scanner) unexpected(at int) (message, hint string) {
 	before, form := s.place(previous).Text(), statementForms[s.tokens[first].Value]
 	inHead := !slices.ContainsFunc(s.tokens[first:at], func(t lexer.Token) bool { return t.Value == "=" || t.Value == "[" || t.Value == "to" })
 	switch isOperand := token.Type != tokenBreak && (token.Type != tokenOperator || token.Value == "("); {
-	case form != "" && inHead:
+	case form != "" && inHead, form == statementForms["var"] && token.Type == tokenOperator && isComparison(token.Value):
 		return fmt.Sprintf("did not expect %s after %s", found, before), form
 	case form == statementForms["subject"] && (before == "to" && at == first+2 || previous.Type == tokenLabel):
 		return fmt.Sprintf("expected a constraint after %s, but found %s", before, found), form

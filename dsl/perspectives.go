@@ -11,7 +11,7 @@ import (
 // These functions are perspectives b·h(a/b), in which both arguments may vary.
 
 func (c *checker) quadOverLin(e *ast.Call) *tree.Node {
-	v, s, place := c.flat(c.expr(e.Arguments[0])), c.expr(e.Arguments[1]), c.place(e)
+	v, s, place := c.flat(c.expr(e.Arguments[0])), c.asScalar(c.expr(e.Arguments[1])), c.place(e)
 	if s.Kind != ast.Scalar {
 		s.Place.Fail("For a divisor for each entry, write sum(v^2 ./ s), with a bound s >= 0.", "the divisor must be a scalar, but %s is %s", s.Place.Text(), c.describe(s))
 	}

@@ -67,6 +67,9 @@ func (c *checker) norm(e *ast.Call) *tree.Node {
 		}
 	}
 	args := c.atomArguments(e, &atom.Norm.Header, "v")
+	if len(e.Options) == 0 {
+		args[0] = c.asVector(args[0])
+	}
 	n, g := args[0], c.grouping(e, args[0])
 	switch name := n.Place.Text(); {
 	case !isMatrix(n) || g != nil || frobenius:

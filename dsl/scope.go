@@ -22,6 +22,8 @@ type entity struct {
 	node      *tree.Node // nil until it is defined
 	tried     bool
 	firstUse  *diagnose.Place
+	// condition marks the name of a comparison, which as an index chooses where it holds.
+	condition bool
 }
 
 func declaredBy(statement ast.Statement) []*ast.Name {
@@ -84,12 +86,15 @@ func (c *checker) define(e *entity) *tree.Node {
 		panic(blockage{})
 	}
 	e.tried = true
-	source, statement := c.source, c.statement
-	c.source, c.statement = c.file, e.index
+	source, statement, end := c.source, c.statement, c.end
+	c.source, c.statement, c.end = c.file, e.index, 0
 	if e.node = c.definition(e); c.witness != nil {
 		c.witness.defined[e.name] = e.node
 	}
-	c.source, c.statement = source, statement
+	if values := expressionsOf(e.statement); !e.isVariable() && len(values) == 1 && c.given[e.name] == nil {
+		e.condition = c.isCondition(values[0])
+	}
+	c.source, c.statement, c.end = source, statement, end
 	return e.node
 }
 
@@ -113,7 +118,11 @@ func (c *checker) definition(e *entity) *tree.Node {
 	if let, ok := e.statement.(*ast.Let); ok {
 		return c.expr(let.Value)
 	}
-	return c.variable(e)
+	n := c.variable(e)
+	if s, ok := e.statement.(*ast.Var); ok && s.Length != nil && hasSizeOne(n) {
+		c.hasNarrowVariable = true
+	}
+	return n
 }
 
 func (c *checker) data(s *ast.Data, name string, given *tree.Node) *tree.Node {
@@ -209,6 +218,8 @@ func (c *checker) name(name *ast.Name) *tree.Node {
 		}
 	case name.Text == "inf":
 		return scalar(math.Inf(1), place)
+	case value == nil && name.Text == "end" && c.end > 0:
+		return scalar(float64(c.end), place)
 	case value == nil:
 		c.unknownName(place, name.Text)
 	}
@@ -228,7 +239,9 @@ func (c *checker) names() []string {
 
 func (c *checker) unknownName(place diagnose.Place, name string) {
 	hint := "Declare it with data, param, var or let, or supply it with --data or --set (in Go, Options.Values)."
-	if nearest, ok := text.Nearest(name, append(c.names(), "inf")); ok && len(name) > 1 {
+	if name == "end" {
+		hint = "It is the last position only inside an index, as in x[end]. Elsewhere, write len(x)."
+	} else if nearest, ok := text.Nearest(name, append(c.names(), "inf")); ok && len(name) > 1 {
 		hint = "Did you mean " + nearest + "?"
 	} else if c.library.has(name) {
 		hint = "It is a function: write " + name + "(…)."

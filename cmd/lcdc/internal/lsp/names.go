@@ -100,8 +100,15 @@ func eachName(visit func(*ast.Name), exprs ...ast.Expr) {
 		case *ast.Chain:
 			eachName(visit, e.Operands...)
 		case *ast.Index:
-			if eachName(visit, e.Operand, e.From, e.To); e.Columns != nil {
-				eachName(visit, e.Columns.From, e.Columns.To)
+			unlessEnd := func(name *ast.Name) {
+				if name.Text != "end" {
+					visit(name)
+				}
+			}
+			eachName(visit, e.Operand)
+			eachName(unlessEnd, e.From, e.To)
+			if e.Columns != nil {
+				eachName(unlessEnd, e.Columns.From, e.Columns.To)
 			}
 		case *ast.Call:
 			eachName(visit, e.Arguments...)
