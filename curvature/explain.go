@@ -76,7 +76,7 @@ func Explainer(problem *tree.Problem, patterns []tree.Pattern) func(*tree.Node) 
 func (e *explainer) problem(problem *tree.Problem) *Step {
 	root := e.step(problem.Objective, 0)
 	for _, constraint := range problem.Constraints {
-		explained := Constraint{Name: constraint.Name, Expression: constraint.Place.Text()}
+		explained := Constraint{Name: constraint.Name, Expression: constraint.Text}
 		var rules []string
 		for _, link := range constraint.Links {
 			rules = append(rules, e.ruleOfLink(link))

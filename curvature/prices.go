@@ -52,7 +52,7 @@ func (p pricer) entries(constraints [][]float64, bounds []float64, namedOnly boo
 		if constraint.Name == "" && namedOnly {
 			continue
 		}
-		key := cmp.Or(constraint.Name, constraint.Place.Text())
+		key := cmp.Or(constraint.Name, constraint.Text)
 		for _, link := range constraint.Links {
 			var multipliers []float64
 			if number, kept := p.numbers[link]; kept {

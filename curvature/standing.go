@@ -58,7 +58,7 @@ func standingOf(constraint *tree.Constraint, link *tree.Link, entries []model.Sl
 		entries = nil
 	}
 	return model.Standing{
-		Name: constraint.Name, Text: constraint.Place.Text(), Shape: link.Shape, Down: link.Down.Labels(), Across: link.Across.Labels(),
+		Name: constraint.Name, Text: constraint.Text, Shape: link.Shape, Down: link.Down.Labels(), Across: link.Across.Labels(),
 		Binding: int(counts[0]), Broken: int(counts[1]), Entries: entries,
 	}
 }

@@ -31,16 +31,16 @@ func (b *builder) ratioHint(t *tree.Node, inConstraint bool) string {
 	if inConstraint {
 		return fmt.Sprintf("To limit a ratio whose divisor is positive, multiply out: compare %s with the limit times %s.", f, g)
 	}
+	const scaling = "change the variables: let each stand for its multiple by a new variable t >= 0, and multiply each constant term by t, so that sum(w) == 1 becomes sum(w) == t."
 	if b.value(t.Args[1]).IsAffine() {
-		return fmt.Sprintf("If the ratio is the whole objective and its divisor is positive, change the variables x to y = t*x, with a new variable t >= 0 (Charnes and Cooper). "+
-			"Write y for x and multiply each constant term by t, in the constraints too. Then optimize %s subject to %s == 1, and x = y/t.", f, g)
+		return fmt.Sprintf("If the ratio is the whole objective and its divisor is positive, %s\n"+
+			"Then optimize %s subject to %s == 1, and divide the solution by t (Charnes and Cooper).", scaling, f, g)
 	}
 	if b.value(t.Args[1]).class.is(concave) {
 		f, g = g, f
 	}
-	return fmt.Sprintf("For the best ratio of a positive concave part to a convex one, as Sharpe's, change the variables x to y = t*x, with a new variable t >= 0. "+
-		"Write t*h(y/t) for each function h(x), which only multiplies the constant terms of affine ones and norms by t: sum(x) == 1 becomes sum(y) == t. "+
-		"Then minimize %s subject to %s >= 1, and x = y/t. For the root of a quadratic form, minimize the form.", g, f)
+	return fmt.Sprintf("For the best ratio of a positive concave part to a convex one, as Sharpe's, %s A function h(w) that is neither affine nor a norm becomes t*h(w/t).\n"+
+		"Then minimize %s subject to %s >= 1, and divide the solution by t. For the root of a quad_form, minimize the form.", scaling, g, f)
 }
 
 // productHint is empty, or ends its line.

@@ -23,7 +23,7 @@ func (c *checker) constraint(s *ast.Constraint) {
 	if !ok || !isComparison(chain.Operators[0]) {
 		place.Fail("Compare two sides with <=, >= or ==, as in sum(w) == 1 or 0 <= w <= 1.", "this is not a constraint: it compares nothing")
 	}
-	constraint, sides := &tree.Constraint{Place: place}, c.operands(chain, c.limit)
+	constraint, sides := &tree.Constraint{Place: place, Text: c.textOf(chain)}, c.operands(chain, c.limit)
 	for i, operator := range chain.Operators {
 		link := &tree.Link{Lesser: sides[i], Greater: sides[i+1], Equality: operator == "=="}
 		// The limits of a chain are its two ends.
@@ -43,6 +43,16 @@ func (c *checker) constraint(s *ast.Constraint) {
 		c.nameConstraint(constraint, s.Name)
 	}
 	c.problem.Constraints = append(c.problem.Constraints, constraint)
+}
+
+// textOf writes the bound in `var x[3] >= 0` as x >= 0.
+func (c *checker) textOf(chain *ast.Chain) string {
+	if name, ok := chain.Operands[0].(*ast.Name); ok && c.scope[name.Text] != nil {
+		if declared, ok := c.scope[name.Text].statement.(*ast.Var); ok && declared.Name.Span == name.Span {
+			return name.Text + " " + chain.Operators[0] + " " + c.place(chain.Operands[1]).Text()
+		}
+	}
+	return c.place(chain).Text()
 }
 
 func (c *checker) compare(link *tree.Link, place diagnose.Place) {

@@ -72,3 +72,10 @@ func TestVariablesWithASizeOfOne(t *testing.T) {
 		}
 	}
 }
+
+func TestADeclaredBoundDoesNotReadAsAnIndex(t *testing.T) {
+	step, err := compile(t, "var x[2] >= 0 <= 1\nminimize sum(x)", dsl.Options{}).Explain()
+	if err != nil || step.Constraints[0].Expression != "x >= 0" || step.Constraints[1].Expression != "x <= 1" {
+		t.Errorf("the bounds are explained as %+v (%v)", step, err)
+	}
+}

@@ -54,6 +54,8 @@ func TestSplitRowsGiveTheSameOptimum(t *testing.T) {
 		`sum(sum_squares(Z - Y, by="row")^2)`, "sum_squares(hstack(Z, r) - hstack(A[:, 1:3], w))", "sum_squares(W - A'*Y)",
 		`sum_squares(d - mean(Y, by="column") - max(b .* w, by=g))`, "quad_over_lin(r, 3 + d[1]) + d[1]", "sum(kl_div(r + 9, Z[:, 1] + 9))",
 		`sum(max(Z - Y, by="row"))`, `sum(norm(Z - Y, 2, by="row"))`,
+		"-geo_mean(9 - r, w) - harmonic_mean(9 + r)", "-sum((9 - r)^0.3 .* (9 + Z[:, 1])^0.5)", "(d[1] + 2)*log_sum_exp(r/(d[1] + 2))\nsubject to d[1] >= -2",
+		"(d[1] + 2)*mean(logistic(r/(d[1] + 2)))\nsubject to d[1] >= -2",
 	} {
 		sources = append(sources, withMatrices(objective))
 	}
@@ -102,7 +104,7 @@ func TestRanksThatDriftProveNothing(t *testing.T) {
 }
 
 func TestWhatCannotBeSplitIsRefused(t *testing.T) {
-	for _, objective := range []string{"sum_squares(r - u)", "r[1]^2", "sum_squares(A'*r)", "quad_form(u, A*A')", "tv(r)", "sum_largest(r, 3)", "cox(r, w, b > 0)", "sum(norm(r, 2, by=b))", "c\nsubject to above: r >= 0"} {
+	for _, objective := range []string{"sum_squares(r - u)", "r[1]^2", "sum_squares(A'*r)", "quad_form(u, A*A')", "tv(r)", "sum_squares(r[b > 0])", "sum_squares(r[2:])", "sum_squares(kron(A, x))", "sum_largest(r, 3)", "cox(r, w, b > 0)", "sum(norm(r, 2, by=b))", "c\nsubject to above: r >= 0"} {
 		clustertest.Run(3, func(group cluster.Group) {
 			if _, err := dsl.Compile(splitPreamble+objective, share(group)); err == nil || !strings.Contains(err.Error(), "split by rows") {
 				t.Errorf("%s gave %v", objective, err)

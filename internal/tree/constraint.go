@@ -10,6 +10,8 @@ import (
 type Constraint struct {
 	Name  string // may be empty
 	Place diagnose.Place
+	// Text is that of the Place, but without the sizes of a declaration, which would read as an index.
+	Text  string
 	Links []*Link
 }
 
@@ -18,7 +20,7 @@ func (c *Constraint) Label() string {
 	if c.Name != "" {
 		return c.Name
 	}
-	return c.Place.Text() + " (" + c.Place.String() + ")"
+	return c.Text + " (" + c.Place.String() + ")"
 }
 
 // Link is one comparison: Lesser ≤ Greater, or Lesser = Greater, entry by entry.
