@@ -26,8 +26,12 @@ func (b *builder) curve(h *atom.Curve, u *node, parameters ...linear.Vec) *node 
 	if facts := newAtom(ir.Curve, u.Extent, &h.Header, parameters).facts; facts.Even {
 		u = b.withoutAbs(u)
 	}
-	if h.Slopes != nil && !u.IsAffine() && !u.limited && (u.span.Lo >= 0 || u.span.Hi <= 0) {
-		return b.scaled(slopeOnSide(h, parameters, u.span.Lo >= 0), u)
+	if h.Slopes != nil && !u.IsAffine() && (u.span.Lo >= 0 || u.span.Hi <= 0) {
+		// A slope of 0 would hide the domain of u from the evaluator.
+		slope := slopeOnSide(h, parameters, u.span.Lo >= 0)
+		if !u.limited || bounds(mapped(slope, math.Abs), u.Extent).Lo > 0 {
+			return b.scaled(slope, u)
+		}
 	}
 	return b.applied(h, u, parameters...)
 }

@@ -77,3 +77,10 @@ func TestNormsOfTermsThatCannotBeNegative(t *testing.T) {
 		}
 	}
 }
+
+func TestAKinkThatIsNeverReachedKeepsTheDomainBelowIt(t *testing.T) {
+	checkOptima(t, "var x\n", map[string]float64{
+		"minimize x + pos(-sqrt(x - 1))":             1,
+		"minimize x + pinball(inv_pos(x - 1), 0.25)": 2,
+	})
+}
