@@ -25,11 +25,15 @@ func Evaluate(source, expression string, variables map[string][]float64, options
 	u := newUnit(source, options)
 	u.loadAll(options)
 	u.withRowsInLine(func(u *unit) {
-		c := newChecker(u)
-		asked := c.ask(expression, variables)
-		c.fit = newFit(c, options.Constants, asked)
-		defer func() { value.Notes = c.fit.notes }()
-		value = c.evaluate(asked)
+		var notes []string
+		defer func() { value.Notes = notes }()
+		value = valueOrLimit(variables, func(point map[string][]float64) Value {
+			c := newChecker(u)
+			asked := c.ask(expression, point)
+			c.fit = newFit(c, options.Constants, asked)
+			defer func() { notes = c.fit.notes }()
+			return c.evaluate(asked)
+		})
 	})
 	return value, nil
 }

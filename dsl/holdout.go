@@ -109,10 +109,14 @@ func (p *Problem) evaluate(expression string, x []float64, held *holdout) (value
 			point[v.Name] = x[v.Offset:][:v.Length]
 		}
 	}
+	return valueOrLimit(point, func(point map[string][]float64) Value { return p.valueAt(expression, point, held) }), nil
+}
+
+func (p *Problem) valueAt(expression string, point map[string][]float64, held *holdout) Value {
 	c := newChecker(&unit{file: p.unit.file, library: p.unit.library, given: maps.Clone(p.unit.given), held: held})
 	asked := c.ask(expression, point)
 	if held == nil {
-		return c.evaluate(asked), nil
+		return c.evaluate(asked)
 	}
 	c.training = p.unit.given
 	maps.Copy(c.given, held.data)
@@ -121,9 +125,9 @@ func (p *Problem) evaluate(expression string, x []float64, held *holdout) (value
 		c.fit.note("%.80s relies on the order of the rows, and a fold of scattered rows makes neighbours of distant ones; "+
 			"hold out consecutive rows, as cv does with --no-shuffle and without --stratify or --group", spelling(c.fit.ordered[0]))
 	}
-	value = c.evaluate(asked)
+	value := c.evaluate(asked)
 	value.Notes = c.fit.notes
-	return value, nil
+	return value
 }
 
 // trained returns the training rows of named data, in an expression that scores held-out rows.

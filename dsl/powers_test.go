@@ -62,3 +62,20 @@ func TestPerspectives(t *testing.T) {
 		"maximize sum(y .* log(1 + a .* x ./ y))\nsubject to x >= 0, y >= 0, sum(x) == 1, sum(y) == 1": math.Log(5),
 	})
 }
+
+func TestEvaluationTakesLimitsAtZero(t *testing.T) {
+	const source = "var s, t, p[2]\nminimize s"
+	point := map[string][]float64{"s": {0}, "t": {0}, "p": {0, 1}}
+	for expression, want := range map[string]float64{
+		"s*log_sum_exp([1, 4]/s)": 4, "s*huber(3/s, 2)": 6, "s*exp(t/s)": 0, "s*exp(-1/s)": 0, "sum(p .* log(p))": 0, "s*log(1 + 2/s)": 0,
+	} {
+		if value, err := dsl.Evaluate(source, expression, point, dsl.Options{}); err != nil || math.Abs(value.Entries[0]-want) > 1e-15*want {
+			t.Errorf("%s is %v (%v), want %v", expression, value.Entries, err, want)
+		}
+	}
+	for _, expression := range []string{"1/s", "t/s", "log(s)", "s*exp(1/s)", "s*(1/s)^2"} {
+		if value, err := dsl.Evaluate(source, expression, point, dsl.Options{}); err == nil {
+			t.Errorf("%s is %v", expression, value.Entries)
+		}
+	}
+}
