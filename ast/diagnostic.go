@@ -14,9 +14,12 @@ type Diagnostic struct {
 	Message string
 	Hint    string // how to mend it; may be empty or hold several lines
 	Cause   error  // the error of a loader or plugin that lies behind it, or nil
+	// Caller is the call that led to an error inside a function of the problem's own, or nil.
+	Caller *Diagnostic
 }
 
-// Error returns "file:line:column: message", then the source line, an underline and the hint.
+// Error returns "file:line:column: message", then the source line, an underline and the hint, and
+// the same for each Caller.
 func (d *Diagnostic) Error() string {
 	var out strings.Builder
 	if start := d.Span.Start; start.Line > 0 {
@@ -27,6 +30,9 @@ func (d *Diagnostic) Error() string {
 	}
 	if d.Hint != "" {
 		out.WriteString("\n" + d.Hint)
+	}
+	if d.Caller != nil {
+		out.WriteString("\n" + d.Caller.Error())
 	}
 	return out.String()
 }

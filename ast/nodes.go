@@ -3,7 +3,7 @@ package ast
 // Node is any part of the tree.
 type Node interface{ Where() Span }
 
-// Statement is one of [Data], [Param], [Var], [Let], [Objective], [Constraint] and [Plugin].
+// Statement is one of [Data], [Param], [Var], [Let], [Function], [Objective], [Constraint] and [Plugin].
 type Statement interface {
 	Node
 	statement()
@@ -21,6 +21,9 @@ type File struct {
 	Text       string // the decoded source, which spans point into
 	Statements []Statement
 }
+
+// Where returns the zero span: a file is the whole of its text.
+func (*File) Where() Span { return Span{} }
 
 // Data is `data A, b = VALUE`.
 type Data struct {
@@ -52,6 +55,14 @@ type Let struct {
 	Span
 	Name  *Name
 	Value Expr
+}
+
+// Function is `let NAME(PARAMETERS) = VALUE`.
+type Function struct {
+	Span
+	Name       *Name
+	Parameters []*Name
+	Value      Expr
 }
 
 // Objective is `minimize VALUE` or `maximize VALUE`.
@@ -146,6 +157,7 @@ func (*Data) statement()       {}
 func (*Param) statement()      {}
 func (*Var) statement()        {}
 func (*Let) statement()        {}
+func (*Function) statement()   {}
 func (*Objective) statement()  {}
 func (*Constraint) statement() {}
 func (*Plugin) statement()     {}

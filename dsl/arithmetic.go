@@ -21,7 +21,7 @@ func (c *checker) chain(e *ast.Chain) *tree.Node {
 		for i, operator := range e.Operators {
 			place := c.place(e)
 			if i < len(e.Operators)-1 {
-				place.Span.End = e.Operands[i+1].Where().End
+				place = place.Through(c.slot(e.Operands[i+1]))
 			}
 			left = c.product(operator, left, c.expr(e.Operands[i+1]), place)
 		}

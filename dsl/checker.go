@@ -43,8 +43,10 @@ type round struct {
 	problem *tree.Problem
 	// statement is the index of the statement being checked, which sees only earlier ones.
 	statement int
-	// end is the last position along the index being checked, or 0 outside one.
-	end int
+	// end is nil outside an index.
+	end *brackets
+	// unusedChecked marks the arguments that no function uses, once they are found sound.
+	unusedChecked map[ast.Expr]bool
 	// blocked is the error of the first place that needed a length or names not yet known, and
 	// awaited are the axes whose names were needed.
 	blocked *ast.Diagnostic
@@ -140,16 +142,14 @@ func (c *checker) attempt(check func()) (err error) {
 	return nil
 }
 
-func (c *checker) place(node ast.Node) diagnose.Place {
-	return diagnose.Place{File: c.source, Span: node.Where()}
-}
-
 func (c *checker) checkStatement(statement ast.Statement) {
 	switch s := statement.(type) {
 	case *ast.Objective:
 		c.objective(s)
 	case *ast.Constraint:
 		c.constraint(s)
+	case *ast.Function:
+		c.mention(s)
 	case *ast.Data:
 		if loadCall(s) == nil {
 			c.define(c.scope[s.Names[0].Text])

@@ -58,7 +58,8 @@ func newUnit(source string, options Options) *unit {
 	if err != nil {
 		diagnose.Raise(err)
 	}
-	u := &unit{file: file, library: newLibrary(file, options), given: map[string]*tree.Node{}, widths: options.Widths}
+	file, own := resolve(file)
+	u := &unit{file: file, library: newLibrary(file, own, options), given: map[string]*tree.Node{}, widths: options.Widths}
 	u.supply(options.Values)
 	return u
 }

@@ -18,7 +18,7 @@ func isComparison(operator string) bool {
 
 // constraint checks the form and the shapes of a constraint, which may reveal a length.
 func (c *checker) constraint(s *ast.Constraint) {
-	place := c.place(s.Condition)
+	place := c.slot(s.Condition)
 	chain, ok := s.Condition.(*ast.Chain)
 	if !ok || !isComparison(chain.Operators[0]) {
 		place.Fail("Compare two sides with <=, >= or ==, as in sum(w) == 1 or 0 <= w <= 1.", "this is not a constraint: it compares nothing")
@@ -49,10 +49,10 @@ func (c *checker) constraint(s *ast.Constraint) {
 func (c *checker) textOf(chain *ast.Chain) string {
 	if name, ok := chain.Operands[0].(*ast.Name); ok && c.scope[name.Text] != nil {
 		if declared, ok := c.scope[name.Text].statement.(*ast.Var); ok && declared.Name.Span == name.Span {
-			return name.Text + " " + chain.Operators[0] + " " + c.place(chain.Operands[1]).Text()
+			return name.Text + " " + chain.Operators[0] + " " + c.slot(chain.Operands[1]).Text()
 		}
 	}
-	return c.place(chain).Text()
+	return c.slot(chain).Text()
 }
 
 func (c *checker) compare(link *tree.Link, place diagnose.Place) {

@@ -37,11 +37,14 @@ func (s *scanner) statements(syntax *statementSyntax) []ast.Statement {
 	}
 	switch {
 	case syntax.Data != nil:
-		return []ast.Statement{&ast.Data{Span: span, Names: s.names(syntax.Data, maxTokens), Value: s.comparison(syntax.Data.Value)}}
+		return []ast.Statement{&ast.Data{Span: span, Names: s.names(syntax.Data.Names, maxTokens), Value: s.comparison(syntax.Data.Value)}}
 	case syntax.Param != nil:
-		return []ast.Statement{&ast.Param{Span: span, Name: s.names(syntax.Param, 1)[0], Value: s.comparison(syntax.Param.Value)}}
+		return []ast.Statement{&ast.Param{Span: span, Name: s.names(syntax.Param.Names, 1)[0], Value: s.comparison(syntax.Param.Value)}}
+	case syntax.Let != nil && syntax.Let.Parameters != nil:
+		name, parameters := s.names(syntax.Let.Names, 1)[0], s.names(syntax.Let.Parameters, maxTokens)
+		return []ast.Statement{&ast.Function{Span: span, Name: name, Parameters: parameters, Value: s.comparison(syntax.Let.Value)}}
 	case syntax.Let != nil:
-		return []ast.Statement{&ast.Let{Span: span, Name: s.names(syntax.Let, 1)[0], Value: s.comparison(syntax.Let.Value)}}
+		return []ast.Statement{&ast.Let{Span: span, Name: s.names(syntax.Let.Names, 1)[0], Value: s.comparison(syntax.Let.Value)}}
 	case syntax.Minimize != nil:
 		return []ast.Statement{&ast.Objective{Span: span, Value: s.comparison(syntax.Minimize)}}
 	case syntax.Maximize != nil:
@@ -64,12 +67,12 @@ func (s *scanner) declaration(d *declarationSyntax) []ast.Statement {
 	return statements
 }
 
-func (s *scanner) names(binding *bindingSyntax, most int) []*ast.Name {
-	if len(binding.Names) > most {
-		s.place(binding.Names[most].Token).Fail("Give each name a statement of its own. Only load gives several: the features and the targets.", "there are too many names")
+func (s *scanner) names(syntax []*nameSyntax, most int) []*ast.Name {
+	if len(syntax) > most {
+		s.place(syntax[most].Token).Fail("Give each name a statement of its own. Only load gives several: the features and the targets.", "there are too many names")
 	}
 	var names []*ast.Name
-	for _, name := range binding.Names {
+	for _, name := range syntax {
 		names = append(names, s.name(name))
 	}
 	return names

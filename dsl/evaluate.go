@@ -51,6 +51,9 @@ func (c *checker) ask(expression string, variables map[string][]float64) (asked 
 	c.checkSupplied()
 	if expression != "" {
 		c.source, asked = parseExpression("expression", expression)
+		library := *c.library
+		asked, library.own = library.own.resolveAsked(c.source, asked)
+		c.library = &library
 		c.statement = len(c.file.Statements)
 	}
 	return asked

@@ -19,11 +19,12 @@ func (c *checker) expr(expr ast.Expr) *tree.Node {
 }
 
 // limit checks an expression that may be a literal matrix with infinite entries.
-func (c *checker) limit(expr ast.Expr) (n *tree.Node) {
-	if c.witness != nil {
-		defer func() { c.witness.terms[expr.Where()] = n }()
-	}
-	if known, ok := c.constants[expr]; ok {
+func (c *checker) limit(expr ast.Expr) *tree.Node { return c.asWritten(expr, c.valueOf(expr)) }
+
+// valueOf computes each constant once.
+func (c *checker) valueOf(expr ast.Expr) (n *tree.Node) {
+	key := c.constantKey(expr)
+	if known, ok := c.constants[key]; ok {
 		return known
 	}
 	if n = c.fromFit(expr); n == nil {
@@ -33,7 +34,7 @@ func (c *checker) limit(expr ast.Expr) (n *tree.Node) {
 	case *ast.Number, *ast.Name:
 	default:
 		if n.IsConstant() {
-			c.constants[expr] = n
+			c.constants[key] = n
 		}
 	}
 	return n
@@ -54,7 +55,7 @@ func (c *checker) compute(expr ast.Expr) *tree.Node {
 	case *ast.Index:
 		return c.index(e)
 	case *ast.Last:
-		return scalar(float64(c.end), c.place(e))
+		return scalar(float64(c.end.last), c.place(e))
 	case *ast.Call:
 		return c.call(e)
 	}

@@ -36,7 +36,7 @@ func (v Value) isFinite() bool {
 func (c *checker) savedStatistics() map[string]*tree.Node {
 	statistics := map[string]*tree.Node{}
 	for _, expr := range newRoles(c.unit, nil).saved() {
-		if n := c.constants[expr]; n != nil && n.Split == nil && n.Shape().Rows*n.Shape().Cols <= largestSaved {
+		if n := c.constants[c.constantKey(expr)]; n != nil && n.Split == nil && n.Shape().Rows*n.Shape().Cols <= largestSaved {
 			statistics[spelling(expr)] = n
 		}
 	}
@@ -97,7 +97,7 @@ func (f *fit) summary(expr ast.Expr, user *checker) (n *tree.Node) {
 		return nil
 	}
 	f.checker.source, f.checker.statement = user.source, user.statement
-	if err := f.checker.attempt(func() { n = f.checker.limit(expr) }); err != nil {
+	if err := f.checker.attempt(func() { n = f.checker.valueOf(expr) }); err != nil {
 		diagnose.Raise(err)
 	}
 	return n

@@ -20,7 +20,7 @@ type statementSyntax struct {
 
 	Data       *bindingSyntax       `parser:"  'data':Name @@"`
 	Param      *bindingSyntax       `parser:"| 'param':Name @@"`
-	Let        *bindingSyntax       `parser:"| 'let':Name @@"`
+	Let        *letSyntax           `parser:"| 'let':Name @@"`
 	Vars       []*declarationSyntax `parser:"| 'var':Name @@ ( ',':Operator @@ )*"`
 	Minimize   *comparisonSyntax    `parser:"| ( 'minimize':Name | 'minimise':Name ) @@"`
 	Maximize   *comparisonSyntax    `parser:"| ( 'maximize':Name | 'maximise':Name ) @@"`
@@ -31,6 +31,12 @@ type statementSyntax struct {
 type bindingSyntax struct {
 	Names []*nameSyntax     `parser:"@@ ( ',':Operator @@ )*"`
 	Value *comparisonSyntax `parser:"'=':Operator @@"`
+}
+
+type letSyntax struct {
+	Names      []*nameSyntax     `parser:"@@ ( ',':Operator @@ )*"`
+	Parameters []*nameSyntax     `parser:"( '(':Operator @@ ( ',':Operator @@ )* ')':Operator )?"`
+	Value      *comparisonSyntax `parser:"'=':Operator @@"`
 }
 
 type conditionSyntax struct {

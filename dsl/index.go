@@ -110,7 +110,7 @@ func (c *checker) subscript(r ast.Range, operand *tree.Node, extent linear.Exten
 		return subscript{Extent: extent, all: true}
 	}
 	outer := c.end
-	c.end = extent.Total()
+	c.end = &brackets{call: c.slot(r.From).Call, last: extent.Total(), outer: outer}
 	defer func() { c.end = outer }()
 	position := func(expr ast.Expr, role string) int {
 		if name, ok := expr.(*ast.String); ok {
@@ -121,7 +121,7 @@ func (c *checker) subscript(r ast.Range, operand *tree.Node, extent linear.Exten
 	if r.To != nil {
 		from, to := position(r.From, "the index"), position(r.To, "the end of the slice")
 		if to < from {
-			c.place(r.From).Through(c.place(r.To)).Fail("A slice includes both its ends.", "the slice from %d to %d is empty", from+1, to+1)
+			c.slot(r.From).Through(c.slot(r.To)).Fail("A slice includes both its ends.", "the slice from %d to %d is empty", from+1, to+1)
 		}
 		return subscript{Extent: linear.Extent{N: to - from + 1}, from: from}
 	}

@@ -21,10 +21,12 @@ type library struct {
 	patterns   []tree.Pattern
 	extensions []string
 	notes      []string
+	// own holds the problem's own functions, which hide any others of their names.
+	own *resolution
 }
 
 func builtinLibrary() *library {
-	l := &library{curves: map[string]*atom.Curve{}, reductions: map[string]*atom.Reduction{}, forms: map[string]specialForm{}}
+	l := &library{curves: map[string]*atom.Curve{}, reductions: map[string]*atom.Reduction{}, forms: map[string]specialForm{}, own: &resolution{}}
 	for _, curve := range atom.Curves {
 		l.curves[curve.Name] = curve
 	}
@@ -37,8 +39,9 @@ func builtinLibrary() *library {
 	return l
 }
 
-func newLibrary(file *ast.File, options Options) *library {
+func newLibrary(file *ast.File, own *resolution, options Options) *library {
 	l := builtinLibrary()
+	l.own = own
 	for _, extension := range options.Extensions {
 		if err := l.add(extension); err != nil {
 			diagnose.Raise(err)
@@ -92,7 +95,7 @@ func (l *library) add(extension curvature.Extension) error {
 		if other := l.curves[curve.Name]; other != nil && other.Origin != "" {
 			return invalid(extension.Name, "it defines %s, and so does %s", curve.Name, other.Origin)
 		}
-		if l.has(curve.Name) {
+		if l.has(curve.Name) && l.own.functions[curve.Name] == nil {
 			l.notes = append(l.notes, curve.Name+" is the function of "+curve.Origin+" here, not the built-in one")
 		}
 		l.curves[curve.Name] = curve
@@ -102,9 +105,9 @@ func (l *library) add(extension curvature.Extension) error {
 }
 
 func (l *library) has(name string) bool {
-	return l.curves[name] != nil || l.reductions[name] != nil || l.forms[name].check != nil
+	return l.own.functions[name] != nil || l.curves[name] != nil || l.reductions[name] != nil || l.forms[name].check != nil
 }
 
 func (l *library) names() []string {
-	return slices.Concat(slices.Sorted(maps.Keys(l.curves)), slices.Sorted(maps.Keys(l.reductions)), slices.Sorted(maps.Keys(l.forms)))
+	return slices.Concat(slices.Sorted(maps.Keys(l.own.functions)), slices.Sorted(maps.Keys(l.curves)), slices.Sorted(maps.Keys(l.reductions)), slices.Sorted(maps.Keys(l.forms)))
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/local-curvature/lcdc/internal/atom"
+	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/outline"
 )
 
@@ -27,6 +28,10 @@ func (l *library) reference() map[string]outline.Entry {
 	}
 	for name, curve := range l.curves {
 		entries[name] = atomEntry(&curve.Header, "t")
+	}
+	for name, function := range l.own.functions {
+		body := diagnose.Place{File: l.own.file, Span: function.Value.Where()}
+		entries[name] = outline.Entry{Signature: signatureOf(function), Doc: body.Text()}
 	}
 	return entries
 }

@@ -42,13 +42,13 @@ func declaredBy(statement ast.Statement) []*ast.Name {
 
 // declare starts a round with every name known and none defined.
 func (c *checker) declare() {
-	c.round = round{scope: map[string]*entity{}, problem: &tree.Problem{}}
+	c.round = round{scope: map[string]*entity{}, problem: &tree.Problem{}, unusedChecked: map[ast.Expr]bool{}}
 	for index, statement := range c.file.Statements {
 		for _, name := range declaredBy(statement) {
 			if first := c.scope[name.Text]; first != nil {
 				c.place(name).Fail("Choose another name.", "%s is already declared, on line %d", name.Text, first.statement.Where().Start.Line)
 			}
-			if name.Text == "inf" || statementKeywords[name.Text] {
+			if isReserved(name.Text) {
 				c.place(name).Fail("Choose another name.", "%s is a word of the language", name.Text)
 			}
 			c.scope[name.Text] = &entity{name: name.Text, statement: statement, index: index}
@@ -58,6 +58,8 @@ func (c *checker) declare() {
 		c.scope["x"] = &entity{name: "x", index: -1}
 	}
 }
+
+func isReserved(name string) bool { return name == "inf" || statementKeywords[name] }
 
 func (e *entity) isVariable() bool {
 	_, declared := e.statement.(*ast.Var)
@@ -87,7 +89,7 @@ func (c *checker) define(e *entity) *tree.Node {
 	}
 	e.tried = true
 	source, statement, end := c.source, c.statement, c.end
-	c.source, c.statement, c.end = c.file, e.index, 0
+	c.source, c.statement, c.end = c.file, e.index, nil
 	if e.node = c.definition(e); c.witness != nil {
 		c.witness.defined[e.name] = e.node
 	}
@@ -218,19 +220,13 @@ func (c *checker) name(name *ast.Name) *tree.Node {
 		}
 	case name.Text == "inf":
 		return scalar(math.Inf(1), place)
-	case value == nil && name.Text == "end" && c.end > 0:
-		return scalar(float64(c.end), place)
+	case value == nil && name.Text == "end" && c.end.lastAround(place) > 0:
+		return scalar(float64(c.end.lastAround(place)), place)
 	case value == nil:
 		c.unknownName(place, name.Text)
 	}
 	c.used[name.Text] = true
-	n := tree.Node{Kind: value.Kind, Extent: c.lengths.resolve(value.Extent), Height: value.Height, Cols: value.Cols, Down: value.Down, Across: value.Across, Place: place}
-	if !value.IsConstant() {
-		n.Op = tree.Same
-		return c.make(n, value)
-	}
-	n.Values, n.Matrix, n.Text = value.Values, value.Matrix, name.Text
-	return &n
+	return c.alias(value, place, name.Text)
 }
 
 func (c *checker) names() []string {

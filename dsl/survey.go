@@ -21,6 +21,13 @@ type witness struct {
 	problem *tree.Problem
 }
 
+// see keeps a term, unless it lies inside a function, where it differs from call to call.
+func (w *witness) see(place diagnose.Place, n *tree.Node) {
+	if w != nil && place.Call == nil {
+		w.terms[place.Span] = n
+	}
+}
+
 // Survey compiles a text for the language server. Its result has an internal type, and it is no
 // part of the compatibility promise.
 func Survey(source string, options Options) *outline.Outline {

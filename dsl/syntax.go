@@ -1,6 +1,7 @@
 package dsl
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -51,6 +52,75 @@ func operandsOf(expr ast.Expr) []ast.Expr {
 		return operands
 	}
 	return nil
+}
+
+// withExpressions returns a copy of a statement with other expressions, or the statement itself if it computes none.
+func withExpressions(statement ast.Statement, replace func(ast.Expr) ast.Expr) ast.Statement {
+	switch s := statement.(type) {
+	case *ast.Data:
+		if loadCall(s) == nil {
+			return &ast.Data{Span: s.Span, Names: s.Names, Value: replace(s.Value)}
+		}
+	case *ast.Param:
+		return &ast.Param{Span: s.Span, Name: s.Name, Value: replace(s.Value)}
+	case *ast.Let:
+		return &ast.Let{Span: s.Span, Name: s.Name, Value: replace(s.Value)}
+	case *ast.Var:
+		v := *s
+		v.Length, v.Columns = ifPresent(s.Length, replace), ifPresent(s.Columns, replace)
+		return &v
+	case *ast.Objective:
+		return &ast.Objective{Span: s.Span, Maximize: s.Maximize, Value: replace(s.Value)}
+	case *ast.Constraint:
+		return &ast.Constraint{Span: s.Span, Name: s.Name, Condition: replace(s.Condition)}
+	}
+	return statement
+}
+
+// withOperands returns a copy of an expression with other operands. It shares no node with the original.
+func withOperands(expr ast.Expr, replace func(ast.Expr) ast.Expr) ast.Expr {
+	all := func(exprs []ast.Expr) (replaced []ast.Expr) {
+		for _, expr := range exprs {
+			replaced = append(replaced, replace(expr))
+		}
+		return replaced
+	}
+	switch e := expr.(type) {
+	case *ast.Name:
+		return new(*e)
+	case *ast.Number:
+		return new(*e)
+	case *ast.String:
+		return new(*e)
+	case *ast.Last:
+		return new(*e)
+	case *ast.List:
+		return &ast.List{Span: e.Span, Items: all(e.Items)}
+	case *ast.Unary:
+		return &ast.Unary{Span: e.Span, Operator: e.Operator, Operand: replace(e.Operand)}
+	case *ast.Chain:
+		return &ast.Chain{Span: e.Span, Operators: e.Operators, Operands: all(e.Operands)}
+	case *ast.Index:
+		index := &ast.Index{Span: e.Span, Operand: replace(e.Operand), From: ifPresent(e.From, replace), To: ifPresent(e.To, replace)}
+		if e.Columns != nil {
+			index.Columns = &ast.Range{From: ifPresent(e.Columns.From, replace), To: ifPresent(e.Columns.To, replace)}
+		}
+		return index
+	case *ast.Call:
+		call := &ast.Call{Span: e.Span, Function: new(*e.Function), Arguments: all(e.Arguments)}
+		for _, option := range e.Options {
+			call.Options = append(call.Options, ast.Option{Name: new(*option.Name), Value: replace(option.Value)})
+		}
+		return call
+	}
+	panic(fmt.Sprintf("cannot copy a %T", expr))
+}
+
+func ifPresent(expr ast.Expr, replace func(ast.Expr) ast.Expr) ast.Expr {
+	if expr == nil {
+		return nil
+	}
+	return replace(expr)
 }
 
 func present(exprs ...ast.Expr) []ast.Expr {

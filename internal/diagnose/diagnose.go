@@ -14,6 +14,16 @@ import (
 type Place struct {
 	File *ast.File
 	Span ast.Span
+	// Call is the call of a user's function in whose body the span lies, or nil.
+	Call *Place
+}
+
+// Outermost returns the call at the top level that leads to the place, or else the place itself.
+func (p Place) Outermost() Place {
+	for p.Call != nil {
+		p = *p.Call
+	}
+	return p
 }
 
 // Text returns the source at the place on one line, shortened in the middle if it is long.
@@ -41,14 +51,27 @@ func (p Place) Through(last Place) Place {
 	return p
 }
 
-// Diagnostic describes an error at the place.
+// Diagnostic describes an error at the place. Of a long chain of calls, it shows the first few and the outermost.
 func (p Place) Diagnostic(hint, format string, args ...any) *ast.Diagnostic {
+	const innerCalls = 3
+	diagnostic := p.described(hint, fmt.Sprintf(format, args...))
+	for shown, last := 0, diagnostic; p.Call != nil; shown, last = shown+1, last.Caller {
+		p = *p.Call
+		if shown == innerCalls {
+			p = p.Outermost()
+		}
+		last.Caller = p.described("", "in the call "+p.Text())
+	}
+	return diagnostic
+}
+
+func (p Place) described(hint, message string) *ast.Diagnostic {
 	start, text := p.Span.Start.Offset, p.File.Text
 	line := text[strings.LastIndexAny(text[:start], "\r\n")+1:]
 	if end := strings.IndexAny(line, "\r\n"); end >= 0 {
 		line = line[:end]
 	}
-	return &ast.Diagnostic{File: p.File.Name, Span: p.Span, Line: line, Message: fmt.Sprintf(format, args...), Hint: hint}
+	return &ast.Diagnostic{File: p.File.Name, Span: p.Span, Line: line, Message: message, Hint: hint}
 }
 
 // Fail abandons the pass with an error at the place.

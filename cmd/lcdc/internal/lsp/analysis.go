@@ -74,6 +74,14 @@ func (a *analysis) add(span ast.Span, severity int, text string) {
 	a.findings = append(a.findings, finding{span, severity, strings.TrimSpace(text)})
 }
 
+// addFailure marks the place of an error, and each call of a function that leads to it.
+func (a *analysis) addFailure(failure *ast.Diagnostic, severity int, text string) {
+	a.add(failure.Span, severity, text)
+	for call := failure.Caller; call != nil; call = call.Caller {
+		a.add(call.Span, severity, fmt.Sprintf("in this call, on line %d: %s", failure.Span.Start.Line, text))
+	}
+}
+
 // report adds the compiler's error or notes, unless stand-ins or missing plugins may be their cause.
 func (a *analysis) report(lacksPlugins bool) {
 	switch failure := a.failure(); {
@@ -86,9 +94,9 @@ func (a *analysis) report(lacksPlugins bool) {
 	case failure == nil:
 	case lacksPlugins && (a.one.Checked || strings.HasPrefix(failure.Message, "unknown function")):
 	case a.one.Checked && len(a.unknowns) > 0:
-		a.add(failure.Span, severityWarning, strings.TrimSpace(failure.Message+"\n"+failure.Hint)+"\n"+a.assumption())
+		a.addFailure(failure, severityWarning, strings.TrimSpace(failure.Message+"\n"+failure.Hint)+"\n"+a.assumption())
 	default:
-		a.add(failure.Span, severityError, failure.Message+"\n"+failure.Hint)
+		a.addFailure(failure, severityError, failure.Message+"\n"+failure.Hint)
 	}
 }
 

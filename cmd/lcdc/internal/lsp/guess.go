@@ -137,7 +137,7 @@ func (g guess) failure() *ast.Diagnostic {
 	}
 	otherLines := strings.Split(other.Hint, "\n")
 	hint := slices.DeleteFunc(strings.Split(one.Hint, "\n"), func(line string) bool { return !slices.Contains(otherLines, line) })
-	return &ast.Diagnostic{Span: one.Span, Message: message, Hint: strings.Join(hint, "\n")}
+	return &ast.Diagnostic{Span: one.Span, Message: message, Hint: strings.Join(hint, "\n"), Caller: one.Caller}
 }
 
 var standInNames = map[ast.Kind]string{ast.Scalar: "a positive scalar", ast.Vector: "a positive vector", ast.Matrix: "a matrix"}

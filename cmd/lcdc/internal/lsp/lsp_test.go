@@ -231,3 +231,21 @@ func TestBadMessages(t *testing.T) {
 		}
 	}
 }
+
+func TestFunctionsOfOnesOwn(t *testing.T) {
+	const berhu = "let berhu(t, M) = abs(t) + pos(abs(t) - M)^2/(2*M)\n"
+	e := newEditor(t, ".", Config{})
+	if got := e.write(berhu + "let fit(w) = sum(berhu(A*w - b, 1))\nminimize fit(x)").diagnostics(); len(got) > 0 {
+		t.Errorf("a sound problem draws %+v", got)
+	}
+	got := e.write(berhu + "var x[2]\nminimize sum(berhu(x, 1))").hover("berhu(x")
+	for _, want := range []string{"berhu(t, M)\nabs(t) + pos", "berhu(x, 1)\na vector of length 2", "convex"} {
+		if !strings.Contains(got, want) {
+			t.Errorf("want %q in\n%s", want, got)
+		}
+	}
+	if got := e.completions(berhu + "minimize be‸"); !slices.Contains(got, "berhu") {
+		t.Errorf("berhu is not among %q", got)
+	}
+	e.write("let wave(t) = t^3\nvar x\nminimize wave(x)").await(func(found []diagnostic) bool { return says("in this call, on line 1")(found[min(1, len(found)):]) })
+}

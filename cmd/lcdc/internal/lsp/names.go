@@ -64,6 +64,8 @@ func parts(statement ast.Statement) ([]*ast.Name, []ast.Expr) {
 		return []*ast.Name{s.Name}, []ast.Expr{s.Value}
 	case *ast.Let:
 		return []*ast.Name{s.Name}, []ast.Expr{s.Value}
+	case *ast.Function:
+		return nil, []ast.Expr{s.Value}
 	case *ast.Var:
 		return []*ast.Name{s.Name}, []ast.Expr{s.Length, s.Columns}
 	case *ast.Objective:
@@ -119,6 +121,11 @@ func eachName(visit func(*ast.Name), exprs ...ast.Expr) {
 	}
 }
 
+func isParameter(name *ast.Name, statement ast.Statement) bool {
+	function, ok := statement.(*ast.Function)
+	return ok && slices.ContainsFunc(function.Parameters, func(parameter *ast.Name) bool { return parameter.Text == name.Text })
+}
+
 // undeclared returns the names that --data or --set would have to supply.
 func undeclared(file *ast.File) (unknowns []unknown) {
 	declared := declarations(file)
@@ -129,7 +136,7 @@ func undeclared(file *ast.File) (unknowns []unknown) {
 	for _, statement := range file.Statements {
 		_, computed := parts(statement)
 		eachName(func(name *ast.Name) {
-			if declared[name.Text] == nil && !known[name.Text] {
+			if declared[name.Text] == nil && !known[name.Text] && !isParameter(name, statement) {
 				known[name.Text], unknowns = true, append(unknowns, unknown{name.Text, byConvention(name.Text), name.Span})
 			}
 		}, computed...)
