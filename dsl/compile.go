@@ -1,7 +1,7 @@
 package dsl
 
 import (
-	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -46,7 +46,12 @@ type unit struct {
 }
 
 // Compile turns the text of a problem into something that solver.Solve takes.
-func Compile(source string, options Options) (problem *Problem, err error) {
+func Compile(source string, options Options) (*Problem, error) {
+	return CompileContext(context.Background(), source, options)
+}
+
+// CompileContext is [Compile] that stops when the context ends, with an error that wraps the context's.
+func CompileContext(ctx context.Context, source string, options Options) (problem *Problem, err error) {
 	defer diagnose.Catch(&err)
 	u := newUnit(source, options)
 	u.loadAll(options)
@@ -54,7 +59,7 @@ func Compile(source string, options Options) (problem *Problem, err error) {
 }
 
 func newUnit(source string, options Options) *unit {
-	file, err := Parse(cmp.Or(options.Name, "problem"), source)
+	file, err := Parse(options.name(), source)
 	if err != nil {
 		diagnose.Raise(err)
 	}

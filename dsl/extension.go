@@ -12,6 +12,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/atom"
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/text"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -24,7 +25,7 @@ func adapt(extension curvature.Extension) (curves []*atom.Curve, patterns []tree
 	origin := cmp.Or(extension.Name, "extension")
 	for _, loss := range extension.Losses {
 		switch {
-		case loss.Name == "" || nameLength(loss.Name) < len(loss.Name) || digits(loss.Name) > 0 || loss.Name == "load":
+		case loss.Name == "" || text.NameLength(loss.Name) < len(loss.Name) || digits(loss.Name) > 0 || loss.Name == "load":
 			return nil, nil, invalid(origin, "%q cannot be the name of a function", loss.Name)
 		case loss.Formula == nil && loss.Vectorized == nil:
 			return nil, nil, invalid(origin, "the loss %s has no formula", loss.Name)

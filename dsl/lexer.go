@@ -9,6 +9,7 @@ import (
 
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/text"
 )
 
 const (
@@ -163,8 +164,8 @@ func (s *scanner) step() {
 		s.fail(len("s.t."), "Write subject to.", "a statement cannot start with s.t.")
 	case numberLength(rest) > 0:
 		s.emit(tokenNumber, rest[:numberLength(rest)], numberLength(rest))
-	case unicode.IsLetter(r) && r != 'ᵀ' || r == '_':
-		length := nameLength(rest)
+	case text.NameLength(rest) > 0:
+		length := text.NameLength(rest)
 		s.emit(tokenName, rest[:length], length)
 	case strings.ContainsRune(doubleQuotes, r):
 		s.quoted(doubleQuotes, size)
@@ -195,16 +196,6 @@ func (s *scanner) quoted(quotes string, opening int) {
 	}
 	_, closing := utf8.DecodeRuneInString(body[end:])
 	s.emit(tokenString, body[:end], opening+end+closing)
-}
-
-func nameLength(text string) int {
-	for i, r := range text {
-		subscript := r >= '₀' && r <= '₉'
-		if r == 'ᵀ' || !unicode.IsLetter(r) && !unicode.IsDigit(r) && !unicode.IsMark(r) && r != '_' && !subscript {
-			return i
-		}
-	}
-	return len(text)
 }
 
 func digits(text string) int {

@@ -1,6 +1,10 @@
 package dsl
 
-import "github.com/local-curvature/lcdc/curvature"
+import (
+	"cmp"
+
+	"github.com/local-curvature/lcdc/curvature"
+)
 
 // Options are the settings of [Compile]. The zero value allows no files and no plugins.
 type Options struct {
@@ -28,6 +32,8 @@ type Options struct {
 	// One that is needed and missing is computed from the data at hand, with a note.
 	Constants map[string]Value
 }
+
+func (o Options) name() string { return cmp.Or(o.Name, "problem") }
 
 // DataSource is a request for data.
 type DataSource struct {

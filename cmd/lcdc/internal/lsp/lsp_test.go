@@ -247,5 +247,5 @@ func TestFunctionsOfOnesOwn(t *testing.T) {
 	if got := e.completions(berhu + "minimize be‸"); !slices.Contains(got, "berhu") {
 		t.Errorf("berhu is not among %q", got)
 	}
-	e.write("let wave(t) = t^3\nvar x\nminimize wave(x)").await(func(found []diagnostic) bool { return says("in this call, on line 1")(found[min(1, len(found)):]) })
+	e.write("let wave(t) = t^3\nvar x\nminimize wave(x)").await(func(found []diagnostic) bool { return len(found) == 2 && says("in this call, on line 1")(found[1:]) })
 }
