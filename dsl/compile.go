@@ -53,18 +53,25 @@ func Compile(source string, options Options) (*Problem, error) {
 // CompileContext is [Compile] that stops when the context ends, with an error that wraps the context's.
 func CompileContext(ctx context.Context, source string, options Options) (problem *Problem, err error) {
 	defer diagnose.Catch(&err)
-	u := newUnit(source, options)
-	u.loadAll(options)
+	u := parsedUnit(source, options)
+	u.prepare(options)
 	return u.compile()
 }
 
 func newUnit(source string, options Options) *unit {
+	u := parsedUnit(source, options)
+	u.library.extend(u.file, options)
+	return u
+}
+
+// parsedUnit returns a unit whose library has no extensions yet.
+func parsedUnit(source string, options Options) *unit {
 	file, err := Parse(options.name(), source)
 	if err != nil {
 		diagnose.Raise(err)
 	}
-	file, own := resolve(file)
-	u := &unit{file: file, library: newLibrary(file, own, options), given: map[string]*tree.Node{}, widths: options.Widths}
+	u := &unit{library: builtinLibrary(), given: map[string]*tree.Node{}, widths: options.Widths}
+	u.file, u.library.own = resolve(file)
 	u.supply(options.Values)
 	return u
 }

@@ -22,8 +22,8 @@ type Value struct {
 // and scores on new data, given the Options.Constants of the fit.
 func Evaluate(source, expression string, variables map[string][]float64, options Options) (value Value, err error) {
 	defer diagnose.Catch(&err)
-	u := newUnit(source, options)
-	u.loadAll(options)
+	u := parsedUnit(source, options)
+	u.prepare(options)
 	u.withRowsInLine(func(u *unit) {
 		var notes []string
 		defer func() { value.Notes = notes }()

@@ -39,9 +39,8 @@ func builtinLibrary() *library {
 	return l
 }
 
-func newLibrary(file *ast.File, own *resolution, options Options) *library {
-	l := builtinLibrary()
-	l.own = own
+// extend adds the caller's extensions, and the plugins that the problem asks for.
+func (l *library) extend(file *ast.File, options Options) {
 	for _, extension := range options.Extensions {
 		if err := l.add(extension); err != nil {
 			diagnose.Raise(err)
@@ -54,7 +53,6 @@ func newLibrary(file *ast.File, own *resolution, options Options) *library {
 			}
 		}
 	}
-	return l
 }
 
 var (

@@ -51,6 +51,7 @@ type Loader func(DataSource) ([]any, error)
 
 // PluginOpener finds the extension that a problem asks for by name. The name has only
 // letters, digits, - and _. If sha256 is not empty, the plugin's program must have that hash.
+// An opener that also has the method Start of plugins.Host is called while the data loads.
 type PluginOpener interface {
 	Open(name, sha256 string) (curvature.Extension, error)
 }

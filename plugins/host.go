@@ -71,6 +71,13 @@ func (h *Host) Open(name, sha256 string) (curvature.Extension, error) {
 	return s.open()
 }
 
+// Start begins what [Host.Open] does, and waits only until the program is found. The compiler
+// calls it before it loads a problem's data.
+func (h *Host) Start(name, sha256 string) error {
+	_, err := h.session(sessionKey{name, strings.ToLower(sha256)})
+	return err
+}
+
 func (h *Host) session(key sessionKey) (*session, error) {
 	h.mutex.Lock()
 	defer h.mutex.Unlock()
