@@ -12,8 +12,12 @@ import (
 // they are a tiny share of their terms, or else −Inf. It is the certificate behind Converged. Rows that
 // are nearly parallel leave such a share, so a linear programme is allowed no more than rounding.
 func (v *Verifier) Estimate(w proof.Witness, penalty *model.Penalty, polyhedral bool) float64 {
+	// On so few variables the proof decides exactly, and its failure is no matter of digits.
+	const few = 50
 	roundings := 1e9
 	switch {
+	case len(v.Constraints) > 0 && polyhedral && len(w.X) <= few && !w.Inexact:
+		return -infinity
 	case len(v.Constraints) > 0 && polyhedral:
 		roundings = 2
 	case len(v.Constraints) > 0:
