@@ -28,7 +28,7 @@ func withinMemory(m *model.Model, method Method, solve func() (*Result, error)) 
 // checkMemory refuses a problem whose vectors alone cannot fit. The bytes are the least that solves
 // of each kind were measured to hold at once; data and factors come on top.
 func checkMemory(m *model.Model, method Method) error {
-	const perInteriorVariable, perRow = 400, 200
+	const perInteriorVariable, perRow = 500, 300
 	need := float64(m.Dim) * memory.PerVariable
 	if m.Program != nil && method == Auto && m.Grouped() == nil {
 		program := m.Original()

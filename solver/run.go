@@ -140,6 +140,9 @@ func (s solve) result(verdict verify.Verdict) *Result {
 		result.Ray = s.byVariable(s.Ray)
 	case result.Status.Solved() && s.Duals != nil && s.BoundMultipliers != nil:
 		result.Duals = s.Duals(s.Multipliers, s.BoundMultipliers)
+		if len(s.NotUnique) > 0 {
+			result.NotUnique = s.NotUnique
+		}
 	}
 	return result
 }

@@ -24,6 +24,9 @@ func Liftings(m *model.Model) []model.Lifting {
 
 // solveLifted runs the interior method on one lifting after another, until there is a proof.
 func solveLifted(r *run.Run) (status run.Status) {
+	if len(r.Constraints) == 0 && r.Original().Limited && r.Best.X != nil && r.Measure(r.Best.X, nil).Value == math.Inf(1) {
+		r.Discard()
+	}
 	var tried []int
 	for _, lifting := range Liftings(r.Model) {
 		program := r.Lift(lifting)

@@ -263,7 +263,17 @@ func (f *finisher) proveOnFace(on *face, goal float64) {
 		}
 	}
 	c.refactor()
-	if c.run() {
+	if !c.run() {
+		return
+	}
+	f.bound(c.x, c.multipliers(), goal, proof.Budget(f.here.Source, goal))
+	// The Lagrangian is linear in the variables that f does not read, and its rounding is least where they are 0.
+	if !f.run.Proven() && f.run.Best.Value == 0 {
+		for j, h := range f.here.Hinges {
+			if !f.here.Read[j] {
+				c.x[j] = min(max(0, h.Lower), h.Upper)
+			}
+		}
 		f.bound(c.x, c.multipliers(), goal, proof.Budget(f.here.Source, goal))
 	}
 }

@@ -74,7 +74,7 @@ func (j *judge) adopt(aside *run.Run, status run.Status, search *finisher, weigh
 	if !r.Feasible(found) {
 		r.LeastViolation = max(r.LeastViolation, aside.Lower)
 	}
-	if r.Feasible(found) && r.LeastViolation <= 0 || !status.Solved() || search.prices == nil {
+	if r.Feasible(found) && r.LeastViolation <= 0 || !status.Solved() || search.priced == nil {
 		r.Consider(found, false)
 		return nil
 	}
@@ -87,7 +87,7 @@ func (j *judge) adopt(aside *run.Run, status run.Status, search *finisher, weigh
 	z := search.here
 	for k, rows := range z.Source.Rows {
 		for i := 0; i < rows.N && rows.Role != model.InCone; i++ {
-			u := search.prices[z.Places[k]+i]
+			u := search.priced.u[z.Places[k]+i]
 			if rows.Role == model.Kink && math.Abs(u) > visible*weights[rows.Of][i] {
 				c.constraints[rows.Of][i] = u
 			}

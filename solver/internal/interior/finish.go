@@ -27,9 +27,10 @@ type finisher struct {
 	restore   func()
 	// finishes counts the calls of finish.
 	finishes int
-	// prices holds the multipliers of all rows at the last polish, and certificate those that have
-	// shown the rows to contradict each other.
-	prices, certificate []float64
+	// priced is the face that gave the prices.
+	priced *face
+	// certificate holds the multipliers that have shown the rows to contradict each other.
+	certificate []float64
 }
 
 func newFinisher(r *run.Run, m *method, reductions *presolve.Reductions) *finisher {

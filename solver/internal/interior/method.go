@@ -29,7 +29,10 @@ type Options struct {
 
 // Solve returns the status that the run's evidence is to be judged for.
 func Solve(r *run.Run, options Options) run.Status {
-	status, _ := solve(r, options)
+	status, finished := solve(r, options)
+	if status.Solved() {
+		finished.markAmbiguous()
+	}
 	return status
 }
 

@@ -6,14 +6,43 @@ import (
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/solver/internal/degeneracy"
 )
 
 // price records the multipliers of the constraints and the bounds.
 func (f *finisher) price(on *face) {
 	r := f.run
-	f.prices = on.u
 	u, bounds := f.original(on.x, on.u, true)
 	r.Multipliers, r.BoundMultipliers = f.here.OfConstraints(u, len(r.Constraints)), bounds[:r.Dim]
+	f.priced = on
+}
+
+// markAmbiguous records the prices of the named constraints that are not unique.
+func (f *finisher) markAmbiguous() {
+	r, z, on := f.run, f.here, f.priced
+	if r.Duals == nil || on == nil {
+		return
+	}
+	s := degeneracy.Solution{
+		Programme: z.Programme, Removed: f.reductions.Removed(), X: slices.Clone(on.x), U: on.u, Binding: make([]bool, z.Rows()),
+		Scale: f.system.Scale[:z.Dim], RowScale: f.system.RowScale,
+	}
+	f.reductions.RestorePoint(s.X)
+	if r.Penalty != nil {
+		s.Original = r.Penalty.Hinges
+	}
+	for i, side := range on.sides {
+		s.Binding[i] = side == active && !z.InCone[i]
+	}
+	for k := range z.Cones {
+		cone := &z.Cones[k]
+		s.Binding[cone.First] = coneDot(cone, z.u, z.u) > z.mu()*z.degree*s.RowScale[cone.First]
+	}
+	for k := range z.Blocks {
+		s.Jacobians = append(s.Jacobians, z.at.Rows[k].Jacobian)
+	}
+	rows, bounds := degeneracy.Find(s, r)
+	r.NotUnique = r.Entries(z.OfConstraints(rows, len(r.Constraints)), bounds[:r.Dim], true)
 }
 
 // original returns the multipliers of the rows and of the bounds as they were before the presolve.

@@ -52,3 +52,12 @@ func (r *Reductions) RestoreMultipliers(u, bounds []float64) {
 		}
 	}
 }
+
+// Removed lists the rows that went.
+func (r *Reductions) Removed() []int {
+	rows := make([]int, len(r.steps))
+	for k, s := range r.steps {
+		rows[k] = s.row
+	}
+	return rows
+}

@@ -61,6 +61,8 @@ type Run struct {
 	// Multipliers are those of the constraints, and BoundMultipliers those of the bounds.
 	Multipliers      [][]float64
 	BoundMultipliers []float64
+	// NotUnique holds the entries of the named constraints whose multipliers are one choice of many.
+	NotUnique map[string][]int
 	// Conflict holds the entries that contradict each other, and ConflictNames their constraints.
 	Conflict      map[string][]int
 	ConflictNames []string
@@ -208,6 +210,9 @@ func (r *Run) Keep(next Record) {
 	next.X = append(r.Best.X[:0], next.X...)
 	r.Best = next
 }
+
+// Discard treats the best point as one outside the domain.
+func (r *Run) Discard() { r.Best.Value, r.ceiling = infinity, infinity }
 
 // Feasible reports whether a point meets the constraints to within the tolerance.
 func (r *Run) Feasible(p Record) bool { return r.Verifier.Feasible(p) }

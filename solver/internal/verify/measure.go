@@ -11,7 +11,7 @@ import (
 // the constraints, which may be nil, give the Excess.
 func (v *Verifier) Measure(x []float64, multipliers [][]float64) Record {
 	record := v.closeValue(x, nil)
-	if len(v.Constraints) == 0 && record.Value < infinity {
+	if len(v.Constraints) == 0 && record.Value < infinity && (v.Original == nil || !v.Original().Limited) {
 		return record
 	}
 	rows := v.constraints(x, model.Need{Sizes: true, Grain: true})
@@ -36,6 +36,12 @@ func (v *Verifier) Measure(x []float64, multipliers [][]float64) Record {
 		record.Excess += of.Split.SumOf(excess)
 	}
 	record.Violation = max(record.Violation, v.Split.MaxOf(worst))
+	if len(v.Constraints) == 0 && record.Value < infinity { // only the domain of a term that dropped out can be missed
+		if !v.Feasible(record) {
+			return Record{X: x, Value: infinity, Violation: infinity}
+		}
+		record.Violation = 0
+	}
 	return record
 }
 
