@@ -92,6 +92,7 @@ func (e *evaluator) curve(node *ir.Node) *jet {
 	}
 	e.addBlur(out.doubt, node, h, child.doubt, mu)
 	e.boundAtEdge(out.doubt, node, h, child.doubt)
+	e.addEdgeErrors(out.doubt, node, h, child.doubt)
 	if !e.need.Gradient {
 		return out
 	}

@@ -153,6 +153,8 @@ func (e *evaluator) compute(node *ir.Node) *jet {
 			return e.plainPerspective(node)
 		}
 		return e.perspective(node)
+	case ir.Joint:
+		return e.joint(node)
 	case ir.PowerProduct:
 		return e.powerProduct(node)
 	case ir.SoftMaximum:
@@ -199,5 +201,5 @@ func (e *evaluator) wantsOwn(node *ir.Node) bool {
 
 // wantsDamping leaves out the functions whose second derivative never vanishes.
 func (e *evaluator) wantsDamping(node *ir.Node) bool {
-	return e.need.Damping && node.Second == 0 && !node.Positive && !node.Negative
+	return e.need.Damping && node.Second == 0 && !node.Positive && node.Domain == nil && !node.Negative
 }

@@ -135,6 +135,10 @@ func (e *evaluator) choice(node *ir.Node) *jet {
 	if !e.wantsOwn(node) {
 		return &out
 	}
+	if node.Mapping != nil {
+		e.addMapping(&out, node)
+		return &out
+	}
 	weights := e.arena.Zeros(node.N)
 	for i, value := range out.value {
 		if weight := 1 / (node.Degree * (value + out.doubt[i])); value > 0 && !math.IsInf(weight, 0) {

@@ -47,6 +47,8 @@ func (f roomFinder) visit(node *ir.Node, weight linear.Vec) {
 		if node.Asymptotes == nil {
 			f.perspective(node, weight)
 		}
+	case ir.Joint:
+		f.joint(node, weight)
 	case ir.RiskSum:
 		f.riskSum(node, weight.At(0))
 	case ir.Reduce:

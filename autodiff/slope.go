@@ -155,6 +155,14 @@ func (f slopeFinder) function(dst []float64, node *ir.Node) {
 		if dst[0] = events * first[0]; slices.Min(first) != slices.Max(first) || math.FMA(events, first[0], -dst[0]) != 0 {
 			dst[0] = math.NaN()
 		}
+	case ir.Joint:
+		for _, arg := range node.Args {
+			for i, entry := range f.of(arg).entries {
+				if entry != 0 {
+					dst[i] = math.NaN()
+				}
+			}
+		}
 	case ir.Curve, ir.Join, ir.Perspective, ir.PowerProduct:
 		for i := range dst {
 			if dst[i] = first[i]; first[i] != last[i] || node.Op != ir.Join && first[i] != 0 {

@@ -37,7 +37,9 @@ type builder struct {
 	// at is the expression being translated, and binding the value of a pattern's variable.
 	at      *tree.Node
 	binding *node
-	notes   []string
+	// bindsVector says that the pattern is a function of a vector, whose scalars stay scalars.
+	bindsVector bool
+	notes       []string
 }
 
 func newBuilder(bounds *model.Penalty) *builder {

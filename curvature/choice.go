@@ -21,6 +21,11 @@ func (b *builder) chosen(term *node, choice string) *node {
 		}
 	}
 	whole := curved.node()
+	if choice == "rank1" {
+		if ruled := b.byRuleRankOne(whole); ruled != nil {
+			return result.add(linear.One, ruled).node()
+		}
+	}
 	if choice == "rank1" && whole.degree >= 2 && whole.absoluteRoot {
 		return result.add(linear.One, b.withMapping(whole, whole.degree)).node()
 	}
@@ -34,6 +39,8 @@ func (b *builder) chosenAlone(n *node, choice string) *node {
 	switch {
 	case choice == "none":
 		return b.withMapping(n, 0)
+	case n.ruledBy != nil && n.ruledBy.RankOne != nil:
+		return b.byRuleRankOne(b.scaled(linear.One, n))
 	case n.degree >= 2 && n.absoluteRoot:
 		return b.withMapping(n, n.degree)
 	}

@@ -30,6 +30,7 @@ func newAtom(op ir.Op, extent linear.Extent, header *atom.Header, parameters []l
 func (b *builder) applied(curve *atom.Curve, arg *node, parameters ...linear.Vec) *node {
 	n := newAtom(ir.Curve, arg.Extent, &curve.Header, parameters, arg)
 	n.curve, n.Curve = curve, curve
+	b.confine(n)
 	if curve == atom.Root {
 		return b.scaled(linear.One, b.intern(n, b.deriveRoot))
 	}
@@ -113,6 +114,7 @@ func (b *builder) compose(n *node) {
 		n.Side = rising
 	}
 	n.treat(g)
+	b.requireConvexDomain(n)
 	b.warnAboutLabels(n, g)
 }
 
@@ -230,7 +232,7 @@ func (b *builder) deriveJoin(n *node) {
 
 // warnAboutLabels notices class labels such as 0 and 1 in front of a margin.
 func (b *builder) warnAboutLabels(n, g *node) {
-	if n.Op != ir.Curve || !n.facts.Convex || n.facts.Positive || direction(n.facts, atom.Reals) == 0 || !g.IsAffine() {
+	if n.Op != ir.Curve || !n.facts.Convex || n.facts.Positive || n.Domain != nil || direction(n.facts, atom.Reals) == 0 || !g.IsAffine() {
 		return
 	}
 	for _, block := range g.Map.Blocks {

@@ -60,7 +60,12 @@ func Derive(problem *tree.Problem, patterns []tree.Pattern) (m *model.Model, not
 func builderFor(problem *tree.Problem, patterns []tree.Pattern) *builder {
 	b := newBuilder(problem.Bounds)
 	for _, pattern := range patterns {
-		b.rules = append(b.rules, newRule(pattern))
+		r, err := newRule(pattern)
+		if err == nil {
+			b.rules = append(b.rules, r)
+		} else if pattern.Audit == nil { // a guess at the parameters may fail
+			diagnose.Raise(err)
+		}
 	}
 	return b
 }

@@ -27,12 +27,12 @@ func (b *builder) domains(roots ...*node) []lift.Domain {
 		for _, part := range b.parts(n) {
 			depths[n.ID] = max(depths[n.ID], depths[part.ID])
 		}
-		if !wanted[n.ID] || !n.Positive {
+		if !wanted[n.ID] {
 			continue
 		}
 		var limited []*node
-		for _, arg := range n.Restricted() {
-			if g := b.of(arg); g.class.is(concave) && g.span.Lo <= 0 {
+		for _, g := range b.restricted(n) {
+			if g.class.is(concave) && g.span.Lo <= 0 {
 				limited = append(limited, g)
 			}
 		}
@@ -44,4 +44,15 @@ func (b *builder) domains(roots ...*node) []lift.Domain {
 		depths[n.ID] += min(len(limited), 1)
 	}
 	return domains
+}
+
+// restricted returns what the domain of n keeps from being negative.
+func (b *builder) restricted(n *node) (parts []*node) {
+	for _, e := range n.edges {
+		parts = append(parts, e.node)
+	}
+	for _, arg := range n.Restricted() {
+		parts = append(parts, b.of(arg))
+	}
+	return parts
 }

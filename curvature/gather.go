@@ -126,6 +126,12 @@ func (b *builder) gather(n *node, s *selection) *node {
 	switch {
 	case n.Op == ir.Curve:
 		return b.applied(n.curve, args[0], parameters...)
+	case n.Op == ir.Joint:
+		parameters := slices.Clone(n.Parameters)
+		for k := range parameters {
+			parameters[k] = s.of(parameters[k])
+		}
+		return b.joint(n.curve, args, parameters)
 	case n.Op == ir.Join:
 		return b.joined(n.Curve.(*atom.Curve), args[0], args[1])
 	case n.Op == ir.Perspective:

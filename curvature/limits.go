@@ -41,6 +41,7 @@ func (l limiter) derive(n *node) atom.Limits {
 		return atom.Limits{Slope: atom.None, Smoothness: 2 * (1 + 1e-10) * form.SquaredNormBound(root), Bend: atom.None}
 	case ir.Choice:
 		limits := l.limits(l.arg(n, 0))
+		limits.Smoothness = min(limits.Smoothness, l.smoothnessByRule(n))
 		limits.Excess = limits.Smoothness
 		return limits
 	}

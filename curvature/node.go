@@ -58,6 +58,9 @@ type node struct {
 	reduction *atom.Reduction
 	facts     atom.Facts
 	ranges    []atom.Interval // of the parameters
+	edges     []edge
+	// ruledBy is the rule whose mapping a Choice has, if any.
+	ruledBy *rule
 }
 
 type properties struct {

@@ -79,7 +79,7 @@ func compositionFault(n, g *node, rising float64) *fault {
 	case n.source.Op == tree.Div && !n.source.Args[0].IsConstant() && n.isReciprocal():
 		return quotientFault()
 	case outer == unknown:
-		return &fault{n.header.Name + " is not declared convex", "Its extension must state the fact Convex."}
+		return &fault{n.header.Name + " is not declared convex", "Its extension must state the fact Convex, or Concave."}
 	case rising == 0 && n.facts.Even && g.class == convex:
 		return &fault{
 			fmt.Sprintf("the outer function falls below 0 and rises above it, and its convex argument %s may be negative", g.text()),

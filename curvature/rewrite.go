@@ -11,6 +11,9 @@ import (
 
 // curve returns h(u, parameters…), rewritten so that spelling does not matter.
 func (b *builder) curve(h *atom.Curve, u *node, parameters ...linear.Vec) *node {
+	if h.Kinks != nil {
+		return b.piecewise(h, u, parameters)
+	}
 	switch h {
 	case atom.Square:
 		return b.power(u, 2)

@@ -1,8 +1,10 @@
 package curvature
 
 import (
+	"cmp"
 	"slices"
 
+	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/tree"
@@ -18,7 +20,8 @@ type rule struct {
 	depth            int
 }
 
-func newRule(pattern tree.Pattern) *rule {
+func newRule(pattern tree.Pattern) (r *rule, err error) {
+	defer diagnose.Catch(&err)
 	b := newBuilder(nil)
 	n, place := b.value(pattern.Expr), pattern.Expr.Place
 	if n.IsAffine() {
@@ -27,7 +30,7 @@ func newRule(pattern tree.Pattern) *rule {
 	if slices.ContainsFunc(b.reachable(n), func(part *node) bool { return part.Support }) {
 		place.Fail("Write the kink outside the pattern.", "the pattern of a rule must be differentiable")
 	}
-	r := &rule{Pattern: pattern}
+	r = &rule{Pattern: pattern}
 	for ; !n.IsAffine(); r.depth++ {
 		if n.Op == ir.Linear {
 			n = b.of(n.Terms[0].Node)
@@ -35,8 +38,11 @@ func newRule(pattern tree.Pattern) *rule {
 			place.Fail("", "the pattern of a rule must depend on t")
 		}
 	}
-	r.slope, r.intercept = n.Map.Blocks[0].Rows.Scale*n.Map.Blocks[0].Row[0], n.Offset.Scale
-	return r
+	r.slope, r.intercept = n.Map.Blocks[0].Rows.At(0), n.Offset.At(0)
+	if row := n.Map.Blocks[0].Row; row != nil {
+		r.slope *= row[0]
+	}
+	return r, nil
 }
 
 // applyRules replaces each instance of a pattern among the terms of n by the rule's function.
@@ -56,14 +62,14 @@ func (b *builder) applyRules(n *node) *node {
 
 func (b *builder) applyRule(r *rule, n, anchor *node) *node {
 	inner, wrap := anchor, func(instance *node) *node { return instance }
-	if anchor.Op == ir.Sum {
+	if anchor.Op == ir.Sum && r.Curve != nil {
 		inner, wrap = b.arg(anchor, 0), func(instance *node) *node { return b.totalBy(anchor.Groups, anchor.Weights, instance) }
 	}
-	if inner.curve == r.Curve {
+	if r.Curve != nil && inner.curve == r.Curve || r.Curve == nil && (anchor.Extent != linear.Single || anchor.Op == ir.Choice) {
 		return n
 	}
 	for _, argument := range b.arguments(inner, r.depth-1) {
-		if argument.Extent != inner.Extent {
+		if !r.takes(argument, inner) {
 			continue
 		}
 		t := b.scaled(linear.Uniform(1/r.slope), b.shifted(argument, linear.Uniform(-r.intercept)))
@@ -72,13 +78,47 @@ func (b *builder) applyRule(r *rule, n, anchor *node) *node {
 		if !ok {
 			continue
 		}
-		if replacement := wrap(b.applied(r.Curve, t)); replacement.class != unknown {
+		if replacement := b.replacement(r, instance, t, wrap); replacement != nil {
+			b.audit(r)
 			rest := b.newSum(n.Extent).add(linear.One, n).add(share.Scaled(-1), instance).add(share, replacement)
 			rest.terms = slices.DeleteFunc(rest.terms, func(term ir.Term) bool { return weightOf(instance, term.Node) != nil })
 			return rest.node()
 		}
 	}
 	return n
+}
+
+// takes reports whether the rule's t may be an argument below the node inner. A function of a
+// vector needs it affine, and whole in one process.
+func (r *rule) takes(argument, inner *node) bool {
+	if r.Curve != nil {
+		return argument.Extent == inner.Extent
+	}
+	return argument.IsAffine() && argument.Extent != linear.Single && argument.Split == nil
+}
+
+// replacement returns the rule's function of t, or nil if the instance is better left as it is.
+func (b *builder) replacement(r *rule, instance, t *node, wrap func(*node) *node) *node {
+	if r.Curve == nil {
+		if instance.class != convex || !instance.inexact {
+			return nil
+		}
+		return b.ruled(instance, t, r, cmp.Or(r.Diagonal, r.RankOne))
+	}
+	if n := wrap(b.applied(r.Curve, t)); n.class != unknown {
+		return n
+	}
+	return nil
+}
+
+// audit samples the claims of a rule at the parameters with which it has matched.
+func (b *builder) audit(r *rule) {
+	if r.Audit == nil {
+		return
+	}
+	if err := r.Audit(); err != nil {
+		b.at.Place.FailWith(err)
+	}
 }
 
 // arguments lists the Linear nodes down to a depth below n.
@@ -97,7 +137,7 @@ func (b *builder) arguments(n *node, depth int) []*node {
 
 func (b *builder) instantiate(r *rule, t *node) *node {
 	values, at, known := b.values, b.at, len(b.nodes)
-	b.values, b.binding = map[*tree.Node]*node{}, t
+	b.values, b.binding, b.bindsVector = map[*tree.Node]*node{}, t, r.Curve == nil
 	instance := b.value(r.Expr)
 	b.values, b.binding = values, nil
 	for _, made := range b.nodes[known:] {

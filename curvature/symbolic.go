@@ -75,6 +75,12 @@ func (e *explainer) symbolsOfNode(n *node) symbols {
 		}
 	case n.Op == ir.Sum:
 		result = e.symbolsOfNode(e.arg(n, 0)).each(func(s *symbol) { s.weigh(n.Weights) })
+	case n.ruledBy != nil && n.Mapping.RankOne:
+		result = symbols{{number: 1, whole: "vvᵀ[" + n.header.Name + "]"}}
+	case n.ruledBy != nil:
+		s := e.sandwich(e.arg(n, 1))
+		s.inner = append(s.inner, "c["+n.header.Name+"]("+e.arg(n, 1).text()+")")
+		result = symbols{s}
 	case n.Op == ir.Choice:
 		result = symbols{{number: 1, whole: fmt.Sprintf("∇f∇fᵀ/(%gf)", n.Degree)}}
 	case n.Op == ir.Quadratic:

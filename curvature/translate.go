@@ -48,6 +48,8 @@ func (b *builder) translate(t *tree.Node) *node {
 		return b.maximum(f, g)
 	case tree.Curve:
 		return b.call(t)
+	case tree.Joint:
+		return b.callJoint(t)
 	case tree.Perspective:
 		return b.perspective(t.Curve, b.value(t.Args[0]), b.value(t.Args[1]))
 	case tree.RiskSum:
@@ -157,9 +159,9 @@ func (b *builder) flatten(root *tree.Node) *node {
 	return total.node()
 }
 
-// extentOf allows for a pattern, whose scalar variable may stand for a vector.
+// extentOf allows for a pattern, whose variable may stand for a vector of any length.
 func (b *builder) extentOf(t *tree.Node) linear.Extent {
-	if b.binding != nil {
+	if b.binding != nil && (!b.bindsVector || t.Extent != linear.Single) {
 		return b.binding.Extent
 	}
 	return t.Extent

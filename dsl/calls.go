@@ -60,7 +60,9 @@ func (c *checker) call(e *ast.Call) *tree.Node {
 		c.place(e.Function).Fail(hint, "unknown function %s", name)
 	}
 	c.checkOptions(e)
-	if curve := c.library.curves[name]; curve != nil {
+	if curve := c.library.curves[name]; curve != nil && curve.Joint {
+		return c.joint(curve, e)
+	} else if curve != nil {
 		return c.curve(curve, c.atomArguments(e, &curve.Header, "t"), place)
 	}
 	if reduction := c.library.reductions[name]; reduction == atom.Norm {
@@ -152,7 +154,7 @@ func (c *checker) curve(curve *atom.Curve, args []*tree.Node, place diagnose.Pla
 		for _, parameter := range args[1:] {
 			parameters = append(parameters, c.flat(parameter))
 		}
-		c.library.auditUse(curve, parameters, place)
+		c.library.auditUse(curve, 1, parameters, place)
 	}
 	return c.elementwise(tree.Node{Op: tree.Curve, Curve: curve, Place: place}, args...)
 }

@@ -101,7 +101,7 @@ func (u *unit) compile() (*Problem, error) {
 	if u.witness != nil {
 		u.witness.problem = c.problem
 	}
-	m, notes, explain, err := curvature.Derive(c.problem, u.library.patterns)
+	m, notes, explain, err := curvature.Derive(c.problem, u.library.patternsFor(c.problem))
 	if err != nil {
 		return nil, err
 	}

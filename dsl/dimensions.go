@@ -96,6 +96,9 @@ func (a *dependences) callDimensions(e *ast.Call, operands []dependence) depende
 	if slices.Contains(sequentialForms, function) && first.isPerRow() {
 		a.ordered = append(a.ordered, e)
 	}
+	if curve := a.library.curves[e.Function.Text]; curve != nil && curve.Rowwise {
+		return rowwiseDimensions(operands)
+	}
 	isExtreme := (function == "max" || function == "min") && len(e.Arguments) == 1
 	if isExtreme || slices.Contains(reducingForms, function) || a.library.reductions[function] != nil {
 		return reducedDimensions(e, first)
@@ -129,6 +132,15 @@ func (a *dependences) callDimensions(e *ast.Call, operands []dependence) depende
 		return dimensions(max(first.down, first.across), max(first.down, first.across))
 	}
 	return all
+}
+
+// rowwiseDimensions are those of a loss of each row of a matrix, or of one vector.
+func rowwiseDimensions(operands []dependence) dependence {
+	var rows dependence
+	if operands[0].isMatrix() {
+		rows.down = operands[0].down
+	}
+	return entrywise(rows, entrywise(operands[1:]...))
 }
 
 func reducedDimensions(e *ast.Call, operand dependence) dependence {

@@ -10,7 +10,6 @@ import (
 	"github.com/local-curvature/lcdc/internal/atom"
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/text"
-	"github.com/local-curvature/lcdc/internal/tree"
 )
 
 // library holds the functions and rules that one problem can use.
@@ -18,7 +17,7 @@ type library struct {
 	curves     map[string]*atom.Curve
 	reductions map[string]*atom.Reduction
 	forms      map[string]specialForm
-	patterns   []tree.Pattern
+	rules      []*rule
 	extensions []string
 	notes      []string
 	// own holds the problem's own functions, which hide any others of their names.
@@ -81,9 +80,9 @@ func (l *library) open(plugin *ast.Plugin, opener PluginOpener) error {
 
 // add takes an extension in, after sampling its claims.
 func (l *library) add(extension curvature.Extension) error {
-	curves, patterns, err := adapt(extension)
+	curves, rules, err := adapt(extension)
 	if err == nil {
-		err = auditAll(curves, patterns, quickAudit)
+		err = auditAll(curves, rules, quickAudit)
 	}
 	if err != nil {
 		return err
@@ -98,7 +97,7 @@ func (l *library) add(extension curvature.Extension) error {
 		}
 		l.curves[curve.Name] = curve
 	}
-	l.patterns, l.extensions = append(l.patterns, patterns...), append(l.extensions, extension.Name)
+	l.rules, l.extensions = append(l.rules, rules...), append(l.extensions, extension.Name)
 	return nil
 }
 

@@ -27,7 +27,7 @@ func (l *library) reference() map[string]outline.Entry {
 		add(name, atomEntry(&reduction.Header, "v"))
 	}
 	for name, curve := range l.curves {
-		entries[name] = atomEntry(&curve.Header, "t")
+		entries[name] = atomEntry(&curve.Header, argumentNames(curve))
 	}
 	for name, function := range l.own.functions {
 		body := diagnose.Place{File: l.own.file, Span: function.Value.Where()}

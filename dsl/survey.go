@@ -60,7 +60,7 @@ func (w *witness) outline(u *unit) map[ast.Span]outline.Term {
 		}
 	}
 	explainer := sync.OnceValue(func() func(*tree.Node) (*curvature.Step, error) {
-		return curvature.Explainer(w.problem, u.library.patterns)
+		return curvature.Explainer(w.problem, u.library.patternsFor(w.problem))
 	})
 	terms := map[ast.Span]outline.Term{}
 	for span, n := range w.terms {

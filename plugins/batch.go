@@ -20,10 +20,11 @@ const (
 
 // chunks cuts a batch into views that each fit one call.
 func chunks(batch *curvature.Batch) iter.Seq[*curvature.Batch] {
-	rows := max(1, min(maxChunkRows, maxChunkFloats/(1+len(batch.Parameters))))
+	width, all := max(batch.Width, 1), (*ir.Batch)(batch).Rows()
+	rows := max(1, min(maxChunkRows, maxChunkFloats/(width*width+len(batch.Parameters))))
 	return func(yield func(*curvature.Batch) bool) {
-		for lo := 0; lo < len(batch.T); lo += rows {
-			if !yield(view(batch, lo, min(lo+rows, len(batch.T)))) {
+		for lo := 0; lo < all; lo += rows {
+			if !yield(view(batch, lo, min(lo+rows, all))) {
 				return
 			}
 		}
@@ -31,15 +32,17 @@ func chunks(batch *curvature.Batch) iter.Seq[*curvature.Batch] {
 }
 
 func view(batch *curvature.Batch, lo, hi int) *curvature.Batch {
+	rows := (*ir.Batch)(batch).Rows()
 	cut := func(column []float64) []float64 {
-		if len(column) != len(batch.T) {
+		size := len(column) / rows
+		if size == 0 {
 			return column // a scalar parameter, or an output that is not wanted
 		}
-		return column[lo:hi]
+		return column[lo*size : hi*size]
 	}
 	part := &curvature.Batch{
 		T: cut(batch.T), Value: cut(batch.Value), Slope: cut(batch.Slope),
-		Second: cut(batch.Second), Curvature: cut(batch.Curvature),
+		Second: cut(batch.Second), Curvature: cut(batch.Curvature), Width: batch.Width,
 	}
 	for _, column := range batch.Parameters {
 		part.Parameters = append(part.Parameters, cut(column))
@@ -50,7 +53,7 @@ func view(batch *curvature.Batch, lo, hi int) *curvature.Batch {
 func encodeRequest(batch *curvature.Batch) *wire.EvaluateRequest {
 	request := &wire.EvaluateRequest{
 		T: wire.Pack(batch.T), WantValue: batch.Value != nil, WantSlope: batch.Slope != nil,
-		WantSecond: batch.Second != nil, WantCurvature: batch.Curvature != nil,
+		WantSecond: batch.Second != nil, WantCurvature: batch.Curvature != nil, Width: uint32(batch.Width),
 	}
 	for _, column := range batch.Parameters {
 		request.Parameters = append(request.Parameters, wire.Pack(column))
@@ -59,16 +62,17 @@ func encodeRequest(batch *curvature.Batch) *wire.EvaluateRequest {
 }
 
 func decodeRequest(request *wire.EvaluateRequest, memory *workspace) (*curvature.Batch, error) {
-	rows := len(request.T) / wire.FloatSize
-	output := func(wanted bool) []float64 {
+	width := max(int(request.Width), 1)
+	rows := len(request.T) / wire.FloatSize / width
+	output := func(wanted bool, size int) []float64 {
 		if !wanted {
 			return nil
 		}
-		return memory.zeros(rows)
+		return memory.zeros(rows * size)
 	}
 	batch := &curvature.Batch{
-		T: memory.zeros(rows), Value: output(request.WantValue), Slope: output(request.WantSlope),
-		Second: output(request.WantSecond), Curvature: output(request.WantCurvature),
+		T: memory.zeros(rows * width), Value: output(request.WantValue, 1), Slope: output(request.WantSlope, width),
+		Second: output(request.WantSecond, width*width), Curvature: output(request.WantCurvature, 1), Width: int(request.Width),
 	}
 	ok := wire.Unpack(batch.T, request.T)
 	for _, packed := range request.Parameters {
@@ -89,8 +93,9 @@ func encodeResponse(batch *curvature.Batch) *wire.EvaluateResponse {
 	}
 }
 
-// decodeResponse fills the wanted outputs, and refuses wrong lengths and NaNs.
-func decodeResponse(batch *curvature.Batch, response *wire.EvaluateResponse) error {
+// decodeResponse fills the wanted outputs, and refuses wrong lengths. Of a total function of one
+// argument it refuses NaNs too; the compiler judges those of the others.
+func decodeResponse(batch *curvature.Batch, response *wire.EvaluateResponse, total bool) error {
 	for _, output := range []struct {
 		name   string
 		dst    []float64
@@ -103,10 +108,10 @@ func decodeResponse(batch *curvature.Batch, response *wire.EvaluateResponse) err
 	} {
 		if output.dst != nil && !wire.Unpack(output.dst, output.packed) {
 			return fmt.Errorf("a reply of the wrong length: its %s has %d bytes, but %d arguments need %d",
-				output.name, len(output.packed), len(batch.T), wire.FloatSize*len(batch.T))
+				output.name, len(output.packed), len(batch.T), wire.FloatSize*len(output.dst))
 		}
-		if !math.IsNaN(kernel.AbsSum(output.dst)) {
-			continue // no entry is NaN
+		if !total || !math.IsNaN(kernel.AbsSum(output.dst)) {
+			continue
 		}
 		for i, value := range output.dst {
 			if math.IsNaN(value) && math.Abs(batch.T[i]) < ir.Moderate {

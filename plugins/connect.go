@@ -26,7 +26,7 @@ var usesTLS = runtime.GOOS == "windows"
 func newClient(p *process, timeout time.Duration) *goplugin.Client {
 	return goplugin.NewClient(&goplugin.ClientConfig{
 		HandshakeConfig:  handshake,
-		VersionedPlugins: pluginSets(nil),
+		VersionedPlugins: pluginSets(nil, firstVersion, latestVersion),
 		AllowedProtocols: []goplugin.Protocol{goplugin.ProtocolGRPC},
 		RunnerFunc:       p.prepare,
 		SkipHostEnv:      true,
@@ -91,8 +91,8 @@ func explainStart(p *process, err error) error {
 		return fmt.Errorf("it gave no greeting and ended: %s", p.exitStatus())
 	case len(fields) < 4:
 		return fmt.Errorf("it printed %.200q in place of its greeting; until then, a plugin may print only to its standard error", greeting)
-	case fields[1] != strconv.Itoa(protocolVersion):
-		return fmt.Errorf("it speaks protocol version %.20s, and this lcdc speaks version %d; use a build of it for this release", fields[1], protocolVersion)
+	case fields[1] != strconv.Itoa(firstVersion) && fields[1] != strconv.Itoa(latestVersion):
+		return fmt.Errorf("it speaks protocol version %.20s, and this lcdc speaks version %d or %d; use a build of it for this release", fields[1], firstVersion, latestVersion)
 	}
 	return fmt.Errorf("no connection follows from its greeting %.200q: %w", greeting, err)
 }

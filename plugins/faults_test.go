@@ -61,7 +61,7 @@ func TestFaultsInASolveKeepTheBestPoint(t *testing.T) {
 func TestFaultsAtTheStart(t *testing.T) {
 	t.Parallel()
 	for name, want := range map[string]string{
-		"future": "it speaks protocol version 2, and this lcdc speaks version 1",
+		"future": "it speaks protocol version 3, and this lcdc speaks version 1 or 2",
 		"early":  "no greeting and ended: exit status 1",
 		"mute":   "did not start within 2s",
 		"chatty": `it printed "hello" in place of its greeting`,

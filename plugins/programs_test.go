@@ -41,7 +41,12 @@ const (
 )
 
 var programs = map[string]func() error{
-	"sound":  func() error { return Serve(extensionOf(soft)) },
+	"sound": func() error { return Serve(extensionOf(soft)) },
+	"rich":  func() error { return Serve(rich) },
+	"understated": func() error {
+		honest, err := newServer(rich)
+		return errors.Join(err, serve(&understated{server: honest}))
+	},
 	"exit":   misbehaving(func(*wire.EvaluateResponse) error { os.Exit(7); return nil }),
 	"panic":  misbehaving(func(*wire.EvaluateResponse) error { panic("out of range") }),
 	"hang":   misbehaving(func(*wire.EvaluateResponse) error { time.Sleep(time.Hour); return nil }),
@@ -51,7 +56,7 @@ var programs = map[string]func() error{
 	"nan":    misbehaving(func(r *wire.EvaluateResponse) error { copy(r.Slope, wire.Pack([]float64{math.NaN()})); return nil }),
 	"future": func() error {
 		fmt.Fprintln(os.Stderr, lastWords)
-		fmt.Println("1|2|unix|socket|grpc")
+		fmt.Println("1|3|unix|socket|grpc")
 		_, err := io.Copy(io.Discard, os.Stdin)
 		return err
 	},
@@ -106,6 +111,19 @@ func sly() curvature.Loss {
 		return err
 	}
 	return loss
+}
+
+// understated hides its losses while its version is chosen, and so greets with version 1.
+type understated struct {
+	*server
+	asked atomic.Bool
+}
+
+func (u *understated) Describe(ctx context.Context, request *wire.DescribeRequest) (*wire.DescribeResponse, error) {
+	if !u.asked.Swap(true) {
+		return &wire.DescribeResponse{}, nil
+	}
+	return u.server.Describe(ctx, request)
 }
 
 // faulty spoils its replies once a solve is under way.

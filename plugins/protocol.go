@@ -2,6 +2,7 @@ package plugins
 
 import (
 	"context"
+	"slices"
 
 	goplugin "github.com/hashicorp/go-plugin"
 	"google.golang.org/grpc"
@@ -10,15 +11,37 @@ import (
 )
 
 const (
-	protocolVersion = 1
-	serviceName     = "extension"
+	firstVersion  = 1
+	latestVersion = 2
+	serviceName   = "extension"
 )
 
 var handshake = goplugin.HandshakeConfig{MagicCookieKey: "LCDC_PLUGIN", MagicCookieValue: "extension"}
 
-// pluginSets lists the services of each version of the protocol. On the host's side, server is nil.
-func pluginSets(server wire.ExtensionServer) map[int]goplugin.PluginSet {
-	return map[int]goplugin.PluginSet{protocolVersion: {serviceName: service{server: server}}}
+// pluginSets lists the services of some versions of the protocol. On the host's side, server is nil.
+func pluginSets(server wire.ExtensionServer, versions ...int) map[int]goplugin.PluginSet {
+	sets := map[int]goplugin.PluginSet{}
+	for _, version := range versions {
+		sets[version] = goplugin.PluginSet{serviceName: service{server: server}}
+	}
+	return sets
+}
+
+// versionFor returns the first version whose hosts read all of a description.
+func versionFor(description *wire.DescribeResponse) int {
+	isLater := func(facts *wire.Facts) bool { return facts.GetConcave() || facts.GetLeastAtZero() }
+	for _, loss := range description.GetLosses() {
+		hasIndex := slices.ContainsFunc(loss.Parameters, (*wire.Parameter).GetIndex)
+		if isLater(loss.Facts) || len(loss.Kinks) > 0 || len(loss.Arguments) > 0 || loss.Rowwise || hasIndex {
+			return latestVersion
+		}
+	}
+	for _, rule := range description.GetRules() {
+		if isLater(rule.Facts) || len(rule.Parameters) > 0 || rule.HasDiagonal || rule.HasRankOne {
+			return latestVersion
+		}
+	}
+	return firstVersion
 }
 
 // service binds the generated code to go-plugin.

@@ -16,6 +16,9 @@ func (s *session) describe() (curvature.Extension, error) {
 		description, err = s.client.Describe(ctx, &wire.DescribeRequest{})
 		return err
 	})
+	if needed := versionFor(description); err == nil && needed > s.version {
+		err = s.failure(fmt.Sprintf("it greets with protocol version %d, but uses fields of version %d, which an older lcdc would overlook", s.version, needed))
+	}
 	if err != nil {
 		s.end(err)
 		return curvature.Extension{}, err
@@ -29,14 +32,24 @@ func (s *session) extension(description *wire.DescribeResponse) curvature.Extens
 	for i, encoded := range description.Losses {
 		loss := decodeLoss(encoded)
 		target := &wire.EvaluateRequest{Function: &wire.EvaluateRequest_Loss{Loss: uint32(i)}}
-		loss.Vectorized = remote{s, loss.Name, target, loss.HasCurvature}.evaluate
+		total := len(loss.Arguments) == 0 && !loss.Rowwise
+		loss.Vectorized = remote{s, loss.Name, target, loss.HasCurvature, total}.evaluate
 		extension.Losses = append(extension.Losses, loss)
 	}
 	for i, encoded := range description.Rules {
 		rule := decodeRule(encoded)
+		name := "the rule for " + rule.Pattern
 		if encoded.HasCurvature {
 			target := &wire.EvaluateRequest{Function: &wire.EvaluateRequest_Rule{Rule: uint32(i)}}
-			rule.Vectorized = remote{s, "the rule for " + rule.Pattern, target, true}.evaluate
+			rule.Vectorized = remote{s, name, target, true, true}.evaluate
+		}
+		if encoded.HasDiagonal {
+			target := &wire.EvaluateRequest{Function: &wire.EvaluateRequest_Diagonal{Diagonal: uint32(i)}}
+			rule.Diagonal = remote{s, name, target, true, false}.evaluateChunk
+		}
+		if encoded.HasRankOne {
+			target := &wire.EvaluateRequest{Function: &wire.EvaluateRequest_RankOne{RankOne: uint32(i)}}
+			rule.RankOne = remote{s, name, target, true, false}.evaluateChunk
 		}
 		extension.Rules = append(extension.Rules, rule)
 	}
@@ -49,6 +62,8 @@ type remote struct {
 	name         string
 	target       *wire.EvaluateRequest // has only the Function
 	hasCurvature bool
+	// total marks a function of one argument that is defined everywhere.
+	total bool
 }
 
 func (r remote) evaluate(ctx context.Context, batch *curvature.Batch) error {
@@ -75,7 +90,7 @@ func (r remote) evaluateChunk(ctx context.Context, chunk *curvature.Batch) error
 	if err != nil {
 		return err
 	}
-	if err := decodeResponse(chunk, response); err != nil {
+	if err := decodeResponse(chunk, response, r.total); err != nil {
 		return r.session.failure(fmt.Sprintf("%s gave %v", r.name, err))
 	}
 	return nil

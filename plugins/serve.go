@@ -35,6 +35,10 @@ func serve(extension wire.ExtensionServer) error {
 	if os.Getenv(handshake.MagicCookieKey) != handshake.MagicCookieValue {
 		return errors.New("this program is a plugin, which lcdc starts\nTry it with: lcdc plugin check --plugin-dir FOLDER")
 	}
+	description, err := extension.Describe(context.Background(), &wire.DescribeRequest{})
+	if err != nil {
+		return err
+	}
 	input, err := takeStandardInput()
 	if err != nil {
 		return err
@@ -49,7 +53,7 @@ func serve(extension wire.ExtensionServer) error {
 	var server *grpc.Server
 	goplugin.Serve(&goplugin.ServeConfig{
 		HandshakeConfig:  handshake,
-		VersionedPlugins: pluginSets(extension),
+		VersionedPlugins: pluginSets(extension, versionFor(description)),
 		Logger:           hclog.New(&hclog.LoggerOptions{Level: hclog.Error, DisableTime: true}),
 		GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
 			server = newGRPCServer(options, input, restoreOutput)

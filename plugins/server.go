@@ -19,8 +19,13 @@ type server struct {
 
 func newServer(extension curvature.Extension) (*server, error) {
 	for _, loss := range extension.Losses {
-		if loss.Formula == nil && loss.Vectorized == nil {
+		if vectorizeLoss(loss) == nil {
 			return nil, fmt.Errorf("the loss %s has no formula", loss.Name)
+		}
+	}
+	for _, rule := range extension.Rules {
+		if len(rule.Parameters) > 0 && rule.Curvature != nil && rule.Vectorized == nil {
+			return nil, fmt.Errorf("the rule for %s has parameters, so its curvature must be given by Vectorized", rule.Pattern)
 		}
 	}
 	return &server{extension: extension}, nil
@@ -56,16 +61,31 @@ func (s *server) function(request *wire.EvaluateRequest) (function vectorized, p
 		}
 	case *wire.EvaluateRequest_Rule:
 		if rules := s.extension.Rules; uint(named.Rule) < uint(len(rules)) {
-			return vectorizeRule(rules[named.Rule]), 0
+			return vectorizeRule(rules[named.Rule]), len(rules[named.Rule].Parameters)
+		}
+	case *wire.EvaluateRequest_Diagonal:
+		if rules := s.extension.Rules; uint(named.Diagonal) < uint(len(rules)) {
+			return rules[named.Diagonal].Diagonal, len(rules[named.Diagonal].Parameters)
+		}
+	case *wire.EvaluateRequest_RankOne:
+		if rules := s.extension.Rules; uint(named.RankOne) < uint(len(rules)) {
+			return rules[named.RankOne].RankOne, len(rules[named.RankOne].Parameters)
 		}
 	}
 	return nil, 0
 }
 
 // vectorizeLoss runs the loop that the compiler runs in-process, so the results are the same.
+// It returns nil for a loss without a formula.
 func vectorizeLoss(loss curvature.Loss) vectorized {
-	if loss.Vectorized != nil {
+	switch joint := loss.Rowwise || len(loss.Arguments) > 1; {
+	case loss.Vectorized != nil:
 		return loss.Vectorized
+	case joint && loss.JointFormula != nil:
+		eval := atom.Jointly(loss.JointFormula)
+		return func(ctx context.Context, batch *curvature.Batch) error { return eval(ctx, (*ir.Batch)(batch)) }
+	case joint || loss.Formula == nil:
+		return nil
 	}
 	curve := &atom.Curve{Formula: loss.Formula, Lower: loss.Curvature}
 	return func(ctx context.Context, batch *curvature.Batch) error {

@@ -26,6 +26,7 @@ type session struct {
 	timeout time.Duration
 	process *process
 	client  wire.ExtensionClient
+	version int
 	open    func() (curvature.Extension, error)
 
 	// The cause of lifetime is the error of every call after the session's end.
@@ -52,6 +53,7 @@ func (s *session) run() {
 	var err error
 	s.client, err = connect(client, s.process, s.timeout)
 	stopWatching()
+	s.version = client.NegotiatedVersion()
 	if err != nil {
 		s.end(s.failure(err.Error()))
 	}

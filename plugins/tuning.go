@@ -11,15 +11,15 @@ const (
 	flowWindow = 16 << 20
 	// bufferSize is how much one system call reads or writes.
 	bufferSize = 256 << 10
-	// longestReply is far above what a call needs, and stops a wild length from filling the memory.
-	longestReply = 256 << 20
+	// longestMessage is far above what a call needs, and stops a wild length from filling the memory.
+	longestMessage = 256 << 20
 )
 
 func dialOptions() []grpc.DialOption {
 	return []grpc.DialOption{
 		grpc.WithStaticStreamWindowSize(flowWindow), grpc.WithStaticConnWindowSize(flowWindow),
 		grpc.WithReadBufferSize(bufferSize), grpc.WithWriteBufferSize(bufferSize),
-		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(longestReply), grpc.ForceCodecV2(wire.Pooled{})),
+		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(longestMessage), grpc.ForceCodecV2(wire.Pooled{})),
 		grpc.WithIdleTimeout(0), // With the socket's name removed, there is no second connection.
 	}
 }
@@ -28,6 +28,7 @@ func serverOptions() []grpc.ServerOption {
 	return []grpc.ServerOption{
 		grpc.StaticStreamWindowSize(flowWindow), grpc.StaticConnWindowSize(flowWindow),
 		grpc.ReadBufferSize(bufferSize), grpc.WriteBufferSize(bufferSize),
+		grpc.MaxRecvMsgSize(longestMessage),
 		grpc.ForceServerCodecV2(wire.Pooled{}), grpc.StatsHandler(lender{}),
 	}
 }

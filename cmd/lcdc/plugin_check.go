@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -70,10 +71,10 @@ func (a *app) checkPlugin(host *plugins.Host, name string) error {
 func extensionText(extension curvature.Extension) string {
 	text := extension.Name + ": the derivatives and claims hold at all sampled points\n"
 	for _, loss := range extension.Losses {
-		text += entryText("loss "+signatureText(loss), loss.Doc, claimsText(loss.Facts, loss.HasCurvature))
+		text += entryText("loss "+signatureText(loss), loss.Doc, claimsText(loss.Facts, loss.HasCurvature, shapeClaims(loss)))
 	}
 	for _, rule := range extension.Rules {
-		text += entryText("rule "+rule.Pattern, rule.Doc, claimsText(rule.Facts, rule.Vectorized != nil))
+		text += entryText("rule "+rule.Pattern+parametersText(rule.Parameters), rule.Doc, claimsText(rule.Facts, rule.Vectorized != nil, mappingClaims(rule)))
 	}
 	return text
 }
@@ -86,26 +87,73 @@ func entryText(heading, doc, claims string) string {
 }
 
 func signatureText(loss curvature.Loss) string {
-	arguments := "t"
-	for _, p := range loss.Parameters {
-		arguments += ", " + p.Name
-		if p.Min != 0 || p.Max != 0 {
-			arguments += fmt.Sprintf(" in [%g, %g]", p.Min, p.Max)
-		}
+	names := []string{"t"}
+	if len(loss.Arguments) > 0 {
+		names = nil
 	}
-	return loss.Name + "(" + arguments + ")"
+	for _, argument := range loss.Arguments {
+		names = append(names, cmp.Or(argument.Name, "t"))
+	}
+	return loss.Name + "(" + strings.Join(names, ", ") + parametersText(loss.Parameters) + ")"
 }
 
-func claimsText(facts curvature.Facts, hasCurvature bool) string {
+func parametersText(parameters []curvature.Parameter) (text string) {
+	for _, p := range parameters {
+		text += ", " + p.Name
+		if p.Min != 0 || p.Max != 0 {
+			text += fmt.Sprintf(" in [%g, %g]", p.Min, p.Max)
+		}
+	}
+	return text
+}
+
+// shapeClaims are what a loss says beside its facts.
+func shapeClaims(loss curvature.Loss) (claims []string) {
+	if loss.Rowwise {
+		claims = append(claims, "of each row")
+	}
+	for _, at := range loss.Kinks {
+		claims = append(claims, "a kink at "+at)
+	}
+	for _, argument := range loss.Arguments {
+		name := cmp.Or(argument.Name, "t")
+		if argument.Min != "" {
+			claims = append(claims, name+" ≥ "+argument.Min)
+		}
+		if argument.Max != "" {
+			claims = append(claims, name+" ≤ "+argument.Max)
+		}
+		if argument.Increasing {
+			claims = append(claims, "increasing in "+name)
+		} else if argument.Decreasing {
+			claims = append(claims, "decreasing in "+name)
+		}
+	}
+	return claims
+}
+
+func mappingClaims(rule curvature.Rule) (claims []string) {
+	if rule.Diagonal != nil {
+		claims = append(claims, "a diagonal mapping")
+	}
+	if rule.RankOne != nil {
+		claims = append(claims, "a rank-one mapping")
+	}
+	return claims
+}
+
+func claimsText(facts curvature.Facts, hasCurvature bool, others []string) string {
 	var claims []string
 	for _, claim := range []struct {
 		made bool
 		text string
 	}{
 		{facts.Convex, "convex"},
+		{facts.Concave, "concave"},
 		{facts.AbsolutelyConvex, "absolutely convex"},
 		{facts.Increasing, "increasing"},
 		{facts.Decreasing, "decreasing"},
+		{facts.LeastAtZero, "least at 0"},
 		{facts.Nonnegative, "nonnegative"},
 		{facts.Smoothness > 0, fmt.Sprintf("h″ ≤ %g", facts.Smoothness)},
 		{hasCurvature, "a lower curvature"},
@@ -114,6 +162,7 @@ func claimsText(facts curvature.Facts, hasCurvature bool) string {
 			claims = append(claims, claim.text)
 		}
 	}
+	claims = append(claims, others...)
 	if len(claims) == 0 {
 		return "none"
 	}

@@ -21,17 +21,24 @@ func Audit(ctx context.Context, curve *Curve, parameters []float64, density int)
 	for k, p := range parameters {
 		ranges[k] = Interval{p, p}
 	}
-	a := audit{facts: curve.Facts(ranges)}
-	t := arguments(density, parameters)
-	var err error
-	for i, shift := range []float64{0, -differenceStep, differenceStep} {
-		moved := make([]float64, len(t))
+	a := audit{facts: curve.Facts(ranges), kinked: len(curve.Kinks) > 0}
+	t := curve.arguments(density, parameters)
+	if len(t) == 0 {
+		return nil, nil // the domain is empty for these parameters
+	}
+	var moved []float64
+	for _, shift := range []float64{0, -differenceStep, differenceStep} {
 		for j := range t {
-			moved[j] = t[j] + shift*math.Abs(t[j])
+			moved = append(moved, t[j]+shift*math.Abs(t[j]))
 		}
-		if a.tables[i], err = Tabulate(ctx, curve, parameters, moved); err != nil {
-			return nil, err
-		}
+	}
+	all, err := Tabulate(ctx, curve, parameters, moved)
+	if err != nil {
+		return nil, err
+	}
+	for i := range a.tables {
+		third := func(column []float64) []float64 { return column[i*len(t):][:len(t)] }
+		a.tables[i] = &ir.Batch{T: third(all.T), Value: third(all.Value), Slope: third(all.Slope), Second: third(all.Second), Curvature: third(all.Curvature)}
 	}
 	violation := a.run()
 	if violation != nil && len(parameters) > 0 {
@@ -42,12 +49,17 @@ func Audit(ctx context.Context, curve *Curve, parameters []float64, density int)
 
 // Tabulate evaluates everything about a curve at the arguments t.
 func Tabulate(ctx context.Context, curve *Curve, parameters, t []float64) (*ir.Batch, error) {
+	batch := newTable(parameters, t)
+	return batch, curve.Eval(ctx, batch, 0)
+}
+
+func newTable(parameters, t []float64) *ir.Batch {
 	column := func() []float64 { return make([]float64, len(t)) }
 	batch := &ir.Batch{T: t, Value: column(), Slope: column(), Second: column(), Curvature: column()}
 	for _, p := range parameters {
 		batch.Parameters = append(batch.Parameters, []float64{p})
 	}
-	return batch, curve.Eval(ctx, batch, 0)
+	return batch
 }
 
 const differenceStep = 1e-5
@@ -72,6 +84,8 @@ func arguments(density int, parameters []float64) []float64 {
 
 type audit struct {
 	facts Facts
+	// kinked says that the smoothness constant holds only between the kinks.
+	kinked bool
 	// tables hold the curve at the arguments, just below them and just above them.
 	tables [3]*ir.Batch
 }
@@ -114,6 +128,10 @@ func (a *audit) point(i int) *Violation {
 	switch {
 	case h < facts.Range.Lo-tolerance:
 		return broken(fmt.Sprintf("it is at least %g", facts.Range.Lo), "h = %g", h)
+	case facts.Monotone == Valley && (rises && slope < -1e-14 || falls && slope > 1e-14):
+		return broken("it is least at 0", "h′ = %g", slope)
+	case (a.kinked || facts.Concave) && math.Abs(at.Second[i]) > facts.Limits.Smoothness*(1+1e-9):
+		return broken("its smoothness constant is an upper bound", "h″ = %g", at.Second[i])
 	case rises && slope < -1e-14:
 		return broken("it is increasing", "h′ = %g", slope)
 	case falls && slope > 1e-14:
@@ -168,7 +186,7 @@ func (a *audit) pair(i, j int) *Violation {
 		return broken("its lower curvature is a global bound", "≥", lower)
 	case facts.Absolute && h+facts.Lift < -(tangent+facts.Lift)-tolerance:
 		return broken("it is absolutely convex", "≥", -tangent-2*facts.Lift)
-	case h > upper+tolerance:
+	case !a.kinked && h > upper+tolerance:
 		return broken("its smoothness constant is an upper bound", "≤", upper)
 	}
 	return nil

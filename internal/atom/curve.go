@@ -26,6 +26,13 @@ type Curve struct {
 	Vectorized func(ctx context.Context, batch *ir.Batch) error
 	// Remote marks a Vectorized with a large cost for each call.
 	Remote bool
+
+	// These describe the loss of an extension. A Joint one has several Arguments, or one for all
+	// entries of a row if it is Rowwise. SmoothPart is the result of WithoutKinks.
+	Arguments      []Argument
+	Joint, Rowwise bool
+	Kinks          []Position
+	SmoothPart     *Curve
 }
 
 func asymptotes(left, right float64) ir.Asymptotes {

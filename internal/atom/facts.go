@@ -88,6 +88,8 @@ type Parameter struct {
 	Above bool
 	// Default, if not 0, makes the parameter optional.
 	Default float64
+	// Index marks a position, from 1, in the row that a loss takes.
+	Index bool
 }
 
 // Allows reports whether the parameter may take every value in a range.

@@ -128,6 +128,17 @@ func (g *graph) slopeOf(t *term) func(k, i int) float64 {
 			}
 			return 0
 		}
+	case tree.Joint:
+		var args [][]float64
+		for _, arg := range t.args {
+			args = append(args, arg.values)
+		}
+		batch := t.JointBatch(args)
+		batch.Slope = make([]float64, len(batch.T))
+		if err := t.Curve.Eval(g.ctx, batch, 0); err != nil {
+			diagnose.Raise(err)
+		}
+		return func(k, i int) float64 { return batch.Slope[i*batch.Width+k] }
 	case tree.Curve:
 		column := func() []float64 { return make([]float64, t.N) }
 		batch := &ir.Batch{T: column(), Value: column(), Slope: column(), Second: column(), Curvature: column()}

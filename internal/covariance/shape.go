@@ -68,6 +68,8 @@ func findKink(root *tree.Node) *tree.Node {
 		switch {
 		case n.Op == tree.Curve && n.Curve.Slopes != nil:
 			return false, !raised
+		case n.Op == tree.Curve && n.Curve.Kinks != nil:
+			return false, true
 		case n.Op == tree.Max:
 			return false, !raised || !slices.ContainsFunc(n.Args, isZero)
 		case n.Op == tree.Reduce && n.Reduction == atom.Norm:

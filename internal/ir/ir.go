@@ -21,9 +21,10 @@ const (
 	Perspective            // b·h(a/b) for Args a, b, elementwise, with b ≥ 0
 	SoftMaximum            // b·log Σ exp(a/b) by group, for Args a, b for each entry, and b ≥ 0 for each group
 	PowerProduct           // uᵖ·v¹⁻ᵖ for Args u, v ≥ 0, elementwise, with p in Parameters[0]
+	Joint                  // h(Args…), elementwise, for a loss of several arguments
 	RiskSum                // Σₖ Weights[k]·log Σⱼ≤ₖ exp(Args[0][Sequence[j]])
 	Quadratic              // uᵀQu for Args u, Qu
-	Choice                 // Args[0] with C = ∇f∇fᵀ/(Degree·f), or with C = 0 if Degree is 0
+	Choice                 // Args[0] with C = ∇f∇fᵀ/(Degree·f), with C = 0 if Degree is 0, or with the Mapping of Args[1]
 	Lagrangian             // Args[0] + Σₖ uₖᵀArgs[k+1], for the multipliers u of an evaluation
 	Product                // Args[0]∘Args[1], or Args[0]^Degree; not convex by itself, so never evaluated
 )
@@ -49,6 +50,9 @@ type Node struct {
 	Groups     *linear.Groups
 	Parameters []linear.Vec
 	Degree     float64
+	// Domain, if not nil, returns the ends of an argument of an extension's loss.
+	Domain  func(argument int, parameters []float64) (lo, hi float64)
+	Mapping *Mapping
 	// Epigraph is nil if the node's function has no conic form.
 	Epigraph Epigraph
 	// Asymptotes are those of the h of a Perspective. They are nil for t² and −t·log t, which alone
@@ -136,6 +140,7 @@ type Batch struct {
 	T                               []float64
 	Parameters                      [][]float64
 	Value, Slope, Second, Curvature []float64
+	Width                           int
 }
 
 // Moderate is the size of argument up to which a NaN from an extension is an error. Beyond it,

@@ -24,6 +24,9 @@ func (n *Node) Compute(args [][]float64) ([]float64, error) {
 		return n.add(args), nil
 	case Curve:
 		return n.tabulate(args)
+	case Joint:
+		batch := n.JointBatch(args)
+		return batch.Value, n.Curve.Eval(context.Background(), batch, 0)
 	case MatVec:
 		return n.Args[0].Matrix.Times(args[1]), nil
 	case Sum:
@@ -108,6 +111,16 @@ func (n *Node) tabulate(args [][]float64) ([]float64, error) {
 		batch.T[i] = entry(args[0], i)
 	}
 	return batch.Value, n.Curve.Eval(context.Background(), batch, 0)
+}
+
+// JointBatch returns the call of a Joint that asks for its values.
+func (n *Node) JointBatch(args [][]float64) *ir.Batch {
+	width := len(args) - len(n.Curve.Parameters)
+	batch := &ir.Batch{T: make([]float64, n.N*width), Width: width, Parameters: args[width:], Value: make([]float64, n.N)}
+	for at := range batch.T {
+		batch.T[at] = entry(args[at%width], at/width)
+	}
+	return batch
 }
 
 func (n *Node) reduce(args [][]float64) []float64 {

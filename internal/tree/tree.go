@@ -30,6 +30,7 @@ const (
 	Compare        // elementwise, of constants; Text is the operator
 	Curve          // Curve(Args[0], parameters…)
 	Perspective    // b·Curve(a/b) for Args a, b, elementwise
+	Joint          // Curve(arguments…, parameters…), for a loss of several arguments
 	RiskSum        // Σₖ Args[1][k]·log Σⱼ≤ₖ exp(Args[0][Positions[j]])
 	MatVec         // the constant matrix Args[0] times Args[1]
 	Dot
@@ -168,9 +169,13 @@ type Problem struct {
 	Split *cluster.Split
 }
 
-// Pattern is the checked pattern of a rule: an expression in one scalar variable.
+// Pattern is the checked pattern of a rule: an expression in one variable.
 type Pattern struct {
 	Expr *Node
-	// Curve has the value of Expr, and the facts and the curvature that the rule claims.
-	Curve *atom.Curve
+	// Curve has the value of Expr, and the facts and the curvature that the rule claims. It is nil
+	// for a function of a vector, which has one or both of the mappings instead.
+	Curve             *atom.Curve
+	Diagonal, RankOne *atom.Mapping
+	// Audit is set if the rule's parameters were guessed. It samples the claims for those values.
+	Audit func() error
 }
