@@ -159,10 +159,16 @@ func (n *method) conclude(d direction, status run.Status) run.Status {
 		n.Note("the curvature overflows float64; scale down the largest columns or weights")
 		return run.Stalled
 	}
-	if d.Deficient || n.Penalty == nil && (n.Flat || n.here.Hessian.Rank() < n.Dim && n.Quadratic) {
+	if d.Deficient || n.Penalty == nil && (n.isFlat() || n.here.Hessian.Rank() < n.Dim && n.Quadratic) {
 		n.Note("the solution is not unique, because some columns are collinear or unused, or the loss is flat; a penalty would single one out")
 	}
 	return status
+}
+
+// isFlat lets the Hessian overrule a proof that saw no curvature in a variable, as happens where
+// the slope is exactly 0 and the loss claims none.
+func (n *method) isFlat() bool {
+	return n.Symmetric || n.Flat && (len(n.here.Hessian.Terms) == 0 || slices.Contains(n.here.Hessian.Diagonal(), 0))
 }
 
 func (n *method) escape(d direction, status run.Status) run.Status {

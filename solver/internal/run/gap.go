@@ -68,6 +68,7 @@ func (r *Run) ProveBySteepening(p *model.Point, epsilon float64) proof.Bound {
 func (r *Run) record(bound proof.Bound) proof.Bound {
 	if bound.Lower > -infinity {
 		r.Lower, r.Attained, r.Flat = max(r.Lower, bound.Lower), r.Attained || !bound.Blind, r.Flat || bound.Flat
+		r.Symmetric = r.Symmetric || bound.Flat && !bound.Blind
 	} else if bound.Obstacle != "" {
 		r.Obstacle = bound.Obstacle
 	}

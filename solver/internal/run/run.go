@@ -54,6 +54,9 @@ type Run struct {
 	Latest []float64
 	// Attained says that a proof has shown that there is a minimiser, and Flat that there are many.
 	Attained, Flat bool
+	// Symmetric says that Flat comes from a direction along which f is affine, and not just from a
+	// variable that the proof saw no curvature in.
+	Symmetric bool
 	// Obstacle says why the last proof failed.
 	Obstacle string
 	// Negligible is an absolute gap at which a method may stop, where F* is 0 or lost in rounding.
