@@ -28,7 +28,7 @@ func lowestNear(p *Problem, start []float64) float64 {
 }
 
 func TestRandomExpressionsGetNoFalseProof(t *testing.T) {
-	solved, proven := 0, 0
+	tried, ended := 0, map[solver.Status]int{}
 	for seed := range trials() / 5 {
 		random := rand.New(rand.NewPCG(uint64(seed), 4))
 		source := expand(random, 'S', 2+seed%2) + []string{" + sum_squares(x - b) + (c - 1)^2", " + norm(x - w, 1) + sum(logistic(A*x - c)) + 9*abs(c)"}[seed%2]
@@ -39,19 +39,19 @@ func TestRandomExpressionsGetNoFalseProof(t *testing.T) {
 		lowest, bound := math.Inf(1), math.Inf(-1)
 		for _, tolerance := range []float64{1e-2, 1e-8} {
 			result, err := solver.Solve(context.Background(), problem, solver.Settings{Tolerance: tolerance, MaxIterations: 300})
-			if err != nil || !result.Status.Solved() {
-				continue
+			if err != nil {
+				t.Fatalf("%s: %v", source, err)
 			}
-			if solved++; result.Status == solver.Optimal {
-				proven++
-			}
+			tried++
+			ended[result.Status]++
 			lowest, bound = min(lowest, lowestNear(problem, result.X)), max(bound, result.Objective-result.Gap)
 		}
 		if bound > lowest+1e-12*(1+math.Abs(lowest)) {
 			t.Errorf("%s: the proven bound %.15g is above the value %.15g", source, bound, lowest)
 		}
 	}
-	if proven < solved*9/10 || solved == 0 {
-		t.Errorf("only %d of %d solutions were proven", proven, solved)
+	short := tried - ended[solver.Optimal] - ended[solver.Converged] - ended[solver.Unbounded] - ended[solver.Unattained]
+	if tried == 0 || ended[solver.Optimal] < tried*9/10 || short > tried/100 {
+		t.Errorf("too few of %d solves were proven, or too many stopped short: %v", tried, ended)
 	}
 }

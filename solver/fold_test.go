@@ -88,14 +88,32 @@ func TestAProofReadsFoldedDataAgainOnlyIfItsTermsCancel(t *testing.T) {
 
 // Far from its anchor a folded square may cancel to far below 0, where the function is flat.
 func TestAFunctionOfFoldedSquaresIsProvenFromTheData(t *testing.T) {
+	const rows, far = 10000, 1e9
 	for seed := range uint64(6) {
-		values := synthetic(seed, 10000, 8, false)
-		for i := range 10000 {
-			values["b"].([]float64)[i] += 1e9 * mat.Sum(values["A"].(*mat.Dense).RowView(i))
+		values := synthetic(seed, rows, 8, false)
+		a, b := values["A"].(*mat.Dense), values["b"].([]float64)
+		// The optimum is that of the targets b − far·A·1, taken exactly, whose fit has small terms.
+		var fit, residual mat.VecDense
+		small := mat.NewVecDense(rows, nil)
+		for i := range rows {
+			b[i] += far * mat.Sum(a.RowView(i))
+			rest := wide(b[i])
+			for _, entry := range a.RawRowView(i) {
+				addProduct(rest, wide(entry), -far)
+			}
+			rounded, _ := rest.Float64()
+			small.SetVec(i, rounded)
 		}
+		if err := fit.SolveVec(a, small); err != nil {
+			t.Fatal(err)
+		}
+		residual.MulVec(a, &fit)
+		residual.SubVec(&residual, small)
+		optimum := math.Log1p(math.Exp(mat.Dot(&residual, &residual) / rows))
+
 		result := solve(t, compile(t, "minimize logistic(mean((A*x - b)^2))", values), solver.Settings{})
-		if result.Objective+result.Gap < math.Ln2 {
-			t.Errorf("seed %d: %s at %v with the gap %g, below log 2", seed, result.Status, result.Objective, result.Gap)
+		if result.Status != solver.Optimal || result.Gap > 1e-7 || math.Abs(result.Objective-optimum) > result.Gap+1e-14 {
+			t.Errorf("seed %d: %s at %v with the gap %g, but the optimum is %v", seed, result.Status, result.Objective, result.Gap, optimum)
 		}
 	}
 }
