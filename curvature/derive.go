@@ -43,12 +43,15 @@ func Derive(problem *tree.Problem, patterns []tree.Pattern) (m *model.Model, not
 		defer lock.Unlock()
 		return b.grouped(problem, objective, rest, m)
 	})
-	m.Constants = func() (lc, smoothness float64) {
-		lock.Lock()
-		defer lock.Unlock()
-		limits := l.limits(objective)
-		return limits.Excess, limits.Smoothness
+	constantsOf := func(n *node) func() (lc, smoothness float64) {
+		return func() (lc, smoothness float64) {
+			lock.Lock()
+			defer lock.Unlock()
+			limits := l.limits(n)
+			return limits.Excess, limits.Smoothness
+		}
 	}
+	m.Constants, m.SmoothConstants = constantsOf(objective), constantsOf(rest)
 	explain = func() *Step {
 		lock.Lock()
 		defer lock.Unlock()
@@ -90,7 +93,7 @@ func (b *builder) modelOf(problem *tree.Problem, objective, rest *node, penalty 
 		Dim: problem.Dim, Constant: objective.Offset.Scale, Penalty: penalty, Split: problem.Split,
 		Floor:          rest.span.Lo - 1e-14*math.Abs(rest.span.Lo),
 		FixedCurvature: !rest.varying, Quadratic: !rest.inexact,
-		Obstacle: b.obstacle(objective),
+		Obstacle: b.obstacle(objective), Kink: b.kink(rest),
 	}
 	for _, v := range problem.Vars {
 		m.Variables = append(m.Variables, v.Variable)
@@ -111,6 +114,10 @@ func (b *builder) obstacle(objective *node) string {
 	if b.bounds.Bounded() {
 		return "the problem has bounds"
 	}
+	return b.kink(objective)
+}
+
+func (b *builder) kink(objective *node) string {
 	for _, term := range objective.Terms {
 		kink, _ := b.summand(term)
 		if kink.Support && (kink.Op != ir.Reduce || kink.Flat || kink.Groups != nil) {

@@ -19,9 +19,11 @@ type curvatureMatrix struct {
 	fixed bool
 	all   *form.Subset
 
-	// Exactly one of these describes C: its diagonal, the v of vvᵀ, its entries, or products.
+	// At most one of these describes C: its diagonal, the v of vvᵀ, its entries, or a few eigenvectors.
 	diagonal, rankOne, entries []float64
-	products                   *system.Iterative
+	lowRank                    *lowRank
+	// products solves without any of them, and columns finds proximal points without the entries.
+	products, columns *system.Iterative
 
 	// The factors for the shift 0 and for the last other one.
 	unshifted, shifted *system.Dense
@@ -29,6 +31,9 @@ type curvatureMatrix struct {
 	eigenvalues        []float64
 	eigenvectors       *mat.Dense
 }
+
+// residualTolerance is that of conjugate gradients.
+const residualTolerance = 1e-10
 
 func newCurvatureMatrix(f form.Form, fixed bool, watch form.Watch) *curvatureMatrix {
 	const largestVarying, largestFixed = 500, 2000
@@ -44,9 +49,6 @@ func newCurvatureMatrix(f form.Form, fixed bool, watch form.Watch) *curvatureMat
 		gram.Map.EachEntry(0, func(j int, value float64) { c.rankOne[j] += math.Sqrt(gram.Weights.At(0)) * value })
 	case f.Dim <= largestVarying || fixed && f.Dim <= largestFixed:
 		c.entries = f.Dense(c.all)
-	default:
-		c.products = system.NewIterative(f, c.all, func(int) float64 { return 0 })
-		c.products.Tolerance = 1e-10
 	}
 	return c
 }
@@ -65,6 +67,8 @@ func (c *curvatureMatrix) spectrum(g []float64) (spectrum, bool) {
 		return spectrum{c.diagonal, g, func(v []float64) []float64 { return v }}, true
 	case c.rankOne != nil:
 		return rankOneSpectrum(c.rankOne, g), true
+	case c.lowRank != nil:
+		return c.lowRank.spectrum(g), true
 	case !c.fixed || c.entries == nil || !c.decompose():
 		return spectrum{}, false
 	}
@@ -85,7 +89,7 @@ func rankOneSpectrum(v, g []float64) spectrum {
 		kernel.Axpy(-1, along, across)
 	}
 	s := spectrum{values: []float64{squared, 0}, g: []float64{floats.Norm(along, 2), floats.Norm(across, 2)}}
-	if s.g[1] <= 1e-12*s.g[0] {
+	if s.g[1] <= negligible*s.g[0] {
 		s.g[1] = 0
 	}
 	s.restore = func(coordinates []float64) []float64 {
@@ -121,12 +125,11 @@ func (c *curvatureMatrix) decompose() bool {
 // solve returns (C + shift·I)⁻¹g, and whether g lies in the range of that matrix.
 func (c *curvatureMatrix) solve(shift float64, g []float64) ([]float64, bool) {
 	switch {
-	case c.products != nil:
-		c.products.Shift = max(shift, system.Tiny)
-		v := c.products.Solve(c.all.Members, g)
-		return v, !c.products.Exhausted
 	case c.entries != nil:
 		return c.solveDense(shift, g)
+	case !c.isSpectral():
+		v := c.iterative(shift).Solve(c.all.Members, g)
+		return v, !c.products.Exhausted
 	}
 	s, _ := c.spectrum(g)
 	v, inRange := make([]float64, len(s.g)), true
@@ -140,7 +143,21 @@ func (c *curvatureMatrix) solve(shift float64, g []float64) ([]float64, bool) {
 	return s.restore(v), inRange
 }
 
-func (c *curvatureMatrix) solveDense(shift float64, g []float64) ([]float64, bool) {
+// isSpectral reports whether C is held by its eigenvalues.
+func (c *curvatureMatrix) isSpectral() bool {
+	return c.diagonal != nil || c.rankOne != nil || c.lowRank != nil
+}
+
+func (c *curvatureMatrix) iterative(shift float64) *system.Iterative {
+	if c.products == nil {
+		c.products = system.NewIterative(c.Form, c.all, func(int) float64 { return 0 })
+		c.products.Tolerance = residualTolerance
+	}
+	c.products.Shift = max(shift, system.Tiny)
+	return c.products
+}
+
+func (c *curvatureMatrix) dense(shift float64) *system.Dense {
 	m := &c.unshifted
 	if shift > 0 {
 		if m = &c.shifted; shift != c.shift {
@@ -154,8 +171,12 @@ func (c *curvatureMatrix) solveDense(shift float64, g []float64) ([]float64, boo
 			(*m).Row(i)[i] = max((*m).Row(i)[i]+shift, system.Tiny)
 		}
 	}
-	v := (*m).Solve(c.all.Members, g)
-	// The part of g outside the range was divided by a system.Tiny ridge, and C does not give it back.
+	return *m
+}
+
+func (c *curvatureMatrix) solveDense(shift float64, g []float64) ([]float64, bool) {
+	v := c.dense(shift).Solve(c.all.Members, g)
+	// The part of g outside the range was divided by a tiny ridge, and C does not give it back.
 	image := make([]float64, c.Dim)
 	form.Form{Dim: c.Dim, Terms: []form.Term{&form.Explicit{Scale: 1, Entries: c.entries}}}.Mul(image, v)
 	return v, shift > 0 || kernel.Dot(v, image) >= 0.99*kernel.Dot(v, g)

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"log"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/solver"
 )
@@ -36,4 +38,34 @@ func ExampleFunction() {
 	}
 	fmt.Printf("%s %.6f\n", result.Status, result.Objective)
 	// Output: optimal -3.000000
+}
+
+// newton is a method of one's own: Newton's, with a shift that vanishes with the gradient.
+type newton struct{}
+
+func (newton) Step(_ context.Context, state solver.State) ([]float64, error) {
+	hessian, err := state.Point.Hessian()
+	if err != nil {
+		return nil, err
+	}
+	return state.Point.Prox(hessian, floats.Norm(state.Point.Gradient, 2))
+}
+
+func ExampleStepper() {
+	problem, err := dsl.Compile("var x\nminimize exp(x) + x^2", dsl.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	comparison, err := solver.Compare(context.Background(), problem, solver.CompareSettings{
+		Methods: []solver.Settings{{Method: "newton", Stepper: newton{}}, {Method: solver.LCD2}},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, run := range comparison.Runs {
+		fmt.Printf("%s: %s at x = %.3f\n", run.Method, run.Result.Status, run.Result.X[0])
+	}
+	// Output:
+	// newton: optimal at x = -0.352
+	// lcd2: optimal at x = -0.352
 }

@@ -41,11 +41,12 @@ func (f Function) Model() (*model.Model, error) {
 	if f.Dim <= 0 || f.Func == nil || f.Grad == nil {
 		return nil, errors.New("a Function needs a positive Dim, Func and Grad")
 	}
+	unknown := func() (lc, smoothness float64) { return infinity, infinity }
 	return &model.Model{
 		Dim: f.Dim, Sign: 1, Floor: -infinity, Assumes: []string{"caller"},
 		Variables: []model.Variable{{Name: "x", Length: f.Dim}},
-		Constants: func() (lc, smoothness float64) { return infinity, infinity },
-		Open:      func() model.Evaluator { return &caller{Function: f} },
+		Constants: unknown, SmoothConstants: unknown,
+		Open: func() model.Evaluator { return &caller{Function: f} },
 	}, nil
 }
 

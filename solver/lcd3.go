@@ -1,6 +1,8 @@
 package solver
 
 import (
+	"errors"
+
 	"github.com/local-curvature/lcdc/internal/kernel"
 )
 
@@ -9,10 +11,13 @@ import (
 //	x ← x − (1 − √(1 − Δ/G))·C⁻¹g
 //
 // Where g is outside the range of a singular C, it takes LCD2's step.
-func lcd3Step(d *descent, delta float64) []float64 {
-	v, inRange := d.curvature().solve(0, d.here.Gradient)
-	if !inRange {
-		return lcd2Step(d, delta)
+func lcd3Step(at *Point, delta float64) ([]float64, error) {
+	v, err := at.Curvature().Solve(0, at.Gradient)
+	if errors.Is(err, ErrSingular) {
+		return lcd2Step(at, delta)
 	}
-	return scaled(-closedForm(delta, kernel.Dot(d.here.Gradient, v), 1), v)
+	if err != nil {
+		return nil, err
+	}
+	return scaled(-closedForm(delta, kernel.Dot(at.Gradient, v), 1), v), nil
 }

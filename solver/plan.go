@@ -25,11 +25,11 @@ type Plan struct {
 }
 
 var strategyWords = map[system.Strategy]string{
-	system.ByCholesky:     "R = ∇²f − C exactly, by an equilibrated Cholesky factor (QR if that loses the digits)",
-	system.BySample:       "R from sampled rows, corrected by secant updates",
-	system.ByLowRank:      "R = ∇²f − C exactly, as a diagonal plus a matrix of low rank",
-	system.ByIteration:    "R = ∇²f − C, by preconditioned conjugate gradients",
-	system.BySparseFactor: "R = ∇²f − C exactly, by a sparse LDLᵀ factor",
+	system.ByCholesky:     "the exact Hessian, by an equilibrated Cholesky factor (QR if that loses the digits)",
+	system.BySample:       "a Hessian from sampled rows, corrected by secant updates",
+	system.ByLowRank:      "the exact Hessian, as a diagonal plus a matrix of low rank",
+	system.ByIteration:    "products with the Hessian, by preconditioned conjugate gradients",
+	system.BySparseFactor: "the exact Hessian, by a sparse LDLᵀ factor",
 }
 
 // PlanFor looks at the structure of a problem at one typical point, without solving it.
@@ -45,7 +45,7 @@ func PlanFor(ctx context.Context, problem Problem) (plan Plan, err error) {
 	}
 	r := run.New(ctx, m, run.Limits{Tolerance: 1e-8})
 	engine, start := auto.Choose(r, x, nil)
-	plan.Step = describeStep(r, engine, start)
+	plan.Step = describeStep(r, engine, start) + "; C serves in the proof, and steers only lcd1, lcd2 and lcd3"
 	if plan.Provable, plan.Proof = describeProof(r, engine, start); len(m.Assumes) > 0 {
 		plan.Proof += "; all of this rests on the claims of " + strings.Join(m.Assumes, " and ")
 	}
@@ -63,7 +63,7 @@ func describeStep(r *run.Run, engine auto.Engine, start *model.Point) string {
 	if engine == auto.Groupwise {
 		return "proximal Newton steps on a working set of groups, by block coordinate descent and Newton steps on the face; norms, kinks and bounds are met exactly"
 	}
-	step := "−(C + R)⁻¹g under a line search, with " + strategyWords[newton.Strategy(r, start)]
+	step := "Newton's step −(∇²f)⁻¹g under a line search, with " + strategyWords[newton.Strategy(r, start)]
 	if r.Penalty != nil {
 		step += "; bounds and kinks on single variables are met exactly, on a working set"
 	}

@@ -82,6 +82,8 @@ func drawSettings(random chance, problem *dsl.Problem) solver.Settings {
 	switch m, _ := problem.Model(); {
 	case m.Obstacle == "" && random.oneIn(4):
 		settings.Method, settings.MaxIterations = pick(random, solver.Methods()[1:]...), pick(random, 5, 200)
+	case m.Obstacle != "" && m.Kink == "" && len(m.Constraints) == 0 && random.oneIn(4):
+		settings.Method, settings.MaxIterations = solver.LCD1, pick(random, 5, 200)
 	case random.oneIn(7):
 		settings.MaxIterations = 1 + random.IntN(10)
 	}

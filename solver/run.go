@@ -29,9 +29,9 @@ type solve struct {
 func newSolve(ctx context.Context, m *model.Model, settings Settings) solve {
 	r, started := run.New(ctx, m, run.Limits{Tolerance: settings.Tolerance, MaxIterations: settings.MaxIterations}), time.Now()
 	if settings.Progress != nil {
-		r.Progress = func(value, gradientNorm, gap float64) {
+		r.Progress = func(x []float64, value, gradientNorm, gap float64) {
 			settings.Progress(Iterate{
-				Iteration: r.Iterations, Objective: m.Objective(value), GradientNorm: gradientNorm, Gap: gap,
+				Iteration: r.Iterations, X: x, Objective: m.Objective(value), GradientNorm: gradientNorm, Gap: gap,
 				Passes: r.Passes(), Elapsed: time.Since(started), Best: r.Best.X, BestObjective: m.Objective(r.Best.Value),
 			})
 		}

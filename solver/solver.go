@@ -25,9 +25,12 @@ type Problem interface {
 // step given beside it.
 type Method string
 
-// The methods. All but Auto need a problem without bounds, L1 terms and similar kinks.
+// The methods. Auto takes every problem. LCD1 takes bounds and kinks on single variables, such as
+// L1 terms, by its proximal form. The others need a smooth objective without bounds or constraints.
+//
+// Auto's step does not use C. C serves in the proof of every method, and in the steps of LCD1 to LCD3.
 const (
-	Auto   Method = "auto"   // −(C + R)⁻¹g, where R models ∇²f − C, under a line search
+	Auto   Method = "auto"   // Newton's, −(∇²f)⁻¹g, under a line search; or an interior method's
 	LCD1   Method = "lcd1"   // −(C + L_C·I)⁻¹g
 	LCD2   Method = "lcd2"   // the projection onto the set where the lower model is at most f*
 	LCD3   Method = "lcd3"   // −(1 − √(1 − Δ/G))·C⁻¹g
@@ -35,34 +38,25 @@ const (
 	Polyak Method = "polyak" // −(Δ/‖g‖²)·g
 )
 
-type algorithm struct {
-	method Method
-	solve  func(solve) run.Status
+const defaultTolerance = 1e-8
+
+// steppers make the methods other than Auto.
+var steppers = map[Method]func(Settings) Stepper{
+	LCD1:   func(s Settings) Stepper { return &upperModel{curved: true, given: s.LC} },
+	LCD2:   func(Settings) Stepper { return &aiming{step: lcd2Step} },
+	LCD3:   func(Settings) Stepper { return &aiming{step: lcd3Step} },
+	GD:     func(s Settings) Stepper { return &upperModel{given: s.LC} },
+	Polyak: func(Settings) Stepper { return &aiming{step: polyakStep} },
 }
 
-var algorithms = []algorithm{
-	{Auto, func(s solve) run.Status {
-		return auto.Continue(s.Run, s.settings.Start, s.settings.Path.newtonMemory())
-	}},
-	{LCD1, iterate(newLCD1)},
-	{LCD2, iterate(aiming(lcd2Step))},
-	{LCD3, iterate(aiming(lcd3Step))},
-	{GD, iterate(newGD)},
-	{Polyak, iterate(aiming(polyakStep))},
-}
-
-// Methods lists all methods.
-func Methods() []Method {
-	var methods []Method
-	for _, a := range algorithms {
-		methods = append(methods, a.method)
-	}
-	return methods
-}
+// Methods lists the built-in methods.
+func Methods() []Method { return []Method{Auto, LCD1, LCD2, LCD3, GD, Polyak} }
 
 // Settings control a solve. The zero value is the default.
 type Settings struct {
 	Method Method // default Auto
+	// Stepper, if set, is a method of your own. Method is then its name, by default "custom".
+	Stepper Stepper
 	// Tolerance is the gap to reach, relative to the objective without its constant terms.
 	// The default is 1e-8.
 	Tolerance float64
@@ -86,6 +80,8 @@ type Settings struct {
 // Iterate describes one point on the way.
 type Iterate struct {
 	Iteration int
+	// X is the point. Like Best, it is valid only during the call, and must not be changed.
+	X         []float64
 	Objective float64
 	// GradientNorm is the length of the subgradient nearest to 0, or of the gradient of the
 	// Lagrangian where Auto keeps multipliers.
@@ -93,10 +89,10 @@ type Iterate struct {
 	// Gap is a proven bound on the distance of Objective from the optimum, or +Inf.
 	Gap float64
 	// Passes counts the evaluations that have read the data, and Elapsed the time, so far.
+	// Batches count by their share of the rows.
 	Passes  int
 	Elapsed time.Duration
-	// Best is the best point so far and BestObjective its value. The slice is valid only
-	// during the call.
+	// Best is the best point so far and BestObjective its value.
 	Best          []float64
 	BestObjective float64
 }
@@ -116,18 +112,49 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (result *Res
 	if err := settings.complete(m); err != nil {
 		return nil, err
 	}
-	at := slices.IndexFunc(algorithms, func(a algorithm) bool { return a.method == settings.Method })
-	switch {
-	case at < 0:
-		return nil, fmt.Errorf("unknown method %q; the methods are %v", settings.Method, Methods())
-	case settings.Method != Auto && m.Obstacle != "":
-		return nil, fmt.Errorf("%s cannot solve this problem: %s\nThe paper's methods need a smooth objective without bounds or constraints. Use the method auto", settings.Method, m.Obstacle)
+	if err := settings.admit(m); err != nil {
+		return nil, err
 	}
 	result, err = withinMemory(m, settings.Method, func() (*Result, error) {
-		return newSolve(ctx, m, settings).execute(algorithms[at].solve)
+		return newSolve(ctx, m, settings).execute(func(s solve) run.Status { return s.dispatch(rowsOf(problem)) })
 	})
 	settings.Path.extend(result)
 	return result, err
+}
+
+// dispatch runs the method of the settings, on data with so many rows.
+func (s solve) dispatch(rows int) run.Status {
+	switch {
+	case s.settings.Stepper != nil:
+		return s.descend(s.settings.Stepper, rows)
+	case s.settings.Method == Auto:
+		return auto.Continue(s.Run, s.settings.Start, s.settings.Path.newtonMemory())
+	}
+	return s.descend(steppers[s.settings.Method](s.settings), rows)
+}
+
+// admit refuses a method that is unknown, or cannot take the problem.
+func (s *Settings) admit(m *model.Model) error {
+	refuse := func(obstacle, remedy string) error {
+		return fmt.Errorf("%s cannot solve this problem: %s\n%s", s.Method, obstacle, remedy)
+	}
+	switch builtIn := slices.Contains(Methods(), s.Method); {
+	case s.Stepper != nil && builtIn:
+		return fmt.Errorf("%s is a built-in method, so a Stepper needs another name", s.Method)
+	case s.Stepper == nil && !builtIn:
+		return fmt.Errorf("unknown method %q; the methods are %v", s.Method, Methods())
+	case s.Method == Auto:
+		return nil
+	case len(m.Constraints) > 0:
+		return refuse(m.Obstacle, "Only the method auto takes constraints other than bounds")
+	case s.Stepper != nil:
+		return nil
+	case m.Kink != "":
+		return refuse(m.Kink, "The paper's methods need a smooth objective, though lcd1 takes kinks on single variables. Use the method auto")
+	case s.Method != LCD1 && m.Obstacle != "":
+		return refuse(m.Obstacle, "It needs a smooth objective without bounds. Use the method auto or lcd1")
+	}
+	return nil
 }
 
 func modelOf(problem Problem) (*model.Model, error) {
@@ -137,8 +164,15 @@ func modelOf(problem Problem) (*model.Model, error) {
 	return problem.Model()
 }
 
+func (s *Settings) name() Method {
+	if s.Stepper != nil {
+		return cmp.Or(s.Method, "custom")
+	}
+	return cmp.Or(s.Method, Auto)
+}
+
 func (s *Settings) complete(m *model.Model) error {
-	s.Method, s.Tolerance, s.MaxIterations = cmp.Or(s.Method, Auto), cmp.Or(s.Tolerance, 1e-8), cmp.Or(s.MaxIterations, 10000)
+	s.Method, s.Tolerance, s.MaxIterations = s.name(), cmp.Or(s.Tolerance, defaultTolerance), cmp.Or(s.MaxIterations, 10000)
 	switch {
 	case !(s.Tolerance > 0 && s.Tolerance < 1):
 		return fmt.Errorf("the tolerance must lie between 0 and 1, not %g", s.Tolerance)

@@ -10,14 +10,14 @@ import (
 	"github.com/local-curvature/lcdc/solver/internal/run"
 )
 
-// witness is what Auto finds from an iterate of the paper's methods, where C proves nothing. It
+// witness is what Auto finds from an iterate of a Stepper, where C proves nothing. It
 // judges the iterates, and never steers them.
 type witness struct {
 	status run.Status
 	value  float64
 }
 
-// assess returns the final status of one of the paper's methods, or "".
+// assess returns the status to claim for a Stepper, or "".
 func (d *descent) assess() run.Status {
 	// Without a proof from C, a witness is called when steps gain this little, or after so many.
 	const slow, overdue = 1e3, 64
@@ -31,7 +31,9 @@ func (d *descent) assess() run.Status {
 	if d.Proven() && d.Lower > -infinity {
 		return run.Optimal
 	}
-	if reached || d.Best.Value < d.fstar || d.bound == -infinity && (d.fall <= slow*d.Aim() || d.Iterations >= overdue) {
+	// At a kink of f the gradient does not vanish, so the bound from C need not close.
+	unprovable := d.bound == -infinity || d.Kink != ""
+	if reached || d.Best.Value < d.fstar || unprovable && (d.fall <= slow*d.Aim() || d.Iterations >= overdue) {
 		if status := d.judge(); status != "" {
 			return status
 		}
@@ -44,7 +46,7 @@ func (d *descent) assess() run.Status {
 	case reached || d.Best.Value < d.fstar:
 		return run.Converged
 	}
-	if d.unimproved >= patience || d.rising >= longestRise && d.here.Value > d.Origin.Value || d.atFloor() {
+	if d.unimproved >= patience || d.rising >= longestRise && d.Value(d.here) > d.Origin.Value || d.atFloor() {
 		return d.lastWord()
 	}
 	return ""
@@ -100,8 +102,10 @@ func (d *descent) lastWord() run.Status {
 	if d.GapOf(d.Best) <= max(d.Allowed(), 2*d.Resolution()) {
 		return run.Optimal
 	}
-	d.Note("this method depends on the scales of the columns, and on its constant if it has one; the method auto does not")
-	if rise := d.here.Value - d.Origin.Value; rise > 0 && d.rising >= longestRise || rise > 1e3*math.Abs(d.Origin.Value) {
+	if d.settings.Stepper == nil {
+		d.Note("this method depends on the scales of the columns, and on its constant if it has one; the method auto does not")
+	}
+	if rise := d.Value(d.here) - d.Origin.Value; rise > 0 && d.rising >= longestRise || rise > 1e3*math.Abs(d.Origin.Value) {
 		return run.Diverged
 	}
 	return run.Stalled

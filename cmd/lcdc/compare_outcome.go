@@ -39,14 +39,14 @@ func newComparisonOutcome(c *compare.Comparison) *comparisonOutcome {
 	return outcome
 }
 
-func newMethodOutcome(run compare.Run) methodOutcome {
+func newMethodOutcome(run solver.Run) methodOutcome {
 	r := run.Result
 	if r == nil {
 		none := resultfile.Number(math.NaN())
-		return methodOutcome{Method: run.Method, Status: run.Status(), Objective: none, Error: none, Notes: []string{run.Refusal.Error()}}
+		return methodOutcome{Method: run.Method, Status: compare.Status(run), Objective: none, Error: none, Notes: []string{run.Refusal.Error()}}
 	}
 	return methodOutcome{
-		run.Method, run.Status(), resultfile.Number(r.Objective), resultfile.Number(run.Error), r.Iterations, r.Passes, run.Seconds, r.Notes,
+		run.Method, compare.Status(run), resultfile.Number(r.Objective), resultfile.Number(run.Error), r.Iterations, r.Passes, run.Seconds, r.Notes,
 	}
 }
 

@@ -31,7 +31,7 @@ func (e experiment) figures(outcomes []outcome) page.Section {
 
 // asInThePaper keeps the paper's four methods, up to where both polyak and lcd2 have ended.
 func asInThePaper(c compare.Comparison) *compare.Comparison {
-	c.Runs = slices.DeleteFunc(slices.Clone(c.Runs), func(run compare.Run) bool { return run.Method == solver.GD || run.Method == solver.Auto })
+	c.Runs = slices.DeleteFunc(slices.Clone(c.Runs), func(run solver.Run) bool { return run.Method == solver.GD || run.Method == solver.Auto })
 	length := 0
 	for _, run := range c.Runs {
 		if run.Method == solver.Polyak || run.Method == solver.LCD2 {
@@ -60,16 +60,16 @@ func iterationTable(outcomes []outcome) *page.Table {
 }
 
 // iterationsText gives a method that stopped short its best error in place of a count.
-func iterationsText(run compare.Run) string {
+func iterationsText(run solver.Run) string {
 	switch {
 	case run.Result == nil:
-		return run.Status()
+		return compare.Status(run)
 	case run.Result.Status.Solved():
 		return strconv.Itoa(run.Result.Iterations)
 	case run.Result.Status == solver.IterationLimit:
 		return fmt.Sprintf("limit (%.0e)", run.Error)
 	}
-	return fmt.Sprintf("%s (%.0e)", run.Status(), run.Error)
+	return fmt.Sprintf("%s (%.0e)", compare.Status(run), run.Error)
 }
 
 func markdown(table *page.Table) string {

@@ -42,7 +42,7 @@ func TestErrorsIgnoreSignAndConstant(t *testing.T) {
 		}
 		for _, r := range c.Runs {
 			if !r.Result.Status.Solved() || r.Error > 1e-8 || math.Abs(r.Trace[0].Error-6.5) > 1e-9 {
-				t.Errorf("%s: %s ends %s with the error %g, from %g", objective, r.Method, r.Status(), r.Error, r.Trace[0].Error)
+				t.Errorf("%s: %s ends %s with the error %g, from %g", objective, r.Method, compare.Status(r), r.Error, r.Trace[0].Error)
 			}
 		}
 	}

@@ -4,13 +4,15 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/local-curvature/lcdc/solver"
 )
 
 // Unsuitable is the status of a method that cannot take the problem.
 const Unsuitable = "unsuitable"
 
 // Status returns the solver's status, or Unsuitable.
-func (r *Run) Status() string {
+func Status(r solver.Run) string {
 	if r.Result == nil {
 		return Unsuitable
 	}
@@ -32,7 +34,7 @@ func (c *Comparison) Table() (header []string, rows [][]string) {
 		if r := run.Result; r != nil {
 			figures = []string{strconv.Itoa(r.Iterations), strconv.Itoa(r.Passes), fmt.Sprintf("%.4f", run.Seconds), fmt.Sprintf("%.1e", run.Error)}
 		}
-		rows = append(rows, append([]string{string(run.Method), run.Status()}, figures...))
+		rows = append(rows, append([]string{string(run.Method), Status(run)}, figures...))
 	}
 	return []string{"method", "status", "iterations", "passes", "seconds", c.ErrorName()}, rows
 }

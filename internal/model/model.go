@@ -30,13 +30,16 @@ type Model struct {
 	Original func() *Program
 	// Obstacle, if not empty, says what keeps the paper's methods from this problem.
 	Obstacle string
+	// Kink, if not empty, names one in f on which the optimum is likely to lie.
+	Kink string
 	// FixedCurvature says that C does not depend on x, and Quadratic that it is the Hessian.
 	FixedCurvature, Quadratic bool
 	// Assumes names the extensions, or the caller, whose claims the lower bound rests on.
 	Assumes []string
 
 	// Constants returns L_C and the smoothness constant of F, each +Inf if none is known.
-	Constants func() (lc, smoothness float64)
+	// SmoothConstants returns those of f.
+	Constants, SmoothConstants func() (lc, smoothness float64)
 	// Open returns an evaluator for one goroutine.
 	Open func() Evaluator
 	// Interior lists problems that are 0 wherever the arguments of functions with a domain lie

@@ -43,8 +43,8 @@ type Run struct {
 	*model.Model
 	Limits
 	Context context.Context
-	// Progress, if set, hears of each iterate's F, gradient norm and proven gap.
-	Progress func(value, gradientNorm, gap float64)
+	// Progress, if set, hears of each iterate, with its F, gradient norm and proven gap.
+	Progress func(x []float64, value, gradientNorm, gap float64)
 
 	Iterations int
 	Origin     Record
@@ -229,7 +229,7 @@ func (r *Run) Report(p Record, gradientNorm func() float64) {
 	if !p.Approximate && r.Lower > -infinity {
 		gap = r.GapOf(p) + 2*linear.Unit*math.Abs(r.Objective(p.Value))
 	}
-	r.Progress(p.Value, gradientNorm(), gap)
+	r.Progress(p.X, p.Value, gradientNorm(), gap)
 }
 
 // ReportLatest reports the Latest iterate, or with a success the best point.

@@ -46,6 +46,11 @@ func NewIterative(h form.Form, on *form.Subset, fallback func(int) float64) *Ite
 	return newIterative(h, on, fallback, nil, false)
 }
 
+// NewIterativeByColumns is NewIterative for a Subproblem, whose coordinate descent needs the columns.
+func NewIterativeByColumns(h form.Form, on *form.Subset, fallback func(int) float64) *Iterative {
+	return newIterative(h, on, fallback, nil, true)
+}
+
 // newIterative may copy the working set's columns, for products and coordinate descent to read alone.
 func newIterative(h form.Form, on *form.Subset, fallback func(int) float64, arena *linear.Arena, byColumns bool) *Iterative {
 	own, rest := h.Separate()

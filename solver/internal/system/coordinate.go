@@ -46,7 +46,7 @@ func (s *Subproblem) descendColumns(h *Iterative) {
 		before := s.Gain
 		for _, i := range random.Perm(k) {
 			h.columns.MulVec(one, image, i, i+1)
-			diagonal := h.own[i]
+			diagonal := h.own[i] + h.Shift
 			if one[0], _ = s.step(i, s.Slope[i]+one[0]+diagonal*moves[i], diagonal+h.others[i]); one[0] != 0 {
 				moves[i] += one[0]
 				h.columns.AddMulT(image, one, i, i+1)
