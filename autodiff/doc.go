@@ -9,4 +9,6 @@
 // multiplies out to Mᵀs, so that a gradient costs one pass over the data. The terms of the
 // Hessian and of C(x), and a bound on the rounding error, travel forward in the same pass.
 // Only a proof walks back down the graph, to find how far each slope may change.
+//
+// solver.Oracle gives these derivatives for a compiled problem, as the examples show.
 package autodiff

@@ -8,5 +8,6 @@
 // to the facts that each function declares. What it cannot prove convex, it refuses.
 //
 // An [Extension] adds to the calculus: a [Loss] is a new function, and a [Rule] states facts
-// about an expression of existing ones. A [Step] shows what was derived.
+// about an expression of existing ones. A [Step] shows what was derived, and solver.Oracle
+// gives C(x) as numbers.
 package curvature

@@ -2,7 +2,10 @@
 //
 // [Solve] takes a problem from dsl.Compile, or a [Function] of your own. It offers the three
 // methods of "Local Curvature Descent" (Richtárik, Giancola, Lubczyk and Yadav, 2024), their
-// baselines, and [Auto], which goes beyond the paper.
+// baselines, and [Auto], which goes beyond the paper and takes Newton's steps.
+//
+// An [Oracle] gives the value, the gradient, C and the Hessian at any point, also on a batch of
+// rows. A [Stepper] is a method of your own, which [Solve] and [Compare] run as they do the paper's.
 //
 // The proof comes from the curvature matrix C. Since f(y) ≥ f(x) + gᵀ(y − x) + ½(y − x)ᵀC(y − x)
 // for all y, the optimum is at most ½gᵀC⁻¹g below f(x). Where C is singular, and at kinks and

@@ -12,9 +12,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"io"
 	"log"
-	"os"
 	"strings"
 
 	"github.com/local-curvature/lcdc/dsl"
@@ -29,7 +27,7 @@ func main() {
 	if flag.NArg() > 1 {
 		log.Fatal("give at most one folder, after the flags")
 	}
-	if err := s.print(context.Background(), os.Stdout, flag.Arg(0)); err != nil {
+	if err := s.print(context.Background(), flag.Arg(0)); err != nil {
 		log.Fatal(err)
 	}
 }
@@ -56,11 +54,11 @@ func datasets(ctx context.Context, folder string) []dataset {
 	return all
 }
 
-func (s study) print(ctx context.Context, w io.Writer, folder string) error {
+func (s study) print(ctx context.Context, folder string) error {
 	if s.passes < 1 || s.seeds < 1 {
 		return errors.New("-passes and -seeds must be at least 1")
 	}
-	fmt.Fprintf(w, "| data | loss | %s |\n|%s\n", strings.Join(columns, " | "), strings.Repeat(" --- |", 2+len(columns)))
+	fmt.Printf("| data | loss | %s |\n|%s\n", strings.Join(columns, " | "), strings.Repeat(" --- |", 2+len(columns)))
 	for _, data := range datasets(ctx, folder) {
 		for _, e := range data.experiments {
 			problem, err := dsl.Compile(data.statement+e.text, data.options)
@@ -75,7 +73,7 @@ func (s study) print(ctx context.Context, w io.Writer, folder string) error {
 			for _, score := range scores {
 				cells = append(cells, score.String())
 			}
-			fmt.Fprintf(w, "| %s |\n", strings.Join(cells, " | "))
+			fmt.Printf("| %s |\n", strings.Join(cells, " | "))
 		}
 	}
 	return nil

@@ -1,5 +1,5 @@
 // Package newton minimises a smooth f plus kinks and bounds on single variables. Its step is
-// LCD1's with L_C·I replaced by a model R of ∇²f − C, under a line search. It starts with the
+// Newton's, under a line search, and C serves in its proof. It starts with the
 // cheapest arithmetic and metric, and turns to dearer ones only when it needs them to go on or
 // to be sure.
 package newton
