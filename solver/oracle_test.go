@@ -45,7 +45,7 @@ var rowSums = []string{
 	"var x[cols(A)]\nvar c\nminimize mean(exp(A*x + c) - b .* (A*x + c))",
 	"maximize 5 - mean((A*x - b)^4)",
 	"minimize mean(huber(A*x - b, 1 + abs(b)))",
-	"var W[cols(A), 2]\nminimize mean(square(sum(exp(A*W), by=\"row\")))",
+	"var W[cols(A), 2]\nminimize mean(square(sum(exp(A*W), by=\"row\") + abs(b)))",
 	"minimize mean(pos(1 - b .* (A*x))) + sum_squares(x)",
 	"minimize mean(max(exp(A*x), square(A*x - b)))",
 	`minimize curvature(mean(square(A*x - b)), "none") + sum_squares(x)`,
