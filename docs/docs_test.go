@@ -57,7 +57,7 @@ func (w workspace) commands(t *testing.T, block string) {
 		t.Log("LCDC_DATASETS is not set; skipping", block)
 		return
 	}
-	block = strings.NewReplacer("paper FOLDER", "paper -max-iter 20 "+data, "FOLDER", data+"/libsvm", "/path/to/lcdc", w.root).Replace(block)
+	block = strings.NewReplacer("paper FOLDER", "paper -max-iter 20 "+data, "methods FOLDER", "methods -passes 1 -seeds 1 "+data+"/libsvm", "FOLDER", data+"/libsvm", "/path/to/lcdc", w.root).Replace(block)
 	script := ""
 	if strings.Contains(block, "go mod edit") {
 		script = "cd $(mktemp -d -p .); go mod init example; cp ../examples/embed/main.go .; trap 'go run .' EXIT\n"
