@@ -45,6 +45,7 @@ func (b *builder) describeConstraints(problem *tree.Problem, m *model.Model) {
 		}
 		if constraint.Name != "" {
 			m.Duals = pricer{problem, b.numbers, m.Sign}.duals
+			m.Ties = pricer{problem, b.numbers, m.Sign}.ties
 		}
 		if constraint.Name != "" || len(m.Constraints) > 0 {
 			m.Standings = surveyor{problem, b.numbers, b.constrained}.standings

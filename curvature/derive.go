@@ -83,7 +83,7 @@ func (b *builder) grouped(problem *tree.Problem, objective, rest *node, m *model
 		return nil
 	}
 	grouped := b.modelOf(problem, objective, smooth, penalty)
-	grouped.Sign, grouped.Duals = m.Sign, m.Duals
+	grouped.Sign, grouped.Duals, grouped.Ties = m.Sign, m.Duals, m.Ties
 	return grouped
 }
 

@@ -102,3 +102,32 @@ func (p pricer) share(link *tree.Link, bounds []float64, claimed map[int]bool) [
 	}
 	return multipliers
 }
+
+// ties is Model.Ties.
+func (p pricer) ties(x []float64) map[string][]int {
+	binding := map[int]int{}
+	p.eachBindingBound(x, func(_ string, _, j int) { binding[j]++ })
+	ties := map[string][]int{}
+	p.eachBindingBound(x, func(name string, position, j int) {
+		if name != "" && binding[j] > 1 {
+			ties[name] = append(ties[name], position)
+		}
+	})
+	return ties
+}
+
+// eachBindingBound visits the entries of the bounds on which a variable j lies. An equation counts once.
+func (p pricer) eachBindingBound(x []float64, visit func(name string, position, j int)) {
+	for _, constraint := range p.problem.Constraints {
+		for _, link := range constraint.Links {
+			if _, kept := p.numbers[link]; kept {
+				continue
+			}
+			for i, j := range link.Positions {
+				if x[j] == link.Limit.At(i) {
+					visit(constraint.Name, i+1, j)
+				}
+			}
+		}
+	}
+}

@@ -140,11 +140,25 @@ func (s solve) result(verdict verify.Verdict) *Result {
 		result.Ray = s.byVariable(s.Ray)
 	case result.Status.Solved() && s.Duals != nil && s.BoundMultipliers != nil:
 		result.Duals = s.Duals(s.Multipliers, s.BoundMultipliers)
-		if len(s.NotUnique) > 0 {
-			result.NotUnique = s.NotUnique
-		}
+		result.NotUnique = s.notUnique()
 	}
 	return result
+}
+
+// notUnique joins what the method found to the bounds that tie. It is nil if there are none.
+func (s solve) notUnique() map[string][]int {
+	marks := s.Ties(s.Best.X)
+	for name, positions := range s.NotUnique {
+		marks[name] = append(marks[name], positions...)
+	}
+	for name, positions := range marks {
+		slices.Sort(positions)
+		marks[name] = slices.Compact(positions)
+	}
+	if len(marks) == 0 {
+		return nil
+	}
+	return marks
 }
 
 func (s solve) byVariable(x []float64) map[string][]float64 {

@@ -22,7 +22,7 @@ type Cone interface {
 	PrimalStep(s, ds []float64, limit float64) float64
 	DualStep(u, du []float64, limit float64) float64
 	// LeastProduct is about the least μ among the parts of the pair, which lies near the central
-	// path if that is near the mean. It is +Inf where the scaling needs no such care.
+	// path if that is near the mean.
 	LeastProduct(s, u []float64) float64
 
 	// Room is the cone's share in a proof. It reports whether u lies in K*, rounding included, and

@@ -82,7 +82,14 @@ func (k SecondOrder) Scale(h *Scaling, s, u []float64) {
 		w[i] = (s[i]/ofS - u[i]/ofU) / twoGamma
 	}
 	w[0], *nt.eta = math.Sqrt(1+k.tailDot(w, w)), eta
-	k.times(nt.lambda, nt, u, 1)
+	// This form of λ loses half as many digits as W·u does.
+	gamma, size := twoGamma/2, math.Sqrt(ofS*ofU)
+	ofBoth := size / (s[0]/ofS + u[0]/ofU + twoGamma)
+	ofSlack, ofMultiplier := ofBoth*(gamma+u[0]/ofU)/ofS, ofBoth*(gamma+s[0]/ofS)/ofU
+	for i := range w {
+		nt.lambda[i] = ofSlack*s[i] + ofMultiplier*u[i]
+	}
+	nt.lambda[0] = math.Sqrt(size*size + k.tailDot(nt.lambda, nt.lambda))
 	if h.T == nil {
 		a := 2*w[0]*w[0] - 1
 		linear.Uniform(eta*eta).Expand(h.D, 0)
@@ -163,8 +170,12 @@ func (k SecondOrder) DualStep(u, du []float64, limit float64) float64 {
 	return k.PrimalStep(u, du, limit)
 }
 
-// LeastProduct implements Cone.
-func (SecondOrder) LeastProduct(_, _ []float64) float64 { return math.Inf(1) }
+// LeastProduct implements Cone. The eigenvalues of λ∘λ have the mean sᵀu and the product det s·det u.
+func (k SecondOrder) LeastProduct(s, u []float64) float64 {
+	roots := k.root(s) * k.root(u)
+	mean := max(s[0]*u[0]+k.tailDot(s, u), roots)
+	return roots * roots / (mean + math.Sqrt((mean-roots)*(mean+roots)))
+}
 
 // Room implements Cone. The head takes half of u₀ − ‖u₁‖, and the tail shares the other half.
 func (k SecondOrder) Room(room, u []float64) bool {

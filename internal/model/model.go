@@ -56,6 +56,9 @@ type Model struct {
 	// each entry of the Constraints and that of each variable's bounds. The Lagrangian is
 	// F + Σ u·t, with t = x − limit for a bound: so u is negative at a lower one.
 	Duals func(constraints [][]float64, bounds []float64) map[string][]float64
+	// Ties comes with Duals. It returns the positions (from 1) in the named bounds that bind at x together with
+	// another bound of the same variable.
+	Ties func(x []float64) map[string][]int
 	// Entries returns, for each constraint by its name or else its text, the positions (from 1) at
 	// which such multipliers are not 0.
 	Entries func(constraints [][]float64, bounds []float64, namedOnly bool) map[string][]int

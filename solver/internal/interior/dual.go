@@ -125,7 +125,7 @@ func (c *correction) step(gradient []float64) (taken bool) {
 
 // pullInside moves back the multipliers that rounding has put on the boundary of a cone.
 func (c *correction) pullInside() {
-	const roundings = 32
+	const roundings, mostShare = 32, 1e-9
 	var slack, inward []float64
 	for k := range c.here.Cones {
 		cone := &c.here.Cones[k]
@@ -137,10 +137,11 @@ func (c *correction) pullInside() {
 				c.low[cone.First+i] = 0
 			}
 		}
-		if !inside {
+		for share := roundings * linear.Unit; !inside && share < mostShare; share *= roundings {
 			clear(slack)
 			cone.Centre(slack, inward, 1, 1)
-			kernel.Axpy(roundings*linear.Unit*math.Sqrt(coneDot(cone, c.u, c.u)), inward, u)
+			kernel.Axpy(share*math.Sqrt(coneDot(cone, c.u, c.u)), inward, u)
+			inside = cone.Room(inward, u)
 		}
 	}
 }

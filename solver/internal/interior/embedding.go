@@ -17,7 +17,8 @@ type embedding struct {
 func (e *embedding) prepare(s *newtonSystem, z *iterate) {
 	s.direct(e.unit, z, goal{reduction: 1, keep: -1})
 	e.unit.kappa = -2 * z.kappa
-	e.stiffness = max(z.gap()-z.work(e.unit), 0) + z.kappa
+	// The second form is a sum of squares that the first is at least, unless the error of the solve has spoilt it.
+	e.stiffness = max(z.gap()-z.work(e.unit), -z.gapAfter(e.unit, 1, 1), 0) + z.kappa
 }
 
 func (z *iterate) work(d *direction) float64 {
@@ -27,18 +28,7 @@ func (z *iterate) work(d *direction) float64 {
 // complete adds Δτ and Δκ to a direction that was found with τ held.
 func (e *embedding) complete(d *direction, z *iterate, g goal) {
 	d.kappa = g.mu - (1-g.keep)*z.kappa
-	// products is what the direction changes the sum of all products by, to first order.
-	products := d.kappa + z.Sum(func(first, end int) (sum float64) {
-		for i := first; i < end; i++ {
-			below := z.below[i]
-			if z.InCone[i] {
-				below = z.u[i]
-			}
-			sum += d.p[i]*z.above[i] + d.m[i]*below + d.u[i]*(z.m[i]-z.p[i])
-		}
-		return sum
-	})
-	d.tau = (z.work(d) + products + g.reduction*(z.gap()+z.kappa)) / e.stiffness
+	d.tau = (z.work(d) + d.products + d.kappa + g.reduction*(z.gap()+z.kappa)) / e.stiffness
 	kernel.Axpy(d.tau, e.unit.x, d.x)
 	kernel.Axpy(d.tau, e.unit.u, d.u)
 	kernel.Axpy(d.tau, e.unit.p, d.p)

@@ -27,6 +27,8 @@ type finisher struct {
 	restore   func()
 	// finishes counts the calls of finish.
 	finishes int
+	// resolved is the best value at which the level of rounding was last measured.
+	resolved float64
 	// priced is the face that gave the prices.
 	priced *face
 	// certificate holds the multipliers that have shown the rows to contradict each other.
@@ -107,10 +109,9 @@ func (f *finisher) offer(x, u []float64, nearRounding bool) run.Record {
 		return run.Record{Value: infinity, Violation: infinity}
 	}
 	record := r.Measure(f.restored(nil, x), f.here.OfConstraints(u, len(r.Constraints)))
-	before := r.Best.Value
 	r.Consider(record, true)
-	if nearRounding && r.Feasible(r.Best) && (r.Best.Value != before || r.Negligible == 0) {
-		r.Negligible = r.Verifier.Resolution(r.Best.X)
+	if (nearRounding || r.Negligible > 0) && r.Feasible(r.Best) && (r.Best.Value != f.resolved || r.Negligible == 0) {
+		r.Negligible, f.resolved = r.Verifier.Resolution(r.Best.X), r.Best.Value
 	}
 	return record
 }

@@ -47,6 +47,8 @@ func newIterate(p *conic.Programme) *iterate {
 type direction struct {
 	x, u, p, m []float64
 	tau, kappa float64
+	// products is what the direction changes the gap by, to first order and with τ held.
+	products float64
 }
 
 func newDirection(p *conic.Programme) *direction {
@@ -139,19 +141,17 @@ func (z *iterate) nearPath(d *direction, length float64) (cut float64) {
 	if len(z.Cones) == 0 {
 		return 1
 	}
+	var s, u []float64
 	cut = 1
 	now, next := z.gap()/z.degree, z.gapAfter(d, length, length)/z.degree
 	for k := range z.Cones {
 		cone := &z.Cones[k]
-		if cone.Degree() == 1 {
-			continue
-		}
 		for cut > shortest {
-			var s, u [3]float64
-			for i := range s {
-				s[i], u[i] = z.m[cone.First+i]+cut*length*d.m[cone.First+i], z.u[cone.First+i]+cut*length*d.u[cone.First+i]
+			s, u = s[:0], u[:0]
+			for i := cone.First; i < cone.End; i++ {
+				s, u = append(s, z.m[i]+cut*length*d.m[i]), append(u, z.u[i]+cut*length*d.u[i])
 			}
-			share := cone.LeastProduct(s[:], u[:]) / next
+			share := cone.LeastProduct(s, u) / next
 			if share >= neighbourhood || share >= allowance*cone.LeastProduct(cone.Of(z.m), cone.Of(z.u))/now {
 				break
 			}

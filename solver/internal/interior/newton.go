@@ -143,6 +143,11 @@ func (s *newtonSystem) direct(d *direction, z *iterate, g goal) {
 			d.u[i] -= d.m[i]
 		}
 	}
+	// What the multipliers add to the products, the slacks take back.
+	d.products = z.Dot(d.p, z.above) + z.Dot(d.m, z.below)
+	for k := range z.Cones {
+		d.products += coneDot(&z.Cones[k], d.m, z.u)
+	}
 	kernel.Scale(d.x, -g.reduction, z.dual)
 	s.solve(d, g.mu == 0 && g.keep == 0 && z.degree > 0)
 	for i, change := range d.u {

@@ -8,7 +8,7 @@ const (
 	trustedStep = 0.2
 	// longestStep bounds a step of the embedding, which has no end where τ falls to 0.
 	longestStep = 1e3
-	// A cone that is not symmetric keeps its least product above this share of μ.
+	// A cone keeps its least product above this share of μ.
 	neighbourhood = 0.01
 	// solveAccuracy is the share of μ that the linear solver may leave, in the units of the scales.
 	solveAccuracy = 1e-4

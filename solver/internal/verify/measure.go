@@ -222,5 +222,27 @@ func (v *Verifier) Resolution(x []float64) float64 {
 	if least = inherited * linear.Unit * least; least < infinity && math.Abs(at.Value+v.Penalty.Value(x)) <= least {
 		return max(level, least)
 	}
+	if at.Value == 0 {
+		return max(level, v.slopeRounding(at))
+	}
 	return level
+}
+
+// slopeRounding is the least that the rounding of one entry of the gradient is worth, δ²/H. It has an
+// absolute limit, since that entry may be a prohibitive cost.
+func (v *Verifier) slopeRounding(at *model.Point) float64 {
+	const roundings, most = 1e3, 1e-20
+	if !v.Evaluate(v.Objective, at, model.Need{Gradient: true, Hessian: true}) {
+		return 0
+	}
+	least := infinity
+	for j, curvature := range at.Hessian.Diagonal() {
+		if change := roundings * linear.Unit * at.Gradient[j]; change != 0 && curvature > 0 {
+			least = min(least, change*change/curvature)
+		}
+	}
+	if least == infinity {
+		return 0
+	}
+	return min(least, most)
 }
