@@ -8,6 +8,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/atom"
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/lazy"
 	"github.com/local-curvature/lcdc/internal/lift"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
@@ -38,7 +39,7 @@ func Derive(problem *tree.Problem, patterns []tree.Pattern) (m *model.Model, not
 	// These extend the builder, and may be called from several goroutines.
 	var lock sync.Mutex
 	l := limiter{b, map[*node]atom.Limits{}}
-	m.Group = sync.OnceValue(func() *model.Model {
+	m.Group = lazy.Value(func() *model.Model {
 		lock.Lock()
 		defer lock.Unlock()
 		return b.grouped(problem, objective, rest, m)

@@ -3,10 +3,10 @@ package curvature
 import (
 	"fmt"
 	"slices"
-	"sync"
 
 	"github.com/local-curvature/lcdc/internal/atom"
 	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/lazy"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
 	"github.com/local-curvature/lcdc/internal/semidefinite"
@@ -64,7 +64,7 @@ func (b *builder) semidefiniteForm(u *node, q *linear.Source, name string) *node
 	n := &node{Node: ir.Node{Op: ir.Quadratic, Extent: linear.Single, Args: []*ir.Node{&u.Node, &image.Node}}}
 	return b.scaled(linear.Uniform(sign), b.intern(n, func(n *node) {
 		n.Q, n.Lower, n.Slack = symmetric, verdict.Lower, verdict.Slack
-		n.Root = sync.OnceValues(func() (*linear.Map, float64) {
+		n.Root = lazy.Values(func() (*linear.Map, float64) {
 			root, slack := verdict.Root()
 			return leftMultiplied(linear.NewSource(root, name, nil), u.Map), slack
 		})

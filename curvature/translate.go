@@ -6,6 +6,7 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
+	"github.com/local-curvature/lcdc/internal/request"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -14,6 +15,7 @@ func (b *builder) value(t *tree.Node) *node {
 	if known, ok := b.values[t]; ok {
 		return known
 	}
+	request.Check()
 	outer := b.at
 	b.at = t
 	n := b.applyRules(b.withPinballs(b.translate(t)))

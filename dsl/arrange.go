@@ -8,6 +8,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
+	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -69,7 +70,7 @@ func (c *checker) diag(e *ast.Call) *tree.Node {
 		return computedMatrix(m.CSR(), 1, nil, place)
 	}
 	requireRoom(n, n, place)
-	positions := slices.Repeat([]int32{matrix.Nowhere}, n*n)
+	positions := memory.Repeat[int32](matrix.Nowhere, n*n)
 	for i := range n {
 		positions[i*(n+1)] = int32(i)
 	}
@@ -84,7 +85,7 @@ func (c *checker) diagonalOf(m *tree.Node, place diagnose.Place) *tree.Node {
 	if requireWhole(m, place); m.Matrix == nil {
 		return c.arranged(c.flat(m), matrix.Table(0, matrix.Steps(m.Cols, m.Cols+1)), layout{kind: ast.Vector, height: m.Height, cols: 1}, place)
 	}
-	whole, values := stored(m).Whole(), make([]float64, shape.Rows)
+	whole, values := stored(m).Whole(), memory.Make[float64](shape.Rows)
 	for i := range values {
 		whole.EachEntry(i, func(j int, value float64) {
 			if j == i {
@@ -116,7 +117,7 @@ func (c *checker) stack(e *ast.Call, sideways bool) *tree.Node {
 		stacked = computedMatrix(c.sparseStack(blocks, l), 1, l.height.Split, place)
 	case constant:
 		extent := c.extentOf(l, place)
-		values := make([]float64, extent.N)
+		values := memory.Make[float64](extent.N)
 		for _, b := range blocks {
 			for k, value := range c.ownRows(b, l).Values {
 				values[(b.top+k/b.cols)*l.cols+b.left+k%b.cols] = value

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
@@ -43,7 +44,7 @@ func (c *checker) applyBound(link *tree.Link, selection *tree.Node, place diagno
 	}
 	variable, entry := variableEntries(selection)
 	below, above := link.Sides()
-	link.Positions = make([]int, link.Size())
+	link.Positions = memory.Make[int](link.Size())
 	for i := range link.Positions {
 		link.Positions[i] = variable.Offset + entry(min(i, selection.N-1))
 		hinge := &c.problem.Bounds.Hinges[link.Positions[i]]

@@ -19,15 +19,15 @@ func CompileFile(ctx context.Context, file *ast.File, options Options) (*Problem
 	if err != nil {
 		return nil, &ast.Diagnostic{File: options.name(), Message: err.Error(), Cause: err}
 	}
-	if formatted(file.Text) == source {
+	if formatted(ctx, file.Text, options.MemoryBudget) == source {
 		source = file.Text
 	}
 	return CompileContext(ctx, source, options)
 }
 
 // formatted returns a text as ast.Format writes it, or "" if it does not parse.
-func formatted(source string) string {
-	file, err := Parse("", source)
+func formatted(ctx context.Context, source string, budget int64) string {
+	file, err := limited(ctx, "", budget, func() *ast.File { return parse("", source) })
 	if err != nil {
 		return ""
 	}

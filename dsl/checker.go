@@ -43,6 +43,8 @@ type round struct {
 	problem *tree.Problem
 	// statement is the index of the statement being checked, which sees only earlier ones.
 	statement int
+	// computing is the innermost expression under way, or nil.
+	computing ast.Expr
 	// end is nil outside an index.
 	end *brackets
 	// unusedChecked marks the arguments that no function uses, once they are found sound.
@@ -80,6 +82,11 @@ func check(u *unit) *checker {
 }
 
 func (c *checker) runRound() (err error) {
+	defer func() {
+		if c.computing != nil {
+			err = placedAt(c.place(c.computing), err)
+		}
+	}()
 	defer diagnose.Catch(&err)
 	c.declare()
 	for index, statement := range c.file.Statements {
@@ -195,7 +202,9 @@ func (c *checker) finish() {
 			c.whereIs(e).Fail("", "the variables have more than %d entries together", maxLength)
 		}
 		if shortage := memory.Shortage(float64(c.problem.Dim) * memory.PerVariable); shortage != "" {
-			c.whereIs(e).Fail(memory.Remedy, "solving for %d entries needs at least %s", c.problem.Dim, shortage)
+			refusal := c.whereIs(e).Diagnostic(memory.Remedy, "solving for %d entries needs at least %s", c.problem.Dim, shortage)
+			refusal.Cause = ErrMemory
+			diagnose.Raise(refusal)
 		}
 	}
 	for name := range c.used {

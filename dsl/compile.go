@@ -41,6 +41,8 @@ type unit struct {
 	held *holdout
 	// widths are those of Options.
 	widths map[string]int
+	// budget is Options.MemoryBudget.
+	budget int64
 	// witness is nil except for an editor.
 	witness *witness
 }
@@ -51,11 +53,12 @@ func Compile(source string, options Options) (*Problem, error) {
 }
 
 // CompileContext is [Compile] that stops when the context ends, with an error that wraps the context's.
-func CompileContext(ctx context.Context, source string, options Options) (problem *Problem, err error) {
-	defer diagnose.Catch(&err)
-	u := parsedUnit(source, options)
-	u.prepare(options)
-	return u.compile()
+func CompileContext(ctx context.Context, source string, options Options) (*Problem, error) {
+	return limited(ctx, options.name(), options.MemoryBudget, func() *Problem {
+		u := parsedUnit(source, options)
+		u.prepare(options)
+		return u.compile()
+	})
 }
 
 func newUnit(source string, options Options) *unit {
@@ -66,12 +69,8 @@ func newUnit(source string, options Options) *unit {
 
 // parsedUnit returns a unit whose library has no extensions yet.
 func parsedUnit(source string, options Options) *unit {
-	file, err := Parse(options.name(), source)
-	if err != nil {
-		diagnose.Raise(err)
-	}
-	u := &unit{library: builtinLibrary(), given: map[string]*tree.Node{}, widths: options.Widths}
-	u.file, u.library.own = resolve(file)
+	u := &unit{library: builtinLibrary(), given: map[string]*tree.Node{}, widths: options.Widths, budget: options.MemoryBudget}
+	u.file, u.library.own = resolve(parse(options.name(), source))
 	u.supply(options.Values)
 	return u
 }
@@ -95,7 +94,7 @@ func (u *unit) supply(values map[string]any) {
 	}
 }
 
-func (u *unit) compile() (*Problem, error) {
+func (u *unit) compile() *Problem {
 	var c *checker
 	u.withRowsInLine(func(u *unit) { c = check(u) })
 	if u.witness != nil {
@@ -103,20 +102,27 @@ func (u *unit) compile() (*Problem, error) {
 	}
 	m, notes, explain, err := curvature.Derive(c.problem, u.library.patternsFor(c.problem))
 	if err != nil {
-		return nil, err
+		diagnose.Raise(err)
 	}
 	return &Problem{unit: u, checked: c.problem, parameters: c.parameters(), model: m, explain: explain,
-		notes: slices.Concat(u.library.notes, notes), table: c.table(), statistics: c.savedStatistics()}, nil
+		notes: slices.Concat(u.library.notes, notes), table: c.table(), statistics: c.savedStatistics()}
 }
 
 // With returns the problem with other values for some parameters or data. It parses and
 // loads nothing, shares the matrices and what is known about them, and proves convexity anew.
-func (p *Problem) With(values map[string]any) (problem *Problem, err error) {
-	defer diagnose.Catch(&err)
-	u := &unit{file: p.unit.file, library: p.unit.library, given: maps.Clone(p.unit.given), held: p.unit.held}
-	u.loads = slices.DeleteFunc(slices.Clone(p.unit.loads), func(l loaded) bool { return values[l.Names[0]] != nil })
-	u.supply(values)
-	return u.compile()
+func (p *Problem) With(values map[string]any) (*Problem, error) {
+	return withinBudget(p, func() *Problem {
+		u := p.unit.derived()
+		u.held = p.unit.held
+		u.loads = slices.DeleteFunc(slices.Clone(p.unit.loads), func(l loaded) bool { return values[l.Names[0]] != nil })
+		u.supply(values)
+		return u.compile()
+	})
+}
+
+// derived returns a unit with the same text and values, which may then be changed.
+func (u *unit) derived() *unit {
+	return &unit{file: u.file, library: u.library, given: maps.Clone(u.given), budget: u.budget}
 }
 
 // Variable is a variable of a problem. Its entries are X[Offset:Offset+Length] of a result.
@@ -160,9 +166,8 @@ func (p *Problem) Notes() []string { return slices.Clone(p.notes) }
 
 // Explain returns the derivation of C(x) and L_C. It computes the norms of the matrices,
 // which may take as long as a solve.
-func (p *Problem) Explain() (step *curvature.Step, err error) {
-	defer diagnose.Catch(&err)
-	return p.explain(), nil
+func (p *Problem) Explain() (*curvature.Step, error) {
+	return withinBudget(p, func() *curvature.Step { return p.explain() })
 }
 
 // Model makes the problem a solver.Problem. Its result is of use only to that package.

@@ -4,12 +4,14 @@ import (
 	"slices"
 
 	"github.com/alecthomas/participle/v2/lexer"
+
+	"github.com/local-curvature/lcdc/internal/memory"
 )
 
 // separateConditions rewrites the tokens after each `subject to`, so that the grammar sees
 // conditions between commas, and their names as tokens of their own kind.
 func (s *scanner) separateConditions() {
-	var out []lexer.Token
+	out := memory.Make[lexer.Token](len(s.tokens) + len(s.tokens)/4)[:0] // Some conditions gain a comma.
 	for rest := s.tokens; len(rest) > 0; {
 		if (len(out) == 0 || out[len(out)-1].Type == tokenBreak) && isWord(rest[0], "subject") && isWord(rest[1], "to") {
 			out, rest = s.conditions(append(out, rest[:2]...), rest[2:])

@@ -10,6 +10,8 @@ import (
 
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/memory"
+	"github.com/local-curvature/lcdc/internal/request"
 )
 
 // These functions turn what the grammar captured into the syntax tree.
@@ -201,6 +203,8 @@ func (s *scanner) number(literal string, span ast.Span) ast.Number {
 // numbers takes a list apart. It may be long, so its nodes are allocated together.
 func (s *scanner) numbers(literal string, span ast.Span) *ast.List {
 	count, infinite := strings.Count(literal, ",")+1, strings.Count(literal, "inf")
+	request.Check()
+	memory.Claim(bytesPerListEntry * count)
 	numbers, names := make([]ast.Number, 0, count-infinite), make([]ast.Name, 0, infinite)
 	negations := make([]ast.Unary, 0, strings.Count(literal, "-inf"))
 	list, at := &ast.List{Span: span, Items: make([]ast.Expr, 0, count)}, span.Start

@@ -6,6 +6,6 @@
 // convex, and derives their curvature. The [Problem] that it returns goes to solver.Solve.
 //
 // The package never prints, exits or panics. It reads no file and starts no program unless
-// [Options] allow it, so a service may compile the text of its users. An error in the text
-// is an *ast.Diagnostic.
+// [Options] allow it. With [CompileContext] and Options.MemoryBudget, a service may thus compile the
+// text of its users. An error in the text is an *ast.Diagnostic.
 package dsl

@@ -1,10 +1,11 @@
 package dsl
 
 import (
+	"context"
 	"slices"
 
 	"github.com/local-curvature/lcdc/ast"
-	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -20,22 +21,30 @@ type Value struct {
 // variables. An empty expression stands for the objective. Nothing need be convex, and
 // only the names that the expression needs must have values, so it serves for predictions
 // and scores on new data, given the Options.Constants of the fit.
-func Evaluate(source, expression string, variables map[string][]float64, options Options) (value Value, err error) {
-	defer diagnose.Catch(&err)
-	u := parsedUnit(source, options)
-	u.prepare(options)
-	u.withRowsInLine(func(u *unit) {
-		var notes []string
-		defer func() { value.Notes = notes }()
-		value = valueOrLimit(variables, func(point map[string][]float64) Value {
-			c := newChecker(u)
-			asked := c.ask(expression, point)
-			c.fit = newFit(c, options.Constants, asked)
-			defer func() { notes = c.fit.notes }()
-			return c.evaluate(asked)
+func Evaluate(source, expression string, variables map[string][]float64, options Options) (Value, error) {
+	return EvaluateContext(context.Background(), source, expression, variables, options)
+}
+
+// EvaluateContext is [Evaluate] that stops when the context ends, with an error that wraps the context's.
+func EvaluateContext(ctx context.Context, source, expression string, variables map[string][]float64, options Options) (Value, error) {
+	var notes []string
+	evaluate := func(u *unit, point map[string][]float64) Value {
+		c := newChecker(u)
+		asked := c.ask(expression, point)
+		c.fit = newFit(c, options.Constants, asked)
+		defer func() { notes = c.fit.notes }()
+		return c.evaluate(asked)
+	}
+	value, err := limited(ctx, options.name(), options.MemoryBudget, func() (value Value) {
+		u := parsedUnit(source, options)
+		u.prepare(options)
+		u.withRowsInLine(func(u *unit) {
+			value = valueOrLimit(variables, func(point map[string][]float64) Value { return evaluate(u, point) })
 		})
+		return value
 	})
-	return value, nil
+	value.Notes = notes
+	return value, err
 }
 
 // ask prepares for an evaluation at a point. It returns the parsed expression, or nil for the objective.
@@ -89,14 +98,14 @@ func valueOf(n *tree.Node) Value {
 	if n.Matrix != nil {
 		values = entries(n)
 	}
+	memory.Claim(8 * len(values))
 	return Value{Shape: n.Shape(), Entries: slices.Clone(values)}
 }
 
 // Names returns the words of a problem or an expression that lie outside its comments and
 // texts, sorted. The first argument is what diagnostics call the source.
-func Names(name, source string) (names []string, err error) {
-	defer diagnose.Catch(&err)
-	return namesIn(decode(name, source)), nil
+func Names(name, source string) ([]string, error) {
+	return limited(context.Background(), name, 0, func() []string { return namesIn(decode(name, source)) })
 }
 
 func namesIn(file *ast.File) (names []string) {

@@ -7,6 +7,8 @@ import (
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/memory"
+	"github.com/local-curvature/lcdc/internal/request"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -27,9 +29,13 @@ func (c *checker) valueOf(expr ast.Expr) (n *tree.Node) {
 	if known, ok := c.constants[key]; ok {
 		return known
 	}
+	outer := c.computing
+	c.computing = expr
+	request.Check()
 	if n = c.fromFit(expr); n == nil {
 		n = c.compute(expr)
 	}
+	c.computing = outer
 	switch expr.(type) {
 	case *ast.Number, *ast.Name:
 	default:
@@ -97,6 +103,8 @@ func wholeNumber(n *tree.Node, role string, most int) int {
 
 // make completes a node, and folds it if all its arguments are constant.
 func (c *checker) make(n tree.Node, args ...*tree.Node) *tree.Node {
+	request.Check()
+	memory.Claim(bytesPerNode)
 	n.Args = args
 	values, constant := make([][]float64, len(args)), true
 	for k, arg := range args {
@@ -188,7 +196,7 @@ func (c *checker) list(e *ast.List) *tree.Node {
 		if this.Kind != first.Kind || this.N != first.N {
 			this.Place.Fail("All rows of a matrix must have the same length.", "this is %s, but the first entry is %s", this.Shape(), first.Shape())
 		}
-		entries, constant = append(entries, this.Values...), constant && this.IsConstant()
+		entries, constant = append(memory.Grow(entries, len(this.Values)), this.Values...), constant && this.IsConstant()
 	}
 	switch {
 	case items[0].Kind != ast.Scalar:
@@ -226,7 +234,7 @@ func (c *checker) stacked(items []*tree.Node, place diagnose.Place) *tree.Node {
 	}
 	signs := make([]float64, len(items))
 	for i, item := range items {
-		unit := &tree.Node{Kind: ast.Vector, Extent: linear.Extent{N: len(items)}, Place: item.Place, Values: make([]float64, len(items))}
+		unit := &tree.Node{Kind: ast.Vector, Extent: linear.Extent{N: len(items)}, Place: item.Place, Values: memory.Make[float64](len(items))}
 		unit.Values[i], signs[i] = 1, 1
 		items[i] = c.elementwise(tree.Node{Op: tree.Mul, Place: item.Place}, unit, item)
 	}

@@ -1,11 +1,10 @@
 package dsl
 
 import (
-	"slices"
-
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/internal/atom"
 	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -113,7 +112,7 @@ func (c *checker) filled(e *ast.Call, value float64) *tree.Node {
 		l.kind = tableKind(l.height.N, l.cols)
 	}
 	extent := c.extentOf(l, c.place(e))
-	return c.shaped(vector(slices.Repeat([]float64{value}, extent.N), extent, c.place(e)), l, c.place(e))
+	return c.shaped(vector(memory.Repeat[float64](value, extent.N), extent, c.place(e)), l, c.place(e))
 }
 
 func (c *checker) sign(e *ast.Call) *tree.Node {

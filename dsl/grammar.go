@@ -6,6 +6,9 @@ import (
 
 	"github.com/alecthomas/participle/v2"
 	"github.com/alecthomas/participle/v2/lexer"
+
+	"github.com/local-curvature/lcdc/internal/memory"
+	"github.com/local-curvature/lcdc/internal/request"
 )
 
 // The grammar is left-factored and needs no lookahead, so an error blames the right token.
@@ -103,6 +106,16 @@ type signedSyntax struct {
 	Base     *primarySyntax  `parser:"@@"`
 	Suffixes []*suffixSyntax `parser:"@@*"`
 	Exponent *signedSyntax   `parser:"( '^':Operator @@ )?"`
+	Counted  *checkpoint     `parser:"@@"`
+}
+
+// checkpoint matches no token. It holds the parser to the limits of the request, once for each operand.
+type checkpoint struct{}
+
+func (*checkpoint) Parse(*lexer.PeekingLexer) error {
+	request.Check()
+	memory.Claim(bytesPerOperand)
+	return nil
 }
 
 type suffixSyntax struct {

@@ -10,6 +10,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
+	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -68,7 +69,7 @@ func (c *checker) labelled(labels, n *tree.Node) (of *matrix.Positions, count in
 		labels = args[1]
 	}
 	// Each stretch of one label is looked up once.
-	distinct, numbers := distinctValues(labels), make([]int32, labels.N)
+	distinct, numbers := distinctValues(labels), memory.Make[int32](labels.N)
 	for i, label := range labels.Values {
 		if i > 0 && label == labels.Values[i-1] {
 			numbers[i] = numbers[i-1]
@@ -164,7 +165,7 @@ func (c *checker) sizes(n *tree.Node, g *grouping, place diagnose.Place) *tree.N
 	case g.by == "column":
 		count = g.of.height.Total()
 	default:
-		counts := make([]float64, g.result.height.N)
+		counts := memory.Make[float64](g.result.height.N)
 		for _, group := range g.labels.List() {
 			counts[group]++
 		}

@@ -70,19 +70,21 @@ func (p *Problem) Without(rows []int) (problem *Problem, err error) {
 			kept = append(kept, i)
 		}
 	}
-	u := &unit{file: p.unit.file, library: p.unit.library, given: maps.Clone(p.unit.given)}
+	return withinBudget(p, func() *Problem { return p.without(rows, kept) })
+}
+
+func (p *Problem) without(rows, kept []int) *Problem {
+	u := p.unit.derived()
 	u.held = &holdout{table: table{len(rows), map[string]*tree.Node{}}, scattered: slices.Max(rows)-slices.Min(rows) >= len(rows)}
 	for name, n := range p.table.data {
 		u.given[name], u.held.data[name] = withRows(n, kept), withRows(n, rows)
 	}
-	if problem, err = u.compile(); err != nil {
-		return nil, err
-	}
+	problem := u.compile()
 	u.held.rowVariables = map[string]bool{}
 	for k, v := range problem.checked.Vars {
 		u.held.rowVariables[v.Name] = v.Length*p.table.rows == p.checked.Vars[k].Length*len(kept)
 	}
-	return problem, nil
+	return problem
 }
 
 // Evaluate computes an expression over the problem's names at the point x, as the function
@@ -109,11 +111,14 @@ func (p *Problem) evaluate(expression string, x []float64, held *holdout) (value
 			point[v.Name] = x[v.Offset:][:v.Length]
 		}
 	}
-	return valueOrLimit(point, func(point map[string][]float64) Value { return p.valueAt(expression, point, held) }), nil
+	return withinBudget(p, func() Value {
+		return valueOrLimit(point, func(point map[string][]float64) Value { return p.valueAt(expression, point, held) })
+	})
 }
 
 func (p *Problem) valueAt(expression string, point map[string][]float64, held *holdout) Value {
-	c := newChecker(&unit{file: p.unit.file, library: p.unit.library, given: maps.Clone(p.unit.given), held: held})
+	c := newChecker(p.unit.derived())
+	c.held = held
 	asked := c.ask(expression, point)
 	if held == nil {
 		return c.evaluate(asked)

@@ -8,6 +8,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
+	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/text"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
@@ -153,7 +154,7 @@ func (c *checker) positionList(expr ast.Expr, most int) subscript {
 	if isMatrix(v) {
 		v.Place.Fail(hint, "an index must be a position or a vector of positions, and %s is neither", v.Place.Text())
 	}
-	s, wrong := subscript{Extent: v.Extent, list: make([]int32, v.N)}, -1
+	s, wrong := subscript{Extent: v.Extent, list: memory.Make[int32](v.N)}, -1
 	for i, value := range slices.Backward(v.Values) {
 		if s.list[i] = int32(value) - 1; value != math.Trunc(value) || value < 1 || value > float64(most) {
 			wrong = i

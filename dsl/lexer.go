@@ -9,6 +9,8 @@ import (
 
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/memory"
+	"github.com/local-curvature/lcdc/internal/request"
 	"github.com/local-curvature/lcdc/internal/text"
 )
 
@@ -96,7 +98,9 @@ func (s *scanner) fail(bytes int, hint, format string, args ...any) {
 }
 
 func (s *scanner) push(kind lexer.TokenType, value string, start, end ast.Position) {
-	s.tokens = append(s.tokens, lexer.Token{Type: kind, Value: value, Pos: lexer.Position{Offset: start.Offset, Line: start.Line, Column: start.Column}})
+	request.Check()
+	memory.Claim(bytesPerToken)
+	s.tokens = append(memory.Grow(s.tokens, 1), lexer.Token{Type: kind, Value: value, Pos: lexer.Position{Offset: start.Offset, Line: start.Line, Column: start.Column}})
 	s.ends[start.Offset] = end
 }
 

@@ -10,8 +10,8 @@ import (
 	"github.com/local-curvature/lcdc/internal/operand"
 )
 
-// request is a source with the statement that asks for it, if there is one.
-type request struct {
+// loadRequest is a source with the statement that asks for it, if there is one.
+type loadRequest struct {
 	DataSource
 	call *ast.Call
 }
@@ -25,8 +25,8 @@ func loadCall(statement *ast.Data) *ast.Call {
 
 // sources merges the caller's sources with the `load`s of the text, and leaves out those
 // whose names all have values.
-func (u *unit) sources(options Options) []request {
-	var requests []request
+func (u *unit) sources(options Options) []loadRequest {
+	var requests []loadRequest
 	for _, statement := range u.file.Statements {
 		if data, ok := statement.(*ast.Data); ok && loadCall(data) != nil {
 			requests = append(requests, u.request(data))
@@ -35,12 +35,12 @@ func (u *unit) sources(options Options) []request {
 	for _, source := range options.Data {
 		requests = u.override(requests, source)
 	}
-	return slices.DeleteFunc(requests, func(r request) bool {
+	return slices.DeleteFunc(requests, func(r loadRequest) bool {
 		return !slices.ContainsFunc(r.Names, func(name string) bool { return u.given[name] == nil })
 	})
 }
 
-func (u *unit) override(requests []request, source DataSource) []request {
+func (u *unit) override(requests []loadRequest, source DataSource) []loadRequest {
 	names := strings.Join(source.Names, ",")
 	if len(source.Names) == 0 {
 		u.fail("Name the features and the target, as in A,b, or the whole file with one name.", "the data %q needs a name", source.Path)
@@ -57,12 +57,12 @@ func (u *unit) override(requests []request, source DataSource) []request {
 	}
 	source.InText = false
 	u.supplied = append(u.supplied, source.Names[0]) // a problem need not use the target
-	return append(requests, request{DataSource: source})
+	return append(requests, loadRequest{DataSource: source})
 }
 
-func (u *unit) request(statement *ast.Data) request {
+func (u *unit) request(statement *ast.Data) loadRequest {
 	call := loadCall(statement)
-	r := request{DataSource{Options: map[string]any{}, InText: true}, call}
+	r := loadRequest{DataSource{Options: map[string]any{}, InText: true}, call}
 	for _, name := range statement.Names {
 		r.Names = append(r.Names, name.Text)
 	}
@@ -112,12 +112,12 @@ func (u *unit) optionValue(expr ast.Expr) any {
 }
 
 func (u *unit) loadAll(options Options) {
-	for _, request := range u.sources(options) {
-		u.load(request, options.Load)
+	for _, r := range u.sources(options) {
+		u.load(r, options.Load)
 	}
 }
 
-func (u *unit) load(r request, loader Loader) {
+func (u *unit) load(r loadRequest, loader Loader) {
 	fail := func(hint, format string, args ...any) {
 		if r.call != nil {
 			u.place(r.call).Fail(hint, format, args...)

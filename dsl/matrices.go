@@ -7,6 +7,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
+	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -60,7 +61,7 @@ func matMat(left, right *tree.Node, place diagnose.Place) *tree.Node {
 	requireRoom(a.Rows, b.Cols, place)
 	var product *tree.Node
 	if source := right.Matrix.Source; left.Matrix.Source == source && left.Matrix.Transposed && !right.Matrix.Transposed {
-		k, gram := b.Cols, make([]float64, b.Cols*b.Cols)
+		k, gram := b.Cols, memory.Make[float64](b.Cols*b.Cols)
 		source.AddWeightedGram(gram, nil, linear.One.Expand)
 		source.Split.Sum(gram)
 		for i := range k {
@@ -85,7 +86,7 @@ func entries(n *tree.Node) []float64 {
 	if dense, ok := stored(n).Matrix.(*matrix.Dense); ok && dense.Stride == dense.Cols && dense.Rows > 0 && n.Matrix.Scale == 1 {
 		return dense.Data[:dense.Stored()]
 	}
-	values := make([]float64, whole.N*shape.Cols)
+	values := memory.Make[float64](whole.N * shape.Cols)
 	for i := range whole.N {
 		whole.EachEntry(i, func(j int, value float64) { values[i*shape.Cols+j] = n.Matrix.Scale * value })
 	}
@@ -102,7 +103,7 @@ func deviations(n *tree.Node) []float64 {
 	}
 	// Entries that are not stored are 0, and each adds mean².
 	width := len(means)
-	sums := make([]float64, 2*width)
+	sums := memory.Make[float64](2 * width)
 	for i := range whole.N {
 		whole.EachEntry(i, func(j int, value float64) {
 			sums[j] += (value - means[j]) * (value - means[j])

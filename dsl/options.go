@@ -31,6 +31,10 @@ type Options struct {
 	// Constants, for [Evaluate], are those of the problem that was solved; see [Problem.Constants].
 	// One that is needed and missing is computed from the data at hand, with a note.
 	Constants map[string]Value
+	// MemoryBudget, if not 0, is the bytes that compiling or evaluating may take beside the Values.
+	// It replaces the limits of the process, and also holds for each later call of the Problem's
+	// methods. A text that needs more gives [ErrMemory].
+	MemoryBudget int64
 }
 
 func (o Options) name() string { return cmp.Or(o.Name, "problem") }

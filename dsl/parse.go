@@ -1,6 +1,7 @@
 package dsl
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -10,18 +11,22 @@ import (
 
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/text"
 )
 
 // Parse returns the syntax tree of a problem, for tools that read problem files. The name is
 // what diagnostics call the file. The source may be in UTF-8, UTF-16 or Windows-1252.
-func Parse(name, source string) (file *ast.File, err error) {
-	defer diagnose.Catch(&err)
+func Parse(name, source string) (*ast.File, error) {
+	return limited(context.Background(), name, 0, func() *ast.File { return parse(name, source) })
+}
+
+func parse(name, source string) *ast.File {
 	s := scan(decode(name, source))
 	for _, statement := range runParser(s, fileParser()).Statements {
 		s.file.Statements = append(s.file.Statements, s.statements(statement)...)
 	}
-	return s.file, nil
+	return s.file
 }
 
 // parseExpression parses a text that holds one expression.
@@ -34,6 +39,7 @@ func decode(name, source string) *ast.File {
 	if len(source) > maxSourceBytes {
 		diagnose.Raise(&ast.Diagnostic{File: name, Message: fmt.Sprintf("the problem is larger than %d MiB", maxSourceBytes>>20), Hint: "Load large data from a file."})
 	}
+	memory.Claim(bytesPerSourceByte * len(source))
 	decoded, err := text.Decode([]byte(source))
 	if err != nil {
 		diagnose.Raise(&ast.Diagnostic{File: name, Message: err.Error(), Hint: "Save the problem as plain text.", Cause: err})
@@ -50,6 +56,7 @@ func (l *tokenList) Next() (lexer.Token, error) {
 }
 
 func runParser[Syntax any](s *scanner, parser *participle.Parser[Syntax]) *Syntax {
+	memory.Borrow(bytesPerToken * len(s.tokens))
 	tokens, err := lexer.Upgrade(&tokenList{s.tokens})
 	if err != nil {
 		diagnose.Raise(err)

@@ -9,6 +9,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -169,7 +170,7 @@ func (c *checker) argmax(e *ast.Call) *tree.Node {
 	if g == nil {
 		return scalar(float64(1+slices.Index(v.Values, slices.Max(v.Values))), place)
 	}
-	best, places := slices.Repeat([]int{-1}, groups.N), make([]float64, groups.N)
+	best, places := memory.Repeat[int](-1, groups.N), memory.Make[float64](groups.N)
 	for i, group := range groups.Labels().List() {
 		if best[group] < 0 || v.Values[i] > v.Values[best[group]] {
 			best[group] = i

@@ -7,6 +7,8 @@ import (
 
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/memory"
+	"github.com/local-curvature/lcdc/internal/request"
 )
 
 // resolver is the stage that settles local names. It replaces each call of the file's own functions
@@ -144,6 +146,7 @@ func (r *resolver) expr(expr ast.Expr, in frame) ast.Expr {
 // enter counts an expression against the limits, and returns the function that leaves it.
 func (r *resolver) enter(place diagnose.Place, added bool) (leave func()) {
 	const hint = "Each use of a parameter repeats its argument. Name the inner results with let."
+	request.Check()
 	if added {
 		r.made++
 	}
@@ -159,6 +162,7 @@ func (r *resolver) enter(place diagnose.Place, added bool) (leave func()) {
 
 // record notes the origin of an expression, and of the names in it that are no expressions.
 func (r *resolver) record(expr ast.Expr, from origin) {
+	memory.Claim(bytesPerResolved)
 	r.origins[expr] = from
 	if call, ok := expr.(*ast.Call); ok {
 		names := []*ast.Name{call.Function}

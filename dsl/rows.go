@@ -11,12 +11,13 @@ import (
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
+	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
 // loaded is a file that was read, with its number of rows and those that missing="drop" left out.
 type loaded struct {
-	request
+	loadRequest
 	rows    int
 	dropped []int
 }
@@ -92,7 +93,7 @@ func withRows(n *tree.Node, rows []int) *tree.Node {
 		source.Labels = n.Matrix.Labels
 		return matrixNode(tree.Matrix{Source: source, Scale: n.Matrix.Scale})
 	}
-	values := make([]float64, len(rows))
+	values := memory.Make[float64](len(rows))
 	for k, i := range rows {
 		values[k] = n.Values[i]
 	}

@@ -1,6 +1,7 @@
 package dsl
 
 import (
+	"context"
 	"maps"
 	"slices"
 	"strings"
@@ -33,17 +34,12 @@ func (w *witness) see(place diagnose.Place, n *tree.Node) {
 func Survey(source string, options Options) *outline.Outline {
 	o, u := &outline.Outline{Statements: map[string]outline.Entry{}}, &unit{file: &ast.File{}, library: builtinLibrary()}
 	w := &witness{terms: map[ast.Span]*tree.Node{}, defined: map[string]*tree.Node{}}
-	o.Err = func() (err error) {
-		defer diagnose.Catch(&err)
+	o.Notes, o.Err = limited(context.Background(), options.name(), options.MemoryBudget, func() []string {
 		u = newUnit(source, options)
 		u.witness = w
 		u.loadAll(options)
-		problem, err := u.compile()
-		if err == nil {
-			o.Notes = problem.Notes()
-		}
-		return err
-	}()
+		return u.compile().Notes()
+	})
 	for word := range statementKeywords {
 		o.Statements[word] = outline.Entry{Signature: strings.Replace(word, "subject", "subject to", 1), Doc: statementForms[word]}
 	}

@@ -2,15 +2,21 @@ package solver
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/internal/request"
 )
 
+// ErrMemory is wrapped by the error of a solve that needs more than Settings.MemoryBudget, or without
+// one, more than the process has. It is the same value as dsl.ErrMemory.
+var ErrMemory = memory.ErrShortage
+
 // withinMemory runs a solve. If any rank finds that it cannot fit, all return that refusal alone.
-func withinMemory(m *model.Model, method Method, solve func() (*Result, error)) (result *Result, err error) {
+func withinMemory(m *model.Model, settings Settings, solve func() (*Result, error)) (result *Result, err error) {
 	defer func() {
 		if refusal, refused := errors.AsType[memory.Refusal](err); refused || errors.Is(err, cluster.ErrDrift) {
 			if shortage := m.Split.Halt(string(refusal)); shortage != "" {
@@ -19,10 +25,19 @@ func withinMemory(m *model.Model, method Method, solve func() (*Result, error)) 
 		}
 	}()
 	defer diagnose.Catch(&err)
-	if err := checkMemory(m, method); err != nil {
-		return nil, err
+	var limits *request.Request
+	switch {
+	case settings.MemoryBudget < 0:
+		return nil, fmt.Errorf("the memory budget must not be negative, but it is %d", settings.MemoryBudget)
+	case settings.MemoryBudget > 0:
+		limits = &request.Request{Budget: settings.MemoryBudget}
 	}
-	return solve()
+	limits.Run(func() {
+		if err = checkMemory(m, settings.Method); err == nil {
+			result, err = solve()
+		}
+	})
+	return result, err
 }
 
 // checkMemory refuses a problem whose vectors alone cannot fit. The bytes are the least that solves
@@ -42,5 +57,6 @@ func checkMemory(m *model.Model, method Method) error {
 	if shortage := memory.Shortage(need); shortage != "" {
 		return memory.Refusal(shortage)
 	}
+	memory.Keep(need)
 	return nil
 }

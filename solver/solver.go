@@ -75,6 +75,9 @@ type Settings struct {
 	LC *float64
 	// Progress, if set, is called for each iterate, the start being number 0.
 	Progress func(Iterate)
+	// MemoryBudget, if not 0, is the bytes that the solve may take beside the problem. It replaces
+	// the limits of the process. A solve that needs more gives [ErrMemory].
+	MemoryBudget int64
 }
 
 // Iterate describes one point on the way.
@@ -115,7 +118,7 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (result *Res
 	if err := settings.admit(m); err != nil {
 		return nil, err
 	}
-	result, err = withinMemory(m, settings.Method, func() (*Result, error) {
+	result, err = withinMemory(m, settings, func() (*Result, error) {
 		return newSolve(ctx, m, settings).execute(func(s solve) run.Status { return s.dispatch(rowsOf(problem)) })
 	})
 	settings.Path.extend(result)

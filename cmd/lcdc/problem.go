@@ -79,7 +79,7 @@ func (a *app) compilerOptions(flags *problemFlags) (options dsl.Options, err err
 
 func (a *app) compile(text *problemText) (*compiledProblem, error) {
 	started, loadedBefore := time.Now(), text.loader.elapsed
-	problem, err := dsl.Compile(text.source, text.options)
+	problem, err := dsl.CompileContext(text.loader.ctx, text.source, text.options)
 	if err != nil {
 		return nil, text.inFileTerms(err)
 	}

@@ -18,7 +18,12 @@ type Error struct {
 	Line, Column int
 	// Message says what is wrong, and Hint how to mend it.
 	Message, Hint string
+
+	cause error
 }
+
+// Unwrap returns the refusal behind a lack of memory, or nil.
+func (e *Error) Unwrap() error { return e.cause }
 
 func (e *Error) Error() string {
 	place := e.File

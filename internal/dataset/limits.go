@@ -1,7 +1,5 @@
 package dataset
 
-import "github.com/local-curvature/lcdc/internal/memory"
-
 // The limits are listed in docs/data.md.
 const (
 	// MaxColumns is the widest matrix, and so the largest LIBSVM index.
@@ -24,13 +22,4 @@ func errExpansion() *Error {
 	return fault("the file unpacks to more than the limit of %d MiB plus %d times its size",
 		freeExpansion>>20, maxExpansionRatio).
 		hint("If it really holds that much data, unpack it and load the result.")
-}
-
-// checkMemory refuses an allocation that cannot succeed, since Go cannot recover from one.
-func checkMemory(bytes int64) error {
-	if shortage := memory.Shortage(float64(bytes)); shortage != "" {
-		return fault("the data needs %s", shortage).
-			hint("Keep fewer columns with columns=[…], or spread the rows over machines with mpirun.")
-	}
-	return nil
 }

@@ -18,7 +18,11 @@ import (
 func Load(ctx context.Context, r Request) (*Data, error) {
 	j := &job{Request: r, ctx: ctx, sources: map[int]*source{}, spoolMemory: spoolMemory}
 	defer j.close()
-	data, err := j.load()
+	var data *Data
+	err := withinMemory(func() (err error) {
+		data, err = j.load()
+		return err
+	})
 	if err == nil {
 		return data, nil
 	}

@@ -8,6 +8,10 @@ import (
 	"io"
 	"os"
 	"sync/atomic"
+
+	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/memory"
+	"github.com/local-curvature/lcdc/internal/request"
 )
 
 // spoolMemory is how much unpacked input a job keeps in memory. The rest goes to temporary
@@ -31,14 +35,17 @@ func (j *job) spool(name string, produce func(context.Context, io.Writer) error)
 	ctx, stop := context.WithCancel(j.ctx)
 	defer stop()
 	out := &spool{ctx: ctx, memory: j.spoolMemory}
+	if !memory.HasRoom(spoolMemory) {
+		out.memory = 0
+	}
 	result := make(chan error)
-	go func() {
+	go request.Current().Run(func() {
 		select {
 		case result <- out.fill(produce):
 		case <-ctx.Done():
 			out.release()
 		}
-	}()
+	})
 	select {
 	case <-ctx.Done():
 		return nil, ctx.Err()
@@ -55,18 +62,17 @@ func (j *job) spool(name string, produce func(context.Context, io.Writer) error)
 	return newSource(name, out, out.size, func() { j.spoolMemory += out.size })
 }
 
-func (s *spool) fill(produce func(context.Context, io.Writer) error) (err error) {
-	// Decoders from other projects are known to panic on damaged files.
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fault("the file is damaged: %v", cause)
-		}
-	}()
+func (s *spool) fill(produce func(context.Context, io.Writer) error) error {
 	buffered := bufio.NewWriterSize(s, spoolPage)
-	if err := produce(s.ctx, buffered); err != nil {
+	err := withinMemory(func() error { return produce(s.ctx, buffered) })
+	// Decoders from other projects are known to panic on damaged files.
+	if panicked, ok := errors.AsType[*diagnose.Panic](err); ok {
+		return fault("the file is damaged: %v", panicked.Value)
+	}
+	if err != nil {
 		return err
 	}
-	return buffered.Flush()
+	return withinMemory(buffered.Flush)
 }
 
 func (s *spool) Write(data []byte) (int, error) {
@@ -85,6 +91,7 @@ func (s *spool) Write(data []byte) (int, error) {
 func (s *spool) keep(data []byte) {
 	for len(data) > 0 {
 		if len(s.pages) == 0 || len(s.pages[len(s.pages)-1]) == spoolPage {
+			memory.Claim(spoolPage)
 			s.pages = append(s.pages, nil)
 		}
 		page := &s.pages[len(s.pages)-1]

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/local-curvature/lcdc/internal/kernel/scratch"
+	"github.com/local-curvature/lcdc/internal/request"
 )
 
 // packLookahead is how many rows ahead packing prefetches.
@@ -27,6 +28,7 @@ func AddGram(dst []float64, a Block, w []float64, columns []int) {
 	defer p.release()
 	defer rowBatches.Put(batch)
 	for lo, hi := 0, 0; lo < a.Rows; lo = hi {
+		request.Check()
 		hi = batch.fill(w, lo, a.Stride)
 		var upcoming []float64
 		if p.depth = 0; columns != nil {

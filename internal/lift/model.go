@@ -6,11 +6,11 @@ package lift
 import (
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/local-curvature/lcdc/autodiff"
 	"github.com/local-curvature/lcdc/internal/atom"
 	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/lazy"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
 )
@@ -36,8 +36,8 @@ type Domain struct {
 // Attach gives a model, whose Dim, Penalty and Split are set, the ways to evaluate the problem.
 func Attach(m *model.Model, p Problem) *model.Model {
 	m.Open = opener(m, p.Objective, m.Dim)
-	m.Original = sync.OnceValue(func() *model.Program { return newLifter(m, p, model.KinksOnly).original() })
-	m.Program = sync.OnceValue(func() *model.Program { return newLifter(m, p, model.KinksOnly).lift() })
+	m.Original = lazy.Value(func() *model.Program { return newLifter(m, p, model.KinksOnly).original() })
+	m.Program = lazy.Value(func() *model.Program { return newLifter(m, p, model.KinksOnly).lift() })
 	m.Lift = func(lifting model.Lifting) *model.Program {
 		if lifting == model.KinksOnly {
 			return m.Program()

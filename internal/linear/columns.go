@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/lazy"
 	"github.com/local-curvature/lcdc/internal/matrix"
 	"github.com/local-curvature/lcdc/internal/parallel"
 )
@@ -135,7 +136,7 @@ func (c *columnCache) multiply(columns []int) {
 
 // overRows returns a function that sums a kernel over all rows with weights of 1, once.
 func (s *Source) overRows(do func(partial, w []float64, lo, hi int)) func() []float64 {
-	return sync.OnceValue(func() []float64 {
+	return lazy.Value(func() []float64 {
 		sums := make([]float64, s.Width())
 		parallel.Reduce(sums, s.Extent().N, s.Stored(), func(partial []float64, lo, hi int) {
 			ones := Borrow(hi - lo)

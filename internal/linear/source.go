@@ -2,11 +2,11 @@ package linear
 
 import (
 	"slices"
-	"sync"
 	"sync/atomic"
 
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/lazy"
 	"github.com/local-curvature/lcdc/internal/matrix"
 	"github.com/local-curvature/lcdc/internal/semidefinite"
 )
@@ -53,7 +53,7 @@ func NewSource(m matrix.Matrix, name string, split *cluster.Split) *Source {
 		split.Max(largest)
 		s.ColumnMax = func() []float64 { return largest }
 	}
-	s.rowSquares = sync.OnceValue(func() []float64 {
+	s.rowSquares = lazy.Value(func() []float64 {
 		squares := make([]float64, s.Extent().N)
 		for i := range squares {
 			if _, values := m.Row(i); s.isRunningSum() {
@@ -65,9 +65,9 @@ func NewSource(m matrix.Matrix, name string, split *cluster.Split) *Source {
 		return squares
 	})
 	s.columnSums, s.columnSquares = s.overRows(m.AddMulT), s.overRows(m.AddGramDiagonal)
-	s.coarse = sync.OnceValue(s.coarseCopy)
-	s.transposed = sync.OnceValue(func() *Source { return NewSource(matrix.Transpose(m), name+"ᵀ", nil) })
-	s.verdict = sync.OnceValues(func() (semidefinite.Verdict, float64) { return semidefinite.CheckEitherSign(m) })
+	s.coarse = lazy.Value(s.coarseCopy)
+	s.transposed = lazy.Value(func() *Source { return NewSource(matrix.Transpose(m), name+"ᵀ", nil) })
+	s.verdict = lazy.Values(func() (semidefinite.Verdict, float64) { return semidefinite.CheckEitherSign(m) })
 	return s
 }
 

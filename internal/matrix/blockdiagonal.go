@@ -3,7 +3,8 @@ package matrix
 import (
 	"slices"
 	"sort"
-	"sync"
+
+	"github.com/local-curvature/lcdc/internal/lazy"
 )
 
 // BlockDiagonal is I⊗B, with Copies of B on its diagonal, and is never formed. It takes a
@@ -28,7 +29,7 @@ func (m *BlockDiagonal) BlockRows() int { return m.B.BlockRows() }
 // Summary implements Matrix.
 func (m *BlockDiagonal) Summary() *Summary {
 	s := *m.B.Summary()
-	s.ColumnMax = sync.OnceValue(func() []float64 { return slices.Repeat(m.B.Summary().ColumnMax(), m.Copies) })
+	s.ColumnMax = lazy.Value(func() []float64 { return slices.Repeat(m.B.Summary().ColumnMax(), m.Copies) })
 	return &s
 }
 

@@ -3,6 +3,7 @@ package matrix
 import (
 	"iter"
 
+	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/parallel"
 )
 
@@ -85,14 +86,14 @@ func (a *Dense) transpose() *Dense {
 
 func (a *CSR) transpose() *CSR {
 	// next[j+1] is where the next entry of column j goes, and so ends as the start of j+1.
-	next := make([]int, a.cols+2)
+	next := memory.Make[int](a.cols + 2)
 	for _, j := range a.columns[a.rowStart[0]:a.rowStart[a.rows]] {
 		next[j+2]++
 	}
 	for j := range a.cols {
 		next[j+2] += next[j+1]
 	}
-	columns, values := make([]int32, a.Stored()), make([]float64, a.Stored())
+	columns, values := memory.Make[int32](a.Stored()), memory.Make[float64](a.Stored())
 	for i := range a.rows {
 		for j, v := range entries(a, i) {
 			columns[next[j+1]], values[next[j+1]] = int32(i), v

@@ -1,5 +1,7 @@
 package matrix
 
+import "github.com/local-curvature/lcdc/internal/memory"
+
 // CopyRows returns the given rows of m, stored as m is.
 func CopyRows(m Matrix, rows []int) Matrix {
 	a, sparse := AsCSR(m)
@@ -11,14 +13,14 @@ func CopyRows(m Matrix, rows []int) Matrix {
 		}
 		return copied
 	}
-	starts := make([]int, len(rows)+1)
+	starts := memory.Make[int](len(rows) + 1)
 	for k, i := range rows {
 		starts[k+1] = starts[k] + a.rowStart[i+1] - a.rowStart[i]
 	}
-	columns := make([]int32, starts[len(rows)])
+	columns := memory.Make[int32](starts[len(rows)])
 	var values []float64
 	if a.values != nil {
-		values = make([]float64, len(columns))
+		values = memory.Make[float64](len(columns))
 	}
 	for k, i := range rows {
 		if copy(columns[starts[k]:starts[k+1]], a.columns[a.rowStart[i]:]); values != nil {

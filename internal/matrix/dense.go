@@ -5,6 +5,7 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/kernel/scratch"
+	"github.com/local-curvature/lcdc/internal/memory"
 )
 
 const (
@@ -35,7 +36,7 @@ func NewDense(rows, cols, stride int, data []float64) *Dense {
 	return &Dense{Rows: rows, Cols: cols, Stride: stride, Data: data, blockRows: blockRows}
 }
 
-func zeros(rows, cols int) *Dense { return NewDense(rows, cols, cols, make([]float64, rows*cols)) }
+func zeros(rows, cols int) *Dense { return NewDense(rows, cols, cols, memory.Make[float64](rows*cols)) }
 
 // Dims implements Matrix.
 func (a *Dense) Dims() (rows, cols int) { return a.Rows, a.Cols }

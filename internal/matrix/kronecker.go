@@ -1,10 +1,10 @@
 package matrix
 
 import (
-	"sync"
-
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/kernel/scratch"
+	"github.com/local-curvature/lcdc/internal/lazy"
+	"github.com/local-curvature/lcdc/internal/memory"
 )
 
 // kroneckerRows is how many rows of A it takes to repay a pass over W for them.
@@ -24,19 +24,19 @@ type Kronecker struct {
 func NewKronecker(a Matrix, k int) *Kronecker {
 	_, cols := a.Dims()
 	m := &Kronecker{A: a, K: k}
-	m.fullRows = sync.OnceValue(func() [][]int32 {
+	m.fullRows = lazy.Value(func() [][]int32 {
 		rows := make([][]int32, k)
 		for c := range rows {
-			rows[c] = make([]int32, cols)
+			rows[c] = memory.Make[int32](cols)
 			for j := range cols {
 				rows[c][j] = int32(j*k + c)
 			}
 		}
 		return rows
 	})
-	m.summary = sync.OnceValue(func() *Summary {
+	m.summary = lazy.Value(func() *Summary {
 		s := *a.Summary()
-		s.ColumnMax = sync.OnceValue(func() []float64 { return Table(0, Steps(cols, 1), Steps(k, 0)).Pick(a.Summary().ColumnMax()) })
+		s.ColumnMax = lazy.Value(func() []float64 { return Table(0, Steps(cols, 1), Steps(k, 0)).Pick(a.Summary().ColumnMax()) })
 		return &s
 	})
 	return m

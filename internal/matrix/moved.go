@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/kernel/scratch"
+	"github.com/local-curvature/lcdc/internal/memory"
 )
 
 // moved is a matrix whose column j stands at places[j] among cols columns, the others being 0.
@@ -23,7 +24,7 @@ func movedColumns(a, s Matrix) Matrix {
 	if !ok || chosen.values != nil || chosen.longestRow != 1 || chosen.Stored() != inner || a.Stored()/max(rows, 1)*min(a.BlockRows(), rows) < 8*inner {
 		return nil
 	}
-	places, taken := chosen.columns[chosen.rowStart[0]:][:inner], make([]bool, chosen.cols)
+	places, taken := chosen.columns[chosen.rowStart[0]:][:inner], memory.Make[bool](chosen.cols)
 	for _, j := range places {
 		if taken[j] {
 			return nil
@@ -42,7 +43,7 @@ func (m *moved) Stored() int    { return m.whole.Stored() }
 func (m *moved) BlockRows() int { return m.whole.BlockRows() }
 
 func (m *moved) Summary() *Summary {
-	s, largest := *m.whole.Summary(), make([]float64, m.cols)
+	s, largest := *m.whole.Summary(), memory.Make[float64](m.cols)
 	for j, magnitude := range s.ColumnMax() {
 		largest[m.places[j]] = magnitude
 	}

@@ -1,8 +1,7 @@
 package matrix
 
 import (
-	"sync"
-
+	"github.com/local-curvature/lcdc/internal/lazy"
 	"github.com/local-curvature/lcdc/internal/memory"
 )
 
@@ -15,7 +14,7 @@ type pattern struct {
 }
 
 func newPattern(rows, cols, stored, longestRow int, write func() *CSR) *pattern {
-	m := &pattern{rows: rows, cols: cols, stored: stored, written: sync.OnceValue(func() *CSR {
+	m := &pattern{rows: rows, cols: cols, stored: stored, written: lazy.Value(func() *CSR {
 		memory.Claim(8*rows + 4*stored + 8*cols) // the last for ColumnMax
 		return write()
 	})}

@@ -1,15 +1,15 @@
 package matrix
 
 import (
-	"sync"
-
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/lazy"
+	"github.com/local-curvature/lcdc/internal/memory"
 )
 
 // Ones returns a column of ones that takes no memory.
 func Ones(rows int) *Dense {
 	a := NewDense(rows, 1, 0, []float64{1})
-	a.summary.once.Do(func() { a.summary.value = Summary{ColumnMax: known([]float64{1}), LongestRow: 1, Finite: true} })
+	a.summary.cell.Get(func() *Summary { return &Summary{ColumnMax: known([]float64{1}), LongestRow: 1, Finite: true} })
 	return a
 }
 
@@ -63,8 +63,8 @@ type picked struct {
 func newPicked(whole Matrix, rows *Positions) *picked {
 	m := &picked{whole: whole, rows: rows}
 	height, _ := whole.Dims()
-	read := sync.OnceValue(func() *Summary {
-		used := make([]bool, height)
+	read := lazy.Value(func() *Summary {
+		used := memory.Make[bool](height)
 		rows.Each(func(_, i int) { used[i] = true })
 		return summaryOfRows(whole, used)
 	})
@@ -72,13 +72,13 @@ func newPicked(whole Matrix, rows *Positions) *picked {
 	even := func() bool {
 		return rows.filled > 0 && whole.Summary().Finite && whole.Stored() == height*whole.Summary().LongestRow
 	}
-	m.summary = sync.OnceValue(func() *Summary {
+	m.summary = lazy.Value(func() *Summary {
 		if !even() {
 			return read()
 		}
 		return &Summary{ColumnMax: func() []float64 { return read().ColumnMax() }, LongestRow: whole.Summary().LongestRow, Finite: true}
 	})
-	m.stored = sync.OnceValue(func() (stored int) {
+	m.stored = lazy.Value(func() (stored int) {
 		if even() {
 			return rows.filled * whole.Summary().LongestRow
 		}

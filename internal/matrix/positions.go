@@ -3,7 +3,9 @@ package matrix
 import (
 	"cmp"
 	"slices"
-	"sync"
+
+	"github.com/local-curvature/lcdc/internal/lazy"
+	"github.com/local-curvature/lcdc/internal/memory"
 )
 
 // Nowhere stands, among positions, for an entry or a row of zeros.
@@ -76,7 +78,7 @@ func Table(from int, axes ...Axis) *Positions {
 		p.count, p.filled = p.count*a.n, p.filled*filled
 		p.push(a)
 	}
-	p.list = sync.OnceValue(p.written)
+	p.list = lazy.Value(p.written)
 	return p
 }
 
@@ -155,14 +157,14 @@ func (p *Positions) written() []int32 {
 	if len(p.axes) == 1 && p.axes[0].list != nil && p.axes[0].stride == 1 && p.from == 0 {
 		return p.axes[0].list
 	}
-	list := slices.Repeat([]int32{Nowhere}, p.count)
+	list := memory.Repeat[int32](Nowhere, p.count)
 	p.Each(func(i, position int) { list[i] = int32(position) })
 	return list
 }
 
 // Pick returns values[p], with 0 for Nowhere.
 func (p *Positions) Pick(values []float64) []float64 {
-	picked := make([]float64, p.count)
+	picked := memory.Make[float64](p.count)
 	p.Each(func(i, position int) { picked[i] = values[position] })
 	return picked
 }
@@ -212,14 +214,14 @@ func (p *Positions) Covers(n int) bool {
 	if distinct < n || p.Copies(n) > 0 {
 		return distinct >= n
 	}
-	used := make([]bool, n)
+	used := memory.Make[bool](n)
 	p.Each(func(_, position int) { used[position] = true })
 	return !slices.Contains(used, false)
 }
 
 // Range lists the positions [lo, hi).
 func Range(lo, hi int) []int32 {
-	positions := make([]int32, hi-lo)
+	positions := memory.Make[int32](hi - lo)
 	for i := range positions {
 		positions[i] = int32(lo + i)
 	}

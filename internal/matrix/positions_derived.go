@@ -1,6 +1,10 @@
 package matrix
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/memory"
+)
 
 // These make positions from others, and keep strides as strides where they can.
 
@@ -39,7 +43,7 @@ func (p *Positions) Among(outer *Positions) *Positions {
 	if strided := p.amongStrides(outer); strided != nil {
 		return strided
 	}
-	list := slices.Repeat([]int32{Nowhere}, outer.count)
+	list := memory.Repeat[int32](Nowhere, outer.count)
 	outer.Each(func(i, position int) { list[i] = int32(p.At(position)) })
 	return Listed(list)
 }

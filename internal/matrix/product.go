@@ -4,7 +4,9 @@ import (
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/parallel"
+	"github.com/local-curvature/lcdc/internal/request"
 )
 
 // Product returns a·diag(w)·b, dense if a factor is and the other fills it. A nil w means all ones.
@@ -52,6 +54,7 @@ func mixedProduct(a Matrix, w []float64, b Matrix) *Dense {
 	c := zeros(rows, cols)
 	parallel.Rows(rows, a.Stored()*(b.Stored()/max(inner, 1)+1), func(lo, hi int) {
 		for i := lo; i < hi; i++ {
+			request.Check()
 			row := c.row(i)
 			for k, v := range entries(a, i) {
 				addRow(row, v*weight(w, k), b, k)
@@ -86,7 +89,7 @@ const mostReserved = 1 << 25
 func sparseProduct(a Matrix, w []float64, b Matrix) *CSR {
 	rows, _ := a.Dims()
 	_, cols := b.Dims()
-	rowStart, longest, room := make([]int, rows+1), b.Summary().LongestRow, 0
+	rowStart, longest, room := memory.Make[int](rows+1), b.Summary().LongestRow, 0
 	for i := range rows {
 		length := 0
 		for k, u := range entries(a, i) {
@@ -97,21 +100,23 @@ func sparseProduct(a Matrix, w []float64, b Matrix) *CSR {
 		room += min(length, cols)
 	}
 	room = min(room, mostReserved)
-	columns, values := make([]int32, 0, room), make([]float64, 0, room)
-	sums, seen := make([]float64, cols), make([]bool, cols)
+	columns, values := memory.Make[int32](room)[:0], memory.Make[float64](room)[:0]
+	sums, seen := memory.Make[float64](cols), memory.Make[bool](cols)
 	for i := range rows {
+		request.Check()
 		for k, u := range entries(a, i) {
 			if u *= weight(w, k); u == 0 {
 				continue
 			}
 			for j, v := range entries(b, k) {
 				if !seen[j] {
-					seen[j], columns = true, append(columns, int32(j))
+					seen[j], columns = true, append(memory.Grow(columns, 1), int32(j))
 				}
 				sums[j] += u * v
 			}
 		}
 		slices.Sort(columns[rowStart[i]:])
+		values = memory.Grow(values, len(columns)-rowStart[i])
 		for _, j := range columns[rowStart[i]:] {
 			values = append(values, sums[j])
 			sums[j], seen[j] = 0, false

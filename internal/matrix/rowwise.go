@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/kernel/scratch"
+	"github.com/local-curvature/lcdc/internal/memory"
 )
 
 // These functions give a matrix that is never stored the operations that follow from its others.
@@ -63,7 +64,7 @@ func runsOf(size, lo, hi int, visit func(stretch, from, to, at int)) {
 // summaryOfRows reads the marked rows of m.
 func summaryOfRows(m Matrix, marked []bool) *Summary {
 	_, cols := m.Dims()
-	largest := make([]float64, cols)
+	largest := memory.Make[float64](cols)
 	s := &Summary{ColumnMax: known(largest), Finite: true}
 	for i, read := range marked {
 		if !read {
@@ -105,13 +106,13 @@ type Builder struct {
 
 // NewBuilder starts a matrix, with room for about the given rows.
 func NewBuilder(rows, cols int) *Builder {
-	return &Builder{cols: cols, rowStart: make([]int, 1, rows+1)}
+	return &Builder{cols: cols, rowStart: memory.Make[int](rows + 1)[:1]}
 }
 
 // Add appends an entry, unless it is 0. The columns of a row must ascend.
 func (b *Builder) Add(column int, value float64) {
 	if value != 0 {
-		b.columns, b.values = append(b.columns, int32(column)), append(b.values, value)
+		b.columns, b.values = append(memory.Grow(b.columns, 1), int32(column)), append(memory.Grow(b.values, 1), value)
 	}
 }
 

@@ -2,9 +2,10 @@ package matrix
 
 import (
 	"slices"
-	"sync"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/lazy"
+	"github.com/local-curvature/lcdc/internal/memory"
 )
 
 // RunningSum is the lower triangle of ones, and is never formed. A product over any range of
@@ -16,7 +17,7 @@ type RunningSum struct {
 
 // NewRunningSum returns the n×n matrix that takes a vector to its running sums.
 func NewRunningSum(n int) *RunningSum {
-	return &RunningSum{n, sync.OnceValues(func() ([]int32, []float64) { return Range(0, n), slices.Repeat([]float64{1}, n) })}
+	return &RunningSum{n, lazy.Values(func() ([]int32, []float64) { return Range(0, n), memory.Repeat[float64](1, n) })}
 }
 
 // Dims implements Matrix.

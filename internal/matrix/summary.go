@@ -6,6 +6,8 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/kernel/scratch"
+	"github.com/local-curvature/lcdc/internal/lazy"
+	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/parallel"
 )
 
@@ -18,7 +20,7 @@ func (a *Dense) Summary() *Summary {
 // calls summarise, which reports whether the rows [lo, hi) are finite, once for each part and from any
 // goroutine. Unless the parts cover all rows, Summary reads them itself.
 func (a *Dense) SummariseBy(read func(summarise func(lo, hi int) (finite bool))) {
-	largest, covered := make([]float64, a.Cols), 0
+	largest, covered := memory.Make[float64](a.Cols), 0
 	var merging sync.Mutex
 	read(func(lo, hi int) bool {
 		partial := make([]float64, a.Cols)
@@ -39,17 +41,13 @@ func (a *CSR) Summary() *Summary {
 	return a.summary.get(a.longestRow, func() []float64 { return columnMax(a, a.raiseToColumnMax) })
 }
 
-type lazySummary struct {
-	once  sync.Once
-	value Summary
-}
+type lazySummary struct{ cell lazy.Cell[*Summary] }
 
 func (s *lazySummary) get(longestRow int, columnMax func() []float64) *Summary {
-	s.once.Do(func() {
+	return s.cell.Get(func() *Summary {
 		largest := columnMax()
-		s.value = Summary{ColumnMax: known(largest), LongestRow: longestRow, Finite: kernel.AllFinite(largest)}
+		return &Summary{ColumnMax: known(largest), LongestRow: longestRow, Finite: kernel.AllFinite(largest)}
 	})
-	return &s.value
 }
 
 func known(values []float64) func() []float64 { return func() []float64 { return values } }
@@ -61,7 +59,7 @@ func raiseTo(largest, others []float64) {
 // columnMax merges the chunks as they end, since a maximum does not depend on their order.
 func columnMax(m Matrix, raise func(largest []float64, lo, hi int)) []float64 {
 	rows, cols := m.Dims()
-	largest := make([]float64, cols)
+	largest := memory.Make[float64](cols)
 	var merging sync.Mutex
 	chunks := parallel.Chunks(rows, m.Stored(), cols)
 	if chunks == 1 {

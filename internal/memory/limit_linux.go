@@ -19,7 +19,7 @@ func systemLimits() []Limit {
 	}
 	// These leave Go what it has mapped, and the whole steps by which it can still grow beside
 	// the stacks of a few more threads.
-	const arena, chunk, stacks = 64 << 20, 4 << 20, 3 * 8 << 20
+	const arena, chunk, stacks = 64 << 20, 4 << 20, 4 * 8 << 20
 	for _, resource := range []struct {
 		code        int
 		step        float64

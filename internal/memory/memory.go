@@ -1,4 +1,5 @@
 // Package memory refuses work that cannot fit, since Go cannot recover from a failed allocation.
+// The limit is the budget of the current request, or else what the process may take.
 package memory
 
 import (
@@ -55,10 +56,16 @@ const unquestioned = 32e6
 // Shortage returns "" if the bytes can fit, and otherwise words such as
 // "3.0 GB of memory, and this machine has 2.1 GB".
 func Shortage(bytes float64) string {
-	if bytes <= unquestioned {
+	var limit Limit
+	switch r := budgeted(); {
+	case r != nil:
+		limit = budgetOf(r)
+	case bytes <= unquestioned:
 		return ""
+	default:
+		limit = Tightest()
 	}
-	if limit := Tightest(); bytes > limit.Bytes {
+	if bytes > limit.Bytes {
 		return limit.shortOf(bytes)
 	}
 	return ""
@@ -70,6 +77,9 @@ func (l Limit) shortOf(bytes float64) string {
 }
 
 func size(bytes float64, round func(float64) float64) string {
+	if bytes < 1e6 {
+		return fmt.Sprintf("%.0f kB", round(bytes/1e3))
+	}
 	if bytes < 1e9 {
 		return fmt.Sprintf("%.0f MB", round(bytes/1e6))
 	}

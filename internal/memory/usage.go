@@ -29,8 +29,7 @@ var firstLimit = sync.OnceValue(func() float64 { return Tightest().Bytes })
 
 // isAmple reports whether the bytes leave the process so far below its limits that they need not be read again.
 func (u usage) isAmple(bytes float64) bool {
-	most := u.mapped + bytes
-	return most <= unquestioned || 3*most <= min(firstLimit(), u.soft)
+	return 3*(u.mapped+bytes) <= min(firstLimit(), u.soft)
 }
 
 // need returns what an allocation, with room beside it, brings the process to. Free addresses lie

@@ -5,23 +5,27 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+
+	"github.com/local-curvature/lcdc/internal/request"
 )
 
 // For calls do(0), …, do(tasks−1) on up to GOMAXPROCS goroutines, the caller among them.
 // Calls may be concurrent or nested. If a task panics, those not yet started are
 // dropped, and the panic is raised again on the caller once the others have ended.
+// The tasks work for the caller's request, whose context is checked before each.
 func For(tasks int, do func(task int)) {
-	threads := 1
+	threads, client := 1, request.Current()
 	if tasks > 1 {
 		threads = min(tasks, runtime.GOMAXPROCS(0))
 	}
 	if threads == 1 {
 		for task := range tasks {
+			client.Check()
 			do(task)
 		}
 		return
 	}
-	j := &job{tasks: int64(tasks), do: do}
+	j := &job{tasks: int64(tasks), do: do, client: client}
 	j.unfinished.Add(1)
 	for range threads - 1 {
 		recruit(j)
@@ -34,6 +38,7 @@ func For(tasks int, do func(task int)) {
 type job struct {
 	tasks      int64
 	do         func(task int)
+	client     *request.Request
 	claimed    atomic.Int64
 	ended      atomic.Int64
 	unfinished sync.WaitGroup
@@ -53,6 +58,7 @@ func (j *job) drain() {
 func (j *job) run(task int) {
 	defer j.endTask()
 	if j.panicked.Load() == nil {
+		j.client.Check()
 		j.do(task)
 	}
 }

@@ -15,7 +15,7 @@ func Reduce(dst []float64, rows, work int, do func(partial []float64, lo, hi int
 func ReduceIn(chunks int, dst []float64, rows int, do func(partial []float64, lo, hi int)) {
 	width := len(dst)
 	stride := scratch.WholeLines(width)
-	memory.Claim(8 * chunks * stride)
+	memory.Borrow(8 * chunks * stride)
 	partials := scratch.Get(chunks * stride)
 	defer partials.Release()
 	For(chunks, func(chunk int) {

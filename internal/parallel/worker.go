@@ -39,7 +39,7 @@ func claimLingering() bool {
 
 func work(j *job) {
 	for ; j != nil; j = nextJob() {
-		j.drain()
+		j.client.Run(j.drain)
 	}
 }
 

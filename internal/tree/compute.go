@@ -8,6 +8,7 @@ import (
 	"github.com/local-curvature/lcdc/autodiff"
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/memory"
 )
 
 // Compute returns the value of a node from those of its arguments. A matrix argument of
@@ -41,7 +42,7 @@ func (n *Node) Compute(args [][]float64) ([]float64, error) {
 	case Reduce:
 		return n.reduce(args), nil
 	}
-	operation, values := n.binary(), make([]float64, n.N)
+	operation, values := n.binary(), memory.Make[float64](n.N)
 	for i := range values {
 		values[i] = operation(entry(args[0], i), entry(args[1], i))
 	}
@@ -52,7 +53,7 @@ func (n *Node) Compute(args [][]float64) ([]float64, error) {
 func entry(values []float64, i int) float64 { return values[min(i, len(values)-1)] }
 
 func (n *Node) add(args [][]float64) []float64 {
-	values := make([]float64, n.N)
+	values := memory.Make[float64](n.N)
 	for k, arg := range args {
 		for i := range values {
 			values[i] += n.Signs[k] * entry(arg, i)
@@ -103,7 +104,7 @@ func (n *Node) perspective(a, b float64) float64 {
 }
 
 func (n *Node) tabulate(args [][]float64) ([]float64, error) {
-	batch := &ir.Batch{T: make([]float64, n.N), Parameters: args[1:], Value: make([]float64, n.N)}
+	batch := &ir.Batch{T: memory.Make[float64](n.N), Parameters: args[1:], Value: memory.Make[float64](n.N)}
 	if n.N == 0 {
 		return batch.Value, nil
 	}
@@ -137,7 +138,7 @@ func (m Matrix) Times(v []float64) []float64 {
 	if m.Transposed {
 		return whole.Reduce(linear.Of(v), nil).Blocks[0].Row
 	}
-	product := make([]float64, whole.N)
+	product := memory.Make[float64](whole.N)
 	whole.Apply(product, v, linear.Vec{}, nil)
 	return product
 }

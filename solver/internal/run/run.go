@@ -10,6 +10,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/solver/internal/proof"
 	"github.com/local-curvature/lcdc/solver/internal/verify"
@@ -222,6 +223,7 @@ func (r *Run) Feasible(p Record) bool { return r.Verifier.Feasible(p) }
 
 // Report tells the caller about an iterate.
 func (r *Run) Report(p Record, gradientNorm func() float64) {
+	memory.EndIteration()
 	if r.Progress == nil {
 		return
 	}
@@ -234,6 +236,7 @@ func (r *Run) Report(p Record, gradientNorm func() float64) {
 
 // ReportLatest reports the Latest iterate, or with a success the best point.
 func (r *Run) ReportLatest(status Status, gradientNorm func() float64) {
+	memory.EndIteration()
 	switch {
 	case r.Progress == nil:
 	case status.Solved() || r.Latest == nil:

@@ -20,8 +20,11 @@ var ballast []byte
 // Prepare marks the next of the heap for huge pages, and frees it for the program to use. Page
 // faults and early collections would take a quarter of a small solve, most of all in a virtual machine.
 func Prepare() {
-	if isCramped(syscall.RLIMIT_AS) || isCramped(syscall.RLIMIT_DATA) {
-		return
+	if isLimited(syscall.RLIMIT_AS) || isLimited(syscall.RLIMIT_DATA) {
+		memory.Heed() // Otherwise garbage alone may reach the limit.
+		if memory.Shortage(4*(ballastBytes+hugeBytes)) != "" {
+			return
+		}
 	}
 	percent := debug.SetGCPercent(-1)
 	ballast = make([]byte, ballastBytes)
@@ -31,8 +34,8 @@ func Prepare() {
 	runtime.KeepAlive(ballast)
 }
 
-// isCramped reports whether a ulimit leaves little more than Prepare would take.
-func isCramped(resource int) bool {
+// isLimited reports whether a ulimit is set.
+func isLimited(resource int) bool {
 	var limit syscall.Rlimit
-	return syscall.Getrlimit(resource, &limit) == nil && limit.Cur < math.MaxInt64 && memory.Shortage(4*(ballastBytes+hugeBytes)) != ""
+	return syscall.Getrlimit(resource, &limit) == nil && limit.Cur < math.MaxInt64
 }

@@ -5,13 +5,14 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/apache/arrow-go/v18/arrow/memory"
+	arrowmemory "github.com/apache/arrow-go/v18/arrow/memory"
 	arrow "github.com/apache/arrow-go/v18/parquet"
 	arrowfile "github.com/apache/arrow-go/v18/parquet/file"
 	"github.com/apache/arrow-go/v18/parquet/schema"
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/local-curvature/lcdc/internal/dataset"
+	"github.com/local-curvature/lcdc/internal/memory"
 )
 
 // A decoder has arrow-go's column reader decode the levels and values in the pages of a chunk.
@@ -68,13 +69,14 @@ func (d *decoder) start(p page) error {
 		}
 	}
 	body := slices.Concat(p.repetition, p.definition, p.values)
-	d.queue.add(arrowfile.NewDataPageV2(memory.NewBufferBytes(body), p.entries, 0, 0, arrow.Encoding(p.encoding),
+	d.queue.add(arrowfile.NewDataPageV2(arrowmemory.NewBufferBytes(body), p.entries, 0, 0, arrow.Encoding(p.encoding),
 		int32(len(p.definition)), int32(len(p.repetition)), int32(len(body)), false))
 	d.left = int(p.entries)
 	return nil
 }
 
 func (d *decoder) newReader(encoding format.Encoding) error {
+	memory.Claim(bytesPerReader)
 	kind := decodedType(d.leaf.Type.V, encoding)
 	field, err := schema.NewPrimitiveNode(d.leaf.Name, arrow.Repetitions.Required, arrow.Type(kind), -1, d.leaf.TypeLength.V)
 	if err != nil {
@@ -82,15 +84,28 @@ func (d *decoder) newReader(encoding format.Encoding) error {
 	}
 	column := schema.NewColumn(field, int16(d.leaf.defined), int16(d.leaf.repeats))
 	//nolint:staticcheck // Deprecated, but only this column reader takes pages from its caller.
-	d.reader, d.encoding = arrowfile.NewColumnReader(column, &d.queue, memory.DefaultAllocator, nil), encoding
+	d.reader, d.encoding = arrowfile.NewColumnReader(column, &d.queue, arrowmemory.DefaultAllocator, nil), encoding
 	if encoding == format.RLEDictionary {
+		memory.Claim(d.decodedBytes())
 		values := d.dictionary.values
 		if d.leaf.Type.V == format.Boolean {
 			values = truthsAsInt32(values)
 		}
-		d.queue.add(arrowfile.NewDictionaryPage(memory.NewBufferBytes(values), d.dictionary.entries, arrow.Encodings.Plain))
+		d.queue.add(arrowfile.NewDictionaryPage(arrowmemory.NewBufferBytes(values), d.dictionary.entries, arrow.Encodings.Plain))
 	}
 	return nil
+}
+
+// bytesPerReader covers the library's buffers for a column, and a batch.
+const bytesPerReader = 16 << 10
+
+// decodedBytes is what the library takes for the dictionary: a slice for each text, or a copy of the numbers.
+func (d *decoder) decodedBytes() int {
+	const perSlice = 24
+	if kind := d.leaf.Type.V; kind == format.ByteArray || kind == format.FixedLenByteArray {
+		return perSlice * int(d.dictionary.entries)
+	}
+	return len(d.dictionary.values)
 }
 
 // decodedType is a wider type where the library does not take a pair that writers use.

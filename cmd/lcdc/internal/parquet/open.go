@@ -9,6 +9,7 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/local-curvature/lcdc/internal/dataset"
+	"github.com/local-curvature/lcdc/internal/memory"
 )
 
 // A footer has only what reading needs. The library's own refuses a key without a value in the
@@ -119,6 +120,8 @@ func readFooter(in dataset.Input) (*footer, error) {
 	if string(tail[4:]) != "PAR1" || length > in.Size()-8 {
 		return nil, errors.New("its footer is missing")
 	}
+	const bytesPerEncoded = 20 // The decoded footer is far larger.
+	memory.Claim(bytesPerEncoded * int(length))
 	encoded, f := make([]byte, length), new(footer)
 	if _, err := in.ReadAt(encoded, in.Size()-8-length); err != nil {
 		return nil, err

@@ -8,6 +8,8 @@ import (
 
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/local-curvature/lcdc/internal/memory"
 )
 
 // A page is unpacked, but still encoded. It has an entry for each value, null or empty list.
@@ -64,7 +66,7 @@ func (s *pageStream) fetch() (header format.PageHeader, body []byte, err error) 
 	if s.file.room < 0 {
 		return header, nil, errTooLarge()
 	}
-	body = make([]byte, header.CompressedPageSize)
+	body = memory.Make[byte](int(header.CompressedPageSize))
 	if _, err := io.ReadFull(buffered, body); err != nil {
 		return header, nil, err
 	}
@@ -79,7 +81,7 @@ func (s *pageStream) unpack(packed []byte, size int) ([]byte, error) {
 	if s.codec == format.Uncompressed || len(packed) == 0 {
 		return packed, nil
 	}
-	unpacked := make([]byte, size)
+	unpacked := memory.Make[byte](size)
 	n, err := decompressors[s.codec](unpacked, packed)
 	if err == nil && n != size {
 		err = errPage

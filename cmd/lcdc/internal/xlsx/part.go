@@ -14,6 +14,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 
 	"github.com/local-curvature/lcdc/internal/dataset"
+	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/text"
 )
 
@@ -67,12 +68,22 @@ func (b *workbook) read(name string, parse func(*xml.Decoder) error) error {
 		return err
 	}
 	defer func() { _ = content.Close() }()
-	if err := parse(newDecoder(content)); err != nil {
+	if err := parse(newDecoder(claimingReader{content})); err != nil {
 		return err
 	}
 	// The checksum is tested at the end.
 	_, err = io.Copy(io.Discard, content)
 	return err
+}
+
+// claimingReader claims what decoding the XML allocates, in many small parts.
+type claimingReader struct{ io.Reader }
+
+func (r claimingReader) Read(dst []byte) (int, error) {
+	const allocatedPerByte = 32
+	n, err := r.Reader.Read(dst)
+	memory.Claim(allocatedPerByte * n)
+	return n, err
 }
 
 func newDecoder(content io.Reader) *xml.Decoder {

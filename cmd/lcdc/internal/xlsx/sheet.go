@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/local-curvature/lcdc/internal/dataset"
+	"github.com/local-curvature/lcdc/internal/memory"
 )
 
 type kind uint8
@@ -55,12 +56,13 @@ func (s *sheet) at(row, column int) cell {
 }
 
 func (s *sheet) set(row, column int, c cell) error {
-	s.rows = append(s.rows, make([][]cell, max(row+1-len(s.rows), 0))...)
+	newRows := max(row+1-len(s.rows), 0)
+	s.rows = append(memory.Grow(s.rows, newRows), make([][]cell, newRows)...)
 	added := max(column+1-len(s.rows[row]), 0)
 	if s.cells += max(added, 1); s.cells > maxCells {
 		return &dataset.Error{Message: fmt.Sprintf("the sheet spans more than the limit of %d cells", maxCells), Hint: "Save it as CSV."}
 	}
-	s.rows[row] = append(s.rows[row], make([]cell, added)...)
+	s.rows[row] = append(memory.Grow(s.rows[row], added), make([]cell, added)...)
 	s.rows[row][column] = c
 	return nil
 }

@@ -3,6 +3,7 @@ package xlsx
 import (
 	"archive/zip"
 	"cmp"
+	"encoding/xml"
 	"errors"
 	"fmt"
 	"path"
@@ -12,6 +13,7 @@ import (
 	"time"
 
 	"github.com/local-curvature/lcdc/internal/dataset"
+	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/text"
 )
 
@@ -58,6 +60,16 @@ var escapedCharacter = text.Pattern(`_x[0-9A-Fa-f]{4}_`)
 
 func (t richText) String() string { return unescape(t.Plain + strings.Join(t.Runs, "")) }
 
+// sharedTexts takes the texts one at a time, so that it can claim its memory as it grows.
+type sharedTexts []string
+
+func (s *sharedTexts) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
+	var t richText
+	err := d.DecodeElement(&t, &start)
+	*s = append(memory.Grow(*s, 1), t.String())
+	return err
+}
+
 // unescape decodes the characters that are written as in _x000A_.
 func unescape(stored string) string {
 	return escapedCharacter().ReplaceAllStringFunc(stored, func(escaped string) string {
@@ -89,18 +101,15 @@ func openWorkbook(in dataset.Input) (*workbook, error) {
 	if b.links, err = b.linksOf(main); err != nil {
 		return nil, err
 	}
-	var shared struct {
-		Texts []richText `xml:"si"`
-	}
+	shared := struct {
+		Texts *sharedTexts `xml:"si"`
+	}{(*sharedTexts)(&b.texts)}
 	var styles styleSheet
 	for _, part := range targets(b.links, "/sharedStrings") {
 		err = errors.Join(err, b.decode(part, &shared))
 	}
 	for _, part := range targets(b.links, "/styles") {
 		err = errors.Join(err, b.decode(part, &styles))
-	}
-	for _, t := range shared.Texts {
-		b.texts = append(b.texts, t.String())
 	}
 	b.showsDate = styles.dates()
 	return b, err
