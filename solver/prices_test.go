@@ -35,6 +35,7 @@ func TestPricesAreMarkedWhereManyFit(t *testing.T) {
 		"repeated entry":     {plane + "maximize x + y\nsubject to a: [1, 3, 1]*x + [3, 1, 3]*y <= [9, 11, 9]", entriesByName{"a": {1, 3}}},
 		"repeated equation":  {space + "minimize sum_squares(x)\nsubject to a: sum(x) == 3, b: 3*sum(x) == 9, c: x[1] - x[2] == 1", entriesByName{"a": {1}, "b": {1}}},
 		"repeated bound":     {plane + "minimize x + y\nsubject to a: x >= 1, b: 2*x >= 2, c: y >= 4", entriesByName{"a": {1}, "b": {1}}},
+		"tied bounds":        {plane + "minimize x + y\nsubject to a: x >= 1, b: x >= 1, c: y >= 4, d: y <= 4", entriesByName{"a": {1}, "b": {1}, "c": {1}, "d": {1}}},
 		"opposite rows":      {plane + "minimize x^2 + y^2\nsubject to a: x + y <= 6, b: x + y >= 6", entriesByName{"a": {1}, "b": {1}}},
 		"three rows at a vertex": {
 			plane + "maximize 2*x + 3*y\nsubject to a: x + 3*y <= 9, b: 3*x + y <= 11, c: x + y <= 5, d: x - y <= 8",
