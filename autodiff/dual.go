@@ -89,7 +89,7 @@ func Sqrt(a Dual) Dual {
 
 // Exp returns eᵃ.
 func Exp(a Dual) Dual {
-	e := math.Exp(a.Value)
+	e := exp(a.Value)
 	return a.Chain(e, e, e)
 }
 
@@ -108,7 +108,7 @@ func Log(a Dual) Dual {
 // Log1p returns log(1 + a), accurately for small a.
 func Log1p(a Dual) Dual {
 	inverse := 1 / (1 + a.Value)
-	return a.Chain(math.Log1p(a.Value), inverse, -inverse*inverse)
+	return a.Chain(log1p(a.Value), inverse, -inverse*inverse)
 }
 
 // Tanh returns the hyperbolic tangent of a.

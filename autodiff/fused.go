@@ -138,7 +138,7 @@ func (p *fusedPass) work() int {
 		return 0 // neighbouring chunks would write to the same entries
 	}
 	if p.loss.Curve.Costly() {
-		return 16 * p.affine.N // calls of 4096 rows or more
+		return 8 * p.affine.N // calls of 8192 rows or more
 	}
 	return p.affine.Map.Work() + workPerRow*p.affine.N
 }

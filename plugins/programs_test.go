@@ -41,8 +41,9 @@ const (
 )
 
 var programs = map[string]func() error{
-	"sound": func() error { return Serve(extensionOf(soft)) },
-	"rich":  func() error { return Serve(rich) },
+	"sound":    func() error { return Serve(extensionOf(soft)) },
+	"rich":     func() error { return Serve(rich) },
+	"softplus": func() error { return Serve(extensionOf(softplus)) },
 	"understated": func() error {
 		honest, err := newServer(rich)
 		return errors.Join(err, serve(&understated{server: honest}))

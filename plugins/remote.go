@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 
+	"google.golang.org/grpc"
+
 	"github.com/local-curvature/lcdc/curvature"
 	"github.com/local-curvature/lcdc/plugins/internal/wire"
 )
@@ -82,9 +84,10 @@ func (r remote) evaluate(ctx context.Context, batch *curvature.Batch) error {
 func (r remote) evaluateChunk(ctx context.Context, chunk *curvature.Batch) error {
 	request := encodeRequest(chunk)
 	request.Function = r.target.Function
+	codec := wire.Into{Vectors: [4][]byte{wire.Pack(chunk.Value), wire.Pack(chunk.Slope), wire.Pack(chunk.Second), wire.Pack(chunk.Curvature)}}
 	var response *wire.EvaluateResponse
 	err := r.session.call(ctx, r.name, func(ctx context.Context) (err error) {
-		response, err = r.session.client.Evaluate(ctx, request)
+		response, err = r.session.client.Evaluate(ctx, request, grpc.ForceCodecV2(codec))
 		return err
 	})
 	if err != nil {

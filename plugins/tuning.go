@@ -2,6 +2,7 @@ package plugins
 
 import (
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/experimental"
 
 	"github.com/local-curvature/lcdc/plugins/internal/wire"
 )
@@ -20,6 +21,7 @@ func dialOptions() []grpc.DialOption {
 		grpc.WithStaticStreamWindowSize(flowWindow), grpc.WithStaticConnWindowSize(flowWindow),
 		grpc.WithReadBufferSize(bufferSize), grpc.WithWriteBufferSize(bufferSize),
 		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(longestMessage), grpc.ForceCodecV2(wire.Pooled{})),
+		experimental.WithBufferPool(wire.Buffers),
 		grpc.WithIdleTimeout(0), // With the socket's name removed, there is no second connection.
 	}
 }
@@ -28,7 +30,7 @@ func serverOptions() []grpc.ServerOption {
 	return []grpc.ServerOption{
 		grpc.StaticStreamWindowSize(flowWindow), grpc.StaticConnWindowSize(flowWindow),
 		grpc.ReadBufferSize(bufferSize), grpc.WriteBufferSize(bufferSize),
-		grpc.MaxRecvMsgSize(longestMessage),
+		grpc.MaxRecvMsgSize(longestMessage), experimental.BufferPool(wire.Buffers),
 		grpc.ForceServerCodecV2(wire.Pooled{}), grpc.StatsHandler(lender{}),
 	}
 }

@@ -2,15 +2,37 @@ package wire
 
 import (
 	"fmt"
+	"math/bits"
+	"sync"
 
 	"google.golang.org/grpc/mem"
 	"google.golang.org/protobuf/proto"
 )
 
-var buffers = mem.NewTieredBufferPool(1<<10, 4<<10, 16<<10, 64<<10, 128<<10, 256<<10, 512<<10, 1<<20)
+// Buffers is a pool with a size for each power of 2. gRPC's own pools clear each buffer that they
+// hand out, which takes as long as filling it.
+var Buffers mem.BufferPool = new(bufferPool)
 
-// Pooled is gRPC's protobuf codec with buffers of more sizes. Its own pool clears a whole megabyte
-// for each message above 32 KiB, and only the whole program could be given another.
+type bufferPool [bits.UintSize]sync.Pool
+
+func (p *bufferPool) Get(length int) *[]byte {
+	tier := bits.Len(uint(max(length, 1) - 1))
+	buffer, ok := p[tier].Get().(*[]byte)
+	if !ok {
+		buffer = new([]byte)
+		*buffer = make([]byte, 1<<tier)
+	}
+	*buffer = (*buffer)[:length]
+	return buffer
+}
+
+func (p *bufferPool) Put(buffer *[]byte) {
+	if size := cap(*buffer); size > 0 {
+		p[bits.Len(uint(size))-1].Put(buffer)
+	}
+}
+
+// Pooled is gRPC's protobuf codec on Buffers. Its own codec takes only the pool of the whole program.
 type Pooled struct{}
 
 // Name implements encoding.CodecV2.
@@ -22,11 +44,11 @@ func (Pooled) Marshal(value any) (mem.BufferSlice, error) {
 	if !ok {
 		return nil, fmt.Errorf("%T is no protobuf message", value)
 	}
-	buffer := buffers.Get(proto.Size(message))
+	buffer := Buffers.Get(proto.Size(message))
 	if _, err := (proto.MarshalOptions{}).MarshalAppend((*buffer)[:0], message); err != nil {
 		return nil, err
 	}
-	return mem.BufferSlice{mem.NewBuffer(buffer, buffers)}, nil
+	return mem.BufferSlice{mem.NewBuffer(buffer, Buffers)}, nil
 }
 
 // Unmarshal implements encoding.CodecV2.
@@ -35,7 +57,7 @@ func (Pooled) Unmarshal(data mem.BufferSlice, value any) error {
 	if !ok {
 		return fmt.Errorf("%T is no protobuf message", value)
 	}
-	buffer := data.MaterializeToBuffer(buffers)
+	buffer := data.MaterializeToBuffer(Buffers)
 	defer buffer.Free()
 	return proto.Unmarshal(buffer.ReadOnlyData(), message)
 }
