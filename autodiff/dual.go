@@ -120,6 +120,6 @@ func Tanh(a Dual) Dual {
 
 // Erfc returns the complementary error function of a.
 func Erfc(a Dual) Dual {
-	slope := -2 / math.SqrtPi * math.Exp(-a.Value*a.Value)
+	slope := -2 / math.SqrtPi * exp(-a.Value*a.Value)
 	return a.Chain(math.Erfc(a.Value), slope, -2*a.Value*slope)
 }

@@ -172,6 +172,8 @@ func (n *node) describe(g *node) string {
 	switch name := n.header.Name; {
 	case n.curve == atom.Power && len(g.Terms) == 1 && g.Terms[0].Node.Op == ir.PowerProduct && len(g.Map.Blocks) == 0 && g.Offset.IsZero():
 		return fmt.Sprintf("a weighted geometric mean of concave functions, to the power %.6g", n.ranges[0].Lo)
+	case n.curve != nil && len(n.Parameters) > len(n.header.Parameters):
+		return name + " is a differentiable function plus multiples of pos, one for each of its kinks"
 	case n.Own && g.IsAffine():
 		return name + " of an affine map"
 	case n.Own:

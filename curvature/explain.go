@@ -175,7 +175,8 @@ func (e *explainer) made(t *tree.Node) []*node {
 
 func (e *explainer) ruleOf(t *tree.Node) (rule, extension string) {
 	if made := e.made(t); len(made) > 0 {
-		n := made[0]
+		isOfExtension := func(n *node) bool { return n.header != nil && n.header.Origin != "" }
+		n := made[max(slices.IndexFunc(made, isOfExtension), 0)]
 		if n.header != nil {
 			extension = n.header.Origin
 		}

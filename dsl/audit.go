@@ -122,9 +122,14 @@ func (l *library) auditUse(curve *atom.Curve, width int, parameters []*tree.Node
 		least, greatest = append(least, lo), append(greatest, hi)
 	}
 	for _, values := range slices.CompactFunc([][]float64{least, greatest}, slices.Equal) {
+		use := fmt.Sprint(curve.Name, width, values)
+		if _, passed := l.audited.Load(use); passed {
+			continue
+		}
 		if err := audit(curve, width, values, quickAudit); err != nil {
 			place.FailWith(err)
 		}
+		l.audited.Store(use, true)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"sync"
 
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/curvature"
@@ -20,12 +21,14 @@ type library struct {
 	rules      []*rule
 	extensions []string
 	notes      []string
+	// audited holds the uses of losses that have passed an audit.
+	audited *sync.Map
 	// own holds the problem's own functions, which hide any others of their names.
 	own *resolution
 }
 
 func builtinLibrary() *library {
-	l := &library{curves: map[string]*atom.Curve{}, reductions: map[string]*atom.Reduction{}, forms: map[string]specialForm{}, own: &resolution{}}
+	l := &library{curves: map[string]*atom.Curve{}, reductions: map[string]*atom.Reduction{}, forms: map[string]specialForm{}, own: &resolution{}, audited: new(sync.Map)}
 	for _, curve := range atom.Curves {
 		l.curves[curve.Name] = curve
 	}

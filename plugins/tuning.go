@@ -1,6 +1,8 @@
 package plugins
 
 import (
+	"runtime"
+
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/experimental"
 
@@ -31,6 +33,7 @@ func serverOptions() []grpc.ServerOption {
 		grpc.StaticStreamWindowSize(flowWindow), grpc.StaticConnWindowSize(flowWindow),
 		grpc.ReadBufferSize(bufferSize), grpc.WriteBufferSize(bufferSize),
 		grpc.MaxRecvMsgSize(longestMessage), experimental.BufferPool(wire.Buffers),
+		grpc.NumStreamWorkers(uint32(runtime.GOMAXPROCS(0))), // whose stacks have grown already
 		grpc.ForceServerCodecV2(wire.Pooled{}), grpc.StatsHandler(lender{}),
 	}
 }

@@ -26,7 +26,7 @@ func (c Into) Unmarshal(data mem.BufferSlice, value any) error {
 // read reports whether the message holds nothing but vectors of the expected lengths.
 func (c Into) read(data mem.BufferSlice, response *EvaluateResponse) bool {
 	reader := data.Reader()
-	defer reader.Close()
+	defer func() { _ = reader.Close() }()
 	fields := [4]*[]byte{&response.Value, &response.Slope, &response.Second, &response.Curvature}
 	for reader.Remaining() > 0 {
 		tag, err := binary.ReadUvarint(reader)
