@@ -81,7 +81,7 @@ func (n *method) directionBy(m system.Metric) direction {
 func (n *method) requestFor(on *form.Subset) system.Request {
 	// A one-sided loss has no secant on its flat side, where a step may yet leave it.
 	const leastSecant = 0.1
-	here, h := n.here, n.overshot.raise(n.here.Hessian)
+	here, h := n.here, n.here.Hessian
 	if n.damping > 0 {
 		h = h.Damped(n.damping, here.Damping, leastSecant, &n.blend)
 	}
@@ -102,7 +102,7 @@ func (n *method) requestFor(on *form.Subset) system.Request {
 	}
 	return system.Request{
 		H: h, On: on, Fallback: fallback, Effort: n.effort, Faces: n.Penalty != nil, Constant: n.Quadratic,
-		Damped: n.damping > 0 || n.overshot.strength > 0, Progress: progress, Reach: n.credible * (n.Value(here) - n.Floor), Errors: here.GradientError,
+		Damped: n.damping > 0, Progress: progress, Reach: n.credible * (n.Value(here) - n.Floor), Errors: here.GradientError,
 	}
 }
 

@@ -38,9 +38,6 @@ func (n *method) search(d direction) float64 {
 		if slices.Equal(n.trial.X, n.here.X) {
 			break
 		}
-		if tries == 0 && p.slope > -d.slope/2 && p.value < infinity {
-			n.blamed = n.overshot.learn(n.here, n.trial)
-		}
 		// By convexity a slope that is still negative proves a decrease, whatever rounding shows.
 		decreases := p.slope <= 0 || p.value <= origin.value+1e-4*length*d.slope || p.value <= origin.value+noise && p.slope <= -d.slope/2
 		if decreases && (chosen.length == 0 || p.slope <= 0 && chosen.slope <= 0 || p.value < chosen.value) {

@@ -34,9 +34,6 @@ type method struct {
 	damping float64
 	blend   linear.Arena
 	target  linear.Arena
-	// overshot holds the rows that have made steps fail, and blamed says that some did so in the last.
-	overshot overshoots
-	blamed   bool
 	// credible is the share of F's height above its floor at which conjugate gradients stop.
 	credible float64
 
@@ -65,8 +62,6 @@ const (
 	// leastCredible is the least share of F's height above its floor at which conjugate gradients
 	// stop. A model that promises more is likely too far from F to be worth solving well.
 	leastCredible = 0.25
-	// hopeless is the length below which two steps in a row call for damping all rows.
-	hopeless = 0.02
 	// mostIdle is how many idle steps show that no step helps any more.
 	mostIdle = 3
 )
@@ -147,8 +142,6 @@ func (n *method) mayBeRunningAway(d direction) bool {
 
 func (n *method) move(d direction) {
 	before, noise := n.Value(n.here), n.Error(n.here)
-	n.overshot.fade()
-	n.blamed = false
 	length := n.search(d)
 	if length > 0 {
 		n.TestClaims(n.trial, n.here)
@@ -170,7 +163,7 @@ func (n *method) move(d direction) {
 		n.credible *= 1.2
 	}
 	if !n.sampleMisleads(d, length, before) {
-		n.adaptDamping(length, d.gain > noise && !(n.blamed && max(length, n.lastLength) >= hopeless))
+		n.adaptDamping(length, d.gain > noise)
 	}
 	if n.Iterations >= longSolve {
 		n.raise(system.Factored)
@@ -185,7 +178,7 @@ func (n *method) raise(effort system.Effort) { n.effort = max(n.effort, effort) 
 func (n *method) sampleMisleads(d direction, length, value float64) bool {
 	sampled := n.systems.Strategy == system.BySample &&
 		(length < 0.3 || length < 1 && n.Penalty != nil || d.gain > 0.5*n.lastGain && n.Iterations > 5)
-	if sampled || n.systems.Rough(n.request) && !n.blamed && (length < 0.02 || length < 0.5 && d.gain < 1e-3*math.Abs(value)) {
+	if sampled || n.systems.Rough(n.request) && (length < 0.02 || length < 0.5 && d.gain < 1e-3*math.Abs(value)) {
 		n.raise(system.AllRows)
 	}
 	return sampled

@@ -110,7 +110,6 @@ func (n *method) unfold() run.Status {
 func (n *method) bePrecise() run.Status {
 	n.need.Precise, n.need.Folded, n.effort = true, false, system.Precise
 	n.reevaluate()
-	n.overshot = overshoots{}
 	n.progress, n.damping, n.resolution = fresh(), 0, n.Resolution()
 	return again
 }

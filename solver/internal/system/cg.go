@@ -163,17 +163,12 @@ func (m *Iterative) Solve(face []int, rhs []float64) []float64 {
 		return size
 	}
 	copy(residual, rhs)
-	var exact deflation
-	if coupled == nil && m.columns == nil {
-		exact = m.deflate(face)
-	}
-	gain := exact.solve(solution, residual)
+	gain := 0.0
 	size := advance(0)
 	direction, scaled = scaled, direction
 	goal := m.Tolerance * m.Tolerance * size
 	for step := 0; step < m.steps && size > goal; step++ {
 		// A direction of no curvature to working precision gets a little, and ends the solve.
-		exact.project(direction)
 		bend, least := m.bend(image, direction), 1e-14*size
 		if !(bend > least) {
 			kernel.Axpy(size/max(bend, least), direction, solution)

@@ -47,7 +47,6 @@ type Dense struct {
 	face          []int
 	factor, scale []float64
 	ridge         float64
-	border
 }
 
 // again readies the metric to serve at another point.
@@ -114,27 +113,20 @@ func (m *Dense) Mul(dst, v []float64) {
 }
 
 func (m *Dense) Solve(face []int, rhs []float64) []float64 {
-	if (m.face == nil || !slices.Equal(face, m.face)) && !m.adapt(face) {
+	if m.face == nil || !slices.Equal(face, m.face) {
 		m.factorize(face)
 	}
-	part, whole := make([]float64, len(m.order)), make([]float64, m.K)
-	for _, i := range face {
-		whole[i] = rhs[i]
+	part := make([]float64, len(face))
+	for a, i := range face {
+		part[a] = m.scale[a] * rhs[i]
 	}
-	for a, i := range m.order {
-		part[a] = m.scale[a] * whole[i]
-	}
-	m.forward(part, 0)
-	m.project(part)
+	kernel.SolveLower(m.factor, len(face), part)
 	size := kernel.Dot(part, part)
-	m.backward(part)
+	kernel.SolveLowerT(m.factor, len(face), part)
 	m.last.Curbed = m.ridge*kernel.Dot(part, part) > 0.1*size
 	solution := make([]float64, m.K)
-	for a, i := range m.order {
-		whole[i] = m.scale[a] * part[a]
-	}
-	for _, i := range face {
-		solution[i] = whole[i]
+	for a, i := range face {
+		solution[i] = m.scale[a] * part[a]
 	}
 	return solution
 }
@@ -142,7 +134,6 @@ func (m *Dense) Solve(face []int, rhs []float64) []float64 {
 func (m *Dense) factorize(face []int) {
 	n := len(face)
 	m.face, m.factor, m.scale = append([]int{}, face...), squareIn(m.factor, n), make([]float64, n)
-	m.border = border{order: slices.Clone(face)}
 	for a, i := range face {
 		m.scale[a] = 1 / math.Sqrt(m.Entries[i*m.K+i])
 	}
