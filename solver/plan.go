@@ -17,7 +17,8 @@ import (
 
 // Plan says in words what Auto will do with a problem.
 type Plan struct {
-	// Step describes the step and how its system is solved.
+	// Step describes the step and how its system is solved. The name of a cheaper route, if one is
+	// tried first, stands before a colon.
 	Step string
 	// Provable says whether a proven gap is to be expected, and Proof why or why not.
 	Provable bool
@@ -30,6 +31,13 @@ var strategyWords = map[system.Strategy]string{
 	system.ByLowRank:      "the exact Hessian, as a diagonal plus a matrix of low rank",
 	system.ByIteration:    "products with the Hessian, by preconditioned conjugate gradients",
 	system.BySparseFactor: "the exact Hessian, by a sparse LDLᵀ factor",
+}
+
+var routeWords = map[run.Route]string{
+	run.RoundedKinks:       "Newton's method on kinks that are rounded off finds the rows near their kink, and only those keep it; on them, or on all if that gives no proof, ",
+	run.SampleScreening:    "the solution on a sample finds the rows near their kink, and only those keep it; on them, or on all if that gives no proof, ",
+	run.CoordinateAscent:   "each step moves the multiplier of one row, with no factor; if that gives no proof, ",
+	run.SquaredHingeAscent: "coordinate ascent on the multipliers of the rows gives the first step; then ",
 }
 
 // PlanFor looks at the structure of a problem at one typical point, without solving it.
@@ -46,6 +54,9 @@ func PlanFor(ctx context.Context, problem Problem) (plan Plan, err error) {
 	r := run.New(ctx, m, run.Limits{Tolerance: 1e-8})
 	engine, start := auto.Choose(r, x, nil)
 	plan.Step = describeStep(r, engine, start) + "; C serves in the proof, and steers only lcd1, lcd2 and lcd3"
+	if route := auto.RouteFor(r, engine, start); route != run.Direct {
+		plan.Step = string(route) + ": " + routeWords[route] + plan.Step
+	}
 	if plan.Provable, plan.Proof = describeProof(r, engine, start); len(m.Assumes) > 0 {
 		plan.Proof += "; all of this rests on the claims of " + strings.Join(m.Assumes, " and ")
 	}

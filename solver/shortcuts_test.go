@@ -2,11 +2,13 @@ package solver_test
 
 import (
 	"math"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/local-curvature/lcdc/solver"
+	"github.com/local-curvature/lcdc/solver/internal/run"
 )
 
 func TestShortcutsDoNotStallOnARareClass(t *testing.T) {
@@ -20,6 +22,30 @@ func TestShortcutsDoNotStallOnARareClass(t *testing.T) {
 	}
 }
 
+// solveByRoute checks that the route is the one that serves, and the one that the plan names.
+func solveByRoute(t *testing.T, problem solver.Problem, want run.Route) *solver.Result {
+	t.Helper()
+	result, route, err := solver.SolveByAuto(t.Context(), problem, solver.Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if route != want {
+		t.Errorf("the route was %q, not %q", route, want)
+	}
+	plan, err := solver.PlanFor(t.Context(), problem)
+	if err != nil {
+		t.Fatal(err)
+	}
+	named, _, found := strings.Cut(plan.Step, ": ")
+	if !found {
+		named = ""
+	}
+	if run.Route(named) != want {
+		t.Errorf("the plan is %q, but the route should be %q", plan.Step, want)
+	}
+	return result
+}
+
 // The sizes are those of coordinate ascent and of screening. A slack constraint sends the same
 // problem to the interior method.
 func TestShortcutsForManyKinksAgreeWithTheInteriorMethod(t *testing.T) {
@@ -28,24 +54,33 @@ func TestShortcutsForManyKinksAgreeWithTheInteriorMethod(t *testing.T) {
 	for name, c := range map[string]struct {
 		objective string
 		data      map[string]any
+		route     run.Route
 	}{
-		"wide hinge":         {hinge + ridge, wide},
-		"two families":       {hinge + " + 0.1*mean(abs(A*x - b)) + 1e-3*sum_squares(x - 0.01)", wide},
-		"wide squared hinge": {"mean(pos(1 - b .* (A*x + c))^2)" + ridge, wide},
-		"tall hinge":         {hinge + ridge, tall},
-		"tall, with L1":      {hinge + " + 1e-4*norm(x, 1) + 1e-3*norm(x, 3)^3", tall},
-		"tall, two families": {hinge + " + 1e-3*norm(diff(x), 1)", synthetic(3, 12000, 8, true)},
-		"tall quantile":      {"mean(pinball(b - A*x - c, 0.7))", documents(12000, 15, 5)},
+		"wide hinge":         {hinge + ridge, wide, run.CoordinateAscent},
+		"two families":       {hinge + " + 0.1*mean(abs(A*x - b)) + 1e-3*sum_squares(x - 0.01)", wide, run.CoordinateAscent},
+		"wide squared hinge": {"mean(pos(1 - b .* (A*x + c))^2)" + ridge, wide, run.SquaredHingeAscent},
+		"tall hinge":         {hinge + ridge, tall, run.RoundedKinks},
+		"tall, with L1":      {hinge + " + 1e-4*norm(x, 1) + 1e-3*norm(x, 3)^3", tall, run.RoundedKinks},
+		"tall, two families": {hinge + " + 1e-3*norm(diff(x), 1)", synthetic(3, 12000, 8, true), run.SampleScreening},
+		"tall quantile":      {"mean(pinball(b - A*x - c, 0.7))", documents(12000, 15, 5), run.RoundedKinks},
 	} {
 		t.Run(name, func(t *testing.T) {
 			source := "var x[], c\nminimize " + c.objective
-			want := solve(t, compile(t, source+"\nsubject to sum(x) <= 1e4", c.data), solver.Settings{})
+			want := solveByRoute(t, compile(t, source+"\nsubject to sum(x) <= 1e4", c.data), run.Direct)
 			if want.Status != solver.Optimal {
 				t.Fatalf("the interior method ends %s", want.Status)
 			}
-			for _, limit := range []int{1, 2, 0} {
-				got := solve(t, compile(t, source, c.data), solver.Settings{MaxIterations: limit})
-				if limit == 0 && got.Status != solver.Optimal || got.Objective-got.Gap > want.Objective || got.Objective < want.Objective-want.Gap {
+			problem := compile(t, source, c.data)
+			finished := solveByRoute(t, problem, c.route)
+			if finished.Status != solver.Optimal {
+				t.Errorf("the route ends %s", finished.Status)
+			}
+			results := map[int]*solver.Result{0: finished}
+			for _, limit := range []int{1, 2} {
+				results[limit] = solve(t, problem, solver.Settings{MaxIterations: limit})
+			}
+			for limit, got := range results {
+				if got.Objective-got.Gap > want.Objective || got.Objective < want.Objective-want.Gap {
 					t.Errorf("limit %d: %s at %v with the gap %g, but the optimum is %v", limit, got.Status, got.Objective, got.Gap, want.Objective)
 				}
 			}

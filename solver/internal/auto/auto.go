@@ -73,7 +73,7 @@ func Continue(r *run.Run, x []float64, memory *newton.Memory) run.Status {
 	}
 	if engine == Newton {
 		status = newton.Solve(r, start, memory)
-	} else if status = shortcut(r); status == "" {
+	} else if status = solveByRoute(r); status == "" {
 		status = solveLifted(r)
 	}
 	// The interior method's multipliers have dual slack where Newton's lie on an edge, and QR sees the

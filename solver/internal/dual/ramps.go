@@ -15,17 +15,19 @@ import (
 const mostRowsPerVariable = 2
 
 // SuitsRamps reports whether those rows are sure to be few enough, or may be and are cheap to try.
-func SuitsRamps(m *linear.Map, dim int) bool {
+// All but a few variables must have curvature.
+func SuitsRamps(m *linear.Map, curvature []float64) bool {
 	const sparse, mostIdle = 8, 4
+	if _, few := freeVariables(curvature); !few {
+		return false
+	}
+	dim := len(curvature)
 	return m.N <= mostRowsPerVariable*dim || m.N <= mostIdle*mostRowsPerVariable*dim && sparse*m.Work() <= m.N*dim
 }
 
 // RampStep returns the step from a point to the minimiser of its one loss, Σ ½cᵢ·pos(tᵢ)², plus the
-// quadratic with the given curvature. It returns nil if more than a few variables lack any, or if converge gives up.
+// quadratic with the given curvature. It returns nil if converge gives up.
 func RampStep(at *model.Point, curvature []float64, tolerance float64, interrupt func()) []float64 {
-	if _, few := freeVariables(curvature); !few {
-		return nil
-	}
 	loss, others := at.Losses[0], slices.Clone(at.Gradient)
 	loss.Map.AddPull(others, linear.Vec{Scale: -loss.Second.Scale, Values: loss.Slope})
 	kinks := make([]kink, len(loss.T))

@@ -6,6 +6,7 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/solver/internal/run"
 	"github.com/local-curvature/lcdc/solver/internal/system"
 )
 
@@ -27,8 +28,9 @@ func (n *method) direction() direction {
 	if n.Penalty != nil && n.Dim > small && n.here.Hessian.IsDiagonal() {
 		return n.separableDirection()
 	}
-	if n.Iterations == 0 && n.MaxIterations > 0 && !n.warm && !n.need.Precise {
+	if n.Iterations == 0 && n.MaxIterations > 0 && !n.warm && !n.need.Precise && n.suitsAscent() {
 		if d, ok := n.rampDirection(); ok {
+			n.Route = run.SquaredHingeAscent
 			return d
 		}
 	}

@@ -49,6 +49,8 @@ type Run struct {
 
 	Iterations int
 	Origin     Record
+	// Route is the one that gave the status, or the first step of Newton's method.
+	Route Route
 	verify.Evidence
 	Verifier *verify.Verifier
 	// Latest, if not nil, is a later iterate than the best, which has not been measured.
