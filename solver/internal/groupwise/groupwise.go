@@ -12,7 +12,6 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/kernel"
-	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/solver/internal/proof"
 	"github.com/local-curvature/lcdc/solver/internal/recession"
@@ -37,8 +36,7 @@ type method struct {
 	on          *form.Subset
 	restriction form.Restriction
 	matrix      hessian
-	damping     float64
-	blend       linear.Arena
+	damping     system.Damping
 
 	// idle counts the steps in a row that achieved nothing that rounding cannot explain.
 	idle                int
@@ -120,7 +118,8 @@ func (m *method) assess(s survey) run.Status {
 	case m.Iterations >= mostSteps || stuck && m.need.Precise:
 		return m.unlessEscaping(run.Stalled)
 	case stuck || m.proofs >= mostFailures && !m.need.Precise:
-		m.need.Precise, m.idle, m.leastGain, m.damping = true, 0, math.Inf(1), 0
+		m.need.Precise, m.idle, m.leastGain = true, 0, math.Inf(1)
+		m.damping.Reset()
 		m.Evaluate(m.here, m.need)
 		m.Consider(m.RecordOf(m.here), true)
 		m.resolution = m.Resolution()
@@ -166,13 +165,8 @@ func (m *method) candidate() run.Candidate {
 // direction solves the quadratic model on the working set: roughly while that set or the Hessian
 // is still changing.
 func (m *method) direction(s survey) *subproblem {
-	// A one-sided loss has no secant on its flat side, where a step may yet leave it.
-	const leastSecant = 0.1
 	const roughest, finest = 0.1, 1e-4
-	h := m.here.Hessian
-	if m.damping > 0 {
-		h = h.Damped(m.damping, m.here.Damping, leastSecant, &m.blend)
-	}
+	h := m.damping.Metric(m.here)
 	same := m.adopt(s.chosen)
 	sub := m.subproblem(1 - m.margin)
 	sub.sparse = system.HasShortRows(h)
@@ -223,7 +217,11 @@ func (m *method) move(sub *subproblem) {
 		(&model.Penalty{Hinges: sub.hinges}).Clip(to)
 	}
 	m.lastGain, m.leastGain = sub.gain, min(m.leastGain, sub.gain)
-	m.adaptDamping(length)
+	m.damping.Adapt(length)
+	if m.damping.Active() && !m.need.Damping {
+		m.need.Damping = true
+		m.Evaluate(m.here, m.need)
+	}
 }
 
 // sharpen puts back on their kinks the variables that only the margin has moved off them, as when
@@ -247,20 +245,5 @@ func (m *method) sharpen() {
 	}
 	if moved && m.Evaluate(m.trial, model.Need{Precise: m.need.Precise}) && m.GapOf(m.RecordOf(m.trial)) <= m.goal() {
 		m.Keep(m.RecordOf(m.trial))
-	}
-}
-
-// adaptDamping blends in the secant metric while steps overshoot.
-func (m *method) adaptDamping(length float64) {
-	const short, least, most = 0.1, 1e-6, 1e12
-	if length >= short {
-		if m.damping /= 10; m.damping < least {
-			m.damping = 0
-		}
-		return
-	}
-	if m.damping = min(max(10*m.damping, min(1e-3/length, 1)), most); !m.need.Damping {
-		m.need.Damping = true
-		m.Evaluate(m.here, m.need)
 	}
 }

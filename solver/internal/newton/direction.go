@@ -59,7 +59,7 @@ func (n *method) direction() direction {
 func (n *method) reusedDirection(on *form.Subset) (d direction, good bool) {
 	const fast = 0.02
 	members := n.systems.Reusable(on.Members)
-	if members == nil || n.lastLength != 1 || n.damping > 0 || n.effort > system.AllRows || n.idle > 0 {
+	if members == nil || n.lastLength != 1 || n.damping.Active() || n.effort > system.AllRows || n.idle > 0 {
 		return d, false
 	}
 	m := n.systems.Reuse(n.here.Hessian)
@@ -81,12 +81,7 @@ func (n *method) directionBy(m system.Metric) direction {
 }
 
 func (n *method) requestFor(on *form.Subset) system.Request {
-	// A one-sided loss has no secant on its flat side, where a step may yet leave it.
-	const leastSecant = 0.1
-	here, h := n.here, n.here.Hessian
-	if n.damping > 0 {
-		h = h.Damped(n.damping, here.Damping, leastSecant, &n.blend)
-	}
+	here := n.here
 	// A variable without curvature is offered a step of about its own size.
 	fallback := func(i int) float64 {
 		j, slope := on.Members[i], 0.0
@@ -103,8 +98,8 @@ func (n *method) requestFor(on *form.Subset) system.Request {
 		progress = 0
 	}
 	return system.Request{
-		H: h, On: on, Fallback: fallback, Effort: n.effort, Faces: n.Penalty != nil, Constant: n.Quadratic,
-		Damped: n.damping > 0, Progress: progress, Reach: n.credible * (n.Value(here) - n.Floor), Errors: here.GradientError,
+		H: n.damping.Metric(here), On: on, Fallback: fallback, Effort: n.effort, Faces: n.Penalty != nil, Constant: n.Quadratic,
+		Damped: n.damping.Active(), Progress: progress, Reach: n.credible * (n.Value(here) - n.Floor), Errors: here.GradientError,
 	}
 }
 

@@ -31,8 +31,7 @@ type method struct {
 	systems system.Chooser
 	request system.Request
 	secants system.Secants
-	damping float64
-	blend   linear.Arena
+	damping system.Damping
 	target  linear.Arena
 	// credible is the share of F's height above its floor at which conjugate gradients stop.
 	credible float64
@@ -151,7 +150,7 @@ func (n *method) move(d direction) {
 		n.systems.Observe(n.trial, n.here)
 		n.Consider(n.RecordOf(n.here), true)
 	}
-	if (d.Curbed || d.Singular && n.Iterations >= longSolve) && length >= 1 && n.damping == 0 {
+	if (d.Curbed || d.Singular && n.Iterations >= longSolve) && length >= 1 && !n.damping.Active() {
 		n.curbed++
 	}
 	if n.idle++; before-n.Value(n.here) > noise+n.Error(n.here)+n.resolution/1000 || d.gain < n.leastGain/2 {
@@ -190,22 +189,16 @@ func (n *method) reevaluate() {
 	n.Consider(n.RecordOf(n.here), true)
 }
 
-// adaptDamping blends in the secant metric while steps overshoot, as Levenberg and
-// Marquardt do with the identity.
+// adaptDamping takes no short step for an overshoot if rounding can explain it.
 func (n *method) adaptDamping(length float64, meaningful bool) {
-	switch {
-	case length < 0.1 && meaningful:
-		n.damping = min(max(10*n.damping, min(1e-3/length, 1)), 1e12)
-		if !n.need.Damping {
-			n.need.Damping = true
-			n.reevaluate()
-		}
-	case length > 2:
-		n.damping /= 10 * length
-	case length >= 0.5:
-		n.damping /= 10
+	if meaningful || length >= system.ShortStep {
+		n.damping.Adapt(length)
 	}
-	if n.damping < 1e-6 || len(n.here.Damping.Terms) == 0 {
-		n.damping = 0
+	if n.damping.Active() && !n.need.Damping {
+		n.need.Damping = true
+		n.reevaluate()
+	}
+	if len(n.here.Damping.Terms) == 0 {
+		n.damping.Reset()
 	}
 }

@@ -110,7 +110,8 @@ func (n *method) unfold() run.Status {
 func (n *method) bePrecise() run.Status {
 	n.need.Precise, n.need.Folded, n.effort = true, false, system.Precise
 	n.reevaluate()
-	n.progress, n.damping, n.resolution = fresh(), 0, n.Resolution()
+	n.damping.Reset()
+	n.progress, n.resolution = fresh(), n.Resolution()
 	return again
 }
 
@@ -184,8 +185,8 @@ func (n *method) finishAtRounding(d direction) run.Status {
 		return n.polish(d, run.Optimal)
 	case d.gain <= level && (!d.Inexact || d.Singular):
 		return n.polish(d, run.Converged)
-	case n.damping > 0:
-		n.damping = 0
+	case n.damping.Active():
+		n.damping.Reset()
 		return again
 	}
 	if escape := n.escape(d, run.Stalled); escape != "" {
