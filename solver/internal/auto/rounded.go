@@ -183,7 +183,7 @@ func (r *rounded) direction() (d []float64, energy float64) {
 // search returns a length up to 1 at which the slope along d is small. It takes f for a parabola with
 // the given bend, and the penalty for its chord.
 func (r *rounded) search(d []float64, bend float64) float64 {
-	const flat, mostTries = 0.2, 8
+	const flat = 0.2
 	rest, inverse := kernel.Dot(r.gradient, d), 1/r.width
 	for j := 0; r.Penalty != nil && j < r.Dim; j++ {
 		rest += r.Penalty.Hinges[j].Change(r.x[j], r.x[j]+d[j])
@@ -199,21 +199,10 @@ func (r *rounded) search(d []float64, bend float64) float64 {
 		})
 		return sum[0]
 	}
-	lo, hi, below, above := 0.0, 1.0, rest+kernel.Dot(r.pulled, d), slope(1)
+	below, above := rest+kernel.Dot(r.pulled, d), slope(1)
 	small := -flat * below
 	if above <= small || !(below < 0) {
 		return 1
 	}
-	for range mostTries {
-		middle := lo + (hi-lo)*min(max(below/(below-above), 0.1), 0.9)
-		switch at := slope(middle); {
-		case math.Abs(at) <= small:
-			return middle
-		case at < 0:
-			lo, below = middle, at
-		default:
-			hi, above = middle, at
-		}
-	}
-	return lo
+	return system.FlatLength(slope, below, above, small)
 }

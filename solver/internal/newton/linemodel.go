@@ -1,7 +1,6 @@
 package newton
 
 import (
-	"math"
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
@@ -64,25 +63,4 @@ func arrivingSlope(hinge *model.Hinge, x, step float64) float64 {
 		return step * hinge.Right
 	}
 	return step * hinge.Left
-}
-
-// root returns a length below 1 at which the slope is near 0, or else just short of where it turns.
-func (l *lineModel) root(small float64) float64 {
-	const mostHalvings, narrow = 20, 0.97
-	lo, hi := 0.0, 1.0
-	for range mostHalvings {
-		middle := (lo + hi) / 2
-		switch slope := l.slope(middle); {
-		case math.Abs(slope) <= small:
-			return middle
-		case slope < 0:
-			lo = middle
-		default:
-			hi = middle
-		}
-		if lo >= narrow*hi {
-			break
-		}
-	}
-	return lo
 }

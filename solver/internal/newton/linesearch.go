@@ -7,6 +7,7 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/solver/internal/system"
 )
 
 // probe is F and its slope at a length along the step. Outside the domain both are +Inf.
@@ -60,7 +61,7 @@ func (n *method) search(d direction) float64 {
 		}
 		if proposed = false; tries == 0 && p.slope > 0 && p.value < infinity {
 			if line := n.modelLine(d); line != nil {
-				root := line.root(-flat * d.slope / 4)
+				root := system.FlatLength(line.slope, d.slope, p.slope, -flat*d.slope/4)
 				proposed, length = root > 0, cmp.Or(root, length)
 			}
 		}
