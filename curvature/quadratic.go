@@ -63,7 +63,7 @@ func (b *builder) semidefiniteForm(u *node, q *linear.Source, name string) *node
 	image := b.matVec(tree.Matrix{Source: symmetric, Scale: 1}, u)
 	n := &node{Node: ir.Node{Op: ir.Quadratic, Extent: linear.Single, Args: []*ir.Node{&u.Node, &image.Node}}}
 	return b.scaled(linear.Uniform(sign), b.intern(n, func(n *node) {
-		n.Q, n.Lower, n.Slack = symmetric, verdict.Lower, verdict.Slack
+		n.Q, n.Lower = symmetric, verdict.Lower
 		n.Root = lazy.Values(func() (*linear.Map, float64) {
 			root, slack := verdict.Root()
 			return leftMultiplied(linear.NewSource(root, name, nil), u.Map), slack

@@ -60,11 +60,9 @@ type Node struct {
 	Asymptotes Asymptotes
 
 	// Q is the symmetric matrix of a Quadratic, sparse if it was given so. Q ⪰ diag(Lower) is proven.
-	// Lower is negative only in blocks of Q that are semidefinite up to rounding, and there by at
-	// most Slack times the diagonal of Q.
+	// Lower is negative only in blocks of Q that are semidefinite up to rounding.
 	Q     *linear.Source
 	Lower []float64
-	Slack float64
 	// Root factorises Q on its first call. RootᵀRoot = JᵀQJ for the Jacobian J of u, with an error
 	// in each entry of Q of up to slack, relative to the diagonal.
 	Root func() (root *linear.Map, slack float64)

@@ -62,10 +62,8 @@ var (
 	active    = supported[0]
 )
 
-// InstructionSet names the kernels in use: "avx512", "avx2" or "go".
-func InstructionSet() string { return active.name }
-
-// InstructionSets names the kernels that this processor can run, fastest first.
+// InstructionSets names the kernels that this processor can run, fastest first:
+// "avx512", "avx2" or "go".
 func InstructionSets() []string {
 	var names []string
 	for _, r := range supported {

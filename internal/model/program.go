@@ -117,10 +117,8 @@ type RowValues struct {
 type Room struct {
 	Map                      *linear.Map
 	Width, Curvature, Offset linear.Vec
-	// Groups, if set, requires the changes in each group to sum to 0, each times its Lean if
-	// there is one.
+	// Groups, if set, requires the changes in each group to sum to 0.
 	Groups *linear.Groups
-	Lean   []float64
 	// Nested says that Map is a computed Jacobian, and that each Width is at most half of the
 	// slope with which the row entered the gradient.
 	Nested bool

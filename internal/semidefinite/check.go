@@ -45,8 +45,6 @@ type Verdict struct {
 	Slack float64
 	// Q ⪰ diag(Lower) is proven. Each independent block of Q has its own bound there.
 	Lower []float64
-	// Largest bounds the eigenvalues of Q from above.
-	Largest float64
 
 	// Matrix is Q, sparse if the argument is. Rounded says that averaging rounded an entry.
 	Matrix  matrix.Matrix
@@ -78,7 +76,7 @@ func check(q matrix.Matrix, sign float64) Verdict {
 	v.Diagonal = diagonalOf(v.Matrix)
 	v.factorised = make([]bool, len(v.Diagonal))
 	discs := gershgorin(v.Matrix, v.Diagonal)
-	v.Largest, v.IsDiagonal = discs.largest, discs.longestRow <= 1 && !discs.hopeless
+	v.IsDiagonal = discs.longestRow <= 1 && !discs.hopeless
 	if discs.hopeless {
 		v.Kind = Indefinite
 	}

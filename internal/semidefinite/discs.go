@@ -7,10 +7,9 @@ import (
 	"github.com/local-curvature/lcdc/internal/matrix"
 )
 
-// discs holds what Gershgorin's theorem says: diag(leastᵢ·qᵢᵢ) ⪯ Q ⪯ largest·I.
+// discs holds what Gershgorin's theorem says: diag(leastᵢ·qᵢᵢ) ⪯ Q.
 type discs struct {
-	least   []float64
-	largest float64
+	least []float64
 	// longestRow counts the entries that are not 0.
 	longestRow int
 	emptyRow   bool
@@ -28,7 +27,7 @@ func gershgorin(q matrix.Matrix, diagonal []float64) discs {
 				radius += math.Abs(value)
 			}
 		}
-		d.largest, d.longestRow = max(d.largest, (math.Abs(own)+radius)*(1+gamma(count+2))), max(d.longestRow, count)
+		d.longestRow = max(d.longestRow, count)
 		if own <= 0 {
 			d.least[i], d.emptyRow, d.hopeless = 1, true, d.hopeless || count > 0
 			continue

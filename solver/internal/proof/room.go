@@ -143,7 +143,7 @@ func (a *attempt) weigh(reaches [][]float64, limit float64) weighting {
 		if gram := (&form.Gram{Map: room.Map, Weights: linear.Of(weights)}); room.Groups == nil {
 			w.terms = append(w.terms, gram)
 		} else {
-			w.terms = append(w.terms, gram.Centred(form.Centring{Groups: room.Groups, Lean: linear.Vec{Scale: 1, Values: room.Lean}}))
+			w.terms = append(w.terms, gram.Centred(form.Centring{Groups: room.Groups, Lean: linear.One}))
 		}
 	}
 	return w
