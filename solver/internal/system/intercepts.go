@@ -44,6 +44,18 @@ func (m *Iterative) settleBare(solution, residual []float64) {
 	}
 }
 
+// intercepts is Form.Intercepts, but also counts a sole variable without curvature of its own as one.
+func (m *Iterative) intercepts(sums []float64) (first, k int) {
+	first = slices.Index(m.own, 0)
+	if m.columns != nil || slices.Contains(m.own[first+1:], 0) {
+		return m.rest.Intercepts(sums)
+	}
+	unit := m.arena.Zeros(len(sums))
+	unit[first] = 1
+	m.rest.Mul(sums, unit)
+	return first, 1
+}
+
 // centredInverse applies the diagonal inverse in the variables for which each column of the data
 // has the weighted mean 0, where the intercepts of A·W + cᵀ no longer meet W. It is nil without
 // such intercepts.
@@ -52,12 +64,15 @@ func (m *Iterative) centredInverse(inverse []float64) func(dst, residual []float
 		return nil
 	}
 	sums := m.arena.Floats(len(inverse))
-	first, k := m.rest.Intercepts(sums)
+	first, k := m.intercepts(sums)
 	masses := slices.Clone(sums[first : first+k])
 	if k == 0 || !(slices.Min(masses) > Tiny) {
 		return nil
 	}
 	clear(sums[first : first+k])
+	if k == 1 {
+		inverse[first] /= dataShare // as for the other variables, or its steps would lag behind theirs
+	}
 	return func(dst, residual []float64) {
 		shifts, pulls := make([]float64, k), make([]float64, k)
 		for c, mass := range masses {
