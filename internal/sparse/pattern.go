@@ -21,7 +21,9 @@ type Pattern struct {
 	n int
 	// order[k] is the unknown that is eliminated in step k. All other indices are steps.
 	order []int32
-	// nodes ends with a sentinel. A band of the given half-width has no nodes, rows, updates or slots.
+	// steps is the inverse of the order of a band, or nil if that is the identity.
+	steps []int32
+	// nodes ends with a sentinel. A band of the given half-width has no nodes, updates or slots, and its rows count up.
 	band    int
 	nodes   []supernode
 	rows    []int32

@@ -9,7 +9,7 @@ import (
 
 // Solve sets x ← (LDLᵀ)⁻¹x.
 func (f *Factor) Solve(x []float64) {
-	if f.isBand() {
+	if f.isBand() && f.steps == nil {
 		f.forward(x[:f.n])
 		f.backward(x[:f.n])
 		return
