@@ -102,7 +102,7 @@ func (e *evaluator) total(child *jet, extent linear.Extent, weights linear.Vec) 
 func (e *evaluator) quadraticTerm(node *ir.Node, weight float64) *form.Quadratic {
 	s := &e.states[node.ID]
 	if s.quadratic == nil {
-		s.quadratic = form.NewQuadratic(node.Args[0].Map, node.Q, node.Lower, e.dim)
+		s.quadratic = form.NewQuadratic(node.Args[0].Map, node.Q, node.Lower)
 	}
 	return s.quadratic.Scaled(2 * weight)
 }

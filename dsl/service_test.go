@@ -180,3 +180,11 @@ func TestANegativeBudgetIsAnError(t *testing.T) {
 		t.Errorf("got %v and %v", compiled, solved)
 	}
 }
+
+func TestQuadraticFormsOfNeighboursTakeNoMemoryForOtherVariables(t *testing.T) {
+	// A vector over x for each form would take 96 MB.
+	text := "data Q = [[2, 1], [1, 2]]\nvar x[20000]\nminimize sum_squares(x - 1)\nsubject to" + numbered(600, "\nquad_form(x[[2*# - 1, 2*#]], Q) <= 1.5")
+	if reply := (service{budget: 64 << 20, deadline: 2 * time.Minute}).expect(t, text, http.StatusOK); reply != "optimal 300" {
+		t.Errorf("got %q", reply)
+	}
+}

@@ -278,7 +278,7 @@ func (a *Assembly) addProducts(weight float64, places []int32, entries []float64
 // longestAffordable returns the length up to which rows can be multiplied out in so many products.
 func longestAffordable(rows *matrix.CSR, products int) int {
 	n, _ := rows.Dims()
-	counts := make([]int, rows.Summary().LongestRow+1)
+	counts := make([]int, rows.LongestRow()+1)
 	for i := range n {
 		columns, _ := rows.Row(i)
 		counts[len(columns)]++

@@ -207,7 +207,7 @@ func (f Form) Deficit() (deficit []float64) {
 			if deficit == nil {
 				deficit = make([]float64, f.Dim)
 			}
-			kernel.Axpy(q.Scale*(1+1e-9), q.deficit, q.window.Part(deficit))
+			q.scatter(deficit, q.Scale*(1+1e-9), q.deficit)
 		}
 	}
 	return deficit

@@ -22,7 +22,10 @@ func (s *Subset) Rows(m *linear.Map) *matrix.CSR {
 		end, ordered = block.Offset+block.Width, ordered && block.Offset >= end
 	}
 	entries := int(s.entries(m))
-	memory.Claim(8*m.N + (4+8)*entries + 9*len(s.Members))
+	memory.Claim(8*m.N + (4+8)*entries)
+	if !ordered {
+		memory.Borrow(9 * len(s.Members))
+	}
 	var written linear.Writer
 	written.Reset(len(s.Members), m.N, entries)
 	add := func(j int, value float64) {

@@ -11,15 +11,17 @@ type Writer struct {
 	starts  []int
 	columns []int32
 	values  []float64
-	sums    []float64
-	seen    []bool
+	width   int
+	// sums and seen have an entry for each column, and are made only for Add.
+	sums []float64
+	seen []bool
 }
 
 // Reset starts a matrix in new memory, with room for so many rows and entries.
 func (w *Writer) Reset(width, rows, entries int) {
 	*w = Writer{
 		starts: make([]int, 1, rows+1), columns: make([]int32, 0, entries), values: make([]float64, 0, entries),
-		sums: make([]float64, width), seen: make([]bool, width),
+		width: width,
 	}
 }
 
@@ -30,6 +32,9 @@ func (w *Writer) Append(column int, value float64) {
 
 // Add adds a term to the current row.
 func (w *Writer) Add(column int, value float64) {
+	if w.sums == nil {
+		w.sums, w.seen = make([]float64, w.width), make([]bool, w.width)
+	}
 	if !w.seen[column] {
 		w.seen[column], w.columns = true, append(w.columns, int32(column))
 	}
@@ -49,5 +54,5 @@ func (w *Writer) EndRow() {
 
 // Matrix returns the rows that have ended.
 func (w *Writer) Matrix() *matrix.CSR {
-	return matrix.NewCSR(len(w.starts)-1, len(w.sums), w.starts, w.columns, w.values)
+	return matrix.NewCSR(len(w.starts)-1, w.width, w.starts, w.columns, w.values)
 }

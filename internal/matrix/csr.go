@@ -152,3 +152,6 @@ func (a *CSR) AddGramDiagonal(dst, w []float64, lo, hi int) {
 		}
 	}
 }
+
+// LongestRow is that of the Summary, without the cost of its maximum for each column.
+func (a *CSR) LongestRow() int { return a.longestRow }

@@ -15,7 +15,7 @@ type pattern struct {
 
 func newPattern(rows, cols, stored, longestRow int, write func() *CSR) *pattern {
 	m := &pattern{rows: rows, cols: cols, stored: stored, written: lazy.Value(func() *CSR {
-		memory.Claim(8*rows + 4*stored + 8*cols) // the last for ColumnMax
+		memory.Claim(8*rows + 4*stored)
 		return write()
 	})}
 	m.summary = Summary{ColumnMax: func() []float64 { return m.written().Summary().ColumnMax() }, LongestRow: longestRow, Finite: true}

@@ -64,7 +64,8 @@ func newPicked(whole Matrix, rows *Positions) *picked {
 	m := &picked{whole: whole, rows: rows}
 	height, _ := whole.Dims()
 	read := lazy.Value(func() *Summary {
-		used := memory.Make[bool](height)
+		memory.Borrow(height)
+		used := make([]bool, height)
 		rows.Each(func(_, i int) { used[i] = true })
 		return summaryOfRows(whole, used)
 	})

@@ -214,7 +214,8 @@ func (p *Positions) Covers(n int) bool {
 	if distinct < n || p.Copies(n) > 0 {
 		return distinct >= n
 	}
-	used := memory.Make[bool](n)
+	memory.Borrow(n)
+	used := make([]bool, n)
 	p.Each(func(_, position int) { used[position] = true })
 	return !slices.Contains(used, false)
 }

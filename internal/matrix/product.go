@@ -101,7 +101,8 @@ func sparseProduct(a Matrix, w []float64, b Matrix) *CSR {
 	}
 	room = min(room, mostReserved)
 	columns, values := memory.Make[int32](room)[:0], memory.Make[float64](room)[:0]
-	sums, seen := memory.Make[float64](cols), memory.Make[bool](cols)
+	memory.Borrow((8 + 1) * cols)
+	sums, seen := make([]float64, cols), make([]bool, cols)
 	for i := range rows {
 		request.Check()
 		for k, u := range entries(a, i) {

@@ -38,7 +38,20 @@ func (a *Dense) SummariseBy(read func(summarise func(lo, hi int) (finite bool)))
 
 // Summary implements Matrix.
 func (a *CSR) Summary() *Summary {
-	return a.summary.get(a.longestRow, func() []float64 { return columnMax(a, a.raiseToColumnMax) })
+	largest := func() []float64 { return columnMax(a, a.raiseToColumnMax) }
+	rows, cols := a.Dims()
+	if a.Stored() >= cols {
+		return a.summary.get(a.longestRow, largest)
+	}
+	// The maxima would take more memory than the matrix, so they wait until they are needed.
+	return a.summary.cell.Get(func() *Summary {
+		finite := true
+		for i := range rows {
+			_, values := a.Row(i)
+			finite = finite && kernel.AllFinite(values)
+		}
+		return &Summary{ColumnMax: lazy.Value(largest), LongestRow: a.longestRow, Finite: finite}
+	})
 }
 
 type lazySummary struct{ cell lazy.Cell[*Summary] }

@@ -56,7 +56,7 @@ func ClaimData(bytes float64) {
 	}
 }
 
-// Borrow is Claim for bytes that are given back before the next claim.
+// Borrow is Claim for bytes that are soon given back, so that a budget does not add them up.
 func Borrow(bytes int) {
 	if r := budgeted(); r != nil {
 		expectWithin(r, float64(bytes))

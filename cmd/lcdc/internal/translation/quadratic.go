@@ -12,7 +12,7 @@ import (
 // quadraticName starts the name of a constraint that is one quadratic row.
 const quadraticName = "quadratic"
 
-// bytesPerFormAndVariable is what a solve takes, since the curvature of each quad_form spans all of x.
+// bytesPerFormAndVariable is what a solve takes, since the bounds on rounding of each quad_form span all of x.
 const bytesPerFormAndVariable = 30
 
 // quadraticRow is a row turned so that it reads sign·(a·x + ½xᵀHx) ≤ limit.
