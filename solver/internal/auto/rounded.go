@@ -204,5 +204,5 @@ func (r *rounded) search(d []float64, bend float64) float64 {
 	if above <= small || !(below < 0) {
 		return 1
 	}
-	return system.FlatLength(slope, below, above, small)
+	return system.FlatLength(slope, small)
 }

@@ -61,7 +61,7 @@ func (n *method) search(d direction) float64 {
 		}
 		if proposed = false; tries == 0 && p.slope > 0 && p.value < infinity {
 			if line := n.modelLine(d); line != nil {
-				root := system.FlatLength(line.slope, d.slope, p.slope, -flat*d.slope/4)
+				root := system.FlatLength(line.slope, -flat*d.slope/4)
 				proposed, length = root > 0, cmp.Or(root, length)
 			}
 		}

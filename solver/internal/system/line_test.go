@@ -13,7 +13,7 @@ func TestFlatLengthEndsAtOrJustShortOfTheLeastPoint(t *testing.T) {
 			"squared hinge": func(s float64) float64 { return 1e6*max(s-least, 0) - 1 },
 			"kink":          func(s float64) float64 { return math.Copysign(1, s-least) },
 		} {
-			got := FlatLength(slope, slope(0), slope(1), small)
+			got := FlatLength(slope, small)
 			flat := math.Abs(slope(got)) <= small
 			if !flat && !(slope(got) < 0 && got >= 0.9*least) {
 				t.Errorf("%s, least at %g: the length is %g, with the slope %g", name, least, got, slope(got))
