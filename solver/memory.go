@@ -43,7 +43,7 @@ func withinMemory(m *model.Model, settings Settings, solve func() (*Result, erro
 // checkMemory refuses a problem whose vectors alone cannot fit. The bytes are the least that solves
 // of each kind were measured to hold at once; data and factors come on top.
 func checkMemory(m *model.Model, method Method) error {
-	const perInteriorVariable, perRow = 500, 300
+	const perInteriorVariable, perRow = 550, 450
 	need := float64(m.Dim) * memory.PerVariable
 	if m.Program != nil && method == Auto && m.Grouped() == nil {
 		program := m.Original()

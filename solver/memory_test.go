@@ -45,7 +45,7 @@ func TestARefusalNamesMostOfTheNeed(t *testing.T) {
 }
 
 func TestVectorsThatCannotFitAreRefused(t *testing.T) {
-	if need := refusedAt(t, 200, "var x[500000]\nminimize sum_squares(x - 1) + norm(diff(x), 1)", solver.Settings{}); need != 400 {
+	if need := refusedAt(t, 200, "var x[500000]\nminimize sum_squares(x - 1) + norm(diff(x), 1)", solver.Settings{}); need != 500 {
 		t.Errorf("the need is %d MB", need)
 	}
 }

@@ -192,6 +192,7 @@ func (k nonsymmetric) DualStep(u, du []float64, limit float64) float64 {
 // lastInside finds the boundary by halving.
 func lastInside(contains func(triple) bool, x, d triple, limit float64) float64 {
 	const shortest, halvings = 1e-20, 12
+	limit = min(limit, math.MaxFloat64)
 	inside, outside := limit, limit
 	for !contains(plus(x, inside, d)) {
 		if !(inside >= shortest) {

@@ -56,7 +56,7 @@ func solve(r *run.Run, options Options) (run.Status, *finisher) {
 type method struct {
 	functions *functions
 	system    *newtonSystem
-	// embedding is nil unless the programme is quadratic and constrained. search is nil if it is quadratic.
+	// embedding is nil unless the programme is quadratic, and search is nil if it is.
 	embedding *embedding
 	search    *lineSearch
 
@@ -70,8 +70,6 @@ type method struct {
 	firstGap, length float64
 	// tau is what the embedding's τ would be, were the iterate not divided by it after each step.
 	tau float64
-	// steps counts those that were taken.
-	steps int
 }
 
 // predict factors the system at the iterate, and finds the predictor.
@@ -118,10 +116,7 @@ func (m *method) correct(leastMu float64) {
 	} else {
 		gap := z.gap()
 		target := gap * math.Pow(min(z.gapAfter(predictor, primal, dual)/gap, 1), 3)
-		if m.search != nil {
-			target = max(target, m.search.leastGap(z, predictor))
-		}
-		g.mu = max(target/z.degree, m.functions.need.Smoothing)
+		g.mu = max(max(target, m.search.leastGap(z, predictor))/z.degree, m.functions.need.Smoothing)
 	}
 	if floor := min(leastMu, z.mu()); g.mu < floor {
 		g.mu, g.reduction = floor, 1
@@ -158,8 +153,7 @@ func (m *method) step() {
 		m.search.adapt(cut)
 	}
 	m.functions.evaluate(z)
-	m.steps++
-	if s := m.system; m.follower != nil && (m.embedding != nil || m.steps%stepsPerFollow == 0) {
+	if s := m.system; m.follower != nil {
 		s.typical = m.follower.Follow(equilibrate.Scales{Variables: s.Scale, Rows: s.RowScale, Mu: s.typical}, z.x, z.m, z.u, z.at.Gradient).Mu
 	}
 }

@@ -14,9 +14,6 @@ const (
 	solveAccuracy = 1e-4
 	// A kink whose scale is that of an outlier has a unit of at least outlyingUnit times μ over its slope.
 	outlyingUnit = 1e6
-	// Only the embedding moves through orders of magnitude in one step. Without it, the scales follow the iterate
-	// after every stepsPerFollow.
-	stepsPerFollow = 4
 	// A limit that is further from the start than this, in units of μ, does not pull on it.
 	farLimit = 1e4
 )

@@ -40,11 +40,9 @@ func newMethod(r *run.Run, p *conic.Programme, options Options) *method {
 	m.system = newNewtonSystem(r, p, m.scales, options.Precise)
 	mu := m.scales.Mu
 	if p.Source.Quadratic {
+		m.embedding = &embedding{unit: newDirection(p)}
 		mu = m.leastSquares(mu)
-		// Without constraints there is no infeasibility to certify, which would cost a third solve in each step.
-		if len(r.Constraints) > 0 || p.Source.Limited {
-			m.embedding, z.kappa = &embedding{unit: newDirection(p)}, mu
-		}
+		z.kappa = mu
 	} else {
 		m.search = newLineSearch(m.functions, m.system)
 		m.leaveBounds(mu)
