@@ -54,7 +54,8 @@ func (p *Programme) Witness(at *model.Point, m Multipliers, objective bool) Witn
 		rows := model.Rows{Extent: written.Jacobian.Extent, Lo: linear.Of(p.Lo), Hi: linear.Of(p.Hi), Affine: true}
 		w.Rows = append(w.Rows, proof.Rows{Rows: rows, RowValues: written, U: u[:p.Limits], Low: m.Low, Room: own})
 	}
-	if w.Read = make([]bool, p.Dim); objective {
+	w.Read = make([]bool, p.Dim)
+	if objective {
 		w.Read, w.Cost, w.Rays = p.Read, p.Cost, func() model.Rays { return p.Open().(model.Rays) }
 	}
 	return w

@@ -62,7 +62,8 @@ func Find(s Solution, watch form.Watch) (rows, bounds []float64) {
 	}
 	for range 2 { // the second projection removes what the regularisation left of the first
 		for i := range v {
-			if v[i] *= -d[i]; math.IsInf(d[i], 1) {
+			v[i] *= -d[i]
+			if math.IsInf(d[i], 1) {
 				v[i] = 0
 			}
 		}
@@ -115,7 +116,8 @@ func (s *Solution) bindingRows() (j *conic.Matrix, d, weights []float64) {
 			j.Values, squares = append(j.Values, sums[column]), squares+sums[column]*sums[column]/s.Scale[column]
 			sums[column] = 0
 		}
-		if j.Starts = append(j.Starts, len(j.Columns)); squares > 0 {
+		j.Starts = append(j.Starts, len(j.Columns))
+		if squares > 0 {
 			d[i], weights[i] = squares, 1/squares
 		}
 	}

@@ -89,7 +89,8 @@ func (b *balancer) scaleRows() {
 	}
 	for i, square := range squares[:b.Limits] {
 		limit := b.ofLimits * b.T[i] * b.T[i]
-		if b.rows[i] = 0; b.takesPart(i) {
+		b.rows[i] = 0
+		if b.takesPart(i) {
 			b.rows[i] = (b.inRows[i] + tie*present(limit != 0)) * inverse(tied(square, tie*limit))
 		}
 	}

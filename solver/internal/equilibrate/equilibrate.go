@@ -84,7 +84,8 @@ func Find(p *conic.Programme, at Point) Scales {
 func (f *finder) complete(mu float64, slopes []float64, forbidden []int) Scales {
 	variables := f.columnSquares(f.rows)
 	for j, x := range f.X {
-		if variables[j] += f.Curvature[j]; !(variables[j] > 0 && variables[j] < infinity) {
+		variables[j] += f.Curvature[j]
+		if !(variables[j] > 0 && variables[j] < infinity) {
 			variables[j] = cmp.Or(slopes[j]/mu, mu/(1+x*x))
 		}
 	}

@@ -114,7 +114,8 @@ func (c *correction) step(gradient []float64) (taken bool) {
 			kernel.Scale(cone.Of(d.u), cone.DualStep(cone.Of(c.u), cone.Of(d.u), 1)/2, cone.Of(d.u))
 		}
 	}
-	if taken = z.Split.All(taken); taken {
+	taken = z.Split.All(taken)
+	if taken {
 		c.add(d.u)
 		if c.objective && !c.functions.isLinear() {
 			kernel.Axpy(1, d.x, c.x)
@@ -230,7 +231,8 @@ func (c *correction) run() (corrected bool) {
 			steps, last = steps+1, size
 			continue
 		}
-		if factors++; !c.mayHold || factors > mostFactors {
+		factors++
+		if !c.mayHold || factors > mostFactors {
 			return false
 		}
 		c.refactor()
@@ -249,7 +251,8 @@ func alone(u []float64) conic.Multipliers { return conic.Multipliers{U: u, Low: 
 func (f *finisher) prove(goal float64, mayHold bool) (corrected bool) {
 	c := f.newCorrection(f.here.x, true)
 	c.mayHold = mayHold
-	if corrected = c.run(); corrected {
+	corrected = c.run()
+	if corrected {
 		f.bound(c.x, c.multipliers(), goal, proof.Budget(f.here.Source, goal))
 	}
 	return corrected
@@ -283,7 +286,8 @@ func (f *finisher) proveOnFace(on *face, goal float64) {
 func (f *finisher) proveAnything() {
 	z := f.here
 	goal := max(z.gap(), z.residualsWorth(f.predictor))
-	if f.prove(goal, true); f.run.Lower == -infinity {
+	f.prove(goal, true)
+	if f.run.Lower == -infinity {
 		f.bound(z.x, alone(z.u), goal, goal)
 	}
 }

@@ -55,7 +55,8 @@ func (j *judge) violationWeights() [][]float64 {
 		for k, column := range columns {
 			squares += values[k] * values[k] / scales.Variables[column]
 		}
-		if weights[i] = math.Sqrt(scales.Rows[i] / j.method.firstGap); z.IsAbsent(i) && squares > 0 {
+		weights[i] = math.Sqrt(scales.Rows[i] / j.method.firstGap)
+		if z.IsAbsent(i) && squares > 0 {
 			weights[i] = 1 / math.Sqrt(squares*j.method.firstGap)
 		}
 	}

@@ -59,7 +59,8 @@ func (f *functions) evaluate(z *iterate) (finite bool) {
 	finite = f.lagrangian(z.Programme, z.at, z.u, f.need)
 	rowsAt(z.t, z.Programme, z.at, z.low)
 	for i, t := range z.t {
-		if z.primal[i] = t - z.p[i] + z.m[i]; z.IsAbsent(i) {
+		z.primal[i] = t - z.p[i] + z.m[i]
+		if z.IsAbsent(i) {
 			z.primal[i] = 0
 		}
 	}

@@ -60,7 +60,8 @@ func (f *finisher) original(x, reduced []float64, objective bool) (u, bounds []f
 		for j, h := range z.Hinges {
 			if z.IsFixed(j) {
 				h.Lower, h.Upper = -infinity, infinity
-				if bounds[j] = -gradient[j]; objective {
+				bounds[j] = -gradient[j]
+				if objective {
 					residual, _ := h.Residual(x[j], gradient[j])
 					bounds[j] = -residual
 				}

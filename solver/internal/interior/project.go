@@ -83,7 +83,8 @@ func (p *projection) sizes() []float64 {
 func (p *projection) step() []float64 {
 	d := p.change
 	for i, target := range p.targets {
-		if d.u[i] = 0; !math.IsNaN(target) {
+		d.u[i] = 0
+		if !math.IsNaN(target) {
 			d.u[i] = target - p.t[i]
 		}
 	}
@@ -128,7 +129,8 @@ func (f *finisher) offerInside(x []float64, nearRounding bool) {
 		change := p.step()
 		for j, h := range z.Hinges {
 			lower, upper := h.Lower+leastShare*(x[j]-h.Lower), h.Upper-leastShare*(h.Upper-x[j])
-			if x[j] += change[j]; x[j] < lower {
+			x[j] += change[j]
+			if x[j] < lower {
 				x[j] = lower
 			} else if x[j] > upper {
 				x[j] = upper

@@ -65,7 +65,8 @@ func (s *System) isUnstable(solution, residual []float64, whole float64) bool {
 		part[j] = s.norms[j] * added * solution[j]
 	}
 	for at := n; at < len(part); at++ {
-		if part[at] = 0; s.weights[at] > 0 {
+		part[at] = 0
+		if s.weights[at] > 0 {
 			part[at] = s.norms[at] * (s.d[at] - 1/s.weights[at]) * solution[at]
 		}
 	}
@@ -93,7 +94,8 @@ func (s *System) refine(solution, residual []float64, whole float64) {
 	for slowSteps := 0; count < mostSteps && left > goal && slowSteps < mostSlow; count++ {
 		step := s.arena.Floats(len(residual))
 		for i, norm := range s.norms {
-			if step[i] = 0; norm > 0 {
+			step[i] = 0
+			if norm > 0 {
 				step[i] = residual[i] / norm
 			}
 		}
@@ -204,7 +206,8 @@ func (s *System) mul(v []float64) []float64 {
 		b.Map.Apply(product[at:][:b.Map.N], x, linear.Vec{}, nil)
 	})
 	for at := n; at < len(v); at++ {
-		if product[at] -= s.d[at] * v[at]; s.weights[at] == 0 {
+		product[at] -= s.d[at] * v[at]
+		if s.weights[at] == 0 {
 			product[at] = 0
 		}
 	}

@@ -128,7 +128,8 @@ func (s *System) Factor(values Values) {
 	}
 	s.layOut()
 	if s.Precise && system.AffordsQR(len(s.On.Members), true) {
-		if s.metric = system.NewRootWithin(s.eliminated(0), s.On, s.Errors); s.metric != nil {
+		s.metric = system.NewRootWithin(s.eliminated(0), s.On, s.Errors)
+		if s.metric != nil {
 			return
 		}
 	}

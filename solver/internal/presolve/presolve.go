@@ -34,8 +34,6 @@ type step struct {
 	row, twin int
 	lo, hi    float64
 	ratio     float64
-	// forcing says that it held all its variables on the bounds that they had.
-	forcing bool
 }
 
 // Reduce changes the programme. It calls check now and then, which may raise an error.
@@ -195,7 +193,7 @@ func (r *Reductions) force(i int, sign float64) bool {
 	if !sum.IsZero() {
 		return false
 	}
-	r.remove(step{row: i, twin: -1, forcing: true})
+	r.remove(step{row: i, twin: -1})
 	for k, j := range columns {
 		x, h := end(k), &r.Hinges[j]
 		if h.Lower != h.Upper && sign*values[k] > 0 {

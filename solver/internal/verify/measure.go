@@ -219,7 +219,8 @@ func (v *Verifier) Resolution(x []float64) float64 {
 			least = min(least, -slope*reach[j])
 		}
 	}
-	if least = inherited * linear.Unit * least; least < infinity && math.Abs(at.Value+v.Penalty.Value(x)) <= least {
+	least = inherited * linear.Unit * least
+	if least < infinity && math.Abs(at.Value+v.Penalty.Value(x)) <= least {
 		return max(level, least)
 	}
 	if at.Value == 0 {

@@ -31,7 +31,8 @@ func (v *Verifier) ceiling(x []float64) float64 {
 			if !rows.Affine || rows.Hi.At(i) == 0 || rows.Lo.At(i) == 0 && t < -tight*noise {
 				continue
 			}
-			if spread = spread || rows.Split != nil || v.Split != nil && slices.ContainsFunc(rows.Map.Blocks, hasOrigin); spread {
+			spread = spread || rows.Split != nil || v.Split != nil && slices.ContainsFunc(rows.Map.Blocks, hasOrigin)
+			if spread {
 				break
 			}
 			taken[k][i] = true
