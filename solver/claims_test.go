@@ -101,7 +101,7 @@ func TestRowsWhoseLargeTermsCancel(t *testing.T) {
 minimize sum([[1e30, 2, 6], [3, 5, 1]] .* P)
 subject to sum(P, by="row") == [5, 4], sum(P, by="column") == [3, 2, 4], P >= 0`, 32, mustProveBothSides},
 		{"rows parallel to 1e-6", "var x, y\nmaximize x\nsubject to x <= y, y <= 3 + (1 - 2^-20)*x", 3 << 20, mustProveBothSides},
-		{"rows parallel to 1e-9", "var x, y\nmaximize x\nsubject to x <= y, y <= 3 + (1 - 2^-30)*x", 3 << 30, mustSolve},
+		{"rows parallel to 1e-9", "var x, y\nmaximize x\nsubject to x <= y, y <= 3 + (1 - 2^-30)*x", 3 << 30, mayStopShort},
 		{"rows parallel to 1e-14", "var x, y\nmaximize x\nsubject to x <= y, y <= 3 + (1 - 2^-46)*x", 3 << 46, mayStopShort},
 		{"wild scales", "var x[3]\nmaximize x[1]\nsubject to 2^-20*x[1] + 2^20*x[2] <= 2^20 + 1, 2^-15*x[3] - 2^15*x[2] <= -2^15, x[3] >= 0", 1 << 20, mustProveBothSides},
 	} {

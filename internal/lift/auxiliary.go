@@ -115,7 +115,7 @@ func (l *lifter) bound(n *ir.Node, at place) *ir.Node {
 		args[k] = l.smooth(arg, at)
 	}
 	// A curved argument may stand in the rows of a maximum. Elsewhere, variables stand in for it.
-	if curved := slices.ContainsFunc(args, func(arg *ir.Node) bool { return !arg.IsAffine() }); curved && !(isPolyhedral(n) && n.Rising) {
+	if curved := slices.ContainsFunc(args, func(arg *ir.Node) bool { return !arg.IsAffine() }); curved && (!isPolyhedral(n) || !n.Rising) {
 		if len(args) > 1 || args[0].Split != nil || !n.Support {
 			return nil
 		}

@@ -110,7 +110,7 @@ func (m *method) correct(leastMu float64) {
 	shortest := predictor.share(min(primal, dual))
 	g := goal{predictor: predictor, correction: min(shortest/trustedStep, 1), reduction: 1}
 	if m.embedding != nil {
-		centring := math.Pow(1-shortest, 3)
+		centring := (1 - shortest) * (1 - shortest) * (1 - shortest)
 		g.mu, g.reduction = centring*z.mu(), 1-centring
 		g.keep = g.correction * predictor.tau * (1 + predictor.tau)
 	} else {

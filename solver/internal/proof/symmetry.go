@@ -55,7 +55,7 @@ func (s symmetry) isWhole(direction []float64) bool {
 		return s.isLinearAlong(direction) && slope.IsZero()
 	}
 	if s.symmetries == nil {
-		s.attempt.symmetries = s.Rays()
+		s.symmetries = s.Rays()
 	}
 	multipliers := make([][]float64, s.Evaluated)
 	for k := range multipliers {
