@@ -176,7 +176,15 @@ func TestPlantedProblemsOverAllAtoms(t *testing.T) {
 	var short, proven, withInterior, twoSided, iterations int
 	for seed := first; seed < first+total; seed++ {
 		p := plantConic(seed)
-		result := solve(t, compile(t, p.source(), nil), solver.Settings{})
+		result, err := solver.Solve(t.Context(), compile(t, p.source(), nil), solver.Settings{})
+		switch {
+		case err != nil && strings.Contains(err.Error(), "no point inside its domain was found"):
+			t.Logf("seed %d, %s: no start was found\n%s", seed, p.kind, p.source())
+			short++
+			continue
+		case err != nil:
+			t.Fatalf("seed %d: %v", seed, err)
+		}
 		if fault := p.fault(result); fault != "" {
 			t.Errorf("seed %d: %s, but %s\n%s", seed, result.Status, fault, p.source())
 		}

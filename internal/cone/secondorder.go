@@ -172,7 +172,7 @@ func (k SecondOrder) DualStep(u, du []float64, limit float64) float64 {
 
 // LeastProduct implements Cone. The eigenvalues of λ∘λ have the mean sᵀu and the product det s·det u.
 func (k SecondOrder) LeastProduct(s, u []float64) float64 {
-	roots := k.root(s) * k.root(u)
+	roots := float64(k.root(s) * k.root(u))
 	mean := max(s[0]*u[0]+k.tailDot(s, u), roots)
 	return roots * roots / (mean + math.Sqrt((mean-roots)*(mean+roots)))
 }
