@@ -172,7 +172,7 @@ func (p *conicProblem) fault(r *solver.Result) string {
 }
 
 func TestPlantedProblemsOverAllAtoms(t *testing.T) {
-	first, total := fromEnvironment("LCDC_SEED", 0), fromEnvironment("LCDC_TRIALS", 600)
+	first, total := fromEnvironment("LCDC_SEED", 0), trials(600, 100)
 	var short, proven, withInterior, twoSided, iterations int
 	for seed := first; seed < first+total; seed++ {
 		p := plantConic(seed)

@@ -132,7 +132,7 @@ func (p linearProgramme) fault(r *solver.Result, status solver.Status, optimum *
 
 // LCDC_TRIALS=20000 is the long search.
 func TestLinearProgrammesAgreeWithAnExactSimplex(t *testing.T) {
-	first, total := fromEnvironment("LCDC_SEED", 0), fromEnvironment("LCDC_TRIALS", 1400)
+	first, total := fromEnvironment("LCDC_SEED", 0), trials(1400, 210)
 	counts := map[string]map[string]int{}
 	for seed := first; seed < first+total; seed++ {
 		trouble := troubles[seed%len(troubles)]

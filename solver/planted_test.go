@@ -23,6 +23,14 @@ func fromEnvironment(name string, usual int) int {
 	return usual
 }
 
+// trials returns the length of a search.
+func trials(usual, short int) int {
+	if testing.Short() {
+		usual = short
+	}
+	return fromEnvironment("LCDC_TRIALS", usual)
+}
+
 // With -v, a single trial prints its problem.
 func TestNoGapIsFalseAndNoSuccessIsOutsideItsTolerance(t *testing.T) {
 	// Fewer trials cannot tell a share of 97% from one of 95%.
