@@ -37,6 +37,7 @@ func (b *builder) constraints(problem *tree.Problem) []ir.Constraint {
 
 // describeConstraints tells the model what to call the constraints, and how to price them.
 func (b *builder) describeConstraints(problem *tree.Problem, m *model.Model) {
+	prices := pricer{problem, b.numbers, m.Sign}
 	for _, constraint := range problem.Constraints {
 		for _, link := range constraint.Links {
 			if _, kept := b.numbers[link]; kept {
@@ -44,14 +45,13 @@ func (b *builder) describeConstraints(problem *tree.Problem, m *model.Model) {
 			}
 		}
 		if constraint.Name != "" {
-			m.Duals = pricer{problem, b.numbers, m.Sign}.duals
-			m.Ties = pricer{problem, b.numbers, m.Sign}.ties
+			m.Duals, m.Ties = prices.duals, prices.ties
 		}
 		if constraint.Name != "" || len(m.Constraints) > 0 {
 			m.Standings = surveyor{problem, b.numbers, b.constrained}.standings
 		}
 	}
-	m.Entries = pricer{problem, b.numbers, m.Sign}.entries
+	m.Entries = prices.entries
 	if len(m.Constraints) > 0 {
 		m.Obstacle = "it has the constraint " + m.Constraints[0]
 	}

@@ -94,6 +94,16 @@ func (p *Programme) Violation(i int, t float64) float64 {
 	return 0
 }
 
+// Size is the sum of the magnitudes of the terms of a written row at x.
+func (p *Programme) Size(i int, x []float64) float64 {
+	columns, values := p.A.Row(i)
+	size := math.Abs(p.Offset[i])
+	for k, j := range columns {
+		size += math.Abs(values[k] * x[j])
+	}
+	return size
+}
+
 // IsFixed reports whether the bounds of variable j meet.
 func (p *Programme) IsFixed(j int) bool { return p.Hinges[j].Lower == p.Hinges[j].Upper }
 

@@ -125,12 +125,7 @@ func (s *Solution) bindingRows() (j *conic.Matrix, d, weights []float64) {
 }
 
 func (s *Solution) isTight(i int) bool {
-	columns, values := s.A.Row(i)
-	size := math.Abs(s.Offset[i])
-	for k, column := range columns {
-		size += math.Abs(values[k] * s.X[column])
-	}
-	return math.Abs(s.A.Dot(i, s.X)+s.Offset[i]) <= tight*size
+	return math.Abs(s.A.Dot(i, s.X)+s.Offset[i]) <= tight*s.Size(i, s.X)
 }
 
 // heldVariables lists those that lie on a bound or a kink.

@@ -66,12 +66,9 @@ func (p *projection) factor() {
 // sizes returns the sum of the magnitudes of each row's terms.
 func (p *projection) sizes() []float64 {
 	z, magnitudes := p.here, linear.Magnitudes(p.x)
-	sizes := linear.Magnitudes(z.Offset)
+	sizes := linear.Make(z.Rows())
 	for i := range sizes {
-		columns, values := z.A.Row(i)
-		for k, j := range columns {
-			sizes[i] += math.Abs(values[k]) * magnitudes[j]
-		}
+		sizes[i] = z.Size(i, p.x)
 	}
 	for k := range z.Blocks {
 		copy(z.Blocks[k].Of(sizes), z.at.Rows[k].Jacobian.RowMassesOf(magnitudes))
