@@ -142,6 +142,9 @@ func (p *printer) variable(v *Var) {
 	case v.Vector:
 		p.write("[]")
 	}
+	if v.Symmetric {
+		p.write(" symmetric")
+	}
 }
 
 func (p *printer) name(name *Name) {
@@ -192,6 +195,7 @@ const (
 
 var binaryOperators = map[string]precedence{
 	"==": comparisons, "!=": comparisons, "<": comparisons, "<=": comparisons, ">": comparisons, ">=": comparisons,
+	">>": comparisons, "<<": comparisons,
 	"+": sums, "-": sums, "*": products, "/": products, ".*": products, "./": products, "^": powers,
 }
 

@@ -53,7 +53,8 @@ func TestFilesSurviveFormatting(t *testing.T) {
 	sources := []string{`plugin "p" sha256="00"
 data A, b = load('a"b', drop=["c"], header=true)
 param k = 1e-7
-var c, w[] >= 0, W[k, 3], u[2000000]
+var c, w[] >= 0, W[k, 3], u[2000000], X[2, 2] symmetric >> 0
+subject to X << W
 let f(t, M) = t[2:] + t[:end - 1] + W[:, 1]'
 maximize -f(w, M=1)
 subject to top: -1 <= c <= [-1, -inf], -c == 2`}

@@ -48,6 +48,8 @@ type Var struct {
 	Length Expr // nil for a scalar, and where the length follows from use
 	// Columns is not nil for a matrix, whose Length counts its rows.
 	Columns Expr
+	// Symmetric marks `var X[n, n] symmetric`.
+	Symmetric bool
 }
 
 // Let is `let NAME = VALUE`.

@@ -55,6 +55,9 @@ func (c *checker) sum(e *ast.Chain) *tree.Node {
 func (c *checker) comparison(e *ast.Chain) *tree.Node {
 	var result *tree.Node
 	for i, operator := range e.Operators {
+		if operator == ">>" || operator == "<<" {
+			c.place(e).Fail("Constraints go after `subject to`. To compare entry by entry, write >= or <=.", "%s states a constraint, and has no value", operator)
+		}
 		left, right := c.expr(e.Operands[i]), c.expr(e.Operands[i+1])
 		if !left.IsConstant() || !right.IsConstant() {
 			c.place(e).Fail("Constraints go after `subject to`. For a hinge, write pos(…).", "only constants can be compared")

@@ -13,7 +13,7 @@ import (
 )
 
 func isComparison(operator string) bool {
-	return slices.Contains([]string{"<=", ">=", "==", "<", ">", "!="}, operator)
+	return slices.Contains([]string{"<=", ">=", "==", "<", ">", "!=", ">>", "<<"}, operator)
 }
 
 // constraint checks the form and the shapes of a constraint, which may reveal a length.
@@ -31,6 +31,8 @@ func (c *checker) constraint(s *ast.Constraint) {
 		switch operator {
 		case "<", ">":
 			place.Fail("Write <= or >=: an optimum usually lies on the limit itself.", "a constraint cannot use %s", operator)
+		case ">>", "<<":
+			place.Fail(spectralHint, "a constraint cannot use %s", operator)
 		case "!=":
 			place.Fail("Write <=, >= or ==.", "a constraint cannot use !=, since the points that meet it are no convex set")
 		case ">=":

@@ -60,7 +60,7 @@ func (s *scanner) statements(syntax *statementSyntax) []ast.Statement {
 // declaration returns a variable, and a constraint for each of its bounds.
 func (s *scanner) declaration(d *declarationSyntax) []ast.Statement {
 	v := d.Var
-	statements := []ast.Statement{&ast.Var{Span: s.spanOf(v.Tokens), Name: s.name(v.Name), Vector: v.Vector, Length: s.comparison(v.Length), Columns: s.comparison(v.Columns)}}
+	statements := []ast.Statement{&ast.Var{Span: s.spanOf(v.Tokens), Name: s.name(v.Name), Vector: v.Vector, Length: s.comparison(v.Length), Columns: s.comparison(v.Columns), Symmetric: v.Symmetric}}
 	for _, bound := range d.Bounds {
 		span := ast.Span{Start: s.spanOf(v.Tokens).Start, End: s.sumSpan(bound.Limit).End}
 		condition := &ast.Chain{Span: span, Operators: []string{bound.Operator}, Operands: []ast.Expr{s.name(v.Name), s.sum(bound.Limit)}}

@@ -59,7 +59,7 @@ type declarationSyntax struct {
 }
 
 type boundSyntax struct {
-	Operator string     `parser:"@( '<=':Operator | '>=':Operator )"`
+	Operator string     `parser:"@( '<=':Operator | '>=':Operator | '<<':Operator | '>>':Operator )"`
 	Limit    *sumSyntax `parser:"@@"`
 }
 
@@ -70,6 +70,8 @@ type varSyntax struct {
 	Vector  bool              `parser:"( @'[':Operator"`
 	Length  *comparisonSyntax `parser:"  ( @@"`
 	Columns *comparisonSyntax `parser:"    ( ',':Operator @@ )? )? ']':Operator )?"`
+
+	Symmetric bool `parser:"@'symmetric':Name?"`
 }
 
 type pluginSyntax struct {
@@ -83,7 +85,7 @@ type expressionSyntax struct {
 
 type comparisonSyntax struct {
 	Head      *sumSyntax   `parser:"@@"`
-	Operators []string     `parser:"( @( '==':Operator | '!=':Operator | '<=':Operator | '>=':Operator | '<':Operator | '>':Operator )"`
+	Operators []string     `parser:"( @( '==':Operator | '!=':Operator | '<=':Operator | '>=':Operator | '<':Operator | '>':Operator | '<<':Operator | '>>':Operator )"`
 	Tail      []*sumSyntax `parser:"  @@ )*"`
 }
 

@@ -10,6 +10,7 @@ var statementKeywords = map[string]bool{
 // spellings maps what may be written to the operator it is. Longer ones come first.
 var spellings = [][2]string{
 	{".*", ".*"}, {"./", "./"}, {"==", "=="}, {"!=", "!="}, {"<=", "<="}, {">=", ">="},
+	{">>", ">>"}, {"<<", "<<"}, {"⪰", ">>"}, {"⪯", "<<"}, {"≽", ">>"}, {"≼", "<<"},
 	{".×", ".*"}, {"−", "-"}, {"–", "-"}, {"×", "*"}, {"·", "*"}, {"⋅", "*"}, {"∗", "*"},
 	{"≤", "<="}, {"≥", ">="}, {"≠", "!="}, {"’", "'"}, {"′", "'"}, {"ᵀ", "'"},
 }
@@ -20,12 +21,6 @@ var foreignSpellings = [][2]string{
 	{".^", "Write ^, which is elementwise already."},
 	{"@", "Write * for the matrix product."},
 	{".T", "Write ' for the transpose, as in A'."},
-	{">>", spectralHint},
-	{"<<", spectralHint},
-	{"⪰", spectralHint},
-	{"⪯", spectralHint},
-	{"≽", spectralHint},
-	{"≼", spectralHint},
 	{"&", "Separate constraints with commas."},
 	{"=>", "Write >=."},
 	{"=<", "Write <=."},

@@ -79,7 +79,7 @@ var statementForms = map[string]string{
 	"data":    `Write data A, b = load("file") or data c = [1, 2].`,
 	"param":   "Write param lambda = 0.1.",
 	"let":     "Write let r = A*x - b for an expression, or let hinge(t) = pos(1 - t) for a function.",
-	"var":     "Write var c for a scalar, var w[13] for a vector, var w[] for one whose length follows from its use, or var W[13, 3] for a matrix. Bounds follow, as in var w[13] >= 0 <= 1.",
+	"var":     "Write var c for a scalar, var w[13] for a vector, var w[] for one whose length follows from its use, var W[13, 3] for a matrix, or var X[3, 3] symmetric. Bounds follow, as in var w[13] >= 0 <= 1.",
 	"subject": "Write subject to w >= 0, budget: sum(w) == 1.",
 	"plugin":  `Write plugin "name", or plugin "name" sha256="…" to pin its program.`,
 }

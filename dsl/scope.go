@@ -150,6 +150,8 @@ func (c *checker) variable(e *entity) *tree.Node {
 	v := &tree.Var{Variable: model.Variable{Name: e.name}, Down: &c.axes[e.name][0]}
 	n := &tree.Node{Op: tree.Variable, Kind: ast.Vector, Var: v, Down: v.Down}
 	switch s, _ := e.statement.(*ast.Var); {
+	case s != nil && s.Symmetric:
+		c.place(s).Fail(spectralHint, "a variable cannot be symmetric")
 	case s != nil && !s.Vector:
 		n.Kind, n.Extent, n.Down, v.Scalar = ast.Scalar, linear.Single, nil, true
 	case s != nil && s.Columns != nil:
