@@ -8,31 +8,8 @@ import (
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/internal/atom"
 	"github.com/local-curvature/lcdc/internal/diagnose"
-	"github.com/local-curvature/lcdc/internal/text"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
-
-// foreignFunctions are names from other languages, with what to write instead.
-var foreignFunctions = map[string]string{
-	"load":      "load stands only in a data statement: data A, b = load(…).",
-	"norm1":     "Write norm(v, 1).",
-	"norm2":     "Write norm(v, 2).",
-	"pnorm":     "Write norm(v, p).",
-	"norm_inf":  "Write norm(v, inf).",
-	"multiply":  "Write u .* v.",
-	"power":     "Write t^p.",
-	"pow":       "Write t^p.",
-	"maximum":   "Write max(a, b).",
-	"minimum":   "Write min(a, b).",
-	"relu":      "Write pos(t).",
-	"hinge":     "Write pos(1 - t).",
-	"softplus":  "Write logistic(t), which is log(1 + exp(t)).",
-	"log1p":     "Write log(1 + t).",
-	"ln":        "Write log(t).",
-	"eye":       "Write diag(ones(n)).",
-	"vec":       "Write reshape(X, rows(X)*cols(X), 1), which goes row by row.",
-	"logsumexp": "Write log_sum_exp(v).",
-}
 
 // spectralFunctions are the usual names of what needs the eigenvalues or singular values of a matrix.
 var spectralFunctions = []string{
@@ -49,15 +26,7 @@ func (c *checker) call(e *ast.Call) *tree.Node {
 		if slices.Contains(spectralFunctions, name) {
 			c.place(e.Function).Fail(spectralHint, "%s is a spectral function or a semidefinite constraint, and those are not supported", name)
 		}
-		hint := "If it comes from a plugin, add plugin \"" + name + "\" to the problem."
-		if nearest, ok := text.Nearest(name, c.library.names()); foreignFunctions[name] != "" {
-			hint = foreignFunctions[name]
-		} else if c.scope[name] != nil || c.given[name] != nil {
-			hint = fmt.Sprintf("To multiply, write %[1]s*(…); to take an entry, %[1]s[…].", name)
-		} else if ok {
-			hint = "Did you mean " + nearest + "?"
-		}
-		c.place(e.Function).Fail(hint, "unknown function %s", name)
+		c.place(e.Function).Fail(c.unknownFunctionHint(name), "unknown function %s", name)
 	}
 	c.checkOptions(e)
 	if curve := c.library.curves[name]; curve != nil && curve.Joint {
@@ -89,9 +58,9 @@ func (c *checker) checkOptions(e *ast.Call) {
 	for k, option := range e.Options {
 		switch name, place := e.Function.Text, c.place(option.Name); {
 		case !slices.Contains(grouped, name) || c.library.curves[name] != nil:
-			place.Fail("Give the arguments in order, without names.", "%s has no named arguments", name)
+			place.Fail(adviceFor(option.Name.Text, foreignOptions, "Give the arguments in order, without names."), "%s has no named arguments", name)
 		case option.Name.Text != "by":
-			place.Fail("Give the other arguments in order, without names. "+byHint, "%s has no named arguments but by", name)
+			place.Fail(adviceFor(option.Name.Text, foreignOptions, "Give the other arguments in order, without names. "+byHint), "%s has no named arguments but by", name)
 		case k > 0:
 			place.Fail("Remove one of them.", "the option by is given twice")
 		}

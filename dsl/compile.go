@@ -37,6 +37,9 @@ type unit struct {
 	supplied []string
 	// loads are the files that were read.
 	loads []loaded
+	// narrowArrays holds the arrays of one row or column as matrices; see settleArrays.
+	narrowArrays map[string]*tree.Node
+	narrowness   narrowness
 	// held is nil unless rows were left out to score a solution on.
 	held *holdout
 	// widths are those of Options.
@@ -69,7 +72,7 @@ func newUnit(source string, options Options) *unit {
 
 // parsedUnit returns a unit whose library has no extensions yet.
 func parsedUnit(source string, options Options) *unit {
-	u := &unit{library: builtinLibrary(), given: map[string]*tree.Node{}, widths: options.Widths, budget: options.MemoryBudget}
+	u := &unit{library: builtinLibrary(), given: map[string]*tree.Node{}, narrowArrays: map[string]*tree.Node{}, widths: options.Widths, budget: options.MemoryBudget}
 	u.file, u.library.own = resolve(parse(options.name(), source))
 	u.supply(options.Values)
 	return u
@@ -96,6 +99,7 @@ func (u *unit) supply(values map[string]any) {
 
 func (u *unit) compile() *Problem {
 	var c *checker
+	u.settleArrays()
 	u.withRowsInLine(func(u *unit) { c = check(u) })
 	if u.witness != nil {
 		u.witness.problem = c.problem
@@ -122,7 +126,7 @@ func (p *Problem) With(values map[string]any) (*Problem, error) {
 
 // derived returns a unit with the same text and values, which may then be changed.
 func (u *unit) derived() *unit {
-	return &unit{file: u.file, library: u.library, given: maps.Clone(u.given), budget: u.budget}
+	return &unit{file: u.file, library: u.library, given: maps.Clone(u.given), budget: u.budget, narrowness: u.narrowness}
 }
 
 // Variable is a variable of a problem. Its entries are X[Offset:Offset+Length] of a result.

@@ -38,6 +38,7 @@ func EvaluateContext(ctx context.Context, source, expression string, variables m
 	value, err := limited(ctx, options.name(), options.MemoryBudget, func() (value Value) {
 		u := parsedUnit(source, options)
 		u.prepare(options)
+		u.settleArrays()
 		u.withRowsInLine(func(u *unit) {
 			value = valueOrLimit(variables, func(point map[string][]float64) Value { return evaluate(u, point) })
 		})

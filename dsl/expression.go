@@ -15,12 +15,13 @@ import (
 func (c *checker) expr(expr ast.Expr) *tree.Node {
 	n := c.limit(expr)
 	if n.Matrix != nil && !n.Matrix.Finite && len(c.tails) == 0 {
-		n.Place.Fail("A matrix may hold inf only as a whole side of a constraint.", "%s has an entry that is not finite", n.Place.Text())
+		n.Place.Fail("A matrix may hold inf only as a whole side of a constraint, or where an index takes a part of it.",
+			"%s has an entry that is not finite: it %v", n.Place.Text(), nonFinite(n.Matrix.Source))
 	}
 	return n
 }
 
-// limit checks an expression that may be a literal matrix with infinite entries.
+// limit checks an expression that may be a matrix with infinite entries.
 func (c *checker) limit(expr ast.Expr) *tree.Node { return c.asWritten(expr, c.valueOf(expr)) }
 
 // valueOf computes each constant once.
@@ -139,7 +140,7 @@ func (c *checker) checkFinite(n *tree.Node) {
 		return
 	}
 	written := slices.ContainsFunc(n.Args, func(arg *tree.Node) bool { return slices.ContainsFunc(arg.Values, isInfinite) })
-	if written && n.Split == nil && !slices.ContainsFunc(n.Values, math.IsNaN) {
+	if n.Split.All(at < 0 || written && !slices.ContainsFunc(n.Values, math.IsNaN)) {
 		return
 	}
 	const hint = "Look for a division by 0, an overflow, or the root or logarithm of a negative number."
@@ -158,9 +159,9 @@ func (c *checker) describe(n *tree.Node) string {
 
 func (c *checker) unary(e *ast.Unary) *tree.Node {
 	if e.Operator == "-" {
-		return c.negated(c.expr(e.Operand), c.place(e))
+		return c.negated(c.limit(e.Operand), c.place(e))
 	}
-	return c.transposed(c.expr(e.Operand), c.place(e))
+	return c.transposed(c.limit(e.Operand), c.place(e))
 }
 
 func (c *checker) negated(n *tree.Node, place diagnose.Place) *tree.Node {

@@ -21,7 +21,7 @@ func Files(ctx context.Context, dir string) Loader {
 		if !filepath.IsAbs(path) {
 			path = filepath.Join(dir, path)
 		}
-		data, err := dataset.Load(ctx, dataset.Request{Path: path, Options: source.Options, Targets: len(source.Names) - 1})
+		data, err := dataset.Load(ctx, dataset.Request{Path: path, Options: source.Options, Targets: len(source.Names) - 1, Limits: source.Limits})
 		if err != nil {
 			return nil, err
 		}

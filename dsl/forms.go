@@ -89,7 +89,7 @@ func (c *checker) quadForm(e *ast.Call) *tree.Node {
 }
 
 func (c *checker) size(e *ast.Call) *tree.Node {
-	name, operand := e.Function.Text, c.expr(e.Arguments[0])
+	name, operand := e.Function.Text, c.limit(e.Arguments[0])
 	if name == "len" {
 		operand = c.asVector(operand)
 	}

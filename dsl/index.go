@@ -46,7 +46,7 @@ func (s subscript) kept(axis *tree.Axis) *tree.Axis {
 }
 
 func (c *checker) index(e *ast.Index) *tree.Node {
-	operand, place := c.expr(e.Operand), c.place(e)
+	operand, place := c.limit(e.Operand), c.place(e)
 	if e.Columns == nil {
 		operand = c.asVector(operand)
 	}
@@ -94,7 +94,7 @@ func (c *checker) storedPart(operand *tree.Node, rows, cols subscript, l layout,
 	if !cols.all {
 		m = matrix.PickColumns(m, cols.positions())
 	}
-	part := named(computedMatrix(m, operand.Matrix.Scale, rows.Split, place), l)
+	part := named(uncheckedMatrix(m, operand.Matrix.Scale, rows.Split, place), l)
 	if l.kind != ast.Matrix {
 		return c.shaped(c.flat(part), l, place)
 	}

@@ -112,7 +112,9 @@ func (u *unit) optionValue(expr ast.Expr) any {
 }
 
 func (u *unit) loadAll(options Options) {
+	constraining := namesInConstraints(u.file)
 	for _, r := range u.sources(options) {
+		r.Limits = slices.ContainsFunc(r.Names, func(name string) bool { return constraining[name] })
 		u.load(r, options.Load)
 	}
 }
@@ -145,6 +147,9 @@ func (u *unit) load(r loadRequest, loader Loader) {
 		}
 		if u.given[name], err = constantOf(name, values[i]); err != nil {
 			fail("", "%s from %s %v", name, r.Path, err)
+		}
+		if vector, ok := values[i].(operand.Vector); ok && vector.Array != nil {
+			u.narrowArrays[name] = loadedMatrix(name, operand.Matrix{Matrix: vector.Array})
 		}
 	}
 }

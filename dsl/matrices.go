@@ -22,21 +22,23 @@ func scaledMatrix(n *tree.Node, factor float64, place diagnose.Place) *tree.Node
 }
 
 func computedMatrix(m matrix.Matrix, scale float64, split *cluster.Split, place diagnose.Place) *tree.Node {
-	source := linear.NewSource(m, "", split)
-	if !source.Finite {
+	n := uncheckedMatrix(m, scale, split, place)
+	if !n.Matrix.Finite {
 		place.Fail("", "%s has an entry that is not finite", place.Text())
 	}
-	n := matrixNode(tree.Matrix{Source: source, Scale: scale})
+	return n
+}
+
+// uncheckedMatrix may hold inf, as the limit of a constraint does.
+func uncheckedMatrix(m matrix.Matrix, scale float64, split *cluster.Split, place diagnose.Place) *tree.Node {
+	n := matrixNode(tree.Matrix{Source: linear.NewSource(m, "", split), Scale: scale})
 	n.Place = place
 	return n
 }
 
-// literalMatrix may hold inf, as the limit of a constraint does.
 func literalMatrix(rows int, entries []float64, place diagnose.Place) *tree.Node {
 	cols := len(entries) / rows
-	n := matrixNode(tree.Matrix{Source: linear.NewSource(matrix.NewDense(rows, cols, cols, entries), "", nil), Scale: 1})
-	n.Place = place
-	return n
+	return uncheckedMatrix(matrix.NewDense(rows, cols, cols, entries), 1, nil, place)
 }
 
 func requireRoom(rows, cols int, place diagnose.Place) {

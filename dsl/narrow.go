@@ -12,9 +12,12 @@ import (
 // A matrix of variables with one column or row also serves as a vector, and one entry as a scalar.
 // It keeps its own shape wherever that fits.
 
-// mayNarrow reports whether n may come from a variable that is declared so. At a given point, the
+// mayNarrow reports whether n may come from a variable that is declared so, or from such an array. At a given point, the
 // variables are constants.
 func (c *checker) mayNarrow(n *tree.Node) bool {
+	if c.narrowness != narrowVariables {
+		return c.narrowness == narrowEverything
+	}
 	return c.hasNarrowVariable && (!n.IsConstant() || c.point != nil)
 }
 

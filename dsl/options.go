@@ -48,6 +48,8 @@ type DataSource struct {
 	Options map[string]any
 	// InText says that Path comes from the problem's text, and not from Options.Data.
 	InText bool
+	// Limits says that a constraint rests on the data, which may therefore hold infinities.
+	Limits bool
 }
 
 // Loader returns a value, of a type that Options.Values accepts, for each name of a source.

@@ -101,6 +101,10 @@ func (s *scanner) unexpected(at int) (message, hint string) {
 	before, form := s.place(previous).Text(), statementForms[s.tokens[first].Value]
 	inHead := !slices.ContainsFunc(s.tokens[first:at], func(t lexer.Token) bool { return t.Value == "=" || t.Value == "[" || t.Value == "to" })
 	switch isOperand := token.Type != tokenBreak && (token.Type != tokenOperator || token.Value == "("); {
+	case token.Type == tokenName && isIntegerWord(found), form == statementForms["var"] && isIntegerWord(before):
+		return fmt.Sprintf("did not expect %s after %s", found, before), integerHint
+	case form == statementForms["var"] && token.Type == tokenName && at > first+1 && (previous.Value == "]" || inHead) && !statementKeywords[token.Value]:
+		return fmt.Sprintf("did not expect %s after %s", found, before), adviceFor(token.Value, foreignAttributes, form)
 	case form != "" && inHead, form == statementForms["var"] && token.Type == tokenOperator && isComparison(token.Value):
 		return fmt.Sprintf("did not expect %s after %s", found, before), form
 	case form == statementForms["subject"] && (before == "to" && at == first+2 || previous.Type == tokenLabel):
@@ -126,6 +130,9 @@ func (s *scanner) statementHint(at int) string {
 	keywords := []string{"data", "param", "var", "let", "minimize", "maximize", "subject to", "plugin"}
 	if next == "=" {
 		return fmt.Sprintf("Write param %[1]s = … for a constant, or let %[1]s = … for an expression.", word)
+	}
+	if isIntegerWord(word) {
+		return integerHint
 	}
 	if nearest, ok := text.Nearest(word, append(keywords, "subject")); ok {
 		return fmt.Sprintf("Did you mean %s?", nearest)

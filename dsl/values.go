@@ -31,7 +31,10 @@ func constantOf(name string, value any) (*tree.Node, error) {
 	case operand.Vector:
 		return vectorOf(ast.Vector, v)
 	case operand.Matrix:
-		return matrixOf(name, v)
+		if rows, cols := v.Dims(); v.Split.Total(rows) == 0 || cols == 0 {
+			return nil, errors.New("is empty")
+		}
+		return loadedMatrix(name, v), nil
 	case *Sparse:
 		return constantOf(name, *v)
 	case Sparse:
@@ -76,15 +79,18 @@ func gonumMatrixOf(name string, m mat.Matrix) (*tree.Node, error) {
 }
 
 func matrixOf(name string, m operand.Matrix) (*tree.Node, error) {
+	n := loadedMatrix(name, m)
+	if !n.Matrix.Finite {
+		return nil, nonFinite(n.Matrix.Source)
+	}
+	return n, nil
+}
+
+// loadedMatrix may hold the infinite limits that its reader has let pass.
+func loadedMatrix(name string, m operand.Matrix) *tree.Node {
 	source := linear.NewSource(m.Matrix, name, m.Split)
 	source.Labels = m.Labels
-	if source.Extent().Total() == 0 || source.Width() == 0 {
-		return nil, errors.New("is empty")
-	}
-	if !source.Finite {
-		return nil, nonFinite(source)
-	}
-	return matrixNode(tree.Matrix{Source: source, Scale: 1}), nil
+	return matrixNode(tree.Matrix{Source: source, Scale: 1})
 }
 
 func matrixNode(m tree.Matrix) *tree.Node {

@@ -115,7 +115,7 @@ func isVector(data *dataset.Data) bool {
 
 func (l *loader) request(source dsl.DataSource) (dataset.Request, error) {
 	r := dataset.Request{
-		Path: source.Path, Options: map[string]any{}, Targets: len(source.Names) - 1, Scoring: l.scoring,
+		Path: source.Path, Options: map[string]any{}, Targets: len(source.Names) - 1, Scoring: l.scoring, Limits: source.Limits,
 		Stdin: os.Stdin, Formats: []dataset.Format{parquet.Format, xlsx.Format},
 	}
 	maps.Copy(r.Options, source.Options)

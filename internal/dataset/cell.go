@@ -159,7 +159,7 @@ func isOneOf(cell []byte, words []string) bool {
 // isNotFinite recognises infinities, NaN and numbers too large for a float64.
 func isNotFinite(cell []byte) bool {
 	value, err := strconv.ParseFloat(word(cell), 64)
-	return errors.Is(err, strconv.ErrRange) || err == nil && (math.IsInf(value, 0) || math.IsNaN(value))
+	return isInfinity(cell) || errors.Is(err, strconv.ErrRange) || err == nil && (math.IsInf(value, 0) || math.IsNaN(value))
 }
 
 var datePattern = text.Pattern(`^(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}:\d\d|\d{1,2}[- ]\pL{3}[- ]\d\d)`)

@@ -19,6 +19,8 @@ type Request struct {
 	// Scoring marks new data for a fitted model. The positive label need not occur in it,
 	// a table may lack the target, and options meant for another format are ignored.
 	Scoring bool
+	// Limits lets numbers be infinite, as the limits of constraints may.
+	Limits bool
 	// Fitted names the columns of that model. If a table has them all, its others are not read.
 	Fitted []string
 	// Known holds the factors of that model, for the matrix and for each target. Their levels
@@ -49,6 +51,8 @@ type Data struct {
 	Dropped []int
 	// Format is "libsvm", "csv", "npy", "mtx", "parquet" or "xlsx".
 	Format string
+	// TwoDimensional marks an array that was saved with two dimensions, even if one of them is 1.
+	TwoDimensional bool
 	// Files are the files read, by any rank.
 	Files []string
 	// Split is nil without a group.

@@ -106,7 +106,7 @@ func (v *survey) findNumericColumns() {
 			if isNumber(cell) {
 				balance[column]++
 				seen[column] = true
-			} else if !isMissing(cell) && !isUnreadable(cell) {
+			} else if !isMissing(cell) && !isUnreadable(cell) && !isInfinity(cell) {
 				balance[column]--
 			}
 		}

@@ -69,7 +69,8 @@ type block struct {
 	// spare names the columns left out because they are not among Request.Fitted.
 	spare []string
 	// gapAdvice says what to do if no row is complete.
-	gapAdvice string
+	gapAdvice      string
+	twoDimensional bool
 }
 
 func (j *job) load() (_ *Data, err error) {
@@ -153,7 +154,7 @@ func (j *job) finish(b *block, format string) (*Data, error) {
 	if whole.Lookalike != "" {
 		j.note("the label %s is not %s, so it became −1", quote(whole.Lookalike), quote(j.options.positive.text))
 	}
-	data := &Data{Spare: b.spare, Dropped: whole.Dropped, Format: format, Files: j.paths}
+	data := &Data{Spare: b.spare, Dropped: whole.Dropped, Format: format, Files: j.paths, TwoDimensional: b.twoDimensional}
 	if err := j.encode(b, data, whole.Rows); err != nil {
 		return nil, err
 	}

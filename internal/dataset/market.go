@@ -21,6 +21,8 @@ func isMatrixMarket(_ *job, s *source) bool {
 // A market is the header of a Matrix Market file.
 type market struct {
 	coordinate, pattern bool
+	// limits allows infinities. Only the array layout may have them, since it sums no entries.
+	limits bool
 	// mirror is the factor from an entry to its image across the diagonal, or 0.
 	mirror             float64
 	rows, cols, stored int
@@ -42,6 +44,7 @@ func readMatrixMarket(j *job, s *source) (*block, error) {
 	if err != nil {
 		return nil, err
 	}
+	m.limits = j.Limits && !m.coordinate
 	parts, err := j.readMarketEntries(s, m)
 	if err != nil {
 		return nil, err
@@ -209,7 +212,7 @@ func (m *market) parseEntry(fields [][]byte) (entry marketEntry, err *Error) {
 	}
 	if entry.value = 1; !m.pattern {
 		var ok bool
-		if entry.value, ok = plainNotation.number(fields[count-1]); !ok {
+		if entry.value, ok = plainNotation.numberOrLimit(fields[count-1], m.limits); !ok {
 			return entry, fault("%s is not a finite number", quote(fields[count-1])).at(0, count)
 		}
 	}

@@ -28,6 +28,16 @@ func readNPY(j *job, first *source) (*block, error) {
 	if err != nil {
 		return nil, inFile(first.name, err)
 	}
+	b, err := j.readRows(a)
+	if err != nil {
+		return nil, err
+	}
+	b.twoDimensional = a.dimensions == 2
+	return b, nil
+}
+
+// readRows reads this rank's share of the arrays, of which a is the first.
+func (j *job) readRows(a *array) (*block, error) {
 	columns, err := j.selectColumns(heading{width: a.cols}, nil, nil)
 	if err != nil {
 		return nil, err
@@ -147,9 +157,10 @@ func (j *job) checkRow(a *array, index int, row []float64, columns *selection) (
 	for column, value := range row {
 		switch {
 		case value-value == 0 || columns.roles[column] == unused:
+		case j.Limits && math.IsInf(value, 0):
 		case !math.IsNaN(value):
 			return false, inFile(a.name, fault("row %d, column %d is %v, which is not finite", index+1, column+1, value).
-				at(index+1, column+1).hint("Mend the value or remove the row."))
+				at(index+1, column+1).hint(infinityHint))
 		case !j.options.dropMissing:
 			return false, inFile(a.name, fault("row %d, column %d is a missing value: NaN, or one of na=", index+1, column+1).
 				at(index+1, column+1).hint(`Fill it in, or add missing="drop" to load to leave out such rows.`))

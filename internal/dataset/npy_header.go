@@ -15,6 +15,7 @@ const npyMagic = "\x93NUMPY"
 type array struct {
 	*source
 	rows, cols int
+	dimensions int
 	fortran    bool
 	// offset is where the elements start, and itemSize is the size of one.
 	offset, itemSize int64
@@ -127,7 +128,7 @@ func (a *array) setShape(lengths [][]byte) error {
 			return errNPYHeader()
 		}
 	}
-	a.rows, a.cols = shape[0], shape[1]
+	a.rows, a.cols, a.dimensions = shape[0], shape[1], len(lengths)
 	switch items := (a.size - a.offset) / a.itemSize; {
 	case a.cols == 0:
 		return fault("the array has no columns")

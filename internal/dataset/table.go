@@ -19,6 +19,8 @@ type table struct {
 	options   *options
 	isFactor  []bool
 	scoring   bool
+	// limits allows infinities.
+	limits    bool
 	converted bool
 	// mayHaveTotals is false for a file of records, in which Total is a name like any other.
 	mayHaveTotals bool
@@ -41,7 +43,7 @@ func readTable(j *job, first *source) (*block, error) {
 		return nil, err
 	}
 	t := &table{stored: l.width, files: j.files, separator: l.separator, options: &j.options,
-		scoring: j.Scoring, converted: first.converted != nil, mayHaveTotals: !first.isNamed()}
+		scoring: j.Scoring, limits: j.Limits, converted: first.converted != nil, mayHaveTotals: !first.isNamed()}
 	idle, wordy := j.idleColumns(l), j.wordyColumns(l)
 	if err := t.choose(j.selectColumns(h, idle, wordy)); err != nil {
 		return nil, err

@@ -25,7 +25,7 @@ func (p *tableParser) explain(column int, cell []byte) *Error {
 		return errMissing(where, cell).
 			hint(`Fill it in, add missing="drop" to load to leave out such rows, or %s for the column.`, p.dropOption(column))
 	case isNotFinite(cell):
-		return fault("%s has %s, which is not finite", where, quote(cell)).hint("Mend the value or remove the row.")
+		return fault("%s has %s, which is not finite", where, quote(cell)).hint(infinityHint)
 	case isNumber(cell):
 		return fault("%s has %s, but the decimal mark of this file is %q", where, quote(cell), string(p.notation.decimal)).
 			hint(`Write all numbers one way, or name the mark with decimal="." or decimal=",".`)

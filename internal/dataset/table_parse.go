@@ -176,8 +176,11 @@ func (p *tableParser) read(column int, cell []byte) (value float64, ok bool) {
 	case p.isFactor[column]:
 		return 0, !isMissingLabel(cell) && !isUnreadable(cell) && !p.startsTotal(column, cell)
 	}
-	if value, ok = p.notation.number(cell); ok || !p.isLabelled(column) {
-		return value, ok
+	if !p.isLabelled(column) {
+		return p.notation.numberOrLimit(cell, p.limits)
+	}
+	if value, ok = p.notation.number(cell); ok {
+		return value, true
 	}
 	return 0, !isMissingLabel(cell) && !isUnreadable(cell) || word(cell) == p.labels.positive.text
 }

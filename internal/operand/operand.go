@@ -21,6 +21,8 @@ type Vector struct {
 	Values  []float64
 	Split   *cluster.Split
 	Dropped []int
+	// Array holds the values as the one row or column that their file declares them to be, if it does.
+	Array matrix.Matrix
 }
 
 // Rows returns how many rows a loaded value has on all ranks, and which were left out.
@@ -44,7 +46,7 @@ func Of(data *dataset.Data) []any {
 		case target.Matrix != nil:
 			values = append(values, Matrix{target.Matrix, target.Columns, data.Split, data.Dropped})
 		case target.Vector != nil:
-			values = append(values, Vector{target.Vector, data.Split, data.Dropped})
+			values = append(values, Vector{Values: target.Vector, Split: data.Split, Dropped: data.Dropped})
 		default:
 			values = append(values, nil)
 		}
@@ -57,5 +59,9 @@ func Of(data *dataset.Data) []any {
 	for i := range rows {
 		entries = append(entries, dense.Data[i*dense.Stride:][:cols]...)
 	}
-	return []any{Vector{entries, data.Split, data.Dropped}}
+	vector := Vector{Values: entries, Split: data.Split, Dropped: data.Dropped}
+	if data.TwoDimensional {
+		vector.Array = data.Matrix
+	}
+	return []any{vector}
 }

@@ -1,6 +1,9 @@
 package text
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // longestWord bounds the quadratic cost of comparing two spellings.
 const longestWord = 128
@@ -24,6 +27,23 @@ func Nearest(word string, candidates []string) (string, bool) {
 		}
 	}
 	return best, found
+}
+
+// Mistyped is Nearest for a word that may well be meant as it is, such as the name of a function.
+// It allows one slip in every five letters, and in a shorter word one that replaces no letter.
+func Mistyped(word string, candidates []string) (string, bool) {
+	const lettersPerSlip = 5
+	meant, ok := Nearest(word, candidates)
+	typed, known := []rune(strings.ToLower(word)), []rune(strings.ToLower(meant))
+	if !ok || editDistance(typed, known) > max(1, max(len(typed), len(known))/lettersPerSlip) {
+		return "", false
+	}
+	slices.Sort(typed)
+	slices.Sort(known)
+	if len(typed) < lettersPerSlip && len(typed) == len(known) && !slices.Equal(typed, known) {
+		return "", false
+	}
+	return meant, true
 }
 
 // editDistance counts insertions, deletions, replacements and swaps of neighbours.
