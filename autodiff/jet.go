@@ -36,6 +36,7 @@ type piece struct {
 	origin
 	gram     form.Gram
 	centring *form.Centring
+	nesting  *form.Nesting
 	// quadratic, if set, stands in place of the gram.
 	quadratic *form.Quadratic
 	share     linear.Vec
@@ -177,6 +178,8 @@ func (j *jet) form(kind matrixKind, dim int) form.Form {
 			case share == 0 || p.gram.Weights.IsZero():
 			case p.centring != nil:
 				f.Terms = append(f.Terms, p.gram.Scaled(share).Centred(*p.centring))
+			case p.nesting != nil:
+				f.Terms = append(f.Terms, p.gram.Scaled(share).Nested(*p.nesting))
 			case p.negative:
 				f.Terms = append(f.Terms, form.Negated{Gram: p.gram.Scaled(-share)})
 			default:

@@ -2,11 +2,12 @@ package autodiff
 
 import (
 	"math"
+	"slices"
 
+	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
-	"github.com/local-curvature/lcdc/internal/matrix"
 	"github.com/local-curvature/lcdc/internal/model"
 )
 
@@ -14,7 +15,7 @@ import (
 func (e *evaluator) riskSum(node *ir.Node) *jet {
 	child := e.eval(node.Args[0])
 	risks := ir.RisksOf(child.value, node.Sequence, e.arena)
-	slopes, terms := e.riskSlopes(node, child.value, risks), node.Weights.Times(risks.Logs(e.arena), e.arena).Values
+	slopes, terms := e.riskSlopes(node, risks), risks.Logs(node.Weights, e.arena)
 	events := node.Weights.Sum(node.Args[0].Extent)
 	doubt := 8 * linear.Unit * (kernel.AbsSum(terms) + events)
 	for k, i := range node.Sequence {
@@ -25,8 +26,10 @@ func (e *evaluator) riskSum(node *ir.Node) *jet {
 	if !e.need.Gradient {
 		return out
 	}
-	if e.contract(out, child, linear.Of(slopes), node.Chain); e.need.Hessian {
-		e.addRiskHessian(out, node, risks, slopes)
+	e.contract(out, child, linear.Of(slopes), node.Chain)
+	if e.need.Hessian {
+		out.add(hessian, node, child.jacobian, linear.Of(slopes))
+		out.pieces[hessian][len(out.pieces[hessian])-1].nesting = e.riskNesting(node, risks)
 	}
 	if e.wantsDamping(node) {
 		out.add(damping, node, child.jacobian, linear.Of(slopes).Scaled(1/(1+linear.Of(child.value).Magnitude(nil))))
@@ -39,47 +42,40 @@ func exponentError(t *jet, i int32, top float64) float64 {
 	return t.doubt[i] + 16*linear.Unit*(1+math.Abs(t.value[i])+math.Abs(top))
 }
 
-// riskSlopes returns eⱼ·Σₖ≥ⱼ dₖ/Sₖ, by row.
-func (e *evaluator) riskSlopes(node *ir.Node, t []float64, risks ir.Risks) []float64 {
-	slopes, hazard, lost := e.arena.Floats(len(t)), 0.0, 0.0
-	for k := len(t) - 1; k >= 0; k-- {
-		if k+1 < len(t) && risks.Tops[k] != risks.Tops[k+1] {
-			scale := math.Exp(risks.Tops[k] - risks.Tops[k+1])
+// hazards returns Σₖ≥ⱼ dₖ/Sₖ for each place j of the sequence, times exp(Tops[j]).
+func (e *evaluator) hazards(node *ir.Node, risks ir.Risks) []float64 {
+	hazards, hazard, lost := e.arena.Floats(len(risks.Sums)), 0.0, 0.0
+	for k, sum := range slices.Backward(risks.Sums) {
+		if events := node.Weights.At(k); events != 0 {
+			term := events/sum - lost
+			next := hazard + term
+			hazard, lost = next, (next-hazard)-term
+		}
+		hazards[k] = hazard
+		if scale := risks.Rescaling(k); scale != 1 {
 			hazard, lost = hazard*scale, lost*scale
 		}
-		term := node.Weights.At(k)/risks.Sums[k] - lost
-		next := hazard + term
-		hazard, lost = next, (next-hazard)-term
-		slopes[node.Sequence[k]] = hazard * math.Exp(t[node.Sequence[k]]-risks.Tops[k])
+	}
+	return hazards
+}
+
+// riskSlopes returns eⱼ·Σₖ≥ⱼ dₖ/Sₖ, by row.
+func (e *evaluator) riskSlopes(node *ir.Node, risks ir.Risks) []float64 {
+	slopes := e.arena.Floats(len(risks.Sums))
+	for k, hazard := range e.hazards(node, risks) {
+		slopes[node.Sequence[k]] = hazard * risks.Terms[k]
 	}
 	return slopes
 }
 
-// addRiskHessian writes the variances over all risk sets as one sum of squares. By Welford's
-// recurrence, row j adds slopeⱼ·Sⱼ₋₁/Sⱼ times the square of its distance from the mean of the
-// rows before it.
-func (e *evaluator) addRiskHessian(out *jet, node *ir.Node, risks ir.Risks, slopes []float64) {
-	child, n := e.eval(node.Args[0]), len(slopes)
-	shares, weights := e.arena.Floats(n), e.arena.Zeros(n)
-	for k, i := range node.Sequence {
-		if shares[k] = math.Exp(child.value[i]-risks.Tops[k]) / risks.Sums[k]; k > 0 {
-			weights[k] = slopes[i] * math.Exp(risks.Tops[k-1]-risks.Tops[k]) * risks.Sums[k-1] / risks.Sums[k]
-		}
+// riskNesting describes the risk sets to the Hessian, which is the sum of their covariances.
+func (e *evaluator) riskNesting(node *ir.Node, risks ir.Risks) *form.Nesting {
+	shares, rests, before := e.arena.Floats(len(risks.Sums)), e.arena.Floats(len(risks.Sums)), 0.0
+	for k, sum := range risks.Sums {
+		shares[k], rests[k] = risks.Terms[k]/sum, before*risks.Rescaling(k)/sum
+		before = sum
 	}
-	centred := &linear.Map{Extent: child.jacobian.Extent}
-	for b, block := range child.jacobian.Blocks {
-		alone := linear.Map{Extent: centred.Extent, Blocks: child.jacobian.Blocks[b : b+1]}
-		rows, mean := e.arena.Zeros(n*block.Width), e.arena.Zeros(block.Width)
-		for k, i := range node.Sequence {
-			row := rows[k*block.Width:][:block.Width]
-			alone.EachEntry(int(i), func(j int, value float64) { row[j-block.Offset] = value })
-			kernel.Axpy(-1, mean, row)
-			kernel.Axpy(shares[k], row, mean)
-		}
-		source := linear.NewSource(matrix.NewDense(n, block.Width, block.Width, rows), "", nil)
-		centred.Blocks = append(centred.Blocks, linear.Block{Rows: linear.One, Core: &linear.Core{Offset: block.Offset, Width: block.Width, Source: source}})
-	}
-	out.add(hessian, node, centred, linear.Of(weights))
+	return &form.Nesting{Order: node.Sequence, Shares: shares, Rests: rests}
 }
 
 // largestRiskSet returns the rows at risk of the earliest events, and how many of those there are.
@@ -102,7 +98,32 @@ func (f roomFinder) riskSum(node *ir.Node, weight float64) {
 	}
 	room := model.Room{Map: child.jacobian, Width: linear.Of(halves), Curvature: linear.Of(halves), Offset: linear.Of(offsets), Groups: linear.Together(arg.Extent)}
 	if !arg.IsAffine() {
-		f.nest(&room, arg, linear.Of(f.riskSlopes(node, child.value, risks)).Scaled(weight))
+		f.nest(&room, arg, linear.Of(f.riskSlopes(node, risks)).Scaled(weight))
 	}
 	f.at.Rooms = append(f.at.Rooms, room)
+}
+
+// sampleRisks returns the room of about count rows of one risk set. Each larger set holds them too, in the
+// same proportions, so the rooms of all those add up. It takes the set for which that sum is largest.
+// As in sampleShares, the shares are those that another evaluation has summed.
+func (e *evaluator) sampleRisks(node *ir.Node, weight float64, count int) model.Room {
+	affine := node.Args[0]
+	t := e.affinePart(affine)
+	risks := ir.RisksOf(t.value, node.Sequence, e.arena)
+	hazards, last, offset := e.hazards(node, risks), 0, 0.0
+	for k, i := range node.Sequence {
+		offset = max(offset, 2*exponentError(t, i, risks.Tops[k]))
+		if hazards[k]*risks.Sums[k] >= hazards[last]*risks.Sums[last] {
+			last = k
+		}
+	}
+	exponents := linear.Uniform(math.Inf(-1)).Expand(e.arena.Floats(affine.N), 0)
+	for _, i := range node.Sequence[:last+1] {
+		exponents[i] = t.value[i] - risks.Tops[last]
+	}
+	rows, picked := affine.Map.Thinned(count)
+	shares := linear.Of(exponents).Pick(picked)
+	kernel.Exp(shares.Values, shares.Values)
+	shares = shares.Scaled(weight * hazards[last] * max(1-4*offset-32*linear.Unit, 0))
+	return model.Room{Map: rows, Width: shares, Curvature: shares.Scaled(0.5), Offset: linear.Uniform(offset), Groups: linear.Together(rows.Extent)}
 }

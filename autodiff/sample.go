@@ -21,10 +21,11 @@ func (e *evaluator) SampleRooms(ctx context.Context, x []float64, rows int, budg
 			total += samples[len(samples)-1].loss.Total()
 		} else if sum.Op == ir.Sum && sum.Groups == nil && e.fusesGroups(sum.Args[0]) {
 			rooms = append(rooms, e.sampleShares(sum, term.Weight.At(0), rows))
-			total += rooms[len(rooms)-1].Map.Total()
+		} else if sum.Op == ir.RiskSum && sum.Args[0].IsAffine() {
+			rooms = append(rooms, e.sampleRisks(sum, term.Weight.At(0), rows))
 		}
 	}
-	used = budget(total)
+	used = budget(total) // the offsets of shares are mere rounding, so their rows do not count
 	for _, sample := range samples {
 		rooms = append(rooms, e.sampleRoom(sample, used))
 	}

@@ -127,17 +127,8 @@ func (b *builder) squaresOver(n, s *node) *node {
 
 // riskSum returns Σₖ eventsₖ·log Σⱼ≤ₖ exp(t[order[j]]).
 func (b *builder) riskSum(t *node, order *selection, events []float64) *node {
-	// The Hessian writes out a dense row for each entry of t.
-	const mostEntries = 1 << 27
-	width := 0
-	for _, block := range t.Map.Blocks {
-		width += block.Width
-	}
-	switch {
-	case t.Extent == linear.Single || slices.Max(events) == 0:
+	if t.Extent == linear.Single || slices.Max(events) == 0 {
 		return b.total(linear.Uniform(slices.Max(events)), t)
-	case t.N*width > mostEntries:
-		b.at.Place.Fail("Use fewer columns.", "%s has %d rows and %d variables, and their product may be at most %d", b.at.Place.Text(), t.N, width, mostEntries)
 	}
 	count := linear.PreciseSum(events)
 	n := newAtom(ir.RiskSum, linear.Single, &atom.RiskSum, []linear.Vec{linear.Uniform(count)}, t)

@@ -25,8 +25,7 @@ func (c *checker) cox(e *ast.Call) *tree.Node {
 	if at := slices.IndexFunc(event, func(value float64) bool { return value != 0 && value != 1 }); at >= 0 {
 		args[2].Place.Fail("Write 1 for an event and 0 for a censored row, as with status == 2.", "entry %d of %s must be 0 or 1, not %g", at+1, args[2].Place.Text(), event[at])
 	}
-	order := matrix.Range(0, len(time))
-	slices.SortStableFunc(order, func(i, j int32) int { return cmp.Compare(time[j], time[i]) })
+	order := latestFirst(time)
 	events, tied := make([]float64, len(order)), 0.0
 	for k, i := range order {
 		if tied += event[i]; k+1 == len(order) || time[order[k+1]] != time[i] {
@@ -35,4 +34,20 @@ func (c *checker) cox(e *ast.Call) *tree.Node {
 	}
 	risks := c.make(tree.Node{Op: tree.RiskSum, Extent: linear.Single, Positions: matrix.Listed(order), Place: place}, args[0], vector(events, args[1].Extent, place))
 	return c.minus(risks, c.dot(args[2], args[0], place), place)
+}
+
+func latestFirst(time []float64) []int32 {
+	type row struct {
+		time  float64
+		index int32
+	}
+	rows, order := make([]row, len(time)), make([]int32, len(time))
+	for i := range rows {
+		rows[i] = row{time[i], int32(i)}
+	}
+	slices.SortFunc(rows, func(a, b row) int { return cmp.Compare(b.time, a.time) })
+	for k := range rows {
+		order[k] = rows[k].index
+	}
+	return order
 }

@@ -74,6 +74,12 @@ func (a *Assembly) Add(term Term) {
 		} else {
 			a.addRows(term.Rows, term, 1)
 		}
+	case *Nested:
+		if a.IsBlock(term.Rows.Map) {
+			a.addToBlock(term, term.Rows.Map)
+		} else {
+			a.Add(term.written(a.on))
+		}
 	case *Quadratic:
 		a.addQuadratic(term)
 	case Negated:

@@ -17,6 +17,12 @@ func (f Form) Factor(on *Subset, most, largest int) matrix.Matrix {
 	if b := f.factorByColumns(on, most, largest); b != nil {
 		return b
 	}
+	f.Terms = slices.Clone(f.Terms)
+	for t, term := range f.Terms {
+		if nested, ok := term.(*Nested); ok && len(nested.Order)*len(on.Members) <= largest {
+			f.Terms[t] = nested.written(on)
+		}
+	}
 	rows := f.weightedRows()
 	if rows == nil {
 		return nil

@@ -251,11 +251,14 @@ func (f Form) Damped(scale float64, g Form, share float64, arena *linear.Arena) 
 func (f Form) Rank() int {
 	rank := 0
 	for _, term := range f.Terms {
-		gram, ok := term.(*Gram)
-		if !ok {
+		switch term := term.(type) {
+		case *Gram:
+			rank += term.Map.Total()
+		case *Nested:
+			rank += len(term.Order)
+		default:
 			return f.Dim
 		}
-		rank += gram.Map.Total()
 	}
 	return min(rank, f.Dim)
 }

@@ -66,19 +66,23 @@ func TestEveryViewOfAFormAgrees(t *testing.T) {
 			f.Terms = append(f.Terms, &Gram{Map: m, Weights: weights})
 			want.Add(want, written(m, weights))
 		}
-		v, product := normals(random, dim), mat.NewVecDense(dim, nil)
-		f.Mul(product.RawVector().Data, v)
-		var wantProduct mat.VecDense
-		if wantProduct.MulVec(want, mat.NewVecDense(dim, v)); !mat.EqualApprox(product, &wantProduct, 1e-11) {
-			t.Errorf("seed %d: wrong product", seed)
-		}
-		for j, entry := range f.Diagonal() {
-			if entry < want.At(j, j)*(1-1e-12) {
-				t.Errorf("seed %d: diagonal entry %d is no upper bound", seed, j)
-			}
-		}
-		checkSubset(t, seed, f, want, NewSubset(dim, []int{0, 2, 3, 7, 11}[random.IntN(3):]))
+		checkViews(t, seed, random, f, want)
 	}
+}
+
+func checkViews(t *testing.T, seed int, random *rand.Rand, f Form, want *mat.Dense) {
+	v, product := normals(random, dim), mat.NewVecDense(dim, nil)
+	f.Mul(product.RawVector().Data, v)
+	var wantProduct mat.VecDense
+	if wantProduct.MulVec(want, mat.NewVecDense(dim, v)); !mat.EqualApprox(product, &wantProduct, 1e-11) {
+		t.Errorf("seed %d: wrong product", seed)
+	}
+	for j, entry := range f.Diagonal() {
+		if entry < want.At(j, j)*(1-1e-12) {
+			t.Errorf("seed %d: diagonal entry %d is no upper bound", seed, j)
+		}
+	}
+	checkSubset(t, seed, f, want, NewSubset(dim, []int{0, 2, 3, 7, 11}[random.IntN(3):]))
 }
 
 func checkSubset(t *testing.T, seed int, f Form, whole *mat.Dense, on *Subset) {

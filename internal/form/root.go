@@ -17,6 +17,11 @@ func (f Form) Root(on *Subset, scale []float64) (root []float64, rounding float6
 	rows := k
 	var split linear.Extent
 	for _, term := range f.Terms {
+		if nested, ok := term.(*Nested); ok {
+			rows += len(nested.Order)
+			shared.addNested(nested, on, scale)
+			continue
+		}
 		gram, ok := term.(*Gram)
 		centred, isCentred := term.(*Centred)
 		if isCentred && centred.Groups.Across() == nil {
@@ -88,6 +93,13 @@ func (a *absorber) addCentred(c *Centred, on *Subset, scale []float64) {
 				a.advance()
 			}
 		}
+	}
+}
+
+func (a *absorber) addNested(n *Nested, on *Subset, scale []float64) {
+	for row, weight := range n.deviations(on) {
+		kernel.Multiply(a.next(), math.Sqrt(weight), scale, row)
+		a.advance()
 	}
 }
 

@@ -17,6 +17,8 @@ func (f Form) Sampled(rows int, arena *linear.Arena) Form {
 			terms[t] = gram.sampled(rows, arena)
 		} else if centred, ok := term.(*Centred); ok && centred.runLength() > 0 && centred.Groups.Total() > rows {
 			terms[t] = centred.sampled(rows, arena)
+		} else if nested, ok := term.(*Nested); ok && len(nested.Order) > 2*rows {
+			terms[t] = nested.sampled(rows, arena)
 		}
 	}
 	return Form{f.Dim, terms}

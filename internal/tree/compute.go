@@ -38,7 +38,7 @@ func (n *Node) Compute(args [][]float64) ([]float64, error) {
 	case Dot:
 		return []float64{linear.Of(args[0]).Times(linear.Of(args[1]), nil).Sum(n.Args[0].Extent)}, nil
 	case RiskSum:
-		return []float64{ir.RisksOf(args[0], n.Positions.List(), nil).Logs(nil).Times(linear.Of(args[1]), nil).Sum(n.Args[0].Extent)}, nil
+		return []float64{linear.PreciseSum(ir.RisksOf(args[0], n.Positions.List(), nil).Logs(linear.Of(args[1]), nil))}, nil
 	case Reduce:
 		return n.reduce(args), nil
 	}

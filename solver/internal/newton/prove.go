@@ -5,6 +5,9 @@ import (
 	"github.com/local-curvature/lcdc/solver/internal/run"
 )
 
+// mostSamples is how many proofs may be tried on a sample of the rows.
+const mostSamples = 4
+
 // proveCheaply tries the proofs that cost less than a step: those in which all variables pay
 // alone, but for a few such as intercepts. It returns the bound without any coupling.
 func (n *method) proveCheaply() proof.Bound {
@@ -45,7 +48,7 @@ func (n *method) prove(d direction, uncoupled proof.Bound, lastChance bool) {
 	// A bound from C falls with the gain, and the next step is cheaper than a look at the rooms.
 	ripe := bound.Cost == infinity && !n.samplesFew(uncoupled) && (d.gain <= proof.Budget(n.Program(), aim) && uncoupled.Alone <= 1e3*aim || 0 < uncoupled.Alone && uncoupled.Alone <= aim/2)
 	if ripe || lastChance || d.gain <= betterGain*betterGain*proof.Budget(n.Program(), aim) {
-		if n.samples == 0 && !n.need.Precise && uncoupled.Coupled > 0 {
+		if n.samples < mostSamples && !n.need.Precise && uncoupled.Coupled > 0 {
 			n.proveBySample(uncoupled, 0)
 		}
 		if !n.Proven() {
@@ -68,7 +71,7 @@ func (n *method) awaitsSteepening(d direction, uncoupled proof.Bound) bool {
 
 // samplesFew reports whether a small sample of the rows can pay for the coupled variables.
 func (n *method) samplesFew(uncoupled proof.Bound) bool {
-	const few, mostSamples = 32, 4
+	const few = 32
 	return 0 < uncoupled.Coupled && uncoupled.Coupled <= few && uncoupled.Alone > 0 && n.samples < mostSamples &&
 		!n.Quadratic && !n.here.Approximate && !n.need.Precise
 }

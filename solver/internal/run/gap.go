@@ -46,7 +46,7 @@ func (r *Run) NearFloor() bool {
 // ProveByCurvature raises the lower bound by the paper's C, from a point evaluated with it.
 func (r *Run) ProveByCurvature(p *model.Point, effort proof.Effort) proof.Bound {
 	if len(p.Curvature.Terms) == 0 && r.Penalty == nil && effort == proof.Uncoupled {
-		return proof.Bound{Lower: -infinity, Cost: infinity}
+		return proof.Bound{Lower: -infinity, Cost: infinity, Coupled: r.Dim}
 	}
 	return r.record(r.prover.Prove(proof.Witness{Point: p, Rays: r.smoothRays(), Goal: r.Aim() / 2, Effort: effort, OnFace: true}))
 }
@@ -122,6 +122,9 @@ func (r *Run) ProveBySample(p *model.Point, rows int, steepening float64) proof.
 	rooms, budget, err := sampler.SampleRooms(r.Context, p.X, rows, func(rows int) float64 { return max(proof.BudgetOfRows(rows+1, r.Aim()), proof.LeastBudget) })
 	if r.Check(); err != nil {
 		diagnose.Raise(err)
+	}
+	if len(rooms) == 0 {
+		return proof.Bound{Lower: -infinity, Cost: infinity}
 	}
 	at := *p
 	at.Curvature, _ = p.Curvature.Separate()
