@@ -5,6 +5,7 @@ import (
 	"io"
 
 	"github.com/local-curvature/lcdc/internal/cluster"
+	"github.com/local-curvature/lcdc/internal/keyed"
 	"github.com/local-curvature/lcdc/internal/matrix"
 )
 
@@ -39,6 +40,8 @@ type Request struct {
 // Data is what was loaded. With a group it holds the rows of this rank.
 type Data struct {
 	Matrix matrix.Matrix
+	// Table is what a request with the option key gives, whole on every rank. Matrix then has no columns.
+	Table *keyed.Table
 	// Targets has an entry for each that was wanted.
 	Targets []Target
 	// Columns names the columns of Matrix. It is nil if the file has no names.

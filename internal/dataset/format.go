@@ -30,7 +30,7 @@ func tableOptions(more ...string) []string {
 	return append(more, "target", "categorical", "baseline", "na")
 }
 
-var commonOptions = []string{"positive", "onehot", "drop", "columns", "missing", "format"}
+var commonOptions = []string{"positive", "onehot", "drop", "columns", "missing", "format", "key", "dates"}
 
 // formats is in the order of detection. It is filled by init because readers open files,
 // and opening a file consults it.

@@ -16,6 +16,10 @@ import (
 // Load reads the data. Its error is an *Error, or the context's. With a group, every rank
 // gets the same error.
 func Load(ctx context.Context, r Request) (*Data, error) {
+	if r.Options["key"] != nil {
+		// A table with keys belongs to no fit, and is not shared out.
+		r.Scoring, r.Fitted, r.Known, r.Group = false, nil, nil, nil
+	}
 	j := &job{Request: r, ctx: ctx, sources: map[int]*source{}, spoolMemory: spoolMemory}
 	defer j.close()
 	var data *Data
@@ -89,6 +93,9 @@ func (j *job) load() (_ *Data, err error) {
 	}
 	if names := j.files[0].partition.names; names != nil && first.format.name != "csv" && !first.format.external {
 		j.note("left out %s in the names of the folders, which only a table can take as columns", quoteAll(names))
+	}
+	if j.options.keys != nil {
+		return j.loadKeyed(first)
 	}
 	b, err := first.format.read(j, first)
 	if err != nil {

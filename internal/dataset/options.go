@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/local-curvature/lcdc/internal/keyed"
 )
 
 // options are the checked options of `load`. Zero values leave the matter to detection.
@@ -27,6 +29,9 @@ type options struct {
 	noBaseline    bool
 	na            missingCodes
 	sheet, format string
+	// keys and dates are those of `table`.
+	keys  []reference
+	dates keyed.DateOrder
 }
 
 // An option's set stores a value, and reports whether it is what expects describes.
@@ -127,6 +132,30 @@ var optionTable = map[string]option{
 	}},
 }
 
+// keyOptions are those that only a table with keys takes.
+var keyOptions = map[string]option{
+	"key": {"a column name or a position from 1, or a list of them", func(o *options, v any) (ok bool) {
+		o.keys, ok = asReferences(v)
+		return ok && len(o.keys) > 0
+	}},
+	"dates": {`"dmy" or "mdy", for dates such as 01/02/2024`, func(o *options, v any) bool {
+		word, _ := v.(string)
+		o.dates = map[string]keyed.DateOrder{"dmy": keyed.DayFirst, "mdy": keyed.MonthFirst}[word]
+		return o.dates != keyed.AnyOrder
+	}},
+}
+
+// optionsOf returns the options of `table`, or else those of `load`.
+func optionsOf(hasKeys bool) map[string]option {
+	if !hasKeys {
+		return optionTable
+	}
+	table := maps.Clone(optionTable)
+	maps.Copy(table, keyOptions)
+	maps.DeleteFunc(table, func(name string, _ option) bool { return slices.Contains(encodingOptions, name) })
+	return table
+}
+
 var truthWords = map[string]bool{"true": true, "yes": true, "1": true, "false": false, "no": false, "0": false}
 
 var separatorWords = map[string]byte{
@@ -134,10 +163,12 @@ var separatorWords = map[string]byte{
 }
 
 func parseOptions(given map[string]any) (o options, err error) {
+	hasKeys := given["key"] != nil
+	table := optionsOf(hasKeys)
 	for _, name := range slices.Sorted(maps.Keys(given)) {
-		known, ok := optionTable[name]
+		known, ok := table[name]
 		if !ok {
-			return o, errUnknownOption(name)
+			return o, errUnknownOption(name, hasKeys)
 		}
 		if !known.set(&o, given[name]) {
 			return o, fault("%s= must be %s, not %s", name, known.expects, quote(fmt.Sprint(given[name])))
@@ -153,13 +184,16 @@ var foreignOptions = map[string]string{
 	"na_values": "na", "factors": "categorical", "one_hot": "onehot", "reference": "baseline",
 }
 
-func errUnknownOption(name string) *Error {
+func errUnknownOption(name string, hasKeys bool) *Error {
 	meant := name
 	if ours, ok := foreignOptions[name]; ok {
 		meant = ours
 	}
-	return fault("load has no option %s", quote(name)).
-		hint("%s", suggest(meant, "options", slices.Sorted(maps.Keys(optionTable))))
+	function, known := "load", Options()
+	if hasKeys {
+		function, known = "table", TableOptions()
+	}
+	return fault("%s has no option %s", function, quote(name)).hint("%s", suggest(meant, "options", slices.Sorted(maps.Keys(known))))
 }
 
 // checkOptionsApply refuses an option that would otherwise be ignored.

@@ -8,9 +8,18 @@ import (
 )
 
 // Options returns the options of `load`, each with what its value must be.
-func Options() map[string]string {
+func Options() map[string]string { return expectations(optionsOf(false)) }
+
+// TableOptions is Options for `table`. The compiler handles default= itself.
+func TableOptions() map[string]string {
+	expected := expectations(optionsOf(true))
+	expected["default"] = "the number that stands for a key that the table lacks"
+	return expected
+}
+
+func expectations(table map[string]option) map[string]string {
 	expected := map[string]string{}
-	for name, option := range optionTable {
+	for name, option := range table {
 		expected[name] = option.expects
 	}
 	return expected

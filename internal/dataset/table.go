@@ -27,23 +27,31 @@ type table struct {
 	pieces        []piece
 }
 
-func readTable(j *job, first *source) (*block, error) {
+// openTable returns a table whose columns are not chosen yet.
+func (j *job) openTable(first *source) (*table, *layout, error) {
 	l, err := j.detectLayout(first, j.options.separator)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if l.width == 0 {
-		return nil, errNoRows()
+		return nil, nil, errNoRows()
 	}
 	for _, note := range l.notes {
 		j.note("%s", note)
+	}
+	return &table{stored: l.width, files: j.files, separator: l.separator, options: &j.options,
+		scoring: j.Scoring, limits: j.Limits, converted: first.converted != nil, mayHaveTotals: !first.isNamed()}, l, nil
+}
+
+func readTable(j *job, first *source) (*block, error) {
+	t, l, err := j.openTable(first)
+	if err != nil {
+		return nil, err
 	}
 	h, err := j.addPartitions(l)
 	if err != nil {
 		return nil, err
 	}
-	t := &table{stored: l.width, files: j.files, separator: l.separator, options: &j.options,
-		scoring: j.Scoring, limits: j.Limits, converted: first.converted != nil, mayHaveTotals: !first.isNamed()}
 	idle, wordy := j.idleColumns(l), j.wordyColumns(l)
 	if err := t.choose(j.selectColumns(h, idle, wordy)); err != nil {
 		return nil, err

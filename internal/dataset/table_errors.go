@@ -13,8 +13,7 @@ func (p *tableParser) explain(column int, cell []byte) *Error {
 		return fault("%s has no name and is empty above, but here it holds %s", where, quote(cell)).
 			hint("Leave the column out with %s.", p.dropOption(column))
 	case p.startsTotal(column, cell):
-		return fault("the row %s looks like a sum of other rows, not data", quote(cell)).
-			hint("Remove the row, or rename it if it is data.")
+		return errTotal(cell)
 	case isUnreadable(cell):
 		return unreadables[Unreadable(cell)](where)
 	case p.isMissing(cell) && isTarget && p.scoring:
@@ -27,8 +26,7 @@ func (p *tableParser) explain(column int, cell []byte) *Error {
 	case isNotFinite(cell):
 		return fault("%s has %s, which is not finite", where, quote(cell)).hint(infinityHint)
 	case isNumber(cell):
-		return fault("%s has %s, but the decimal mark of this file is %q", where, quote(cell), string(p.notation.decimal)).
-			hint(`Write all numbers one way, or name the mark with decimal="." or decimal=",".`)
+		return errDecimalMark(where, cell, p.notation)
 	}
 	return p.explainText(column, cell)
 }
@@ -123,6 +121,15 @@ func (t *table) gapAdvice(rows []sampleRow) string {
 		return "Fill in " + t.describe(worst) + "."
 	}
 	return "The most values are missing from " + t.describe(worst) + ". Leave it out with " + t.dropOption(worst) + "."
+}
+
+func errTotal(cell []byte) *Error {
+	return fault("the row %s looks like a sum of other rows, not data", quote(cell)).hint("Remove the row, or rename it if it is data.")
+}
+
+func errDecimalMark(where string, cell []byte, n notation) *Error {
+	return fault("%s has %s, but the decimal mark of this file is %q", where, quote(cell), string(n.decimal)).
+		hint(`Write all numbers one way, or name the mark with decimal="." or decimal=",".`)
 }
 
 func errMissing(where string, cell []byte) *Error {

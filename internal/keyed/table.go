@@ -23,7 +23,7 @@ type Field struct {
 	IsKey bool
 	// HasWords says that some cell is neither a number nor missing.
 	HasWords bool
-	// Numbers has NaN for a cell that holds none, and Fault then says why.
+	// Numbers has NaN for a cell that holds none, and Fault then says why. A key column has neither.
 	Numbers []float64
 	Fault   func(row int) error
 	// Keys returns the cells as keys. A missing one has the code Absent.
@@ -48,17 +48,17 @@ func (t *Table) Field(name string) (found []*Field) {
 	return found
 }
 
-// Seal takes the key columns. It refuses a key that occurs twice, and lets each key tell where it first occurs.
-func (t *Table) Seal(columns []Column) error {
+// SetKeys takes the key columns, and finds the first row whose key has occurred before.
+func (t *Table) SetKeys(columns []Column) (row int, message string, repeated bool) {
 	t.Keys = NewSet(columns...)
 	if again, first, found := t.Keys.Repeat(); found {
-		return &RepeatError{Again: again, Message: fmt.Sprintf("the key %s occurs twice, here and at %s", Describe(columns, again), t.Where(first))}
+		return again, fmt.Sprintf("the key %s occurs twice, here and at %s", Describe(columns, again), t.Where(first)), true
 	}
-	for _, column := range columns {
-		t.Trace(column)
-	}
-	return nil
+	return 0, "", false
 }
+
+// RepeatHint is the remedy for a key that occurs twice.
+const RepeatHint = "Remove or add up such rows, or name in key=[…] a further column that tells them apart."
 
 // Trace lets each key of a new column of the table tell where it first occurs.
 func (t *Table) Trace(column Column) {
@@ -71,17 +71,6 @@ func (t *Table) Trace(column Column) {
 		return t.Source
 	}
 }
-
-// RepeatError is a key that occurs again in a row.
-type RepeatError struct {
-	Again   int
-	Message string
-}
-
-// RepeatHint is the remedy for a RepeatError.
-const RepeatHint = "Remove or add up such rows, or name in key=[…] a further column that tells them apart."
-
-func (e *RepeatError) Error() string { return e.Message }
 
 // Lookalikes returns the codes of the first two words that differ only in case, spacing or a last point.
 func (d *Domain) Lookalikes() (first, second int32, found bool) {

@@ -40,6 +40,9 @@ func Rows(value any) (rows int, dropped []int, ok bool) {
 // Of returns a value for each name of a data statement: the features and the targets, or the
 // whole file, which is a vector if it has a single row or column. A missing target is nil.
 func Of(data *dataset.Data) []any {
+	if data.Table != nil {
+		return []any{data.Table}
+	}
 	values := []any{Matrix{data.Matrix, data.Columns, data.Split, data.Dropped}}
 	for _, target := range data.Targets {
 		switch {

@@ -113,7 +113,7 @@ func (j *job) load(source dsl.DataSource) (*dataset.Data, error) {
 	name, binding := j.savedName(source.Names)
 	saved := j.Solution.Columns[name]
 	data, err := j.Read(source, saved, j.Solution.Factors[name])
-	if err == nil {
+	if err == nil && data.Table == nil {
 		var notes []string
 		notes, err = matchColumns(data, source.Path, saved, binding)
 		j.Note(notes...)
