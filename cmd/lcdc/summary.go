@@ -46,9 +46,11 @@ func aligned(write func(row func(format string, args ...any))) string {
 func resultText(r *resultfile.Result) string {
 	return aligned(func(row func(string, ...any)) {
 		row("status\t%s", statusText(r.Status))
-		row("objective\t%s", r.ObjectiveText())
-		row("gap\t%s", proofText(r))
-		if r.Standings != nil {
+		if !r.HasNoAnswer() {
+			row("objective\t%s", r.ObjectiveText())
+			row("gap\t%s", proofText(r))
+		}
+		if r.Standings != nil && !r.HasNoAnswer() {
 			row("violation\t%s", r.ViolationText())
 		}
 		if r.Covariance != "" {
@@ -56,7 +58,14 @@ func resultText(r *resultfile.Result) string {
 		}
 		row("iterations\t%d (%s)", r.Iterations, r.Method)
 		row("seconds\t%s load, %s compile, %s solve", secondsText(r.Seconds.Load), secondsText(r.Seconds.Compile), secondsText(r.Seconds.Solve))
-	}) + "\n" + variablesText(r) + constraintsText(r) + certificateText(r)
+	}) + answerText(r)
+}
+
+func answerText(r *resultfile.Result) string {
+	if r.HasNoAnswer() {
+		return certificateText(r)
+	}
+	return "\n" + variablesText(r) + constraintsText(r)
 }
 
 // certificateText shows why a problem is infeasible or unbounded, and is empty otherwise.

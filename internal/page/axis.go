@@ -10,18 +10,21 @@ import (
 // Scale says how an axis spaces its values.
 type Scale int
 
-// The scales. The counting ones are for whole numbers from 0.
+// The scales. The counting ones are for whole numbers from 0, and Positions for those from 1.
 const (
 	Linear Scale = iota
 	Logarithmic
 	Counting
 	LogCounting
+	Positions
 )
 
 // Axis is one axis of a chart.
 type Axis struct {
 	Label string
 	Scale Scale
+	// Names, if set, label the positions.
+	Names []string
 }
 
 const mostTicks = 8
@@ -70,6 +73,8 @@ func (r *ruler) widen() {
 		r.low, r.high = math.Floor(r.low), max(math.Ceil(r.high), math.Floor(r.low)+1)
 	case r.Scale == Counting || r.Scale == LogCounting:
 		r.low, r.high = 0, max(r.high, 1)
+	case r.Scale == Positions:
+		r.high = max(r.high, r.low+1)
 	case size < 1e-150:
 		r.low, r.high = -1, 1
 	default:
@@ -94,6 +99,10 @@ func (r *ruler) ticks() (ticks []tick) {
 		for _, power := range multiples(r.low, r.high, max(1, step)) {
 			ticks = append(ticks, tick{power, powerText(int(power))})
 		}
+	case Positions:
+		for _, position := range multiples(r.low, r.high, max(1, step)) {
+			ticks = append(ticks, tick{position, r.nameAt(int(position))})
+		}
 	case LogCounting:
 		for count := 0.0; r.place(count) <= r.high; count = max(1, 10*count) {
 			ticks = append(ticks, tick{r.place(count), fmt.Sprint(count)})
@@ -109,12 +118,7 @@ func (r *ruler) ticks() (ticks []tick) {
 	return ticks
 }
 
-func (r *ruler) widestTick() (width float64) {
-	for _, t := range r.ticks() {
-		width = max(width, tickFont.width(t.label))
-	}
-	return width
-}
+func (r *ruler) widestTick() float64 { return widestLabel(r.ticks()) }
 
 // spacedTicks leaves out ticks where labels that stand side by side would touch.
 func (r *ruler) spacedTicks() (ticks []tick) {

@@ -17,6 +17,7 @@ type canvas struct {
 // An element has one of its fields set.
 type element struct {
 	Polyline *polyline
+	Area     *area
 	Dot      *dot
 	Label    *label
 }
@@ -26,6 +27,13 @@ type polyline struct {
 	Color  Color
 	Width  float64
 	Dashed bool
+}
+
+// An area is a path through a grid whose corner is at X, Y, and whose cells measure Width by Height.
+type area struct {
+	Path                string
+	X, Y, Width, Height float64
+	Color               Color
 }
 
 type dot struct {
@@ -90,6 +98,10 @@ func (c *canvas) stroke(p pen, path ...spot) {
 	}
 	line := &polyline{Points: strings.Join(points, " "), Color: p.color, Width: p.width, Dashed: p.dashed}
 	c.Elements = append(c.Elements, element{Polyline: line})
+}
+
+func (c *canvas) fill(color Color, path string, corner, cell spot) {
+	c.Elements = append(c.Elements, element{Area: &area{path, corner.x, corner.y, cell.x, cell.y, color}})
 }
 
 func (c *canvas) dot(color Color, at spot) {

@@ -16,6 +16,8 @@ type Chart struct {
 	Lines []Line
 	// Width is in points. The default suits two charts side by side.
 	Width float64
+	// Height is in points too, if it is not the default.
+	Height float64
 }
 
 // Line is a curve through points in the order of their X. Those that its chart's axes cannot
@@ -25,6 +27,8 @@ type Line struct {
 	Name   string
 	Color  Color
 	Dashed bool
+	// Bold keeps a line without a name from receding behind the others.
+	Bold   bool
 	Points []Point
 }
 
@@ -39,6 +43,7 @@ func (c Color) String() string { return fmt.Sprintf("#%06x", uint32(c)) }
 // The colours beside those of the palette.
 const (
 	Ink      Color = 0x1c2430
+	white    Color = 0xffffff
 	faint    Color = 0x5b6675
 	gridGrey Color = 0xe8ebef
 	PaleGrey Color = 0xc3c9d1
@@ -117,7 +122,7 @@ type curve struct {
 }
 
 func (c curve) pen() pen {
-	if c.Name == "" || len(c.vertices) > mostBold {
+	if c.Name == "" && !c.Bold || len(c.vertices) > mostBold {
 		return pen{c.Color, 0.9, c.Dashed}
 	}
 	return pen{c.Color, 1.4, c.Dashed}
@@ -132,7 +137,7 @@ type plot struct {
 }
 
 func (c Chart) layOut(curves []curve) plot {
-	p := plot{canvas: &canvas{Width: cmp.Or(c.Width, defaultWidth), Height: chartHeight}, x: newRuler(c.X), y: newRuler(c.Y)}
+	p := plot{canvas: &canvas{Width: cmp.Or(c.Width, defaultWidth), Height: cmp.Or(c.Height, chartHeight)}, x: newRuler(c.X), y: newRuler(c.Y)}
 	legendWidth := 0.0
 	for _, curve := range curves {
 		for _, v := range curve.vertices {
@@ -182,7 +187,7 @@ func (p plot) drawCurve(c curve) {
 		}
 	}
 	p.stroke(c.pen(), path...)
-	if c.Name != "" && len(path) <= mostMarked {
+	if (c.Name != "" || c.Bold) && len(path) <= mostMarked {
 		for _, at := range path {
 			p.dot(c.Color, at)
 		}

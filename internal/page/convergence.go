@@ -20,8 +20,8 @@ func (t *Trace) Add(iteration int, seconds, err float64) {
 
 // ConvergenceCharts plots errors against iterations, and against time.
 func ConvergenceCharts(errorName string, traces ...Trace) []Chart {
-	y := Axis{errorName, Logarithmic}
-	byIteration, byTime := Chart{X: Axis{"iteration", Counting}, Y: y}, Chart{X: Axis{"seconds", Linear}, Y: y}
+	y := Axis{Label: errorName, Scale: Logarithmic}
+	byIteration, byTime := Chart{X: Axis{Label: "iteration", Scale: Counting}, Y: y}, Chart{X: Axis{Label: "seconds", Scale: Linear}, Y: y}
 	for _, t := range traces {
 		byIteration.Lines = append(byIteration.Lines, t.Line)
 		t.Points = t.timed

@@ -16,7 +16,9 @@ import (
 var files embed.FS
 
 var templates = sync.OnceValue(func() *template.Template {
-	functions := template.FuncMap{"draw": Chart.draw, "bar": newBar, "constant": constantText}
+	functions := template.FuncMap{
+		"draw": Chart.draw, "drawMap": HeatMap.draw, "bars": (*Table).placedBars, "cells": (*Table).cells, "constant": constantText,
+	}
 	return template.Must(template.New("").Funcs(functions).ParseFS(files, "*"))
 })
 
@@ -32,16 +34,6 @@ func render(w io.Writer, name string, data any) error {
 	withLineFeeds := strings.ReplaceAll(markup.String(), "\r\n", "\n")
 	_, err := io.WriteString(w, printable.Text(withLineFeeds))
 	return err
-}
-
-// A bar is a stretch of a cell that starts from its middle, in per cent of the cell's width.
-type bar struct {
-	Left, Width float64
-	Negative    bool
-}
-
-func newBar(share float64) bar {
-	return bar{Left: 50 + 50*min(share, 0), Width: 50 * math.Abs(share), Negative: share < 0}
 }
 
 func constantText(lc float64) string {

@@ -23,7 +23,8 @@ func TestEveryTextIsShownAsText(t *testing.T) {
 	chart := Chart{Title: use(), X: Axis{Label: use()}, Y: Axis{Label: use()}}
 	page := Page{Title: use(), Subtitle: use(), Headlines: []Fact{{use(), use()}}, Notes: []string{use()}, Sections: []Section{{
 		Title: use(), Code: use(), Facts: []Fact{{use(), use()}}, Charts: []Chart{chart}, Derivation: derivation, Remarks: []string{use()},
-		Table: &Table{Header: []string{use()}, Rows: [][]string{{use()}}, Bars: []float64{-0.5}},
+		Table: &Table{Header: []string{use()}, Rows: [][]string{{use()}}, Bars: []Bar{{Value: -1}, {Value: 3}}, Summary: use()},
+		Parts: []Section{{Title: use(), HeatMap: &HeatMap{Down: Axis{Label: use(), Names: []string{use()}}, Across: Axis{Names: []string{use()}}, Values: []float64{1}, Cols: 1}}},
 	}}}
 	var out strings.Builder
 	if err := page.Write(&out); err != nil {
@@ -33,7 +34,7 @@ func TestEveryTextIsShownAsText(t *testing.T) {
 	if got := strings.Count(out.String(), shown); got != used+repeated || strings.Contains(out.String(), "<b ") {
 		t.Errorf("%d of %d texts are shown in\n%s", got, used+repeated, &out)
 	}
-	for _, want := range []string{"… and 3 more", `<div class="negative" style="margin-left: 25.0%; width: 25.0%">`, "--ink: #1c2430"} {
+	for _, want := range []string{"… and 3 more", `<span class="negative" style="left: 0.0%; width: 25.0%">`, "--ink: #1c2430"} {
 		if !strings.Contains(out.String(), want) {
 			t.Errorf("the page lacks %s", want)
 		}

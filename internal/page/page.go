@@ -21,16 +21,10 @@ type Section struct {
 	Title, Code string
 	Facts       []Fact
 	Charts      []Chart
+	HeatMap     *HeatMap
 	Table       *Table
 	Derivation  *curvature.Step
-	Remarks     []string
-}
-
-// Table has its words on the left and, from column FirstNumber on, its numbers on the right.
-type Table struct {
-	Header      []string
-	Rows        [][]string
-	FirstNumber int
-	// Bars, if set, has a number from −1 to 1 to draw beside each row.
-	Bars []float64
+	// Parts are sections inside this one.
+	Parts   []Section
+	Remarks []string
 }

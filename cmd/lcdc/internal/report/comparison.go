@@ -23,6 +23,6 @@ func OfComparison(problem Problem, c *compare.Comparison, optimum resultfile.Var
 			{Name: "tolerance", Value: fmt.Sprint(c.Tolerance)},
 		},
 		Notes:    c.Notes(),
-		Sections: []page.Section{problem.statement(), methods, solutionSection(optimum), problem.derivation()},
+		Sections: []page.Section{methods, solutionSection(optimum), problem.statement(), problem.derivation()},
 	}
 }

@@ -53,8 +53,10 @@ func TestLongSolutionShowsItsLargest(t *testing.T) {
 	for i := range 100 {
 		values[10*i] = -float64(i)
 	}
-	section := solutionSection(resultWith(nil, values...).Variables)
-	if rows := section.Table.Rows; len(rows) != mostEntries || !slices.Equal(rows[0], []string{"x[991]", "-99"}) || section.Table.Bars[0] != -1 {
+	variables := resultWith(nil, values...).Variables
+	variables[0].Matrix = "A"
+	section := solutionSection(variables).Parts[0]
+	if rows := section.Table.Rows; len(rows) != mostEntries || !slices.Equal(rows[0], []string{"x[991]", "-99"}) || section.Table.Bars[0].Value != -99 {
 		t.Errorf("got %q", rows)
 	}
 	if !strings.Contains(section.Remarks[0], "1000 entries, 99 are not 0") {
@@ -84,5 +86,44 @@ func TestAGridHasAChartForEachPath(t *testing.T) {
 	want := []page.Point{{X: -2, Y: -6}, {X: 0, Y: 0}, {X: 4, Y: 12}}
 	if len(charts) != 2 || charts[1].Title != "b = 3" || charts[1].X.Scale != page.Linear || !slices.Equal(charts[1].Lines[0].Points, want) {
 		t.Errorf("got %+v", charts)
+	}
+}
+
+func TestEachVariableHasTheFormThatSuitsIt(t *testing.T) {
+	values := make([]float64, 5006)
+	for i := range values {
+		values[i] = float64(i % 7)
+	}
+	variables := resultfile.Split([]dsl.Variable{
+		{Name: "charge", Length: 5000}, {Name: "X", Offset: 5000, Length: 4, Cols: 2}, {Name: "u", Offset: 5004, Length: 2, Cols: 1},
+	}, values)
+	result := &resultfile.Result{Status: solver.Optimal, Variables: variables, Duals: variables[1:]}
+	sections := OfSolve(Problem{}, result, nil).Sections
+	charge, x, u := sections[0].Parts[0], sections[0].Parts[1], sections[0].Parts[2]
+	if len(charge.Charts) != 2 || len(charge.Charts[0].Lines[0].Points) != 5000 || charge.Table != nil {
+		t.Errorf("a series has %d charts and the table %v", len(charge.Charts), charge.Table)
+	}
+	if x.HeatMap == nil || !slices.Equal(x.Table.Rows[1], []string{"2", "4", "5"}) || len(u.Table.Bars) != 2 {
+		t.Errorf("a matrix is %+v, and a column %+v", x, u)
+	}
+	if prices := sections[1]; prices.Title != "Prices" || len(prices.Parts) != 1 || prices.Parts[0].HeatMap == nil {
+		t.Errorf("the prices are %+v", prices)
+	}
+}
+
+func TestEstimatesHaveTheirIntervals(t *testing.T) {
+	result := resultWith(nil, 3)
+	result.StandardErrors = resultWith(nil, 1).Variables
+	if bar := estimateSection(result).Parts[0].Table.Bars[0]; bar.Value != 3 || bar.Low > 1.05 || bar.Low < 1.03 || bar.High < 4.95 {
+		t.Errorf("got %+v", bar)
+	}
+}
+
+func TestAnInfeasibleRunHasNoSolution(t *testing.T) {
+	result := resultWith(nil, 3)
+	result.Status, result.Conflict = solver.Infeasible, resultfile.Positions{"demand": {1}}
+	report := OfSolve(Problem{}, result, nil)
+	if text := written(t, report); report.Sections[0].Title != "Conflict" || strings.Contains(text, "Solution") || strings.Contains(text, "x[1]") {
+		t.Errorf("got %s", text)
 	}
 }

@@ -23,7 +23,7 @@ type entry struct {
 }
 
 func (e entry) label(variables resultfile.Variables) string {
-	return printable.Shorten(printable.Line(variables[e.variable].Label(e.index)), longestLabel)
+	return shortLabel(variables[e.variable].Label(e.index))
 }
 
 func (e entry) value(variables resultfile.Variables) float64 {
@@ -51,48 +51,48 @@ func largestFirst(entries []entry) []entry {
 	return entries
 }
 
-func solutionSection(variables resultfile.Variables) page.Section {
-	section, _ := listEntries(variables)
-	return section
-}
-
-// estimateSection is the solution with its standard errors, if it has them.
-func estimateSection(result *resultfile.Result) page.Section {
-	section, entries := listEntries(result.Variables)
-	if result.StandardErrors == nil || section.Table == nil {
-		return section
+// listPart lists the entries of some variables with bars, or with their intervals. Of many it lists the largest.
+func listPart(result *resultfile.Result, places ...int) (part page.Section) {
+	var entries []entry
+	for _, place := range places {
+		for i, value := range result.Variables[place].Values {
+			entries = append(entries, entry{place, i, math.Abs(value)})
+		}
 	}
-	section.Table.Header = append(section.Table.Header, "standard error", "95% interval")
-	for k, e := range entries {
-		standardError, lower, upper := result.Uncertainty(e.variable, e.index)
-		section.Table.Rows[k] = append(section.Table.Rows[k], fmt.Sprintf("%.4g", standardError), fmt.Sprintf("%.4g to %.4g", lower, upper))
-	}
-	section.Remarks = append(section.Remarks, "The standard errors are of the "+result.Covariance+" kind, and the intervals take the estimates to be normal.")
-	return section
-}
-
-func listEntries(variables resultfile.Variables) (page.Section, []entry) {
-	section, entries := page.Section{Title: "Solution"}, entriesOf(variables)
 	if total := len(entries); total > mostEntries {
 		entries = largestFirst(entries)
 		remark := fmt.Sprintf("Of the %d entries, %d are not 0.", total, len(entries))
 		if len(entries) > mostEntries {
-			entries, remark = entries[:mostEntries], remark+fmt.Sprintf(" These are the %d largest; --out gives all.", mostEntries)
+			entries = entries[:mostEntries]
+			remark += fmt.Sprintf(" These are the %d largest; --out gives all.", mostEntries)
 		}
-		section.Remarks = []string{remark}
+		part.Remarks = []string{remark}
 	}
 	if len(entries) > 0 {
-		section.Table = entryTable(variables, entries)
+		part.Table = entryTable(result, entries)
 	}
-	return section, entries
+	return part
 }
 
-func entryTable(variables resultfile.Variables, entries []entry) *page.Table {
+func entryTable(result *resultfile.Result, entries []entry) *page.Table {
 	table := &page.Table{Header: []string{"variable", "value"}, FirstNumber: 1}
-	largest := slices.MaxFunc(entries, func(a, b entry) int { return cmp.Compare(a.size, b.size) }).size
+	if result.StandardErrors != nil {
+		table.Header = append(table.Header, "standard error", "95% interval")
+	}
 	for _, e := range entries {
-		table.Rows = append(table.Rows, []string{e.label(variables), fmt.Sprintf("%.7g", e.value(variables))})
-		table.Bars = append(table.Bars, e.value(variables)/cmp.Or(largest, 1))
+		bar := page.Bar{Value: e.value(result.Variables)}
+		cells := []string{e.label(result.Variables), valueText(bar.Value)}
+		if result.StandardErrors != nil {
+			var standardError float64
+			standardError, bar.Low, bar.High = result.Uncertainty(e.variable, e.index)
+			cells = append(cells, fmt.Sprintf("%.4g", standardError), fmt.Sprintf("%.4g to %.4g", bar.Low, bar.High))
+		}
+		table.Rows, table.Bars = append(table.Rows, cells), append(table.Bars, bar)
+	}
+	if len(entries) == 1 && result.StandardErrors == nil {
+		table.Bars = []page.Bar{{}} // one bar compares nothing
 	}
 	return table
 }
+
+func shortLabel(label string) string { return printable.Shorten(printable.Line(label), longestLabel) }

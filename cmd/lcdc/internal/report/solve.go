@@ -23,12 +23,16 @@ func OfSolve(problem Problem, result *resultfile.Result, iterates []solver.Itera
 			{Name: "seconds to solve", Value: fmt.Sprintf("%.4f", result.Seconds.Compile+result.Seconds.Solve)},
 		},
 		Notes: notesOf(result),
-		Sections: slices.Concat([]page.Section{problem.statement()}, certificateSections(result),
-			[]page.Section{progressSection(result, iterates), estimateSection(result)}, constraintSections(result), []page.Section{problem.derivation()}),
+	}
+	if result.HasNoAnswer() {
+		report.Headlines = slices.Delete(report.Headlines, 1, 3)
+		report.Sections = append(certificateSections(result), problem.statement(), problem.derivation())
+		return report
 	}
 	if result.Standings != nil {
 		report.Headlines = slices.Insert(report.Headlines, 3, page.Fact{Name: "violation", Value: result.ViolationText()})
 	}
+	report.Sections = append(answerSections(result), problem.statement(), progressSection(result, iterates), problem.derivation())
 	return report
 }
 

@@ -25,8 +25,8 @@ func OfSweep(problem Problem, sweep *resultfile.Sweep) *page.Page {
 	return &page.Page{
 		Title: problem.Name, Subtitle: subtitle + sweptNames(sweep.Grid),
 		Headlines: sweepHeadlines(sweep), Notes: sweepNotes(sweep),
-		Sections: slices.Concat([]page.Section{problem.statement()}, frontierSections(sweep), []page.Section{
-			pathSection(sweep), {Title: "Solves", Table: sweepTable(sweep)},
+		Sections: slices.Concat(frontierSections(sweep), []page.Section{
+			pathSection(sweep), {Title: "Solves", Table: sweepTable(sweep)}, problem.statement(),
 			problem.derivation("This is for " + sweep.Grid.Describe(0) + "."),
 		}),
 	}
@@ -77,11 +77,7 @@ func sweepTable(sweep *resultfile.Sweep) *page.Table {
 
 func nonzeros(variables resultfile.Variables) (count int) {
 	for _, variable := range variables {
-		for _, value := range variable.Values {
-			if value != 0 {
-				count++
-			}
-		}
+		count += countNonzero(variable.Values)
 	}
 	return count
 }

@@ -27,7 +27,7 @@ func OfValidation(problem Problem, v *resultfile.Validation) *page.Page {
 			page.Fact{Name: "one_se", Value: strings.Join(v.Grid.Cells(v.OneSEAt), ", ")})
 	}
 	report.Headlines = append(report.Headlines, page.Fact{Name: "least score", Value: fmt.Sprintf("%.6g", slices.Min(v.Mean))})
-	report.Sections = []page.Section{problem.statement(), scores}
+	report.Sections = []page.Section{scores}
 	if v.Result != nil {
 		solution := solutionSection(v.Result.Variables)
 		solution.Title = "The fit to all rows"
@@ -37,6 +37,7 @@ func OfValidation(problem Problem, v *resultfile.Validation) *page.Page {
 		}
 		report.Sections, report.Notes = append(report.Sections, solution), slices.Concat(v.Notes, notesOf(v.Result))
 	}
+	report.Sections = append(report.Sections, problem.statement())
 	return report
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/internal/printable"
+	"github.com/local-curvature/lcdc/solver"
 )
 
 // What the tables of a conflict and of a ray show.
@@ -18,6 +19,11 @@ const (
 	ConflictMeaning = "No point meets these together."
 	RayMeaning      = "Along the ray the point stays feasible, and the objective improves without end."
 )
+
+// HasNoAnswer reports whether the problem has no optimum to approach, so that the point means nothing to a reader.
+func (r *Result) HasNoAnswer() bool {
+	return r.Status == solver.Infeasible || r.Status == solver.Unbounded
+}
 
 // Positions holds, for some constraints, the positions (from 1) of some of their entries.
 type Positions map[string][]int
