@@ -13,10 +13,13 @@ import (
 //
 // A long cone has no dense T. Its first row becomes y₀ + Lean·Axisᵀy₁, and the others become
 // y₁ − c·Axis for one more variable c, which has the curvature CentreWeight.
+//
+// A cone with an Operator keeps its rows as they are. H is then the Operator's, times the first entry of D.
 type Scaling struct {
 	D []float64
 	// T is row-major, or nil for a long cone.
 	T, inverse []float64
+	Operator   Operator
 
 	Axis               []float64
 	Lean, CentreWeight float64
@@ -48,6 +51,9 @@ func (h *Scaling) Separate() {
 
 // Transform replaces y by T·y.
 func (h *Scaling) Transform(y []float64) {
+	if h.Operator != nil {
+		return
+	}
 	if h.T == nil {
 		y[0] += h.Lean * h.split.SumOf(kernel.Dot(h.Axis, y[1:]))
 		return
@@ -57,8 +63,11 @@ func (h *Scaling) Transform(y []float64) {
 }
 
 // Recover takes the solution of the transformed rows in du, with the c of a long cone. It replaces
-// it by Δu, and subtracts H·Δu from ds.
+// it by Δu, and subtracts H·Δu from ds. With an Operator, the linear system has done that.
 func (h *Scaling) Recover(ds, du []float64, c float64) {
+	if h.Operator != nil {
+		return
+	}
 	if h.T == nil {
 		along := 0.0
 		for i, axis := range h.Axis {

@@ -29,7 +29,9 @@ type goal struct {
 // scalar one has D = p/above + m/below.
 type newtonSystem struct {
 	*conic.Programme
-	*kkt.System
+	linearSystem
+	// On holds the variables that may move.
+	On *form.Subset
 	// Scale and RowScale are the programme's own, whatever the last factor has taken.
 	Scale, RowScale []float64
 	values          kkt.Values
@@ -62,9 +64,8 @@ func newNewtonSystem(r *run.Run, p *conic.Programme, scales equilibrate.Scales, 
 			members = append(members, j)
 		}
 	}
-	s.System = kkt.New(kkt.Structure{
-		J: s.cones.j, Absent: absent, On: form.NewSubset(width, members).Watched(r), Split: p.Split, Precise: precise,
-	})
+	s.On = form.NewSubset(width, members).Watched(r)
+	s.linearSystem = newLinearSystem(kkt.Structure{J: s.cones.j, Absent: absent, On: s.On, Split: p.Split, Precise: precise}, s.cones.operators)
 	s.Scale, s.RowScale = slices.Concat(scales.Variables, make([]float64, width-p.Dim)), slices.Clone(scales.Rows)
 	s.values.Scale, s.values.RowScale = s.Scale, s.RowScale
 	return s
@@ -112,7 +113,7 @@ func (s *newtonSystem) factor() { s.Factor(s.values) }
 func (s *newtonSystem) solve(d *direction, rough bool) {
 	clear(s.a[copy(s.a, d.x):])
 	s.cones.transform(d.u)
-	s.Solve(s.a, d.u, rough)
+	s.Solve(s.a, d.u, d.m, rough)
 	copy(d.x, s.a)
 	s.cones.recover(d, s.a)
 }
@@ -137,6 +138,9 @@ func (s *newtonSystem) direct(d *direction, z *iterate, g goal) {
 	}
 	for k := range z.Cones {
 		cone := &z.Cones[k]
+		if s.cones.aimsMultiplier(k) {
+			continue
+		}
 		cone.Target(cone.Of(d.m), s.cones.scalings[k], cone.Of(z.u), cone.Of(predictor.m), cone.Of(predictor.u), g.mu, g.correction)
 		for i := cone.First; i < cone.End; i++ {
 			d.m[i] -= shrink * z.m[i]
@@ -149,7 +153,9 @@ func (s *newtonSystem) direct(d *direction, z *iterate, g goal) {
 		d.products += coneDot(&z.Cones[k], d.m, z.u)
 	}
 	kernel.Scale(d.x, -g.reduction, z.dual)
+	s.cones.aimMultipliers(d, z, g)
 	s.solve(d, g.mu == 0 && g.keep == 0 && z.degree > 0)
+	s.cones.addAims(d)
 	for i, change := range d.u {
 		if z.above[i] > 0 {
 			d.p[i] += z.p[i] * (change / z.above[i])

@@ -10,6 +10,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/solver/internal/conic"
 	"github.com/local-curvature/lcdc/solver/internal/kkt"
+	"github.com/local-curvature/lcdc/solver/internal/schur"
 )
 
 // scaledRows is the J of the linear system: the programme's rows, with those of each cone transformed
@@ -24,6 +25,10 @@ type scaledRows struct {
 	// centres holds the variable of each long cone, and tails the Block that is its tail, or −1.
 	centres, tails []int
 	pulled         []float64
+	// operators lists the cones whose rows stay as they are, for the linear system to eliminate.
+	operators []schur.Cone
+	// aims holds the changes of the multipliers if the slacks stayed, for the cones that aim those.
+	aims []float64
 }
 
 func newScaledRows(p *conic.Programme, d []float64) *scaledRows {
@@ -39,6 +44,11 @@ func newScaledRows(p *conic.Programme, d []float64) *scaledRows {
 		of := &p.Cones[k]
 		s.copyRows(of.First, -1)
 		scaling, centre := of.NewScaling(of.Of(d)), -1
+		if scaling.Operator != nil {
+			s.operators = append(s.operators, schur.Cone{Operator: scaling.Operator, First: of.First, End: of.End})
+			s.scalings, s.centres, s.tails = append(s.scalings, scaling), append(s.centres, -1), append(s.tails, -1)
+			continue
+		}
 		tail := slices.IndexFunc(p.Blocks, func(b conic.Block) bool { return b.Role == model.InCone && b.First == of.First+1 })
 		columns = s.columnsOf(columns[:0], of, tail)
 		for at, j := range columns {
@@ -100,7 +110,7 @@ func (s *scaledRows) scale(z *iterate, v *kkt.Values, scale, rowScale []float64)
 		of := &s.Cones[k]
 		of.Scale(h, of.Of(z.m), of.Of(z.u))
 		s.write(k, v)
-		if h.T == nil {
+		if s.centres[k] >= 0 {
 			squares := of.Split().SumOf(kernel.Dot(h.Axis, h.Axis))
 			v.Diagonal[s.centres[k]], scale[s.centres[k]] = h.CentreWeight, (1+squares)*rowScale[of.First]
 		}
@@ -116,7 +126,7 @@ func (s *scaledRows) separate(k int, v *kkt.Values) {
 func (s *scaledRows) write(k int, v *kkt.Values) {
 	if t := s.scalings[k].T; t != nil {
 		s.mix(&s.Cones[k], t)
-	} else {
+	} else if s.centres[k] >= 0 {
 		s.centre(k, v)
 	}
 }

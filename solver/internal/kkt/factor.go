@@ -17,6 +17,8 @@ const (
 	inexactStep = 3e-2
 	// pivotNoise is the share of a diagonal entry that its rounding may hide.
 	pivotNoise = 4e-15
+	// leftOutWeight is the 1/D of a row that is left out, which a Clique may still couple to others.
+	leftOutWeight = 1e-150
 )
 
 // factor is the sparse LDLᵀ. Its unknowns are x, the kept rows, and those that the assembly of H adds.
@@ -24,7 +26,7 @@ type factor struct {
 	*sparse.Factor
 	tooLarge bool
 	assembly form.Assembly
-	// The triplets of the kept rows come first.
+	// The triplets of the kept rows come first, and then those of the Cliques.
 	rows, columns   []int32
 	values          []float64
 	diagonal, least []float64
@@ -52,9 +54,9 @@ func (s *System) factorise() bool {
 
 // assemble writes the triplets, and analyses them if their pattern is new.
 func (s *System) assemble() bool {
-	f, written := &s.factor, len(s.rows.Values)
+	f, written := &s.factor, len(s.rows.Values)+s.cliques.entries
 	if f.Factor != nil && s.Unchanged && len(s.Blocks) == 0 {
-		copy(f.values, s.rows.Values)
+		s.copyWritten()
 		return true
 	}
 	a, h := &f.assembly, s.withBlocks()
@@ -76,9 +78,14 @@ func (s *System) assemble() bool {
 	if !same && !s.analyse(int(unknowns)) {
 		return false
 	}
-	copy(f.values, s.rows.Values)
+	s.copyWritten()
 	copy(f.values[written:], a.Values)
 	return true
+}
+
+func (s *System) copyWritten() {
+	written := copy(s.factor.values, s.rows.Values)
+	s.copyCliques(s.factor.values[written:])
 }
 
 // unknownOf converts an unknown of the assembly.
@@ -91,7 +98,7 @@ func (s *System) unknownOf(k int32) int32 {
 
 func (s *System) analyse(unknowns int) bool {
 	f, a := &s.factor, &s.factor.assembly
-	count := len(s.rows.Values) + len(a.Values)
+	count := len(s.rows.Values) + s.cliques.entries + len(a.Values)
 	memory.Claim((4 + 4) * count)
 	f.rows, f.columns, f.values = make([]int32, 0, count), append(make([]int32, 0, count), s.rows.Columns...), linear.Make(count)
 	for k := range s.kept {
@@ -99,13 +106,18 @@ func (s *System) analyse(unknowns int) bool {
 			f.rows = append(f.rows, int32(s.J.Width+k))
 		}
 	}
+	f.rows, f.columns = s.cliques.appendTriplets(f.rows, f.columns)
 	for k, row := range a.Rows {
 		f.rows, f.columns = append(f.rows, s.unknownOf(row)), append(f.columns, s.unknownOf(a.Columns[k]))
 	}
 	f.diagonal, f.least, f.negative, f.added = linear.Make(unknowns), linear.Make(unknowns), make([]bool, unknowns), linear.Make(s.J.Width)
-	pattern := sparse.Analyse(unknowns, f.rows, f.columns, mostEntries)
+	entries, work := mostEntries, mostWork
+	if len(s.Cliques) > 0 {
+		entries, work = math.MaxInt32, math.Inf(1)
+	}
+	pattern := sparse.Analyse(unknowns, f.rows, f.columns, entries)
 	s.On.Watch.Check()
-	if pattern == nil || pattern.Work() > mostWork {
+	if pattern == nil || pattern.Work() > work {
 		return false
 	}
 	f.Factor = pattern.NewFactor()
@@ -129,17 +141,21 @@ func (s *System) compute() (lost int) {
 	for k := range s.kept {
 		weight, first := s.weights[n+k], s.rows.Starts[k]
 		columns, values := s.rows.Row(k)
+		ofCliques := s.cliques.diagonalAt(n + k)
+		coupling := weight / (1 + weight*ofCliques)
 		for q, j := range columns {
-			stiffness[j] += weight * values[q] * values[q]
+			stiffness[j] += coupling * values[q] * values[q]
 		}
 		if weight == 0 {
 			clear(f.values[first:][:len(values)])
-			weight = 1
+			weight = leftOutWeight
 		}
-		f.diagonal[n+k], f.negative[n+k], f.least[n+k] = -1/weight, true, 0.5/weight
+		d := 1/weight + pivotNoise*ofCliques
+		f.diagonal[n+k], f.negative[n+k], f.least[n+k] = -d, true, d/2
 	}
 	for j := range n {
-		hidden := pivotNoise * f.diagonal[j]
+		stiffness[j] += s.cliques.diagonalAt(j)
+		hidden := pivotNoise * (f.diagonal[j] + s.cliques.diagonalAt(j))
 		if s.Definite {
 			hidden = 4 * pivotNoise * stiffness[j]
 		}

@@ -205,6 +205,7 @@ func (s *System) mul(v []float64) []float64 {
 		b.Map.AddPull(top, linear.Of(v[at:][:b.Map.N]))
 		b.Map.Apply(product[at:][:b.Map.N], x, linear.Vec{}, nil)
 	})
+	s.addCliques(product, v)
 	for at := n; at < len(v); at++ {
 		product[at] -= s.d[at] * v[at]
 		if s.weights[at] == 0 {

@@ -32,6 +32,8 @@ type Structure struct {
 	Split *cluster.Split
 	// Precise asks for QR, if the system is small.
 	Precise bool
+	// Cliques need the sparse factor, whatever its work.
+	Cliques []Clique
 }
 
 // Block is the rows of J from First on, by reference. They are eliminated, with the weights 1/D.
@@ -79,6 +81,7 @@ type System struct {
 	// adapted is kept from one factorisation to the next, unless that is Definite.
 	adapted, least regularisation
 	factor         factor
+	cliques        cliques
 	// metric, if set, stands in for the factor, with all rows eliminated.
 	metric system.Metric
 	// weights holds the regularised 1/D of the Blocks.
@@ -93,11 +96,12 @@ func New(structure Structure) *System {
 	memory.Claim((4 + 4 + 8) * len(j.Values))
 	s.rows = conic.Matrix{Width: j.Width, Starts: []int{0}, Columns: make([]int32, 0, len(j.Values))}
 	s.sources = make([]int32, 0, len(j.Values))
+	inClique := s.rowsInCliques()
 	for i, absent := range s.Absent {
 		columns, _ := j.Row(i)
 		switch {
 		case absent:
-		case len(columns) == 1:
+		case len(columns) == 1 && (inClique == nil || !inClique[i]):
 			s.folded = append(s.folded, int32(i))
 		default:
 			for k, column := range columns {
@@ -109,6 +113,7 @@ func New(structure Structure) *System {
 		}
 	}
 	s.rows.Values, s.diagonal = linear.Make(len(s.sources)), linear.Make(j.Width)
+	s.placeCliques()
 	return s
 }
 
@@ -127,7 +132,7 @@ func (s *System) Factor(values Values) {
 		s.diagonal[s.J.Columns[at]] += s.J.Values[at] * s.foldedWeight(i) * s.J.Values[at]
 	}
 	s.layOut()
-	if s.Precise && system.AffordsQR(len(s.On.Members), true) {
+	if s.Precise && len(s.Cliques) == 0 && system.AffordsQR(len(s.On.Members), true) {
 		s.metric = system.NewRootWithin(s.eliminated(0), s.On, s.Errors)
 		if s.metric != nil {
 			return
