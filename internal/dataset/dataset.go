@@ -48,6 +48,8 @@ type Data struct {
 	Columns []string
 	// Factors lists the categorical columns, which Matrix holds as indicators.
 	Factors []Factor
+	// IDs is nil without id=.
+	IDs *IDs
 	// Spare names the columns that were not read because of Request.Fitted.
 	Spare []string
 	// Dropped lists the rows left out for a missing cell, by their places among those of all ranks, from 0.

@@ -9,6 +9,8 @@ type denseRows struct {
 	rows, room           int
 	// dropped holds the places, among all rows that the task has met, of those left out.
 	dropped []int
+	// idCells runs row by row, through those too.
+	idCells []string
 	labels  labeller
 	// spellings numbers the cells of each factor, if they are text.
 	spellings []dictionary
@@ -57,7 +59,7 @@ func (j *job) newDense(s *selection, capacities []int) (*denseBuilder, error) {
 
 // finishDense closes the gaps that blank and dropped rows have left between the parts.
 func (j *job) finishDense(d *denseBuilder) (*block, error) {
-	b, rows := &block{}, 0
+	b, rows := &block{ids: d.joinedIDs()}, 0
 	d.label(b)
 	for i := range d.parts {
 		if err := j.ctx.Err(); err != nil {

@@ -184,7 +184,7 @@ func (j *job) noteOddLevels(f Factor, description string, rows int) {
 	case len(f.Levels) == 1 && f.Baseline != "":
 		j.note("%s has only the level %s, and so gives no column", description, quote(f.Levels[0]))
 	case len(f.Levels) == rows && rows > fewRows:
-		j.note("%s has another level in every row; if it names the rows, add it to drop=", description)
+		j.note("%s has another level in every row; if it names the rows, add it to id= or drop=", description)
 	}
 	j.noteLookalikes(f, description)
 }

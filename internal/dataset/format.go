@@ -41,15 +41,15 @@ func init() {
 		{name: "npy", aliases: []string{"numpy"}, extensions: []string{".npy"}, magic: npyMagic,
 			options: tableOptions(), read: readNPY},
 		{name: "parquet", extensions: []string{".parquet"}, magic: "PAR1",
-			options: tableOptions(), read: readTable, external: true},
+			options: tableOptions("id"), read: readTable, external: true},
 		{name: "xlsx", aliases: []string{"excel"}, extensions: []string{".xlsx", ".xlsm"}, magic: "PK\x03\x04",
-			recognise: isWorkbook, external: true, options: tableOptions("skip", "header", "units", "decimal", "sheet"), read: readTable},
+			recognise: isWorkbook, external: true, options: tableOptions("skip", "header", "units", "decimal", "sheet", "id"), read: readTable},
 		{name: "mtx", aliases: []string{"matrixmarket", "matrix-market", "mm"}, extensions: []string{".mtx"},
 			recognise: isMatrixMarket, options: []string{"target"}, read: readMatrixMarket},
 		{name: "libsvm", aliases: []string{"svmlight", "svm"}, extensions: []string{".libsvm", ".svm", ".svmlight"},
 			recognise: isLIBSVM, options: []string{"cols", "base", "skip"}, read: readLIBSVM},
 		{name: "csv", aliases: []string{"tsv", "table", "text", "txt"}, extensions: []string{".csv", ".tsv"},
-			options: tableOptions("skip", "header", "units", "separator", "decimal"), read: readTable},
+			options: tableOptions("skip", "header", "units", "separator", "decimal", "id"), read: readTable},
 	}
 }
 

@@ -174,7 +174,7 @@ func (v *survey) findTop() (top int, isHeader bool, err *Error) {
 
 // wantedNames returns the keys of the column names that the options use.
 func (v *survey) wantedNames() map[string]bool {
-	references := slices.Concat(v.options.columns, v.options.drop, v.options.targets, v.options.categorical, v.options.keys)
+	references := slices.Concat(v.options.columns, v.options.drop, v.options.targets, v.options.categorical, v.options.ids, v.options.keys)
 	wanted := map[string]bool{}
 	for _, r := range references {
 		// A position can be no larger than the width, so "2024" is a name.

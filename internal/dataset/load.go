@@ -70,6 +70,7 @@ type block struct {
 	labels   labeller
 	// dropped lists the rows left out for a missing cell.
 	dropped []int
+	ids     *IDs
 	// spare names the columns left out because they are not among Request.Fitted.
 	spare []string
 	// gapAdvice says what to do if no row is complete.
@@ -161,7 +162,7 @@ func (j *job) finish(b *block, format string) (*Data, error) {
 	if whole.Lookalike != "" {
 		j.note("the label %s is not %s, so it became −1", quote(whole.Lookalike), quote(j.options.positive.text))
 	}
-	data := &Data{Spare: b.spare, Dropped: whole.Dropped, Format: format, Files: j.paths, TwoDimensional: b.twoDimensional}
+	data := &Data{IDs: b.ids, Spare: b.spare, Dropped: whole.Dropped, Format: format, Files: j.paths, TwoDimensional: b.twoDimensional}
 	if err := j.encode(b, data, whole.Rows); err != nil {
 		return nil, err
 	}

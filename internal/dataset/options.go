@@ -16,6 +16,7 @@ type options struct {
 	targets            []reference
 	positive           *label
 	drop, columns      []reference
+	ids                []reference
 	dropMissing        bool
 	cols, skip, units  int
 	zeroBased          bool
@@ -76,6 +77,10 @@ var optionTable = map[string]option{
 	}},
 	"drop": {"a list of column names, or of positions from 1", func(o *options, v any) (ok bool) {
 		o.drop, ok = asReferences(v)
+		return ok
+	}},
+	"id": {"a list of column names, or of positions from 1", func(o *options, v any) (ok bool) {
+		o.ids, ok = asReferences(v)
 		return ok
 	}},
 	"columns": {"a list of column names, or of positions from 1", func(o *options, v any) (ok bool) {
@@ -182,6 +187,7 @@ var foreignOptions = map[string]string{
 	"sep": "separator", "delimiter": "separator", "dec": "decimal", "skiprows": "skip",
 	"usecols": "columns", "sheet_name": "sheet", "label": "target", "n_features": "cols",
 	"na_values": "na", "factors": "categorical", "one_hot": "onehot", "reference": "baseline",
+	"index_col": "id", "index": "id",
 }
 
 func errUnknownOption(name string, hasKeys bool) *Error {

@@ -31,6 +31,8 @@ type selection struct {
 	// factors lists the features and targets that hold levels, and guessed those of them
 	// that only categorical="auto" makes so.
 	factors, guessed []int
+	// ids lists the columns of id=, which are no features unless columns= names them.
+	ids []int
 	// counters lists the columns with that role.
 	counters []int
 	// excluded marks the columns that drop= names.
@@ -54,6 +56,9 @@ func (s *selection) dropOption(columns ...int) string {
 func (j *job) selectColumns(h heading, idle map[int]role, wordy []int) (*selection, error) {
 	s := &selection{heading: h}
 	if err := j.findTargets(s); err != nil {
+		return nil, err
+	}
+	if err := j.findIDs(s); err != nil {
 		return nil, err
 	}
 	if err := j.assignRoles(s, idle); err != nil {
@@ -107,7 +112,7 @@ func (j *job) assignRoles(s *selection, idle map[int]role) error {
 	}
 	s.roles = slices.Repeat([]role{unused}, s.width)
 	for column, r := range idle {
-		if !s.excluded[column] && j.options.columns == nil {
+		if !s.excluded[column] && j.options.columns == nil && !slices.Contains(s.ids, column) {
 			s.roles[column] = r
 		}
 	}
@@ -122,6 +127,7 @@ func (j *job) assignRoles(s *selection, idle map[int]role) error {
 		case s.roles[column] >= 0:
 			return fault("columns= lists %s twice", s.describe(column))
 		case s.excluded[column] || s.roles[column] == targetRole:
+		case j.options.columns == nil && slices.Contains(s.ids, column):
 		case needed != nil && !needed[column]:
 			s.spare = append(s.spare, column)
 		default:

@@ -48,7 +48,7 @@ func (p *tableParser) parse(text []byte) *Error {
 // to leave the row to parseRecord.
 func (p *tableParser) parsePlain(text []byte) int {
 	separator, decimal := p.separator, p.notation.decimal
-	if p.full() || separator == decimal || separator == gaps || p.partition != nil || p.factors != nil {
+	if p.full() || separator == decimal || separator == gaps || p.partition != nil || p.factors != nil || p.ids != nil {
 		return 0
 	}
 	row, targets := p.nextRow(p.selection)
@@ -100,6 +100,7 @@ func (p *tableParser) parseRecord(text []byte) (int, *Error) {
 	switch {
 	// Predictions must line up with a file in which a whole row is missing.
 	case filled(cells) == 0 && p.scoring && p.options.dropMissing && len(cells) == p.stored && p.stored > 1:
+		p.keepIDs(cells)
 		p.drop()
 		return n, nil
 	// A lone "" is how a missing value is written in a file of one column.
@@ -115,6 +116,7 @@ func (p *tableParser) parseRecord(text []byte) (int, *Error) {
 		return 0, errChanged()
 	}
 	p.split.cells = append(cells[:p.stored], p.partition...)
+	p.keepIDs(p.split.cells)
 	return n, p.parseCells(p.split.cells)
 }
 
