@@ -18,53 +18,65 @@ type pricer struct {
 
 // duals is Model.Duals. With the Lagrangian F + u·(Lesser − Greater), the optimal F has the
 // derivative u by Lesser, and −u by Greater. At most one end of a chain binds, so its links add up.
-func (p pricer) duals(constraints [][]float64, bounds []float64) map[string][]float64 {
-	duals, claimed := map[string][]float64{}, map[int]bool{}
+func (p pricer) duals(duals map[string][]float64, constraints [][]float64, bounds []float64) {
 	for _, constraint := range p.problem.Constraints {
 		if constraint.Name == "" {
 			continue
 		}
-		prices := make([]float64, constraint.Links[0].Size())
+		prices := duals[constraint.Name]
+		if prices == nil {
+			prices = make([]float64, constraint.Links[0].Size())
+			duals[constraint.Name] = prices
+		}
+		clear(prices)
 		for _, link := range constraint.Links {
-			var multipliers []float64
-			if number, kept := p.numbers[link]; kept {
-				multipliers = constraints[number]
-			} else if bounds != nil {
-				multipliers = p.share(link, bounds, claimed)
-			}
 			factor := -p.sign
 			if link.ByLesser {
 				factor = p.sign
 			}
-			for i, u := range multipliers {
-				prices[i] += factor * u
-			}
+			p.eachMultiplier(link, constraints, bounds, func(i int, u float64) { prices[i] += factor * u })
 		}
-		duals[constraint.Name] = prices
 	}
-	return duals
+}
+
+// eachMultiplier visits those of a link. A bound has the multipliers of its variables where it is the
+// tightest on the side that binds. It takes them out of bounds, so that of equal bounds the first has them.
+func (p pricer) eachMultiplier(link *tree.Link, constraints [][]float64, bounds []float64, visit func(i int, u float64)) {
+	if number, kept := p.numbers[link]; kept {
+		for i, u := range ofAllProcesses(constraints[number], link.Extent()) {
+			visit(i, u)
+		}
+		return
+	}
+	below, above := link.Sides()
+	for i := 0; i < len(link.Positions) && bounds != nil; i++ {
+		j := link.Positions[i]
+		u, limit, hinge := bounds[j], link.Limit.At(i), &p.problem.Bounds.Hinges[j]
+		if binds := u < 0 && below && limit == hinge.Lower || u > 0 && above && limit == hinge.Upper; !binds {
+			continue
+		}
+		if link.Lesser.IsConstant() { // the solver's multiplier is that of x − limit
+			u = -u
+		}
+		bounds[j] = 0
+		visit(i, u)
+	}
 }
 
 // entries is Model.Entries. The positions of split rows count from the first of all processes.
 func (p pricer) entries(constraints [][]float64, bounds []float64, namedOnly bool) map[string][]int {
-	entries, claimed := map[string][]int{}, map[int]bool{}
+	entries, unclaimed := map[string][]int{}, slices.Clone(bounds)
 	for _, constraint := range p.problem.Constraints {
 		if constraint.Name == "" && namedOnly {
 			continue
 		}
 		key := cmp.Or(constraint.Name, constraint.Text)
 		for _, link := range constraint.Links {
-			var multipliers []float64
-			if number, kept := p.numbers[link]; kept {
-				multipliers = ofAllProcesses(constraints[number], link.Extent())
-			} else if bounds != nil {
-				multipliers = p.share(link, bounds, claimed)
-			}
-			for i, u := range multipliers {
+			p.eachMultiplier(link, constraints, unclaimed, func(i int, u float64) {
 				if u != 0 {
 					entries[key] = append(entries[key], i+1)
 				}
-			}
+			})
 		}
 	}
 	for key, positions := range entries {
@@ -83,24 +95,6 @@ func ofAllProcesses(own []float64, extent linear.Extent) []float64 {
 	copy(all[first:], own)
 	extent.Split.Sum(all)
 	return all
-}
-
-// share returns the multipliers of a bound: those of its variables, where it is the tightest
-// on the side that binds. Of equal bounds, the first with a name claims the multiplier.
-func (p pricer) share(link *tree.Link, bounds []float64, claimed map[int]bool) []float64 {
-	below, above := link.Sides()
-	multipliers := make([]float64, len(link.Positions))
-	for i, j := range link.Positions {
-		u, limit, hinge := bounds[j], link.Limit.At(i), p.problem.Bounds.Hinges[j]
-		if binds := u < 0 && below && limit == hinge.Lower || u > 0 && above && limit == hinge.Upper; !binds || claimed[j] {
-			continue
-		}
-		// The solver's multiplier is that of x − limit.
-		if claimed[j], multipliers[i] = true, u; link.Lesser.IsConstant() {
-			multipliers[i] = -u
-		}
-	}
-	return multipliers
 }
 
 // ties is Model.Ties.

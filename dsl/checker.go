@@ -212,5 +212,6 @@ func (c *checker) finish() {
 			c.problem.Split = given.Split
 		}
 	}
+	c.standIns.layOut(c.problem)
 	c.finishConstraints()
 }

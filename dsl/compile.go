@@ -48,6 +48,8 @@ type unit struct {
 	budget int64
 	// witness is nil except for an editor.
 	witness *witness
+	// standIns is nil except for a template.
+	standIns *standIns
 }
 
 // Compile turns the text of a problem into something that solver.Solve takes.
@@ -108,8 +110,10 @@ func (u *unit) compile() *Problem {
 	if err != nil {
 		diagnose.Raise(err)
 	}
-	return &Problem{unit: u, checked: c.problem, parameters: c.parameters(), model: m, explain: explain,
+	p := &Problem{unit: u, checked: c.problem, parameters: c.parameters(), model: m, explain: explain,
 		notes: slices.Concat(u.library.notes, notes), table: c.table(), statistics: c.savedStatistics()}
+	m.Vary = p.vary
+	return p
 }
 
 // With returns the problem with other values for some parameters or data. It parses and

@@ -65,7 +65,8 @@ func TestPricesFromMultipliers(t *testing.T) {
 		m, _ := compile(t, "var x[3]\n"+goal+` sum(x)
 subject to most: sum(x) <= 9, least: sum(x) >= 1, equal: x[1] == x[2], band: 0 <= 2*x[1:2] <= 9
   loose: x >= -1, box: [0, -2, 0] <= x <= 3, again: x <= 3, true: 1 <= 2`, dsl.Options{}).Model()
-		got := m.Duals([][]float64{{1}, {2}, {3}, {4, 0}, {0, 5}}, []float64{-6, -7, 8})
+		got := map[string][]float64{}
+		m.Duals(got, [][]float64{{1}, {2}, {3}, {4, 0}, {0, 5}}, []float64{-6, -7, 8})
 		want := map[string][]float64{
 			"most": {-1}, "least": {2}, "equal": {-3}, "band": {4, -5},
 			"loose": {0, 7, 0}, "box": {6, 0, -8}, "again": {0, 0, 0}, "true": {0},

@@ -58,6 +58,8 @@ func (c *checker) tableProduct(left, right *tree.Node, place diagnose.Place) *tr
 		return named(matMat(c.asMatrix(left), c.asMatrix(right), place), l)
 	case left.IsConstant():
 		return c.shaped(c.matVec(c.kronecker(*c.asMatrix(left).Matrix, b.cols, place), c.flat(right), ast.Vector, place), l, place)
+	case !right.IsConstant() && c.standIns != nil:
+		return c.shaped(c.productOfEntries(left, right, place), l, place)
 	case !right.IsConstant():
 		place.Fail("One factor must be constant. For the trace of X'*X, write sum_squares(X).",
 			"cannot prove %s convex: it is a product of two expressions that depend on the variables", place.Text())

@@ -90,7 +90,8 @@ func (c *checker) define(e *entity) *tree.Node {
 	e.tried = true
 	source, statement, end := c.source, c.statement, c.end
 	c.source, c.statement, c.end = c.file, e.index, nil
-	if e.node = c.definition(e); c.witness != nil {
+	e.node = c.standIns.replace(e.name, c.definition(e))
+	if c.witness != nil {
 		c.witness.defined[e.name] = e.node
 	}
 	if values := expressionsOf(e.statement); !e.isVariable() && len(values) == 1 && c.given[e.name] == nil {
@@ -102,6 +103,9 @@ func (c *checker) define(e *entity) *tree.Node {
 
 func (c *checker) definition(e *entity) *tree.Node {
 	given := c.given[e.name]
+	if value := c.standIns.formulaOf(e); value != nil && given == nil {
+		return c.limit(value)
+	}
 	switch s := e.statement.(type) {
 	case *ast.Data:
 		return c.data(s, e.name, given)

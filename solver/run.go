@@ -139,7 +139,8 @@ func (s solve) result(verdict verify.Verdict) *Result {
 	case result.Status == Unbounded:
 		result.Ray = s.byVariable(s.Ray)
 	case result.Status.Solved() && s.Duals != nil && s.BoundMultipliers != nil:
-		result.Duals = s.Duals(s.Multipliers, s.BoundMultipliers)
+		result.Duals = map[string][]float64{}
+		s.Duals(result.Duals, s.Multipliers, s.BoundMultipliers)
 		result.NotUnique = s.notUnique()
 	}
 	return result

@@ -52,10 +52,11 @@ type Model struct {
 	Screened func(Screen) (reduced *Model, rounding float64)
 	// Constraints name or place the constraints other than bounds, for messages.
 	Constraints []string
-	// Duals, if not nil, returns the prices of the named constraints, given the multiplier u of
+	// Duals, if not nil, finds the prices of the named constraints, given the multiplier u of
 	// each entry of the Constraints and that of each variable's bounds. The Lagrangian is
 	// F + Σ u·t, with t = x − limit for a bound: so u is negative at a lower one.
-	Duals func(constraints [][]float64, bounds []float64) map[string][]float64
+	// It fills the given map and its slices, and may overwrite the multipliers of the bounds.
+	Duals func(prices map[string][]float64, constraints [][]float64, bounds []float64)
 	// Ties comes with Duals. It returns the positions (from 1) in the named bounds that bind at x together with
 	// another bound of the same variable.
 	Ties func(x []float64) map[string][]int
@@ -65,6 +66,9 @@ type Model struct {
 	// Standings, if not nil, measures each constraint at x, in all processes together. It is nil
 	// if there are only bounds without names.
 	Standings func(x []float64) ([]Standing, error)
+	// Vary, if not nil, returns the problem with some names left to change.
+	Vary func(names []string) (Family, error)
+
 	// Split is not nil if several processes solve the problem together.
 	Split *cluster.Split
 }

@@ -33,8 +33,19 @@ type Program struct {
 	// Part returns evaluators of f without its Cost, and of some rows. It marks the variables
 	// that they read.
 	Part func(rows []int) (open func() Evaluator, reads []bool)
+	// Pieces returns f without its Cost as a sum, and reports whether it is one of such pieces.
+	Pieces func() ([]Piece, bool)
 	// Extend returns the z in which each auxiliary variable equals its function at x.
 	Extend func(ctx context.Context, x []float64) ([]float64, error)
+}
+
+// Piece is Σ Weights·t for affine rows t. If it is Squared, it is Σ Weights·t², or with a
+// semidefinite Q, the one Weight times tᵀQt.
+type Piece struct {
+	Rows
+	Weights linear.Vec
+	Squared bool
+	Q       *linear.Source
 }
 
 // Lifting says which functions a Program states by their epigraphs. Each does so for the kinks that
