@@ -32,6 +32,8 @@ type printer struct {
 	out   strings.Builder
 	err   error
 	depth int
+	// conditions counts those of loops around the current expression.
+	conditions int
 }
 
 // deepest bounds the recursion, also in a tree that contains itself. It is far above the parser's limit.
@@ -75,7 +77,7 @@ func (p *printer) node(node Node) {
 	case Statement:
 		p.statement(n)
 	case Expr:
-		p.expr(n, comparisons)
+		p.looped(n)
 	default:
 		p.fail("a %T is no part of a problem", node)
 	}
@@ -91,6 +93,11 @@ func (p *printer) statement(statement Statement) {
 		p.write("param ")
 		p.name(s.Name)
 		p.value(s.Value)
+	case *Set:
+		p.write("set ")
+		p.name(s.Name)
+		p.write(" = ")
+		p.set(s.Value)
 	case *Let:
 		p.write("let ")
 		p.name(s.Name)
@@ -113,7 +120,7 @@ func (p *printer) statement(statement Statement) {
 			p.name(s.Name)
 			p.write(": ")
 		}
-		p.expr(s.Condition, comparisons)
+		p.looped(s.Condition)
 	case *Plugin:
 		p.write("plugin ")
 		p.quoted(s.Name)
@@ -135,12 +142,10 @@ func (p *printer) variable(v *Var) {
 	p.write("var ")
 	p.name(v.Name)
 	switch {
-	case v.Columns != nil:
-		p.list("[", []Expr{v.Length, v.Columns}, "]")
-	case v.Length != nil:
-		p.list("[", []Expr{v.Length}, "]")
-	case v.Vector:
-		p.write("[]")
+	case v.Columns == nil && len(v.More) > 0:
+		p.fail("a variable has a third size, but no second")
+	case v.Vector || v.Sizes() != nil:
+		p.list("[", v.Sizes(), "]", p.set)
 	}
 	if v.Symmetric {
 		p.write(" symmetric")
@@ -185,7 +190,11 @@ func (p *printer) quoted(value string) {
 type precedence int
 
 const (
-	comparisons precedence = iota
+	alternatives precedence = iota
+	conjunctions
+	denials
+	memberships
+	comparisons
 	sums
 	products
 	negations
@@ -195,7 +204,7 @@ const (
 
 var binaryOperators = map[string]precedence{
 	"==": comparisons, "!=": comparisons, "<": comparisons, "<=": comparisons, ">": comparisons, ">=": comparisons,
-	">>": comparisons, "<<": comparisons,
+	">>": comparisons, "<<": comparisons, "or": alternatives, "and": conjunctions, "in": memberships,
 	"+": sums, "-": sums, "*": products, "/": products, ".*": products, "./": products, "^": powers,
 }
 
@@ -208,6 +217,9 @@ func precedenceOf(expr Expr) precedence {
 	case *Unary:
 		if e.Operator == "-" {
 			return negations
+		}
+		if e.Operator == "not" {
+			return denials
 		}
 	case *Number:
 		if e.Value < 0 {
@@ -245,7 +257,15 @@ func (p *printer) bare(expr Expr) {
 	case *String:
 		p.quoted(e.Value)
 	case *List:
-		p.list("[", e.Items, "]")
+		if len(e.Items) == 1 {
+			p.list("[", e.Items, "]", p.looped)
+		} else {
+			p.list("[", e.Items, "]", p.item)
+		}
+	case *Tuple:
+		p.tuple(e)
+	case *Field:
+		p.field(e)
 	case *Unary:
 		p.unary(e)
 	case *Chain:
@@ -276,13 +296,13 @@ func (p *printer) number(value float64) {
 	}
 }
 
-func (p *printer) list(opening string, items []Expr, closing string) {
+func (p *printer) list(opening string, items []Expr, closing string, write func(Expr)) {
 	p.write(opening)
 	for k, item := range items {
 		if k > 0 {
 			p.write(", ")
 		}
-		p.expr(item, comparisons)
+		write(item)
 	}
 	p.write(closing)
 }
@@ -292,6 +312,11 @@ func (p *printer) unary(e *Unary) {
 	case "-":
 		p.write("-")
 		p.expr(e.Operand, negations)
+	case "not":
+		p.requireCondition("not")
+		p.write("not (")
+		p.expr(e.Operand, alternatives)
+		p.write(")")
 	case "'":
 		p.expr(e.Operand, suffixes)
 		p.write("'")
@@ -306,6 +331,13 @@ func (p *printer) chain(e *Chain) {
 		return
 	}
 	level := precedenceOf(e)
+	if level < comparisons {
+		p.requireCondition(e.Operators[0])
+	}
+	if level == memberships {
+		p.membership(e)
+		return
+	}
 	p.expr(e.Operands[0], min(level+1, suffixes))
 	for k, operator := range e.Operators {
 		if slices.Contains([]string{"*", "/", "^"}, operator) {
@@ -338,12 +370,25 @@ func checkChain(e *Chain) error {
 func (p *printer) index(e *Index) {
 	p.expr(e.Operand, suffixes)
 	p.write("[")
-	p.indexRange(Range{From: e.From, To: e.To})
-	if e.Columns != nil {
-		p.write(", ")
-		p.indexRange(*e.Columns)
+	if e.Columns == nil && len(e.More) > 0 {
+		p.fail("an index has a third part, but no second")
+	}
+	for k, r := range e.Ranges() {
+		if k > 0 {
+			p.write(", ")
+		}
+		p.indexRange(r)
 	}
 	p.write("]")
+}
+
+func (p *printer) field(e *Field) {
+	if _, ok := e.Operand.(*Number); ok {
+		p.fail("a number has no columns")
+	}
+	p.expr(e.Operand, suffixes)
+	p.write(".")
+	p.name(e.Name)
 }
 
 func (p *printer) indexRange(r Range) {
@@ -360,7 +405,7 @@ func (p *printer) indexRange(r Range) {
 
 func (p *printer) call(e *Call) {
 	p.name(e.Function)
-	p.list("(", e.Arguments, "")
+	p.list("(", e.Arguments, "", p.looped)
 	for k, option := range e.Options {
 		if k > 0 || len(e.Arguments) > 0 {
 			p.write(", ")

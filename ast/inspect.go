@@ -3,8 +3,8 @@ package ast
 // Inspect calls visit on a node, and then, unless that returns false, inspects the statements and
 // expressions directly inside it, in the order of the text.
 //
-// A [Name] is visited only where it stands for a value. The names that a statement declares, and
-// those of functions and options, are fields of their nodes.
+// A [Name] is visited where it stands for a value, and in the pattern of a [Generator]. The names
+// that a statement declares, and those of functions, options and columns, are fields of their nodes.
 func Inspect(node Node, visit func(Node) bool) {
 	if node == nil || !visit(node) {
 		return
@@ -27,7 +27,9 @@ func inside(node Node) []Expr {
 	case *Param:
 		return []Expr{n.Value}
 	case *Var:
-		return []Expr{n.Length, n.Columns}
+		return n.Sizes()
+	case *Set:
+		return []Expr{n.Value}
 	case *Let:
 		return []Expr{n.Value}
 	case *Function:
@@ -43,10 +45,23 @@ func inside(node Node) []Expr {
 	case *Chain:
 		return n.Operands
 	case *Index:
-		if n.Columns != nil {
-			return []Expr{n.Operand, n.From, n.To, n.Columns.From, n.Columns.To}
+		exprs := []Expr{n.Operand}
+		for _, r := range n.Ranges() {
+			exprs = append(exprs, r.From, r.To)
 		}
-		return []Expr{n.Operand, n.From, n.To}
+		return exprs
+	case *Field:
+		return []Expr{n.Operand}
+	case *Interval:
+		return []Expr{n.From, n.To}
+	case *Tuple:
+		return n.Items
+	case *For:
+		exprs := []Expr{n.Body}
+		for _, generator := range n.Generators {
+			exprs = append(exprs, generator.Pattern, generator.Set)
+		}
+		return append(exprs, n.Condition)
 	case *Call:
 		exprs := append([]Expr(nil), n.Arguments...)
 		for _, option := range n.Options {

@@ -3,13 +3,14 @@ package ast
 // Node is any part of the tree.
 type Node interface{ Where() Span }
 
-// Statement is one of [Data], [Param], [Var], [Let], [Function], [Objective], [Constraint] and [Plugin].
+// Statement is one of [Data], [Param], [Set], [Var], [Let], [Function], [Objective], [Constraint] and [Plugin].
 type Statement interface {
 	Node
 	statement()
 }
 
-// Expr is one of [Name], [Number], [String], [List], [Unary], [Chain], [Index], [Last] and [Call].
+// Expr is one of [Name], [Number], [String], [List], [Unary], [Chain], [Index], [Last], [Call],
+// [Field], [Interval], [Tuple] and [For].
 type Expr interface {
 	Node
 	expr()
@@ -48,6 +49,8 @@ type Var struct {
 	Length Expr // nil for a scalar, and where the length follows from use
 	// Columns is not nil for a matrix, whose Length counts its rows.
 	Columns Expr
+	// More are any further sizes. With them, or with a set for a size, the variable has keys.
+	More []Expr
 	// Symmetric marks `var X[n, n] symmetric`.
 	Symmetric bool
 }
@@ -111,7 +114,7 @@ type List struct {
 	Items []Expr
 }
 
-// Unary is a leading "-" or a trailing "'".
+// Unary is a leading "-" or "not", or a trailing "'".
 type Unary struct {
 	Span
 	Operator string
@@ -130,8 +133,9 @@ type Chain struct {
 type Index struct {
 	Span
 	Operand  Expr
-	From, To Expr   // as in a [Range]
-	Columns  *Range // nil without a second index
+	From, To Expr    // as in a [Range]
+	Columns  *Range  // nil without a second index
+	More     []Range // the third index and those after it
 }
 
 // Range is one index. To is nil without a colon, and From too for a bare colon. In `:n`, From

@@ -60,6 +60,9 @@ func (s *scanner) startsCondition(tokens []lexer.Token) bool {
 	if first := tokens[0]; first.Type == lexer.EOF || first.Type == tokenName && statementKeywords[first.Value] {
 		return first.Type == tokenName && startsWithName(tokens)
 	}
+	if startsSet(tokens) {
+		return false
+	}
 	line := tokens[:slices.IndexFunc(tokens, func(t lexer.Token) bool { return t.Type == tokenBreak })]
 	return slices.ContainsFunc(line, func(t lexer.Token) bool {
 		return t.Type == tokenOperator && (isComparison(t.Value) || t.Value == "=" || t.Value == ":")

@@ -31,7 +31,7 @@ func (s *scanner) statements(syntax *statementSyntax) []ast.Statement {
 		statements = append(statements, s.declaration(declaration)...)
 	}
 	for _, condition := range syntax.Conditions {
-		constraint := &ast.Constraint{Span: s.spanOf(condition.Tokens), Condition: s.comparison(condition.Condition)}
+		constraint := &ast.Constraint{Span: s.spanOf(condition.Tokens), Condition: s.looped(condition.Condition, condition.Clauses)}
 		if condition.Named {
 			constraint.Name = s.name(&nameSyntax{condition.Tokens[0]})
 		}
@@ -42,6 +42,8 @@ func (s *scanner) statements(syntax *statementSyntax) []ast.Statement {
 		return []ast.Statement{&ast.Data{Span: span, Names: s.names(syntax.Data.Names, maxTokens), Value: s.comparison(syntax.Data.Value)}}
 	case syntax.Param != nil:
 		return []ast.Statement{&ast.Param{Span: span, Name: s.names(syntax.Param.Names, 1)[0], Value: s.comparison(syntax.Param.Value)}}
+	case syntax.Set != nil:
+		return []ast.Statement{&ast.Set{Span: span, Name: s.name(syntax.Set.Name), Value: s.set(syntax.Set.Value)}}
 	case syntax.Let != nil && syntax.Let.Parameters != nil:
 		name, parameters := s.names(syntax.Let.Names, 1)[0], s.names(syntax.Let.Parameters, maxTokens)
 		return []ast.Statement{&ast.Function{Span: span, Name: name, Parameters: parameters, Value: s.comparison(syntax.Let.Value)}}
@@ -60,7 +62,7 @@ func (s *scanner) statements(syntax *statementSyntax) []ast.Statement {
 // declaration returns a variable, and a constraint for each of its bounds.
 func (s *scanner) declaration(d *declarationSyntax) []ast.Statement {
 	v := d.Var
-	statements := []ast.Statement{&ast.Var{Span: s.spanOf(v.Tokens), Name: s.name(v.Name), Vector: v.Vector, Length: s.comparison(v.Length), Columns: s.comparison(v.Columns), Symmetric: v.Symmetric}}
+	statements := []ast.Statement{s.variable(v)}
 	for _, bound := range d.Bounds {
 		span := ast.Span{Start: s.spanOf(v.Tokens).Start, End: s.sumSpan(bound.Limit).End}
 		condition := &ast.Chain{Span: span, Operators: []string{bound.Operator}, Operands: []ast.Expr{s.name(v.Name), s.sum(bound.Limit)}}
@@ -132,12 +134,8 @@ func (s *scanner) signed(c *signedSyntax) ast.Expr {
 		s.place(c.Suffixes[maxNesting].Tokens[0]).Fail("Name inner parts with let.", "the expression is nested more than %d deep", maxNesting)
 	}
 	for _, suffix := range c.Suffixes {
-		if span.End = s.spanOf(suffix.Tokens).End; suffix.Transpose {
-			expr = &ast.Unary{Span: span, Operator: "'", Operand: expr}
-		} else {
-			rows := s.indexRange(suffix.Rows)
-			expr = &ast.Index{Span: span, Operand: expr, From: rows.From, To: rows.To, Columns: s.indexRange(suffix.Columns)}
-		}
+		span.End = s.spanOf(suffix.Tokens).End
+		expr = s.suffixed(expr, suffix, span)
 	}
 	if span.End = s.signedSpan(c).End; c.Exponent != nil {
 		expr = &ast.Chain{Span: span, Operators: []string{"^"}, Operands: []ast.Expr{expr, s.signed(c.Exponent)}}
@@ -152,8 +150,6 @@ func (s *scanner) signed(c *signedSyntax) ast.Expr {
 
 func (s *scanner) indexRange(c *rangeSyntax) *ast.Range {
 	switch {
-	case c == nil:
-		return nil
 	case c.Open != nil && c.Open.To == nil:
 		return &ast.Range{}
 	case c.Open != nil:
@@ -176,13 +172,9 @@ func (s *scanner) primary(c *primarySyntax) ast.Expr {
 	case token.Type == tokenNumbers:
 		return s.numbers(token.Value, span)
 	case c.Group != nil:
-		return s.comparison(c.Group)
+		return s.group(c, span)
 	case c.List:
-		list := &ast.List{Span: span}
-		for _, item := range c.Items {
-			list.Items = append(list.Items, s.comparison(item))
-		}
-		return list
+		return s.list(c, span)
 	case c.Call:
 		return s.call(c, span)
 	}
@@ -240,7 +232,7 @@ func placed[Node any](nodes *[]Node, node Node) *Node {
 func (s *scanner) call(c *primarySyntax, span ast.Span) *ast.Call {
 	call := &ast.Call{Span: span, Function: s.name(c.Name)}
 	for _, argument := range c.Arguments {
-		value := s.comparison(argument.Value)
+		value := s.looped(argument.Value, argument.Clauses)
 		place := diagnose.Place{File: s.file, Span: value.Where()}
 		switch name, named := value.(*ast.Name); {
 		case argument.Option == nil && call.Options != nil:

@@ -23,6 +23,7 @@ type statementSyntax struct {
 
 	Data       *bindingSyntax       `parser:"  'data':Name @@"`
 	Param      *bindingSyntax       `parser:"| 'param':Name @@"`
+	Set        *namedSetSyntax      `parser:"| 'set':Name @@"`
 	Let        *letSyntax           `parser:"| 'let':Name @@"`
 	Vars       []*declarationSyntax `parser:"| 'var':Name @@ ( ',':Operator @@ )*"`
 	Minimize   *comparisonSyntax    `parser:"| ( 'minimize':Name | 'minimise':Name ) @@"`
@@ -47,6 +48,40 @@ type conditionSyntax struct {
 
 	Named     bool              `parser:"@Label?"`
 	Condition *comparisonSyntax `parser:"@@"`
+	Clauses   []*clauseSyntax   `parser:"@@*"`
+}
+
+type namedSetSyntax struct {
+	Name  *nameSyntax `parser:"@@"`
+	Value *setSyntax  `parser:"'=':Operator @@"`
+}
+
+type setSyntax struct {
+	From *comparisonSyntax `parser:"@@"`
+	To   *comparisonSyntax `parser:"( ':':Operator @@ )?"`
+}
+
+type clauseSyntax struct {
+	Tokens []lexer.Token
+
+	Pattern   *primarySyntax `parser:"  'for':Operator @@"`
+	Set       *setSyntax     `parser:"  'in':Operator @@"`
+	Condition *logicSyntax   `parser:"| 'if':Operator @@"`
+}
+
+type logicSyntax struct {
+	Head      *testSyntax   `parser:"@@"`
+	Operators []string      `parser:"( @( 'and':Operator | 'or':Operator )"`
+	Tail      []*testSyntax `parser:"  @@ )*"`
+}
+
+type testSyntax struct {
+	Tokens []lexer.Token
+
+	Nots    []string          `parser:"@'not':Operator*"`
+	Value   *comparisonSyntax `parser:"@@"`
+	Outside bool              `parser:"( ( @'not':Operator 'in':Operator | 'in':Operator )"`
+	Set     *setSyntax        `parser:"  @@ )?"`
 }
 
 type nameSyntax struct {
@@ -66,10 +101,9 @@ type boundSyntax struct {
 type varSyntax struct {
 	Tokens []lexer.Token
 
-	Name    *nameSyntax       `parser:"@@"`
-	Vector  bool              `parser:"( @'[':Operator"`
-	Length  *comparisonSyntax `parser:"  ( @@"`
-	Columns *comparisonSyntax `parser:"    ( ',':Operator @@ )? )? ']':Operator )?"`
+	Name   *nameSyntax  `parser:"@@"`
+	Vector bool         `parser:"( @'[':Operator"`
+	Sizes  []*setSyntax `parser:"  ( @@ ( ',':Operator @@ )* )? ']':Operator )?"`
 
 	Symmetric bool `parser:"@'symmetric':Name?"`
 }
@@ -80,7 +114,8 @@ type pluginSyntax struct {
 }
 
 type expressionSyntax struct {
-	Value *comparisonSyntax `parser:"@@ Break"`
+	Value   *comparisonSyntax `parser:"@@"`
+	Clauses []*clauseSyntax   `parser:"@@* Break"`
 }
 
 type comparisonSyntax struct {
@@ -123,9 +158,9 @@ func (*checkpoint) Parse(*lexer.PeekingLexer) error {
 type suffixSyntax struct {
 	Tokens []lexer.Token
 
-	Transpose bool         `parser:"  @\"'\":Operator"`
-	Rows      *rangeSyntax `parser:"| '[':Operator @@"`
-	Columns   *rangeSyntax `parser:"  ( ',':Operator @@ )? ']':Operator"`
+	Transpose bool           `parser:"  @\"'\":Operator"`
+	Field     *nameSyntax    `parser:"| '.':Operator @@"`
+	Indices   []*rangeSyntax `parser:"| '[':Operator @@ ( ',':Operator @@ )* ']':Operator"`
 }
 
 type rangeSyntax struct {
@@ -144,17 +179,20 @@ type primarySyntax struct {
 	Tokens []lexer.Token
 
 	Literal   bool                `parser:"  @( Number | String | Numbers )"`
-	Group     *comparisonSyntax   `parser:"| '(':Operator @@ ')':Operator"`
+	Group     *logicSyntax        `parser:"| '(':Operator @@"`
+	Others    []*comparisonSyntax `parser:"  ( ',':Operator @@ )* ')':Operator"`
 	List      bool                `parser:"| @'[':Operator"`
-	Items     []*comparisonSyntax `parser:"  ( @@ ( ',':Operator @@ )* )? ']':Operator"`
+	Items     []*comparisonSyntax `parser:"  ( @@ ( ',':Operator @@ )*"`
+	Clauses   []*clauseSyntax     `parser:"    @@* )? ']':Operator"`
 	Name      *nameSyntax         `parser:"| @@"`
 	Call      bool                `parser:"  ( @'(':Operator"`
 	Arguments []*argumentSyntax   `parser:"    ( @@ ( ',':Operator @@ )* )? ')':Operator )?"`
 }
 
 type argumentSyntax struct {
-	Value  *comparisonSyntax `parser:"@@"`
-	Option *comparisonSyntax `parser:"( '=':Operator @@ )?"`
+	Value   *comparisonSyntax `parser:"@@"`
+	Option  *comparisonSyntax `parser:"( '=':Operator @@"`
+	Clauses []*clauseSyntax   `parser:"| @@+ )?"`
 }
 
 // tokenKinds tells participle the names of the scanner's tokens.

@@ -37,6 +37,7 @@ type scanner struct {
 	pending int
 	// lineEnd is the first line end since the last token, if there is one.
 	lineEnd *ast.Position
+	loop    loopState
 }
 
 type opener struct {
@@ -62,6 +63,7 @@ func scan(file *ast.File) *scanner {
 	}
 	s.push(tokenBreak, "\n", end, end)
 	s.push(lexer.EOF, "", s.at, s.at)
+	s.separateGenerators()
 	s.separateConditions()
 	return s
 }
@@ -111,7 +113,7 @@ func (s *scanner) emit(kind lexer.TokenType, value string, bytes int) {
 	}
 	if s.startsStatement() && (kind != tokenOperator || strings.Contains("([", value)) {
 		s.push(tokenBreak, "\n", *s.lineEnd, *s.lineEnd)
-		s.pending = 0
+		s.pending, s.loop = 0, beforeFor
 	}
 	if len(s.tokens) > maxTokens {
 		s.fail(bytes, "Load large data from a file.", "the problem has more than %d names, numbers and operators", maxTokens)
@@ -164,13 +166,14 @@ func (s *scanner) step() {
 			size = len(rest)
 		}
 		s.advance(size)
-	case strings.HasPrefix(rest, "s.t."):
+	case strings.HasPrefix(rest, "s.t.") && strings.IndexAny(rest, "*/") != len("s.t."):
 		s.fail(len("s.t."), "Write subject to.", "a statement cannot start with s.t.")
 	case numberLength(rest) > 0:
 		s.emit(tokenNumber, rest[:numberLength(rest)], numberLength(rest))
 	case text.NameLength(rest) > 0:
-		length := text.NameLength(rest)
-		s.emit(tokenName, rest[:length], length)
+		s.word(rest[:text.NameLength(rest)])
+	case s.startsField():
+		s.emitOperator(".", 1)
 	case strings.ContainsRune(doubleQuotes, r):
 		s.quoted(doubleQuotes, size)
 	case strings.ContainsRune(singleQuotes, r) && !s.afterOperand():

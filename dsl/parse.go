@@ -32,7 +32,8 @@ func parse(name, source string) *ast.File {
 // parseExpression parses a text that holds one expression.
 func parseExpression(name, source string) (*ast.File, ast.Expr) {
 	s := scan(decode(name, source))
-	return s.file, s.comparison(runParser(s, expressionParser()).Value)
+	syntax := runParser(s, expressionParser())
+	return s.file, s.looped(syntax.Value, syntax.Clauses)
 }
 
 func decode(name, source string) *ast.File {
@@ -78,8 +79,9 @@ func runParser[Syntax any](s *scanner, parser *participle.Parser[Syntax]) *Synta
 var statementForms = map[string]string{
 	"data":    `Write data A, b = load("file") or data c = [1, 2].`,
 	"param":   "Write param lambda = 0.1.",
+	"set":     `Write set stages = 1:T, set months = ["Jan", "Feb"] or set weeks = sorted(need.week).`,
 	"let":     "Write let r = A*x - b for an expression, or let hinge(t) = pos(1 - t) for a function.",
-	"var":     "Write var c for a scalar, var w[13] for a vector, var w[] for one whose length follows from its use, var W[13, 3] for a matrix, or var X[3, 3] symmetric. Bounds follow, as in var w[13] >= 0 <= 1.",
+	"var":     "Write var c for a scalar, var w[13] for a vector, var w[] for one whose length follows from its use, var W[13, 3] for a matrix, var X[3, 3] symmetric, or var ship[lanes, weeks] over sets. Bounds follow, as in var w[13] >= 0 <= 1.",
 	"subject": "Write subject to w >= 0, budget: sum(w) == 1.",
 	"plugin":  `Write plugin "name", or plugin "name" sha256="…" to pin its program.`,
 }
@@ -99,6 +101,9 @@ func (s *scanner) unexpected(at int) (message, hint string) {
 	}
 	previous := s.tokens[at-1]
 	before, form := s.place(previous).Text(), statementForms[s.tokens[first].Value]
+	if hint := s.loopHint(first, at); hint != "" {
+		return fmt.Sprintf("did not expect %s after %s", found, before), hint
+	}
 	inHead := !slices.ContainsFunc(s.tokens[first:at], func(t lexer.Token) bool { return t.Value == "=" || t.Value == "[" || t.Value == "to" })
 	switch isOperand := token.Type != tokenBreak && (token.Type != tokenOperator || token.Value == "("); {
 	case token.Type == tokenName && isIntegerWord(found), form == statementForms["var"] && isIntegerWord(before):
@@ -131,6 +136,9 @@ func (s *scanner) statementHint(at int) string {
 	if next == "=" {
 		return fmt.Sprintf("Write param %[1]s = … for a constant, or let %[1]s = … for an expression.", word)
 	}
+	if word == "for" || word == "forall" {
+		return "A loop follows its body. " + loopForm
+	}
 	if isIntegerWord(word) {
 		return integerHint
 	}
@@ -140,5 +148,5 @@ func (s *scanner) statementHint(at int) string {
 	if _, comparisons := s.stretch(s.tokens[at:]); len(comparisons) > 0 {
 		return "If this is a constraint, put subject to in front of it."
 	}
-	return "A statement starts with data, param, var, let, minimize, maximize, subject to or plugin."
+	return "A statement starts with data, param, set, var, let, minimize, maximize, subject to or plugin."
 }

@@ -13,7 +13,7 @@ import (
 
 // resolver is the stage that settles local names. It replaces each call of the file's own functions
 // by the function's body, with the arguments in place of the parameters. Later stages thus see what
-// the user could have written out, and only global names.
+// the user could have written out, in which each name has one meaning.
 type resolver struct {
 	*resolution
 	// source is the text that is being resolved: the problem, or an expression about it.
@@ -28,6 +28,8 @@ type resolution struct {
 	functions map[string]*ast.Function
 	// origins has the nodes that the resolver made.
 	origins map[ast.Node]origin
+	// locals counts the names that loops bind.
+	locals int
 }
 
 // origin says where a node was written, and what it has replaced.
@@ -48,6 +50,8 @@ type frame struct {
 	// arguments are resolved, and keyed by their parameters.
 	arguments map[string]ast.Expr
 	used      map[string]bool
+	// locals gives the names that the loops around an expression bind, as the resolver has renamed them.
+	locals map[string]string
 }
 
 // resolve returns a file that calls none of its own functions.
@@ -60,8 +64,8 @@ func resolve(file *ast.File) (*ast.File, *resolution) {
 		}
 	}
 	resolved.Statements = slices.Clone(file.Statements)
-	if len(r.functions) > 0 {
-		for k, statement := range file.Statements {
+	for k, statement := range file.Statements {
+		if len(r.functions) > 0 || hasLoop(statement) {
 			resolved.Statements[k] = r.statement(statement)
 		}
 	}
@@ -70,10 +74,10 @@ func resolve(file *ast.File) (*ast.File, *resolution) {
 
 // resolveAsked resolves an expression about the problem, and leaves the receiver as it is.
 func (known *resolution) resolveAsked(source *ast.File, asked ast.Expr) (ast.Expr, *resolution) {
-	if len(known.functions) == 0 {
+	if len(known.functions) == 0 && !hasLoop(asked) {
 		return asked, known
 	}
-	r := &resolver{resolution: &resolution{file: known.file, functions: known.functions, origins: maps.Clone(known.origins)}, source: source}
+	r := &resolver{resolution: &resolution{file: known.file, functions: known.functions, origins: maps.Clone(known.origins), locals: known.locals}, source: source}
 	return r.expr(asked, frame{}), r.resolution
 }
 
@@ -113,6 +117,9 @@ func (r *resolver) declare(function *ast.Function) {
 
 func (r *resolver) statement(statement ast.Statement) ast.Statement {
 	top := func(expr ast.Expr) ast.Expr { return r.expr(expr, frame{}) }
+	if data, ok := statement.(*ast.Data); ok && isTableCall(data.Value) && r.functions["table"] != nil {
+		return &ast.Data{Span: data.Span, Names: data.Names, Value: top(data.Value)}
+	}
 	resolved := withExpressions(statement, top)
 	if data, ok := resolved.(*ast.Data); ok && resolved != statement && loadCall(data) != nil {
 		r.origins[data.Value].place.Fail(foreignFunctions["load"], "a function cannot load data")
@@ -125,7 +132,9 @@ func (r *resolver) expr(expr ast.Expr, in frame) ast.Expr {
 	defer r.enter(place, in.function != nil)()
 	switch e := expr.(type) {
 	case *ast.Name:
-		if argument := in.arguments[e.Text]; argument != nil {
+		if local := in.locals[e.Text]; local != "" {
+			expr = &ast.Name{Span: e.Span, Text: local}
+		} else if argument := in.arguments[e.Text]; argument != nil {
 			in.used[e.Text] = true
 			return r.replacing(place, r.copyOf(argument, place))
 		}
@@ -133,6 +142,10 @@ func (r *resolver) expr(expr ast.Expr, in frame) ast.Expr {
 		if function := r.functions[e.Function.Text]; function != nil {
 			return r.replacing(place, r.expand(e, function, in))
 		}
+	case *ast.For:
+		resolved := r.loop(e, in)
+		r.record(resolved, origin{place: place, first: resolved})
+		return resolved
 	case *ast.Number:
 		if in.function == nil {
 			return e // A list may have millions.

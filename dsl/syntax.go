@@ -20,8 +20,10 @@ func expressionsOf(statement ast.Statement) []ast.Expr {
 		return []ast.Expr{s.Value}
 	case *ast.Let:
 		return []ast.Expr{s.Value}
+	case *ast.Set:
+		return []ast.Expr{s.Value}
 	case *ast.Var:
-		return present(s.Length, s.Columns)
+		return s.Sizes()
 	case *ast.Objective:
 		return []ast.Expr{s.Value}
 	case *ast.Constraint:
@@ -40,10 +42,23 @@ func operandsOf(expr ast.Expr) []ast.Expr {
 	case *ast.Chain:
 		return e.Operands
 	case *ast.Index:
-		if e.Columns != nil {
-			return present(e.Operand, e.From, e.To, e.Columns.From, e.Columns.To)
+		operands := []ast.Expr{e.Operand}
+		for _, r := range e.Ranges() {
+			operands = append(operands, r.From, r.To)
 		}
-		return present(e.Operand, e.From, e.To)
+		return present(operands...)
+	case *ast.Field:
+		return []ast.Expr{e.Operand}
+	case *ast.Interval:
+		return []ast.Expr{e.From, e.To}
+	case *ast.Tuple:
+		return e.Items
+	case *ast.For:
+		operands := []ast.Expr{e.Body}
+		for _, generator := range e.Generators {
+			operands = append(operands, generator.Pattern, generator.Set)
+		}
+		return present(append(operands, e.Condition)...)
 	case *ast.Call:
 		operands := slices.Clone(e.Arguments)
 		for _, option := range e.Options {
@@ -65,9 +80,11 @@ func withExpressions(statement ast.Statement, replace func(ast.Expr) ast.Expr) a
 		return &ast.Param{Span: s.Span, Name: s.Name, Value: replace(s.Value)}
 	case *ast.Let:
 		return &ast.Let{Span: s.Span, Name: s.Name, Value: replace(s.Value)}
+	case *ast.Set:
+		return &ast.Set{Span: s.Span, Name: s.Name, Value: replace(s.Value)}
 	case *ast.Var:
 		v := *s
-		v.Length, v.Columns = ifPresent(s.Length, replace), ifPresent(s.Columns, replace)
+		v.Length, v.Columns, v.More = ifPresent(s.Length, replace), ifPresent(s.Columns, replace), replacedAll(s.More, replace)
 		return &v
 	case *ast.Objective:
 		return &ast.Objective{Span: s.Span, Maximize: s.Maximize, Value: replace(s.Value)}
@@ -79,12 +96,7 @@ func withExpressions(statement ast.Statement, replace func(ast.Expr) ast.Expr) a
 
 // withOperands returns a copy of an expression with other operands. It shares no node with the original.
 func withOperands(expr ast.Expr, replace func(ast.Expr) ast.Expr) ast.Expr {
-	all := func(exprs []ast.Expr) (replaced []ast.Expr) {
-		for _, expr := range exprs {
-			replaced = append(replaced, replace(expr))
-		}
-		return replaced
-	}
+	all := func(exprs []ast.Expr) []ast.Expr { return replacedAll(exprs, replace) }
 	switch e := expr.(type) {
 	case *ast.Name:
 		return new(*e)
@@ -105,7 +117,22 @@ func withOperands(expr ast.Expr, replace func(ast.Expr) ast.Expr) ast.Expr {
 		if e.Columns != nil {
 			index.Columns = &ast.Range{From: ifPresent(e.Columns.From, replace), To: ifPresent(e.Columns.To, replace)}
 		}
+		for _, r := range e.More {
+			index.More = append(index.More, ast.Range{From: ifPresent(r.From, replace), To: ifPresent(r.To, replace)})
+		}
 		return index
+	case *ast.Field:
+		return &ast.Field{Span: e.Span, Operand: replace(e.Operand), Name: new(*e.Name)}
+	case *ast.Interval:
+		return &ast.Interval{Span: e.Span, From: replace(e.From), To: replace(e.To)}
+	case *ast.Tuple:
+		return &ast.Tuple{Span: e.Span, Items: all(e.Items)}
+	case *ast.For:
+		loop := &ast.For{Span: e.Span, Body: replace(e.Body), Condition: ifPresent(e.Condition, replace)}
+		for _, generator := range e.Generators {
+			loop.Generators = append(loop.Generators, ast.Generator{Pattern: replace(generator.Pattern), Set: replace(generator.Set)})
+		}
+		return loop
 	case *ast.Call:
 		call := &ast.Call{Span: e.Span, Function: new(*e.Function), Arguments: all(e.Arguments)}
 		for _, option := range e.Options {
@@ -114,6 +141,13 @@ func withOperands(expr ast.Expr, replace func(ast.Expr) ast.Expr) ast.Expr {
 		return call
 	}
 	panic(fmt.Sprintf("cannot copy a %T", expr))
+}
+
+func replacedAll(exprs []ast.Expr, replace func(ast.Expr) ast.Expr) (replaced []ast.Expr) {
+	for _, expr := range exprs {
+		replaced = append(replaced, replace(expr))
+	}
+	return replaced
 }
 
 func ifPresent(expr ast.Expr, replace func(ast.Expr) ast.Expr) ast.Expr {
@@ -132,7 +166,7 @@ func present(exprs ...ast.Expr) []ast.Expr {
 func spelling(expr ast.Expr) string {
 	switch e := expr.(type) {
 	case *ast.Name:
-		return e.Text
+		return writtenName(e.Text)
 	case *ast.Number:
 		return strconv.FormatFloat(e.Value, 'g', -1, 64)
 	case *ast.String:
@@ -143,6 +177,9 @@ func spelling(expr ast.Expr) string {
 		if e.Operator == "'" {
 			return bracketed(e.Operand) + "'"
 		}
+		if e.Operator == "not" {
+			return "(not " + bracketed(e.Operand) + ")"
+		}
 		return "(" + e.Operator + bracketed(e.Operand) + ")"
 	case *ast.Chain:
 		words := []string{bracketed(e.Operands[0])}
@@ -151,11 +188,19 @@ func spelling(expr ast.Expr) string {
 		}
 		return strings.Join(words, " ")
 	case *ast.Index:
-		indices := rangeSpelling(ast.Range{From: e.From, To: e.To})
-		if e.Columns != nil {
-			indices += ", " + rangeSpelling(*e.Columns)
+		var indices []string
+		for _, r := range e.Ranges() {
+			indices = append(indices, rangeSpelling(r))
 		}
-		return bracketed(e.Operand) + "[" + indices + "]"
+		return bracketed(e.Operand) + "[" + strings.Join(indices, ", ") + "]"
+	case *ast.Field:
+		return bracketed(e.Operand) + "." + e.Name.Text
+	case *ast.Interval:
+		return spelling(e.From) + ":" + spelling(e.To)
+	case *ast.Tuple:
+		return "(" + strings.Join(spellingsOf(e.Items), ", ") + ")"
+	case *ast.For:
+		return loopSpelling(e)
 	case *ast.Call:
 		arguments := spellingsOf(e.Arguments)
 		for _, option := range e.Options {
@@ -164,6 +209,18 @@ func spelling(expr ast.Expr) string {
 		return e.Function.Text + "(" + strings.Join(arguments, ", ") + ")"
 	}
 	return ""
+}
+
+func loopSpelling(e *ast.For) string {
+	var generators []string
+	for _, generator := range e.Generators {
+		generators = append(generators, spelling(generator.Pattern)+" in "+spelling(generator.Set))
+	}
+	text := spelling(e.Body) + " for " + strings.Join(generators, ", ")
+	if e.Condition != nil {
+		text += " if " + spelling(e.Condition)
+	}
+	return text
 }
 
 func spellingsOf(exprs []ast.Expr) (words []string) {
@@ -185,4 +242,10 @@ func rangeSpelling(r ast.Range) string {
 		return spelling(r.From)
 	}
 	return spelling(r.From) + ":" + spelling(r.To)
+}
+
+// isTableCall tells `table` from a plugin's function of that name, which takes neither texts nor options.
+func isTableCall(expr ast.Expr) bool {
+	call, ok := expr.(*ast.Call)
+	return ok && call.Function.Text == "table" && (len(call.Options) > 0 || slices.ContainsFunc(call.Arguments, isText))
 }
