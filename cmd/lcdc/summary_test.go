@@ -64,7 +64,7 @@ func TestConflictNamesItsEntries(t *testing.T) {
 		r.Objective, r.Gap = resultfile.Number(objective), resultfile.Number(math.Inf(1))
 		r.AddConstraints([]model.Standing{need, binding("cap", 50)}, nil, 0)
 		r.Conflict = resultfile.Positions{"cap": {3, 37}, "need": {2}}
-		expectShown(t, r, `(?s)objective +none\n.*\nneed +\[south\]\ncap +\[3\] \[37\]\n`, `"conflict":{"cap":[3,37],"need":[2]}`, `(?s)Conflict.*\[south\]`)
+		expectShown(t, r, `(?s)infeasible.*\nneed +\[south\]\ncap +\[3\] \[37\]\n`, `"conflict":{"cap":[3,37],"need":[2]}`, `(?s)Conflict.*\[south\]`)
 	}
 }
 
