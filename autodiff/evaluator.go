@@ -161,6 +161,8 @@ func (e *evaluator) compute(node *ir.Node) *jet {
 		return e.softMaximum(node)
 	case ir.RiskSum:
 		return e.riskSum(node)
+	case ir.Spectral:
+		return e.spectral(node)
 	case ir.Sum:
 		if node.Groups != nil {
 			return e.sumByGroups(node)

@@ -29,7 +29,8 @@ type builder struct {
 	adders    map[*linear.Groups]*linear.Source
 	splits    []*cluster.Split
 
-	bounds *model.Penalty
+	variables []*tree.Var
+	bounds    *model.Penalty
 	// constrained holds the constraints other than bounds, and numbers the index of each.
 	constrained []ir.Constraint
 	numbers     map[*tree.Link]int

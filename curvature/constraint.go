@@ -21,6 +21,11 @@ func (b *builder) constraints(problem *tree.Problem) []ir.Constraint {
 			if link.Excess == nil {
 				continue
 			}
+			if link.Order > 0 {
+				b.numbers[link] = len(constraints)
+				constraints = append(constraints, b.matrixInequality(link))
+				continue
+			}
 			excess := b.value(link.Excess)
 			if !excess.class.is(convex) || link.Equality && !excess.IsAffine() {
 				b.refuseLink(problem, link)

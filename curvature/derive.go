@@ -63,6 +63,7 @@ func Derive(problem *tree.Problem, patterns []tree.Pattern) (m *model.Model, not
 
 func builderFor(problem *tree.Problem, patterns []tree.Pattern) *builder {
 	b := newBuilder(problem.Bounds)
+	b.variables = problem.Vars
 	for _, pattern := range patterns {
 		r, err := newRule(pattern)
 		if err == nil {
@@ -121,7 +122,7 @@ func (b *builder) obstacle(objective *node) string {
 func (b *builder) kink(objective *node) string {
 	for _, term := range objective.Terms {
 		kink, _ := b.summand(term)
-		if kink.Support && (kink.Op != ir.Reduce || kink.Flat || kink.Groups != nil) {
+		if kink.Support && (kink.Op != ir.Reduce || kink.Flat || kink.Groups != nil) || kink.Matrix != nil && !kink.Matrix.Definite {
 			return kink.source.Place.String() + ": " + kink.text() + " has kinks"
 		}
 	}

@@ -44,6 +44,9 @@ func trials(problem *tree.Problem) int {
 			return
 		}
 		seen[t], work = true, work+20*(t.Total()+5)
+		if t.Spectral != nil {
+			work += 20 * t.Args[0].N * t.Layouts[0].Rows
+		}
 		if t.Matrix != nil {
 			work += t.Matrix.Entries
 		}
@@ -81,12 +84,13 @@ func describePoint(problem *tree.Problem, x []float64) string {
 	const shown = 16
 	var parts []string
 	for _, v := range problem.Vars[:min(len(problem.Vars), shown)] {
-		text := strings.ReplaceAll(fmt.Sprint(x[v.Offset:][:min(v.Length, shown)]), " ", ", ")
-		if v.Cols > 0 && v.Length <= shown {
-			text = strings.ReplaceAll(fmt.Sprint(slices.Collect(slices.Chunk(x[v.Offset:][:v.Length], v.Cols))), " ", ", ")
+		values := v.Values(x)
+		text := strings.ReplaceAll(fmt.Sprint(values[:min(len(values), shown)]), " ", ", ")
+		if v.Cols > 0 && len(values) <= shown {
+			text = strings.ReplaceAll(fmt.Sprint(slices.Collect(slices.Chunk(values, v.Cols))), " ", ", ")
 		} else if v.Scalar {
 			text = strings.Trim(text, "[]")
-		} else if v.Length > shown {
+		} else if len(values) > shown {
 			text = strings.TrimSuffix(text, "]") + ", …]"
 		}
 		parts = append(parts, v.Name+" = "+text)

@@ -21,6 +21,7 @@ func (b *builder) domains(roots ...*node) []lift.Domain {
 			wanted[part.ID] = wanted[part.ID] || wanted[n.ID]
 		}
 	}
+	present := b.present(roots)
 	var domains []lift.Domain
 	depths, listed := make([]int, len(b.nodes)), map[*node]bool{}
 	for _, n := range b.nodes {
@@ -29,6 +30,10 @@ func (b *builder) domains(roots ...*node) []lift.Domain {
 		}
 		if !wanted[n.ID] {
 			continue
+		}
+		if least := n.leastEigenvalue; least != nil {
+			domains = append(domains, lift.Domain{Node: &least.Node, Implied: present[n], Barred: present[n]})
+			depths[n.ID]++
 		}
 		var limited []*node
 		for _, g := range b.restricted(n) {
@@ -44,6 +49,23 @@ func (b *builder) domains(roots ...*node) []lift.Domain {
 		depths[n.ID] += min(len(limited), 1)
 	}
 	return domains
+}
+
+// present marks the functions of matrices below the roots and the constraints.
+func (b *builder) present(roots []*node) map[*node]bool {
+	present := map[*node]bool{}
+	if !slices.ContainsFunc(b.nodes, func(n *node) bool { return n.leastEigenvalue != nil }) {
+		return present
+	}
+	for _, constraint := range b.constrained {
+		roots = append(roots, b.of(constraint.Node))
+	}
+	for _, root := range roots {
+		for _, n := range b.reachable(root) {
+			present[n] = n.Matrix != nil
+		}
+	}
+	return present
 }
 
 // restricted returns what the domain of n keeps from being negative.

@@ -100,6 +100,8 @@ func (e *explainer) ruleOfLink(link *tree.Link) string {
 		return "true of the constants"
 	case !kept:
 		return "left out, since its limit is infinite"
+	case link.Order > 0:
+		return "a linear matrix inequality: the larger side minus the smaller is affine and symmetric, and must be semidefinite"
 	case link.Equality:
 		return "an affine equation"
 	case e.value(link.Excess).IsAffine():

@@ -86,6 +86,10 @@ func (s *sum) addTotal(g *linear.Groups, w linear.Vec, part *node, entries linea
 	case part.repeats != nil && g == nil:
 		s.addTotal(nil, sumsOf(w, part.repeats.copies), part.repeats.original, part.repeats.original.Extent)
 	default:
+		if halved := b.overTriangle(g, w, part); halved != nil {
+			s.add(linear.One, halved)
+			return
+		}
 		factor := w.Scale
 		if w.Scale = 1; bounds(w, entries).Hi <= 0 {
 			factor, w.Scale = -factor, -1

@@ -59,6 +59,8 @@ type node struct {
 	facts     atom.Facts
 	ranges    []atom.Interval // of the parameters
 	edges     []edge
+	// leastEigenvalue is that of a matrix that the function's domain requires to be definite.
+	leastEigenvalue *node
 	// ruledBy is the rule whose mapping a Choice has, if any.
 	ruledBy *rule
 }

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/spectral"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -43,7 +45,11 @@ func (p pricer) duals(duals map[string][]float64, constraints [][]float64, bound
 // tightest on the side that binds. It takes them out of bounds, so that of equal bounds the first has them.
 func (p pricer) eachMultiplier(link *tree.Link, constraints [][]float64, bounds []float64, visit func(i int, u float64)) {
 	if number, kept := p.numbers[link]; kept {
-		for i, u := range ofAllProcesses(constraints[number], link.Extent()) {
+		multipliers := ofAllProcesses(constraints[number], link.Extent())
+		if link.Order > 0 {
+			multipliers = spectral.Unfolded(multipliers)
+		}
+		for i, u := range multipliers {
 			visit(i, u)
 		}
 		return
@@ -59,11 +65,29 @@ func (p pricer) eachMultiplier(link *tree.Link, constraints [][]float64, bounds 
 			u = -u
 		}
 		bounds[j] = 0
+		if mirror := mirrorImage(link, i); mirror != i {
+			u /= 2
+			visit(mirror, u)
+		}
 		visit(i, u)
 	}
 }
 
-// entries is Model.Entries. The positions of split rows count from the first of all processes.
+// mirrorImage returns the entry across the diagonal of a bound on a symmetric variable, if it
+// says the same, and otherwise i. The two share one price.
+func mirrorImage(link *tree.Link, i int) int {
+	n := link.Shape.Cols
+	if link.Shape.Rows != n {
+		return i
+	}
+	if mirror := i%n*n + i/n; link.Positions[mirror] == link.Positions[i] && link.Limit.At(mirror) == link.Limit.At(i) {
+		return mirror
+	}
+	return i
+}
+
+// entries is Model.Entries. The positions of split rows count from the first of all processes. The
+// entries of a matrix inequality take part together.
 func (p pricer) entries(constraints [][]float64, bounds []float64, namedOnly bool) map[string][]int {
 	entries, unclaimed := map[string][]int{}, slices.Clone(bounds)
 	for _, constraint := range p.problem.Constraints {
@@ -72,8 +96,10 @@ func (p pricer) entries(constraints [][]float64, bounds []float64, namedOnly boo
 		}
 		key := cmp.Or(constraint.Name, constraint.Text)
 		for _, link := range constraint.Links {
+			number, kept := p.numbers[link]
+			together := kept && link.Order > 0 && kernel.AbsSum(constraints[number]) > 0
 			p.eachMultiplier(link, constraints, unclaimed, func(i int, u float64) {
-				if u != 0 {
+				if u != 0 || together {
 					entries[key] = append(entries[key], i+1)
 				}
 			})
@@ -100,18 +126,22 @@ func ofAllProcesses(own []float64, extent linear.Extent) []float64 {
 // ties is Model.Ties.
 func (p pricer) ties(x []float64) map[string][]int {
 	binding := map[int]int{}
-	p.eachBindingBound(x, func(_ string, _, j int) { binding[j]++ })
+	p.eachBindingBound(x, func(_ string, link *tree.Link, i int) {
+		if mirrorImage(link, i) >= i {
+			binding[link.Positions[i]]++
+		}
+	})
 	ties := map[string][]int{}
-	p.eachBindingBound(x, func(name string, position, j int) {
-		if name != "" && binding[j] > 1 {
-			ties[name] = append(ties[name], position)
+	p.eachBindingBound(x, func(name string, link *tree.Link, i int) {
+		if name != "" && binding[link.Positions[i]] > 1 {
+			ties[name] = append(ties[name], i+1)
 		}
 	})
 	return ties
 }
 
-// eachBindingBound visits the entries of the bounds on which a variable j lies. An equation counts once.
-func (p pricer) eachBindingBound(x []float64, visit func(name string, position, j int)) {
+// eachBindingBound visits the entries of the bounds on which a variable lies. An equation counts once.
+func (p pricer) eachBindingBound(x []float64, visit func(name string, link *tree.Link, i int)) {
 	for _, constraint := range p.problem.Constraints {
 		for _, link := range constraint.Links {
 			if _, kept := p.numbers[link]; kept {
@@ -119,7 +149,7 @@ func (p pricer) eachBindingBound(x []float64, visit func(name string, position, 
 			}
 			for i, j := range link.Positions {
 				if x[j] == link.Limit.At(i) {
-					visit(constraint.Name, i+1, j)
+					visit(constraint.Name, link, i)
 				}
 			}
 		}

@@ -59,11 +59,14 @@ func standingOf(constraint *tree.Constraint, link *tree.Link, entries []model.Sl
 	}
 	return model.Standing{
 		Name: constraint.Name, Text: constraint.Text, Shape: link.Shape, Down: link.Down.Labels(), Across: link.Across.Labels(),
-		Binding: int(counts[0]), Broken: int(counts[1]), Entries: entries,
+		Binding: int(counts[0]), Broken: int(counts[1]), Entries: entries, Semidefinite: link.Order > 0,
 	}
 }
 
 func (s surveyor) slacks(link *tree.Link, x []float64) []model.Slack {
+	if link.Order > 0 {
+		return s.matrixSlacks(link, x)
+	}
 	lesser, greater := valueAt(link.Lesser, x), valueAt(link.Greater, x)
 	slacks, terms := make([]model.Slack, link.Extent().N), s.termSizes(link, x)
 	for i := range slacks {

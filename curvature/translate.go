@@ -35,7 +35,7 @@ func (b *builder) translate(t *tree.Node) *node {
 		if b.binding != nil {
 			return b.binding
 		}
-		return b.newSum(t.Extent).addCore(linear.One, linear.Core{Offset: t.Var.Offset, Width: t.Var.Length}).node()
+		return b.variable(t.Var, t.Extent)
 	case tree.Mul:
 		return b.multiplied(b.value(t.Args[0]), b.value(t.Args[1]))
 	case tree.Div:
@@ -56,6 +56,8 @@ func (b *builder) translate(t *tree.Node) *node {
 		return b.perspective(t.Curve, b.value(t.Args[0]), b.value(t.Args[1]))
 	case tree.RiskSum:
 		return b.riskSum(b.value(t.Args[0]), b.selection(t.Positions, t.Args[1].Extent), t.Args[1].Values)
+	case tree.Spectral:
+		return b.callSpectral(t)
 	case tree.MatVec:
 		return b.matVec(*t.Args[0].Matrix, b.value(t.Args[1]))
 	case tree.Dot:

@@ -55,7 +55,7 @@ func (c *checker) sum(e *ast.Chain) *tree.Node {
 func (c *checker) comparison(e *ast.Chain) *tree.Node {
 	var result *tree.Node
 	for i, operator := range e.Operators {
-		if operator == ">>" || operator == "<<" {
+		if isMatrixInequality(operator) {
 			c.place(e).Fail("Constraints go after `subject to`. To compare entry by entry, write >= or <=.", "%s states a constraint, and has no value", operator)
 		}
 		left, right := c.expr(e.Operands[i]), c.expr(e.Operands[i+1])

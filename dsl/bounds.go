@@ -11,6 +11,9 @@ import (
 
 // boundSides returns the sides of a comparison of a variable's entries with a constant, or else nil.
 func boundSides(link *tree.Link) (variable, limit *tree.Node) {
+	if link.Order > 0 {
+		return nil, nil
+	}
 	if variable, limit = link.Lesser, link.Greater; variable.IsConstant() {
 		variable, limit = limit, variable
 	}
@@ -21,12 +24,12 @@ func boundSides(link *tree.Link) (variable, limit *tree.Node) {
 }
 
 // variableEntries returns the variable behind n, if n only chooses among its entries, and which
-// entry each of n's is.
+// unknown each of n's is.
 func variableEntries(n *tree.Node) (variable *tree.Var, entry func(i int) int) {
 	switch n = n.Bare(); {
 	case n.IsConstant() || n.Split != nil:
 	case n.Op == tree.Variable:
-		return n.Var, func(i int) int { return i }
+		return n.Var, n.Var.Unknown
 	case n.Op == tree.Slice:
 		variable, inner := variableEntries(n.Args[0])
 		return variable, func(i int) int { return inner(n.From + i) }

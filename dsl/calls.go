@@ -11,21 +11,9 @@ import (
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
-// spectralFunctions are the usual names of what needs the eigenvalues or singular values of a matrix.
-var spectralFunctions = []string{
-	"lambda_max", "lambda_min", "lambda_sum_largest", "lambda_sum_smallest", "eig", "eigmax", "eigmin", "sigma_max", "svd", "opnorm",
-	"norm_nuc", "normNuc", "nuclear_norm", "nuclearnorm", "log_det", "logdet", "det", "det_rootn", "matrix_frac", "tr_inv", "trace_inv",
-	"von_neumann_entr", "psd", "PSD", "semidefinite", "isposdef",
-}
-
-const spectralHint = "lcdc has no semidefinite constraints and no functions of eigenvalues or singular values. Use a solver for semidefinite programmes."
-
 func (c *checker) call(e *ast.Call) *tree.Node {
 	name, place := e.Function.Text, c.place(e)
 	if !c.library.has(name) {
-		if slices.Contains(spectralFunctions, name) {
-			c.place(e.Function).Fail(spectralHint, "%s is a spectral function or a semidefinite constraint, and those are not supported", name)
-		}
 		c.place(e.Function).Fail(c.unknownFunctionHint(name), "unknown function %s", name)
 	}
 	c.checkOptions(e)

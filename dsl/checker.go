@@ -8,6 +8,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/memory"
+	"github.com/local-curvature/lcdc/internal/spectral"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -197,6 +198,9 @@ func (c *checker) finish() {
 		}
 		v := e.node.Var
 		v.Offset, v.Length = c.problem.Dim, e.node.N
+		if v.Symmetric {
+			v.Length = spectral.Entries(v.Cols)
+		}
 		c.problem.Vars = append(c.problem.Vars, v)
 		if c.problem.Dim += v.Length; c.problem.Dim > maxLength {
 			c.whereIs(e).Fail("", "the variables have more than %d entries together", maxLength)

@@ -148,13 +148,21 @@ type Variable struct {
 	Cols    int
 	Target  string
 	Classes []string
+	// Symmetric says that X holds only the entries on and below the diagonal, row by row.
+	Symmetric bool
+}
+
+// Values returns all entries of the variable at the point x, those of a matrix row by row. Unless it
+// is Symmetric, they share the memory of x.
+func (v Variable) Values(x []float64) []float64 {
+	return model.Variable{Offset: v.Offset, Length: v.Length, Symmetric: v.Symmetric}.Values(x)
 }
 
 // Variables returns the variables in the order of their declaration.
 func (p *Problem) Variables() []Variable {
 	var variables []Variable
 	for _, v := range p.checked.Vars {
-		variable := Variable{Name: v.Name, Offset: v.Offset, Length: v.Length, Scalar: v.Scalar, Cols: v.Cols}
+		variable := Variable{Name: v.Name, Offset: v.Offset, Length: v.Length, Scalar: v.Scalar, Cols: v.Cols, Symmetric: v.Symmetric}
 		if data := v.Down.Data(); data != nil {
 			variable.Matrix, variable.Columns = data.Name, slices.Clone(data.Labels)
 		}

@@ -31,14 +31,19 @@ func (c *checker) constraint(s *ast.Constraint) {
 		switch operator {
 		case "<", ">":
 			place.Fail("Write <= or >=: an optimum usually lies on the limit itself.", "a constraint cannot use %s", operator)
-		case ">>", "<<":
-			place.Fail(spectralHint, "a constraint cannot use %s", operator)
 		case "!=":
 			place.Fail("Write <=, >= or ==.", "a constraint cannot use !=, since the points that meet it are no convex set")
-		case ">=":
+		case ">=", ">>":
 			link.Lesser, link.Greater, link.ByLesser = link.Greater, link.Lesser, !link.ByLesser
 		}
-		c.compare(link, place)
+		switch {
+		case isMatrixInequality(operator) != isMatrixInequality(chain.Operators[0]):
+			place.Fail("Split the chain.", "a chain cannot mix %s with %s", chain.Operators[0], operator)
+		case isMatrixInequality(operator):
+			c.compareMatrices(link, place)
+		default:
+			c.compare(link, place)
+		}
 		constraint.Links = append(constraint.Links, link)
 	}
 	if s.Name != nil {

@@ -100,7 +100,7 @@ func (a *dependences) callDimensions(e *ast.Call, operands []dependence) depende
 		return rowwiseDimensions(operands)
 	}
 	isExtreme := (function == "max" || function == "min") && len(e.Arguments) == 1
-	if isExtreme || slices.Contains(reducingForms, function) || a.library.reductions[function] != nil {
+	if isExtreme || isSpectralForm(function) || slices.Contains(reducingForms, function) || a.library.reductions[function] != nil {
 		return reducedDimensions(e, first)
 	}
 	switch function {

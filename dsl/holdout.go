@@ -108,7 +108,7 @@ func (p *Problem) evaluate(expression string, x []float64, held *holdout) (value
 	point := map[string][]float64{}
 	for _, v := range p.checked.Vars {
 		if x != nil {
-			point[v.Name] = x[v.Offset:][:v.Length]
+			point[v.Name] = v.Values(x)
 		}
 	}
 	return withinBudget(p, func() Value {

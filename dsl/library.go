@@ -35,7 +35,7 @@ func builtinLibrary() *library {
 	for _, reduction := range atom.Reductions {
 		l.reductions[reduction.Name] = reduction
 	}
-	for _, special := range specialForms() {
+	for _, special := range append(specialForms(), spectralForms()...) {
 		l.forms[special.name] = special
 	}
 	return l

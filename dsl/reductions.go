@@ -58,13 +58,13 @@ func (c *checker) reduction(reduction *atom.Reduction, args []*tree.Node, g *gro
 func (c *checker) norm(e *ast.Call) *tree.Node {
 	place, frobenius := c.place(e), len(e.Arguments) == 2 && isText(e.Arguments[1])
 	if frobenius {
-		switch word := e.Arguments[1].(*ast.String); word.Value {
-		case "nuc":
-			place.Fail(spectralHint, "the nuclear norm is a spectral function, and those are not supported")
-		case "fro":
+		switch word := e.Arguments[1].(*ast.String); {
+		case spectralNorms[word.Value] != nil:
+			return c.spectralNorm(spectralNorms[word.Value], e)
+		case word.Value == "fro":
 			e = &ast.Call{Span: e.Span, Function: e.Function, Arguments: e.Arguments[:1], Options: e.Options}
 		default:
-			c.place(word).Fail(`Write a number p ≥ 1, inf or "fro".`, "unknown norm %s", c.place(word).Text())
+			c.place(word).Fail(`Write a number p ≥ 1, inf, "fro", "nuclear" or "spectral".`, "unknown norm %s", c.place(word).Text())
 		}
 	}
 	args := c.atomArguments(e, &atom.Norm.Header, "v")
@@ -77,7 +77,7 @@ func (c *checker) norm(e *ast.Call) *tree.Node {
 		return c.reduction(atom.Norm, args, g, place)
 	case n.Matrix == nil || args[1].Kind != ast.Scalar || args[1].Values[0] != 2:
 		place.Fail("Write sum(abs("+name+")) for the sum of the magnitudes, norm("+name+`, "fro") for the root of the sum of squares, or by="row" for a norm of each row. `+
-			"Only a constant matrix has the spectral norm, as norm(A, 2).", "the norm of %s is ambiguous, because it is %s", name, n.Shape())
+			"The largest singular value is norm("+name+`, "spectral"), and their sum norm(`+name+`, "nuclear").`, "the norm of %s is ambiguous, because it is %s", name, n.Shape())
 	}
 	return scalar(math.Abs(n.Matrix.Scale)*math.Sqrt(form.SquaredNorm(n.Matrix.Whole())), place)
 }

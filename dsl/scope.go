@@ -154,8 +154,6 @@ func (c *checker) variable(e *entity) *tree.Node {
 	v := &tree.Var{Variable: model.Variable{Name: e.name}, Down: &c.axes[e.name][0]}
 	n := &tree.Node{Op: tree.Variable, Kind: ast.Vector, Var: v, Down: v.Down}
 	switch s, _ := e.statement.(*ast.Var); {
-	case s != nil && s.Symmetric:
-		c.place(s).Fail(spectralHint, "a variable cannot be symmetric")
 	case s != nil && !s.Vector:
 		n.Kind, n.Extent, n.Down, v.Scalar = ast.Scalar, linear.Single, nil, true
 	case s != nil && s.Columns != nil:
@@ -167,6 +165,9 @@ func (c *checker) variable(e *entity) *tree.Node {
 		n.N = c.count(s.Length, "the length of a variable", maxLength)
 	default:
 		n.Extent = c.lengths.of(e.name)
+	}
+	if s, _ := e.statement.(*ast.Var); s != nil && s.Symmetric {
+		c.makeSymmetric(n, s)
 	}
 	if c.point == nil {
 		return n

@@ -40,7 +40,8 @@ type Result struct {
 	// X is the best point seen, and Objective the value there.
 	X         []float64
 	Objective float64
-	// Variables holds the stretch of X that belongs to each name.
+	// Variables holds the stretch of X that belongs to each name. Of a symmetric matrix, X has the
+	// lower triangle, and Variables a copy with all entries.
 	Variables map[string][]float64
 	// Gap is a proven bound on how much better than Objective the optimum can be, or +Inf.
 	Gap float64
@@ -50,7 +51,7 @@ type Result struct {
 	// Violation is the largest violation of a constraint at X, relative to the size of its terms.
 	Violation float64
 	// Duals holds, for each named constraint, the derivative of the optimal objective by its
-	// right-hand side. It is nil unless the problem is solved.
+	// right-hand side. That of a matrix inequality is a symmetric matrix, row by row. It is nil unless the problem is solved.
 	Duals map[string][]float64
 	// NotUnique lists, for each named constraint that has any, the positions (from 1) of the
 	// entries whose value in Duals is one of many, because binding rows depend on each other.

@@ -168,7 +168,7 @@ func (s solve) byVariable(x []float64) map[string][]float64 {
 	}
 	parts := map[string][]float64{}
 	for _, v := range s.Variables {
-		parts[v.Name] = x[v.Offset : v.Offset+v.Length : v.Offset+v.Length]
+		parts[v.Name] = v.Values(x)
 	}
 	return parts
 }

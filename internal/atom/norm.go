@@ -12,7 +12,8 @@ import (
 // Norm is ‖v‖ₚ.
 var Norm = &Reduction{
 	Header: Header{
-		Name: "norm", Doc: "‖v‖ₚ for p ≥ 1 or inf; of a constant matrix, with p = 2, the largest singular value",
+		Name: "norm", Doc: "‖v‖ₚ for p ≥ 1 or inf; of a constant matrix, with p = 2, the largest singular value. Of an affine matrix, " +
+			`norm(W, "spectral") is that, and norm(W, "nuclear") the sum of all`,
 		Epigraph: func(g ir.Graph, t, s ir.Expression, p []linear.Vec) {
 			normBelow(g, t, p[0].Scale, s)
 		},

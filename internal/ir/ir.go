@@ -23,6 +23,7 @@ const (
 	PowerProduct           // uᵖ·v¹⁻ᵖ for Args u, v ≥ 0, elementwise, with p in Parameters[0]
 	Joint                  // h(Args…), elementwise, for a loss of several arguments
 	RiskSum                // Σₖ Weights[k]·log Σⱼ≤ₖ exp(Args[0][Sequence[j]])
+	Spectral               // a function of the eigenvalues or singular values of the affine matrices Args
 	Quadratic              // uᵀQu for Args u, Qu
 	Choice                 // Args[0] with C = ∇f∇fᵀ/(Degree·f), with C = 0 if Degree is 0, or with the Mapping of Args[1]
 	Lagrangian             // Args[0] + Σₖ uₖᵀArgs[k+1], for the multipliers u of an evaluation
@@ -46,6 +47,9 @@ type Node struct {
 	Sequence  []int32
 	Curve     Elementwise
 	Reduction Reduction
+	// Matrix is the function of a Spectral node, and Layouts are the shapes of its Args.
+	Matrix  *MatrixFunction
+	Layouts []Layout
 	// Groups says which entries a Reduce takes together. It is nil for all of them.
 	Groups     *linear.Groups
 	Parameters []linear.Vec

@@ -7,6 +7,8 @@ type Constraint struct {
 	// Node is t, a Linear node.
 	Node     *Node
 	Equality bool
+	// Order, if not 0, says that t is the triangle of a matrix that must be negative semidefinite.
+	Order int
 	// Absent is 1 in the entries that are left out, whose Offset must still be finite.
 	Absent linear.Vec
 }

@@ -38,6 +38,8 @@ func (l *lifter) rebuild(n *ir.Node, at place) *ir.Node {
 	switch {
 	case n.Op == ir.Linear:
 		return l.rebuildLinear(n, at)
+	case n.Op == ir.Spectral:
+		return l.spectral(n)
 	case n.Negative:
 		at = underRoot
 	case isSumOfSquares(n) && l.lifts(n.Args[0], at):

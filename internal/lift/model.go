@@ -31,7 +31,11 @@ type Domain struct {
 	Depth int
 	// Implied says that the bounds keep it from being negative, though not from being 0.
 	Implied bool
+	// Barred says that it is Implied by a function of the problem that has no value outside, or on the edge.
+	Barred bool
 }
+
+func (d Domain) hasEdge() bool { return !d.Barred }
 
 // Attach gives a model, whose Dim, Penalty and Split are set, the ways to evaluate the problem.
 func Attach(m *model.Model, p Problem) *model.Model {
@@ -98,6 +102,9 @@ func feasibility(m *model.Model, p Problem, weights [][]float64) *model.Model {
 		kink, present := atom.Pos, slices.Clone(weights[k])
 		if constraint.Equality {
 			kink = atom.Abs
+		}
+		if constraint.Order > 0 {
+			constraint.Node, present = g.largestEigenvalue(constraint.Node, constraint.Order), present[:1]
 		}
 		for i := range present {
 			present[i] *= 1 - constraint.Absent.At(i)

@@ -28,10 +28,14 @@ type lifter struct {
 
 func newLifter(m *model.Model, p Problem, lifting model.Lifting) *lifter {
 	l := &lifter{
-		graph: graph{p.NextID}, Problem: p, model: m, lifting: lifting, program: model.Program{Dim: m.Dim, Limited: len(p.Domains) > 0},
+		graph: graph{p.NextID}, Problem: p, model: m, lifting: lifting, program: model.Program{Dim: m.Dim, Limited: slices.ContainsFunc(p.Domains, Domain.hasEdge)},
 		lifted: map[liftedNode]*ir.Node{}, kept: map[*ir.Node]bool{}, implied: map[*ir.Node]bool{},
 	}
 	for k, constraint := range l.Constraints {
+		if constraint.Order > 0 {
+			l.addMatrixRows(constraint.Node, constraint.Order, k)
+			continue
+		}
 		rows := model.Rows{Hi: unlessAbsent(math.Inf(1), constraint.Absent), Role: model.Constraint, Of: k}
 		if constraint.Equality {
 			rows.Lo = unlessAbsent(math.Inf(-1), constraint.Absent)
@@ -77,7 +81,7 @@ func (l *lifter) lift() *model.Program {
 		if n.Smooth {
 			p.Smoothed += n.Args[0].Total()
 		}
-		if n.Curve != nil || n.Reduction != nil || n.Op == ir.RiskSum || n.Op == ir.PowerProduct {
+		if n.Curve != nil || n.Reduction != nil || n.Matrix != nil || n.Op == ir.RiskSum || n.Op == ir.PowerProduct {
 			p.Quadratic = p.Quadratic && n.Second != 0 && n.Op == ir.Curve && n.Args[0].IsAffine()
 		}
 		if n.Op != ir.Linear && len(n.Args) > 0 && n.Op != ir.Lagrangian {

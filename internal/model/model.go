@@ -7,6 +7,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/spectral"
 )
 
 // Model is the problem of minimising F(x) = f(x) + Penalty(x), where f is what an Evaluator
@@ -77,6 +78,17 @@ type Model struct {
 type Variable struct {
 	Name           string
 	Offset, Length int
+	// Symmetric says that the stretch holds the triangle of a matrix.
+	Symmetric bool
+}
+
+// Values returns all entries of the variable. Unless it is Symmetric, they share the memory of x.
+func (v Variable) Values(x []float64) []float64 {
+	stretch := x[v.Offset : v.Offset+v.Length : v.Offset+v.Length]
+	if v.Symmetric {
+		return spectral.Whole(stretch)
+	}
+	return stretch
 }
 
 // Objective converts a value of F to the user's objective.

@@ -85,6 +85,8 @@ type Rows struct {
 	// Map·z + Offset is the affine part of t, and OffsetError bounds the rounding of Offset.
 	Map                 *linear.Map
 	Offset, OffsetError linear.Vec
+	// Order, if not 0, says that the rows are InCone as the triangle of a negative semidefinite matrix.
+	Order int
 	// Of is the number of the constraint, or for a Kink that of the term of the objective.
 	Of int
 }
@@ -102,6 +104,7 @@ type Cones struct {
 	Cone cone.Cone
 	// Parts are places in Program.Rows. Each entry of theirs gives one cone. If Groups is set, there
 	// are two: each cone has an entry of the first, and then its group's entries of the second.
+	// All entries of a single part make one cone.
 	Parts  []int
 	Groups *linear.Groups
 }

@@ -11,6 +11,8 @@ type Standing struct {
 	Down, Across []string
 	// Binding and Broken count the entries of all processes that are at a limit, and beyond one.
 	Binding, Broken int
+	// Semidefinite marks a matrix inequality. Each entry then has the standing of the whole, by the least eigenvalue.
+	Semidefinite bool
 	// Entries is nil if they are split between processes.
 	Entries []Slack
 }

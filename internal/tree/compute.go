@@ -39,6 +39,8 @@ func (n *Node) Compute(args [][]float64) ([]float64, error) {
 		return []float64{linear.Of(args[0]).Times(linear.Of(args[1]), nil).Sum(n.Args[0].Extent)}, nil
 	case RiskSum:
 		return []float64{linear.PreciseSum(ir.RisksOf(args[0], n.Positions.List(), nil).Logs(linear.Of(args[1]), nil))}, nil
+	case Spectral:
+		return n.spectral(args), nil
 	case Reduce:
 		return n.reduce(args), nil
 	}
@@ -153,7 +155,7 @@ func (n *Node) valueAt(x []float64, known map[*Node][]float64) (value []float64,
 	case n.IsConstant():
 		return n.Values, nil
 	case n.Op == Variable:
-		return x[n.Var.Offset : n.Var.Offset+n.Var.Length], nil
+		return n.Var.Values(x), nil
 	case known[n] != nil:
 		return known[n], nil
 	}

@@ -29,6 +29,10 @@ type Link struct {
 	Equality        bool
 	Shape           ast.Shape
 	Down, Across    *Axis
+	// Order, if not 0, says that Greater − Lesser must instead be a semidefinite matrix. Asymmetric
+	// is then the text to blame if that is not symmetric.
+	Order      int
+	Asymmetric diagnose.Place
 	// ByLesser says that the price is the derivative by Lesser, and not by Greater.
 	ByLesser bool
 

@@ -9,9 +9,11 @@ import (
 	"github.com/local-curvature/lcdc/internal/atom"
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
 	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/internal/spectral"
 )
 
 // Op is the kind of a node.
@@ -32,6 +34,7 @@ const (
 	Perspective    // b·Curve(a/b) for Args a, b, elementwise
 	Joint          // Curve(arguments…, parameters…), for a loss of several arguments
 	RiskSum        // Σₖ Args[1][k]·log Σⱼ≤ₖ exp(Args[0][Positions[j]])
+	Spectral       // Spectral(Args…), each of which holds all entries of a matrix
 	MatVec         // the constant matrix Args[0] times Args[1]
 	Dot
 	Sum    // of all entries, or of each of the Groups
@@ -65,6 +68,8 @@ type Node struct {
 	Signs     []float64
 	Curve     *atom.Curve
 	Reduction *atom.Reduction
+	Spectral  *atom.Spectral
+	Layouts   []ir.Layout
 	From      int
 	Positions *matrix.Positions
 	Groups    *linear.Groups
@@ -145,11 +150,14 @@ type Var struct {
 	Down, Across *Axis
 }
 
-// Entry names entry i as the language does.
+// Entry names unknown i as the language does.
 func (v *Var) Entry(i int) string {
 	switch {
 	case v.Scalar:
 		return v.Name
+	case v.Symmetric:
+		row, column := spectral.Place(i)
+		return fmt.Sprintf("%s[%d, %d]", v.Name, row+1, column+1)
 	case v.Cols > 0:
 		return fmt.Sprintf("%s[%d, %d]", v.Name, i/v.Cols+1, i%v.Cols+1)
 	}

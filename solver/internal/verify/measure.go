@@ -21,6 +21,15 @@ func (v *Verifier) Measure(x []float64, multipliers [][]float64) Record {
 	worst, largest := 0.0, v.largestSize(rows)
 	for k, values := range rows {
 		of, excess := &v.Original().Rows[k], 0.0
+		if of.Order > 0 {
+			var u []float64
+			if k < len(multipliers) {
+				u = multipliers[k]
+			}
+			violation, worth := v.measureMatrix(of, &values, x, u, largest)
+			worst, record.Excess = max(worst, violation), record.Excess+worth
+			continue
+		}
 		for i, t := range values.T {
 			violation := of.Violation(i, t)
 			switch {
@@ -49,7 +58,7 @@ func (v *Verifier) Measure(x []float64, multipliers [][]float64) Record {
 func (v *Verifier) largestSize(rows []model.RowValues) (largest float64) {
 	for k, values := range rows {
 		for i, size := range values.Size {
-			if of := &v.Original().Rows[k]; of.Hi.At(i) != 0 && size > largest && size < infinity {
+			if of := &v.Original().Rows[k]; (of.Hi.At(i) != 0 || of.Order > 0) && size > largest && size < infinity {
 				largest = size
 			}
 		}
@@ -117,8 +126,6 @@ func Noise(largest float64) float64 {
 // relative measures a violation against the terms of its row. If it passes for small only because large
 // terms cancel, it is measured again: less their rounding, and against what a unit of one variable does.
 func (v *Verifier) relative(violation float64, row entry, x []float64, largest float64) float64 {
-	// Rounding excuses so many units in the last place, but at most a small share of the constant.
-	const roundings, shareOfConstant = 32, 1e-4
 	terms := row.terms(x, v.Penalty)
 	size := row.values.Size[row.i]
 	// Terms that all vanish, or a constant that is noise from elsewhere, leave nothing to measure against.
@@ -132,11 +139,7 @@ func (v *Verifier) relative(violation float64, row entry, x []float64, largest f
 	if plain := violation / size; plain > v.Tolerance {
 		return plain
 	}
-	excused := roundings * linear.Unit * terms.rounded
-	if constant := math.Abs(terms.constant.Value()); constant > roundings*Noise(terms.rounded) {
-		excused = min(excused, shareOfConstant*constant)
-	}
-	if hidden := (violation - excused) / terms.unit; hidden > v.Tolerance {
+	if hidden := (violation - terms.excused()) / terms.unit; hidden > v.Tolerance {
 		return min(hidden, 1)
 	}
 	return violation / size
@@ -150,6 +153,17 @@ type terms struct {
 	rounded, coefficients float64
 	// unit is the smallest coefficient, or 1 if that is less.
 	unit float64
+}
+
+// excused is the violation that rounding explains: so many units in the last place, but at most a small
+// share of the constant.
+func (t terms) excused() float64 {
+	const roundings, shareOfConstant = 32, 1e-4
+	excused := roundings * linear.Unit * t.rounded
+	if constant := math.Abs(t.constant.Value()); constant > roundings*Noise(t.rounded) {
+		return min(excused, shareOfConstant*constant)
+	}
+	return excused
 }
 
 func (row entry) terms(x []float64, bounds *model.Penalty) terms {

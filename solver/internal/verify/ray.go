@@ -19,6 +19,9 @@ const distant, farther, Farthest = 1e100, 1e150, 1e200
 // direction that was computed.
 const Still = 1e-11
 
+// A row that rises at all along a ray rises by more than this share of the length.
+const visible = 1e-50
+
 // Rays returns the evaluator that follows directions.
 func (v *Verifier) Rays() model.Rays {
 	if v.rays == nil {
@@ -40,13 +43,14 @@ func (v *Verifier) Far(x, ray []float64, length, tolerance float64) model.FarVal
 	holds := true
 	for k, values := range far.Rows {
 		rows := v.Original().Rows[k]
+		if rows.Order > 0 && length > 0 {
+			holds = holds && nearlyKeepsMatrix(values.T, rows.Order, length)
+		}
 		for i, t := range values.T {
-			// A row that rises at all along the ray rises in proportion to the length.
-			const visible = 1e-50
 			holds = holds && (length == 0 || (rows.Hi.At(i) == 0 || t < visible*length) && (rows.Lo.At(i) == 0 || t > -visible*length))
 		}
 	}
-	if !v.Split.All(holds) {
+	if !v.Split.All(holds) || tolerance > 0 && !v.keepsMatrices(ray) {
 		far.Value = infinity
 	}
 	return far

@@ -66,6 +66,9 @@ func (v *Verifier) ceiling(x []float64) float64 {
 	}
 	holds := true
 	for k, values := range v.constraints(x, model.Need{Radius: radius}) {
+		if program.Rows[k].Order > 0 {
+			holds = holds && slackOf(values.T, values.Error).IsSemidefinite()
+		}
 		for i, t := range values.T {
 			holds = holds && (taken[k][i] || program.Rows[k].Hi.At(i) == 0 || t+values.Error[i] <= 0)
 		}

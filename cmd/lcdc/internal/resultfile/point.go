@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/local-curvature/lcdc/dsl"
+	"github.com/local-curvature/lcdc/internal/spectral"
 	"github.com/local-curvature/lcdc/internal/text"
 )
 
@@ -37,6 +38,9 @@ func (s *Solution) names() []string { return slices.Sorted(maps.Keys(s.Variables
 
 func (s *Solution) valuesOf(v dsl.Variable) ([]float64, error) {
 	values, cols := s.Variables[v.Name], max(v.Cols, 1)
+	if v.Symmetric {
+		v.Length = cols * cols
+	}
 	switch saved := s.Widths[v.Name]; {
 	case values == nil:
 		return nil, s.fault(otherProblemHint, "the result has no variable %s, only %.200s", v.Name, strings.Join(s.names(), ", "))
@@ -59,7 +63,19 @@ func (s *Solution) valuesOf(v dsl.Variable) ([]float64, error) {
 			ordered = append(ordered, values[i*cols+j])
 		}
 	}
+	if v.Symmetric {
+		return s.triangleOf(v, ordered)
+	}
 	return ordered, nil
+}
+
+// triangleOf returns the unknowns of a symmetric variable.
+func (s *Solution) triangleOf(v dsl.Variable, whole []float64) ([]float64, error) {
+	triangle := spectral.Lower(whole, v.Cols)
+	if !slices.Equal(spectral.Whole(triangle), whole) {
+		return nil, s.fault(otherProblemHint, "%s is symmetric in the problem, but not in the result", v.Name)
+	}
+	return triangle, nil
 }
 
 // order returns the saved position of each place along an index: by name, if both have names.

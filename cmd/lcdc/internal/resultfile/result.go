@@ -91,11 +91,11 @@ type Variable struct {
 // Variables is a JSON object that keeps the order of declaration.
 type Variables []Variable
 
-// Split cuts a point into the values of each variable, without a copy.
+// Split cuts a point into the values of each variable. Only a symmetric matrix is copied.
 func Split(variables []dsl.Variable, x []float64) Variables {
 	split := make(Variables, len(variables))
 	for i, v := range variables {
-		split[i] = Variable{v, x[v.Offset:][:v.Length]}
+		split[i] = Variable{v, v.Values(x)}
 	}
 	return split
 }

@@ -1,0 +1,106 @@
+package spectral
+
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/memory"
+	"github.com/local-curvature/lcdc/internal/request"
+)
+
+// IsSemidefinite proves that of every symmetric matrix within the errors. It can do so only for one that
+// is definite apart from rows that are exactly 0.
+func (m Matrix) IsSemidefinite() bool { return m.withoutNullRows().isDefinite() }
+
+func (m Matrix) withoutNullRows() Matrix {
+	var kept []int
+	for i := range m.Rows {
+		if kernel.AbsSum(m.row(i)) != 0 || m.Errors != nil && kernel.AbsSum(m.Errors[i*m.Cols:][:m.Cols]) != 0 {
+			kept = append(kept, i)
+		}
+	}
+	if len(kept) == m.Rows {
+		return m
+	}
+	part := zeros(len(kept), len(kept))
+	part.Errors = memory.Make[float64](len(part.Values))
+	for p, i := range kept {
+		for q, j := range kept {
+			part.Values[p*part.Cols+q], part.Errors[p*part.Cols+q] = m.Values[i*m.Cols+j], m.errorAt(i*m.Cols+j)
+		}
+	}
+	return part
+}
+
+// isDefinite uses that a computed Cholesky factor of A − σI has LLᵀ = A − σI + Δ with |Δ| ≤ γ|L||Lᵀ|.
+// So A + E is definite if σ > ‖Δ‖₂ + ‖E‖₂. A first factor, of A itself, says how large Δ will be.
+func (m Matrix) isDefinite() bool {
+	const spare = 1.25
+	a, _, ok := m.equilibrated()
+	if !ok || a.Rows == 0 {
+		return ok
+	}
+	factor := zeros(a.Rows, a.Rows)
+	if !factor.setCholesky(a, 0) {
+		return false
+	}
+	errors := largestRowSum(a.Errors, a.Rows)
+	shift := spare*factor.backwardError() + padded(errors)
+	return factor.setCholesky(a, -shift) && factor.backwardError()+errors < shift
+}
+
+// setCholesky sets the lower triangle to the factor of a + shift·I.
+func (m Matrix) setCholesky(a Matrix, shift float64) bool {
+	request.Check()
+	copy(m.Values, a.Values)
+	for i := range m.Rows {
+		m.row(i)[i] += shift
+	}
+	return m.square().Cholesky()
+}
+
+// backwardError bounds ‖γ|L||Lᵀ|‖₂ for a factor L, by the largest row sum.
+func (m Matrix) backwardError() (largest float64) {
+	columnSums := make([]float64, m.Rows)
+	for i := range m.Rows {
+		for j, entry := range m.row(i)[:i+1] {
+			columnSums[j] += math.Abs(entry)
+		}
+	}
+	for i := range m.Rows {
+		largest = max(largest, kernel.AbsDot(m.row(i)[:i+1], columnSums))
+	}
+	return padded(gamma(m.Rows) * largest)
+}
+
+// Shifted returns m + share·diag(units), with the rounding of that among its errors.
+func (m Matrix) Shifted(share float64, units []float64) Matrix {
+	shifted := zeros(m.Rows, m.Cols)
+	shifted.Errors = memory.Make[float64](len(m.Values))
+	copy(shifted.Values, m.Values)
+	copy(shifted.Errors, m.Errors)
+	for i, size := range units {
+		at := i*m.Cols + i
+		shifted.Values[at] += share * size
+		shifted.Errors[at] += 2 * unit * (math.Abs(shifted.Values[at]) + math.Abs(share*size))
+	}
+	return shifted
+}
+
+// Shortfall returns a θ for which m + θ·diag(units) is proven semidefinite, and which is within a
+// fifth of the least such θ. It returns 1 if none below 1 will do.
+func (m Matrix) Shortfall(units []float64) float64 {
+	const leastExponent, resolution = -64, 0.25
+	if m.IsSemidefinite() {
+		return 0
+	}
+	lo, hi := float64(leastExponent), 0.0
+	for middle := -resolution; hi-lo > resolution; middle = (lo + hi) / 2 {
+		if m.Shifted(math.Exp2(middle), units).IsSemidefinite() {
+			hi = middle
+		} else {
+			lo = middle
+		}
+	}
+	return math.Exp2(hi)
+}
