@@ -26,7 +26,7 @@ func formatNames() []string { return append(programme.FormatNames(), languageFor
 func (f *problemFlags) registerFormats(cmd *cobra.Command) {
 	f.takesProgrammes = true
 	cmd.Flags().StringVar(&f.format, "format", "", "the file's `FORMAT`: "+strings.Join(formatNames(), ", ")+" (default by its ending)")
-	cmd.Flags().BoolVar(&f.relax, "relax", false, "take the integer variables of an MPS, LP or CBF file as continuous")
+	cmd.Flags().BoolVar(&f.relax, "relax", false, "take the integer variables of an MPS, LP, CBF or SDPA file as continuous")
 	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(formatNames(), cobra.ShellCompDirectiveNoFileComp))
 }
 
@@ -40,11 +40,11 @@ func (f *problemFlags) formatOf(path string) (*programme.Format, error) {
 	case format == nil && f.format != "" && f.format != languageFormat:
 		return nil, fmt.Errorf("--format must be one of %s, not %q", strings.Join(formatNames(), ", "), f.format)
 	case format == nil && f.relax:
-		return nil, errors.New("--relax applies to MPS, LP and CBF files, since the language has no integer variables\nLeave it out, or name the file's format with --format")
+		return nil, errors.New("--relax applies to MPS, LP, CBF and SDPA files, since the language has no integer variables\nLeave it out, or name the file's format with --format")
 	case format == nil:
 		return nil, nil
 	case !f.takesProgrammes:
-		return nil, fmt.Errorf("%s: this command takes a problem in lcdc's language\nMPS, LP and CBF files work with solve, explain and check", path)
+		return nil, fmt.Errorf("%s: this command takes a problem in lcdc's language\nMPS, LP, CBF and SDPA files work with solve, explain and check", path)
 	case len(f.data)+len(f.set) > 0 || len(f.targetOptions()) > 0:
 		return nil, fmt.Errorf("%s holds all its numbers, so --data, --set, --target and --positive do not apply\nLeave them out", displayName(path))
 	}

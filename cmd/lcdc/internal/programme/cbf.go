@@ -27,7 +27,8 @@ type cbfReader struct {
 	// mostMembers bounds the variables, and the rows.
 	mostMembers int
 	// weights holds the parameters of the cones POW and POW*.
-	weights map[string][][]float64
+	weights  map[string][][]float64
+	matrices cbfMatrices
 }
 
 func parseCBF(content string) (*Programme, error) {
@@ -46,6 +47,7 @@ func parseCBF(content string) (*Programme, error) {
 			row.Lower, row.Upper, row.Offset = row.Lower-row.Offset, row.Upper-row.Offset, 0
 		}
 	}
+	r.addMatrixVariables()
 	return &r.Programme, nil
 }
 
@@ -144,22 +146,17 @@ func (r *cbfReader) readItem(keyword string) error {
 		return r.list(1, r.readInteger)
 	case "OBJACOORD", "OBJBCOORD", "ACOORD", "BCOORD":
 		return r.readCoordinates()
-	case "PSDVAR", "PSDCON", "OBJFCOORD", "FCOORD", "HCOORD", "DCOORD":
-		return r.refuseSemidefinite()
+	case "PSDVAR", "PSDCON":
+		return r.readOrders()
+	case "OBJFCOORD", "FCOORD":
+		return r.readInnerProducts()
+	case "HCOORD", "DCOORD":
+		return r.readBlockEntries()
 	case "CHANGE":
 		return withHint(r.fault("CHANGE starts a sequence of programmes, and lcdc solves one"), "Remove all from this line on to solve the first.")
 	}
 	return withHint(r.fault("%s is not a keyword of CBF", quoted(keyword)),
 		fmt.Sprintf("If it belongs to %s, check the count that follows line %d.", previous, r.seen[previous]))
-}
-
-// refuseSemidefinite lets an empty list pass.
-func (r *cbfReader) refuseSemidefinite() error {
-	counts, err := r.counts(1)
-	if err == nil && counts[0] > 0 {
-		return faultAt(r.seen[r.keyword], "%s makes the programme semidefinite, which lcdc cannot solve", r.keyword)
-	}
-	return err
 }
 
 func (r *cbfReader) readVersion() error {

@@ -110,7 +110,7 @@ func (r *cbfReader) cone(name string) (Cone, error) {
 		return Cone{Kind: kind}, nil
 	}
 	if name == "SVECPSD" {
-		return Cone{}, r.fault("the cone SVECPSD makes the programme semidefinite, which lcdc cannot solve")
+		return Cone{}, withHint(r.fault("lcdc does not read the cone SVECPSD, whose factors of √2 would round the data"), "State the matrix with PSDVAR or PSDCON.")
 	}
 	reference, family, _ := strings.Cut(name, ":")
 	kind, known := cbfPowerCones[family]

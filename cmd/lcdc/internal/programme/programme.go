@@ -1,4 +1,4 @@
-// Package programme reads linear, quadratic and conic programmes from files in the standard
+// Package programme reads linear, quadratic, conic and semidefinite programmes from files in the standard
 // formats. docs/formats.md describes what it accepts.
 package programme
 
@@ -10,7 +10,7 @@ import (
 
 var infinity = math.Inf(1)
 
-// Programme optimises Cost·x + ½xᵀ·Hessian·x + Constant over its Columns, Rows and Cones.
+// Programme optimises Cost·x + ½xᵀ·Hessian·x + Constant over its Columns, Rows, Cones and Blocks.
 type Programme struct {
 	Maximize bool
 	Constant float64
@@ -21,6 +21,9 @@ type Programme struct {
 	// Entries are the linear coefficients of the Rows, sorted by row and column. None is 0.
 	Entries []Entry
 	Cones   []Cone
+	Blocks  []Block
+	// Matrices are the last of the Columns.
+	Matrices []MatrixVariable
 	// Named is false if the format only numbers its columns and rows.
 	Named bool
 	// Notes tell the user what was assumed or left out.

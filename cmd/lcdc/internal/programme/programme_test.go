@@ -138,7 +138,7 @@ var badFiles = []struct{ format, content, want string }{
 
 	{"cbf", "OBJSENSE\nMIN\n", ":1: a CBF file starts with VER"},
 	{"cbf", "VER\n9\n", ":2: lcdc reads the versions 1 to 4"},
-	{"cbf", cbfHead + "PSDVAR\n1\n3\n", ":5: PSDVAR makes the programme semidefinite"},
+	{"cbf", cbfHead + "PSDVAR\n1\n0\n", ":7: a matrix in PSDVAR has the order 0"},
 	{"cbf", cbfHead + "VAR\n3 1\nQ 2\n", ":6: VAR declares 3 members, but its cones have 2"},
 	{"cbf", cbfHead + "VAR\n2 1\nEXP 2\n", ":7: an exponential cone has 3 members"},
 	{"cbf", cbfHead + "VAR\n3 1\n@0:POW 3\n", `:7: "@0:POW" refers to no parameters`},

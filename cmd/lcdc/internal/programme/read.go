@@ -32,6 +32,7 @@ var formats = []Format{
 	{"mps", []string{".mps", ".qps", ".fmps", ".freemps"}, parseMPS},
 	{"lp", []string{".lp"}, parseLP},
 	{"cbf", []string{".cbf"}, parseCBF},
+	{"sdpa", []string{".dat-s", ".sdpa"}, parseSDPA},
 }
 
 // FormatNames lists the formats that Read takes.

@@ -7,6 +7,7 @@ import (
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/internal/spectral"
 	"github.com/local-curvature/lcdc/solver"
 )
 
@@ -32,13 +33,24 @@ func (t *Translation) Variables() (variables []dsl.Variable) {
 		for j, column := range columns {
 			variables = append(variables, dsl.Variable{Name: column.Name, Offset: j, Length: 1, Scalar: true})
 		}
-	} else {
-		variables = []dsl.Variable{{Name: variablesName, Length: len(columns)}}
+	} else if scalars := t.scalars(); scalars > 0 {
+		variables = []dsl.Variable{{Name: variablesName, Length: scalars}}
+	}
+	for _, m := range t.programme.Matrices {
+		variables = append(variables, dsl.Variable{Name: m.Name, Offset: m.First, Length: spectral.Entries(m.Order), Cols: m.Order, Symmetric: true})
 	}
 	if radii := t.width - len(columns); radii > 0 {
 		variables = append(variables, dsl.Variable{Name: radiiName, Offset: len(columns), Length: radii})
 	}
 	return variables
+}
+
+// scalars counts the columns that belong to no matrix.
+func (t *Translation) scalars() int {
+	if len(t.programme.Matrices) > 0 {
+		return t.programme.Matrices[0].First
+	}
+	return len(t.programme.Columns)
 }
 
 // Result gives the prices, the conflict and the ray of a solve by the file's names.
@@ -62,7 +74,7 @@ func (t *Translation) byVariable(x []float64) map[string][]float64 {
 	}
 	values := map[string][]float64{}
 	for _, v := range t.Variables() {
-		values[v.Name] = x[v.Offset:][:v.Length]
+		values[v.Name] = v.Values(x)
 	}
 	return values
 }
@@ -79,7 +91,7 @@ func (t *Translation) prices(x []float64, duals map[string][]float64) map[string
 		}
 	}
 	if !t.programme.Named {
-		return map[string][]float64{rowsName: prices}
+		return withBlocks(t.programme, map[string][]float64{rowsName: prices}, duals)
 	}
 	named := map[string][]float64{}
 	for i, row := range t.programme.Rows {
@@ -138,7 +150,7 @@ func (t *Translation) positions(ofConstraints map[string][]int) map[string][]int
 		slices.Sort(positions)
 		ofFile[name] = slices.Compact(positions)
 	}
-	return ofFile
+	return withBlocks(t.programme, ofFile, ofConstraints)
 }
 
 // Standings turns those of the constraints into those of the rows, the cones and the bounds.
@@ -175,7 +187,7 @@ func (t *Translation) Standings(ofConstraints []model.Standing) (standings []mod
 	if t.Values["lower"] != nil {
 		standings = append(standings, counted(model.Standing{Text: boundsName, Down: columnNames}, ast.Vector, bounds))
 	}
-	return standings
+	return append(standings, ofConstraints[len(ofConstraints)-len(p.Blocks):]...)
 }
 
 // slacks takes, of two entries with one origin, a broken one, or else the one with more room.

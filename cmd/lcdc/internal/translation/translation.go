@@ -84,6 +84,7 @@ func Of(file string, p *programme.Programme) (*Translation, error) {
 	t.addEntropies("exponential", cones.exponential)
 	t.addEntropies("power", cones.power)
 	t.addBounds()
+	t.addBlocks()
 	t.write()
 	if t.rounded > 0 {
 		t.Notes = append(t.Notes, fmt.Sprintf("stating the cones took sums or roots that round %d coefficients; the proof is about the rounded numbers", t.rounded))
