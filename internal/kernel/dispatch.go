@@ -37,6 +37,18 @@ type routines struct {
 	coarseMulT func(dst []float64, band []int16, perRow []float64)
 
 	prefetch func(columns []int32, values []float64)
+
+	sparseRoutines
+}
+
+// sparseRoutines work on blocks too small to gain from wider vectors.
+type sparseRoutines struct {
+	subtractQuads                   func(c []float64, stride, rows, cols int, a []float64, aStride int, w []float64)
+	eliminateInQuad                 func(a []float64, stride, rows, cols, at int, reciprocal float64)
+	forwardQuads, backwardQuads     func(t, u []float64, rows int)
+	extendAdd                       func(dst []float64, origin, stride int, a []float64, aStride, rows int, places []int32)
+	eliminateColumns                func(l, limits []float64, first, origin int, starts, targets []int32) (columns, used int)
+	forwardColumns, backwardColumns substitution
 }
 
 // A sweep combines each row of a, of len(perColumn) entries, with perColumn. It may prefetch
@@ -54,6 +66,11 @@ var portable = routines{
 	packRows: packRowsGo, tile: tileGo, solveSquare: solveSquareGo,
 	narrow: narrowGo, gatherRows: gatherRowsGo, scatterRows: scatterRowsGo,
 	coarseMulT: coarseMulTGo, prefetch: func([]int32, []float64) {},
+	sparseRoutines: sparseRoutines{
+		subtractQuads: subtractQuadsGo, eliminateInQuad: eliminateInQuadGo, extendAdd: extendAddGo,
+		forwardQuads: forwardQuadsGo, backwardQuads: backwardQuadsGo,
+		eliminateColumns: eliminateColumnsGo, forwardColumns: forwardColumnsGo, backwardColumns: backwardColumnsGo,
+	},
 }
 
 var (

@@ -22,7 +22,7 @@ var avx2 = routines{
 	addOuter: addOuterAVX2, raiseToColumnMax: raiseToColumnMaxAVX2,
 	packRows: packRowsAVX2, tile: tileAVX2, solveSquare: solveSquareAVX2,
 	narrow: narrowAVX2, gatherRows: gatherRowsAVX2, scatterRows: scatterRowsAVX2,
-	coarseMulT: coarseMulTAVX2, prefetch: prefetchSSE,
+	coarseMulT: coarseMulTAVX2, prefetch: prefetchSSE, sparseRoutines: sparseAVX2,
 }
 
 var avx512 = routines{
@@ -33,5 +33,11 @@ var avx512 = routines{
 	addOuter: addOuterAVX512, raiseToColumnMax: raiseToColumnMaxAVX512,
 	packRows: packRowsAVX512, tile: tileAVX512, solveSquare: solveSquareAVX512,
 	narrow: narrowAVX512, gatherRows: gatherRowsAVX512, scatterRows: scatterRowsAVX512,
-	coarseMulT: coarseMulTAVX512, prefetch: prefetchSSE,
+	coarseMulT: coarseMulTAVX512, prefetch: prefetchSSE, sparseRoutines: sparseAVX2,
+}
+
+var sparseAVX2 = sparseRoutines{
+	subtractQuads: subtractQuadsAVX2, eliminateInQuad: eliminateInQuadAVX2, extendAdd: extendAddAVX2,
+	forwardQuads: forwardQuadsAVX2, backwardQuads: backwardQuadsAVX2,
+	eliminateColumns: eliminateColumnsAVX2, forwardColumns: forwardColumnsAVX2, backwardColumns: backwardColumnsAVX2,
 }

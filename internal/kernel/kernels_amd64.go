@@ -137,4 +137,28 @@ func scatterRowsAVX512(z []float64, w []float64, stride int, indices []int32, va
 func coarseMulTAVX512(dst []float64, band []int16, perRow []float64)
 
 //go:noescape
+func subtractQuadsAVX2(c []float64, stride int, rows int, cols int, a []float64, aStride int, w []float64)
+
+//go:noescape
+func eliminateInQuadAVX2(a []float64, stride int, rows int, cols int, at int, reciprocal float64)
+
+//go:noescape
+func forwardQuadsAVX2(t []float64, u []float64, rows int)
+
+//go:noescape
+func backwardQuadsAVX2(t []float64, u []float64, rows int)
+
+//go:noescape
+func extendAddAVX2(dst []float64, origin int, stride int, a []float64, aStride int, rows int, places []int32)
+
+//go:noescape
+func eliminateColumnsAVX2(l []float64, limits []float64, first int, origin int, starts []int32, targets []int32) (columns int, used int)
+
+//go:noescape
+func forwardColumnsAVX2(y []float64, first int, starts []int32, rows []int32, values []float64)
+
+//go:noescape
+func backwardColumnsAVX2(y []float64, first int, starts []int32, rows []int32, values []float64)
+
+//go:noescape
 func prefetchSSE(columns []int32, values []float64)

@@ -16424,6 +16424,2231 @@ done654:
 	VZEROUPPER
 	RET
 
+// func subtractQuadsAVX2(c []float64, stride int, rows int, cols int, a []float64, aStride int, w []float64)
+// Requires: AVX, FMA3
+TEXT ·subtractQuadsAVX2(SB), $2048-104
+	MOVQ c_base+0(FP), AX
+	MOVQ stride+24(FP), CX
+	SHLQ $0x03, CX
+	LEAQ (CX)(CX*2), DX
+	MOVQ a_base+48(FP), BX
+	MOVQ aStride+72(FP), SI
+	SHLQ $0x03, SI
+	MOVQ cols+40(FP), DI
+	MOVQ rows+32(FP), R8
+	CMPQ R8, $+4
+	JLT  done656
+
+loop655:
+	MOVQ w_base+80(FP), R9
+	MOVQ BX, R10
+	LEAQ (SP), R11
+	MOVQ w_len+88(FP), R12
+	CMPQ R12, $+1
+	JLT  done658
+
+loop657:
+	VBROADCASTSD (R9), Y0
+	VMULPD       (R10), Y0, Y0
+	VMOVUPD      Y0, (R11)
+	ADDQ         $+8, R9
+	ADDQ         SI, R10
+	ADDQ         $+32, R11
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop657
+
+done658:
+	MOVQ AX, R9
+	MOVQ BX, R10
+	MOVQ DI, R11
+	CMPQ R11, $+12
+	JLT  done660
+
+loop659:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+	VXORPD Y10, Y10, Y10
+	VXORPD Y11, Y11, Y11
+	MOVQ   R10, R12
+	LEAQ   (SP), R13
+	MOVQ   w_len+88(FP), R14
+	CMPQ   R14, $+1
+	JLT    done662
+
+loop661:
+	VMOVUPD      (R12), Y12
+	VMOVUPD      32(R12), Y13
+	VMOVUPD      64(R12), Y14
+	VBROADCASTSD (R13), Y15
+	VFNMADD231PD Y15, Y12, Y0
+	VFNMADD231PD Y15, Y13, Y1
+	VFNMADD231PD Y15, Y14, Y2
+	VBROADCASTSD 8(R13), Y15
+	VFNMADD231PD Y15, Y12, Y3
+	VFNMADD231PD Y15, Y13, Y4
+	VFNMADD231PD Y15, Y14, Y5
+	VBROADCASTSD 16(R13), Y15
+	VFNMADD231PD Y15, Y12, Y6
+	VFNMADD231PD Y15, Y13, Y7
+	VFNMADD231PD Y15, Y14, Y8
+	VBROADCASTSD 24(R13), Y15
+	VFNMADD231PD Y15, Y12, Y9
+	VFNMADD231PD Y15, Y13, Y10
+	VFNMADD231PD Y15, Y14, Y11
+	ADDQ         SI, R12
+	ADDQ         $+32, R13
+	SUBQ         $+1, R14
+	CMPQ         R14, $+1
+	JGE          loop661
+
+done662:
+	VADDPD  (R9), Y0, Y0
+	VMOVUPD Y0, (R9)
+	VADDPD  32(R9), Y1, Y1
+	VMOVUPD Y1, 32(R9)
+	VADDPD  64(R9), Y2, Y2
+	VMOVUPD Y2, 64(R9)
+	VADDPD  (R9)(CX*1), Y3, Y3
+	VMOVUPD Y3, (R9)(CX*1)
+	VADDPD  32(R9)(CX*1), Y4, Y4
+	VMOVUPD Y4, 32(R9)(CX*1)
+	VADDPD  64(R9)(CX*1), Y5, Y5
+	VMOVUPD Y5, 64(R9)(CX*1)
+	VADDPD  (R9)(CX*2), Y6, Y6
+	VMOVUPD Y6, (R9)(CX*2)
+	VADDPD  32(R9)(CX*2), Y7, Y7
+	VMOVUPD Y7, 32(R9)(CX*2)
+	VADDPD  64(R9)(CX*2), Y8, Y8
+	VMOVUPD Y8, 64(R9)(CX*2)
+	VADDPD  (R9)(DX*1), Y9, Y9
+	VMOVUPD Y9, (R9)(DX*1)
+	VADDPD  32(R9)(DX*1), Y10, Y10
+	VMOVUPD Y10, 32(R9)(DX*1)
+	VADDPD  64(R9)(DX*1), Y11, Y11
+	VMOVUPD Y11, 64(R9)(DX*1)
+	ADDQ    $+96, R9
+	ADDQ    $+96, R10
+	SUBQ    $+12, R11
+	CMPQ    R11, $+12
+	JGE     loop659
+
+done660:
+	CMPQ R11, $+8
+	JLT  done664
+
+loop663:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   R10, R12
+	LEAQ   (SP), R13
+	MOVQ   w_len+88(FP), R14
+	CMPQ   R14, $+1
+	JLT    done666
+
+loop665:
+	VMOVUPD      (R12), Y8
+	VMOVUPD      32(R12), Y9
+	VBROADCASTSD (R13), Y10
+	VFNMADD231PD Y10, Y8, Y0
+	VFNMADD231PD Y10, Y9, Y1
+	VBROADCASTSD 8(R13), Y10
+	VFNMADD231PD Y10, Y8, Y2
+	VFNMADD231PD Y10, Y9, Y3
+	VBROADCASTSD 16(R13), Y10
+	VFNMADD231PD Y10, Y8, Y4
+	VFNMADD231PD Y10, Y9, Y5
+	VBROADCASTSD 24(R13), Y10
+	VFNMADD231PD Y10, Y8, Y6
+	VFNMADD231PD Y10, Y9, Y7
+	ADDQ         SI, R12
+	ADDQ         $+32, R13
+	SUBQ         $+1, R14
+	CMPQ         R14, $+1
+	JGE          loop665
+
+done666:
+	VADDPD  (R9), Y0, Y0
+	VMOVUPD Y0, (R9)
+	VADDPD  32(R9), Y1, Y1
+	VMOVUPD Y1, 32(R9)
+	VADDPD  (R9)(CX*1), Y2, Y2
+	VMOVUPD Y2, (R9)(CX*1)
+	VADDPD  32(R9)(CX*1), Y3, Y3
+	VMOVUPD Y3, 32(R9)(CX*1)
+	VADDPD  (R9)(CX*2), Y4, Y4
+	VMOVUPD Y4, (R9)(CX*2)
+	VADDPD  32(R9)(CX*2), Y5, Y5
+	VMOVUPD Y5, 32(R9)(CX*2)
+	VADDPD  (R9)(DX*1), Y6, Y6
+	VMOVUPD Y6, (R9)(DX*1)
+	VADDPD  32(R9)(DX*1), Y7, Y7
+	VMOVUPD Y7, 32(R9)(DX*1)
+	ADDQ    $+64, R9
+	ADDQ    $+64, R10
+	SUBQ    $+8, R11
+	CMPQ    R11, $+8
+	JGE     loop663
+
+done664:
+	CMPQ R11, $+4
+	JLT  done668
+
+loop667:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   R10, R12
+	LEAQ   (SP), R13
+	MOVQ   w_len+88(FP), R14
+	CMPQ   R14, $+1
+	JLT    done670
+
+loop669:
+	VMOVUPD      (R12), Y4
+	VBROADCASTSD (R13), Y5
+	VFNMADD231PD Y5, Y4, Y0
+	VBROADCASTSD 8(R13), Y5
+	VFNMADD231PD Y5, Y4, Y1
+	VBROADCASTSD 16(R13), Y5
+	VFNMADD231PD Y5, Y4, Y2
+	VBROADCASTSD 24(R13), Y5
+	VFNMADD231PD Y5, Y4, Y3
+	ADDQ         SI, R12
+	ADDQ         $+32, R13
+	SUBQ         $+1, R14
+	CMPQ         R14, $+1
+	JGE          loop669
+
+done670:
+	VADDPD  (R9), Y0, Y0
+	VMOVUPD Y0, (R9)
+	VADDPD  (R9)(CX*1), Y1, Y1
+	VMOVUPD Y1, (R9)(CX*1)
+	VADDPD  (R9)(CX*2), Y2, Y2
+	VMOVUPD Y2, (R9)(CX*2)
+	VADDPD  (R9)(DX*1), Y3, Y3
+	VMOVUPD Y3, (R9)(DX*1)
+	ADDQ    $+32, R9
+	ADDQ    $+32, R10
+	SUBQ    $+4, R11
+	CMPQ    R11, $+4
+	JGE     loop667
+
+done668:
+	LEAQ 32(AX)(CX*4), AX
+	ADDQ $+32, BX
+	SUBQ $+4, DI
+	SUBQ $+4, R8
+	CMPQ R8, $+4
+	JGE  loop655
+
+done656:
+	CMPQ R8, $+1
+	JGT  skip671
+	CMPQ R8, $+1
+	JLT  skip671
+	MOVQ w_base+80(FP), DX
+	MOVQ BX, R9
+	LEAQ (SP), R10
+	MOVQ w_len+88(FP), R11
+	CMPQ R11, $+1
+	JLT  done673
+
+loop672:
+	VBROADCASTSD (DX), Y0
+	VMULPD       (R9), Y0, Y0
+	VMOVUPD      Y0, (R10)
+	ADDQ         $+8, DX
+	ADDQ         SI, R9
+	ADDQ         $+32, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop672
+
+done673:
+	MOVQ AX, DX
+	MOVQ BX, R9
+	MOVQ DI, R10
+	CMPQ R10, $+12
+	JLT  done675
+
+loop674:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	MOVQ   R9, R11
+	LEAQ   (SP), R12
+	MOVQ   w_len+88(FP), R13
+	CMPQ   R13, $+1
+	JLT    done677
+
+loop676:
+	VMOVUPD      (R11), Y3
+	VMOVUPD      32(R11), Y4
+	VMOVUPD      64(R11), Y5
+	VBROADCASTSD (R12), Y6
+	VFNMADD231PD Y6, Y3, Y0
+	VFNMADD231PD Y6, Y4, Y1
+	VFNMADD231PD Y6, Y5, Y2
+	ADDQ         SI, R11
+	ADDQ         $+32, R12
+	SUBQ         $+1, R13
+	CMPQ         R13, $+1
+	JGE          loop676
+
+done677:
+	VADDPD  (DX), Y0, Y0
+	VMOVUPD Y0, (DX)
+	VADDPD  32(DX), Y1, Y1
+	VMOVUPD Y1, 32(DX)
+	VADDPD  64(DX), Y2, Y2
+	VMOVUPD Y2, 64(DX)
+	ADDQ    $+96, DX
+	ADDQ    $+96, R9
+	SUBQ    $+12, R10
+	CMPQ    R10, $+12
+	JGE     loop674
+
+done675:
+	CMPQ R10, $+8
+	JLT  done679
+
+loop678:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	MOVQ   R9, R11
+	LEAQ   (SP), R12
+	MOVQ   w_len+88(FP), R13
+	CMPQ   R13, $+1
+	JLT    done681
+
+loop680:
+	VMOVUPD      (R11), Y2
+	VMOVUPD      32(R11), Y3
+	VBROADCASTSD (R12), Y4
+	VFNMADD231PD Y4, Y2, Y0
+	VFNMADD231PD Y4, Y3, Y1
+	ADDQ         SI, R11
+	ADDQ         $+32, R12
+	SUBQ         $+1, R13
+	CMPQ         R13, $+1
+	JGE          loop680
+
+done681:
+	VADDPD  (DX), Y0, Y0
+	VMOVUPD Y0, (DX)
+	VADDPD  32(DX), Y1, Y1
+	VMOVUPD Y1, 32(DX)
+	ADDQ    $+64, DX
+	ADDQ    $+64, R9
+	SUBQ    $+8, R10
+	CMPQ    R10, $+8
+	JGE     loop678
+
+done679:
+	CMPQ R10, $+4
+	JLT  done683
+
+loop682:
+	VXORPD Y0, Y0, Y0
+	MOVQ   R9, R11
+	LEAQ   (SP), R12
+	MOVQ   w_len+88(FP), R13
+	CMPQ   R13, $+1
+	JLT    done685
+
+loop684:
+	VMOVUPD      (R11), Y1
+	VBROADCASTSD (R12), Y2
+	VFNMADD231PD Y2, Y1, Y0
+	ADDQ         SI, R11
+	ADDQ         $+32, R12
+	SUBQ         $+1, R13
+	CMPQ         R13, $+1
+	JGE          loop684
+
+done685:
+	VADDPD  (DX), Y0, Y0
+	VMOVUPD Y0, (DX)
+	ADDQ    $+32, DX
+	ADDQ    $+32, R9
+	SUBQ    $+4, R10
+	CMPQ    R10, $+4
+	JGE     loop682
+
+done683:
+	LEAQ 32(AX)(CX*4), AX
+	ADDQ $+32, BX
+	SUBQ $+4, DI
+
+skip671:
+	CMPQ R8, $+2
+	JGT  skip686
+	CMPQ R8, $+2
+	JLT  skip686
+	MOVQ w_base+80(FP), DX
+	MOVQ BX, R9
+	LEAQ (SP), R10
+	MOVQ w_len+88(FP), R11
+	CMPQ R11, $+1
+	JLT  done688
+
+loop687:
+	VBROADCASTSD (DX), Y0
+	VMULPD       (R9), Y0, Y0
+	VMOVUPD      Y0, (R10)
+	ADDQ         $+8, DX
+	ADDQ         SI, R9
+	ADDQ         $+32, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop687
+
+done688:
+	MOVQ AX, DX
+	MOVQ BX, R9
+	MOVQ DI, R10
+	CMPQ R10, $+12
+	JLT  done690
+
+loop689:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	MOVQ   R9, R11
+	LEAQ   (SP), R12
+	MOVQ   w_len+88(FP), R13
+	CMPQ   R13, $+1
+	JLT    done692
+
+loop691:
+	VMOVUPD      (R11), Y6
+	VMOVUPD      32(R11), Y7
+	VMOVUPD      64(R11), Y8
+	VBROADCASTSD (R12), Y9
+	VFNMADD231PD Y9, Y6, Y0
+	VFNMADD231PD Y9, Y7, Y1
+	VFNMADD231PD Y9, Y8, Y2
+	VBROADCASTSD 8(R12), Y9
+	VFNMADD231PD Y9, Y6, Y3
+	VFNMADD231PD Y9, Y7, Y4
+	VFNMADD231PD Y9, Y8, Y5
+	ADDQ         SI, R11
+	ADDQ         $+32, R12
+	SUBQ         $+1, R13
+	CMPQ         R13, $+1
+	JGE          loop691
+
+done692:
+	VADDPD  (DX), Y0, Y0
+	VMOVUPD Y0, (DX)
+	VADDPD  32(DX), Y1, Y1
+	VMOVUPD Y1, 32(DX)
+	VADDPD  64(DX), Y2, Y2
+	VMOVUPD Y2, 64(DX)
+	VADDPD  (DX)(CX*1), Y3, Y3
+	VMOVUPD Y3, (DX)(CX*1)
+	VADDPD  32(DX)(CX*1), Y4, Y4
+	VMOVUPD Y4, 32(DX)(CX*1)
+	VADDPD  64(DX)(CX*1), Y5, Y5
+	VMOVUPD Y5, 64(DX)(CX*1)
+	ADDQ    $+96, DX
+	ADDQ    $+96, R9
+	SUBQ    $+12, R10
+	CMPQ    R10, $+12
+	JGE     loop689
+
+done690:
+	CMPQ R10, $+8
+	JLT  done694
+
+loop693:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   R9, R11
+	LEAQ   (SP), R12
+	MOVQ   w_len+88(FP), R13
+	CMPQ   R13, $+1
+	JLT    done696
+
+loop695:
+	VMOVUPD      (R11), Y4
+	VMOVUPD      32(R11), Y5
+	VBROADCASTSD (R12), Y6
+	VFNMADD231PD Y6, Y4, Y0
+	VFNMADD231PD Y6, Y5, Y1
+	VBROADCASTSD 8(R12), Y6
+	VFNMADD231PD Y6, Y4, Y2
+	VFNMADD231PD Y6, Y5, Y3
+	ADDQ         SI, R11
+	ADDQ         $+32, R12
+	SUBQ         $+1, R13
+	CMPQ         R13, $+1
+	JGE          loop695
+
+done696:
+	VADDPD  (DX), Y0, Y0
+	VMOVUPD Y0, (DX)
+	VADDPD  32(DX), Y1, Y1
+	VMOVUPD Y1, 32(DX)
+	VADDPD  (DX)(CX*1), Y2, Y2
+	VMOVUPD Y2, (DX)(CX*1)
+	VADDPD  32(DX)(CX*1), Y3, Y3
+	VMOVUPD Y3, 32(DX)(CX*1)
+	ADDQ    $+64, DX
+	ADDQ    $+64, R9
+	SUBQ    $+8, R10
+	CMPQ    R10, $+8
+	JGE     loop693
+
+done694:
+	CMPQ R10, $+4
+	JLT  done698
+
+loop697:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	MOVQ   R9, R11
+	LEAQ   (SP), R12
+	MOVQ   w_len+88(FP), R13
+	CMPQ   R13, $+1
+	JLT    done700
+
+loop699:
+	VMOVUPD      (R11), Y2
+	VBROADCASTSD (R12), Y3
+	VFNMADD231PD Y3, Y2, Y0
+	VBROADCASTSD 8(R12), Y3
+	VFNMADD231PD Y3, Y2, Y1
+	ADDQ         SI, R11
+	ADDQ         $+32, R12
+	SUBQ         $+1, R13
+	CMPQ         R13, $+1
+	JGE          loop699
+
+done700:
+	VADDPD  (DX), Y0, Y0
+	VMOVUPD Y0, (DX)
+	VADDPD  (DX)(CX*1), Y1, Y1
+	VMOVUPD Y1, (DX)(CX*1)
+	ADDQ    $+32, DX
+	ADDQ    $+32, R9
+	SUBQ    $+4, R10
+	CMPQ    R10, $+4
+	JGE     loop697
+
+done698:
+	LEAQ 32(AX)(CX*4), AX
+	ADDQ $+32, BX
+	SUBQ $+4, DI
+
+skip686:
+	CMPQ R8, $+3
+	JGT  skip701
+	CMPQ R8, $+3
+	JLT  skip701
+	MOVQ w_base+80(FP), DX
+	MOVQ BX, R8
+	LEAQ (SP), R9
+	MOVQ w_len+88(FP), R10
+	CMPQ R10, $+1
+	JLT  done703
+
+loop702:
+	VBROADCASTSD (DX), Y0
+	VMULPD       (R8), Y0, Y0
+	VMOVUPD      Y0, (R9)
+	ADDQ         $+8, DX
+	ADDQ         SI, R8
+	ADDQ         $+32, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop702
+
+done703:
+	MOVQ AX, DX
+	MOVQ BX, R8
+	MOVQ DI, R9
+	CMPQ R9, $+12
+	JLT  done705
+
+loop704:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	MOVQ   R8, R10
+	LEAQ   (SP), R11
+	MOVQ   w_len+88(FP), R12
+	CMPQ   R12, $+1
+	JLT    done707
+
+loop706:
+	VMOVUPD      (R10), Y9
+	VMOVUPD      32(R10), Y10
+	VMOVUPD      64(R10), Y11
+	VBROADCASTSD (R11), Y12
+	VFNMADD231PD Y12, Y9, Y0
+	VFNMADD231PD Y12, Y10, Y1
+	VFNMADD231PD Y12, Y11, Y2
+	VBROADCASTSD 8(R11), Y12
+	VFNMADD231PD Y12, Y9, Y3
+	VFNMADD231PD Y12, Y10, Y4
+	VFNMADD231PD Y12, Y11, Y5
+	VBROADCASTSD 16(R11), Y12
+	VFNMADD231PD Y12, Y9, Y6
+	VFNMADD231PD Y12, Y10, Y7
+	VFNMADD231PD Y12, Y11, Y8
+	ADDQ         SI, R10
+	ADDQ         $+32, R11
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop706
+
+done707:
+	VADDPD  (DX), Y0, Y0
+	VMOVUPD Y0, (DX)
+	VADDPD  32(DX), Y1, Y1
+	VMOVUPD Y1, 32(DX)
+	VADDPD  64(DX), Y2, Y2
+	VMOVUPD Y2, 64(DX)
+	VADDPD  (DX)(CX*1), Y3, Y3
+	VMOVUPD Y3, (DX)(CX*1)
+	VADDPD  32(DX)(CX*1), Y4, Y4
+	VMOVUPD Y4, 32(DX)(CX*1)
+	VADDPD  64(DX)(CX*1), Y5, Y5
+	VMOVUPD Y5, 64(DX)(CX*1)
+	VADDPD  (DX)(CX*2), Y6, Y6
+	VMOVUPD Y6, (DX)(CX*2)
+	VADDPD  32(DX)(CX*2), Y7, Y7
+	VMOVUPD Y7, 32(DX)(CX*2)
+	VADDPD  64(DX)(CX*2), Y8, Y8
+	VMOVUPD Y8, 64(DX)(CX*2)
+	ADDQ    $+96, DX
+	ADDQ    $+96, R8
+	SUBQ    $+12, R9
+	CMPQ    R9, $+12
+	JGE     loop704
+
+done705:
+	CMPQ R9, $+8
+	JLT  done709
+
+loop708:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	MOVQ   R8, R10
+	LEAQ   (SP), R11
+	MOVQ   w_len+88(FP), R12
+	CMPQ   R12, $+1
+	JLT    done711
+
+loop710:
+	VMOVUPD      (R10), Y6
+	VMOVUPD      32(R10), Y7
+	VBROADCASTSD (R11), Y8
+	VFNMADD231PD Y8, Y6, Y0
+	VFNMADD231PD Y8, Y7, Y1
+	VBROADCASTSD 8(R11), Y8
+	VFNMADD231PD Y8, Y6, Y2
+	VFNMADD231PD Y8, Y7, Y3
+	VBROADCASTSD 16(R11), Y8
+	VFNMADD231PD Y8, Y6, Y4
+	VFNMADD231PD Y8, Y7, Y5
+	ADDQ         SI, R10
+	ADDQ         $+32, R11
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop710
+
+done711:
+	VADDPD  (DX), Y0, Y0
+	VMOVUPD Y0, (DX)
+	VADDPD  32(DX), Y1, Y1
+	VMOVUPD Y1, 32(DX)
+	VADDPD  (DX)(CX*1), Y2, Y2
+	VMOVUPD Y2, (DX)(CX*1)
+	VADDPD  32(DX)(CX*1), Y3, Y3
+	VMOVUPD Y3, 32(DX)(CX*1)
+	VADDPD  (DX)(CX*2), Y4, Y4
+	VMOVUPD Y4, (DX)(CX*2)
+	VADDPD  32(DX)(CX*2), Y5, Y5
+	VMOVUPD Y5, 32(DX)(CX*2)
+	ADDQ    $+64, DX
+	ADDQ    $+64, R8
+	SUBQ    $+8, R9
+	CMPQ    R9, $+8
+	JGE     loop708
+
+done709:
+	CMPQ R9, $+4
+	JLT  done713
+
+loop712:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	MOVQ   R8, R10
+	LEAQ   (SP), R11
+	MOVQ   w_len+88(FP), R12
+	CMPQ   R12, $+1
+	JLT    done715
+
+loop714:
+	VMOVUPD      (R10), Y3
+	VBROADCASTSD (R11), Y4
+	VFNMADD231PD Y4, Y3, Y0
+	VBROADCASTSD 8(R11), Y4
+	VFNMADD231PD Y4, Y3, Y1
+	VBROADCASTSD 16(R11), Y4
+	VFNMADD231PD Y4, Y3, Y2
+	ADDQ         SI, R10
+	ADDQ         $+32, R11
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop714
+
+done715:
+	VADDPD  (DX), Y0, Y0
+	VMOVUPD Y0, (DX)
+	VADDPD  (DX)(CX*1), Y1, Y1
+	VMOVUPD Y1, (DX)(CX*1)
+	VADDPD  (DX)(CX*2), Y2, Y2
+	VMOVUPD Y2, (DX)(CX*2)
+	ADDQ    $+32, DX
+	ADDQ    $+32, R8
+	SUBQ    $+4, R9
+	CMPQ    R9, $+4
+	JGE     loop712
+
+done713:
+	LEAQ 32(AX)(CX*4), AX
+	ADDQ $+32, BX
+	SUBQ $+4, DI
+
+skip701:
+	VZEROUPPER
+	RET
+
+// func eliminateInQuadAVX2(a []float64, stride int, rows int, cols int, at int, reciprocal float64)
+// Requires: AVX, FMA3
+TEXT ·eliminateInQuadAVX2(SB), NOSPLIT, $0-64
+	MOVQ         a_base+0(FP), AX
+	MOVQ         stride+24(FP), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         rows+32(FP), BX
+	MOVQ         at+48(FP), SI
+	SHLQ         $0x03, SI
+	VBROADCASTSD reciprocal+56(FP), Y0
+	CMPQ         BX, $+1
+	JGT          skip716
+	CMPQ         BX, $+1
+	JLT          skip716
+	MOVQ         cols+40(FP), CX
+	CMPQ         CX, $+4
+	JLT          done718
+
+loop717:
+	VMULPD  (AX), Y0, Y1
+	VMOVUPD Y1, (AX)
+	ADDQ    $+32, AX
+	SUBQ    $+4, CX
+	CMPQ    CX, $+4
+	JGE     loop717
+
+done718:
+	VZEROUPPER
+	RET
+
+skip716:
+	CMPQ         BX, $+2
+	JGT          skip719
+	CMPQ         BX, $+2
+	JLT          skip719
+	VBROADCASTSD 8(AX)(SI*1), Y1
+	MOVQ         cols+40(FP), DX
+	CMPQ         DX, $+4
+	JLT          done721
+
+loop720:
+	VMULPD       (AX), Y0, Y2
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      (AX)(CX*1), Y3
+	VFNMADD231PD Y1, Y2, Y3
+	VMOVUPD      Y3, (AX)(CX*1)
+	ADDQ         $+32, AX
+	SUBQ         $+4, DX
+	CMPQ         DX, $+4
+	JGE          loop720
+
+done721:
+	VZEROUPPER
+	RET
+
+skip719:
+	CMPQ         BX, $+3
+	JGT          skip722
+	CMPQ         BX, $+3
+	JLT          skip722
+	VBROADCASTSD 8(AX)(SI*1), Y1
+	VBROADCASTSD 16(AX)(SI*1), Y2
+	MOVQ         cols+40(FP), DX
+	CMPQ         DX, $+4
+	JLT          done724
+
+loop723:
+	VMULPD       (AX), Y0, Y3
+	VMOVUPD      Y3, (AX)
+	VMOVUPD      (AX)(CX*1), Y4
+	VFNMADD231PD Y1, Y3, Y4
+	VMOVUPD      Y4, (AX)(CX*1)
+	VMOVUPD      (AX)(CX*2), Y4
+	VFNMADD231PD Y2, Y3, Y4
+	VMOVUPD      Y4, (AX)(CX*2)
+	ADDQ         $+32, AX
+	SUBQ         $+4, DX
+	CMPQ         DX, $+4
+	JGE          loop723
+
+done724:
+	VZEROUPPER
+	RET
+
+skip722:
+	CMPQ         BX, $+4
+	JGT          skip725
+	CMPQ         BX, $+4
+	JLT          skip725
+	VBROADCASTSD 8(AX)(SI*1), Y1
+	VBROADCASTSD 16(AX)(SI*1), Y2
+	VBROADCASTSD 24(AX)(SI*1), Y3
+	MOVQ         cols+40(FP), BX
+	CMPQ         BX, $+4
+	JLT          done727
+
+loop726:
+	VMULPD       (AX), Y0, Y4
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      (AX)(CX*1), Y5
+	VFNMADD231PD Y1, Y4, Y5
+	VMOVUPD      Y5, (AX)(CX*1)
+	VMOVUPD      (AX)(CX*2), Y5
+	VFNMADD231PD Y2, Y4, Y5
+	VMOVUPD      Y5, (AX)(CX*2)
+	VMOVUPD      (AX)(DX*1), Y5
+	VFNMADD231PD Y3, Y4, Y5
+	VMOVUPD      Y5, (AX)(DX*1)
+	ADDQ         $+32, AX
+	SUBQ         $+4, BX
+	CMPQ         BX, $+4
+	JGE          loop726
+
+done727:
+	VZEROUPPER
+	RET
+
+skip725:
+	VZEROUPPER
+	RET
+
+// func forwardQuadsAVX2(t []float64, u []float64, rows int)
+// Requires: AVX, FMA3
+TEXT ·forwardQuadsAVX2(SB), NOSPLIT, $0-56
+	MOVQ t_base+0(FP), AX
+	MOVQ u_base+24(FP), CX
+	MOVQ t_len+8(FP), DX
+	SHLQ $0x03, DX
+	LEAQ (DX)(DX*2), BX
+	MOVQ t_len+8(FP), SI
+	MOVQ rows+48(FP), DI
+	CMPQ DI, $+4
+	JLT  done729
+
+loop728:
+	VBROADCASTSD (AX), Y0
+	VBROADCASTSD 8(AX), Y1
+	VBROADCASTSD 8(CX), Y2
+	VFNMADD231PD Y2, Y0, Y1
+	VBROADCASTSD 16(AX), Y2
+	VBROADCASTSD 16(CX), Y3
+	VFNMADD231PD Y3, Y0, Y2
+	VBROADCASTSD 16(CX)(DX*1), Y3
+	VFNMADD231PD Y3, Y1, Y2
+	VBROADCASTSD 24(AX), Y3
+	VBROADCASTSD 24(CX), Y4
+	VFNMADD231PD Y4, Y0, Y3
+	VBROADCASTSD 24(CX)(DX*1), Y4
+	VFNMADD231PD Y4, Y1, Y3
+	VBROADCASTSD 24(CX)(DX*2), Y4
+	VFNMADD231PD Y4, Y2, Y3
+	VBLENDPD     $0x02, Y1, Y0, Y4
+	VBLENDPD     $0x08, Y3, Y2, Y5
+	VBLENDPD     $0x0c, Y5, Y4, Y4
+	VMOVUPD      Y4, (AX)
+	SUBQ         $+4, SI
+	MOVQ         AX, R8
+	MOVQ         CX, R9
+	MOVQ         SI, R10
+	CMPQ         R10, $+4
+	JLT          done731
+
+loop730:
+	ADDQ         $+32, R8
+	ADDQ         $+32, R9
+	VMOVUPD      (R8), Y4
+	VFNMADD231PD (R9), Y0, Y4
+	VFNMADD231PD (R9)(DX*1), Y1, Y4
+	VFNMADD231PD (R9)(DX*2), Y2, Y4
+	VFNMADD231PD (R9)(BX*1), Y3, Y4
+	VMOVUPD      Y4, (R8)
+	SUBQ         $+4, R10
+	CMPQ         R10, $+4
+	JGE          loop730
+
+done731:
+	ADDQ $+32, AX
+	LEAQ 32(CX)(DX*4), CX
+	SUBQ $+4, DI
+	CMPQ DI, $+4
+	JGE  loop728
+
+done729:
+	CMPQ         DI, $+1
+	JGT          skip732
+	CMPQ         DI, $+1
+	JLT          skip732
+	VBROADCASTSD (AX), Y0
+	VBROADCASTSD 8(AX), Y1
+	VBROADCASTSD 8(CX), Y2
+	VFNMADD231PD Y2, Y0, Y1
+	VBROADCASTSD 16(AX), Y2
+	VBROADCASTSD 16(CX), Y3
+	VFNMADD231PD Y3, Y0, Y2
+	VBROADCASTSD 24(AX), Y3
+	VBROADCASTSD 24(CX), Y4
+	VFNMADD231PD Y4, Y0, Y3
+	VBLENDPD     $0x02, Y1, Y0, Y1
+	VBLENDPD     $0x08, Y3, Y2, Y2
+	VBLENDPD     $0x0c, Y2, Y1, Y1
+	VMOVUPD      Y1, (AX)
+	SUBQ         $+4, SI
+	MOVQ         AX, BX
+	MOVQ         CX, R8
+	MOVQ         SI, R9
+	CMPQ         R9, $+4
+	JLT          done734
+
+loop733:
+	ADDQ         $+32, BX
+	ADDQ         $+32, R8
+	VMOVUPD      (BX), Y1
+	VFNMADD231PD (R8), Y0, Y1
+	VMOVUPD      Y1, (BX)
+	SUBQ         $+4, R9
+	CMPQ         R9, $+4
+	JGE          loop733
+
+done734:
+	ADDQ $+32, AX
+	LEAQ 32(CX)(DX*4), CX
+
+skip732:
+	CMPQ         DI, $+2
+	JGT          skip735
+	CMPQ         DI, $+2
+	JLT          skip735
+	VBROADCASTSD (AX), Y0
+	VBROADCASTSD 8(AX), Y1
+	VBROADCASTSD 8(CX), Y2
+	VFNMADD231PD Y2, Y0, Y1
+	VBROADCASTSD 16(AX), Y2
+	VBROADCASTSD 16(CX), Y3
+	VFNMADD231PD Y3, Y0, Y2
+	VBROADCASTSD 16(CX)(DX*1), Y3
+	VFNMADD231PD Y3, Y1, Y2
+	VBROADCASTSD 24(AX), Y3
+	VBROADCASTSD 24(CX), Y4
+	VFNMADD231PD Y4, Y0, Y3
+	VBROADCASTSD 24(CX)(DX*1), Y4
+	VFNMADD231PD Y4, Y1, Y3
+	VBLENDPD     $0x02, Y1, Y0, Y4
+	VBLENDPD     $0x08, Y3, Y2, Y2
+	VBLENDPD     $0x0c, Y2, Y4, Y4
+	VMOVUPD      Y4, (AX)
+	SUBQ         $+4, SI
+	MOVQ         AX, BX
+	MOVQ         CX, R8
+	MOVQ         SI, R9
+	CMPQ         R9, $+4
+	JLT          done737
+
+loop736:
+	ADDQ         $+32, BX
+	ADDQ         $+32, R8
+	VMOVUPD      (BX), Y2
+	VFNMADD231PD (R8), Y0, Y2
+	VFNMADD231PD (R8)(DX*1), Y1, Y2
+	VMOVUPD      Y2, (BX)
+	SUBQ         $+4, R9
+	CMPQ         R9, $+4
+	JGE          loop736
+
+done737:
+	ADDQ $+32, AX
+	LEAQ 32(CX)(DX*4), CX
+
+skip735:
+	CMPQ         DI, $+3
+	JGT          skip738
+	CMPQ         DI, $+3
+	JLT          skip738
+	VBROADCASTSD (AX), Y0
+	VBROADCASTSD 8(AX), Y1
+	VBROADCASTSD 8(CX), Y2
+	VFNMADD231PD Y2, Y0, Y1
+	VBROADCASTSD 16(AX), Y2
+	VBROADCASTSD 16(CX), Y3
+	VFNMADD231PD Y3, Y0, Y2
+	VBROADCASTSD 16(CX)(DX*1), Y3
+	VFNMADD231PD Y3, Y1, Y2
+	VBROADCASTSD 24(AX), Y3
+	VBROADCASTSD 24(CX), Y4
+	VFNMADD231PD Y4, Y0, Y3
+	VBROADCASTSD 24(CX)(DX*1), Y4
+	VFNMADD231PD Y4, Y1, Y3
+	VBROADCASTSD 24(CX)(DX*2), Y4
+	VFNMADD231PD Y4, Y2, Y3
+	VBLENDPD     $0x02, Y1, Y0, Y4
+	VBLENDPD     $0x08, Y3, Y2, Y3
+	VBLENDPD     $0x0c, Y3, Y4, Y4
+	VMOVUPD      Y4, (AX)
+	SUBQ         $+4, SI
+	MOVQ         AX, BX
+	MOVQ         CX, DI
+	CMPQ         SI, $+4
+	JLT          done740
+
+loop739:
+	ADDQ         $+32, BX
+	ADDQ         $+32, DI
+	VMOVUPD      (BX), Y3
+	VFNMADD231PD (DI), Y0, Y3
+	VFNMADD231PD (DI)(DX*1), Y1, Y3
+	VFNMADD231PD (DI)(DX*2), Y2, Y3
+	VMOVUPD      Y3, (BX)
+	SUBQ         $+4, SI
+	CMPQ         SI, $+4
+	JGE          loop739
+
+done740:
+	ADDQ $+32, AX
+	LEAQ 32(CX)(DX*4), CX
+
+skip738:
+	VZEROUPPER
+	RET
+
+// func backwardQuadsAVX2(t []float64, u []float64, rows int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·backwardQuadsAVX2(SB), NOSPLIT, $0-56
+	MOVQ   t_base+0(FP), AX
+	MOVQ   u_base+24(FP), CX
+	MOVQ   t_len+8(FP), DX
+	SHLQ   $0x03, DX
+	LEAQ   (DX)(DX*2), BX
+	MOVQ   rows+48(FP), SI
+	MOVQ   rows+48(FP), DI
+	ANDQ   $-4, SI
+	ANDQ   $+3, DI
+	CMPQ   DI, $+1
+	JGT    skip741
+	CMPQ   DI, $+1
+	JLT    skip741
+	MOVQ   SI, R8
+	MOVQ   t_len+8(FP), R9
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	IMULQ  DX, R8
+	ADDQ   CX, R8
+	ADDQ   DX, R8
+	MOVQ   AX, R10
+	ADDQ   DX, R10
+	SUBQ   SI, R9
+	ADDQ   $-32, R8
+	ADDQ   $-32, R10
+	CMPQ   R9, $+8
+	JLT    done743
+
+loop742:
+	VMOVUPD     (R10), Y4
+	VFMADD231PD (R8), Y4, Y0
+	ADDQ        $-32, R8
+	ADDQ        $-32, R10
+	SUBQ        $+4, R9
+	CMPQ        R9, $+8
+	JGE         loop742
+
+done743:
+	VMOVUPD      (R10), Y4
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y1
+	VPERM2F128   $0x21, Y1, Y0, Y2
+	VBLENDPD     $0x0c, Y1, Y0, Y0
+	VADDPD       Y2, Y0, Y0
+	VSUBPD       Y0, Y4, Y4
+	VPERMPD      $0xff, Y4, Y0
+	VPERMPD      $0xaa, Y4, Y1
+	VPERMPD      $0x55, Y4, Y2
+	VPERMPD      $0x00, Y4, Y3
+	VBROADCASTSD 24(R8), Y4
+	VFNMADD231PD Y4, Y0, Y3
+	VBROADCASTSD 16(R8), Y4
+	VFNMADD231PD Y4, Y1, Y3
+	VBROADCASTSD 8(R8), Y4
+	VFNMADD231PD Y4, Y2, Y3
+	VBLENDPD     $0x02, Y2, Y3, Y2
+	VBLENDPD     $0x08, Y0, Y1, Y0
+	VBLENDPD     $0x0c, Y0, Y2, Y2
+	VMOVUPD      Y2, (R10)
+
+skip741:
+	CMPQ   DI, $+2
+	JGT    skip744
+	CMPQ   DI, $+2
+	JLT    skip744
+	MOVQ   SI, R8
+	MOVQ   t_len+8(FP), R9
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	IMULQ  DX, R8
+	ADDQ   CX, R8
+	ADDQ   DX, R8
+	MOVQ   AX, R10
+	ADDQ   DX, R10
+	SUBQ   SI, R9
+	ADDQ   $-32, R8
+	ADDQ   $-32, R10
+	CMPQ   R9, $+8
+	JLT    done746
+
+loop745:
+	VMOVUPD     (R10), Y4
+	VFMADD231PD (R8), Y4, Y0
+	VFMADD231PD (R8)(DX*1), Y4, Y1
+	ADDQ        $-32, R8
+	ADDQ        $-32, R10
+	SUBQ        $+4, R9
+	CMPQ        R9, $+8
+	JGE         loop745
+
+done746:
+	VMOVUPD      (R10), Y4
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y1
+	VPERM2F128   $0x21, Y1, Y0, Y2
+	VBLENDPD     $0x0c, Y1, Y0, Y0
+	VADDPD       Y2, Y0, Y0
+	VSUBPD       Y0, Y4, Y4
+	VPERMPD      $0xff, Y4, Y0
+	VPERMPD      $0xaa, Y4, Y1
+	VPERMPD      $0x55, Y4, Y2
+	VBROADCASTSD 24(R8)(DX*1), Y3
+	VFNMADD231PD Y3, Y0, Y2
+	VBROADCASTSD 16(R8)(DX*1), Y3
+	VFNMADD231PD Y3, Y1, Y2
+	VPERMPD      $0x00, Y4, Y3
+	VBROADCASTSD 24(R8), Y4
+	VFNMADD231PD Y4, Y0, Y3
+	VBROADCASTSD 16(R8), Y4
+	VFNMADD231PD Y4, Y1, Y3
+	VBROADCASTSD 8(R8), Y4
+	VFNMADD231PD Y4, Y2, Y3
+	VBLENDPD     $0x02, Y2, Y3, Y2
+	VBLENDPD     $0x08, Y0, Y1, Y0
+	VBLENDPD     $0x0c, Y0, Y2, Y2
+	VMOVUPD      Y2, (R10)
+
+skip744:
+	CMPQ   DI, $+3
+	JGT    skip747
+	CMPQ   DI, $+3
+	JLT    skip747
+	MOVQ   SI, DI
+	MOVQ   t_len+8(FP), R8
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	IMULQ  DX, DI
+	ADDQ   CX, DI
+	ADDQ   DX, DI
+	MOVQ   AX, R9
+	ADDQ   DX, R9
+	SUBQ   SI, R8
+	ADDQ   $-32, DI
+	ADDQ   $-32, R9
+	CMPQ   R8, $+8
+	JLT    done749
+
+loop748:
+	VMOVUPD     (R9), Y4
+	VFMADD231PD (DI), Y4, Y0
+	VFMADD231PD (DI)(DX*1), Y4, Y1
+	VFMADD231PD (DI)(DX*2), Y4, Y2
+	ADDQ        $-32, DI
+	ADDQ        $-32, R9
+	SUBQ        $+4, R8
+	CMPQ        R8, $+8
+	JGE         loop748
+
+done749:
+	VMOVUPD      (R9), Y4
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y1
+	VPERM2F128   $0x21, Y1, Y0, Y2
+	VBLENDPD     $0x0c, Y1, Y0, Y0
+	VADDPD       Y2, Y0, Y0
+	VSUBPD       Y0, Y4, Y4
+	VPERMPD      $0xff, Y4, Y0
+	VPERMPD      $0xaa, Y4, Y1
+	VBROADCASTSD 24(DI)(DX*2), Y2
+	VFNMADD231PD Y2, Y0, Y1
+	VPERMPD      $0x55, Y4, Y2
+	VBROADCASTSD 24(DI)(DX*1), Y3
+	VFNMADD231PD Y3, Y0, Y2
+	VBROADCASTSD 16(DI)(DX*1), Y3
+	VFNMADD231PD Y3, Y1, Y2
+	VPERMPD      $0x00, Y4, Y3
+	VBROADCASTSD 24(DI), Y4
+	VFNMADD231PD Y4, Y0, Y3
+	VBROADCASTSD 16(DI), Y4
+	VFNMADD231PD Y4, Y1, Y3
+	VBROADCASTSD 8(DI), Y4
+	VFNMADD231PD Y4, Y2, Y3
+	VBLENDPD     $0x02, Y2, Y3, Y2
+	VBLENDPD     $0x08, Y0, Y1, Y0
+	VBLENDPD     $0x0c, Y0, Y2, Y2
+	VMOVUPD      Y2, (R9)
+
+skip747:
+	SUBQ $+4, SI
+	CMPQ SI, $+0
+	JLT  done751
+
+loop750:
+	MOVQ   SI, DI
+	MOVQ   t_len+8(FP), R8
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	IMULQ  DX, DI
+	ADDQ   CX, DI
+	ADDQ   DX, DI
+	MOVQ   AX, R9
+	ADDQ   DX, R9
+	SUBQ   SI, R8
+	ADDQ   $-32, DI
+	ADDQ   $-32, R9
+	CMPQ   R8, $+8
+	JLT    done753
+
+loop752:
+	VMOVUPD     (R9), Y4
+	VFMADD231PD (DI), Y4, Y0
+	VFMADD231PD (DI)(DX*1), Y4, Y1
+	VFMADD231PD (DI)(DX*2), Y4, Y2
+	VFMADD231PD (DI)(BX*1), Y4, Y3
+	ADDQ        $-32, DI
+	ADDQ        $-32, R9
+	SUBQ        $+4, R8
+	CMPQ        R8, $+8
+	JGE         loop752
+
+done753:
+	VMOVUPD      (R9), Y4
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y1
+	VPERM2F128   $0x21, Y1, Y0, Y2
+	VBLENDPD     $0x0c, Y1, Y0, Y0
+	VADDPD       Y2, Y0, Y0
+	VSUBPD       Y0, Y4, Y4
+	VPERMPD      $0xff, Y4, Y0
+	VPERMPD      $0xaa, Y4, Y1
+	VBROADCASTSD 24(DI)(DX*2), Y2
+	VFNMADD231PD Y2, Y0, Y1
+	VPERMPD      $0x55, Y4, Y2
+	VBROADCASTSD 24(DI)(DX*1), Y3
+	VFNMADD231PD Y3, Y0, Y2
+	VBROADCASTSD 16(DI)(DX*1), Y3
+	VFNMADD231PD Y3, Y1, Y2
+	VPERMPD      $0x00, Y4, Y3
+	VBROADCASTSD 24(DI), Y4
+	VFNMADD231PD Y4, Y0, Y3
+	VBROADCASTSD 16(DI), Y4
+	VFNMADD231PD Y4, Y1, Y3
+	VBROADCASTSD 8(DI), Y4
+	VFNMADD231PD Y4, Y2, Y3
+	VBLENDPD     $0x02, Y2, Y3, Y2
+	VBLENDPD     $0x08, Y0, Y1, Y0
+	VBLENDPD     $0x0c, Y0, Y2, Y2
+	VMOVUPD      Y2, (R9)
+	SUBQ         $+4, SI
+	CMPQ         SI, $+0
+	JGE          loop750
+
+done751:
+	VZEROUPPER
+	RET
+
+// func extendAddAVX2(dst []float64, origin int, stride int, a []float64, aStride int, rows int, places []int32)
+// Requires: AVX
+TEXT ·extendAddAVX2(SB), NOSPLIT, $0-104
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+40(FP), CX
+	MOVQ places_base+80(FP), DX
+	MOVQ places_len+88(FP), BX
+	MOVQ origin+24(FP), SI
+	SHLQ $0x03, SI
+	ADDQ SI, AX
+	MOVQ rows+72(FP), SI
+	CMPQ SI, $+1
+	JLT  done755
+
+loop754:
+	MOVLQSX (DX), DI
+	MOVQ    BX, R8
+	MOVQ    stride+32(FP), R9
+	SHLQ    $0x03, R9
+	IMULQ   R9, DI
+	ADDQ    AX, DI
+	CMPQ    R8, $+4
+	JLT     done757
+
+loop756:
+	MOVLQSX -16(DX)(R8*4), R9
+	MOVLQSX -4(DX)(R8*4), R10
+	SUBQ    R9, R10
+	CMPQ    R10, $+3
+	JNE     scattered758
+	VMOVUPD -32(CX)(R8*8), Y0
+	VADDPD  (DI)(R9*8), Y0, Y0
+	VMOVUPD Y0, (DI)(R9*8)
+	JMP     done759
+
+scattered758:
+	MOVLQSX -4(DX)(R8*4), R9
+	VMOVSD  -8(CX)(R8*8), X0
+	VADDSD  (DI)(R9*8), X0, X0
+	VMOVSD  X0, (DI)(R9*8)
+	MOVLQSX -8(DX)(R8*4), R9
+	VMOVSD  -16(CX)(R8*8), X0
+	VADDSD  (DI)(R9*8), X0, X0
+	VMOVSD  X0, (DI)(R9*8)
+	MOVLQSX -12(DX)(R8*4), R9
+	VMOVSD  -24(CX)(R8*8), X0
+	VADDSD  (DI)(R9*8), X0, X0
+	VMOVSD  X0, (DI)(R9*8)
+	MOVLQSX -16(DX)(R8*4), R9
+	VMOVSD  -32(CX)(R8*8), X0
+	VADDSD  (DI)(R9*8), X0, X0
+	VMOVSD  X0, (DI)(R9*8)
+
+done759:
+	SUBQ $+4, R8
+	CMPQ R8, $+4
+	JGE  loop756
+
+done757:
+	CMPQ R8, $+1
+	JLT  done761
+
+loop760:
+	MOVLQSX -4(DX)(R8*4), R9
+	VMOVSD  -8(CX)(R8*8), X0
+	VADDSD  (DI)(R9*8), X0, X0
+	VMOVSD  X0, (DI)(R9*8)
+	SUBQ    $+1, R8
+	CMPQ    R8, $+1
+	JGE     loop760
+
+done761:
+	MOVQ aStride+64(FP), DI
+	SHLQ $0x03, DI
+	ADDQ DI, CX
+	ADDQ $+8, CX
+	ADDQ $+4, DX
+	DECQ BX
+	SUBQ $+1, SI
+	CMPQ SI, $+1
+	JGE  loop754
+
+done755:
+	VZEROUPPER
+	RET
+
+// func eliminateColumnsAVX2(l []float64, limits []float64, first int, origin int, starts []int32, targets []int32) (columns int, used int)
+// Requires: AVX, FMA3
+TEXT ·eliminateColumnsAVX2(SB), NOSPLIT, $0-128
+	MOVQ    l_base+0(FP), AX
+	MOVQ    limits_base+24(FP), CX
+	MOVQ    first+48(FP), DX
+	MOVQ    origin+56(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    starts_base+64(FP), SI
+	MOVQ    targets_base+88(FP), DI
+	ADDQ    AX, BX
+	MOVLQSX (SI), R8
+	MOVQ    starts_len+72(FP), R9
+	CMPQ    R9, $+2
+	JLT     done764
+
+loop763:
+	VMOVSD  constant20<>+0(SB), X0
+	VDIVSD  (AX)(DX*8), X0, X0
+	VMULSD  (CX)(DX*8), X0, X1
+	VMOVQ   X1, R10
+	CMPQ    R10, constant44<>+0(SB)
+	JCC     stop762
+	VMOVQ   X0, R10
+	ADDQ    R10, R10
+	JEQ     stop762
+	VMOVSD  X0, (CX)(DX*8)
+	MOVLQSX 4(SI), R10
+
+loop765:
+	CMPQ   R8, R10
+	JEQ    done766
+	MOVQ   R8, R11
+	VMULSD (BX)(R8*8), X0, X1
+
+loop767:
+	CMPQ         R11, R10
+	JEQ          done768
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done768
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done768
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done768
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done768
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done768
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done768
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done768
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	JMP          loop767
+
+done768:
+	VMOVSD X1, (BX)(R8*8)
+	INCQ   R8
+	CMPQ   R8, R10
+	JEQ    done766
+	MOVQ   R8, R11
+	VMULSD (BX)(R8*8), X0, X1
+
+loop769:
+	CMPQ         R11, R10
+	JEQ          done770
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done770
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done770
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done770
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done770
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done770
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done770
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done770
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	JMP          loop769
+
+done770:
+	VMOVSD X1, (BX)(R8*8)
+	INCQ   R8
+	CMPQ   R8, R10
+	JEQ    done766
+	MOVQ   R8, R11
+	VMULSD (BX)(R8*8), X0, X1
+
+loop771:
+	CMPQ         R11, R10
+	JEQ          done772
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done772
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done772
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done772
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done772
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done772
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done772
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done772
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	JMP          loop771
+
+done772:
+	VMOVSD X1, (BX)(R8*8)
+	INCQ   R8
+	CMPQ   R8, R10
+	JEQ    done766
+	MOVQ   R8, R11
+	VMULSD (BX)(R8*8), X0, X1
+
+loop773:
+	CMPQ         R11, R10
+	JEQ          done774
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done774
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done774
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done774
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done774
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done774
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done774
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done774
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	JMP          loop773
+
+done774:
+	VMOVSD X1, (BX)(R8*8)
+	INCQ   R8
+	CMPQ   R8, R10
+	JEQ    done766
+	MOVQ   R8, R11
+	VMULSD (BX)(R8*8), X0, X1
+
+loop775:
+	CMPQ         R11, R10
+	JEQ          done776
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done776
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done776
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done776
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done776
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done776
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done776
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done776
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	JMP          loop775
+
+done776:
+	VMOVSD X1, (BX)(R8*8)
+	INCQ   R8
+	CMPQ   R8, R10
+	JEQ    done766
+	MOVQ   R8, R11
+	VMULSD (BX)(R8*8), X0, X1
+
+loop777:
+	CMPQ         R11, R10
+	JEQ          done778
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done778
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done778
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done778
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done778
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done778
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done778
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done778
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	JMP          loop777
+
+done778:
+	VMOVSD X1, (BX)(R8*8)
+	INCQ   R8
+	CMPQ   R8, R10
+	JEQ    done766
+	MOVQ   R8, R11
+	VMULSD (BX)(R8*8), X0, X1
+
+loop779:
+	CMPQ         R11, R10
+	JEQ          done780
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done780
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done780
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done780
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done780
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done780
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done780
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done780
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	JMP          loop779
+
+done780:
+	VMOVSD X1, (BX)(R8*8)
+	INCQ   R8
+	CMPQ   R8, R10
+	JEQ    done766
+	MOVQ   R8, R11
+	VMULSD (BX)(R8*8), X0, X1
+
+loop781:
+	CMPQ         R11, R10
+	JEQ          done782
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done782
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done782
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done782
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done782
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done782
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done782
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	CMPQ         R11, R10
+	JEQ          done782
+	MOVLQSX      (DI), R12
+	VMOVSD       (AX)(R12*8), X2
+	VFNMADD231SD (BX)(R11*8), X1, X2
+	VMOVSD       X2, (AX)(R12*8)
+	ADDQ         $+4, DI
+	INCQ         R11
+	JMP          loop781
+
+done782:
+	VMOVSD X1, (BX)(R8*8)
+	INCQ   R8
+	JMP    loop765
+
+done766:
+	ADDQ $+4, SI
+	INCQ DX
+	SUBQ $+1, R9
+	CMPQ R9, $+2
+	JGE  loop763
+
+done764:
+stop762:
+	MOVQ first+48(FP), AX
+	SUBQ AX, DX
+	MOVQ DX, columns+112(FP)
+	MOVQ targets_base+88(FP), AX
+	SUBQ AX, DI
+	SHRQ $0x02, DI
+	MOVQ DI, used+120(FP)
+	RET
+
+DATA constant44<>+0(SB)/8, $0x3fe8000000000000
+DATA constant44<>+8(SB)/8, $0x3fe8000000000000
+DATA constant44<>+16(SB)/8, $0x3fe8000000000000
+DATA constant44<>+24(SB)/8, $0x3fe8000000000000
+DATA constant44<>+32(SB)/8, $0x3fe8000000000000
+DATA constant44<>+40(SB)/8, $0x3fe8000000000000
+DATA constant44<>+48(SB)/8, $0x3fe8000000000000
+DATA constant44<>+56(SB)/8, $0x3fe8000000000000
+GLOBL constant44<>(SB), RODATA|NOPTR, $64
+
+// func forwardColumnsAVX2(y []float64, first int, starts []int32, rows []int32, values []float64)
+// Requires: AVX, FMA3
+TEXT ·forwardColumnsAVX2(SB), NOSPLIT, $0-104
+	MOVQ    y_base+0(FP), AX
+	MOVQ    first+24(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    starts_base+32(FP), DX
+	MOVQ    rows_base+56(FP), BX
+	MOVQ    values_base+80(FP), SI
+	ADDQ    AX, CX
+	MOVLQSX (DX), DI
+	MOVQ    starts_len+40(FP), R8
+	CMPQ    R8, $+2
+	JLT     done784
+
+loop783:
+	VMOVSD  (CX), X0
+	MOVLQSX 4(DX), R9
+
+loop785:
+	CMPQ         DI, R9
+	JEQ          done786
+	MOVLQSX      (BX)(DI*4), R10
+	VMOVSD       (AX)(R10*8), X1
+	VFNMADD231SD (SI)(DI*8), X0, X1
+	VMOVSD       X1, (AX)(R10*8)
+	INCQ         DI
+	CMPQ         DI, R9
+	JEQ          done786
+	MOVLQSX      (BX)(DI*4), R10
+	VMOVSD       (AX)(R10*8), X1
+	VFNMADD231SD (SI)(DI*8), X0, X1
+	VMOVSD       X1, (AX)(R10*8)
+	INCQ         DI
+	CMPQ         DI, R9
+	JEQ          done786
+	MOVLQSX      (BX)(DI*4), R10
+	VMOVSD       (AX)(R10*8), X1
+	VFNMADD231SD (SI)(DI*8), X0, X1
+	VMOVSD       X1, (AX)(R10*8)
+	INCQ         DI
+	CMPQ         DI, R9
+	JEQ          done786
+	MOVLQSX      (BX)(DI*4), R10
+	VMOVSD       (AX)(R10*8), X1
+	VFNMADD231SD (SI)(DI*8), X0, X1
+	VMOVSD       X1, (AX)(R10*8)
+	INCQ         DI
+	CMPQ         DI, R9
+	JEQ          done786
+	MOVLQSX      (BX)(DI*4), R10
+	VMOVSD       (AX)(R10*8), X1
+	VFNMADD231SD (SI)(DI*8), X0, X1
+	VMOVSD       X1, (AX)(R10*8)
+	INCQ         DI
+	CMPQ         DI, R9
+	JEQ          done786
+	MOVLQSX      (BX)(DI*4), R10
+	VMOVSD       (AX)(R10*8), X1
+	VFNMADD231SD (SI)(DI*8), X0, X1
+	VMOVSD       X1, (AX)(R10*8)
+	INCQ         DI
+	CMPQ         DI, R9
+	JEQ          done786
+	MOVLQSX      (BX)(DI*4), R10
+	VMOVSD       (AX)(R10*8), X1
+	VFNMADD231SD (SI)(DI*8), X0, X1
+	VMOVSD       X1, (AX)(R10*8)
+	INCQ         DI
+	CMPQ         DI, R9
+	JEQ          done786
+	MOVLQSX      (BX)(DI*4), R10
+	VMOVSD       (AX)(R10*8), X1
+	VFNMADD231SD (SI)(DI*8), X0, X1
+	VMOVSD       X1, (AX)(R10*8)
+	INCQ         DI
+	JMP          loop785
+
+done786:
+	ADDQ $+8, CX
+	ADDQ $+4, DX
+	SUBQ $+1, R8
+	CMPQ R8, $+2
+	JGE  loop783
+
+done784:
+	RET
+
+// func backwardColumnsAVX2(y []float64, first int, starts []int32, rows []int32, values []float64)
+// Requires: AVX, FMA3
+TEXT ·backwardColumnsAVX2(SB), NOSPLIT, $0-104
+	MOVQ    y_base+0(FP), AX
+	MOVQ    first+24(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    starts_base+32(FP), DX
+	MOVQ    rows_base+56(FP), BX
+	MOVQ    values_base+80(FP), SI
+	ADDQ    AX, CX
+	MOVQ    starts_len+40(FP), DI
+	MOVLQSX -4(DX)(DI*4), R8
+	CMPQ    DI, $+2
+	JLT     done788
+
+loop787:
+	VMOVSD  -16(CX)(DI*8), X0
+	MOVLQSX -8(DX)(DI*4), R9
+
+loop789:
+	CMPQ         R8, R9
+	JEQ          done790
+	DECQ         R8
+	MOVLQSX      (BX)(R8*4), R10
+	VMOVSD       (SI)(R8*8), X1
+	VFNMADD231SD (AX)(R10*8), X1, X0
+	CMPQ         R8, R9
+	JEQ          done790
+	DECQ         R8
+	MOVLQSX      (BX)(R8*4), R10
+	VMOVSD       (SI)(R8*8), X1
+	VFNMADD231SD (AX)(R10*8), X1, X0
+	CMPQ         R8, R9
+	JEQ          done790
+	DECQ         R8
+	MOVLQSX      (BX)(R8*4), R10
+	VMOVSD       (SI)(R8*8), X1
+	VFNMADD231SD (AX)(R10*8), X1, X0
+	CMPQ         R8, R9
+	JEQ          done790
+	DECQ         R8
+	MOVLQSX      (BX)(R8*4), R10
+	VMOVSD       (SI)(R8*8), X1
+	VFNMADD231SD (AX)(R10*8), X1, X0
+	CMPQ         R8, R9
+	JEQ          done790
+	DECQ         R8
+	MOVLQSX      (BX)(R8*4), R10
+	VMOVSD       (SI)(R8*8), X1
+	VFNMADD231SD (AX)(R10*8), X1, X0
+	CMPQ         R8, R9
+	JEQ          done790
+	DECQ         R8
+	MOVLQSX      (BX)(R8*4), R10
+	VMOVSD       (SI)(R8*8), X1
+	VFNMADD231SD (AX)(R10*8), X1, X0
+	CMPQ         R8, R9
+	JEQ          done790
+	DECQ         R8
+	MOVLQSX      (BX)(R8*4), R10
+	VMOVSD       (SI)(R8*8), X1
+	VFNMADD231SD (AX)(R10*8), X1, X0
+	CMPQ         R8, R9
+	JEQ          done790
+	DECQ         R8
+	MOVLQSX      (BX)(R8*4), R10
+	VMOVSD       (SI)(R8*8), X1
+	VFNMADD231SD (AX)(R10*8), X1, X0
+	JMP          loop789
+
+done790:
+	VMOVSD X0, -16(CX)(DI*8)
+	SUBQ   $+1, DI
+	CMPQ   DI, $+2
+	JGE    loop787
+
+done788:
+	RET
+
 // func prefetchSSE(columns []int32, values []float64)
 // Requires: MMX+
 TEXT ·prefetchSSE(SB), NOSPLIT, $0-48
@@ -16431,9 +18656,9 @@ TEXT ·prefetchSSE(SB), NOSPLIT, $0-48
 	MOVQ values_base+24(FP), CX
 	MOVQ columns_len+8(FP), DX
 	CMPQ DX, $+1
-	JLT  done656
+	JLT  done792
 
-loop655:
+loop791:
 	PREFETCHT0 (AX)
 	PREFETCHT0 64(AX)
 	PREFETCHT0 (CX)
@@ -16444,7 +18669,7 @@ loop655:
 	ADDQ       $+256, CX
 	SUBQ       $+32, DX
 	CMPQ       DX, $+1
-	JGE        loop655
+	JGE        loop791
 
-done656:
+done792:
 	RET

@@ -48,6 +48,8 @@ func TestStructuresOnAnyNumberOfThreads(t *testing.T) {
 		"empty": newSystem(0), "diagonal": newSystem(5), "band": band(3000, 2), "short band": band(4, 3), "shuffled band": band(3000, 3).shuffled(),
 		"wide band": band(1000, 40), "clique": band(600, 600),
 		"grid": grid(90), "factors": factorModel(2000, 150, 1), "sparse factors": factorModel(2000, 60, 0.4),
+		"large grid": grid(200), "shuffled grid": grid(150).shuffled(), "transport": transport(70, 90), "scenarios": scenarios(400, 5, 60),
+		"thin scenarios": scenarios(12_000, 2, 3), "forest": scenarios(3000, 15, 0), "band of 1": band(50, 1), "band of 6": band(50, 6),
 	} {
 		want := normals(seeded(2), len(s.diagonal))
 		var solutions [2][]float64
@@ -73,6 +75,7 @@ func TestOrderingLimitsFill(t *testing.T) {
 		"band":          {band(1000, 2), 3*1000 - 3},
 		"grid":          {grid(100), 220_000},
 		"shuffled band": {band(1000, 2).shuffled(), 3*1000 - 3},
+		"transport":     {transport(100, 100), 3*100*100 + 100*101 + 100*101/2},
 		"factors":       {factorModel(2000, 20, 1), 2000*21 + 20*21/2},
 	} {
 		entries := c.analyse().Entries()
@@ -123,13 +126,70 @@ func TestReplacesPivots(t *testing.T) {
 }
 
 func TestFailures(t *testing.T) {
-	for _, s := range []*system{band(50, 3).dominate(1), grid(20).dominate(1)} {
+	for _, s := range []*system{band(50, 3).dominate(1), grid(20).dominate(1), factorModel(50, 20, 1).dominate(1), band(40, 40).dominate(1)} {
 		if _, _, ok := s.factor(Pivots{Stop: func() bool { return true }}); ok {
 			t.Error("not stopped")
 		}
 		s.values[7] = math.Inf(1)
 		if _, _, ok := s.factor(Pivots{}); ok {
 			t.Error("an infinite entry is accepted")
+		}
+	}
+}
+
+func TestADividedFactorGivesItsRootEnergyAndNullVector(t *testing.T) {
+	s := grid(200).dominate(0)
+	n := len(s.diagonal)
+	f, replaced, ok := s.factor(Pivots{Least: slices.Repeat([]float64{1e-7}, n)})
+	if len(f.parts) < 3 || !ok || len(replaced) != 1 {
+		t.Fatalf("%d parts, ok %v, replaced %v", len(f.parts), ok, replaced)
+	}
+	if v := f.NullVector(replaced[0]); !floats.EqualApprox(v, slices.Repeat([]float64{1}, n), 1e-9) {
+		t.Error("the null vector of a Laplacian is not constant")
+	}
+	x, row, square := normals(seeded(4), n), 0.0, 0.0
+	f.EachRootEntry(func(j int, value float64) { row += value * x[j] }, func() { row, square = 0, square+row*row })
+	product := s.times(x)
+	if want, energy := floats.Dot(x, product), f.Energy(product); math.Abs(square/want-1) > 1e-9 || math.Abs(energy/want-1) > 1e-9 {
+		t.Errorf("the root gives %g and the energy %g, not %g", square, energy, want)
+	}
+	if eta := f.BackwardError(); !(eta < 1e-10) {
+		t.Errorf("backward error %g", eta)
+	}
+}
+
+func TestADecoupledUnknownLeavesTheRestSolvedAndNoTraceInTheNextFactor(t *testing.T) {
+	for seed := range 60 {
+		r := seeded(seed)
+		s := []*system{scattered(r, 5+3*seed), scenarios(40, 1+seed%4, seed), band(30, 1+seed%7)}[seed%3].dominate(1)
+		n, f := len(s.diagonal), s.analyse().NewFactor()
+		least, want := make([]float64, n), normals(r, n)
+		for range 3 {
+			j := r.IntN(n)
+			least[j], want[j] = math.Inf(1), 0
+		}
+		f.Compute(slices.Repeat([]float64{math.NaN()}, len(s.values)), s.diagonal, Pivots{})
+		for _, pivots := range []Pivots{{Least: least}, {}} {
+			x := s.times(want)
+			_, ok := f.Compute(s.values, s.diagonal, pivots)
+			f.Solve(x)
+			if !ok || !floats.EqualApprox(x, want, 1e-11) {
+				t.Fatalf("seed %d: ok %v, error %g", seed, ok, floats.Distance(x, want, 2))
+			}
+		}
+	}
+}
+
+func TestComputeAndSolveAllocateNothing(t *testing.T) {
+	for _, s := range []*system{band(500, 2), grid(40), factorModel(300, 30, 1), scenarios(20, 4, 20)} {
+		f, _, _ := s.dominate(1).factor(Pivots{})
+		x := slices.Clone(s.diagonal)
+		if count := testing.AllocsPerRun(3, func() {
+			f.Compute(s.values, s.diagonal, Pivots{})
+			f.Solve(x)
+			f.Energy(x)
+		}); count > 0 {
+			t.Errorf("%v allocations for %d unknowns", count, len(x))
 		}
 	}
 }

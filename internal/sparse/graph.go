@@ -2,43 +2,98 @@ package sparse
 
 import "github.com/local-curvature/lcdc/internal/memory"
 
-// A graph lists each unknown's neighbours once: those of i are lists[start[i]:][:length[i]].
-type graph struct {
-	start         []int
-	length, lists []int32
+// none marks the end of a list, or the parent of a root.
+const none = -1
+
+// A graph lists the neighbours of each vertex once: those of i are lists[start[i]:start[i+1]].
+type graph struct{ start, lists []int32 }
+
+func newGraph(n int, rows, columns []int32) graph {
+	// next[i+1] is where the next neighbour of i goes, and so ends as the start of i+1.
+	next, columns := memory.Make[int32](n+2), columns[:len(rows)]
+	for t, i := range rows {
+		if j := columns[t]; i != j {
+			next[i+2]++
+			next[j+2]++
+		}
+	}
+	accumulate(next)
+	lists := memory.Make[int32](int(next[n+1]))
+	for t, i := range rows {
+		if j := columns[t]; i != j {
+			lists[next[i+1]], lists[next[j+1]] = j, i
+			next[i+1]++
+			next[j+1]++
+		}
+	}
+	return graph{next[:n+1], lists}.withoutRepeats()
 }
 
-func newGraph(a *triangle) graph {
-	memory.Claim((8 + 4 + 4) * a.n)
-	g := graph{start: make([]int, a.n), length: make([]int32, a.n)}
-	seen := make([]int32, a.n)
-	eachEdge := func(visit func(i, j int32)) {
-		for i := range int32(a.n) {
-			seen[i] = i
-			for _, t := range a.row(i) {
-				if j := a.column[t]; seen[j] != i {
-					seen[j] = i
-					visit(i, j)
-				}
+// withoutRepeats works in place.
+func (g graph) withoutRepeats() graph {
+	seen, kept := filled(g.size(), none), int32(0)
+	for i := range int32(g.size()) {
+		list := g.neighbours(i)
+		g.start[i] = kept
+		for _, j := range list {
+			if seen[j] != i {
+				seen[j], g.lists[kept] = i, j
+				kept++
 			}
 		}
 	}
-	eachEdge(func(i, j int32) {
-		g.length[i]++
-		g.length[j]++
-	})
-	total := 0
-	for i, length := range g.length {
-		total += int(length)
-		g.start[i] = total
+	g.start[g.size()] = kept
+	return graph{g.start, g.lists[:kept]}
+}
+
+func (g graph) size() int                  { return len(g.start) - 1 }
+func (g graph) degree(i int32) int32       { return g.start[i+1] - g.start[i] }
+func (g graph) neighbours(i int32) []int32 { return g.lists[g.start[i]:g.start[i+1]] }
+
+// accumulate replaces counts by their running sums.
+func accumulate(counts []int32) {
+	sum := int32(0)
+	for k, count := range counts {
+		sum += count
+		counts[k] = sum
 	}
-	memory.Claim(4 * (2*total + a.n))
-	// The ordering appends its elements to the lists.
-	g.lists = make([]int32, total, 2*total+a.n)
-	eachEdge(func(i, j int32) {
-		g.start[i]--
-		g.start[j]--
-		g.lists[g.start[i]], g.lists[g.start[j]] = j, i
-	})
-	return g
+}
+
+func filled(n int, value int32) []int32 {
+	list := memory.Make[int32](n)
+	for k := range list {
+		list[k] = value
+	}
+	return list
+}
+
+func identity(n int) []int32 {
+	order := memory.Make[int32](n)
+	for k := range order {
+		order[k] = int32(k)
+	}
+	return order
+}
+
+func inverse(order []int32) []int32 {
+	step := memory.Make[int32](len(order))
+	for k, j := range order {
+		step[j] = int32(k)
+	}
+	return step
+}
+
+// sortedByKey returns 0, …, len(keys)−1 in the stable order of their keys, which lie below limit, and where each key starts.
+func sortedByKey(keys []int32, limit int) (sorted, start []int32) {
+	next := memory.Make[int32](limit + 2)
+	for _, key := range keys {
+		next[key+2]++
+	}
+	accumulate(next)
+	sorted = memory.Make[int32](len(keys))
+	for k, key := range keys {
+		sorted[next[key+1]] = int32(k)
+		next[key+1]++
+	}
+	return sorted, next[:limit+1]
 }

@@ -4,112 +4,91 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"unsafe"
 
 	"github.com/local-curvature/lcdc/internal/memory"
 )
 
-// An unknown with many neighbours is eliminated last, since each of them would rescan its list.
-// Many is denseFactor·√n, or less if that is still denseFactor times the mean and leastDense.
-const denseFactor, leastDense = 10, 100
+const (
+	// naturalFill is the fill, as a share of the entries, below which no ordering repays its cost.
+	naturalFill = 1.0 / 8
+	// An unknown with many neighbours is eliminated last, since each of them would rescan its list.
+	// Many is denseFactor·√n, or less if that is still denseFactor times the mean and leastDense.
+	denseFactor, leastDense = 10, 100
+	// A round of peeling must take one vertex in peeledShare, and add at most mostGrowth edges for each that there is.
+	peeledShare, mostGrowth = 6, 8
+)
 
-// A vertex of the quotient graph is a variable, which stands for unknowns with the same
-// neighbours, or once eliminated an element, which stands for the clique of its variables.
-type vertex struct {
-	// A variable's list has its elements, then its variables. An element's has variables.
-	start            int
-	length, elements int32
-	// weight counts a variable's unknowns. It is negative while the variable is in the pivot's
-	// element, and 0 for all that is not a variable.
-	weight int32
-	// degree bounds a variable's outside neighbours, and counts an element's unknowns.
-	degree int32
-	// stamp is 0 for an absorbed element. Less quotient.now, it counts an element's unknowns
-	// outside the pivot's element. It also marks lists for comparison.
-	stamp int
-	// next and previous link variables of one degree. In the pivot's element, next links those
-	// of one hash, and previous is the hash.
-	next, previous int32
-}
-
-// A quotient graph holds a partly eliminated matrix in no more than the matrix's own edges.
-type quotient struct {
-	vertices []vertex
-	lists    []int32
-	// byDegree and byHash hold the heads of lists.
-	byDegree, byHash []int32
-	// ring links the unknowns of each variable in a circle.
-	ring, order []int32
-	// left counts the unknowns that remain, and largest those of the largest element.
-	left, leastDegree, largest int32
-	now                        int
-}
-
-// minimumDegree returns an order of elimination by approximate minimum degree (Amestoy, Davis
-// and Duff, 1996), or nil once it is clear that L has more than mostEntries entries.
-func minimumDegree(g graph, mostEntries int) []int32 {
-	q, dense := newQuotient(g)
-	for entries := 0; q.left > 0; {
-		for q.byDegree[q.leastDegree] == none {
-			q.leastDegree++
-		}
-		pivot, before := q.byDegree[q.leastDegree], len(q.order)
-		q.unlink(pivot)
-		q.emit(pivot)
-		members := q.formElement(pivot)
-		q.measureElements(members)
-		q.updateVariables(pivot, members)
-		q.mergeTwins(members)
-		q.relink(pivot, members)
-		width := len(q.order) - before
-		if entries += width*(width+1)/2 + width*int(q.vertices[pivot].degree); entries > mostEntries {
-			return nil
-		}
+// chooseOrder returns the tree of the best order that it finds, or nil if L has more than mostEntries entries.
+func chooseOrder(g graph, mostEntries int) *eliminationTree {
+	natural := g.size() + int((1+naturalFill)*float64(len(g.lists)/2))
+	if tree := g.eliminate(identity(g.size()), min(natural, mostEntries)); tree != nil {
+		return tree
 	}
-	return append(q.order, dense...)
+	c := core{graph: g, unknowns: identity(g.size()), first: memory.Make[int32](g.size())[:0]}
+	c.setAsideDense(g.size())
+	for c.peel() {
+		c.setAsideDense(g.size())
+	}
+	var best *eliminationTree
+	if order := minimumDegree(c.graph, nil, mostEntries); order != nil {
+		best = g.eliminate(c.around(order), mostEntries)
+	}
+	return best
 }
 
-// newQuotient also returns the dense unknowns, which it leaves out, by rising degree.
-func newQuotient(g graph) (q *quotient, dense []int32) {
-	n := len(g.start)
-	memory.Claim((int(unsafe.Sizeof(vertex{})) + 4*4) * n)
-	q = &quotient{
-		vertices: make([]vertex, n), lists: g.lists, ring: make([]int32, n), order: make([]int32, 0, n),
-		byDegree: slices.Repeat([]int32{none}, n+1), byHash: slices.Repeat([]int32{none}, n), now: 2,
+// A core is the graph that remains between the unknowns that come first and those that come last.
+type core struct {
+	graph
+	unknowns, first, last []int32
+}
+
+// around returns the order of all unknowns, for an order of the core's vertices.
+func (c *core) around(order []int32) []int32 {
+	whole := slices.Grow(slices.Clip(c.first), len(order)+len(c.last))
+	for _, i := range order {
+		whole = append(whole, c.unknowns[i])
 	}
-	limit := denseLimit(g)
-	for i := range int32(n) {
-		if q.ring[i] = i; g.length[i] > limit {
+	return append(whole, c.last...)
+}
+
+// A fate says what becomes of a vertex when the core shrinks.
+type fate uint8
+
+const (
+	stays fate = iota
+	eliminated
+	removed
+)
+
+// setAsideDense puts the dense vertices last, by rising degree. The matrix has n unknowns.
+func (c *core) setAsideDense(n int) {
+	var dense []int32
+	limit := c.denseLimit(n)
+	for i := range int32(c.size()) {
+		if c.degree(i) > limit {
 			dense = append(dense, i)
-		} else {
-			q.vertices[i] = vertex{start: g.start[i], length: g.length[i], weight: 1, degree: g.length[i], stamp: 1}
 		}
 	}
-	slices.SortStableFunc(dense, func(i, j int32) int { return cmp.Compare(g.length[i], g.length[j]) })
-	q.left = int32(n - len(dense))
-	for i := range int32(n) {
-		v := &q.vertices[i]
-		if v.weight == 0 {
-			continue
-		}
-		if dense != nil {
-			v.length = int32(len(slices.DeleteFunc(q.list(v), func(j int32) bool { return g.length[j] > limit })))
-			v.degree = v.length
-		}
-		q.link(i)
+	if dense == nil {
+		return
 	}
-	return q, dense
+	slices.SortStableFunc(dense, func(i, j int32) int { return cmp.Compare(c.degree(i), c.degree(j)) })
+	fates := make([]fate, c.size())
+	for k, i := range dense {
+		fates[i], dense[k] = removed, c.unknowns[i]
+	}
+	c.last = append(dense, c.last...)
+	c.shrink(fates, 0)
 }
 
-// denseLimit returns the degree above which an unknown is dense. Below denseFactor·√n it lets no
-// more unknowns be dense than each has neighbours, so that their clique is small beside the matrix.
-func denseLimit(g graph) int32 {
-	n := len(g.length)
+// denseLimit returns the degree above which a vertex is dense. Below denseFactor·√n it lets no
+// more vertices be dense than each has neighbours, so that their clique is small beside the matrix.
+func (g graph) denseLimit(n int) int32 {
 	most := int32(denseFactor * math.Sqrt(float64(n)))
-	for limit := max(leastDense, denseFactor*len(g.lists)/max(n, 1)); limit < int(most); limit *= 2 {
+	for limit := max(leastDense, denseFactor*len(g.lists)/max(g.size(), 1)); limit < int(most); limit *= 2 {
 		dense := 0
-		for _, degree := range g.length {
-			if int(degree) > limit {
+		for i := range int32(g.size()) {
+			if int(g.degree(i)) > limit {
 				dense++
 			}
 		}
@@ -120,161 +99,99 @@ func denseLimit(g graph) int32 {
 	return most
 }
 
-func (q *quotient) list(v *vertex) []int32 { return q.lists[v.start:][:v.length] }
-
-func (q *quotient) link(i int32) {
-	v := &q.vertices[i]
-	if v.next, v.previous = q.byDegree[v.degree], none; v.next != none {
-		q.vertices[v.next].previous = i
+// peel eliminates at once many vertices of low degree that are not neighbours, as the variables of a
+// saddle-point matrix are. That spares the minimum degree ordering a scan of each hub for each of its
+// neighbours. It reports whether it did.
+func (c *core) peel() bool {
+	degrees := memory.Make[int32](c.size())
+	for i := range degrees {
+		degrees[i] = c.degree(int32(i))
 	}
-	q.byDegree[v.degree], q.leastDegree = i, min(q.leastDegree, v.degree)
-}
-
-func (q *quotient) unlink(i int32) {
-	v := &q.vertices[i]
-	if v.next != none {
-		q.vertices[v.next].previous = v.previous
+	rising, _ := sortedByKey(degrees, c.size())
+	if len(rising) == 0 {
+		return false
 	}
-	if v.previous != none {
-		q.vertices[v.previous].next = v.next
-	} else {
-		q.byDegree[v.degree] = v.next
-	}
-}
-
-// emit puts the unknowns of variable i next in the order.
-func (q *quotient) emit(i int32) {
-	q.vertices[i].weight = 0
-	for j := q.ring[i]; ; j = q.ring[j] {
-		q.order = append(q.order, j)
-		if q.left--; j == i {
-			return
+	median := degrees[rising[len(rising)/2]]
+	fates, adjacent := make([]fate, c.size()), make([]bool, c.size())
+	taken := rising[:0]
+	for _, i := range rising {
+		if degrees[i] > median {
+			break
 		}
-	}
-}
-
-// formElement returns the pivot's variables and those of its elements, which it absorbs.
-func (q *quotient) formElement(pivot int32) []int32 {
-	p, start := &q.vertices[pivot], len(q.lists)
-	list := q.list(p)
-	for _, e := range list[:p.elements] {
-		if element := &q.vertices[e]; element.stamp != 0 {
-			q.enlist(q.list(element))
-			element.stamp = 0
-		}
-	}
-	q.enlist(list[p.elements:])
-	p.start = start
-	return q.lists[start:]
-}
-
-func (q *quotient) enlist(variables []int32) {
-	for _, i := range variables {
-		if v := &q.vertices[i]; v.weight > 0 {
-			v.weight, q.lists = -v.weight, append(q.lists, i)
-			q.unlink(i)
-		}
-	}
-}
-
-// measureElements stamps each element that meets the pivot's with its size outside it.
-func (q *quotient) measureElements(members []int32) {
-	vertices, now := q.vertices, q.now
-	for _, i := range members {
-		v := &vertices[i]
-		for _, e := range q.lists[v.start:][:v.elements] {
-			if element := &vertices[e]; element.stamp >= now {
-				element.stamp += int(v.weight)
-			} else if element.stamp != 0 {
-				element.stamp = now + int(element.degree+v.weight)
-			}
-		}
-	}
-}
-
-// updateVariables prunes the members' lists, adds the pivot to them, and bounds their degrees
-// outside its element. A member with no neighbour outside is eliminated with the pivot.
-func (q *quotient) updateVariables(pivot int32, members []int32) {
-	vertices, now := q.vertices, q.now
-	for _, i := range members {
-		v := &vertices[i]
-		list, kept, outside, hash := q.list(v), 0, 0, uint32(0)
-		for _, e := range list[:v.elements] {
-			if size := vertices[e].stamp - now; size > 0 {
-				list[kept], kept, outside, hash = e, kept+1, outside+size, hash+uint32(e)
-			} else {
-				vertices[e].stamp = 0
-			}
-		}
-		elements := kept
-		for _, j := range list[v.elements:] {
-			if weight := vertices[j].weight; weight > 0 {
-				list[kept], kept, outside, hash = j, kept+1, outside+int(weight), hash+uint32(j)
-			}
-		}
-		if kept == 0 {
-			q.emit(i)
+		if adjacent[i] || !c.isBelowNeighbours(i) {
 			continue
 		}
-		// There is room, since the pivot or one of its elements has left the list.
-		list[kept] = list[elements]
-		list[elements] = list[0]
-		list[0] = pivot
-		v.length, v.elements, v.degree = int32(kept+1), int32(elements+1), int32(min(int(v.degree), outside))
-		v.previous = int32(hash % uint32(len(vertices)))
-		v.next, q.byHash[v.previous] = q.byHash[v.previous], i
+		for _, j := range c.neighbours(i) {
+			adjacent[j] = true
+		}
+		fates[i], taken = eliminated, append(taken, i)
 	}
-	q.now += int(q.largest) + 1
+	if peeledShare*len(taken) < c.size() {
+		return false
+	}
+	fill := 0
+	for k, i := range taken {
+		if k > 0 && slices.Equal(c.neighbours(i), c.neighbours(taken[k-1])) {
+			fates[i] = removed // its twin causes the same fill
+		} else {
+			fill += int(degrees[i]) * int(degrees[i]-1)
+		}
+	}
+	if fill > mostGrowth*len(c.lists) || fill+len(c.lists) > math.MaxInt32 {
+		return false
+	}
+	for _, i := range taken {
+		c.first = append(c.first, c.unknowns[i])
+	}
+	c.shrink(fates, fill)
+	return true
 }
 
-// mergeTwins joins the members whose lists are the same.
-func (q *quotient) mergeTwins(members []int32) {
-	vertices := q.vertices
-	for _, member := range members {
-		if vertices[member].weight == 0 {
+// isBelowNeighbours reports whether a vertex causes no fill, or has a clearly lower degree than its neighbours
+// have on average. The inside of a grid has not, and is better eliminated from its edge. At a high degree a tie
+// will do, since so many vertices are then independent only in a bipartite graph.
+func (g graph) isBelowNeighbours(i int32) bool {
+	const clearly, highDegree = 1.5, 30
+	degree, sum := int(g.degree(i)), 0
+	for _, j := range g.neighbours(i) {
+		sum += int(g.degree(j))
+	}
+	if degree > highDegree {
+		return sum >= degree*degree
+	}
+	return degree <= 1 || float64(sum) > clearly*float64(degree*degree)
+}
+
+// shrink keeps the vertices that stay, and joins the neighbours of each eliminated one, by at most fill new entries.
+func (c *core) shrink(fates []fate, fill int) {
+	renamed, kept := memory.Make[int32](c.size()), 0
+	for i, fate := range fates {
+		renamed[i] = none
+		if fate == stays {
+			renamed[i], c.unknowns[kept] = int32(kept), c.unknowns[i]
+			kept++
+		}
+	}
+	start, seen := memory.Make[int32](kept+1), filled(kept, none)
+	lists := memory.Make[int32](min(len(c.lists)+fill, kept*kept))[:0]
+	for old, i := range renamed {
+		if i == none {
 			continue
 		}
-		head := &q.byHash[vertices[member].previous]
-		for i := *head; i != none && vertices[i].next != none; i = vertices[i].next {
-			if vertices[i].weight != 0 {
-				q.absorbTwins(i)
+		seen[i] = i
+		neighbours := c.neighbours(int32(old))
+		for k, j := range neighbours {
+			reached := neighbours[k : k+1]
+			if fates[j] == eliminated {
+				reached = c.neighbours(j)
+			}
+			for _, far := range reached {
+				if far = renamed[far]; far != none && seen[far] != i {
+					seen[far], lists = i, append(lists, far)
+				}
 			}
 		}
-		*head = none
+		start[i+1] = int32(len(lists))
 	}
-}
-
-// absorbTwins compares variable i with those after it in the list of its hash.
-func (q *quotient) absorbTwins(i int32) {
-	vertices, v := q.vertices, &q.vertices[i]
-	for _, k := range q.list(v)[1:] {
-		vertices[k].stamp = q.now
-	}
-	unmarked := func(k int32) bool { return vertices[k].stamp != q.now }
-	for j := v.next; j != none; j = vertices[j].next {
-		twin := &vertices[j]
-		if twin.weight != 0 && twin.length == v.length && !slices.ContainsFunc(q.list(twin)[1:], unmarked) {
-			v.weight, twin.weight = v.weight+twin.weight, 0
-			q.ring[i], q.ring[j] = q.ring[j], q.ring[i]
-		}
-	}
-	q.now++
-}
-
-// relink keeps the members that are still variables, and files them under their new degrees.
-func (q *quotient) relink(pivot int32, members []int32) {
-	size, kept := int32(0), 0
-	for _, i := range members {
-		if v := &q.vertices[i]; v.weight != 0 {
-			v.weight = -v.weight
-			members[kept], kept, size = i, kept+1, size+v.weight
-		}
-	}
-	for _, i := range members[:kept] {
-		v := &q.vertices[i]
-		v.degree = min(v.degree+size, q.left) - v.weight
-		q.link(i)
-	}
-	p := &q.vertices[pivot]
-	p.length, p.degree, q.largest, q.lists = int32(kept), size, max(q.largest, size), q.lists[:p.start+kept]
+	c.graph, c.unknowns = graph{start, lists}, c.unknowns[:kept]
 }

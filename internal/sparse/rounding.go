@@ -46,8 +46,10 @@ func (f *Factor) BackwardError() float64 {
 func (p *Pattern) countRepeats() int {
 	counts, most := make([]int32, p.stored), int32(0)
 	for t := range p.tripletRows {
-		slot := p.bandSlot(t)
-		if !p.isBand() {
+		var slot int
+		if p.isBand() {
+			slot = p.bandSlot(t)
+		} else {
 			slot = int(p.slots[t])
 		}
 		counts[slot]++
@@ -99,7 +101,7 @@ func (f *Factor) assemblyError() (scale []float64, bound float64) {
 // absoluteNorm bounds the norm of B = S|L|D|L|ᵀS by maxᵢ (Bv)ᵢ/vᵢ, which holds for any v > 0
 // (Collatz and Wielandt) and tightens with each step of the power method.
 func (f *Factor) absoluteNorm(scale []float64) float64 {
-	v, y, norm := slices.Repeat([]float64{1}, f.n), f.permute(scale), math.Inf(1)
+	v, y, norm := slices.Repeat([]float64{1}, f.n), make([]float64, f.n), math.Inf(1)
 	for step := 0; step < mostPowerSteps && norm > smallNorm; step++ {
 		for k, j := range f.order {
 			y[k] = scale[j] * v[k]
@@ -120,23 +122,18 @@ func (f *Factor) absoluteNorm(scale []float64) float64 {
 
 // multiplyAbsolute sets y ← |L|D|L|ᵀy.
 func (f *Factor) multiplyAbsolute(y []float64) {
-	for s := range f.supernodes() {
-		b := f.anyBlock(s)
-		for k := range b.width {
-			sum, below := y[b.first+k], b.rows[k+1:]
-			for q, entry := range b.column(k)[1:] {
-				sum += math.Abs(entry) * y[below[q]]
-			}
-			y[b.first+k] = sum * f.d[b.first+k]
+	for k, pivot := range f.d {
+		rows, entries := f.column(int32(k))
+		sum := y[k]
+		for q, entry := range entries {
+			sum += math.Abs(entry) * y[f.stepOf(rows[q])]
 		}
+		y[k] = sum * pivot
 	}
-	for s := f.supernodes() - 1; s >= 0; s-- {
-		b := f.anyBlock(s)
-		for k := b.width - 1; k >= 0; k-- {
-			own, below := y[b.first+k], b.rows[k+1:]
-			for q, entry := range b.column(k)[1:] {
-				y[below[q]] += math.Abs(entry) * own
-			}
+	for k := f.n - 1; k >= 0; k-- {
+		rows, entries := f.column(int32(k))
+		for q, entry := range entries {
+			y[f.stepOf(rows[q])] += math.Abs(entry) * y[k]
 		}
 	}
 }

@@ -26,16 +26,14 @@ func scaledResidual(s *system, f *Factor) float64 {
 		subtract(step[s.rows[t]], step[s.columns[t]], value)
 	}
 	var scaled exact.Sum
-	for node := range f.supernodes() {
-		b := f.anyBlock(node)
-		for k := range b.width {
-			rows, column := b.rows[k:], append([]float64{1}, b.column(k)[1:]...)
-			for q, i := range rows {
-				scaled.Reset()
-				scaled.AddProduct(column[q], f.d[b.first+k])
-				for r, j := range rows[:q+1] {
-					residual[int(i)*n+int(j)].AddScaled(column[r], &scaled)
-				}
+	for k := range int32(n) {
+		below, entries := f.column(k)
+		rows, column := append([]int32{k}, below...), append([]float64{1}, entries...)
+		for q, i := range rows {
+			scaled.Reset()
+			scaled.AddProduct(column[q], f.d[k])
+			for r, j := range rows[:q+1] {
+				residual[int(f.stepOf(i))*n+int(f.stepOf(j))].AddScaled(column[r], &scaled)
 			}
 		}
 	}
@@ -58,6 +56,8 @@ func TestBackwardErrorBoundsTheResidual(t *testing.T) {
 		s := scattered(r, n)
 		if seed%4 == 0 {
 			s = band(n, 2)
+		} else if seed%5 == 0 {
+			s = scenarios(12, 1+seed%3, 20)
 		}
 		s.dominate(1e-3)
 		if seed%3 == 0 {

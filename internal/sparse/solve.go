@@ -5,167 +5,181 @@ import (
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/kernel/scratch"
 )
 
 // Solve sets x ← (LDLᵀ)⁻¹x.
 func (f *Factor) Solve(x []float64) {
 	if f.isBand() && f.steps == nil {
-		f.forward(x[:f.n])
-		f.backward(x[:f.n])
+		f.forwardBand(x[:f.n])
+		kernel.Multiply(x[:f.n], 1, x, f.reciprocals)
+		f.backwardBand(x[:f.n])
 		return
 	}
-	y := f.permute(x)
-	f.forward(y)
-	f.backward(y)
-	for k, j := range f.order {
-		x[j] = y[k]
-	}
+	f.forward(x)
+	f.backward(x, true)
 }
 
 // Energy returns rᵀ(LDLᵀ)⁻¹r by one forward solve. If all pivots are positive, the final sum of
 // squares is rounded up, so that BackwardError covers all other rounding but underflow.
 func (f *Factor) Energy(r []float64) float64 {
-	return f.forward(f.permute(r)) * (1 + gamma(f.n+4))
+	f.forward(r)
+	energy := 0.0
+	for k, own := range f.y[:f.n] {
+		energy += own * (own * f.reciprocals[k])
+	}
+	return energy * (1 + gamma(f.n+4))
 }
 
 // NullVector returns v = L⁻ᵀeⱼ. If j is decoupled, v[j] = 1 and Av ≈ 0, and v is 0 at the other
 // decoupled unknowns. In any case vᵀAv is about the pivot that was found for j.
 func (f *Factor) NullVector(j int) []float64 {
 	v := make([]float64, f.n)
-	y := f.permute(v)
-	y[slices.Index(f.order, int32(j))] = 1
-	f.backward(y)
-	for k, i := range f.order {
-		v[i] = y[k]
-	}
+	f.allocateY()
+	clear(f.y)
+	f.y[slices.Index(f.order, int32(j))] = 1
+	f.backward(v, false)
 	return v
 }
 
-func (f *Factor) permute(x []float64) []float64 {
-	if f.permuted == nil {
-		f.permuted = make([]float64, f.n)
+func (f *Factor) allocateY() {
+	if f.y == nil {
+		f.y = scratch.Make(f.n + len(f.ghosts))
 	}
-	y := f.permuted[:len(f.order)]
-	for k, j := range f.order {
-		y[k] = x[j]
-	}
-	return y
 }
 
-// isLongRun reports whether rows are consecutive, and enough to repay a call of a kernel.
-func isLongRun(rows []int32) bool {
-	return len(rows) > narrow && int(rows[len(rows)-1]-rows[0]) == len(rows)-1
-}
-
-// forward sets y ← D⁻¹L⁻¹y, and returns yᵀ(LDLᵀ)⁻¹y.
-func (f *Factor) forward(y []float64) (energy float64) {
+// forward sets y ← L⁻¹x.
+func (f *Factor) forward(x []float64) {
+	f.allocateY()
 	if f.isBand() {
-		return f.forwardBand(y)
-	}
-	nodes, rows, l := f.nodes, f.rows, f.l
-	for s := range len(nodes) - 1 {
-		node, next := &nodes[s], &nodes[s+1]
-		if next.column-node.column > 1 {
-			energy += f.forwardBlock(f.block(s), y)
-			continue
-		}
-		own, below := y[node.column], rows[node.row+1:next.row]
-		if column := l[node.value+1:][:len(below)]; isLongRun(below) {
-			kernel.Axpy(-own, column, y[below[0]:])
-		} else {
-			for q, entry := range column {
-				y[below[q]] -= entry * own
-			}
-		}
-		y[node.column] = own * l[node.value]
-		energy += own * y[node.column]
-	}
-	return energy
-}
-
-func (f *Factor) forwardBlock(b block, y []float64) (energy float64) {
-	own, below := y[b.first:][:b.width], f.gathered[:len(b.rows)-b.width]
-	for k, value := range own {
-		column := b.column(k)[:b.width-k]
-		if len(column) > narrow {
-			kernel.Axpy(-value, column[1:], own[k+1:])
-		} else {
-			for q, entry := range column[1:] {
-				own[k+1+q] -= entry * value
-			}
-		}
-		f.weights[k], own[k] = value, value*column[0]
-		energy += value * own[k]
-	}
-	clear(below)
-	kernel.AddMulT(below, b.part(0, b.width, b.width), f.weights[:], 0)
-	for q, i := range b.rows[b.width:] {
-		y[i] -= below[q]
-	}
-	return energy
-}
-
-// backward sets y ← L⁻ᵀy.
-func (f *Factor) backward(y []float64) {
-	if f.isBand() {
-		f.backwardBand(y)
+		gather(f.y, x, f.order)
+		f.forwardBand(f.y)
 		return
 	}
-	nodes, rows, l := f.nodes, f.rows, f.l
-	for s := len(nodes) - 2; s >= 0; s-- {
-		node, next := &nodes[s], &nodes[s+1]
-		if next.column-node.column > 1 {
-			f.backwardBlock(f.block(s), y)
-			continue
+	f.x = x
+	f.belowTop((*worker).forward)
+	f.topWorker().forward()
+	f.x = nil
+}
+
+// backward sets x ← L⁻ᵀy, or L⁻ᵀD⁻¹y if it divides.
+func (f *Factor) backward(x []float64, divides bool) {
+	if f.isBand() {
+		if divides {
+			kernel.Multiply(f.y, 1, f.y, f.reciprocals)
 		}
-		own, below := y[node.column], rows[node.row+1:next.row]
-		if column := l[node.value+1:][:len(below)]; isLongRun(below) {
-			own -= kernel.Dot(column, y[below[0]:])
-		} else {
-			for q, entry := range column {
-				own -= entry * y[below[q]]
-			}
-		}
-		y[node.column] = own
+		f.backwardBand(f.y)
+		scatter(x, f.order, f.y)
+		return
+	}
+	job := (*worker).backward
+	if divides {
+		job = (*worker).divideAndBackward
+	}
+	f.x = x
+	job(f.topWorker())
+	f.belowTop(job)
+	f.x = nil
+}
+
+// gather sets dst[k] = src[places[k]].
+func gather(dst, src []float64, places []int32) {
+	dst = dst[:len(places)]
+	for k, place := range places {
+		dst[k] = src[place]
 	}
 }
 
-func (f *Factor) backwardBlock(b block, y []float64) {
-	own := y[b.first:][:b.width]
-	for q, i := range b.rows[b.width:] {
-		f.gathered[q] = y[i]
+// scatter sets dst[places[k]] = src[k].
+func scatter(dst []float64, places []int32, src []float64) {
+	src = src[:len(places)]
+	for k, place := range places {
+		dst[place] = src[k]
 	}
-	kernel.MulVec(f.weights[:], b.part(0, b.width, b.width), f.gathered, 0)
-	for k := b.width - 1; k >= 0; k-- {
-		column, sum := b.column(k)[1:b.width-k], f.weights[k]
-		if len(column) > narrow {
-			sum += kernel.Dot(column, own[k+1:])
-		} else {
-			for q, entry := range column {
-				sum += entry * own[k+1+q]
+}
+
+func (w *worker) forward() {
+	f, y := w.Factor, w.y
+	gather(y[w.part.steps.lo:], f.x, f.order[w.part.steps.lo:w.part.steps.hi])
+	clear(y[f.n:][w.part.ghosts.lo:w.part.ghosts.hi])
+	if w.part.border == none {
+		for k := range f.parts {
+			for g := f.parts[k].ghosts.lo; g < f.parts[k].ghosts.hi; g++ {
+				y[f.ghosts[g]] += y[f.n+int(g)]
 			}
 		}
-		own[k] -= sum
 	}
+	kernel.ForwardColumns(y, int(w.part.thin.lo), f.starts[w.part.thin.lo:w.part.thin.hi+1], f.thinRows, f.l[f.n:])
+	for k := w.part.nodes.lo; k < w.part.nodes.hi; k++ {
+		switch s := &f.nodes[k]; {
+		case s.leaves:
+			rows := f.rowsBelow(s)
+			sums := w.front[:len(rows)]
+			clear(sums)
+			kernel.AddMulT(sums, f.block(s, 0, s.width, 1), y[s.first:], 0)
+			for q, row := range rows {
+				y[row] -= sums[q]
+			}
+		case s.width > 0:
+			front := w.frontOf(s)
+			kernel.ForwardQuads(front, f.l[s.value:], int(s.width))
+			scatter(y, f.rowsOf(s), front)
+		}
+	}
+}
+
+// frontOf gathers y in the rows of a supernode, with zeros in the padding.
+func (w *worker) frontOf(s *supernode) []float64 {
+	front := w.front[:s.stride]
+	*(*[quad]float64)(front[len(front)-quad:]) = [quad]float64{}
+	gather(front, w.y, w.rowsOf(s))
+	return front
+}
+
+func (w *worker) divideAndBackward() {
+	own := w.y[w.part.steps.lo:w.part.steps.hi]
+	kernel.Multiply(own, 1, own, w.reciprocals[w.part.steps.lo:])
+	w.backward()
+}
+
+func (w *worker) backward() {
+	f, y := w.Factor, w.y
+	gather(y[f.n:][w.part.ghosts.lo:], y, f.ghosts[w.part.ghosts.lo:w.part.ghosts.hi])
+	for k := w.part.nodes.hi - 1; k >= w.part.nodes.lo; k-- {
+		switch s := &f.nodes[k]; {
+		case s.leaves:
+			sums, below := w.front[:s.width], w.front[s.width:]
+			gather(below, y, f.rowsBelow(s))
+			kernel.MulVec(sums, f.block(s, 0, s.width, 1), below, 0)
+			own := y[s.first:][:len(sums)]
+			for q, sum := range sums {
+				own[q] -= sum
+			}
+		case s.width > 0:
+			front := w.frontOf(s)
+			kernel.BackwardQuads(front, f.l[s.value:], int(s.width))
+			copy(y[s.first:], front[:s.width])
+		}
+	}
+	kernel.BackwardColumns(y, int(w.part.thin.lo), f.starts[w.part.thin.lo:w.part.thin.hi+1], f.thinRows, f.l[f.n:])
+	scatter(f.x, f.order[w.part.steps.lo:w.part.steps.hi], y[w.part.steps.lo:])
 }
 
 // EachRootEntry visits D^½Lᵀ row by row, for pivots that are not negative, without the rows of
 // decoupled unknowns. Columns are unknowns, and are not sorted.
 func (f *Factor) EachRootEntry(visit func(j int, value float64), endRow func()) {
-	for s := range f.supernodes() {
-		b := f.anyBlock(s)
-		for k, pivot := range f.d[b.first:][:b.width] {
-			if pivot == 0 {
-				continue
-			}
-			size := math.Sqrt(pivot)
-			visit(int(f.order[b.first+k]), size)
-			for q, entry := range b.column(k)[1:] {
-				if entry != 0 {
-					visit(int(f.order[b.rows[k+1+q]]), size*entry)
-				}
-			}
-			endRow()
+	for k, pivot := range f.d {
+		if pivot == 0 {
+			continue
 		}
+		size := math.Sqrt(pivot)
+		visit(int(f.order[k]), size)
+		rows, entries := f.column(int32(k))
+		for q, entry := range entries {
+			if entry != 0 {
+				visit(int(f.order[f.stepOf(rows[q])]), size*entry)
+			}
+		}
+		endRow()
 	}
 }

@@ -131,3 +131,27 @@ func factorModel(leaves, hubs int, share float64) *system {
 	}
 	return s
 }
+
+// transport links a lane to each source and each sink.
+func transport(sources, sinks int) *system {
+	s := newSystem(sources*sinks + sources + sinks)
+	for lane := range sources * sinks {
+		s.add(lane, sources*sinks+lane/sinks, 1)
+		s.add(lane, sources*sinks+sources+lane%sinks, 1)
+	}
+	return s
+}
+
+// scenarios has cliques of a size, all linked to the hubs, which come first.
+func scenarios(count, size, hubs int) *system {
+	s, r := newSystem(hubs+count*size), seeded(1)
+	for k := range count * size {
+		for j := range hubs {
+			s.add(hubs+k, j, r.NormFloat64())
+		}
+		for j := k - k%size; j < k; j++ {
+			s.add(hubs+k, hubs+j, r.NormFloat64())
+		}
+	}
+	return s
+}

@@ -30,6 +30,14 @@ func main() {
 		s.scatterRows()
 		s.coarseMulT()
 	}
+	avx2.subtractQuads()
+	avx2.eliminateInQuad()
+	avx2.forwardQuads()
+	avx2.backwardQuads()
+	avx2.extendAdd()
+	avx2.eliminateColumns()
+	avx2.forwardColumns()
+	avx2.backwardColumns()
 	prefetch()
 	asm.Generate()
 }
