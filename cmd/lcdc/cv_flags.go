@@ -82,7 +82,7 @@ func (p *compiledProblem) rowLabels(flag, name string) ([]float64, error) {
 	}
 	for _, data := range p.loader.data {
 		if rows, _ := data.Matrix.Dims(); rows == p.Rows() {
-			if columns := columnsNamed(data, name); columns != nil {
+			if columns := columnsNamed(data.Data, name); columns != nil {
 				return labelsOf(matrix.PickColumns(data.Matrix, columns)), nil
 			}
 		}

@@ -11,12 +11,12 @@ import (
 
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/scoring"
-	"github.com/local-curvature/lcdc/dsl"
 )
 
 type evalFlags struct {
 	problemFlags
 	at, expression, labels, out string
+	header                      bool
 }
 
 func newEvalCommand(a *app) *cobra.Command {
@@ -37,6 +37,7 @@ columns are matched to the solution by name.`,
 	cmd.Flags().StringVar(&flags.expression, "expr", "", "the `EXPRESSION` to evaluate (default the objective)")
 	cmd.Flags().StringVar(&flags.labels, "labels", "", "show positions as the labels of the target `NAME`")
 	cmd.Flags().StringVar(&flags.out, "out", "", "write the value to `FILE` instead, as JSON or, for .csv, as CSV")
+	cmd.Flags().BoolVar(&flags.header, "header", false, "start the CSV with a header, as it does with keys or ids")
 	_ = cmd.MarkFlagFilename("at", "json")
 	completeNothing(cmd, "expr", "labels")
 	return cmd
@@ -54,8 +55,9 @@ func (a *app) eval(ctx context.Context, flags *evalFlags, path string) error {
 	if err != nil {
 		return err
 	}
-	var value resultfile.Value
-	if value.Value, err = a.evaluate(ctx, flags, path, solution); err == nil && flags.labels != "" {
+	value, err := a.evaluate(ctx, flags, path, solution)
+	value.Header = flags.header
+	if err == nil && flags.labels != "" {
 		err = applyLabels(&value, solution, flags.labels)
 	}
 	switch {
@@ -71,13 +73,13 @@ func (a *app) eval(ctx context.Context, flags *evalFlags, path string) error {
 	}
 }
 
-func (a *app) evaluate(ctx context.Context, flags *evalFlags, path string, solution *resultfile.Solution) (dsl.Value, error) {
+func (a *app) evaluate(ctx context.Context, flags *evalFlags, path string, solution *resultfile.Solution) (resultfile.Value, error) {
 	text, err := a.readProblem(ctx, &flags.problemFlags, path)
 	if err != nil {
-		return dsl.Value{}, err
+		return resultfile.Value{}, err
 	}
 	if err := a.repeatFlags(solution, flags.expression, text); err != nil {
-		return dsl.Value{}, err
+		return resultfile.Value{}, err
 	}
 	text.loader.scoring, text.loader.known = true, solution.Factors
 	return scoring.Evaluate(scoring.Request{

@@ -31,11 +31,26 @@ type loader struct {
 
 	elapsed time.Duration
 	notes   []string
-	data    []*dataset.Data
+	data    []loadedData
 	// columns holds the column names of each matrix that has them.
 	columns map[string][]string
 	// known holds the factors of a saved solution, and factors those of the data, by the data's names.
 	known, factors resultfile.Factors
+}
+
+// loadedData is a file with the names that it gives values to.
+type loadedData struct {
+	*dataset.Data
+	names []string
+}
+
+func (l *loader) dataWithRows(count int) (files []loadedData) {
+	for _, data := range l.data {
+		if rows, _ := data.Matrix.Dims(); rows == count {
+			files = append(files, data)
+		}
+	}
+	return files
 }
 
 func (a *app) newLoader(ctx context.Context) *loader {
@@ -67,7 +82,7 @@ func (l *loader) load(source dsl.DataSource) ([]any, error) {
 		return nil, err
 	}
 	values := operand.Of(data)
-	l.data = append(l.data, data)
+	l.data = append(l.data, loadedData{data, source.Names})
 	for k, name := range source.Names {
 		if m, ok := values[k].(operand.Matrix); ok && m.Labels != nil {
 			l.columns[name] = m.Labels

@@ -45,9 +45,11 @@ type solveJob struct {
 	// grid is nil without --sweep.
 	grid    sweep.Grid
 	problem *compiledProblem
+	ids     carriedIDs
 
 	out, trace *outfile.File
 	report     *reportFile
+	tables     []tableFile
 	checkpoint checkpoint
 	// iterates, without their points, are recorded if keepIterates is set.
 	iterates     []solver.Iterate
@@ -91,6 +93,11 @@ func (j *solveJob) readFlags(cmd *cobra.Command) (err error) {
 
 // reserveOutputs claims the files that solveOnce and solvePath write at their end.
 func (j *solveJob) reserveOutputs() (err error) {
+	if j.flags.tables != "" && j.rank == 0 {
+		if err := outfile.MakeFolder(j.flags.tables); err != nil {
+			return err
+		}
+	}
 	if j.out, err = j.output("--out", j.flags.out); err != nil {
 		return err
 	}
@@ -127,6 +134,10 @@ func (j *solveJob) prepare(ctx context.Context, path string) error {
 	if j.problem, err = j.compile(text); err != nil {
 		return err
 	}
+	if err := j.reserveTables(); err != nil {
+		return err
+	}
+	j.ids = j.problem.carryIDs()
 	j.settings.Start, err = j.startPoint(start)
 	return err
 }
@@ -144,6 +155,7 @@ func (j *solveJob) solveOnce(ctx context.Context) error {
 	err = errors.Join(err,
 		writeByExtension(j.out, result),
 		j.trace.Write(func(w io.Writer) error { return resultfile.WriteTrace(w, j.iterates) }),
+		j.writeTables(&resultfile.Sweep{Results: []*resultfile.Result{result}}),
 		j.reportResult(result),
 	)
 	if err = errors.Join(err, j.show(j.flags.json, result, func() string { return resultText(result) })); err != nil {
@@ -196,7 +208,7 @@ func (j *solveJob) observer(problem *dsl.Problem, seconds resultfile.Seconds, la
 
 func (j *solveJob) describe(problem *dsl.Problem, solved *solver.Result, seconds resultfile.Seconds) *resultfile.Result {
 	variables := resultfile.Split(j.problem.variablesOf(problem), solved.X)
-	return &resultfile.Result{
+	result := &resultfile.Result{
 		Format: resultfile.Format, Status: solved.Status, Method: solved.Method,
 		Objective: resultfile.Number(solved.Objective), Gap: resultfile.Number(solved.Gap), Violation: resultfile.Number(solved.Violation),
 		Iterations: solved.Iterations, Seconds: seconds, TwoSided: solved.TwoSided,
@@ -205,6 +217,8 @@ func (j *solveJob) describe(problem *dsl.Problem, solved *solver.Result, seconds
 		Columns: j.problem.loader.columns, Factors: j.problem.loader.factors, Constants: problem.Constants(),
 		Assumes: solved.Assumes, Notes: slices.Concat(j.problem.loader.notes, problem.Notes(), solved.Notes),
 	}
+	result.AddKeys(j.ids.of(false))
+	return result
 }
 
 // describeConstraints must be called on every rank.
@@ -220,6 +234,6 @@ func (j *solveJob) describeConstraints(result *resultfile.Result, problem *dsl.P
 	if t := j.problem.translation; t != nil {
 		standings = t.Standings(standings)
 	}
-	result.AddConstraints(standings, solved.Duals, j.settings.Tolerance)
+	result.AddConstraints(standings, solved.Duals, j.ids.of(true), j.settings.Tolerance)
 	return nil
 }

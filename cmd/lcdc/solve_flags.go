@@ -21,6 +21,7 @@ type solveFlags struct {
 	sweeps                 []string
 	out, trace, checkpoint string
 	report, standardErrors string
+	tables                 string
 	quiet                  bool
 }
 
@@ -32,10 +33,12 @@ func (f *solveFlags) register(cmd *cobra.Command) {
 	flags.Float64Var(&f.lc, "lc", 0, "the `CONSTANT` of lcd1 and gd, used as given")
 	flags.StringVar(&f.standardErrors, "standard-errors", "", "add standard errors of the `KIND` robust or likelihood")
 	flags.StringVar(&f.start, "x0", "", "start from a saved `RESULT.json` (default 0)")
+	flags.StringVar(&f.tables, "tables", "", "write a CSV file for each variable and named constraint into `FOLDER`")
 	flags.StringVar(&f.trace, "trace", "", "write a CSV row for each iterate to `FILE`")
 	flags.StringVar(&f.checkpoint, "checkpoint", "", "save the best point to `FILE` as the solve goes")
 	_ = cmd.RegisterFlagCompletionFunc("method", cobra.FixedCompletions(methodNames(), cobra.ShellCompDirectiveNoFileComp))
 	_ = cmd.RegisterFlagCompletionFunc("standard-errors", cobra.FixedCompletions(covariances, cobra.ShellCompDirectiveNoFileComp))
+	_ = cmd.MarkFlagDirname("tables")
 	_ = cmd.MarkFlagFilename("x0", "json")
 	completeNothing(cmd, "fstar", "lc")
 }

@@ -18,7 +18,7 @@ import (
 const (
 	longestListed = 30
 	largestListed = 10
-	longestLabel  = 48
+	longestLabel  = 72
 )
 
 var statusMeanings = map[solver.Status]string{
@@ -95,7 +95,7 @@ func constraintsText(r *resultfile.Result) string {
 	}
 	text := "\n" + tableText(header, rows)
 	if shortened {
-		text += "\nThe list is shortened; --json and --out give every price.\n"
+		text += "\nThe list is shortened; " + fullOutputs(r) + " give every price.\n"
 	}
 	if len(r.NotUnique) > 0 {
 		text += "\n" + resultfile.NotUniqueMeaning + "\n"
@@ -182,12 +182,17 @@ func variablesText(r *resultfile.Result) string {
 		return scalarsText(r.Variables)
 	}
 	variables, shortened := r.Variables, false
+	var pivots []string
 	text := aligned(func(row func(string, ...any)) {
 		if r.StandardErrors != nil {
 			row("\t value\tstandard error\t 95%% interval")
 		}
 		for place, v := range variables[:min(len(variables), longestListed)] {
-			listed := listedEntries(v.Values)
+			if pivot := pivotText(v); pivot != "" && r.StandardErrors == nil {
+				pivots = append(pivots, pivot)
+				continue
+			}
+			listed := listedByKey(v)
 			if len(listed) < len(v.Values) {
 				shortened = true
 				heading := listHeading(fmt.Sprintf("%s has %d entries", v.Name, len(v.Values)), v.Values, len(listed))
@@ -206,8 +211,12 @@ func variablesText(r *resultfile.Result) string {
 			}
 		}
 	})
+	if text != "" {
+		pivots = append(pivots, text)
+	}
+	text = strings.Join(pivots, "\n")
 	if shortened || len(variables) > longestListed {
-		text += "\n--json and --out give every entry.\n"
+		text += "\n" + fullOutputs(r) + " give every entry.\n"
 	}
 	return text
 }

@@ -62,7 +62,7 @@ func TestConflictNamesItsEntries(t *testing.T) {
 	for _, objective := range []float64{math.NaN(), math.Inf(1), math.Inf(-1)} {
 		r := handBuiltResult(solver.Infeasible)
 		r.Objective, r.Gap = resultfile.Number(objective), resultfile.Number(math.Inf(1))
-		r.AddConstraints([]model.Standing{need, binding("cap", 50)}, nil, 0)
+		r.AddConstraints([]model.Standing{need, binding("cap", 50)}, nil, nil, 0)
 		r.Conflict = resultfile.Positions{"cap": {3, 37}, "need": {2}}
 		expectShown(t, r, `(?s)infeasible.*\nneed +\[south\]\ncap +\[3\] \[37\]\n`, `"conflict":{"cap":[3,37],"need":[2]}`, `(?s)Conflict.*\[south\]`)
 	}
@@ -81,7 +81,7 @@ func TestPriceThatIsNotUniqueNeverHeadsTheTable(t *testing.T) {
 	} {
 		r, prices := handBuiltResult(solver.Optimal), make([]float64, entries)
 		prices[0], prices[1] = 1e9, 7
-		r.AddConstraints([]model.Standing{binding("cap", entries)}, map[string][]float64{"cap": prices}, 0)
+		r.AddConstraints([]model.Standing{binding("cap", entries)}, map[string][]float64{"cap": prices}, nil, 0)
 		r.NotUnique = resultfile.Positions{"cap": {1}}
 		expectShown(t, r, want, `"not_unique":{"cap":[1]}`, `A price that is not unique`)
 	}

@@ -44,6 +44,7 @@ func (j *solveJob) solvePath(ctx context.Context) error {
 	sweep := &resultfile.Sweep{Format: resultfile.Format, Swept: resultfile.NewSwept(j.grid, len(results)), Results: results}
 	err = errors.Join(err,
 		writeByExtension(j.out, sweep),
+		j.writeTables(sweep),
 		j.reportSweep(sweep),
 	)
 	if err = errors.Join(err, j.show(j.flags.json, sweep, func() string { return sweepText(sweep) })); err != nil {

@@ -28,6 +28,10 @@ var files = []struct {
 	{"returns.csv", 21, returns},
 	{"products.csv", 22, products},
 	{"doses.csv", 23, doses},
+	{"plants.csv", 31, plants},
+	{"lanes.csv", 32, lanes},
+	{"orders.csv", 33, orders},
+	{"tariff.csv", 34, tariff},
 }
 
 func contents() map[string]string {

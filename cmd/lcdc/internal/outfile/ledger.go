@@ -34,6 +34,14 @@ func (l *Ledger) Reserve(flag, path string) (*File, error) {
 	return f, f.spare(l.inputs)
 }
 
+// MakeFolder creates a folder for output, unless it is there.
+func MakeFolder(path string) error {
+	if err := os.MkdirAll(path, 0o777); err != nil {
+		return &Error{path, err}
+	}
+	return nil
+}
+
 // Protect records files that the command reads. It fails if one of them is an output.
 func (l *Ledger) Protect(paths ...string) error {
 	l.inputs = append(l.inputs, paths...)

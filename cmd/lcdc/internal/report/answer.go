@@ -58,6 +58,8 @@ func arrayPart(result *resultfile.Result, place int) (part page.Section) {
 		part = listPart(result, place)
 	case isMatrix(v):
 		part = matrixPart(v, "value")
+	case v.RowKeys != nil && v.Cols <= 1:
+		part = keyedPart(v, "value")
 	case len(v.Values) <= longestList || namesOf(v) != nil || v.Matrix != "" && isSparse(v.Values):
 		part = listPart(result, place)
 	default:
@@ -77,10 +79,12 @@ func priceSections(result *resultfile.Result) []page.Section {
 			continue
 		case isMatrix(prices):
 			part = matrixPart(prices, "price")
-		case len(prices.Values) > longestList:
-			part = seriesPart(prices, "price")
-		default:
+		case len(prices.Values) <= longestList:
 			continue
+		case prices.RowKeys != nil && prices.Cols <= 1:
+			part = keyedPart(prices, "price")
+		default:
+			part = seriesPart(prices, "price")
 		}
 		if count := len(result.NotUnique[prices.Name]); count > 0 {
 			part.Remarks = append(part.Remarks, fmt.Sprintf("Of these prices, %d are not unique.", count))

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/internal/page"
 )
@@ -18,6 +20,8 @@ const (
 	closeView = 168
 	// The rows of a matrix are also drawn as lines if there are at most mostLines, and they are long.
 	mostLines = 8
+
+	paleBlue page.Color = 0x9fd0ee
 )
 
 // A grid is a matrix with the names of its rows and columns. NaN marks a cell without an entry.
@@ -54,7 +58,7 @@ func seriesPart(v resultfile.Variable, quantity string) page.Section {
 	return series(positions("position", namesOf(v)), v.Values, quantity)
 }
 
-// series is a line with its numbers or, if they are too many, with a close view of its start.
+// series is a line with its numbers or, if they are too many, with their means and a close view of its start.
 func series(along page.Axis, values []float64, quantity string) page.Section {
 	g := grid{across: along, values: values, cols: len(values)}
 	part := page.Section{Facts: summary(values), Charts: []page.Chart{g.lines(quantity)}}
@@ -63,15 +67,33 @@ func series(along page.Axis, values []float64, quantity string) page.Section {
 		part.Table = g.transposed().foldedTable()
 		return part
 	}
+	whole := &part.Charts[0]
+	whole.Lines[0].Name, whole.Lines[0].Color = "each entry", paleBlue
+	whole.Lines = append(whole.Lines, blockMeans(values))
 	start := grid{across: along, values: values[:closeView], cols: closeView}.lines(quantity)
 	start.Title = fmt.Sprintf("The first %d", closeView)
 	part.Charts = append(part.Charts, start)
 	return part
 }
 
+// blockMeans shows the trend of a series that swings too fast for its line to.
+func blockMeans(values []float64) page.Line {
+	const blocks = 100
+	length := len(values) / blocks
+	line := page.Line{Name: fmt.Sprintf("mean of %d", length), Color: page.Palette[0]}
+	for first := 0; first+length <= len(values); first += length {
+		middle := float64(first) + float64(length+1)/2
+		line.Points = append(line.Points, page.Point{X: middle, Y: floats.Sum(values[first:][:length]) / float64(length)})
+	}
+	return line
+}
+
 func matrixPart(v resultfile.Variable, quantity string) page.Section {
 	g := grid{values: v.Values, cols: v.Cols}
 	g.down, g.across = positions("row", ifComplete(v.Columns, g.rows())), positions("column", ifComplete(v.Classes, v.Cols))
+	if v.RowKeys != nil {
+		g.down = keyAxis(v.RowKeys)
+	}
 	part := g.figures(quantity)
 	if len(v.Values) <= mostFolded {
 		part.Table = g.foldedTable()

@@ -13,7 +13,7 @@ import (
 
 const (
 	mostEntries  = 60
-	longestLabel = 48
+	longestLabel = 72
 )
 
 // entry is one number of a solution.

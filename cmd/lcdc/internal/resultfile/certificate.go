@@ -48,7 +48,7 @@ func (variables Variables) Shaped(values map[string][]float64) Variables {
 	}
 	shaped := make(Variables, len(variables))
 	for i, v := range variables {
-		shaped[i] = Variable{v.Variable, make([]float64, len(v.Values))}
+		shaped[i] = Variable{v.Variable, make([]float64, len(v.Values)), v.RowKeys}
 		copy(shaped[i].Values, values[v.Name])
 	}
 	return shaped
@@ -64,16 +64,25 @@ func (r *Result) ConflictTable() (header []string, rows [][]string, shortened bo
 	names := slices.Sorted(maps.Keys(r.Conflict))
 	slices.SortStableFunc(names, func(a, b string) int { return order[a] - order[b] })
 	for _, name := range names[:min(len(names), mostListed)] {
-		positions := r.Conflict[name]
-		rows = append(rows, []string{shortLabel(name), entriesText(standings[name], positions)})
-		shortened = shortened || len(positions) > longestListed
+		s, positions := standings[name], r.Conflict[name]
+		entries := r.entriesOf(s, make([]float64, s.Shape.Rows*s.Shape.Cols))
+		lines, cut := []string{entriesText(entries, positions)}, len(positions) > longestListed
+		if entries.RowKeys != nil && entries.Cols == 0 {
+			lines, cut = keyedLines(entries.RowKeys, positions)
+		}
+		for k, line := range lines {
+			if k > 0 {
+				name = ""
+			}
+			rows = append(rows, []string{shortLabel(name), line})
+		}
+		shortened = shortened || cut
 	}
 	return []string{"in conflict", "entries"}, rows, shortened || len(names) > mostListed
 }
 
 // entriesText lists the first entries by their labels. It is empty for a scalar.
-func entriesText(s model.Standing, positions []int) string {
-	entries := entriesOf(s, make([]float64, s.Shape.Rows*s.Shape.Cols))
+func entriesText(entries Variable, positions []int) string {
 	if len(entries.Values) == 1 && entries.Scalar {
 		return ""
 	}
@@ -90,6 +99,34 @@ func entriesText(s model.Standing, positions []int) string {
 		labels = append(labels, fmt.Sprintf("and %d more", more))
 	}
 	return strings.Join(labels, " ")
+}
+
+// keyedLines gathers the entries that differ only in their last key, as in "Oslo: W1, W2".
+func keyedLines(keys Keys, positions []int) (lines []string, shortened bool) {
+	var leaders []string
+	lastKeys := map[string][]string{}
+	for _, position := range positions {
+		texts, leader := KeyTexts(keys, position-1), ""
+		if len(texts) > 1 {
+			leader = shortLabel(strings.Join(texts[:len(texts)-1], ", ")) + ": "
+		}
+		if lastKeys[leader] == nil {
+			leaders = append(leaders, leader)
+		}
+		lastKeys[leader] = append(lastKeys[leader], shortLabel(texts[len(texts)-1]))
+	}
+	for _, leader := range leaders {
+		lines = append(lines, leader+strings.Join(firstOf(lastKeys[leader]), ", "))
+		shortened = shortened || len(lastKeys[leader]) > longestListed
+	}
+	return firstOf(lines), shortened || len(lines) > longestListed
+}
+
+func firstOf(items []string) []string {
+	if len(items) <= longestListed {
+		return items
+	}
+	return append(items[:longestListed:longestListed], fmt.Sprintf("and %d more", len(items)-longestListed))
 }
 
 // RayTable lists the entries that move along the ray: all in their order, or the largest of many.

@@ -12,20 +12,25 @@ import (
 )
 
 // AddConstraints records how the point stands to each constraint, and the prices of the named ones.
-func (r *Result) AddConstraints(standings []model.Standing, duals map[string][]float64, tolerance float64) {
+// The keys go by a constraint's name, or else its text.
+func (r *Result) AddConstraints(standings []model.Standing, duals map[string][]float64, keys KeysByName, tolerance float64) {
+	r.constraintKeys = keys
 	r.Standings, r.Feasible = standings, new(float64(r.Violation) <= tolerance)
 	for k, s := range standings {
 		if *r.Feasible {
 			standings[k].Forgive()
 		}
 		if prices := duals[s.Name]; prices != nil {
-			r.Duals = append(r.Duals, entriesOf(s, prices))
+			r.Duals = append(r.Duals, r.entriesOf(s, prices))
+		}
+		if name := cmp.Or(s.Name, s.Text); duals[name] != nil || r.Conflict[name] != nil {
+			r.publishKeys(name)
 		}
 	}
 }
 
 // entriesOf gives values the name, the shape and the labels of a constraint.
-func entriesOf(s model.Standing, values []float64) Variable {
+func (r *Result) entriesOf(s model.Standing, values []float64) Variable {
 	v := dsl.Variable{Name: s.Name, Length: len(values), Scalar: s.Shape.Kind == ast.Scalar, Columns: s.Down}
 	switch s.Shape.Kind {
 	case ast.Matrix:
@@ -33,7 +38,11 @@ func entriesOf(s model.Standing, values []float64) Variable {
 	case ast.RowVector:
 		v.Columns = s.Across
 	}
-	return Variable{v, values}
+	entries := Variable{Variable: v, Values: values}
+	if keys := r.constraintKeys[cmp.Or(s.Name, s.Text)]; keys != nil && keys.Len()*max(v.Cols, 1) == len(values) {
+		entries.RowKeys, entries.Scalar = keys, false
+	}
+	return entries
 }
 
 // ViolationText gives the violation, and says whether the point is feasible. It needs Standings.
@@ -51,7 +60,7 @@ const (
 	// A table lists up to mostListed constraints in full, and of more only the foremost.
 	mostListed     = 60
 	foremostListed = 20
-	longestLabel   = 48
+	longestLabel   = 72
 )
 
 // NotUniqueMeaning explains the mark of a price in NotUnique.
@@ -193,17 +202,29 @@ func (s *Sweep) Constrained() bool {
 
 // Prices returns a column for each entry of a named constraint, which is NaN where a result has no such price.
 func (s *Sweep) Prices() (labels []string, columns [][]float64) {
-	places := map[string]int{}
+	return s.columnsOf(func(r *Result) Variables { return r.Duals })
+}
+
+// columnsOf follows each entry through the results by its label, since a parameter may change a set.
+func (s *Sweep) columnsOf(variables func(*Result) Variables) (labels []string, columns [][]float64) {
+	type entry struct {
+		label string
+		// earlier counts the entries of the same label before this one, since names from data may repeat.
+		earlier int
+	}
+	places := map[entry]int{}
 	for k, r := range s.Results {
-		for _, v := range r.Duals {
-			for i, price := range v.Values {
-				key := fmt.Sprint(v.Name, " ", i) // labels from data may repeat
-				at, known := places[key]
-				if !known {
-					at, places[key] = len(labels), len(labels)
-					labels, columns = append(labels, v.Label(i)), append(columns, slices.Repeat([]float64{math.NaN()}, len(s.Results)))
+		seen := map[string]int{}
+		for _, v := range variables(r) {
+			for i, value := range v.Values {
+				label := v.Label(i)
+				e := entry{label, seen[label]}
+				seen[label]++
+				if _, known := places[e]; !known {
+					places[e] = len(labels)
+					labels, columns = append(labels, label), append(columns, slices.Repeat([]float64{math.NaN()}, len(s.Results)))
 				}
-				columns[at][k] = price
+				columns[places[e]][k] = value
 			}
 		}
 	}

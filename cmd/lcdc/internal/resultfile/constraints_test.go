@@ -16,7 +16,7 @@ func TestPricesKeepTheirShapeAndLabels(t *testing.T) {
 	r.AddConstraints([]model.Standing{{
 		Name: "cap", Shape: ast.Shape{Kind: ast.Matrix, Rows: 1, Cols: 2}, Across: []string{"north", "south"},
 		Broken: 1, Entries: []model.Slack{{Distance: -1e-30}, {Distance: 2}},
-	}}, map[string][]float64{"cap": {-3, math.NaN()}}, 1e-8)
+	}}, map[string][]float64{"cap": {-3, math.NaN()}}, nil, 1e-8)
 	if got, err := json.Marshal(r.Duals); err != nil || string(got) != `{"cap":[[-3,null]]}` {
 		t.Errorf("%s, %v", got, err)
 	}

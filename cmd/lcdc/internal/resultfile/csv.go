@@ -26,7 +26,7 @@ func (r *Result) WriteCSV(w io.Writer) error {
 		listed = append(listed, v)
 	}
 	if r.Standings != nil {
-		listed = append(listed, Variable{dsl.Variable{Name: "result.violation", Scalar: true}, []float64{float64(r.Violation)}})
+		listed = append(listed, Variable{Variable: dsl.Variable{Name: "result.violation", Scalar: true}, Values: []float64{float64(r.Violation)}})
 	}
 	if slices.ContainsFunc(listed, func(v Variable) bool { return v.Cols > 0 }) {
 		header = append(header, "index2", "column2")
@@ -55,10 +55,9 @@ func (r *Result) WriteCSV(w io.Writer) error {
 // WriteCSV writes a row for each point, with a column for each entry.
 func (s *Sweep) WriteCSV(w io.Writer) error {
 	header := append(s.nameCells(), "status", "objective", "gap", "iterations")
-	for _, v := range s.Results[0].Variables {
-		for i := range v.Values {
-			header = append(header, textCell(v.Label(i)))
-		}
+	labels, entries := s.columnsOf(func(r *Result) Variables { return r.Variables })
+	for _, label := range labels {
+		header = append(header, textCell(label))
 	}
 	constrained := s.Constrained()
 	if constrained {
@@ -71,10 +70,8 @@ func (s *Sweep) WriteCSV(w io.Writer) error {
 	t := newTable(w, header...)
 	for k, r := range s.Results {
 		cells := append(s.valueCells(k), string(r.Status), numberCell(r.Objective), numberCell(r.Gap), strconv.Itoa(r.Iterations))
-		for _, v := range r.Variables {
-			for _, value := range v.Values {
-				cells = append(cells, numberCell(value))
-			}
+		for _, column := range entries {
+			cells = append(cells, numberCell(column[k]))
 		}
 		if constrained {
 			cells = append(cells, numberCell(r.Violation))

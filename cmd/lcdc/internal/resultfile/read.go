@@ -34,11 +34,13 @@ type Solution struct {
 	Factors   Factors
 	Constants Constants
 	Flags     Flags
+	// ids holds those of each variable that has them.
+	ids map[string]savedKeys
 }
 
 // Read reads a result in any encoding. It needs only `variables`, and skips unknown fields.
 func Read(name string, r io.Reader) (*Solution, error) {
-	s := &Solution{File: name, Variables: map[string][]float64{}, Widths: map[string]int{}}
+	s := &Solution{File: name, Variables: map[string][]float64{}, Widths: map[string]int{}, ids: map[string]savedKeys{}}
 	content, err := s.content(r)
 	if err != nil {
 		return nil, err
@@ -73,7 +75,10 @@ func Read(name string, r io.Reader) (*Solution, error) {
 	if flags := fields["flags"]; flags != nil && json.Unmarshal(flags, &s.Flags) != nil {
 		return nil, s.fault(`Write it like {"set": {"lambda": 0.1}, "target": "price"}, or leave it out`, "`flags` is not of the form that solve writes")
 	}
-	return s, s.readVariables(fields["variables"])
+	if err := s.readVariables(fields["variables"]); err != nil {
+		return nil, err
+	}
+	return s, s.readKeys(fields["keys"])
 }
 
 func (f Factors) areSound() bool {

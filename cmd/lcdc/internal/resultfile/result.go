@@ -40,6 +40,9 @@ type Result struct {
 	// Conflict comes with an infeasible problem, and Ray with an unbounded one.
 	Conflict Positions `json:"conflict,omitempty"`
 	Ray      Variables `json:"ray,omitempty"`
+	// Keys holds those of the variables, and of the constraints with prices or in the conflict.
+	Keys           KeysByName `json:"keys,omitempty"`
+	constraintKeys KeysByName
 	// Standings is nil if there are only bounds without names.
 	Standings []model.Standing `json:"-"`
 	// Columns holds the column names of each loaded matrix that has them.
@@ -86,6 +89,8 @@ func (n Number) MarshalJSON() ([]byte, error) {
 type Variable struct {
 	dsl.Variable
 	Values []float64
+	// RowKeys name the entries of a vector or the rows of a matrix, if keys or ids do.
+	RowKeys Keys
 }
 
 // Variables is a JSON object that keeps the order of declaration.
@@ -95,7 +100,7 @@ type Variables []Variable
 func Split(variables []dsl.Variable, x []float64) Variables {
 	split := make(Variables, len(variables))
 	for i, v := range variables {
-		split[i] = Variable{v, v.Values(x)}
+		split[i] = Variable{Variable: v, Values: v.Values(x)}
 	}
 	return split
 }
@@ -156,6 +161,10 @@ func (v Variable) places(i int) []place {
 	switch {
 	case v.Scalar:
 		return nil
+	case v.RowKeys != nil && v.Cols > 0:
+		return []place{{i/v.Cols + 1, keyLabel(v.RowKeys, i/v.Cols)}, at(i%v.Cols, v.Cols, v.Classes)}
+	case v.RowKeys != nil:
+		return []place{{i + 1, keyLabel(v.RowKeys, i)}}
 	case v.Cols > 0:
 		return []place{at(i/v.Cols, len(v.Values)/v.Cols, v.Columns), at(i%v.Cols, v.Cols, v.Classes)}
 	}

@@ -15,6 +15,10 @@ import (
 // Value is the value of an expression.
 type Value struct {
 	dsl.Value
+	// RowKeys, if set, name the entries of a vector or the rows of a matrix.
+	RowKeys Keys
+	// Header asks for one in CSV also without keys.
+	Header bool
 	// labels, if there are any, are what the entries stand for, counted from 1.
 	labels []string
 }
@@ -45,24 +49,49 @@ func (v Value) MarshalJSON() ([]byte, error) {
 	case ast.Matrix:
 		value = slices.Collect(slices.Chunk(entries, v.width()))
 	}
-	return json.Marshal(map[string]any{"format": Format, "value": value})
+	fields := map[string]any{"format": Format, "value": value}
+	if v.RowKeys != nil {
+		fields["keys"] = KeysByName{"value": v.RowKeys}
+	}
+	return json.Marshal(fields)
 }
 
-// WriteCSV writes a line for each entry of a vector or row of a matrix, without a header.
+// WriteCSV writes a line for each entry of a vector or row of a matrix, after any keys.
 func (v Value) WriteCSV(w io.Writer) error {
-	t := newTable(w)
+	t := newTable(w, v.header()...)
 	cells := make([]string, v.width())
-	for row := range slices.Chunk(v.Entries, v.width()) {
-		for j, entry := range row {
+	for i := range len(v.Entries) / v.width() {
+		for j, entry := range v.Entries[i*v.width():][:v.width()] {
 			if cells[j] = Exact(entry + 0); math.IsNaN(entry) { // adding 0 removes −0
 				cells[j] = "NA"
 			} else if v.labels != nil {
 				cells[j] = labelCell(v.labels[int(entry)-1])
 			}
 		}
-		t.row(cells...)
+		if v.RowKeys == nil {
+			t.row(cells...)
+		} else {
+			t.row(append(keyCells(v.RowKeys, i), cells...)...)
+		}
 	}
 	return t.finish()
+}
+
+func (v Value) header() []string {
+	columns := []string{"value"}
+	if v.Shape.Kind == ast.Matrix {
+		columns = nil
+		for j := range v.width() {
+			columns = append(columns, "value_"+strconv.Itoa(j+1))
+		}
+	}
+	switch {
+	case v.RowKeys != nil:
+		return headerCells(v.RowKeys.Columns(), columns...)
+	case v.Header:
+		return columns
+	}
+	return nil
 }
 
 // labelCell leaves a label such as -1 a number.

@@ -37,16 +37,16 @@ type job struct {
 }
 
 // Evaluate computes the expression, or the objective if that is empty.
-func Evaluate(r Request) (dsl.Value, error) {
+func Evaluate(r Request) (resultfile.Value, error) {
 	j := &job{Request: r, loaded: map[string]*dataset.Data{}, targets: map[string]bool{}}
 	value, err := j.attempt(0)
-	switch {
-	case err == nil:
-		return j.withDroppedRows(value), nil
-	case j.open.path == "":
-		return value, err
+	if err == nil {
+		return j.inLineWithRows(value), nil
 	}
-	return j.fitWidth(err)
+	if j.open.path != "" {
+		value, err = j.fitWidth(err)
+	}
+	return resultfile.Value{Value: value}, err
 }
 
 // fitWidth tries the length of each variable as the width of the LIBSVM data. Only the
@@ -125,6 +125,7 @@ func (j *job) load(source dsl.DataSource) (*dataset.Data, error) {
 	if _, width := data.Matrix.Dims(); data.Format == "libsvm" && width >= j.open.width {
 		j.open.path, j.open.width = source.Path, width
 	}
+	j.noteOtherIDs(source.Path, data)
 	j.loaded[source.Names[0]] = data
 	return data, nil
 }
