@@ -13,6 +13,8 @@ func BenchmarkStructures(b *testing.B) {
 		{"band", func() *system { return band(1_000_000, 2) }},
 		{"wide band", func() *system { return band(50_000, 20) }},
 		{"grid", func() *system { return grid(300) }},
+		{"cube", func() *system { return cube(30) }},
+		{"transport", func() *system { return transport(300, 300) }},
 		{"clique", func() *system { return band(2000, 2000) }},
 		{"factors", func() *system { return factorModel(10_000, 100, 1) }},
 		{"sparse factors", func() *system { return factorModel(10_000, 100, 0.5) }},

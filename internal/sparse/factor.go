@@ -23,8 +23,8 @@ type Pivots struct {
 	Stop func() bool
 }
 
-// A Factor holds L and D. It is not safe for concurrent use. After their first call, Compute and
-// Solve allocate only to hand a large matrix to other cores.
+// A Factor holds L and D. It is not safe for concurrent use. After their first call, Compute, Solve,
+// Energy and BackwardError allocate only to hand a large matrix to other cores.
 type Factor struct {
 	*Pattern
 	// d starts the values l. It, its reciprocal and its column are 0 for a decoupled unknown.
@@ -37,6 +37,8 @@ type Factor struct {
 	workers []worker
 	// x is the caller's vector during a solve, and y the same in the order of elimination, with the ghosts.
 	x, y []float64
+	// spare holds the vectors of BackwardError.
+	spare []float64
 }
 
 // A worker holds what one part changes beside its own values.

@@ -48,7 +48,7 @@ func TestStructuresOnAnyNumberOfThreads(t *testing.T) {
 		"empty": newSystem(0), "diagonal": newSystem(5), "band": band(3000, 2), "short band": band(4, 3), "shuffled band": band(3000, 3).shuffled(),
 		"wide band": band(1000, 40), "clique": band(600, 600),
 		"grid": grid(90), "factors": factorModel(2000, 150, 1), "sparse factors": factorModel(2000, 60, 0.4),
-		"large grid": grid(200), "shuffled grid": grid(150).shuffled(), "transport": transport(70, 90), "scenarios": scenarios(400, 5, 60),
+		"large grid": grid(200), "cube": cube(22), "shuffled grid": grid(150).shuffled(), "transport": transport(70, 90), "scenarios": scenarios(400, 5, 60),
 		"thin scenarios": scenarios(12_000, 2, 3), "forest": scenarios(3000, 15, 0), "band of 1": band(50, 1), "band of 6": band(50, 6),
 	} {
 		want := normals(seeded(2), len(s.diagonal))
@@ -75,6 +75,7 @@ func TestOrderingLimitsFill(t *testing.T) {
 		"band":          {band(1000, 2), 3*1000 - 3},
 		"grid":          {grid(100), 220_000},
 		"shuffled band": {band(1000, 2).shuffled(), 3*1000 - 3},
+		"cube":          {cube(20), 600_000},
 		"transport":     {transport(100, 100), 3*100*100 + 100*101 + 100*101/2},
 		"factors":       {factorModel(2000, 20, 1), 2000*21 + 20*21/2},
 	} {
@@ -82,7 +83,7 @@ func TestOrderingLimitsFill(t *testing.T) {
 		if entries > c.most {
 			t.Errorf("%s: %d entries, want at most %d", name, entries, c.most)
 		}
-		if n := len(c.diagonal); Analyse(n, c.rows, c.columns, entries) == nil || Analyse(n, c.rows, c.columns, entries-1) != nil {
+		if n := len(c.diagonal); Analyse(n, c.rows, c.columns, entries) == nil || Analyse(n, c.rows, c.columns, entries*3/4) != nil {
 			t.Errorf("%s: the limit is not %d entries", name, entries)
 		}
 	}
@@ -188,6 +189,7 @@ func TestComputeAndSolveAllocateNothing(t *testing.T) {
 			f.Compute(s.values, s.diagonal, Pivots{})
 			f.Solve(x)
 			f.Energy(x)
+			f.BackwardError()
 		}); count > 0 {
 			t.Errorf("%v allocations for %d unknowns", count, len(x))
 		}

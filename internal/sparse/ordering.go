@@ -16,6 +16,8 @@ const (
 	denseFactor, leastDense = 10, 100
 	// A round of peeling must take one vertex in peeledShare, and add at most mostGrowth edges for each that there is.
 	peeledShare, mostGrowth = 6, 8
+	// From dissectedWork multiply-adds for each entry of the matrix, a nested dissection may repay its cost.
+	dissectedWork = 100
 )
 
 // chooseOrder returns the tree of the best order that it finds, or nil if L has more than mostEntries entries.
@@ -29,11 +31,28 @@ func chooseOrder(g graph, mostEntries int) *eliminationTree {
 	for c.peel() {
 		c.setAsideDense(g.size())
 	}
-	var best *eliminationTree
-	if order := minimumDegree(c.graph, nil, mostEntries); order != nil {
-		best = g.eliminate(c.around(order), mostEntries)
+	byDegree := c.treeEndingWith(g, nil, mostEntries)
+	if byDegree != nil && byDegree.work() < dissectedWork*float64(len(g.lists)) {
+		return byDegree
 	}
-	return best
+	last := separators(c.graph)
+	if last == nil {
+		return byDegree
+	}
+	dissected := c.treeEndingWith(g, last, mostEntries)
+	if byDegree == nil || dissected != nil && dissected.cost() < byDegree.cost() {
+		return dissected
+	}
+	return byDegree
+}
+
+// treeEndingWith orders the core by minimum degree, but for some last vertices, and returns the tree of the whole graph.
+func (c *core) treeEndingWith(whole graph, last []int32, mostEntries int) *eliminationTree {
+	order := minimumDegree(c.graph, last, mostEntries)
+	if order == nil {
+		return nil
+	}
+	return whole.eliminate(c.around(order), mostEntries)
 }
 
 // A core is the graph that remains between the unknowns that come first and those that come last.

@@ -3,6 +3,8 @@ package sparse
 import (
 	"math"
 	"slices"
+
+	"github.com/local-curvature/lcdc/internal/kernel/scratch"
 )
 
 const (
@@ -33,6 +35,10 @@ func (f *Factor) BackwardError() float64 {
 	if !f.finite || decoupled != len(f.replaced) || slices.ContainsFunc(f.d, math.Signbit) {
 		return math.Inf(1)
 	}
+	if f.spare == nil {
+		f.allocateY()
+		f.spare = scratch.Make(2*f.n + len(f.y))
+	}
 	scale, assembly := f.assemblyError()
 	if scale == nil {
 		return math.Inf(1)
@@ -61,8 +67,8 @@ func (p *Pattern) countRepeats() int {
 // assemblyError bounds S from above, by unknown, and the scaled error of summing the triplets.
 // The scale is 0 for a decoupled unknown, and nil if the diagonal is out of range.
 func (f *Factor) assemblyError() (scale []float64, bound float64) {
-	scale, sizes, repeats := make([]float64, f.n), make([]float64, f.n), f.mostRepeats()
-	copy(scale, f.diagonal)
+	scale, sizes, repeats := f.spare[:f.n], f.spare[f.n:2*f.n], f.mostRepeats()
+	clear(scale[copy(scale, f.diagonal):])
 	for j, value := range scale {
 		sizes[j] = math.Abs(value)
 	}
@@ -101,16 +107,19 @@ func (f *Factor) assemblyError() (scale []float64, bound float64) {
 // absoluteNorm bounds the norm of B = S|L|D|L|ᵀS by maxᵢ (Bv)ᵢ/vᵢ, which holds for any v > 0
 // (Collatz and Wielandt) and tightens with each step of the power method.
 func (f *Factor) absoluteNorm(scale []float64) float64 {
-	v, y, norm := slices.Repeat([]float64{1}, f.n), make([]float64, f.n), math.Inf(1)
+	v, product, y, norm := f.spare[f.n:2*f.n], f.spare[2*f.n:], f.y, math.Inf(1)
+	for k := range v {
+		v[k] = 1
+	}
 	for step := 0; step < mostPowerSteps && norm > smallNorm; step++ {
 		for k, j := range f.order {
 			y[k] = scale[j] * v[k]
 		}
-		f.multiplyAbsolute(y)
+		f.multiplyAbsolute(product, y)
 		ratio := 0.0
 		for k, j := range f.order {
 			if scale[j] != 0 {
-				ratio, v[k] = max(ratio, scale[j]*y[k]/v[k]), scale[j]*y[k]
+				ratio, v[k] = max(ratio, scale[j]*product[k]/v[k]), scale[j]*product[k]
 			}
 		}
 		if ratio < norm {
@@ -120,20 +129,24 @@ func (f *Factor) absoluteNorm(scale []float64) float64 {
 	return norm
 }
 
-// multiplyAbsolute sets y ← |L|D|L|ᵀy.
-func (f *Factor) multiplyAbsolute(y []float64) {
+// multiplyAbsolute sets product = |L|D|L|ᵀy. Both have room for the ghosts.
+func (f *Factor) multiplyAbsolute(product, y []float64) {
+	gather(y[f.n:], y, f.ghosts)
+	clear(product)
 	for k, pivot := range f.d {
 		rows, entries := f.column(int32(k))
+		rows = rows[:len(entries)]
 		sum := y[k]
 		for q, entry := range entries {
-			sum += math.Abs(entry) * y[f.stepOf(rows[q])]
+			sum += math.Abs(entry) * y[rows[q]]
 		}
-		y[k] = sum * pivot
-	}
-	for k := f.n - 1; k >= 0; k-- {
-		rows, entries := f.column(int32(k))
+		sum *= pivot
+		product[k] += sum
 		for q, entry := range entries {
-			y[f.stepOf(rows[q])] += math.Abs(entry) * y[k]
+			product[rows[q]] += math.Abs(entry) * sum
 		}
+	}
+	for g, row := range f.ghosts {
+		product[row] += product[f.n+g]
 	}
 }

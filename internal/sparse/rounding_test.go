@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/local-curvature/lcdc/internal/exact"
@@ -75,5 +76,26 @@ func TestBackwardErrorDoesNotGrowWithTheLength(t *testing.T) {
 	f, _, _ := band(200_000, 2).dominate(1e-6).factor(Pivots{})
 	if eta := f.BackwardError(); eta > 1e-14 {
 		t.Errorf("got %g", eta)
+	}
+}
+
+func TestTheAbsoluteProductOfADividedFactor(t *testing.T) {
+	f, _, _ := grid(200).dominate(1).factor(Pivots{})
+	y, got, want := make([]float64, f.n+len(f.ghosts)), make([]float64, f.n+len(f.ghosts)), make([]float64, f.n)
+	copy(y, normals(seeded(1), f.n))
+	step, row := inverse(f.order), map[int32]float64{}
+	f.EachRootEntry(func(j int, value float64) { row[step[j]] = math.Abs(value) }, func() {
+		sum := 0.0
+		for k, entry := range row {
+			sum += entry * y[k]
+		}
+		for k, entry := range row {
+			want[k] += entry * sum
+		}
+		clear(row)
+	})
+	f.multiplyAbsolute(got, y)
+	if len(f.ghosts) == 0 || !floats.EqualApprox(got[:f.n], want, 1e-11) {
+		t.Errorf("off by %g, with %d ghosts", floats.Distance(got[:f.n], want, 2), len(f.ghosts))
 	}
 }

@@ -155,3 +155,15 @@ func scenarios(count, size, hubs int) *system {
 	}
 	return s
 }
+
+func cube(side int) *system {
+	s := newSystem(side * side * side)
+	for i := range side * side * side {
+		for _, stride := range []int{1, side, side * side} {
+			if i/stride%side > 0 {
+				s.add(i, i-stride, -1)
+			}
+		}
+	}
+	return s
+}

@@ -48,6 +48,14 @@ func (t *eliminationTree) work() float64 {
 	return work
 }
 
+func (t *eliminationTree) cost() float64 {
+	cost := 0.0
+	for _, count := range t.below {
+		cost += columnCost(count)
+	}
+	return cost
+}
+
 // postorder lists the columns so that each subtree is contiguous.
 func (t *eliminationTree) postorder() []int32 {
 	// Index 0 of size and end stands for a root above all roots.
