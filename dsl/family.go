@@ -18,7 +18,7 @@ type family struct {
 	// compiled is the latest problem, which lacks the values that have changed since.
 	compiled *Problem
 	names    []changingName
-	// template may be nil. It is stale once a shape has changed.
+	// template may be nil. It is stale at first, and once a shape has changed.
 	template *parametric.Template
 	stale    bool
 }
@@ -37,12 +37,11 @@ type changingName struct {
 // vary implements Model.Vary.
 func (p *Problem) vary(names []string) (_ model.Family, err error) {
 	defer diagnose.Catch(&err)
-	f := &family{compiled: p}
+	f := &family{compiled: p, stale: true}
 	for _, name := range slices.Compact(slices.Sorted(slices.Values(names))) {
 		p.unit.requireReplaceable(name)
 		f.names = append(f.names, changingName{name: name})
 	}
-	f.derive()
 	return f, nil
 }
 
@@ -142,7 +141,7 @@ func (n *changingName) value() any {
 	return slices.Clone(n.numbers)
 }
 
-func (f *family) Compile() (*model.Model, int, error) {
+func (f *family) Compile() (model.Compiled, error) {
 	values := map[string]any{}
 	for k := range f.names {
 		if n := &f.names[k]; n.changed {
@@ -152,19 +151,19 @@ func (f *family) Compile() (*model.Model, int, error) {
 	if len(values) > 0 {
 		compiled, err := f.compiled.With(values)
 		if err != nil {
-			return nil, 0, err
+			return nil, err
 		}
 		f.compiled = compiled
 	}
 	for k := range f.names {
 		f.names[k].changed = false
 	}
-	return f.compiled.model, f.compiled.Rows(), nil
+	return f.compiled, nil
 }
 
 func (f *family) Template() *model.Template {
 	if f.stale {
-		if _, _, err := f.Compile(); err != nil {
+		if _, err := f.Compile(); err != nil {
 			return nil
 		}
 		f.derive()

@@ -2,6 +2,8 @@ package solver
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 )
 
@@ -70,6 +72,23 @@ type Result struct {
 	Passes int
 	// Notes are remarks and advice for the user.
 	Notes []string
+}
+
+// Clone returns a copy that shares no memory, to keep a result of [Prepared.Solve].
+func (r *Result) Clone() *Result {
+	c := *r
+	c.X, c.Assumes, c.Notes = slices.Clone(r.X), slices.Clone(r.Assumes), slices.Clone(r.Notes)
+	c.Variables, c.Duals, c.Ray = cloneLists(r.Variables), cloneLists(r.Duals), cloneLists(r.Ray)
+	c.NotUnique, c.Conflict = cloneLists(r.NotUnique), cloneLists(r.Conflict)
+	return &c
+}
+
+func cloneLists[Entry any](lists map[string][]Entry) map[string][]Entry {
+	lists = maps.Clone(lists)
+	for name, list := range lists {
+		lists[name] = slices.Clone(list)
+	}
+	return lists
 }
 
 // BoundError says that the solver met two points that contradict the claimed convexity or

@@ -174,8 +174,12 @@ func (s *Settings) name() Method {
 	return cmp.Or(s.Method, Auto)
 }
 
+func (s *Settings) limits() run.Limits {
+	return run.Limits{Tolerance: cmp.Or(s.Tolerance, defaultTolerance), MaxIterations: cmp.Or(s.MaxIterations, 10000)}
+}
+
 func (s *Settings) complete(m *model.Model) error {
-	s.Method, s.Tolerance, s.MaxIterations = s.name(), cmp.Or(s.Tolerance, defaultTolerance), cmp.Or(s.MaxIterations, 10000)
+	s.Method, s.Tolerance, s.MaxIterations = s.name(), s.limits().Tolerance, s.limits().MaxIterations
 	switch {
 	case !(s.Tolerance > 0 && s.Tolerance < 1):
 		return fmt.Errorf("the tolerance must lie between 0 and 1, not %g", s.Tolerance)

@@ -36,6 +36,20 @@ type Cone interface {
 	Face(ranges []Range) bool
 }
 
+// Encloser is a cone that can prove a point feasible.
+type Encloser interface {
+	// Encloses reports whether all points within the radius of s lie in K, rounding included.
+	Encloses(s, radius []float64) bool
+}
+
+// ends returns those of the interval around a value, rounded outwards.
+func ends(value, radius float64) (lo, hi float64) {
+	if radius > 0 {
+		radius += 2 * roundoff * (math.Abs(value) + radius)
+	}
+	return value - radius, value + radius
+}
+
 // Range is a closed interval, whose ends may be infinite.
 type Range struct{ Lo, Hi float64 }
 

@@ -67,6 +67,18 @@ func (exponential) Room(room, u []float64) bool {
 	return true
 }
 
+// Encloses tries both ends of y, in which y·log(z/y) is concave.
+func (exponential) Encloses(s, radius []float64) bool {
+	_, x := ends(s[0], radius[0])
+	lowY, highY := ends(s[1], radius[1])
+	z, _ := ends(s[2], radius[2])
+	holds := func(y float64) bool {
+		log := math.Log(z) - math.Log(y)
+		return y > 0 && y*(log-8*roundoff*(1+math.Abs(math.Log(z))+math.Abs(math.Log(y)))) >= x
+	}
+	return z > 0 && holds(lowY) && holds(highY)
+}
+
 func (exponential) IsCorner(i int) bool { return i > 0 }
 
 // Face uses that z = 0 needs y = 0, and that y = 0 leaves x ≤ 0 ≤ z.

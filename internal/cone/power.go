@@ -86,6 +86,13 @@ func (k power) Room(room, u []float64) bool {
 	return true
 }
 
+func (k power) Encloses(s, radius []float64) bool {
+	x, _ := ends(s[0], radius[0])
+	y, _ := ends(s[1], radius[1])
+	_, z := ends(math.Abs(s[2]), radius[2])
+	return x > 0 && y > 0 && z <= k.shape.mean(x, y)*(1-roundoff*(12+4*math.Abs(math.Log(x/y))))
+}
+
 func (power) IsCorner(i int) bool { return i < 2 }
 
 // Face uses that x = 0 or y = 0 needs z = 0.

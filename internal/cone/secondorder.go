@@ -202,6 +202,18 @@ func (k SecondOrder) Room(room, u []float64) bool {
 	return true
 }
 
+// Encloses implements Encloser.
+func (k SecondOrder) Encloses(s, radius []float64) bool {
+	const underflow = 1e-150
+	var squares linear.Wide
+	for i := 1; i < len(s); i++ {
+		_, size := ends(math.Abs(s[i]), radius[i])
+		squares.AddProduct(size, size)
+	}
+	head, _ := ends(s[0], radius[0])
+	return k.Split == nil && head >= math.Sqrt(squares.Value())*(1+4*roundoff)+underflow
+}
+
 // IsCorner implements Cone.
 func (SecondOrder) IsCorner(i int) bool { return i == 0 }
 

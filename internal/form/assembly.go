@@ -49,7 +49,8 @@ type Assembly struct {
 func (a *Assembly) Reset(on *Subset, definite bool) {
 	k := len(on.Members)
 	a.Partial = false
-	if a.former, a.written = a.written, map[*linear.Map]*matrix.CSR{}; on != a.on {
+	a.former, a.written = a.written, nil
+	if on != a.on {
 		a.former = nil
 	}
 	a.Rows, a.Columns, a.Values, a.Rounding = a.Rows[:0], a.Columns[:0], a.Values[:0], 0
@@ -80,6 +81,8 @@ func (a *Assembly) Add(term Term) {
 		} else {
 			a.Add(term.written(a.on))
 		}
+	case *Selected:
+		term.addTo(a)
 	case *Quadratic:
 		a.addQuadratic(term)
 	case Negated:
@@ -200,6 +203,9 @@ func (a *Assembly) rowsOf(m *linear.Map) *matrix.CSR {
 	rows := a.former[m]
 	if rows == nil {
 		rows = a.on.Rows(m)
+	}
+	if a.written == nil {
+		a.written = map[*linear.Map]*matrix.CSR{}
 	}
 	a.written[m] = rows
 	return rows

@@ -45,6 +45,12 @@ func (w Wide) Value() float64 {
 	return w.high + w.low
 }
 
+// WideRounding bounds the error of a Wide sum of so many products, relative to their magnitudes.
+func WideRounding(terms int) float64 {
+	share := float64(terms+4) * Unit
+	return 4 * share * share
+}
+
 // PreciseSum adds values as if in twice the precision.
 func PreciseSum(values []float64) float64 {
 	var sum Wide

@@ -3,12 +3,15 @@ package model
 // Family is a problem some of whose names take new values. It serves one goroutine.
 type Family interface {
 	Set(name string, value any) error
-	// Compile returns the problem with the present values, and the rows of its data.
-	Compile() (m *Model, rows int, err error)
+	// Compile returns the problem with the present values.
+	Compile() (Compiled, error)
 	// Template returns the same one for as long as the shapes stay, with its Values brought up to
 	// date. It is nil if the problem has none, or none for the present values.
 	Template() *Template
 }
+
+// Compiled is a *dsl.Problem.
+type Compiled interface{ Model() (*Model, error) }
 
 // Template is a problem in which the names that change are further variables. What the calculus
 // proves of it therefore holds for all their values. So does each product of one of them with an

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
 	"github.com/local-curvature/lcdc/internal/memory"
@@ -33,7 +34,8 @@ func (a *Matrix) Error(i, k int) float64 {
 	return a.Errors[a.Starts[i]+k]
 }
 
-func (a *Matrix) append(column int32, value, rounding float64) {
+// Append adds an entry to the last row, which the caller ends.
+func (a *Matrix) Append(column int32, value, rounding float64) {
 	if rounding > 0 && a.Errors == nil {
 		a.Errors = make([]float64, len(a.Values), cap(a.Values))
 	}
@@ -44,20 +46,15 @@ func (a *Matrix) append(column int32, value, rounding float64) {
 }
 
 // Dot returns row i of A·x.
-func (a *Matrix) Dot(i int, x []float64) (sum float64) {
+func (a *Matrix) Dot(i int, x []float64) float64 {
 	columns, values := a.Row(i)
-	for k, j := range columns {
-		sum += values[k] * x[j]
-	}
-	return sum
+	return kernel.SparseDot(columns, values, x)
 }
 
 // AddRow adds a multiple of row i to dst.
 func (a *Matrix) AddRow(dst []float64, factor float64, i int) {
 	columns, values := a.Row(i)
-	for k, j := range columns {
-		dst[j] += factor * values[k]
-	}
+	kernel.SparseAxpy(factor, columns, values, dst)
 }
 
 // AddMulT adds Aᵀu to dst.
@@ -135,7 +132,7 @@ func (w *Writer) Add(m *linear.Map, i int) {
 	slices.Sort(w.columns)
 	for _, j := range w.columns {
 		if w.sums[j] != 0 || w.errors[j] != 0 {
-			w.append(j, w.sums[j], w.errors[j])
+			w.Append(j, w.sums[j], w.errors[j])
 		}
 		w.sums[j], w.errors[j], w.seen[j] = 0, 0, false
 	}

@@ -63,6 +63,15 @@ func (k *Cone) Split() *cluster.Split {
 	return long.Split
 }
 
+// Dot returns aᵀb over the cone's rows, in all processes.
+func (k *Cone) Dot(a, b []float64) float64 {
+	tail := 0.0
+	for i := k.First + 1; i < k.End; i++ {
+		tail += a[i] * b[i]
+	}
+	return a[k.First]*b[k.First] + k.Split().SumOf(tail)
+}
+
 // Block is some rows that the evaluator computes.
 type Block struct {
 	model.Rows
@@ -80,6 +89,9 @@ func (p *Programme) IsAbsent(i int) bool { return p.Lo[i] == p.Hi[i] && !p.InCon
 
 // IsEquation reports whether row i requires t = 0.
 func (p *Programme) IsEquation(i int) bool { return p.Lo[i] == -infinity && p.Hi[i] == infinity }
+
+// IsInequality reports whether row i requires t ≤ 0, or t ≥ 0.
+func (p *Programme) IsInequality(i int) bool { return (p.Lo[i] == -infinity) != (p.Hi[i] == infinity) }
 
 // IsKink reports whether row i is a term of the objective.
 func (p *Programme) IsKink(i int) bool {
@@ -165,7 +177,7 @@ func (p *Programme) AddLimits() {
 	const farthest = 1e100
 	add := func(j int, limit, lo, hi float64) {
 		if math.Abs(limit) < farthest && (lo != 0 || hi != 0) {
-			p.A.append(int32(j), 1, 0)
+			p.A.Append(int32(j), 1, 0)
 			p.endRow(-limit, 0, lo, hi, false)
 		}
 	}

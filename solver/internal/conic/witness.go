@@ -91,21 +91,21 @@ func (p *Programme) addWritten(at *model.Point, m Multipliers, objective bool, t
 			at.GradientError[j] += p.A.Error(i, k) * math.Abs(u[i])
 		}
 		values.T[i] = t.Value()
-		values.Error[i] = rounding + linear.Unit*math.Abs(values.T[i]) + wideRounding(len(columns))*size
+		values.Error[i] = rounding + linear.Unit*math.Abs(values.T[i]) + linear.WideRounding(len(columns))*size
 		if u[i] != 0 && (len(columns) > 0 || size > 0) {
 			value.AddProduct(u[i], values.T[i])
 			mass, rowsError = mass+math.Abs(u[i]*values.T[i]), rowsError+math.Abs(u[i])*values.Error[i]+math.Abs(m.Low[i]*values.T[i])
 		}
 	}
 	// The counts must be the same in all processes.
-	rounding := wideRounding(p.Dim + p.A.Starts[p.Limits] + len(p.Cones) + len(p.Source.Rows))
+	rounding := linear.WideRounding(p.Dim + p.A.Starts[p.Limits] + len(p.Cones) + len(p.Source.Rows))
 	zeros := map[int32]*exact.Sum{}
 	for j := range gradient {
 		gradient[j].Add(at.Gradient[j])
 		if gradient[j].Value() == 0 && at.GradientError[j] == 0 && at.Gradient[j] == 0 && terms[j] > 0 {
 			zeros[int32(j)] = new(exact.Sum)
 		}
-		at.GradientError[j] += wideRounding(int(counts[j])) * (terms[j] + math.Abs(at.Gradient[j]))
+		at.GradientError[j] += linear.WideRounding(int(counts[j])) * (terms[j] + math.Abs(at.Gradient[j]))
 		at.Gradient[j] = gradient[j].Value()
 		at.GradientError[j] += linear.Unit * math.Abs(at.Gradient[j])
 	}
@@ -134,12 +134,6 @@ func (p *Programme) confirmZeros(errors []float64, zeros map[int32]*exact.Sum, m
 			errors[j] = 0
 		}
 	}
-}
-
-// wideRounding bounds the error of a sum of so many products in twice the precision, relative to their magnitudes.
-func wideRounding(terms int) float64 {
-	share := float64(terms+4) * linear.Unit
-	return 4 * share * share
 }
 
 // rooms finds how far each multiplier may move, and reports whether all lie where they must.

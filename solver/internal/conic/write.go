@@ -57,9 +57,9 @@ type writer struct {
 	checked int
 }
 
-// staysBlock reports whether rows are best left with the evaluator. Their share of the linear system
+// StaysBlock reports whether rows are best left with the evaluator. Their share of the linear system
 // is then a Gram matrix.
-func staysBlock(rows *model.Rows) bool {
+func StaysBlock(rows *model.Rows) bool {
 	const fewEntries = 20_000
 	return !rows.Affine || rows.Split != nil || rows.Map.Work() > fewEntries && !rows.Map.IsDiagonal() && form.IsTall(rows.Map)
 }
@@ -70,7 +70,7 @@ func (w *writer) reserve() {
 	for k := range w.Source.Rows {
 		of := &w.Source.Rows[k]
 		rows += of.N
-		for b := 0; b < len(of.Map.Blocks) && !staysBlock(of); b++ {
+		for b := 0; b < len(of.Map.Blocks) && !StaysBlock(of); b++ {
 			if block := of.Map.Blocks[b]; block.Row == nil || block.Rows.IsUniform() {
 				entries += int(block.Entries(of.Extent))
 			}
@@ -92,7 +92,7 @@ func (w *writer) reserve() {
 
 func (w *writer) writeAll(k int) {
 	rows := &w.Source.Rows[k]
-	if !staysBlock(rows) {
+	if !StaysBlock(rows) {
 		for i := range rows.N {
 			w.write(rows, i)
 		}

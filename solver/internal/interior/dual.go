@@ -141,7 +141,7 @@ func (c *correction) pullInside() {
 		for share := roundings * linear.Unit; !inside && share < mostShare; share *= roundings {
 			clear(slack)
 			cone.Centre(slack, inward, 1, 1)
-			kernel.Axpy(share*math.Sqrt(coneDot(cone, c.u, c.u)), inward, u)
+			kernel.Axpy(share*math.Sqrt(cone.Dot(c.u, c.u)), inward, u)
 			inside = cone.Room(inward, u)
 		}
 	}
@@ -262,8 +262,8 @@ func (f *finisher) prove(goal float64, mayHold bool) (corrected bool) {
 func (f *finisher) proveOnFace(on *face, goal float64) {
 	c := f.newCorrection(on.x, true)
 	for i, side := range on.sides {
-		if side != active && !f.here.InCone[i] {
-			c.hold(i, f.here.end(i, side))
+		if side != conic.Active && !f.here.InCone[i] {
+			c.hold(i, f.here.End(i, side))
 		}
 	}
 	c.refactor()
@@ -347,7 +347,7 @@ func (f *finisher) contradict() bool {
 	}
 	for k := range z.Cones {
 		cone := &z.Cones[k]
-		if coneDot(cone, z.m, z.m)*scale[cone.First]*scale[cone.First] > 1e4*coneDot(cone, z.u, z.u) {
+		if cone.Dot(z.m, z.m)*scale[cone.First]*scale[cone.First] > 1e4*cone.Dot(z.u, z.u) {
 			c.toCorner(k)
 		}
 	}

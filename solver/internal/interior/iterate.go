@@ -29,6 +29,8 @@ type iterate struct {
 	at *model.Point
 	// t holds the rows, primal their residuals t − p + m, and dual the gradient of the Lagrangian.
 	t, primal, dual []float64
+	// These are scratch for one cone.
+	trialSlacks, trialMultipliers []float64
 }
 
 func newIterate(p *conic.Programme) *iterate {
@@ -68,7 +70,7 @@ func (d *direction) share(length float64) float64 {
 func (z *iterate) gap() float64 {
 	gap := z.Dot(z.p, z.above) + z.Dot(z.m, z.below)
 	for k := range z.Cones {
-		gap += math.Abs(coneDot(&z.Cones[k], z.m, z.u))
+		gap += math.Abs(z.Cones[k].Dot(z.m, z.u))
 	}
 	return gap
 }
@@ -79,14 +81,6 @@ func (z *iterate) mu() float64 {
 		return (z.gap() + z.kappa) / (z.degree + 1)
 	}
 	return z.gap() / max(z.degree, 1)
-}
-
-func coneDot(k *conic.Cone, a, b []float64) float64 {
-	tail := 0.0
-	for i := k.First + 1; i < k.End; i++ {
-		tail += a[i] * b[i]
-	}
-	return a[k.First]*b[k.First] + k.Split().SumOf(tail)
 }
 
 // gapAfter is the gap after a step.
@@ -118,8 +112,7 @@ func (z *iterate) toBoundary(d *direction, limit float64) (primal, dual float64)
 	if z.kappa > 0 {
 		rates[0], rates[1] = steeper(rates[0], -d.kappa, z.kappa), steeper(rates[1], -d.kappa, z.kappa)
 	}
-	z.Split.Max(rates[:])
-	primal, dual = 1/rates[0], 1/rates[1]
+	primal, dual = 1/z.Split.MaxOf(rates[0]), 1/z.Split.MaxOf(rates[1])
 	for k := range z.Cones {
 		cone := &z.Cones[k]
 		primal = cone.PrimalStep(cone.Of(z.m), cone.Of(d.m), min(primal, dual))
@@ -141,7 +134,7 @@ func (z *iterate) nearPath(d *direction, length float64) (cut float64) {
 	if len(z.Cones) == 0 {
 		return 1
 	}
-	var s, u []float64
+	s, u := z.trialSlacks, z.trialMultipliers
 	cut = 1
 	now, next := z.gap()/z.degree, z.gapAfter(d, length, length)/z.degree
 	for k := range z.Cones {
@@ -159,6 +152,7 @@ func (z *iterate) nearPath(d *direction, length float64) (cut float64) {
 			next = z.gapAfter(d, cut*length, cut*length) / z.degree
 		}
 	}
+	z.trialSlacks, z.trialMultipliers = s, u
 	return cut
 }
 

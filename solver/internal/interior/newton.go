@@ -40,6 +40,8 @@ type newtonSystem struct {
 	a []float64
 	// typical is the μ of the problem's own scale.
 	typical float64
+	// hessianChanged says that a constant one has, since the last factor.
+	hessianChanged bool
 }
 
 func newNewtonSystem(r *run.Run, p *conic.Programme, scales equilibrate.Scales, precise bool) *newtonSystem {
@@ -102,7 +104,8 @@ func (s *newtonSystem) linearise(z *iterate, hessian form.Form, proximal [2]floa
 	}
 	s.cones.scale(z, v, s.Scale, s.RowScale)
 	v.Definite = false
-	v.Unchanged = s.Source.Quadratic && len(v.Form.Terms) == len(hessian.Terms)
+	v.Unchanged = s.Source.Quadratic && len(v.Form.Terms) == len(hessian.Terms) && !s.hessianChanged
+	s.hessianChanged = false
 	v.Form, v.Accuracy = hessian, solveAccuracy*z.mu()/math.Sqrt(s.typical)
 }
 
@@ -150,7 +153,7 @@ func (s *newtonSystem) direct(d *direction, z *iterate, g goal) {
 	// What the multipliers add to the products, the slacks take back.
 	d.products = z.Dot(d.p, z.above) + z.Dot(d.m, z.below)
 	for k := range z.Cones {
-		d.products += coneDot(&z.Cones[k], d.m, z.u)
+		d.products += z.Cones[k].Dot(d.m, z.u)
 	}
 	kernel.Scale(d.x, -g.reduction, z.dual)
 	s.cones.aimMultipliers(d, z, g)

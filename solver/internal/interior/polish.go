@@ -5,54 +5,39 @@ import (
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
-)
-
-// side says where a row ends: with t = 0, or with its multiplier at one end of its range.
-type side int8
-
-const (
-	active side = iota
-	atLo
-	atHi
+	"github.com/local-curvature/lcdc/solver/internal/conic"
 )
 
 // face is an active set with its point and multipliers.
 type face struct {
-	sides []side
+	sides []conic.Side
 	x, u  []float64
 	// stray says that the step to x took some multipliers out of their ranges.
 	stray bool
 }
 
-// sides tells them apart by Tapia's indicator: of each pair, the one that the predictor shrinks
+// findSides tells them apart by Tapia's indicator: of each pair, the one that the predictor shrinks
 // faster goes to 0.
-func (z *iterate) sides(d *direction) []side {
-	sides := make([]side, z.Rows())
+func (z *iterate) findSides(sides []conic.Side, d *direction) {
+	clear(sides)
 	for i, change := range d.u {
 		switch {
 		case z.IsAbsent(i):
-			sides[i] = atLo
+			sides[i] = conic.AtLo
 		case z.above[i] > 0 && change/z.above[i] > -d.p[i]/z.p[i] && (z.below[i] == 0 || z.above[i] < z.below[i]):
-			sides[i] = atHi
+			sides[i] = conic.AtHi
 		case z.below[i] > 0 && -change/z.below[i] > -d.m[i]/z.m[i]:
-			sides[i] = atLo
+			sides[i] = conic.AtLo
 		}
 	}
-	return sides
-}
-
-func (z *iterate) end(i int, s side) float64 {
-	if s == atHi {
-		return z.Hi[i]
-	}
-	return z.Lo[i]
 }
 
 // polish steps to the point at which the active rows are 0, which makes zeros and bounds exact, and offers it.
 func (f *finisher) polish(goal float64, nearRounding bool) *face {
 	const rounds, sharpening = 3, 1e4
 	z := f.here
-	sides := z.sides(f.predictor)
+	sides := make([]conic.Side, z.Rows())
+	z.findSides(sides, f.predictor)
 	first := &face{sides: slices.Clone(sides), x: z.x, u: z.multipliersOn(sides, nil)}
 	for round := range rounds {
 		f.undisturb()
@@ -82,7 +67,7 @@ func (f *finisher) settle(on *face, goal float64, nearRounding bool) (isGood boo
 			return isGood
 		}
 		for i, side := range on.sides {
-			if side == active && !z.InCone[i] {
+			if side == conic.Active && !z.InCone[i] {
 				p.targets[i] = 0
 			}
 		}
@@ -101,13 +86,13 @@ func (on *face) withMultipliersOf(other *face) *face {
 	return on
 }
 
-func (f *finisher) factorOn(sides []side, sharpening float64) {
+func (f *finisher) factorOn(sides []conic.Side, sharpening float64) {
 	f.disturbed = true
 	d, scale := f.system.values.D, f.system.RowScale
 	for i, side := range sides {
 		switch {
 		case f.here.InCone[i]:
-		case side == active:
+		case side == conic.Active:
 			d[i] = min(d[i], 1/(sharpening*sharpening*scale[i]))
 		default:
 			d[i] = max(d[i], sharpening/scale[i])
@@ -117,18 +102,18 @@ func (f *finisher) factorOn(sides []side, sharpening float64) {
 }
 
 // stepOn takes the Newton step on an active set. The cones go to their boundaries too, or else stay inside.
-func (f *finisher) stepOn(sides []side, conesToo bool) *face {
+func (f *finisher) stepOn(sides []conic.Side, conesToo bool) *face {
 	z, d := f.here, f.change
 	for i, side := range sides {
 		switch {
 		case z.InCone[i] && !conesToo:
 			d.u[i] = -z.primal[i]
-		case side == active:
+		case side == conic.Active:
 			d.u[i] = -z.t[i]
 		case z.IsAbsent(i):
 			d.u[i] = 0
 		default:
-			d.u[i] = -f.system.values.D[i] * (z.end(i, side) - z.u[i])
+			d.u[i] = -f.system.values.D[i] * (z.End(i, side) - z.u[i])
 		}
 	}
 	kernel.Scale(d.x, -1, z.dual)
@@ -156,25 +141,21 @@ func (f *finisher) advance(on *face, change []float64, dropSmall bool) {
 		}
 	}
 	for i := z.Limits; i < z.Rows(); i++ {
-		if on.sides[i] == active {
+		if on.sides[i] == conic.Active {
 			on.x[z.Limited(i)] = -z.Offset[i]
 		}
 	}
 }
 
 // multipliersOn returns those on an active set, after a step unless that is nil.
-func (z *iterate) multipliersOn(sides []side, d *direction) []float64 {
+func (z *iterate) multipliersOn(sides []conic.Side, d *direction) []float64 {
 	u := slices.Clone(z.u)
 	if d != nil {
 		kernel.Axpy(1, d.u, u)
 	}
 	for i, side := range sides {
-		switch {
-		case z.InCone[i]:
-		case side == active:
-			u[i] = min(max(u[i], z.Lo[i]), z.Hi[i])
-		default:
-			u[i] = z.end(i, side)
+		if !z.InCone[i] {
+			u[i] = z.On(i, side, u[i])
 		}
 	}
 	return u
@@ -182,11 +163,11 @@ func (z *iterate) multipliersOn(sides []side, d *direction) []float64 {
 
 // keepsRanges reports whether a step leaves every active multiplier in its range. Where they are
 // not unique it may not, and cutting them back would leave the Lagrangian with a slope.
-func (z *iterate) keepsRanges(sides []side, d *direction) bool {
+func (z *iterate) keepsRanges(sides []conic.Side, d *direction) bool {
 	keeps := true
 	for i, side := range sides {
 		u, noise := z.u[i]+d.u[i], 1e-3*min(z.u[i]-z.Lo[i], z.Hi[i]-z.u[i])
-		keeps = keeps && (side != active || z.InCone[i] || u >= z.Lo[i]-noise && u <= z.Hi[i]+noise)
+		keeps = keeps && (side != conic.Active || z.InCone[i] || u >= z.Lo[i]-noise && u <= z.Hi[i]+noise)
 	}
 	for k := range z.Cones {
 		cone := &z.Cones[k]
@@ -196,11 +177,11 @@ func (z *iterate) keepsRanges(sides []side, d *direction) bool {
 }
 
 // activateViolated makes active the rows that lie on the wrong side, and reports whether there were any.
-func (z *iterate) activateViolated(sides []side, t []float64) bool {
+func (z *iterate) activateViolated(sides []conic.Side, t []float64) bool {
 	none := true
 	for i, side := range sides {
-		if !z.IsAbsent(i) && (side == atLo && t[i] > 0 || side == atHi && t[i] < 0) {
-			sides[i], none = active, false
+		if !z.IsAbsent(i) && (side == conic.AtLo && t[i] > 0 || side == conic.AtHi && t[i] < 0) {
+			sides[i], none = conic.Active, false
 		}
 	}
 	return !z.Split.All(none)

@@ -6,14 +6,19 @@ import (
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/solver/internal/conic"
 	"github.com/local-curvature/lcdc/solver/internal/degeneracy"
 )
 
-// price records the multipliers of the constraints and the bounds.
+// price records the multipliers of the constraints and the bounds, and without cones those of the other rows.
 func (f *finisher) price(on *face) {
 	r := f.run
 	u, bounds := f.original(on.x, on.u, true)
-	r.Multipliers, r.BoundMultipliers = f.here.OfConstraints(u, len(r.Constraints)), bounds[:r.Dim]
+	families := len(r.Constraints)
+	if source := f.here.Source; len(source.Cones) == 0 {
+		families = len(source.Rows)
+	}
+	r.Multipliers, r.BoundMultipliers = f.here.OfConstraints(u, families), bounds[:r.Dim]
 	f.priced = on
 }
 
@@ -32,11 +37,11 @@ func (f *finisher) markAmbiguous() {
 		s.Original = r.Penalty.Hinges
 	}
 	for i, side := range on.sides {
-		s.Binding[i] = side == active && !z.InCone[i]
+		s.Binding[i] = side == conic.Active && !z.InCone[i]
 	}
 	for k := range z.Cones {
 		cone := &z.Cones[k]
-		s.Binding[cone.First] = coneDot(cone, z.u, z.u) > z.mu()*z.degree*s.RowScale[cone.First]
+		s.Binding[cone.First] = cone.Dot(z.u, z.u) > z.mu()*z.degree*s.RowScale[cone.First]
 	}
 	for k := range z.Blocks {
 		s.Jacobians = append(s.Jacobians, z.at.Rows[k].Jacobian)

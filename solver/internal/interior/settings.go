@@ -14,6 +14,8 @@ const (
 	solveAccuracy = 1e-4
 	// A kink whose scale is that of an outlier has a unit of at least outlyingUnit times μ over its slope.
 	outlyingUnit = 1e6
+	// coldShare is that of the cold start in a warm one.
+	coldShare = 0.01
 	// A limit that is further from the start than this, in units of μ, does not pull on it.
 	farLimit = 1e4
 )

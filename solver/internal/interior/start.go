@@ -129,28 +129,37 @@ func (m *method) leaveBounds(mu float64) {
 
 func (z *iterate) isInsideDomains() bool {
 	inside := true
-	for k, rows := range z.Source.Rows {
-		for i := z.Places[k]; rows.Role == model.Domain && i < z.Places[k]+rows.N; i++ {
-			inside = inside && (z.t[i] < 0 || z.IsAbsent(i))
-		}
+	for i, isDomain := range z.domainRows() {
+		inside = inside && (!isDomain || z.t[i] < 0 || z.IsAbsent(i))
 	}
 	return z.Split.All(inside)
+}
+
+func (z *iterate) domainRows() []bool {
+	marks := make([]bool, z.Rows())
+	for k, rows := range z.Source.Rows {
+		for i := 0; rows.Role == model.Domain && i < rows.N; i++ {
+			marks[z.Places[k]+i] = true
+		}
+	}
+	return marks
 }
 
 // centre puts each pair on the path at mu. An inequality gets at least the slack √(mu/scale). With
 // inside, the bounds and domains keep their own, since beyond them f may be neither convex nor finite.
 func (z *iterate) centre(mu float64, scale []float64, inside bool) {
-	keeps := make([]bool, z.Rows())
-	for k, rows := range z.Source.Rows {
-		for i := 0; rows.Role == model.Domain && i < rows.N; i++ {
-			keeps[z.Places[k]+i] = true
-		}
+	var isDomain []bool
+	if inside {
+		isDomain = z.domainRows()
+	}
+	for _, pairs := range [...][]float64{z.p, z.m, z.above, z.below} {
+		clear(pairs)
 	}
 	z.degree = z.SumOver(func(i int) float64 {
 		if z.InCone[i] || z.IsAbsent(i) || z.IsEquation(i) {
 			return 0
 		}
-		return z.centreRow(i, mu, math.Sqrt(mu/scale[i]), inside && (keeps[i] || i >= z.Limits))
+		return z.centreRow(i, mu, math.Sqrt(mu/scale[i]), inside && (isDomain[i] || i >= z.Limits))
 	})
 	for k := range z.Cones {
 		cone := &z.Cones[k]

@@ -33,6 +33,7 @@ type factor struct {
 	negative        []bool
 	// added is the regularisation of each variable.
 	added []float64
+	stop  func() bool
 }
 
 // factorise reports whether the factor is small enough. It raises the regularisation while rounding loses pivots.
@@ -120,7 +121,7 @@ func (s *System) analyse(unknowns int) bool {
 	if pattern == nil || pattern.Work() > work {
 		return false
 	}
-	f.Factor = pattern.NewFactor()
+	f.Factor, f.stop = pattern.NewFactor(), s.On.Watch.Pending
 	return true
 }
 
@@ -162,7 +163,7 @@ func (s *System) compute() (lost int) {
 		f.added[j] = s.regularisation.shares[ofVariables]*s.unitOf(j, stiffness[j]) + hidden
 		f.diagonal[j], f.least[j] = f.diagonal[j]+f.added[j], f.added[j]/2
 	}
-	replaced, _ := f.Compute(f.values, f.diagonal, sparse.Pivots{Negative: f.negative, Least: f.least, Stop: s.On.Watch.Pending})
+	replaced, _ := f.Compute(f.values, f.diagonal, sparse.Pivots{Negative: f.negative, Least: f.least, Stop: f.stop})
 	s.On.Watch.Check()
 	return len(replaced)
 }

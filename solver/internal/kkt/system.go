@@ -217,7 +217,7 @@ func (s *System) weigh() {
 
 // withBlocks returns the Form with JᵀD⁻¹J for the Blocks.
 func (s *System) withBlocks() form.Form {
-	h := form.Form{Dim: s.J.Width, Terms: slices.Clone(s.Form.Terms)}
+	h := form.Form{Dim: s.J.Width, Terms: slices.Clip(s.Form.Terms)}
 	s.eachBlock(func(at int, b *Block) {
 		h.Terms = append(h.Terms, &form.Gram{Map: b.Map, Weights: linear.Of(s.weights[at:][:b.Map.N])})
 	})

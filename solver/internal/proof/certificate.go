@@ -26,20 +26,15 @@ const mostEntries, mostWork, largestQR = 1 << 26, 1e11, 1500
 // Its energy is nil if there is no such factor.
 type certificate struct {
 	on *form.Subset
+	shiftedFactor
 	// coupling bounds the diagonal of the rows' part of M, for every variable.
-	coupling, magnitudes []float64
-	held                 []bool
-	energy               func(v []float64) float64
-	spare                []float64
+	coupling []float64
+	energy   func(v []float64) float64
 
 	effort   Effort
 	flat     bool
 	obstacle string
-
 	assembly form.Assembly
-	factor   *sparse.Factor
-	// share is the part of the magnitudes D that is taken from the diagonal to cover rounding.
-	share float64
 	// final says that no larger spare is to be looked for.
 	final bool
 }
@@ -80,64 +75,31 @@ func (c *certificate) assemble(rows form.Form, own []float64) bool {
 	if !a.Finish() {
 		return false
 	}
-	c.magnitudes, c.held = slices.Clone(a.Diagonal), make([]bool, len(a.Diagonal))
+	magnitudes := slices.Clone(a.Diagonal)
 	for k, row := range a.Rows {
 		if row == a.Columns[k] {
-			c.magnitudes[row] += a.Values[k]
+			magnitudes[row] += a.Values[k]
 		}
 	}
 	for at, j := range c.on.Members {
 		a.Diagonal[at] += own[j]
-		c.magnitudes[at] = (c.coupling[j] + own[j]) * (1 + 1e-6)
+		magnitudes[at] = (c.coupling[j] + own[j]) * (1 + 1e-6)
 	}
 	pattern := sparse.Analyse(len(a.Diagonal), a.Rows, a.Columns, mostEntries)
 	if pattern == nil || pattern.Work() > mostWork {
 		return false
 	}
-	c.factor, c.share = pattern.NewFactor(), 4*a.Rounding+1e-14
+	c.shiftedFactor = newShiftedFactor(pattern, len(a.Diagonal), c.on.Watch)
+	c.diagonal, c.values, c.magnitudes, c.rounding, c.share = a.Diagonal, a.Values, magnitudes, a.Rounding, 4*a.Rounding+1e-14
 	return true
 }
 
-// compute factors M − share·D − diag(extra) without the held variables, and returns the other unknowns whose
-// pivots are not above least·D.
-func (c *certificate) compute(share float64, extra []float64, least float64) (lost []int, ok bool) {
-	diagonal := slices.Clone(c.assembly.Diagonal)
-	kernel.Axpy(-share, c.magnitudes, diagonal)
-	kernel.Axpy(-1, extra, diagonal)
-	pivots := sparse.Pivots{Least: make([]float64, len(diagonal)), Stop: c.on.Watch.Pending}
-	for i, magnitude := range c.magnitudes {
-		if pivots.Least[i] = least * magnitude; c.held[i] {
-			pivots.Least[i] = infinity
-		}
-	}
-	lost, ok = c.factor.Compute(c.assembly.Values, diagonal, pivots)
-	c.on.Watch.Check()
-	return slices.DeleteFunc(slices.Clone(lost), func(i int) bool { return c.held[i] }), ok
-}
-
-// shifted factors M − τD − diag(extra). Forming, factoring and solving perturb the matrix by at
-// most ε·D, so success with τ > ε proves M ⪰ LLᵀ + (τ − ε)·D + diag(extra). If τ is too small
-// for that, it tries 2ε.
 func (c *certificate) shifted(extra []float64) bool {
 	c.energy = nil
-	for range 2 {
-		if lost, ok := c.compute(c.share, extra, 0); !ok || len(lost) > 0 {
-			return false
-		}
-		rounding := c.assembly.Rounding + c.factor.BackwardError() + 8*linear.Unit
-		if c.share < 1.5*rounding {
-			c.share = 2 * rounding
-			continue
-		}
-		c.spare = make([]float64, len(c.held))
-		kernel.Axpy(c.share-rounding, c.magnitudes, c.spare)
-		kernel.Axpy(1, extra, c.spare)
-		c.energy = func(v []float64) float64 {
-			return c.factor.Energy(append(slices.Clone(v), make([]float64, len(c.held)-len(v))...))
-		}
-		return true
+	if c.shift(extra) {
+		c.energy = c.energyOf
 	}
-	return false
+	return c.energy != nil
 }
 
 // holdSymmetries looks for null vectors of M, and holds one variable of
@@ -303,15 +265,10 @@ func (c *certificate) bound(residual, errors []float64) float64 {
 			root = min(root, known+unknown)
 		}
 	}
-	return root * root / 2 * (1 + float64(len(errors)+16)*linear.Unit)
+	return halfSquare(root, len(errors))
 }
 
 // roots bounds √(vᵀM⁻¹v) for the residual, and for any v within the errors.
 func (c *certificate) roots(residual, errors []float64) (known, unknown float64) {
-	for at, e := range errors {
-		if !c.held[at] {
-			unknown += e / c.spare[at] * e
-		}
-	}
-	return math.Sqrt(c.energy(residual)), math.Sqrt(unknown)
+	return math.Sqrt(c.energy(residual)), c.rootOfErrors(errors)
 }

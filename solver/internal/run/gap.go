@@ -21,11 +21,10 @@ func (r *Run) Aim() float64 { return r.AimAt(r.Best.Value) }
 
 // AimAt is the Aim for a value of F.
 func (r *Run) AimAt(value float64) float64 {
-	size := math.Abs(value)
-	if size == infinity {
+	if math.IsInf(value, 0) {
 		return 0
 	}
-	return max(r.Tolerance*min(size, max(math.Abs(value+r.Constant), 1e-4*size)), r.Negligible)
+	return max(verify.AimAt(value, r.Constant, r.Tolerance), r.Negligible)
 }
 
 // Proven reports whether the best point is good enough.

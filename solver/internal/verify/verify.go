@@ -87,6 +87,13 @@ type Verifier struct {
 	point, where model.Point
 }
 
+// AimAt is the gap to reach at a value of F. It may be less than the tolerance allows, so that the
+// objective is accurate too when its constant cancels part of it.
+func AimAt(value, constant, tolerance float64) float64 {
+	size := math.Abs(value)
+	return tolerance * min(size, max(math.Abs(value+constant), 1e-4*size))
+}
+
 // Feasible reports whether a point meets the constraints to within the tolerance.
 func (v *Verifier) Feasible(p Record) bool { return p.Violation <= v.Tolerance }
 
