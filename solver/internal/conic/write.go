@@ -61,6 +61,9 @@ type writer struct {
 // is then a Gram matrix.
 func StaysBlock(rows *model.Rows) bool {
 	const fewEntries = 20_000
+	if rows.Order > 0 {
+		return false
+	}
 	return !rows.Affine || rows.Split != nil || rows.Map.Work() > fewEntries && !rows.Map.IsDiagonal() && form.IsTall(rows.Map)
 }
 
@@ -121,6 +124,14 @@ func (w *writer) write(rows *model.Rows, i int) {
 func (w *writer) writeCones(cones model.Cones) {
 	const shortTail = 100
 	part := func(k int) *model.Rows { return &w.Source.Rows[cones.Parts[k]] }
+	if len(cones.Parts) == 1 {
+		first := w.Rows()
+		for i := range part(0).N {
+			w.write(part(0), i)
+		}
+		w.Places[cones.Parts[0]], w.Cones = first, append(w.Cones, Cone{cones.Cone, first, w.Rows()})
+		return
+	}
 	var starts []int
 	var members []int32
 	if cones.Groups != nil && part(0).N > 1 {
