@@ -141,12 +141,13 @@ func (c *checker) matrixProduct(left, right *tree.Node, place diagnose.Place) *t
 
 func (c *checker) matVec(m, v *tree.Node, kind ast.Kind, place diagnose.Place) *tree.Node {
 	column, row := m.Matrix.Extents()
+	v, keys := c.asFactor(m, v, place)
 	if !c.lengths.unify(v.Extent, row) {
 		place.Fail("Check the order of the factors and the transposes.", "sizes differ: the product with %s, %s, needs a vector of length %d, but %s has length %d",
 			m.Place.Text(), m.Shape(), row.Total(), v.Place.Text(), c.knownLength(v))
 	}
 	m.Across.Join(cmp.Or(v.Down, v.Across))
-	n := tree.Node{Op: tree.MatVec, Kind: kind, Extent: column, Down: m.Down, Place: place}
+	n := tree.Node{Op: tree.MatVec, Kind: kind, Extent: column, Down: m.Down, Keys: keys, Place: place}
 	if kind == ast.RowVector {
 		n.Down, n.Across = nil, m.Down
 	}
@@ -166,6 +167,8 @@ func (c *checker) elementwise(n tree.Node, args ...*tree.Node) (result *tree.Nod
 }
 
 func (c *checker) entryByEntry(n tree.Node, args []*tree.Node) *tree.Node {
+	args = slices.Clone(args)
+	keys := c.joinByKeys(args, n.Place)
 	if slices.ContainsFunc(args, isMatrix) {
 		return c.overMatrices(n, args)
 	}
@@ -175,12 +178,13 @@ func (c *checker) entryByEntry(n tree.Node, args []*tree.Node) *tree.Node {
 		}
 		n.Kind, n.Down, n.Across = max(n.Kind, arg.Kind), n.Down.Join(arg.Down), n.Across.Join(arg.Across)
 	}
-	n.Extent = c.agree(args, n.Place)
+	n.Extent, n.Keys = c.agree(args, n.Place), keys
 	return c.make(n, args...)
 }
 
 // agree makes the lengths of the vectors among args equal, and returns their extent.
 func (c *checker) agree(args []*tree.Node, place diagnose.Place) linear.Extent {
+	c.joinByKeys(args, place)
 	var first *tree.Node
 	for _, arg := range args {
 		switch {

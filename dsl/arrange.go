@@ -26,7 +26,7 @@ func (c *checker) transposed(n *tree.Node, place diagnose.Place) *tree.Node {
 		return c.arranged(c.flat(n), matrix.Table(0, matrix.Steps(n.Cols, 1), matrix.Steps(n.Height.N, n.Cols)), l, place)
 	}
 	kind := map[ast.Kind]ast.Kind{ast.Vector: ast.RowVector, ast.RowVector: ast.Vector}[n.Kind]
-	return c.make(tree.Node{Op: tree.Same, Kind: kind, Extent: n.Extent, Place: place, Down: n.Across, Across: n.Down}, n)
+	return c.make(tree.Node{Op: tree.Same, Kind: kind, Extent: n.Extent, Place: place, Down: n.Across, Across: n.Down, Keys: n.Keys}, n)
 }
 
 // tableKind calls one column a vector, and one row a row vector.
@@ -134,8 +134,15 @@ func (c *checker) stack(e *ast.Call, sideways bool) *tree.Node {
 }
 
 func (c *checker) laidOut(e *ast.Call, sideways bool) (blocks []block, l layout) {
-	for k, argument := range e.Arguments {
-		n := c.expr(argument)
+	var args []*tree.Node
+	for _, argument := range e.Arguments {
+		args = append(args, c.expr(argument))
+	}
+	// Vectors that become the columns or the rows of a matrix meet entry by entry.
+	if !slices.ContainsFunc(args, func(n *tree.Node) bool { return (n.Kind == ast.RowVector) == sideways }) {
+		c.joinByKeys(args, c.place(e))
+	}
+	for k, n := range args {
 		b := block{Node: n, layout: c.layoutOf(n)}
 		if !sideways || n.Kind == ast.RowVector {
 			requireWhole(n, c.place(e))
@@ -218,6 +225,7 @@ func (c *checker) sequence(n *tree.Node, place diagnose.Place) layout {
 	if requireWhole(n, place); n.Kind == ast.Scalar {
 		n.Place.Fail("", "%s needs a vector or a matrix, but %s is a scalar", place.Text(), n.Place.Text())
 	}
+	c.noteOrderOf(n.Keys, place)
 	l := c.layoutOf(n)
 	if l.down = nil; !isMatrix(n) {
 		l.height, l.cols, l.across = n.Extent, 1, nil
@@ -253,7 +261,9 @@ func (c *checker) cumsum(e *ast.Call) *tree.Node {
 	n, place := c.expr(e.Arguments[0]), c.place(e)
 	l := c.sequence(n, place)
 	sums := c.operator(operatorKey{name: "cumsum", rows: l.height}, nil, func() matrix.Matrix { return matrix.NewRunningSum(l.height.N) })
-	return c.shaped(c.matVec(c.kronecker(sums, l.cols, place), c.flat(n), ast.Vector, place), l, place)
+	running := c.shaped(c.matVec(c.kronecker(sums, l.cols, place), c.flat(n), ast.Vector, place), l, place)
+	running.Keys = n.Keys
+	return running
 }
 
 func (c *checker) totalVariation(e *ast.Call) *tree.Node {

@@ -16,7 +16,7 @@ func (c *checker) call(e *ast.Call) *tree.Node {
 	if !c.library.has(name) {
 		c.place(e.Function).Fail(c.unknownFunctionHint(name), "unknown function %s", name)
 	}
-	c.checkOptions(e)
+	c.checkForm(e)
 	if curve := c.library.curves[name]; curve != nil && curve.Joint {
 		return c.joint(curve, e)
 	} else if curve != nil {
@@ -32,11 +32,17 @@ func (c *checker) call(e *ast.Call) *tree.Node {
 		args := c.atomArguments(e, &reduction.Header, "v")
 		return c.reduction(reduction, args, c.grouping(e, args[0]), place)
 	}
-	special := c.library.forms[name]
-	if len(e.Arguments) < special.least || len(e.Arguments) > special.most {
-		place.Fail("Write "+special.signature+".", "%s cannot take %s", name, arguments(len(e.Arguments)))
+	return c.library.forms[name].check(c, e)
+}
+
+// checkForm checks the options of a call, and the number of arguments of a special form.
+func (c *checker) checkForm(e *ast.Call) {
+	c.checkOptions(e)
+	name := e.Function.Text
+	special, isSpecial := c.library.forms[c.builtin(e)]
+	if isSpecial && c.library.reductions[name] == nil && (len(e.Arguments) < special.least || len(e.Arguments) > special.most) {
+		c.place(e).Fail("Write "+special.signature+".", "%s cannot take %s", name, arguments(len(e.Arguments)))
 	}
-	return special.check(c, e)
 }
 
 // grouped are the functions that take by=.

@@ -35,6 +35,7 @@ type checker struct {
 	// hasNarrowVariable says that one is declared with a size of 1, as x[3, 1] and t[1] are.
 	hasNarrowVariable bool
 
+	keying
 	round
 }
 
@@ -58,7 +59,7 @@ type round struct {
 
 func newChecker(u *unit) *checker {
 	return &checker{
-		unit: u, source: u.file, constants: map[ast.Expr]*tree.Node{}, lengths: newLengths(), used: map[string]bool{},
+		unit: u, source: u.file, constants: map[ast.Expr]*tree.Node{}, lengths: newLengths(), used: map[string]bool{}, keying: newKeying(),
 		axes: map[string]*[2]tree.Axis{}, splits: map[repetition]*cluster.Split{}, operators: map[operatorKey]*linear.Source{},
 	}
 }
@@ -151,11 +152,18 @@ func (c *checker) attempt(check func()) (err error) {
 }
 
 func (c *checker) checkStatement(statement ast.Statement) {
+	if c.declaresSymbol(statement) {
+		return
+	}
 	switch s := statement.(type) {
 	case *ast.Objective:
 		c.objective(s)
 	case *ast.Constraint:
-		c.constraint(s)
+		if loop, ok := s.Condition.(*ast.For); ok {
+			c.loopedConstraint(s, loop)
+		} else {
+			c.constraint(s)
+		}
 	case *ast.Function:
 		c.mention(s)
 	case *ast.Data:
@@ -174,6 +182,9 @@ func (c *checker) objective(s *ast.Objective) {
 		c.place(s).Fail("Add the terms up in one statement.", "there is already an objective, on line %d", first.Place.Span.Start.Line)
 	}
 	objective := c.asScalar(c.expr(s.Value))
+	if objective.Kind != ast.Scalar && hasLoop(s) {
+		objective.Place.Fail("A sum of vectors is a vector. For the sum of all their entries, write sum(sum(…) for …).", "the objective must be a scalar, but it is %s", c.describe(objective))
+	}
 	if objective.Kind != ast.Scalar {
 		objective.Place.Fail("Reduce it with sum(…) or mean(…). If x is meant to be one number, declare it with var x.", "the objective must be a scalar, but it is %s", c.describe(objective))
 	}

@@ -33,6 +33,8 @@ type unit struct {
 	library *library
 	// given holds the constants that replace a declaration, or that the text does not declare.
 	given map[string]*tree.Node
+	// tables holds the tables with keys likewise.
+	tables map[string]*namedTable
 	// supplied lists the names from the caller, which the problem must use.
 	supplied []string
 	// loads are the files that were read.
@@ -42,8 +44,9 @@ type unit struct {
 	narrowness   narrowness
 	// held is nil unless rows were left out to score a solution on.
 	held *holdout
-	// widths are those of Options.
-	widths map[string]int
+	// widths and savedKeys are the Widths and Keys of Options.
+	widths    map[string]int
+	savedKeys map[string]*Keys
 	// budget is Options.MemoryBudget.
 	budget int64
 	// witness is nil except for an editor.
@@ -74,7 +77,8 @@ func newUnit(source string, options Options) *unit {
 
 // parsedUnit returns a unit whose library has no extensions yet.
 func parsedUnit(source string, options Options) *unit {
-	u := &unit{library: builtinLibrary(), given: map[string]*tree.Node{}, narrowArrays: map[string]*tree.Node{}, widths: options.Widths, budget: options.MemoryBudget}
+	u := &unit{library: builtinLibrary(), given: map[string]*tree.Node{}, narrowArrays: map[string]*tree.Node{},
+		tables: map[string]*namedTable{}, widths: options.Widths, savedKeys: options.Keys, budget: options.MemoryBudget}
 	u.file, u.library.own = resolve(parse(options.name(), source))
 	u.supply(options.Values)
 	return u
@@ -91,11 +95,10 @@ func (u *unit) place(node ast.Node) diagnose.Place {
 
 func (u *unit) supply(values map[string]any) {
 	for _, name := range slices.Sorted(maps.Keys(values)) {
-		constant, err := constantOf(name, values[name])
-		if err != nil {
+		if err := u.give(name, values[name]); err != nil {
 			u.fail("", "the value given for %s %v", name, err)
 		}
-		u.given[name], u.supplied = constant, append(u.supplied, name)
+		u.supplied = append(u.supplied, name)
 	}
 }
 
@@ -111,7 +114,7 @@ func (u *unit) compile() *Problem {
 		diagnose.Raise(err)
 	}
 	p := &Problem{unit: u, checked: c.problem, parameters: c.parameters(), model: m, explain: explain,
-		notes: slices.Concat(u.library.notes, notes), table: c.table(), statistics: c.savedStatistics()}
+		notes: slices.Concat(u.library.notes, c.keyNotes(), notes), table: c.table(), statistics: c.savedStatistics()}
 	m.Vary = p.vary
 	return p
 }
@@ -130,7 +133,7 @@ func (p *Problem) With(values map[string]any) (*Problem, error) {
 
 // derived returns a unit with the same text and values, which may then be changed.
 func (u *unit) derived() *unit {
-	return &unit{file: u.file, library: u.library, given: maps.Clone(u.given), budget: u.budget, narrowness: u.narrowness}
+	return &unit{file: u.file, library: u.library, given: maps.Clone(u.given), tables: maps.Clone(u.tables), budget: u.budget, narrowness: u.narrowness}
 }
 
 // Variable is a variable of a problem. Its entries are X[Offset:Offset+Length] of a result.
@@ -150,6 +153,8 @@ type Variable struct {
 	Classes []string
 	// Symmetric says that X holds only the entries on and below the diagonal, row by row.
 	Symmetric bool
+	// Keys is nil unless the variable ranges over sets. It is then a vector, with a key for each entry.
+	Keys *Keys
 }
 
 // Values returns all entries of the variable at the point x, those of a matrix row by row. Unless it
@@ -162,7 +167,7 @@ func (v Variable) Values(x []float64) []float64 {
 func (p *Problem) Variables() []Variable {
 	var variables []Variable
 	for _, v := range p.checked.Vars {
-		variable := Variable{Name: v.Name, Offset: v.Offset, Length: v.Length, Scalar: v.Scalar, Cols: v.Cols, Symmetric: v.Symmetric}
+		variable := Variable{Name: v.Name, Keys: keysOf(v.Keys), Offset: v.Offset, Length: v.Length, Scalar: v.Scalar, Cols: v.Cols, Symmetric: v.Symmetric}
 		if data := v.Down.Data(); data != nil {
 			variable.Matrix, variable.Columns = data.Name, slices.Clone(data.Labels)
 		}

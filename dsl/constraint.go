@@ -8,6 +8,7 @@ import (
 
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/keyed"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
@@ -24,6 +25,9 @@ func (c *checker) constraint(s *ast.Constraint) {
 		place.Fail("Compare two sides with <=, >= or ==, as in sum(w) == 1 or 0 <= w <= 1.", "this is not a constraint: it compares nothing")
 	}
 	constraint, sides := &tree.Constraint{Place: place, Text: c.textOf(chain)}, c.operands(chain, c.limit)
+	if !slices.ContainsFunc(sides, isMatrix) {
+		constraint.Keys = c.joinByKeys(sides, place)
+	}
 	for i, operator := range chain.Operators {
 		link := &tree.Link{Lesser: sides[i], Greater: sides[i+1], Equality: operator == "=="}
 		// The limits of a chain are its two ends.
@@ -131,9 +135,9 @@ func compareConstants(link *tree.Link, place diagnose.Place) {
 		switch a, b := lesser.At(i), greater.At(i); {
 		case a == b || math.Abs(a-b) <= constantSlack*min(math.Abs(a), math.Abs(b)):
 		case a > b:
-			fault = fmt.Sprintf("%s: %v is above %v", entryText(link.Shape, i), a, b)
+			fault = fmt.Sprintf("%s: %v is above %v", entryText(link, i), a, b)
 		case link.Equality:
-			fault = fmt.Sprintf("%s: %v is below %v", entryText(link.Shape, i), a, b)
+			fault = fmt.Sprintf("%s: %v is below %v", entryText(link, i), a, b)
 		}
 	}
 	if split.All(fault == "") {
@@ -145,7 +149,11 @@ func compareConstants(link *tree.Link, place diagnose.Place) {
 	place.Fail(hint, "this constraint is false%s", fault)
 }
 
-func entryText(shape ast.Shape, i int) string {
+func entryText(link *tree.Link, i int) string {
+	if keys := cmp.Or(link.Lesser.Keys, link.Greater.Keys); keys != nil {
+		return " for " + keyed.Tuple(keys.Row(i))
+	}
+	shape := link.Shape
 	switch shape.Kind {
 	case ast.Scalar:
 		return ""

@@ -108,7 +108,7 @@ func (a *dependences) addStatement(statement ast.Statement) {
 	case *ast.Var:
 		d := dependence{variable: true}
 		if s.Vector {
-			d.down = a.of[s.Length].length()
+			d.down = max(a.of[s.Length].length(), a.of[s.Length].down)
 		}
 		if s.Columns != nil {
 			d.across = a.of[s.Columns].length()
@@ -119,6 +119,8 @@ func (a *dependences) addStatement(statement ast.Statement) {
 			a.define(s.Names[0].Text, s.Value, false)
 		}
 	case *ast.Let:
+		a.define(s.Name.Text, s.Value, false)
+	case *ast.Set:
 		a.define(s.Name.Text, s.Value, false)
 	case *ast.Param:
 		a.define(s.Name.Text, s.Value, true)
@@ -137,12 +139,17 @@ func (a *dependences) define(name string, value ast.Expr, isParam bool) {
 }
 
 func (a *dependences) add(expr ast.Expr) dependence {
+	if known, ok := a.of[expr]; ok {
+		return known
+	}
 	switch e := expr.(type) {
 	case *ast.Number, *ast.String, *ast.Last:
 		return dependence{}
 	case *ast.Name:
 		a.of[e] = a.names[e.Text]
 		return a.of[e]
+	case *ast.For:
+		a.addGenerators(e)
 	}
 	var operands []dependence
 	for _, operand := range operandsOf(expr) {
@@ -150,6 +157,18 @@ func (a *dependences) add(expr ast.Expr) dependence {
 	}
 	a.of[expr] = a.combine(expr, operands)
 	return a.of[expr]
+}
+
+// addGenerators takes a name of a loop as the vector of its values, so that b[i] has an entry for each row.
+func (a *dependences) addGenerators(e *ast.For) {
+	for _, generator := range e.Generators {
+		set := a.add(generator.Set)
+		for _, item := range itemsOf(generator.Pattern) {
+			if name, ok := item.(*ast.Name); ok && a.library.own.binders[name.Text] == name.Span {
+				a.names[name.Text] = dimensions(max(set.down, set.across, fixedLength), absent)
+			}
+		}
+	}
 }
 
 func (a *dependences) combine(expr ast.Expr, operands []dependence) (d dependence) {

@@ -11,7 +11,7 @@ import (
 var (
 	sizeFunctions = []string{"rows", "cols", "len"}
 	// reducingForms give a scalar, or with by= an entry for each group, as every atom.Reduction does.
-	reducingForms = []string{"sum", "mean", "sum_squares", "sum_smallest", "quad_over_lin", "cox", "tv", "trace", "argmax", "dot", "quad_form"}
+	reducingForms = []string{"sum", "mean", "sum_squares", "sum_smallest", "quad_over_lin", "cox", "tv", "trace", "argmax", "dot", "quad_form", "first", "last"}
 	// sequentialForms combine neighbouring entries.
 	sequentialForms = []string{"diff", "cumsum", "tv"}
 )
@@ -32,6 +32,11 @@ func (a *dependences) dimensionsOf(expr ast.Expr, operands []dependence) depende
 		}
 	case *ast.Chain:
 		return chainDimensions(e, operands)
+	case *ast.Interval:
+		return dimensions(max(operands[0].length(), operands[1].length(), entrywise(operands...).down), absent)
+	case *ast.For:
+		all := entrywise(operands...)
+		return dimensions(max(all.down, all.across), absent)
 	case *ast.Index:
 		return a.indexDimensions(e, operands[0])
 	case *ast.Call:
@@ -106,7 +111,7 @@ func (a *dependences) callDimensions(e *ast.Call, operands []dependence) depende
 	switch function {
 	case "std":
 		return dimensions(first.across, absent)
-	case "softmax":
+	case "softmax", "prev", "next":
 		return dimensions(first.down, first.across)
 	case "ones", "zeros":
 		if len(operands) == 2 {

@@ -18,6 +18,7 @@ func TestDimensionsAgreeWithTheChecker(t *testing.T) {
 		"quad_form": "quad_form(y, A*A')", "raise_diagonal": "raise_diagonal(A'*A, 1)", "curvature": `curvature(y, "none")`,
 		"rows": "rows(A)", "cols": "cols(A)", "len": "len(y)", "ones": "ones(len(y) - 1)", "zeros": "zeros(cols(A), rows(A))",
 		"sign": "sign(y'*A)", "std": "std(A)", "sum_smallest": "sum_smallest(y, 2)", "neg": "neg(A)", "inv_pos": "inv_pos(y)", "kron": "kron([1, 2]', y)",
+		"sorted": "sorted(y)", "first": "first(y)", "last": "last(1 + y)", "prev": "prev(3, y)", "next": "next(3, y)",
 		"an open range": "A[2:, end]", "a condition": "y[y > 1]",
 		"norm": "norm(y)", "an entry": "A[2, 1]", "a row": "A[2, :]", "a lookup": "[5, 6][1 + (y > 3)]", "a list": "[y, y]",
 	}

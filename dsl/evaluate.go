@@ -13,6 +13,8 @@ import (
 type Value struct {
 	Shape   ast.Shape
 	Entries []float64
+	// Keys are those of the entries of a vector that has them, and otherwise nil.
+	Keys *Keys
 	// Notes warn of what may make the value mislead. They may also come beside an error.
 	Notes []string
 }
@@ -32,7 +34,7 @@ func EvaluateContext(ctx context.Context, source, expression string, variables m
 		c := newChecker(u)
 		asked := c.ask(expression, point)
 		c.fit = newFit(c, options.Constants, asked)
-		defer func() { notes = c.fit.notes }()
+		defer func() { notes = append(c.fit.notes, c.notes...) }()
 		return c.evaluate(asked)
 	}
 	value, err := limited(ctx, options.name(), options.MemoryBudget, func() (value Value) {
@@ -100,7 +102,7 @@ func valueOf(n *tree.Node) Value {
 		values = entries(n)
 	}
 	memory.Claim(8 * len(values))
-	return Value{Shape: n.Shape(), Entries: slices.Clone(values)}
+	return Value{Shape: n.Shape(), Entries: slices.Clone(values), Keys: keysOf(n.Keys)}
 }
 
 // Names returns the words of a problem or an expression that lie outside its comments and

@@ -6,6 +6,7 @@ import (
 
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/keyed"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/request"
@@ -26,6 +27,9 @@ func (c *checker) limit(expr ast.Expr) *tree.Node { return c.asWritten(expr, c.v
 
 // valueOf computes each constant once.
 func (c *checker) valueOf(expr ast.Expr) (n *tree.Node) {
+	if lowered := c.lowered[expr]; lowered != nil {
+		return lowered
+	}
 	key := c.constantKey(expr)
 	if known, ok := c.constants[key]; ok {
 		return known
@@ -48,6 +52,9 @@ func (c *checker) valueOf(expr ast.Expr) (n *tree.Node) {
 }
 
 func (c *checker) compute(expr ast.Expr) *tree.Node {
+	if n := c.withKeysOrLoops(expr); n != nil {
+		return n
+	}
 	switch e := expr.(type) {
 	case *ast.Number:
 		return scalar(e.Value, c.place(e))
@@ -144,8 +151,13 @@ func (c *checker) checkFinite(n *tree.Node) {
 		return
 	}
 	const hint = "Look for a division by 0, an overflow, or the root or logarithm of a negative number."
-	if n.Kind == ast.Scalar || n.Split != nil {
+	switch {
+	case n.Kind == ast.Scalar || n.Split != nil:
 		n.Place.Fail(hint, "%s is not a finite number", n.Place.Text())
+	case c.entryName != nil:
+		n.Place.Fail(hint, "%s is %v%s", n.Place.Text(), n.Values[at], c.entryName(at))
+	case n.Keys != nil:
+		n.Place.Fail(hint, "%s is %v for %s", n.Place.Text(), n.Values[at], keyed.Tuple(n.Keys.Row(at)))
 	}
 	n.Place.Fail(hint, "entry %d of %s is %v", at+1, n.Place.Text(), n.Values[at])
 }

@@ -16,7 +16,7 @@ type specialForm struct {
 }
 
 func specialForms() []specialForm {
-	return []specialForm{
+	return append([]specialForm{
 		{"max", "max(v), or max(a, b, …)", "the largest entry of one argument; of several, the largest entry by entry", 1, maxTokens, (*checker).extreme},
 		{"min", "min(v), or min(a, b, …)", "the smallest, likewise", 1, maxTokens, (*checker).extreme},
 		{"sum", "sum(v)", "Σ vᵢ", 1, 1, (*checker).summed},
@@ -51,7 +51,7 @@ func specialForms() []specialForm {
 		{"zeros", "zeros(n), or zeros(m, n)", "a vector or a matrix of zeros", 1, 2, func(c *checker, e *ast.Call) *tree.Node { return c.filled(e, 0) }},
 		{"sign", "sign(t)", "−1, 0 or 1, entry by entry; constants only", 1, 1, (*checker).sign},
 		{"std", "std(A)", "the standard deviation of a vector, or of each column, with divisor n; constants only", 1, 1, (*checker).std},
-	}
+	}, orderForms()...)
 }
 
 func (c *checker) vector(e *ast.Call, k int) *tree.Node {
@@ -85,10 +85,14 @@ func (c *checker) quadForm(e *ast.Call) *tree.Node {
 	if q.Matrix == nil || q.Shape().Rows != q.Shape().Cols {
 		q.Place.Fail("Write quad_form(x, Q).", "the second argument must be a constant square matrix, but it is %s", c.describe(q))
 	}
+	v, _ = c.asFactor(q, v, c.place(e))
 	return c.dot(c.matVec(q, v, ast.Vector, c.place(e)), v, c.place(e))
 }
 
 func (c *checker) size(e *ast.Call) *tree.Node {
+	if count, ok := c.sizeOfSet(e); ok {
+		return scalar(float64(count), c.place(e))
+	}
 	name, operand := e.Function.Text, c.limit(e.Arguments[0])
 	if name == "len" {
 		operand = c.asVector(operand)

@@ -29,7 +29,7 @@ type grouping struct {
 // grouping reads the option by= of a call on n.
 func (c *checker) grouping(e *ast.Call, n *tree.Node) *grouping {
 	if len(e.Options) == 0 {
-		return nil
+		return c.groups[e.Function]
 	}
 	g := &grouping{of: c.layoutOf(n), result: layout{kind: ast.Vector, cols: 1}}
 	if n.Kind == ast.RowVector {

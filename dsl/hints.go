@@ -16,6 +16,8 @@ const (
 // their names with spaces between. These are meant as typed, so their nearest spelling would mislead.
 var foreignFunctions = map[string]string{
 	"load":                              "load stands only in a data statement: data A, b = load(…).",
+	"table":                             `table stands only in a data statement: data T = table("file.csv", key="city").`,
+	"range arange":                      "Write a range as 1:n, which includes both its ends.",
 	"Variable":                          "Declare it on a line of its own, as in var x[3].",
 	"Parameter Constant":                "Declare it on a line of its own, as in param lambda = 0.1 or data c = [1, 2].",
 	"norm1":                             "Write norm(v, 1).",

@@ -47,6 +47,9 @@ func (s subscript) kept(axis *tree.Axis) *tree.Axis {
 
 func (c *checker) index(e *ast.Index) *tree.Node {
 	operand, place := c.limit(e.Operand), c.place(e)
+	if operand.Keys != nil {
+		return c.onlyMember(c.indexed(once(), e, shared(operand)), place)
+	}
 	if e.Columns == nil {
 		operand = c.asVector(operand)
 	}

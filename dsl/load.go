@@ -17,7 +17,7 @@ type loadRequest struct {
 }
 
 func loadCall(statement *ast.Data) *ast.Call {
-	if call, ok := statement.Value.(*ast.Call); ok && call.Function.Text == "load" {
+	if call, ok := statement.Value.(*ast.Call); ok && (call.Function.Text == "load" || isTableCall(call)) {
 		return call
 	}
 	return nil
@@ -36,7 +36,7 @@ func (u *unit) sources(options Options) []loadRequest {
 		requests = u.override(requests, source)
 	}
 	return slices.DeleteFunc(requests, func(r loadRequest) bool {
-		return !slices.ContainsFunc(r.Names, func(name string) bool { return u.given[name] == nil })
+		return !slices.ContainsFunc(r.Names, func(name string) bool { return u.given[name] == nil && u.tables[name] == nil })
 	})
 }
 
@@ -71,6 +71,9 @@ func (u *unit) request(statement *ast.Data) loadRequest {
 			r.Path = path.Value
 		}
 	}
+	if r.Path == "" && isTableCall(call) {
+		u.place(call).Fail(`Write table("file.csv", key="city").`, "table takes one path in quotes, and then named options")
+	}
 	if r.Path == "" {
 		u.place(call).Fail(`Write load("file.csv", target="price").`, "load takes one path in quotes, and then named options")
 	}
@@ -78,8 +81,11 @@ func (u *unit) request(statement *ast.Data) loadRequest {
 		if _, repeated := r.Options[option.Name.Text]; repeated {
 			u.place(option.Name).Fail("Remove one of them.", "the option %s is given twice", option.Name.Text)
 		}
-		r.Options[option.Name.Text] = u.optionValue(option.Value)
+		if option.Name.Text != "default" || !isTableCall(call) {
+			r.Options[option.Name.Text] = u.optionValue(option.Value)
+		}
 	}
+	u.checkTableRequest(r)
 	return r
 }
 
@@ -138,17 +144,19 @@ func (u *unit) load(r loadRequest, loader Loader) {
 	case len(values) != len(r.Names):
 		fail("", "the loader returned %d values for %d names", len(values), len(r.Names))
 	}
+	levels := map[string][]string{}
 	if rows, dropped, ok := operand.Rows(values[0]); ok && u.given[r.Names[0]] == nil {
-		u.loads = append(u.loads, loaded{r, rows, dropped})
+		u.loads = append(u.loads, loaded{r, rows, dropped, levels})
 	}
 	for i, name := range r.Names {
 		if u.given[name] != nil || values[i] == nil {
 			continue
 		}
-		if u.given[name], err = constantOf(name, values[i]); err != nil {
+		if err := u.give(name, values[i]); err != nil {
 			fail("", "%s from %s %v", name, r.Path, err)
 		}
-		if vector, ok := values[i].(operand.Vector); ok && vector.Array != nil {
+		vector, _ := values[i].(operand.Vector)
+		if levels[name] = vector.Levels; vector.Array != nil {
 			u.narrowArrays[name] = loadedMatrix(name, operand.Matrix{Matrix: vector.Array})
 		}
 	}

@@ -11,7 +11,7 @@ type Options struct {
 	// Name is what diagnostics call the source. The default is "problem".
 	Name string
 	// Values give names that the text does not declare, and replace its `param` and `data`.
-	// A value is a float64, an int, a []float64, a gonum matrix or vector, or a [Sparse].
+	// A value is a float64, an int, a []float64, a gonum matrix or vector, a [Sparse] or a [Table].
 	// Slices, *mat.Dense and Sparse are used in place and must not change afterwards.
 	// A name that the problem does not use is an error.
 	Values map[string]any
@@ -28,6 +28,9 @@ type Options struct {
 	// Widths, for [Evaluate], may give the number of columns of the value of each matrix variable.
 	// A problem that declares another is then an error.
 	Widths map[string]int
+	// Keys, for [Evaluate], may give the keys that the values of each variable over sets were saved
+	// under. The values then follow their keys, whatever order the tables have now.
+	Keys map[string]*Keys
 	// Constants, for [Evaluate], are those of the problem that was solved; see [Problem.Constants].
 	// One that is needed and missing is computed from the data at hand, with a note.
 	Constants map[string]Value
@@ -44,7 +47,8 @@ type DataSource struct {
 	// Names are those of the features and the targets, or the one name of the whole file.
 	Names []string
 	Path  string
-	// Options are those of `load`: each a float64, a string, a bool or a []any of these.
+	// Options are those of `load`: each a float64, a string, a bool or a []any of these. With
+	// "key" among them, the request is that of `table`, and wants a [Table].
 	Options map[string]any
 	// InText says that Path comes from the problem's text, and not from Options.Data.
 	InText bool

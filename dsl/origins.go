@@ -40,7 +40,7 @@ func (c *checker) asWritten(expr ast.Expr, n *tree.Node) *tree.Node {
 	from := c.library.own.origins[expr]
 	if c.point == nil {
 		for _, argument := range from.unused {
-			if !isText(argument) && !c.unusedChecked[argument] {
+			if !c.unusedChecked[argument] && !c.varies(argument) && c.symbolOf(argument) == nil {
 				c.limit(argument)
 				c.unusedChecked[argument] = true
 			}
@@ -56,7 +56,7 @@ func (c *checker) asWritten(expr ast.Expr, n *tree.Node) *tree.Node {
 
 // alias returns a value at another place. A constant goes by the given name there.
 func (c *checker) alias(value *tree.Node, place diagnose.Place, name string) *tree.Node {
-	n := tree.Node{Kind: value.Kind, Extent: c.lengths.resolve(value.Extent), Height: value.Height, Cols: value.Cols, Down: value.Down, Across: value.Across, Place: place}
+	n := tree.Node{Kind: value.Kind, Extent: c.lengths.resolve(value.Extent), Height: value.Height, Cols: value.Cols, Down: value.Down, Across: value.Across, Keys: value.Keys, Place: place}
 	if !value.IsConstant() {
 		n.Op = tree.Same
 		return c.make(n, value)

@@ -156,7 +156,9 @@ func (c *checker) softmax(e *ast.Call) *tree.Node {
 		level.Kind = v.Kind
 	}
 	shares := c.elementwise(tree.Node{Op: tree.Curve, Curve: atom.Exp, Text: "softmax", Place: place}, c.minus(v, level, place))
-	return c.shaped(shares, l, place)
+	shares = c.shaped(shares, l, place)
+	shares.Keys = n.Keys
+	return shares
 }
 
 // argmax finds the first largest entry: its place in its row or column, or else among all entries.

@@ -28,8 +28,8 @@ type resolution struct {
 	functions map[string]*ast.Function
 	// origins has the nodes that the resolver made.
 	origins map[ast.Node]origin
-	// locals counts the names that loops bind.
-	locals int
+	// binders has the place where a loop binds each of its names.
+	binders map[string]ast.Span
 }
 
 // origin says where a node was written, and what it has replaced.
@@ -57,7 +57,7 @@ type frame struct {
 // resolve returns a file that calls none of its own functions.
 func resolve(file *ast.File) (*ast.File, *resolution) {
 	resolved := &ast.File{Name: file.Name, Text: file.Text}
-	r := &resolver{resolution: &resolution{file: resolved, functions: map[string]*ast.Function{}, origins: map[ast.Node]origin{}}, source: resolved}
+	r := &resolver{resolution: &resolution{file: resolved, functions: map[string]*ast.Function{}, origins: map[ast.Node]origin{}, binders: map[string]ast.Span{}}, source: resolved}
 	for _, statement := range file.Statements {
 		if function, ok := statement.(*ast.Function); ok {
 			r.declare(function)
@@ -77,7 +77,7 @@ func (known *resolution) resolveAsked(source *ast.File, asked ast.Expr) (ast.Exp
 	if len(known.functions) == 0 && !hasLoop(asked) {
 		return asked, known
 	}
-	r := &resolver{resolution: &resolution{file: known.file, functions: known.functions, origins: maps.Clone(known.origins), locals: known.locals}, source: source}
+	r := &resolver{resolution: &resolution{file: known.file, functions: known.functions, origins: maps.Clone(known.origins), binders: maps.Clone(known.binders)}, source: source}
 	return r.expr(asked, frame{}), r.resolution
 }
 

@@ -11,7 +11,6 @@ import (
 
 // The resolver gives each name that a `for` binds a number of its own, as in t#3, which no text
 // can spell. So an argument keeps its meaning inside a function that loops over the same name.
-// In a resolved pattern, a name that is not yet bound binds, and anything else selects.
 
 const localMark = "#"
 
@@ -87,7 +86,7 @@ func (r *resolver) binder(name *ast.Name, in frame) ast.Expr {
 	if isReserved(name.Text) {
 		r.place(name, in).Fail("Choose another name.", "%s is a word of the language", name.Text)
 	}
-	r.locals++
-	in.locals[name.Text] = name.Text + localMark + strconv.Itoa(r.locals)
+	local := name.Text + localMark + strconv.Itoa(len(r.binders))
+	in.locals[name.Text], r.binders[local] = local, name.Span
 	return r.expr(name, in)
 }

@@ -148,8 +148,9 @@ type operation struct {
 // isSize reports whether operand k is a length or a position.
 func (r *roles) isSize(expr ast.Expr, k int) bool {
 	_, isIndex := expr.(*ast.Index)
+	_, isRange := expr.(*ast.Interval)
 	function := r.builtinCalled(expr)
-	return function == "ones" || function == "zeros" || k > 0 && (isIndex || function == "reshape")
+	return isRange || function == "ones" || function == "zeros" || k > 0 && (isIndex || function == "reshape")
 }
 
 func (r *roles) roleIn(user operation, operand dependence) role {
@@ -181,7 +182,7 @@ var homogeneousSums = []string{"sum", "mean", "dot", "sum_squares", "norm"}
 func (r *roles) passesFactors(expr ast.Expr, operand dependence) bool {
 	isWeights := !r.of[expr].variable
 	switch e := expr.(type) {
-	case *ast.Unary:
+	case *ast.Unary, *ast.For:
 		return true
 	case *ast.Chain:
 		isFeatures := operand.isMatrix() && slices.Contains(e.Operators, "*")

@@ -20,6 +20,8 @@ type loaded struct {
 	loadRequest
 	rows    int
 	dropped []int
+	// levels holds those of each target that numbers the levels of a column.
+	levels map[string][]string
 }
 
 // outOfLine reports whether two files had as many rows, and lost different ones.

@@ -36,6 +36,8 @@ func declaredBy(statement ast.Statement) []*ast.Name {
 		return []*ast.Name{s.Name}
 	case *ast.Let:
 		return []*ast.Name{s.Name}
+	case *ast.Set:
+		return []*ast.Name{s.Name}
 	}
 	return nil
 }
@@ -54,7 +56,7 @@ func (c *checker) declare() {
 			c.scope[name.Text] = &entity{name: name.Text, statement: statement, index: index}
 		}
 	}
-	if len(c.variables()) == 0 && c.scope["x"] == nil && c.given["x"] == nil {
+	if len(c.variables()) == 0 && c.scope["x"] == nil && c.given["x"] == nil && c.tables["x"] == nil {
 		c.scope["x"] = &entity{name: "x", index: -1}
 	}
 }
@@ -123,6 +125,9 @@ func (c *checker) definition(e *entity) *tree.Node {
 	}
 	if let, ok := e.statement.(*ast.Let); ok {
 		return c.expr(let.Value)
+	}
+	if s, ok := e.statement.(*ast.Var); ok && c.hasKeys(s) {
+		return c.keyedVariable(e, s)
 	}
 	n := c.variable(e)
 	if s, ok := e.statement.(*ast.Var); ok && s.Length != nil && hasSizeOne(n) {
@@ -237,13 +242,15 @@ func (c *checker) name(name *ast.Name) *tree.Node {
 }
 
 func (c *checker) names() []string {
-	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(slices.Collect(maps.Keys(c.scope)), slices.Collect(maps.Keys(c.given))))))
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(slices.Collect(maps.Keys(c.scope)), slices.Collect(maps.Keys(c.given)), slices.Collect(maps.Keys(c.tables))))))
 }
 
 func (c *checker) unknownName(place diagnose.Place, name string) {
 	hint := "Declare it with data, param, var or let, or supply it with --data or --set (in Go, Options.Values)."
 	if name == "end" {
 		hint = "It is the last position only inside an index, as in x[end]. Elsewhere, write len(x)."
+	} else if c.isBoundElsewhere(name) {
+		hint = "A for binds its names only in the constraint or the argument that it ends. Add a for here, or pass " + name + " to the function."
 	} else if nearest, ok := text.Nearest(name, append(c.names(), "inf")); ok && len(name) > 1 {
 		hint = "Did you mean " + nearest + "?"
 	} else if c.library.has(name) {

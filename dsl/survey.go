@@ -18,6 +18,8 @@ import (
 type witness struct {
 	terms   map[ast.Span]*tree.Node
 	defined map[string]*tree.Node
+	// keyed holds what is known of sets, keys and the terms inside loops, apart from their nodes.
+	keyed map[ast.Span]outline.Term
 	// problem is set once the check has succeeded.
 	problem *tree.Problem
 }
@@ -33,14 +35,14 @@ func (w *witness) see(place diagnose.Place, n *tree.Node) {
 // part of the compatibility promise.
 func Survey(source string, options Options) *outline.Outline {
 	o, u := &outline.Outline{Statements: map[string]outline.Entry{}}, &unit{file: &ast.File{}, library: builtinLibrary()}
-	w := &witness{terms: map[ast.Span]*tree.Node{}, defined: map[string]*tree.Node{}}
+	w := &witness{terms: map[ast.Span]*tree.Node{}, defined: map[string]*tree.Node{}, keyed: map[ast.Span]outline.Term{}}
 	o.Notes, o.Err = limited(context.Background(), options.name(), options.MemoryBudget, func() []string {
 		u = newUnit(source, options)
 		u.witness = w
 		u.loadAll(options)
 		return u.compile().Notes()
 	})
-	for word := range statementKeywords {
+	for _, word := range append(slices.Collect(maps.Keys(statementKeywords)), "set") {
 		o.Statements[word] = outline.Entry{Signature: strings.Replace(word, "subject", "subject to", 1), Doc: statementForms[word]}
 	}
 	o.Checked, o.Functions, o.Terms = w.problem != nil, u.library.reference(), w.outline(u)
@@ -58,12 +60,15 @@ func (w *witness) outline(u *unit) map[ast.Span]outline.Term {
 	explainer := sync.OnceValue(func() func(*tree.Node) (*curvature.Step, error) {
 		return curvature.Explainer(w.problem, u.library.patternsFor(w.problem))
 	})
-	terms := map[ast.Span]outline.Term{}
+	terms := maps.Clone(w.keyed)
 	for span, n := range w.terms {
-		if n == nil {
+		term, isKeyed := terms[span]
+		if n == nil || term.Symbolic {
 			continue
 		}
-		term := outline.Term{Shape: n.Shape(), Constant: n.IsConstant()}
+		if !isKeyed {
+			term = outline.Term{Shape: n.Shape(), Constant: n.IsConstant(), Keys: keysText(n.Keys)}
+		}
 		if term.Constant && n.Kind == ast.Scalar {
 			term.Value = n.Values[0]
 		} else if !term.Constant && w.problem != nil {

@@ -40,6 +40,11 @@ func (p Place) Text() string {
 	return string(text)
 }
 
+// WholeText is Text with nothing left out.
+func (p Place) WholeText() string {
+	return strings.Join(strings.Fields(p.File.Text[p.Span.Start.Offset:p.Span.End.Offset]), " ")
+}
+
 // String returns "file:line:column".
 func (p Place) String() string {
 	return fmt.Sprintf("%s:%d:%d", p.File.Name, p.Span.Start.Line, p.Span.Start.Column)

@@ -95,9 +95,14 @@ func ColumnOf(keys ...Key) Column {
 	return column
 }
 
-// Range returns count whole numbers, from first on.
+// RangeDomain has count whole numbers, from first on.
+func RangeDomain(first float64, count int) *Domain {
+	return &Domain{first: first, count: count, numbers: count}
+}
+
+// Range lists all keys of a RangeDomain.
 func Range(first float64, count int) Column {
-	column := Column{Domain: &Domain{first: first, count: count, numbers: count}, Codes: memory.Make[int32](count)}
+	column := Column{Domain: RangeDomain(first, count), Codes: memory.Make[int32](count)}
 	for i := range column.Codes {
 		column.Codes[i] = int32(i)
 	}
@@ -110,8 +115,7 @@ func Numbers(numbers []float64) Column {
 	isFraction := func(number float64) bool { return number != math.Trunc(number) }
 	if len(numbers) > 0 && !slices.ContainsFunc(numbers, isFraction) {
 		if first, last := slices.Min(numbers), slices.Max(numbers); last-first < float64(denseRoom(len(numbers))) {
-			count := int(last-first) + 1
-			column.Domain = &Domain{first: first, count: count, numbers: count}
+			column.Domain = RangeDomain(first, int(last-first)+1)
 			for i, number := range numbers {
 				column.Codes[i] = int32(number - first)
 			}

@@ -153,3 +153,11 @@ func cutRun(text string) (run, rest string) {
 	}
 	return text[:end], text[end:]
 }
+
+// AsSpelled returns a word for a number that is written in other than its plain way, and any other key as it is.
+func (k Key) AsSpelled() Key {
+	if k.kind == NumberKind && k.spelling != "" {
+		return Word(k.spelling)
+	}
+	return k
+}

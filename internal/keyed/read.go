@@ -54,7 +54,7 @@ func (n Notation) Read(texts []string) ([]Key, *Doubt) {
 			return nil, &Doubt{k, fmt.Sprintf("the date %q has its day and month in another order than the others", text), "Write all dates one way, best as 2024-01-31."}
 		}
 	}
-	return keys, mergedCodes(texts, keys)
+	return keys, MergedCodes(texts, keys)
 }
 
 func (n Notation) numberOrWord(text string) Key {
@@ -65,8 +65,8 @@ func (n Notation) numberOrWord(text string) Key {
 	return key
 }
 
-// mergedCodes finds two texts that may be different codes, and yet are one number. 7 and 7.0 are not such.
-func mergedCodes(texts []string, keys []Key) *Doubt {
+// MergedCodes finds two texts that may be different codes, and yet are one number. 7 and 7.0 are not such.
+func MergedCodes(texts []string, keys []Key) *Doubt {
 	isCode := func(k Key) bool {
 		whole, fraction, _ := strings.Cut(strings.Replace(k.spelling, ",", ".", 1), ".")
 		isPadded := len(whole) > 1 && whole[0] == '0'

@@ -23,6 +23,8 @@ type Vector struct {
 	Dropped []int
 	// Array holds the values as the one row or column that their file declares them to be, if it does.
 	Array matrix.Matrix
+	// Levels are those that the values number, if they do.
+	Levels []string
 }
 
 // Rows returns how many rows a loaded value has on all ranks, and which were left out.
@@ -49,7 +51,11 @@ func Of(data *dataset.Data) []any {
 		case target.Matrix != nil:
 			values = append(values, Matrix{target.Matrix, target.Columns, data.Split, data.Dropped})
 		case target.Vector != nil:
-			values = append(values, Vector{Values: target.Vector, Split: data.Split, Dropped: data.Dropped})
+			vector := Vector{Values: target.Vector, Split: data.Split, Dropped: data.Dropped}
+			if target.Factors != nil {
+				vector.Levels = target.Factors[0].Levels
+			}
+			values = append(values, vector)
 		default:
 			values = append(values, nil)
 		}

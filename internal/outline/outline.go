@@ -26,6 +26,11 @@ type Term struct {
 	Constant bool
 	// Value is that of a constant scalar.
 	Value float64
+	// Keys describes the keys of a vector, or else what Symbolic or Looped mark.
+	Keys string
+	// Symbolic marks a set, a table, a column or a key, which has no shape. Looped marks a term
+	// that varies with a loop, whose Shape is that for one tuple.
+	Symbolic, Looped bool
 	// Step, if not nil, derives the class, C and L_C. It may take as long as a solve.
 	Step func() (*curvature.Step, error)
 }

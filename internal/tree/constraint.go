@@ -3,6 +3,7 @@ package tree
 import (
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/keyed"
 	"github.com/local-curvature/lcdc/internal/linear"
 )
 
@@ -13,6 +14,8 @@ type Constraint struct {
 	// Text is that of the Place, but without the sizes of a declaration, which would read as an index.
 	Text  string
 	Links []*Link
+	// Keys are those of the entries, or nil.
+	Keys *keyed.Product
 }
 
 // Label returns the name, or else the place and the text.

@@ -10,6 +10,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/keyed"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
 	"github.com/local-curvature/lcdc/internal/model"
@@ -55,6 +56,8 @@ type Node struct {
 	Cols   int
 	// Down and Across are the axes of the rows and of the columns.
 	Down, Across *Axis
+	// Keys are those of the entries of a vector, or nil.
+	Keys *keyed.Product
 
 	Place diagnose.Place
 	Args  []*Node
@@ -148,6 +151,8 @@ type Var struct {
 	// Cols is 0 unless the variable is a matrix, which lies in x row by row.
 	Cols         int
 	Down, Across *Axis
+	// Keys is nil unless the variable ranges over sets.
+	Keys *keyed.Product
 }
 
 // Entry names unknown i as the language does.
@@ -155,6 +160,8 @@ func (v *Var) Entry(i int) string {
 	switch {
 	case v.Scalar:
 		return v.Name
+	case v.Keys != nil:
+		return v.Name + "[" + keyed.List(v.Keys.Row(i)) + "]"
 	case v.Symmetric:
 		row, column := spectral.Place(i)
 		return fmt.Sprintf("%s[%d, %d]", v.Name, row+1, column+1)
