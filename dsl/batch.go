@@ -1,7 +1,6 @@
 package dsl
 
 import (
-	"math"
 	"slices"
 
 	"github.com/local-curvature/lcdc/ast"
@@ -23,6 +22,8 @@ type batch struct {
 	// shape is that of a member. Vectors of different lengths have 0 rows, and owners then gives the member of each entry.
 	shape  ast.Shape
 	owners []int32
+	// axis is that along a vector, or across a matrix. Its names are joined to the keys that they meet.
+	axis *tree.Axis
 }
 
 var scalarShape = ast.Shape{Kind: ast.Scalar, Rows: 1, Cols: 1}
@@ -78,6 +79,21 @@ func (b batch) keys() *keyed.Product {
 		return nil
 	}
 	return b.node.Keys
+}
+
+func (b batch) namedAxis() *tree.Axis {
+	switch {
+	case !b.shared:
+		return b.axis
+	case b.node.Kind == ast.Vector:
+		return b.node.Down
+	}
+	return b.node.Across
+}
+
+func (b batch) along(axis *tree.Axis) batch {
+	b.axis = axis
+	return b
 }
 
 // with returns a batch of the same shape with other entries.
@@ -250,13 +266,13 @@ func (c *checker) listedLoop(l *loop, e *ast.For, place diagnose.Place) batch {
 	inner := c.run(l, e)
 	body := c.bodyOf(inner, e)
 	all := c.gatheredLoop(l, inner, body)
-	switch {
-	case body.kind() == ast.Scalar || body.keys() != nil || body.isEmpty():
+	switch _, isRow := e.Body.(*ast.List); {
+	case body.kind() == ast.Scalar || body.keys() != nil && !isRow || body.isEmpty():
 		return all
 	case body.kind() == ast.Matrix || body.isRagged() || runLength(inner.ownersIn(l), l.n) == 0:
 		place.Fail("A list holds scalars, or the rows of a matrix, all of one length.", "each entry of %s is %s", place.Text(), c.describeMember(body))
 	}
-	return batch{node: body.node, shape: ast.Shape{Kind: ast.Matrix, Rows: inner.n / l.n, Cols: sizeOfShape(body.shape)}}
+	return batch{node: c.withKeys(body.node, nil), shape: ast.Shape{Kind: ast.Matrix, Rows: inner.n / l.n, Cols: sizeOfShape(body.shape)}}
 }
 
 func ownerColumn(l *loop, owners []int32) keyed.Column {
@@ -320,9 +336,9 @@ func (c *checker) spread(l *loop, b batch) batch {
 	requireRoom(l.n, sizeOfShape(shape), place)
 	copies := c.taken(c.flat(b.node), matrix.Table(0, matrix.Steps(l.n, 0), matrix.Steps(sizeOfShape(shape), 1)), place)
 	if keys := b.node.Keys; keys != nil {
-		copies.Keys = &keyed.Product{Sets: append([]*keyed.Set{keyed.NewSet(keyed.Range(0, l.n))}, keys.Sets...), OfVariable: keys.OfVariable}
+		copies.Keys = withOwners(l, keys)
 	}
-	return batch{node: copies, shape: shape}
+	return batch{node: copies, shape: shape, axis: b.namedAxis()}
 }
 
 // taken returns some flat entries as a new vector.
@@ -330,7 +346,7 @@ func (c *checker) taken(flat *tree.Node, positions *matrix.Positions, place diag
 	return c.gathered(flat, positions, linear.Extent{N: positions.Len()}, place)
 }
 
-// member returns the value for one tuple of a batch that is flat or shared. Its entries start at from.
+// member returns the value for one tuple of a batch that is flat or shared.
 func (c *checker) member(l *loop, b batch, i int) *tree.Node {
 	if b.shared {
 		return b.node
@@ -355,162 +371,6 @@ func (c *checker) failEmpty(place diagnose.Place, l *loop, i int) {
 	place.Fail("Only a sum or a norm of nothing has a value, which is 0. Leave that case out with if.", "%s has nothing to range over%s", place.Text(), l.describe(i))
 }
 
-// lowering runs the ordinary rules with other values for some operands.
-func (c *checker) lowering(operands []ast.Expr, values []*tree.Node, check func() *tree.Node) *tree.Node {
-	for k, operand := range operands {
-		c.lowered[operand] = values[k]
-	}
-	defer func() {
-		for _, operand := range operands {
-			delete(c.lowered, operand)
-		}
-	}()
-	return check()
-}
-
-func (c *checker) batchesOf(l *loop, exprs []ast.Expr) (batches []batch) {
-	for _, expr := range exprs {
-		batches = append(batches, c.batchOf(l, expr))
-	}
-	return batches
-}
-
-// entrywise applies an operation that goes entry by entry to all members at once.
-func (c *checker) entrywise(l *loop, operands []ast.Expr, place diagnose.Place, check func() *tree.Node) batch {
-	batches := c.batchesOf(l, operands)
-	requireSameOrientation(batches, place)
-	flat, model := c.conformedBatches(l, batches, place)
-	if model.isEmpty() {
-		return model
-	}
-	return model.with(c.within(l, model, func() *tree.Node { return c.lowering(operands, flat, check) }))
-}
-
-// within lets an error about an entry of a batch name its tuple.
-func (c *checker) within(l *loop, b batch, check func() *tree.Node) *tree.Node {
-	outer := c.entryName
-	c.entryName = func(i int) string { return l.describe(int(b.ownerList(l)[i])) }
-	defer func() { c.entryName = outer }()
-	return check()
-}
-
-func requireSameOrientation(batches []batch, place diagnose.Place) {
-	has := func(kind ast.Kind) bool {
-		return slices.ContainsFunc(batches, func(b batch) bool { return b.kind() == kind })
-	}
-	if has(ast.Vector) && has(ast.RowVector) && !has(ast.Matrix) {
-		place.Fail("Transpose one of them with '.", "%s mixes a row vector with a column vector", place.Text())
-	}
-}
-
-// conformedBatches repeats or joins the operands to the entries of the one that has the most say in
-// the shape, which it returns too. A shared scalar stays as it is.
-func (c *checker) conformedBatches(l *loop, batches []batch, place diagnose.Place) (flat []*tree.Node, model batch) {
-	lead := 0
-	for k := range batches {
-		if b := &batches[k]; b.shared && c.isNarrow(b.node) {
-			b.node = c.asScalar(b.node)
-		}
-		if c.sayInShape(batches[k]) > c.sayInShape(batches[lead]) {
-			lead = k
-		}
-	}
-	model = c.spread(l, batches[lead])
-	for k, b := range batches {
-		switch {
-		case k == lead:
-			flat = append(flat, model.node)
-		case b.kind() == ast.Scalar && (b.shared || model.kind() == ast.Scalar || model.isEmpty()):
-			flat = append(flat, b.node)
-		case b.kind() == ast.Scalar:
-			flat = append(flat, c.taken(b.node, matrix.Listed(model.ownerList(l)), b.node.Place))
-		default:
-			flat = append(flat, c.fittedTo(l, b, model, place))
-		}
-	}
-	return flat, model
-}
-
-func (c *checker) sayInShape(b batch) int {
-	say := 0
-	switch {
-	case b.kind() == ast.Matrix:
-		say = math.MaxInt8
-	case b.kind() != ast.Scalar:
-		say = 2 + 2*c.sayInOrder(b.node)
-	}
-	if !b.shared {
-		say++
-	}
-	return say
-}
-
-// fittedTo returns the entries of a vector or matrix that meet those of a model.
-func (c *checker) fittedTo(l *loop, b, model batch, place diagnose.Place) *tree.Node {
-	if b.shared && model.keys() != nil {
-		b.node = c.keyedByLabels(b.node, withoutOwners(model.keys()))
-	}
-	if b.keys() != nil && model.keys() != nil {
-		return c.joinedMembers(l, b, model, place)
-	}
-	if b.shared && b.kind() != ast.Matrix && model.kind() != ast.Matrix && !model.isRagged() {
-		c.lengths.unify(b.node.Extent, linear.Extent{N: sizeOfShape(model.shape)})
-	}
-	shape, wanted := c.shapeOf(b), model.shape
-	var down, across int
-	switch {
-	case b.isRagged() && model.isRagged() && slices.Equal(b.owners, model.owners):
-		return b.node
-	case b.isRagged() || model.isRagged():
-	case shape == wanted, wanted.Kind != ast.Matrix && sizeOfShape(shape) == sizeOfShape(wanted):
-		return c.spread(l, b).node
-	case wanted.Kind == ast.Matrix && shape.Kind == ast.Vector && shape.Rows == wanted.Rows:
-		down = 1
-	case wanted.Kind == ast.Matrix && shape.Kind == ast.RowVector && shape.Cols == wanted.Cols:
-		across = 1
-	}
-	if down+across == 0 {
-		place.Fail("Vectors must have the same length; only a scalar is repeated to fit.", "sizes differ: one part of %s is %s, and another %s", place.Text(), c.describeMember(model), c.describeMember(b))
-	}
-	b = c.spread(l, b)
-	return c.taken(b.node, matrix.Table(0, matrix.Steps(l.n, sizeOfShape(shape)), matrix.Steps(wanted.Rows, down), matrix.Steps(wanted.Cols, across)), b.node.Place)
-}
-
-// loopedConstraint checks a constraint with `for` as one comparison of long vectors.
-func (c *checker) loopedConstraint(s *ast.Constraint, e *ast.For) {
-	outside, place := once(), c.slot(e)
-	l, plain := c.run(outside, e), &ast.Constraint{Span: s.Span, Name: s.Name, Condition: e.Body}
-	chain, ok := e.Body.(*ast.Chain)
-	if !ok || !isComparison(chain.Operators[0]) {
-		c.constraint(plain) // It is refused.
-	}
-	var sides []*tree.Node
-	var model batch
-	if l.n > 0 && isMatrixInequality(chain.Operators[0]) {
-		c.eachConstraint(l, plain, chain)
-		return
-	}
-	if l.n > 0 {
-		sides, model = c.conformedBatches(l, c.batchesOf(l, chain.Operands), place)
-	}
-	if model.isEmpty() {
-		c.note(place, "this constraint has no entries, since its loop gives none")
-		return
-	}
-	keys := keyed.ProductOf(keyed.NewSet(entryKeys(outside, l, model)...))
-	for k, side := range sides {
-		if side == model.node || side.Kind != ast.Scalar || !side.IsConstant() {
-			sides[k] = c.withKeys(c.asEntries(side, keys.Len()), keys)
-		}
-	}
-	c.lowering(chain.Operands, sides, func() *tree.Node {
-		c.constraint(plain)
-		return nil
-	})
-	added := c.problem.Constraints[len(c.problem.Constraints)-1]
-	added.Place, added.Text = place, place.WholeText()
-}
-
 // asEntries repeats a scalar to a vector.
 func (c *checker) asEntries(n *tree.Node, count int) *tree.Node {
 	if n.Kind != ast.Scalar {
@@ -519,24 +379,7 @@ func (c *checker) asEntries(n *tree.Node, count int) *tree.Node {
 	return c.taken(n, matrix.Table(0, matrix.Steps(count, 0)), n.Place)
 }
 
-// eachConstraint adds a constraint for each tuple, since each is a cone of its own. A name gains the keys, as in stable[2].
-func (c *checker) eachConstraint(l *loop, s *ast.Constraint, chain *ast.Chain) {
-	batches, columns := c.flatBatches(l, chain.Operands), l.columnsAfter(once())
-	for i := range l.n {
-		one, keys := *s, keyed.List(keyed.ProductOf(keyed.NewSet(columns...)).Row(i))
-		if s.Name != nil {
-			one.Name = &ast.Name{Span: s.Name.Span, Text: s.Name.Text + "[" + keys + "]"}
-		}
-		c.lowering(chain.Operands, c.membersAt(l, batches, i), func() *tree.Node {
-			c.constraint(&one)
-			return nil
-		})
-		c.problem.Constraints[len(c.problem.Constraints)-1].Text += l.describe(i)
-	}
-}
-
-func (c *checker) flatBatches(l *loop, exprs []ast.Expr) []batch {
-	batches := c.batchesOf(l, exprs)
+func (c *checker) flatBatches(l *loop, batches []batch) []batch {
 	for k, b := range batches {
 		if !b.shared {
 			batches[k] = c.spread(l, b)

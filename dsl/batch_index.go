@@ -28,13 +28,17 @@ func (c *checker) positioned(l *loop, e *ast.Index, operand batch) batch {
 	var down, across *tree.Axis
 	if operand.shared {
 		down, across = operand.node.Down, operand.node.Across
+	} else if operand.kind() == ast.Vector {
+		down = operand.axis
+	} else {
+		across = operand.axis
 	}
 	c.choosePositions(k, downSlot, shape.Rows, operand.node, down)
 	ofRows := k.inner
 	oneRow := k.several == nil || shape.Kind == ast.RowVector
 	if operand.shared && operand.node.Matrix != nil && oneRow && e.Columns.From == nil {
 		rows := subscript{Extent: linear.Extent{N: l.n}, list: k.columns(downSlot)[0].Codes}
-		return batch{node: c.part(operand.node, rows, subscript{Extent: linear.Extent{N: shape.Cols}, all: true}, place), shape: vectorShape(ast.RowVector, shape.Cols)}
+		return batch{node: c.part(operand.node, rows, subscript{Extent: linear.Extent{N: shape.Cols}, all: true}, place), shape: vectorShape(ast.RowVector, shape.Cols), axis: across}
 	}
 	c.choosePositions(k, acrossSlot, shape.Cols, operand.node, across)
 	oneColumn := !slices.Contains(k.several, acrossSlot) || shape.Kind == ast.Vector
@@ -47,15 +51,20 @@ func (c *checker) positioned(l *loop, e *ast.Index, operand batch) batch {
 	case oneRow && oneColumn:
 		return scalars(entries)
 	case oneColumn:
-		return vectors(l, entries, ast.Vector, owners)
+		return vectors(l, entries, ast.Vector, owners).along(keptAxis(e, downSlot, down))
 	case oneRow:
-		return vectors(l, entries, ast.RowVector, owners)
+		return vectors(l, entries, ast.RowVector, owners).along(keptAxis(e, acrossSlot, across))
 	}
 	rows, cols := runLength(ofRows.ownersIn(l), l.n), runLength(k.inner.ownersIn(ofRows), ofRows.n)
 	if rows*cols == 0 {
 		place.Fail("Only a vector may vary in length. Loop over the rows too.", "%s is a matrix whose size varies with the loop", place.Text())
 	}
-	return batch{node: entries, shape: ast.Shape{Kind: ast.Matrix, Rows: rows, Cols: cols}}
+	return batch{node: entries, shape: ast.Shape{Kind: ast.Matrix, Rows: rows, Cols: cols}, axis: keptAxis(e, acrossSlot, across)}
+}
+
+// keptAxis returns an axis if its index is a bare colon.
+func keptAxis(e *ast.Index, slot int, axis *tree.Axis) *tree.Axis {
+	return subscript{all: e.Ranges()[slot].From == nil}.kept(axis)
 }
 
 func (c *checker) indexedShape(e *ast.Index, operand batch) ast.Shape {
@@ -158,6 +167,7 @@ func (c *checker) transposedBatch(l *loop, e *ast.Unary) batch {
 	case b.kind() == ast.Matrix:
 		b = c.spread(l, b)
 		rows, cols := b.shape.Rows, b.shape.Cols
+		b.axis = nil
 		b.node = c.taken(b.node, matrix.Table(0, matrix.Steps(l.n, rows*cols), matrix.Steps(cols, 1), matrix.Steps(rows, cols)), c.place(e))
 	case b.kind() != ast.Scalar:
 		b.shape.Kind = ast.Vector + ast.RowVector - b.shape.Kind
@@ -215,11 +225,7 @@ const mostSeparate = 2000
 
 // oneByOne applies a function that has no form for groups to each member in turn.
 func (c *checker) oneByOne(l *loop, operands []ast.Expr, batches []batch, place diagnose.Place, check func() *tree.Node) batch {
-	for k, b := range batches {
-		if !b.shared {
-			batches[k] = c.spread(l, b)
-		}
-	}
+	batches = c.flatBatches(l, batches)
 	var results []*tree.Node
 	var owners []int32
 	for i := range l.n {

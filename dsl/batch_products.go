@@ -82,7 +82,7 @@ func (c *checker) isBatchedForm(v, q batch) bool {
 
 // quadraticForms returns vᵀQv for each member, as ±‖Rv‖² with RᵀR = ±Q.
 func (c *checker) quadraticForms(l *loop, v batch, q *tree.Node, place diagnose.Place) batch {
-	v = c.asFactors(l, q, c.spread(l, v), place)
+	v = c.asFactors(l, factorLabels(q), c.spread(l, v), place)
 	v.node = c.withKeys(v.node, nil)
 	if v.node.IsConstant() {
 		return c.innerProducts(l, v, c.leftMultiplied(l, q, v, place), place)
@@ -150,14 +150,14 @@ func (c *checker) matrixProducts(l *loop, a, b batch, place diagnose.Place) batc
 	case a.isRagged() || b.isRagged() || c.shapeOf(a).Cols != c.shapeOf(b).Rows:
 		place.Fail("Check the order of the factors and the transposes.", "sizes differ: cannot multiply %s by %s", c.describeMember(a), c.describeMember(b))
 	case isData(a) && b.kind() == ast.Vector:
-		return c.leftMultiplied(l, a.node, c.asFactors(l, a.node, c.spread(l, b), place), place)
+		return c.leftMultiplied(l, a.node, c.asFactors(l, factorLabels(a.node), c.spread(l, b), place), place)
 	case isData(b) && a.kind() == ast.RowVector:
 		transposed := c.transposed(b.node, b.node.Place)
-		product := c.leftMultiplied(l, transposed, c.asFactors(l, transposed, c.spread(l, a), place), place)
+		product := c.leftMultiplied(l, transposed, c.asFactors(l, factorLabels(transposed), c.spread(l, a), place), place)
 		product.shape = vectorShape(ast.RowVector, product.shape.Rows)
 		return product
 	}
-	left, right := c.spread(l, a), c.spread(l, b)
+	left, right := c.spread(l, a), c.asFactors(l, a.namedAxis().Labels(), c.spread(l, b), place)
 	rows, inner, cols := left.shape.Rows, left.shape.Cols, right.shape.Cols
 	requireRoom(l.n*rows, inner*cols, place)
 	terms := c.elementwise(tree.Node{Op: tree.Mul, Place: place},
@@ -173,16 +173,15 @@ func (c *checker) matrixProducts(l *loop, a, b batch, place diagnose.Place) batc
 }
 
 // asFactors is asFactor for each member of a flat batch.
-func (c *checker) asFactors(l *loop, m *tree.Node, v batch, place diagnose.Place) batch {
+func (c *checker) asFactors(l *loop, labels []string, v batch, place diagnose.Place) batch {
 	if v.keys() == nil {
 		return v
 	}
-	keys := factorKeys(m, withoutOwners(v.keys()))
+	keys := labelKeys(labels, withoutOwners(v.keys()))
 	if keys == nil {
 		return v.with(c.withKeys(v.node, nil))
 	}
-	keys.Sets = slices.Insert(keys.Sets, 0, keyed.NewSet(keyed.Range(0, l.n)))
-	return v.with(c.rekeyed(v.node, keys, 1, "the header of "+m.Place.Text(), place))
+	return v.with(c.rekeyed(v.node, withOwners(l, keys), 1, "the header of the matrix", place))
 }
 
 // leftMultiplied returns M·v for each member of a flat batch, as (I⊗M)·v, which is as sparse as M.
@@ -192,7 +191,7 @@ func (c *checker) leftMultiplied(l *loop, m *tree.Node, v batch, place diagnose.
 		if isSquare(m) {
 			product.Keys = v.keys()
 		}
-		return batch{node: product, shape: vectorShape(ast.Vector, rows)}
+		return batch{node: product, shape: vectorShape(ast.Vector, rows), axis: m.Down}
 	}
 	m.Place.Fail("A matrix may hold inf only as a limit.", "%s has an entry that is not finite", m.Place.Text())
 	return batch{}

@@ -21,6 +21,11 @@ func (c *checker) withKeys(n *tree.Node, keys *keyed.Product) *tree.Node {
 	return n
 }
 
+// withOwners repeats keys for each tuple of a loop.
+func withOwners(l *loop, keys *keyed.Product) *keyed.Product {
+	return &keyed.Product{Sets: append([]*keyed.Set{keyed.NewSet(keyed.Range(0, l.n))}, keys.Sets...), OfVariable: keys.OfVariable}
+}
+
 // withoutOwners drops the number of the tuple from the keys of a batch. Its rows then differ only within a member.
 func withoutOwners(keys *keyed.Product) *keyed.Product {
 	sets := slices.Clone(keys.Sets)
@@ -141,14 +146,13 @@ func (c *checker) keyedByLabels(n *tree.Node, like *keyed.Product) *tree.Node {
 	return n
 }
 
-// factorKeys returns the order that a matrix needs of a vector with keys, or nil for the vector's own.
-// The rows of a square matrix, such as one of covariances, are taken to be as its columns.
-func factorKeys(m *tree.Node, keys *keyed.Product) *keyed.Product {
-	labels := m.Across.Labels()
-	if labels == nil && isSquare(m) {
-		labels = m.Down.Labels()
+// factorLabels names the entries of a vector that a matrix multiplies. The rows of a square matrix,
+// such as one of covariances, are taken to be as its columns.
+func factorLabels(m *tree.Node) []string {
+	if m.Across.Labels() == nil && isSquare(m) {
+		return m.Down.Labels()
 	}
-	return labelKeys(labels, keys)
+	return m.Across.Labels()
 }
 
 func isSquare(m *tree.Node) bool { return m.Shape().Rows == m.Shape().Cols }
@@ -156,7 +160,7 @@ func isSquare(m *tree.Node) bool { return m.Shape().Rows == m.Shape().Cols }
 // asFactor puts a vector with keys in the order of the named columns that it multiplies. It returns
 // the keys of the product, if they follow.
 func (c *checker) asFactor(m, v *tree.Node, place diagnose.Place) (ordered *tree.Node, product *keyed.Product) {
-	keys := factorKeys(m, v.Keys)
+	keys := labelKeys(factorLabels(m), v.Keys)
 	if keys == nil {
 		return v, nil
 	}

@@ -46,6 +46,8 @@ func (s *scanner) isLoopWord(word string) bool {
 	}
 	beforeOperand := operandStart().MatchString(s.rest()[len(word):])
 	switch {
+	case word == "in" && isOperator(s.tokens[len(s.tokens)-1], "not"):
+		return true
 	case !s.afterOperand():
 		return word == "not" && beforeOperand && isOperator(s.tokens[len(s.tokens)-1], "if", "and", "or", "not", "(")
 	case !s.startsStatement():

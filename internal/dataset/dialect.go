@@ -33,6 +33,8 @@ type grid struct {
 	cells, width int
 }
 
+var separators = []byte{'\t', ';', '|', ',', spaces}
+
 var separatorLine = text.Pattern(`^"?(?i:sep)=(.)"?[,;\t]*\r?\n`)
 
 // detectGrid splits the sample at the given separator, or at the one that fits best.
@@ -47,8 +49,11 @@ func (j *job) detectGrid(s *source, separator byte) *grid {
 	if separator != 0 {
 		return newGrid(s.sample, start, separator)
 	}
+	if g := j.gridWithKeys(s.sample, start); g != nil {
+		return g
+	}
 	var best *grid
-	for _, candidate := range []byte{'\t', ';', '|', ',', spaces} {
+	for _, candidate := range separators {
 		if !j.maySeparate(s.sample, candidate) {
 			continue
 		}
@@ -66,6 +71,32 @@ func (j *job) detectGrid(s *source, separator byte) *grid {
 		}
 	}
 	return best
+}
+
+// gridWithKeys takes the first separator under which a header of full width names the keys, or
+// returns nil. A table with keys may have few numbers to judge by, and dates and names hold spaces.
+func (j *job) gridWithKeys(sample []byte, start int) *grid {
+	if len(j.options.keys) == 0 {
+		return nil
+	}
+	for _, candidate := range separators {
+		if g := newGrid(sample, start, candidate); g.width > 1 && g.names(j.options.keys) && (candidate != spaces || g.misfits() == 0) {
+			return g
+		}
+	}
+	if g := newGrid(sample, start, '\n'); g.names(j.options.keys) {
+		return g
+	}
+	return nil
+}
+
+func (g *grid) names(columns []reference) bool {
+	return slices.ContainsFunc(g.rows, func(r sampleRow) bool {
+		isAbsent := func(column reference) bool {
+			return !column.named || !slices.ContainsFunc(r.cells, func(cell []byte) bool { return text.Fold(word(cell)) == text.Fold(column.name) })
+		}
+		return g.fits(r.cells) && !slices.ContainsFunc(columns, isAbsent)
+	})
 }
 
 // misfits counts the rows with numbers that are too short or too long.
