@@ -9,6 +9,7 @@ import (
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/scoring"
 	"github.com/local-curvature/lcdc/dsl"
+	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/internal/operand"
 )
 
@@ -82,6 +83,21 @@ func heightsOf(problem *dsl.Problem) map[output]int {
 		}
 	}
 	return heights
+}
+
+// constraintKeys returns the keys, or else the ids, of each constraint by its name or its text.
+func (j *solveJob) constraintKeys(problem *dsl.Problem, standings []model.Standing) resultfile.KeysByName {
+	all := j.ids.of(true)
+	for _, s := range standings {
+		if s.Shape.Kind == ast.Scalar || j.problem.translation != nil {
+			continue
+		}
+		name := cmp.Or(s.Name, s.Text)
+		if keys := problem.ConstraintKeys(name); keys != nil {
+			all[name] = keys
+		}
+	}
+	return all
 }
 
 func (c carriedIDs) of(constraints bool) resultfile.KeysByName {

@@ -94,7 +94,11 @@ func (j *solveJob) startPoint(start *resultfile.Solution) (x []float64, err erro
 	}
 	variables := j.problem.Variables()
 	if j.rank == 0 {
-		x, err = start.Point(variables)
+		var lacking []string
+		x, lacking, err = start.Start(variables)
+		for _, entries := range lacking {
+			j.note(start.File + " has no value for " + entries + ", so the start has 0 there")
+		}
 	} else {
 		x = make([]float64, dimension(variables))
 	}

@@ -234,6 +234,6 @@ func (j *solveJob) describeConstraints(result *resultfile.Result, problem *dsl.P
 	if t := j.problem.translation; t != nil {
 		standings = t.Standings(standings)
 	}
-	result.AddConstraints(standings, solved.Duals, j.ids.of(true), j.settings.Tolerance)
+	result.AddConstraints(standings, solved.Duals, j.constraintKeys(problem, standings), j.settings.Tolerance)
 	return nil
 }

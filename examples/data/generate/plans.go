@@ -13,8 +13,8 @@ var (
 
 // plants make more cheaply the smaller they are.
 func plants(r *rand.Rand) string {
-	return table("plant,capacity,cost", len(plantNames), func(i int) string {
-		return fmt.Sprintf("%s,%d,%d", plantNames[i], 60-10*i, 14-2*i+r.IntN(2))
+	return table("plant,capacity,cost,storage", len(plantNames), func(i int) string {
+		return fmt.Sprintf("%s,%d,%d,%.2f", plantNames[i], 60-10*i, 14-2*i+r.IntN(2), uniform(r, 0.2, 0.8))
 	})
 }
 

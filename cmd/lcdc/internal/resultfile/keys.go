@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/internal/dataset"
 )
 
@@ -15,6 +16,14 @@ type Keys interface {
 	Columns() []string
 	Len() int
 	Row(i int) []any
+}
+
+// KeysOf keeps nil keys nil.
+func KeysOf(keys *dsl.Keys) Keys {
+	if keys == nil {
+		return nil
+	}
+	return keys
 }
 
 // IDs are the columns of load's id= as keys. They only label: they may repeat, and nothing is matched by them.

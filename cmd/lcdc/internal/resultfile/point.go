@@ -14,24 +14,43 @@ import (
 const otherProblemHint = "Use a result of this problem, on data with the same columns"
 
 // Point lays the solution out for a problem with the given variables. Where both have
-// column names, each entry follows its column.
+// column names or keys, each entry follows them.
 func (s *Solution) Point(variables []dsl.Variable) ([]float64, error) {
-	var x []float64
+	x, lacking, err := s.Start(variables)
+	if lacking != nil {
+		return nil, s.fault("Solve the problem again with these tables", "the result has no value for %s", lacking[0])
+	}
+	return x, err
+}
+
+// Start is Point, but takes 0 for the keys that the solution lacks, and says which those are.
+func (s *Solution) Start(variables []dsl.Variable) (x []float64, lacking []string, err error) {
 	declared := map[string]bool{}
 	for _, v := range variables {
 		declared[v.Name] = true
-		values, err := s.valuesOf(v)
+		values, lack, err := s.entriesFor(v)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
+		}
+		if lack != "" {
+			lacking = append(lacking, lack)
 		}
 		x = append(x, values...)
 	}
 	for _, name := range s.names() {
 		if !declared[name] {
-			return nil, s.fault(otherProblemHint, "the result has the variable %.40q, but the problem does not", name)
+			return nil, nil, s.fault(otherProblemHint, "the result has the variable %.40q, but the problem does not", name)
 		}
 	}
-	return x, nil
+	return x, lacking, nil
+}
+
+func (s *Solution) entriesFor(v dsl.Variable) (values []float64, lacking string, err error) {
+	if v.Keys != nil && s.Keys[v.Name] != nil {
+		return s.byKeys(v)
+	}
+	values, err = s.valuesOf(v)
+	return values, "", err
 }
 
 func (s *Solution) names() []string { return slices.Sorted(maps.Keys(s.Variables)) }

@@ -14,6 +14,7 @@ import (
 	"strconv"
 	"unicode/utf8"
 
+	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/internal/text"
 )
 
@@ -34,13 +35,14 @@ type Solution struct {
 	Factors   Factors
 	Constants Constants
 	Flags     Flags
-	// ids holds those of each variable that has them.
-	ids map[string]savedKeys
+	// Keys and ids hold those of each variable that has them.
+	Keys map[string]*dsl.Keys
+	ids  map[string]savedKeys
 }
 
 // Read reads a result in any encoding. It needs only `variables`, and skips unknown fields.
 func Read(name string, r io.Reader) (*Solution, error) {
-	s := &Solution{File: name, Variables: map[string][]float64{}, Widths: map[string]int{}, ids: map[string]savedKeys{}}
+	s := &Solution{File: name, Variables: map[string][]float64{}, Widths: map[string]int{}, Keys: map[string]*dsl.Keys{}, ids: map[string]savedKeys{}}
 	content, err := s.content(r)
 	if err != nil {
 		return nil, err

@@ -100,7 +100,7 @@ type Variables []Variable
 func Split(variables []dsl.Variable, x []float64) Variables {
 	split := make(Variables, len(variables))
 	for i, v := range variables {
-		split[i] = Variable{Variable: v, Values: v.Values(x)}
+		split[i] = Variable{Variable: v, Values: v.Values(x), RowKeys: KeysOf(v.Keys)}
 	}
 	return split
 }

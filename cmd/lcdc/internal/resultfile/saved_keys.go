@@ -2,7 +2,10 @@ package resultfile
 
 import (
 	"encoding/json"
+	"fmt"
 	"slices"
+
+	"github.com/local-curvature/lcdc/dsl"
 )
 
 const keysHint = `Write it like {"ship": {"columns": ["city", "week"], "rows": [["Oslo", 1], ["Oslo", 2]]}}, or leave it out`
@@ -33,7 +36,13 @@ func (s *Solution) readKeys(field json.RawMessage) error {
 		}
 		if saved.ID {
 			s.ids[name] = saved
+			continue
 		}
+		keys, err := dsl.NewKeys(saved.Columns, saved.Rows)
+		if err != nil {
+			return s.fault(keysHint, "in the keys of %.40q, %v", name, err)
+		}
+		s.Keys[name] = keys
 	}
 	return nil
 }
@@ -46,6 +55,31 @@ func (k savedKeys) isSound() bool {
 	}
 	isUnsound := func(row []any) bool { return len(row) != len(k.Columns) || slices.ContainsFunc(row, isOther) }
 	return len(k.Columns) > 0 && !slices.ContainsFunc(k.Rows, isUnsound)
+}
+
+// byKeys puts the saved values in the order of a variable's keys. An entry that the result lacks
+// is 0, and a remark names one.
+func (s *Solution) byKeys(v dsl.Variable) (values []float64, lacking string, err error) {
+	saved, absent := s.Keys[v.Name], 0
+	values = make([]float64, v.Length)
+	for i, position := range v.Keys.Positions(saved) {
+		if position >= 0 {
+			values[i] = s.Variables[v.Name][position]
+			continue
+		}
+		if absent == 0 {
+			lacking = shortLabel(v.Name + "[" + keyLabel(v.Keys, i) + "]")
+		}
+		absent++
+	}
+	switch {
+	case absent == len(values):
+		return nil, "", s.fault("Use a result of this problem, on tables with the same keys",
+			"%s has no key of the problem: the result has %s, and the problem %s", v.Name, shortLabel(v.Name+"["+keyLabel(saved, 0)+"]"), lacking)
+	case absent > 1:
+		lacking = fmt.Sprintf("%s and %d more of its entries", lacking, absent-1)
+	}
+	return values, lacking, nil
 }
 
 // WithIDs returns the variables that were saved with these ids, and those with as many but others.

@@ -52,6 +52,9 @@ func (s *Sweep) tableHeader(subject Subject) []string {
 	if subject.Name == "" {
 		header = append(header, "name")
 	} else if found := first.measure(subject); found != nil {
+		if found[0].Name != subject.Name {
+			header = append(header, "key")
+		}
 		header = append(header, found[0].placeColumns()...)
 	}
 	switch {
@@ -80,11 +83,17 @@ func headerCells(users []string, fixed ...string) (cells []string) {
 	return append(cells, fixed...)
 }
 
-func (s Subject) covers(name string) bool { return name != "" && cmp.Or(s.Name, name) == name }
+// covers also takes NAME[key], which is what a matrix inequality with `for` calls each of its parts.
+func (s Subject) covers(name string) bool {
+	return name != "" && (s.Name == "" || name == s.Name || strings.HasPrefix(name, s.Name+"["))
+}
 
 func (s Subject) cells(v Variable, i int) []string {
 	if s.Name == "" {
 		return []string{textCell(v.Label(i))}
+	}
+	if key, isPart := strings.CutPrefix(v.Name, s.Name+"["); isPart {
+		return append([]string{labelCell(strings.TrimSuffix(key, "]"))}, v.placeCells(i)...)
 	}
 	return v.placeCells(i)
 }

@@ -17,7 +17,10 @@ import (
 // inLineWithRows gives a value that has an entry for each row of a file the ids of that file, and NaN
 // in the place of each row that missing="drop" left out.
 func (j *job) inLineWithRows(value dsl.Value) resultfile.Value {
-	lined := resultfile.Value{Value: value}
+	lined := resultfile.Value{Value: value, RowKeys: resultfile.KeysOf(value.Keys)}
+	if value.Keys != nil {
+		return lined
+	}
 	for _, name := range slices.Sorted(maps.Keys(j.loaded)) {
 		data := j.loaded[name]
 		if len(data.Dropped) == 0 && data.IDs == nil || value.Shape.Kind == ast.Scalar {

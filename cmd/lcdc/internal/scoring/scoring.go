@@ -87,6 +87,7 @@ func (j *job) candidateWidths() []int {
 func (j *job) attempt(width int) (dsl.Value, error) {
 	options := j.Options
 	options.Widths, options.Constants = j.Solution.Widths, j.Solution.Constants
+	options.Keys = j.Solution.Keys
 	options.Load = func(source dsl.DataSource) ([]any, error) {
 		data, err := j.load(source)
 		if err != nil {
