@@ -25,6 +25,7 @@ func TestScripts(t *testing.T) { runScripts(t, "testdata/cli") }
 //	exits CODE PROGRAM ARGS…        runs a program, which must end with the exit code
 //	near FILE PATH WANT TOLERANCE   compares a number in JSON, such as variables.w.0, with
 //	                                a number or with FILE:PATH, relative to the latter
+//	replace FILE OLD NEW            changes the first occurrence of a text
 func runScripts(t *testing.T, folder string) {
 	testscript.Run(t, testscript.Params{
 		Dir:                 folder,
@@ -33,7 +34,7 @@ func runScripts(t *testing.T, folder string) {
 			env.Setenv("EXAMPLES", examplePath(t, "."))
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": scriptExits, "near": scriptNear},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": scriptExits, "near": scriptNear, "replace": scriptReplace},
 	})
 }
 
@@ -64,6 +65,13 @@ func processCode(err error) int {
 		return -1
 	}
 	return 0
+}
+
+func scriptReplace(ts *testscript.TestScript, negated bool, args []string) {
+	if negated || len(args) != 3 {
+		ts.Fatalf("usage: replace FILE OLD NEW")
+	}
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(strings.Replace(ts.ReadFile(args[0]), args[1], args[2], 1)), 0o600))
 }
 
 func scriptNear(ts *testscript.TestScript, negated bool, args []string) {

@@ -86,8 +86,8 @@ func priceSections(result *resultfile.Result) []page.Section {
 		default:
 			part = seriesPart(prices, "price")
 		}
-		if count := len(result.NotUnique[prices.Name]); count > 0 {
-			part.Remarks = append(part.Remarks, fmt.Sprintf("Of these prices, %d are not unique.", count))
+		if positions := result.NotUnique[prices.Name]; positions != nil {
+			part.Remarks = append(part.Remarks, "Not unique: "+prices.EntriesText(positions)+".")
 		}
 		part.Title = prices.Name
 		section.Parts = append(section.Parts, part)

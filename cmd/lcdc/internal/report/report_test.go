@@ -127,3 +127,32 @@ func TestAnInfeasibleRunHasNoSolution(t *testing.T) {
 		t.Errorf("got %s", text)
 	}
 }
+
+func keyedVariable(t *testing.T, sites, hours int) resultfile.Variable {
+	columns, rows := []string{"site", "hour"}, [][]any{}
+	for i := range sites * hours {
+		rows = append(rows, []any{string(rune('a' + i/hours)), i % hours})
+	}
+	if sites == 1 {
+		for i := range rows {
+			columns, rows[i] = []string{"hour"}, rows[i][1:]
+		}
+	}
+	keys, err := dsl.NewKeys(columns, rows)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return resultfile.Variable{Values: slices.Repeat([]float64{1}, len(rows)), RowKeys: keys}
+}
+
+func TestAKeyedVariableIsATable(t *testing.T) {
+	if table := keyedPart(keyedVariable(t, 2, 3), "value").Table; !slices.Equal(table.Header, []string{"site", "0", "1", "2"}) || table.Rows[1][0] != "b" {
+		t.Errorf("a small one is %+v", table)
+	}
+	if part := keyedPart(keyedVariable(t, 2, 48), "value"); part.HeatMap == nil || part.Charts[0].Lines[1].Name != "b" || len(part.Table.Rows) != 96 {
+		t.Errorf("a wide one is %+v", part)
+	}
+	if part := keyedPart(keyedVariable(t, 1, 24), "value"); len(part.Charts) != 1 || part.Charts[0].X.Names[23] != "23" || part.Table.Summary != "" {
+		t.Errorf("a sequence is %+v", part)
+	}
+}

@@ -66,7 +66,7 @@ func (r *Result) ConflictTable() (header []string, rows [][]string, shortened bo
 	for _, name := range names[:min(len(names), mostListed)] {
 		s, positions := standings[name], r.Conflict[name]
 		entries := r.entriesOf(s, make([]float64, s.Shape.Rows*s.Shape.Cols))
-		lines, cut := []string{entriesText(entries, positions)}, len(positions) > longestListed
+		lines, cut := []string{entries.EntriesText(positions)}, len(positions) > longestListed
 		if entries.RowKeys != nil && entries.Cols == 0 {
 			lines, cut = keyedLines(entries.RowKeys, positions)
 		}
@@ -81,17 +81,17 @@ func (r *Result) ConflictTable() (header []string, rows [][]string, shortened bo
 	return []string{"in conflict", "entries"}, rows, shortened || len(names) > mostListed
 }
 
-// entriesText lists the first entries by their labels. It is empty for a scalar.
-func entriesText(entries Variable, positions []int) string {
-	if len(entries.Values) == 1 && entries.Scalar {
+// EntriesText lists the first of some entries, counted from 1, by their labels. It is empty for a scalar.
+func (v Variable) EntriesText(positions []int) string {
+	if len(v.Values) == 1 && v.Scalar {
 		return ""
 	}
-	entries.Name = ""
+	v.Name = ""
 	var labels []string
 	for _, position := range positions[:min(len(positions), longestListed)] {
 		label := "[" + strconv.Itoa(position) + "]"
-		if position <= len(entries.Values) {
-			label = entries.Label(position - 1)
+		if position <= len(v.Values) {
+			label = v.Label(position - 1)
 		}
 		labels = append(labels, shortLabel(label))
 	}
