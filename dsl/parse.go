@@ -110,6 +110,10 @@ func (s *scanner) unexpected(at int) (message, hint string) {
 		return fmt.Sprintf("did not expect %s after %s", found, before), integerHint
 	case form == statementForms["var"] && token.Type == tokenName && at > first+1 && (previous.Value == "]" || inHead) && !statementKeywords[token.Value]:
 		return fmt.Sprintf("did not expect %s after %s", found, before), adviceFor(token.Value, foreignAttributes, form)
+	case isWord(previous, "for") && token.Type == tokenName:
+		return fmt.Sprintf("did not expect %s after for", found), "for comes after what it repeats. " + loopForm
+	case form == statementForms["let"] && at == first+2 && token.Value == "[":
+		return "did not expect [ after " + before, "For an expression by key, write let total(p) = sum(x[p, t] for t in weeks), and then total(p)."
 	case form != "" && inHead, form == statementForms["var"] && token.Type == tokenOperator && isComparison(token.Value):
 		return fmt.Sprintf("did not expect %s after %s", found, before), form
 	case form == statementForms["subject"] && (before == "to" && at == first+2 || previous.Type == tokenLabel):
@@ -122,6 +126,8 @@ func (s *scanner) unexpected(at int) (message, hint string) {
 		return fmt.Sprintf("did not expect %s here", found), "Start each statement on a line of its own, and do not end the line before it with an operator."
 	case previous.Type == tokenName && statementKeywords[previous.Value]:
 		return fmt.Sprintf("the statement before %s is not finished", before), "Its last line ends in an operator; remove that, or add what is missing."
+	case token.Value == "(" && at > first+1 && isOperator(s.tokens[at-2], "."):
+		return "did not expect ( after ." + before, adviceFor(before, foreignFunctions, "A function has no module or object in front: write "+before+"(…).")
 	case isOperand:
 		return fmt.Sprintf("expected an operator between %s and %s", before, found), "A product needs *, as in 2*x, and the entries of a list need commas."
 	case token.Value == "=":

@@ -13,7 +13,7 @@ import (
 )
 
 // encodingOptions make a matrix of features, which a table with keys is not.
-var encodingOptions = []string{"target", "positive", "onehot", "baseline"}
+var encodingOptions = []string{"target", "positive", "onehot", "baseline", "id"}
 
 // loadKeyed reads a table with keys. Its cells stay texts until the columns are made of them.
 func (j *job) loadKeyed(first *source) (*Data, error) {

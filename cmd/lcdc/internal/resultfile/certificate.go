@@ -70,6 +70,9 @@ func (r *Result) ConflictTable() (header []string, rows [][]string, shortened bo
 		if entries.RowKeys != nil && entries.Cols == 0 {
 			lines, cut = keyedLines(entries.RowKeys, positions)
 		}
+		if s.Semidefinite {
+			lines, cut = []string{""}, false
+		}
 		for k, line := range lines {
 			if k > 0 {
 				name = ""

@@ -78,7 +78,9 @@ func (r *Result) ConstraintTable() (header []string, rows [][]string, shortened 
 		switch {
 		case s.Shape.Kind == ast.Scalar && at >= 0:
 			rows = append(rows, []string{label, slackText(s.Entries[0]), r.priceText(r.Duals[at], 0)})
-		case s.Shape.Kind == ast.Scalar:
+		case s.Semidefinite && at >= 0:
+			rows = append(rows, []string{label, slackText(s.Entries[0]), fmt.Sprintf(" a %d×%d matrix", s.Shape.Rows, s.Shape.Cols)})
+		case s.Shape.Kind == ast.Scalar || s.Semidefinite:
 			rows = append(rows, []string{label, slackText(s.Entries[0]), ""})
 		case at < 0:
 			rows = append(rows, []string{label, countText(s), ""})
