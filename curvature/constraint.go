@@ -22,8 +22,10 @@ func (b *builder) constraints(problem *tree.Problem) []ir.Constraint {
 				continue
 			}
 			if link.Order > 0 {
-				b.numbers[link] = len(constraints)
-				constraints = append(constraints, b.matrixInequality(link))
+				if inequality := b.matrixInequality(link); !b.isBarred(inequality, problem.Objective) {
+					b.numbers[link] = len(constraints)
+					constraints = append(constraints, inequality)
+				}
 				continue
 			}
 			excess := b.value(link.Excess)

@@ -98,6 +98,8 @@ func (e *explainer) ruleOfLink(link *tree.Link) string {
 		return "a bound, which holds exactly"
 	case link.Excess == nil:
 		return "true of the constants"
+	case !kept && link.Order > 0:
+		return "left out, since the log_det in the objective keeps the matrix definite"
 	case !kept:
 		return "left out, since its limit is infinite"
 	case link.Order > 0:

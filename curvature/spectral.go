@@ -2,6 +2,7 @@ package curvature
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/local-curvature/lcdc/internal/atom"
 	"github.com/local-curvature/lcdc/internal/ir"
@@ -61,4 +62,11 @@ func (b *builder) matrixInequality(link *tree.Link) ir.Constraint {
 	b.at = link.Excess
 	triangle := b.triangleOf(b.widened(excess, link.Extent()), link.Order, link.Asymmetric)
 	return ir.Constraint{Node: &triangle.Node, Order: link.Order}
+}
+
+// isBarred reports whether a matrix inequality only repeats the domain of a log det in the objective, and so never binds.
+func (b *builder) isBarred(inequality ir.Constraint, objective *tree.Node) bool {
+	return slices.ContainsFunc(b.reachable(b.value(objective)), func(n *node) bool {
+		return n.Matrix != nil && n.Matrix.Barrier && b.arg(n, 0) == b.scaled(linear.Uniform(-1), b.of(inequality.Node))
+	})
 }

@@ -139,28 +139,55 @@ func sumOfLeading(terms []coefficient, unknown int) (sum float64, rest []coeffic
 // overTriangle turns Σ w·h(t), for a t that is a symmetric variable up to a symmetric scale and shift,
 // into a sum over the triangle. Each row then reads an unknown of its own. It returns nil for other sums.
 func (b *builder) overTriangle(g *linear.Groups, w linear.Vec, part *node) *node {
-	if g != nil || part.Op != ir.Curve || !b.arg(part, 0).IsAffine() || len(part.Args[0].Map.Blocks) != 1 {
+	if g != nil || part.Op != ir.Curve || !b.arg(part, 0).IsAffine() {
 		return nil
 	}
 	t := b.arg(part, 0)
-	block := t.Map.Blocks[0]
-	at := slices.IndexFunc(b.variables, func(v *tree.Var) bool { return v.Symmetric && v.Offset == block.Offset && v.Cols > 1 })
-	if at < 0 || block.Columns != nil || t.N != b.variables[at].Cols*b.variables[at].Cols || block.Source == nil {
+	v, scales := b.scaledVariable(t)
+	if v == nil || slices.ContainsFunc(append([]linear.Vec{scales, t.Offset}, part.Parameters...), func(c linear.Vec) bool { return !isSymmetric(c, v.Cols) }) {
 		return nil
 	}
-	v := b.variables[at]
-	isSymmetric := func(entries linear.Vec) bool {
-		for k := 0; k < t.N && !entries.IsUniform(); k++ {
-			if entries.At(k) != entries.At(k%v.Cols*v.Cols+k/v.Cols) {
-				return false
-			}
-		}
-		return true
+	lower := b.lowerTriangle(v.Cols)
+	parameters := slices.Clone(part.Parameters)
+	for k := range parameters {
+		parameters[k] = lower.of(parameters[k])
 	}
-	constants := append([]linear.Vec{block.Rows, t.Offset}, part.Parameters...)
-	if block.Source != b.variable(v, t.Extent).Map.Blocks[0].Source || slices.ContainsFunc(constants, func(c linear.Vec) bool { return !isSymmetric(c) }) {
-		return nil
-	}
+	triangle := b.newSum(lower.Extent).addCore(lower.of(scales), linear.Core{Offset: v.Offset, Width: v.Length}).shift(lower.of(t.Offset)).node()
 	weights := spectral.Folded(w.Expand(memory.Make[float64](t.N), 0), v.Cols)
-	return b.total(linear.Of(weights), b.gathered(part, b.lowerTriangle(v.Cols)))
+	return b.total(linear.Of(weights), b.applied(part.curve, triangle, parameters...))
+}
+
+// scaledVariable returns the symmetric variable X for which the linear part of t is scales∘X, or nil.
+func (b *builder) scaledVariable(t *node) (v *tree.Var, scales linear.Vec) {
+	blocks := t.Map.Blocks
+	at := slices.IndexFunc(b.variables, func(v *tree.Var) bool {
+		return v.Symmetric && v.Cols > 1 && t.N == v.Cols*v.Cols && len(blocks) > 0 && blocks[0].Offset == v.Offset
+	})
+	if at < 0 || t.Split != nil || slices.ContainsFunc(blocks, func(block linear.Block) bool { return b.selectors[block.Source] == nil }) {
+		return nil, scales
+	}
+	v, scales = b.variables[at], linear.Of(memory.Make[float64](t.N))
+	own := true
+	for k := 0; k < t.N && own; k++ {
+		t.Map.EachEntry(k, func(j int, value float64) {
+			own = own && j == v.Offset+v.Unknown(k)
+			scales.Values[k] += value
+		})
+	}
+	if !own {
+		return nil, scales
+	}
+	if lo, hi := scales.Bounds(nil); lo == hi {
+		return v, linear.Uniform(lo)
+	}
+	return v, scales
+}
+
+func isSymmetric(entries linear.Vec, order int) bool {
+	for k := range entries.Values {
+		if entries.At(k) != entries.At(k%order*order+k/order) {
+			return false
+		}
+	}
+	return true
 }

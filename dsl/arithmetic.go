@@ -23,7 +23,7 @@ func (c *checker) chain(e *ast.Chain) *tree.Node {
 			if i < len(e.Operators)-1 {
 				place = place.Through(c.slot(e.Operands[i+1]))
 			}
-			left = c.product(operator, left, c.expr(e.Operands[i+1]), place)
+			left = c.timesWritten(operator, left, e.Operands[i+1], place)
 		}
 		return left
 	}
@@ -83,6 +83,22 @@ func (c *checker) power(base, exponent *tree.Node, place diagnose.Place) *tree.N
 		base.Place.Fail("", "the base of a variable exponent must be positive")
 	}
 	return c.elementwise(tree.Node{Op: tree.Pow, Place: place}, base, exponent)
+}
+
+// timesWritten multiplies or divides by the next operand of a chain.
+func (c *checker) timesWritten(operator string, left *tree.Node, operand ast.Expr, place diagnose.Place) *tree.Node {
+	if operator != "*" {
+		return c.product(operator, left, c.expr(operand), place)
+	}
+	if scaled := c.timesDiagonal(left, operand, place); scaled != nil {
+		return scaled
+	}
+	right := c.expr(operand)
+	product := c.product(operator, left, right, place)
+	if isMatrix(left) && isMatrix(right) && !product.IsConstant() {
+		c.factors[product.Bare()] = [2]*tree.Node{left, right}
+	}
+	return product
 }
 
 func (c *checker) product(operator string, left, right *tree.Node, place diagnose.Place) (n *tree.Node) {

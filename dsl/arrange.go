@@ -97,7 +97,11 @@ func (c *checker) diagonalOf(m *tree.Node, place diagnose.Place) *tree.Node {
 }
 
 func (c *checker) trace(e *ast.Call) *tree.Node {
-	return c.total(c.diagonalOf(c.expr(e.Arguments[0]), c.place(e)), c.place(e))
+	m, place := c.expr(e.Arguments[0]), c.place(e)
+	if trace := c.traceOfProduct(m, place); trace != nil {
+		return trace
+	}
+	return c.total(c.diagonalOf(m, place), place)
 }
 
 // block is a value at its place in a stack.

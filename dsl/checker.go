@@ -27,7 +27,9 @@ type checker struct {
 	axes      map[string]*[2]tree.Axis
 	splits    map[repetition]*cluster.Split
 	operators map[operatorKey]*linear.Source
-	tails     tails
+	// factors are those of each product of two matrices that depends on the variables.
+	factors map[*tree.Node][2]*tree.Node
+	tails   tails
 	// training holds the data that the point was fitted to, if the given data is held-out rows.
 	training map[string]*tree.Node
 	// fit is nil unless the point may have been fitted to other rows.
@@ -61,6 +63,7 @@ func newChecker(u *unit) *checker {
 	return &checker{
 		unit: u, source: u.file, constants: map[ast.Expr]*tree.Node{}, lengths: newLengths(), used: map[string]bool{}, keying: newKeying(),
 		axes: map[string]*[2]tree.Axis{}, splits: map[repetition]*cluster.Split{}, operators: map[operatorKey]*linear.Source{},
+		factors: map[*tree.Node][2]*tree.Node{},
 	}
 }
 
