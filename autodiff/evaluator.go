@@ -9,6 +9,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/internal/spectral"
 )
 
 // NewEvaluator is the stage that the compiler runs on a derived problem of dim variables.
@@ -64,6 +65,8 @@ type state struct {
 	magnitudes []float64
 	fold       *fold
 	quadratic  *form.Quadratic
+	pencil     *form.Pencil
+	barrier    *spectral.Barrier
 	// The last call of the node's function, and for a Join or a Perspective the slopes by its two arguments.
 	batch  *ir.Batch
 	call   *ir.Gathering

@@ -37,9 +37,10 @@ type piece struct {
 	gram     form.Gram
 	centring *form.Centring
 	nesting  *form.Nesting
-	// quadratic, if set, stands in place of the gram.
-	quadratic *form.Quadratic
-	share     linear.Vec
+	// quadratic or congruence, if set, stands in place of the gram.
+	quadratic  *form.Quadratic
+	congruence *form.Congruence
+	share      linear.Vec
 	// groups, if set, says to which entry each row of an aligned gram belongs.
 	groups   *linear.Groups
 	aligned  bool
@@ -175,6 +176,8 @@ func (j *jet) form(kind matrixKind, dim int) form.Form {
 				shares[p.bundle] += share
 			case p.quadratic != nil && share != 0:
 				f.Terms = append(f.Terms, p.quadratic.Scaled(share))
+			case p.congruence != nil && share != 0:
+				f.Terms = append(f.Terms, p.congruence.Scaled(share))
 			case share == 0 || p.gram.Weights.IsZero():
 			case p.centring != nil:
 				f.Terms = append(f.Terms, p.gram.Scaled(share).Centred(*p.centring))

@@ -51,6 +51,8 @@ func (f roomFinder) visit(node *ir.Node, weight linear.Vec) {
 		f.joint(node, weight)
 	case ir.RiskSum:
 		f.riskSum(node, weight.At(0))
+	case ir.Spectral:
+		f.barrier(node, weight.At(0))
 	case ir.Reduce:
 		f.reduce(node, weight)
 	}

@@ -83,6 +83,8 @@ func (a *Assembly) Add(term Term) {
 		}
 	case *Selected:
 		term.addTo(a)
+	case *Congruence:
+		a.addToBlock(term, term.Map)
 	case *Quadratic:
 		a.addQuadratic(term)
 	case Negated:

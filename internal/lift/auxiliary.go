@@ -39,7 +39,7 @@ func (l *lifter) rebuild(n *ir.Node, at place) *ir.Node {
 	case n.Op == ir.Linear:
 		return l.rebuildLinear(n, at)
 	case n.Op == ir.Spectral:
-		return l.spectral(n)
+		return l.spectral(n, at)
 	case n.Negative:
 		at = underRoot
 	case isSumOfSquares(n) && l.lifts(n.Args[0], at):

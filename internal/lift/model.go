@@ -51,6 +51,7 @@ func Attach(m *model.Model, p Problem) *model.Model {
 	m.Feasibility = func(weights [][]float64) *model.Model { return feasibility(m, p, weights) }
 	m.Screened = func(s model.Screen) (*model.Model, float64) { return screened(m, p, s) }
 	for _, domain := range p.Domains {
+		m.Definite = m.Definite || domain.Barred
 		for len(m.Interior) <= domain.Depth {
 			depth := len(m.Interior)
 			m.Interior = append(m.Interior, func(margin float64) *model.Model { return interior(m, p, depth, margin) })

@@ -11,8 +11,12 @@ import (
 	"github.com/local-curvature/lcdc/internal/spectral"
 )
 
-// spectral returns a variable that an epigraph ties to a function of matrices.
-func (l *lifter) spectral(n *ir.Node) *ir.Node {
+// spectral returns a variable that an epigraph ties to a function of matrices. A barrier stays a
+// function where other smooth ones do.
+func (l *lifter) spectral(n *ir.Node, at place) *ir.Node {
+	if n.Matrix.Barrier && (l.lifting == model.KinksOnly || l.lifting == model.Conic && at == inObjective) {
+		return n
+	}
 	s, args := l.variable(n), make([]ir.Block, len(n.Args))
 	for k, arg := range n.Args {
 		args[k] = ir.Block{Layout: n.Layouts[k], Entries: ir.Expression{plus(arg)}}
@@ -44,9 +48,7 @@ func (g *epigraph) Variables(l ir.Layout) ir.Block {
 
 func (g *epigraph) Trace(b ir.Block) ir.Expression {
 	weights := memory.Make[float64](b.Len())
-	for i := range b.Rows {
-		weights[spectral.Index(i, i)] = 1
-	}
+	spectral.SetIdentity(weights)
 	return g.Total(linear.Of(weights), b.Entries)
 }
 

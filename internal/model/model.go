@@ -46,6 +46,8 @@ type Model struct {
 	// Interior lists problems that are 0 wherever the arguments of functions with a domain lie
 	// inside it by the margin. Each is finite where those before it are 0.
 	Interior []func(margin float64) *Model
+	// Definite says that one of those arguments is a matrix, which must be definite.
+	Definite bool
 	// Feasibility returns the problem of minimising the weighted violations of the constraints.
 	Feasibility func(weights [][]float64) *Model
 	// Screened returns the problem with fewer rows, or nil if the term is no plain sum of kinks. Its

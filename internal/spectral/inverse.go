@@ -18,8 +18,9 @@ type inversion struct {
 	residual float64
 }
 
-// largestResidual is the one up to which the bounds below hold.
-const largestResidual = 0.25
+// largestResidual is the one up to which there are bounds. They would hold up to ¼, but an error of that
+// size could hide the gain of ½ that a log det has along a direction without end.
+const largestResidual = 1.0 / 32
 
 func invert(s Matrix) (inversion, bool) {
 	a, d, ok := s.equilibrated()
@@ -67,7 +68,7 @@ func LogDet(args []Matrix) Result {
 	}
 	n := v.a.Rows
 	value, mass := 0.0, float64(n)
-	barrier, norm := &Barrier{Sizes: make([]float64, n), Width: largestResidual / float64(n)}, largestRowSum(v.a.Values, n)+largestRowSum(v.reach.Values, n)
+	barrier, norm := &Barrier{Sizes: make([]float64, n), Width: 0.25 / float64(n)}, largestRowSum(v.a.Values, n)+largestRowSum(v.reach.Values, n)
 	for i, scale := range v.d {
 		term := 2 * math.Log(v.factor.row(i)[i]/scale)
 		value += term

@@ -25,6 +25,14 @@ func Place(index int) (i, j int) {
 	return i, index - Entries(i)
 }
 
+// SetIdentity sets a triangle to that of the identity.
+func SetIdentity(triangle []float64) {
+	clear(triangle)
+	for i := range Order(len(triangle)) {
+		triangle[Index(i, i)] = 1
+	}
+}
+
 // Whole returns both triangles, row by row. It returns nil for nil.
 func Whole(triangle []float64) []float64 {
 	if triangle == nil {

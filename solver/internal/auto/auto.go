@@ -41,7 +41,7 @@ func Choose(r *run.Run, x []float64, memory *newton.Memory) (Engine, *model.Poin
 	if _, coupling := start.Hessian.Separate(); r.Penalty != nil && r.Dim > mostOnFaces && len(coupling.Terms) > 0 && system.HasShortRows(start.Hessian) {
 		return Interior, start
 	}
-	return Newton, start
+	return Newton, nearLogDet(r, start, memory.Need(r.Model))
 }
 
 // isSmooth reports whether all kinks and limits are in the penalty.
@@ -80,6 +80,10 @@ func Continue(r *run.Run, x []float64, memory *newton.Memory) run.Status {
 	// directions in which columns nearly cancel.
 	if isUnproven(status) && (engine != Newton || r.Penalty != nil) && len(r.Constraints) == 0 && system.AffordsQR(r.Program().Dim, true) && enterDomain(r) {
 		status = retry(r, status, interior.Options{Program: r.Program(), Start: r.Origin.X, Precise: true})
+	}
+	if status == run.Stalled && r.Definite && r.Ray == nil {
+		r.Note("a matrix that must be definite may have become singular, or have grown without end along some direction, " +
+			"as the inverse of a singular covariance does; a penalty or a bound would keep it in range")
 	}
 	if status == run.Converged {
 		r.NoteObstacle()

@@ -11,6 +11,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/internal/spectral"
 	"github.com/local-curvature/lcdc/solver/internal/run"
 )
 
@@ -109,6 +110,9 @@ func (s starter) isInside(p *model.Point) bool {
 // moveInside looks for a point of the domain: one that keeps a margin from its edges, or
 // else one with all entries alike.
 func (s starter) moveInside(p *model.Point) bool {
+	if s.Definite && s.guessDefinite(p) {
+		return true
+	}
 	for margin := 1.0; s.Interior != nil && margin > 1e-13; margin /= 100 {
 		for _, problem := range s.Interior {
 			s.approach(problem(margin), p.X)
@@ -125,6 +129,26 @@ func (s starter) moveInside(p *model.Point) bool {
 		}
 	}
 	copy(p.X, nearest)
+	return false
+}
+
+// guessDefinite tries the identity for each symmetric variable, and then also 1 for all others. That mostly
+// spares a semidefinite programme, which may cost more than the problem.
+func (s starter) guessDefinite(p *model.Point) bool {
+	given := slices.Clone(p.X)
+	for _, others := range []linear.Vec{linear.Of(given), linear.One} {
+		others.Expand(p.X, 0)
+		for _, v := range s.Variables {
+			if v.Symmetric {
+				spectral.SetIdentity(p.X[v.Offset:][:v.Length])
+			}
+		}
+		s.Penalty.Clip(p.X)
+		if s.isInside(p) {
+			return true
+		}
+	}
+	copy(p.X, given)
 	return false
 }
 

@@ -119,6 +119,7 @@ func (n *method) freeDirection(m system.Metric) direction {
 	}
 	d.slope = kernel.Dot(n.here.Gradient, d.step)
 	d.gain = -d.slope / 2
+	d.Inexact = d.Inexact || d.gain < 0 && n.systems.Strategy == system.ByIteration
 	return d
 }
 

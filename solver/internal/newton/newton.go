@@ -153,7 +153,7 @@ func (n *method) move(d direction) {
 	if (d.Curbed || d.Singular && n.Iterations >= longSolve) && length >= 1 && !n.damping.Active() {
 		n.curbed++
 	}
-	if n.idle++; before-n.Value(n.here) > noise+n.Error(n.here)+n.resolution/1000 || d.gain < n.leastGain/2 {
+	if n.idle++; before-n.Value(n.here) > noise+n.Error(n.here)+n.resolution/1000 || 0 <= d.gain && d.gain < n.leastGain/2 {
 		n.idle = 0
 	}
 	if length < 1 {

@@ -21,6 +21,8 @@ type Iterative struct {
 	// If set, the rest is columns·columnsᵀ, and its heaviest rows make up heavy·heavyᵀ, which
 	// others then leaves out.
 	columns, heavy matrix.Matrix
+	// symmetric is set if the rest is the Hessian of a log det of a symmetric variable.
+	symmetric *form.Symmetric
 	// Tolerance is on the preconditioned residual, relative to the first.
 	Tolerance float64
 	steps     int
@@ -54,7 +56,7 @@ func NewIterativeByColumns(h form.Form, on *form.Subset, fallback func(int) floa
 // newIterative may copy the working set's columns, for products and coordinate descent to read alone.
 func newIterative(h form.Form, on *form.Subset, fallback func(int) float64, arena *linear.Arena, byColumns bool) *Iterative {
 	own, rest := h.Separate()
-	m := &Iterative{on: on, rest: rest, steps: 1000, arena: arena}
+	m := &Iterative{on: on, rest: rest, symmetric: rest.Symmetric(on), steps: 1000, arena: arena}
 	diagonal := func(f form.Form) []float64 {
 		if len(on.Members) < h.Dim {
 			return on.Gather(f.DiagonalIn(arena))
@@ -189,6 +191,6 @@ func (m *Iterative) Solve(face []int, rhs []float64) []float64 {
 		m.settleBare(solution, residual)
 	}
 	m.Exhausted = size > goal
-	m.last = Quality{Inexact: m.Exhausted || m.Tolerance > tightResidual}
+	m.last = Quality{Inexact: m.Exhausted || size < 0 || m.Tolerance > tightResidual}
 	return solution
 }

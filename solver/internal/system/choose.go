@@ -91,6 +91,8 @@ const (
 	nearProof = 1e-5
 	// largestQR is the most variables on which the slower QR factorisation is used.
 	largestQR = 1500
+	// Under a log det, rough solves cost more steps than they save products.
+	symmetricForcing, symmetricSteps = 0.01, 150
 	// small is the most variables for which a dense factor needs no thought.
 	small = 300
 )
@@ -108,6 +110,8 @@ func (c *Chooser) Choose(r Request) Strategy {
 	rank := float64(rest.Rank())
 	entries := min(rank*float64(k), product)
 	switch cube := math.Pow(float64(k), 3) / choleskySpeed; {
+	case !r.Faces && r.H.Symmetric(r.On) != nil: // its preconditioner is exact, and a factor would square the condition
+		return ByIteration
 	case k > small && !r.Faces && !c.filled && len(rest.Terms) > 0 && HasShortRows(r.H) && c.fits(r, choleskySpeed*budget):
 		return BySparseFactor
 	case k > small && !r.Faces && !r.H.IsSplit() && 0 < rank && 3*rank < float64(k) && entries < 3e7 &&
@@ -189,6 +193,8 @@ func (c *Chooser) iterative(r Request) *Iterative {
 	case c.Strategy == ByLowRank:
 		m.includeRows(k)
 		m.Tolerance, m.steps = tightResidual, 100
+	case m.symmetric != nil:
+		m.Tolerance, m.steps = min(m.Tolerance, symmetricForcing), symmetricSteps
 	case r.Faces:
 		if r.IsEarly() {
 			m.steps = 10

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/matrix"
 )
 
 // step minimises over coordinate i, whose slope and curvature are given. It returns the move,
@@ -34,22 +35,48 @@ func (s *Subproblem) descendDense(h *Dense) {
 	}
 }
 
-// descendColumns runs coordinate descent on H = BBᵀ + diagonal, by way of Bᵀ·(the move so far).
+// tracker follows the moves of single coordinates, and gives single entries of their product with a matrix.
+type tracker interface {
+	Move(i int, change float64)
+	Pull(i int) float64
+}
+
+// columnMoves tracks BBᵀ, by way of Bᵀ·(the move so far).
+type columnMoves struct {
+	columns    matrix.Matrix
+	image, one []float64
+}
+
+func newColumnMoves(columns matrix.Matrix) *columnMoves {
+	_, rows := columns.Dims()
+	return &columnMoves{columns, make([]float64, rows), make([]float64, 1)}
+}
+
+func (c *columnMoves) Move(i int, change float64) {
+	c.one[0] = change
+	c.columns.AddMulT(c.image, c.one, i, i+1)
+}
+
+func (c *columnMoves) Pull(i int) float64 {
+	c.columns.MulVec(c.one, c.image, i, i+1)
+	return c.one[0]
+}
+
+// descend runs coordinate descent on the sum of a diagonal and a matrix that is tracked.
 // A shuffled order is much faster than a fixed one on correlated columns.
-func (s *Subproblem) descendColumns(h *Iterative) {
+func (s *Subproblem) descend(h *Iterative, rest tracker) {
 	const sweeps, enough = 30, 0.01
-	k, rows := h.columns.Dims()
-	image, moves, one := make([]float64, rows), make([]float64, k), make([]float64, 1)
+	k := len(s.Z)
+	moves := make([]float64, k)
 	random, first := rand.New(rand.NewPCG(math.Float64bits(s.Gain), 0)), 0.0
 	for sweep := range sweeps {
 		s.Interrupt()
 		before := s.Gain
 		for _, i := range random.Perm(k) {
-			h.columns.MulVec(one, image, i, i+1)
 			diagonal := h.own[i] + h.Shift
-			if one[0], _ = s.step(i, s.Slope[i]+one[0]+diagonal*moves[i], diagonal+h.others[i]); one[0] != 0 {
-				moves[i] += one[0]
-				h.columns.AddMulT(image, one, i, i+1)
+			if move, _ := s.step(i, s.Slope[i]+rest.Pull(i)+diagonal*moves[i], diagonal+h.others[i]); move != 0 {
+				moves[i] += move
+				rest.Move(i, move)
 			}
 		}
 		if sweep == 0 {

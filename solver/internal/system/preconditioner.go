@@ -36,6 +36,9 @@ func (m *Iterative) preconditioner(face []int, inverse []float64) func(dst, resi
 		}
 		inverse[i] = 1 / (entry + m.Shift)
 	}
+	if m.symmetric != nil {
+		return func(dst, residual []float64) { m.symmetric.Precondition(dst, residual, face) }
+	}
 	if m.heavy == nil && len(face) == len(inverse) && m.Shift == 0 {
 		if solve := tensorInverse(m.rest.Tensor(m.on), m.own, m.others); solve != nil {
 			return solve

@@ -33,7 +33,10 @@ func (s *Subproblem) Solve(rounds int, share float64) bool {
 			s.descendDense(h)
 		case *Iterative:
 			if h.columns != nil {
-				s.descendColumns(h)
+				s.descend(h, newColumnMoves(h.columns))
+			} else if h.symmetric != nil {
+				h.symmetric.Rest()
+				s.descend(h, h.symmetric)
 			}
 		}
 		residual, wanted := s.face()
@@ -41,6 +44,12 @@ func (s *Subproblem) Solve(rounds int, share float64) bool {
 		expected := -kernel.Dot(residual, step) / 2
 		if !(expected > 1e-9*s.Gain) {
 			return true
+		}
+		if h, ok := s.Metric.(*Iterative); ok && h.symmetric != nil && s.shrinkFace(residual, step, face) {
+			if s.Gain-before <= share*s.Gain {
+				return true
+			}
+			continue
 		}
 		whole, landed := s.advance(residual, step)
 		if whole && s.settledOutside(face) {
