@@ -1,6 +1,7 @@
 package curvature
 
 import (
+	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
@@ -48,13 +49,21 @@ func (b *builder) addProduct(s *sum, m tree.Matrix, block linear.Block, inner in
 		core.Source, core.Columns = upright(m), block.Rows.Values
 	default:
 		left, split := upright(m), s.adder.Split
-		if !split.All(left.Extent().Total()*core.Width <= largestProduct || float64(left.Entries)*float64(core.Source.LongestRow) <= largestProduct) {
-			b.at.Place.Fail("Compute the product beforehand, or write the problem without it.", "%s multiplies two matrices, and the result is too large", b.at.Place.Text())
-		}
-		core.Source = linear.NewSource(matrix.Compose(left.Matrix, block.Rows.Values, core.Source.Matrix), left.Name+core.Source.Name, split)
+		core.Source = linear.NewSource(b.composed(left, block.Rows.Values, core.Source, split), left.Name+core.Source.Name, split)
 		core.Source.Rounded = true
 	}
 	s.addMatrix(scale, core)
+}
+
+// composed returns left·diag(w)·right.
+func (b *builder) composed(left *linear.Source, w []float64, right *linear.Source, split *cluster.Split) matrix.Matrix {
+	if sum := matrix.RunningSumOf(left.Matrix, w, right.Matrix); sum != nil {
+		return sum
+	}
+	if !split.All(left.Extent().Total()*right.Width() <= largestProduct || float64(left.Entries)*float64(right.LongestRow) <= largestProduct) {
+		b.at.Place.Fail("Compute the product beforehand, or write the problem without it.", "%s multiplies two matrices, and the result is too large", b.at.Place.Text())
+	}
+	return matrix.Compose(left.Matrix, w, right.Matrix)
 }
 
 // addMatrix adds an identity or a Source. The one row of a scalar is written out.

@@ -34,7 +34,7 @@ func (c *checker) kronecker(m tree.Matrix, k int, place diagnose.Place) *tree.No
 	if a := m.Source; k > 1 {
 		requireRoom(a.Extent().Total(), k, place)
 		key := operatorKey{name: "(" + a.Name + "⊗I)", of: a, cols: k}
-		m.Source = c.operator(key, c.repeated(a.Extent(), k).Split, func() matrix.Matrix { return matrix.NewKronecker(a.Matrix, k) }).Source
+		m.Source = c.operator(key, c.repeated(a.Extent(), k).Split, func() matrix.Matrix { return matrix.OnColumns(a.Matrix, k) }).Source
 	}
 	return operatorNode(m, place)
 }

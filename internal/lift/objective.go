@@ -19,7 +19,7 @@ func (l *lifter) objective() *ir.Node {
 		}
 		switch {
 		case n.Second != 0 && n.Op == ir.Curve && n.Args[0].IsAffine():
-			rest = append(rest, term)
+			rest = append(rest, ir.Term{Weight: term.Weight, Node: l.squaresWithStates(term.Node)})
 			continue
 		case n.Support && n.Op == ir.Curve:
 			l.addKink(n, weights, k)

@@ -24,6 +24,7 @@ type lifter struct {
 	// kept marks the arguments of the functions with a domain that stay functions, and implied
 	// those of the others.
 	kept, implied map[*ir.Node]bool
+	states        []state
 }
 
 func newLifter(m *model.Model, p Problem, lifting model.Lifting) *lifter {
@@ -72,6 +73,9 @@ func (l *lifter) lift() *model.Program {
 		if !domain.Implied && (l.kept[domain.Node] || !l.implied[domain.Node]) {
 			l.addDomain(l.smooth(domain.Node, inObjective))
 		}
+	}
+	for k, t := range l.nodes {
+		l.setRows(k, l.withStates(t))
 	}
 	p, root := &l.program, l.lagrangian(objective, l.nodes)
 	p.Open, p.Extend, p.Cost, p.Part = opener(l.model, root, p.Dim), l.extension(), objective.Map, l.part(objective)

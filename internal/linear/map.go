@@ -146,7 +146,7 @@ func (a *Adder) Sum() *Map {
 func (m *Map) Work() int {
 	work := 0
 	for _, block := range m.Blocks {
-		if block.Source != nil {
+		if block.Source != nil && block.Source.RunningSum() == nil {
 			work += block.Source.Entries
 		}
 		work += m.Total() + block.Width
@@ -157,7 +157,7 @@ func (m *Map) Work() int {
 // BlockRows is how many rows to handle at once, so that they stay in cache.
 func (m *Map) BlockRows() int {
 	rows := 2048
-	if slices.ContainsFunc(m.Blocks, func(b Block) bool { return b.Source.isRunningSum() }) {
+	if slices.ContainsFunc(m.Blocks, func(b Block) bool { return b.Source.RunningSum() != nil }) {
 		rows = 1 << 16 // each block of a running sum reads all entries before it
 	}
 	for _, block := range m.Blocks {

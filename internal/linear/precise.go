@@ -98,7 +98,7 @@ func (m *Map) ApplyPrecisely(dst, doubt, mass, x []float64, offset Vec) {
 		if block.Row != nil {
 			shared[b].sum, shared[b].mass = block.preciseRow(block.Part(x), 0)
 			shared[b].slack = kernel.AbsDot(block.Slack, block.Part(x))
-		} else if block.Source.isRunningSum() {
+		} else if block.Source.RunningSum() != nil {
 			running[b] = block.runningRows(block.Part(x))
 		}
 	}
@@ -148,7 +148,7 @@ func (m *Map) ReducePrecisely(y Vec, doubt []float64, arena *Arena) *Map {
 	blocks := make([]Block, len(m.Blocks))
 	for b, block := range m.Blocks {
 		sums, slack := make([]Wide, block.slots()-1), arena.Zeros(block.slots()-1)
-		mass, running := 0.0, block.Source.isRunningSum()
+		mass, running := 0.0, newTails(block.Source.RunningSum())
 		for i := range m.N {
 			z := y.At(i) * block.Rows.At(i)
 			mass += math.Abs(z)
@@ -156,8 +156,8 @@ func (m *Map) ReducePrecisely(y Vec, doubt []float64, arena *Arena) *Map {
 			if doubt != nil {
 				off += doubt[i] * math.Abs(block.Rows.At(i))
 			}
-			if running {
-				sums[i].high, slack[i] = z, off
+			if running != nil {
+				running.add(i, z, off)
 				continue
 			}
 			block.eachSlot(i, func(j int, value float64) {
@@ -165,8 +165,8 @@ func (m *Map) ReducePrecisely(y Vec, doubt []float64, arena *Arena) *Map {
 				slack[j] += off * math.Abs(value)
 			})
 		}
-		if running {
-			block.sumTails(sums, slack)
+		if running != nil {
+			running.hand(block.Core, sums, slack)
 		}
 		row := arena.Floats(len(sums))
 		for j, sum := range sums {

@@ -63,16 +63,16 @@ func (m *Map) rowSums(w []float64, size func(float64) float64, over func(columns
 				part[j] = weight * size(block.Columns[j])
 			}
 		}
-		running := block.Source.isRunningSum()
-		if running {
+		running := block.Source.RunningSum()
+		if running != nil {
 			weights := part
 			part = make([]float64, m.N)
-			block.Source.MulVec(part, weights, 0, m.N)
+			running.SumRows(part, 0, m.N, func(j int, factor float64) float64 { return size(factor) * weights[j] })
 		}
 		parallel.Rows(m.N, m.Work(), func(lo, hi int) {
 			for i := lo; i < hi; i++ {
 				sum := shared
-				if block.Source != nil && !running {
+				if block.Source != nil && running == nil {
 					columns, values := block.Source.Row(i)
 					sum = over(columns, values, part)
 				} else if block.Row == nil {

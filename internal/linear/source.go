@@ -55,12 +55,13 @@ func NewSource(m matrix.Matrix, name string, split *cluster.Split) *Source {
 	}
 	s.rowSquares = lazy.Value(func() []float64 {
 		squares := make([]float64, s.Extent().N)
+		if running := s.RunningSum(); running != nil {
+			running.SumRows(squares, 0, len(squares), func(_ int, factor float64) float64 { return factor * factor })
+			return squares
+		}
 		for i := range squares {
-			if _, values := m.Row(i); s.isRunningSum() {
-				squares[i] = float64(len(values))
-			} else {
-				squares[i] = kernel.Dot(values, values)
-			}
+			_, values := m.Row(i)
+			squares[i] = kernel.Dot(values, values)
 		}
 		return squares
 	})

@@ -55,6 +55,8 @@ func operators(rng *rand.Rand, rows, cols int) map[string]Matrix {
 	positions := Listed([]int32{1, 2, Nowhere, 0, 0, 1, 2, 2})
 	all := map[string]Matrix{
 		"running sum": NewRunningSum(rows), "running sums": NewKronecker(NewRunningSum(rows), 2),
+		"strided sums": OnColumns(NewRunningSum(rows), 3), "picked sums": PickRows(OnColumns(NewRunningSum(rows), 2), positions),
+		"composed sums": composedSums(rng, rows), "picked composed sums": PickRows(composedSums(rng, rows), positions),
 		"repeated row": NewKronecker(Ones(rows), 4), "selection": Selection(positions, rows),
 		"adder": Adder(Table(0, Steps(3, 0), Steps(rows, 1)), rows),
 	}
@@ -70,6 +72,31 @@ func operators(rng *rand.Rand, rows, cols int) map[string]Matrix {
 		all["columns of "+kind] = PickColumns(m, []int32{1, 0, 1})
 	}
 	return all
+}
+
+// scatteredColumns has one entry in most columns, and none in the others.
+func scatteredColumns(rng *rand.Rand, rows, cols int) Matrix {
+	b := NewBuilder(cols, rows)
+	for j := range cols {
+		b.Add(rng.IntN(rows), float64(j%4)*rng.NormFloat64())
+		b.EndRow()
+	}
+	return Transpose(b.CSR())
+}
+
+func composedSums(rng *rand.Rand, rows int) Matrix {
+	return RunningSumOf(OnColumns(NewRunningSum(rows), 2), nil, scatteredColumns(rng, 2*rows, 3*rows))
+}
+
+func TestARunningSumOfASelectionStaysOne(t *testing.T) {
+	rng, w := seeded(), []float64{1, -2, 3, 0.5, 0, 7, 1, 2}
+	sums, b := OnColumns(NewRunningSum(4), 2), scatteredColumns(rng, 8, 13)
+	want := reference(NewKronecker(NewRunningSum(4), 2), nil, 0, 8)
+	assertEqual(t, "strided", reference(sums, nil, 0, 8), want)
+	assertEqual(t, "composed", reference(RunningSumOf(sums, w, b), nil, 0, 8), times(want, reference(b, w, 0, 8)))
+	if RunningSumOf(sums, nil, Selection(Listed([]int32{0, 1, 2, 3, 4, 5, 6, 0}), 9)) != nil {
+		t.Error("a column enters twice")
+	}
 }
 
 func TestKroneckerMultipliesEachColumn(t *testing.T) {
@@ -206,6 +233,7 @@ func TestTransposeAndProduct(t *testing.T) {
 		assertEqual(t, "ToDense", reference(ToDense(m), nil, 0, rows), a)
 		factors := kinds(rng, cols, 11)
 		factors["running sum"] = NewRunningSum(cols)
+		factors["composed sums"] = SliceRows(composedSums(rng, cols), 0, cols)
 		for kind, b := range factors {
 			assertEqual(t, kind, reference(Product(m, w, b), nil, 0, rows), times(a, reference(b, w, 0, cols)))
 			assertEqual(t, kind, reference(Product(m, nil, b), nil, 0, rows), times(a, reference(b, nil, 0, cols)))

@@ -20,6 +20,8 @@ func PickRows(m Matrix, rows *Positions) Matrix {
 		return ToCSR(newPicked(a, rows))
 	case *picked:
 		return newPicked(a.whole, a.rows.Among(rows))
+	case *RunningSum:
+		return a.picked(rows)
 	case *Kronecker:
 		if column := a.column(rows); column != nil {
 			return column

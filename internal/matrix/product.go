@@ -20,8 +20,8 @@ func Product(a Matrix, w []float64, b Matrix) Matrix {
 	denseB, bIsDense := b.(*Dense)
 	kroneckerA, _ := a.(*Kronecker)
 	kroneckerB, _ := b.(*Kronecker)
-	_, aSums := a.(*RunningSum)
-	_, bSums := b.(*RunningSum)
+	sumsA, _ := a.(*RunningSum)
+	sumsB, _ := b.(*RunningSum)
 	switch {
 	case aIsDense && bIsDense:
 		c := zeros(rows, cols)
@@ -29,10 +29,12 @@ func Product(a Matrix, w []float64, b Matrix) Matrix {
 		return c
 	case kroneckerA != nil && kroneckerB != nil && kroneckerA.K == kroneckerB.K && w == nil:
 		return NewKronecker(Product(kroneckerA.A, nil, kroneckerB.A), kroneckerA.K)
-	case aSums:
-		return sumsDown(w, b)
-	case bSums && aIsDense:
-		return sumsLeftwards(denseA, w)
+	case sumsA != nil && sumsA.isSquare() && kroneckerB != nil && sumsA.Stride == kroneckerB.K && w == nil:
+		return NewKronecker(Product(NewRunningSum(rows/kroneckerB.K), nil, kroneckerB.A), kroneckerB.K)
+	case sumsA != nil && sumsA.isSquare() && (sumsA.Stride == 1 || bIsDense):
+		return sumsA.sumsDown(w, b)
+	case sumsB != nil && aIsDense:
+		return sumsB.sumsLeftwards(denseA, w)
 	case bIsDense || aIsDense && 2*b.Stored() > cols:
 		return mixedProduct(a, w, b)
 	}

@@ -19,13 +19,14 @@ func slackOf(t, errors []float64) spectral.Matrix {
 // measureMatrix returns the violation of a matrix inequality: a θ for which its slack is proven semidefinite
 // once each diagonal entry is raised by θ times its own unit. The multipliers, which may be nil, give what that is worth.
 func (v *Verifier) measureMatrix(rows *model.Rows, values *model.RowValues, x, multipliers []float64, largest float64) (violation, excess float64) {
+	reader := termReader{Rows: rows, x: x, bounds: v.Penalty}
 	if !kernel.AllFinite(values.T) {
 		return infinity, 0
 	}
 	units, worth := make([]float64, rows.Order), 0.0
 	for i := range units {
 		at := spectral.Index(i, i)
-		units[i] = v.allowance(entry{rows, values, at}, x, largest) / v.Tolerance
+		units[i] = v.allowance(entry{&reader, values, at}, largest) / v.Tolerance
 		if multipliers != nil {
 			worth += units[i] * math.Abs(multipliers[at])
 		}
@@ -36,8 +37,8 @@ func (v *Verifier) measureMatrix(rows *model.Rows, values *model.RowValues, x, m
 
 // allowance is what a diagonal entry may miss by: what relative lets pass for an affine row, with the
 // rounding of all entries beside it.
-func (v *Verifier) allowance(row entry, x []float64, largest float64) float64 {
-	terms := row.terms(x, v.Penalty)
+func (v *Verifier) allowance(row entry, largest float64) float64 {
+	terms := row.terms(row.i)
 	if terms.coefficients == 0 {
 		return v.Tolerance * min(row.values.Size[row.i], 1)
 	}

@@ -3,6 +3,7 @@ package verify
 import (
 	"math"
 
+	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
 )
@@ -30,13 +31,14 @@ func (v *Verifier) Measure(x []float64, multipliers [][]float64) Record {
 			worst, record.Excess = max(worst, violation), record.Excess+worth
 			continue
 		}
+		reader := termReader{Rows: of, x: x, bounds: v.Penalty}
 		for i, t := range values.T {
 			violation := of.Violation(i, t)
 			switch {
 			case math.IsNaN(t) || violation == infinity:
 				worst = infinity
 			case violation > 0:
-				worst = max(worst, v.relative(violation, entry{of, &values, i}, x, largest))
+				worst = max(worst, v.relative(violation, entry{&reader, &values, i}, largest))
 				if k < len(multipliers) {
 					excess += violation * math.Abs(multipliers[k][i])
 				}
@@ -112,7 +114,7 @@ func (v *Verifier) constraints(x []float64, need model.Need) []model.RowValues {
 
 // entry is one row of a constraint.
 type entry struct {
-	*model.Rows
+	*termReader
 	values *model.RowValues
 	i      int
 }
@@ -125,8 +127,8 @@ func Noise(largest float64) float64 {
 
 // relative measures a violation against the terms of its row. If it passes for small only because large
 // terms cancel, it is measured again: less their rounding, and against what a unit of one variable does.
-func (v *Verifier) relative(violation float64, row entry, x []float64, largest float64) float64 {
-	terms := row.terms(x, v.Penalty)
+func (v *Verifier) relative(violation float64, row entry, largest float64) float64 {
+	terms := row.terms(row.i)
 	size := row.values.Size[row.i]
 	// Terms that all vanish, or a constant that is noise from elsewhere, leave nothing to measure against.
 	if terms.coefficients > 0 && violation <= Noise(largest) {
@@ -143,51 +145,6 @@ func (v *Verifier) relative(violation float64, row entry, x []float64, largest f
 		return min(hidden, 1)
 	}
 	return violation / size
-}
-
-// terms describes the affine part of a row at a point. Whole numbers, such as a big M times a switch or
-// a time stamp on its bound, carry no rounding and belong to the constant.
-type terms struct {
-	constant linear.Wide
-	// rounded is the sum of the magnitudes of the other terms, and coefficients that of all coefficients.
-	rounded, coefficients float64
-	// unit is the smallest coefficient, or 1 if that is less.
-	unit float64
-}
-
-// excused is the violation that rounding explains: so many units in the last place, but at most a small
-// share of the constant.
-func (t terms) excused() float64 {
-	const roundings, shareOfConstant = 32, 1e-4
-	excused := roundings * linear.Unit * t.rounded
-	if constant := math.Abs(t.constant.Value()); constant > roundings*Noise(t.rounded) {
-		return min(excused, shareOfConstant*constant)
-	}
-	return excused
-}
-
-func (row entry) terms(x []float64, bounds *model.Penalty) terms {
-	// A computed number beyond this may be whole by chance.
-	const byChance = 1 << 32
-	isWhole := func(value float64) bool { return value == math.Trunc(value) && math.Abs(value) < 1<<53 }
-	t, offset := terms{unit: 1}, row.Offset.At(row.i)
-	t.constant.Add(offset)
-	if !isWhole(offset) {
-		t.rounded = math.Abs(offset)
-	}
-	row.Map.EachEntry(row.i, func(j int, a float64) {
-		if a == 0 {
-			return
-		}
-		t.unit, t.coefficients = min(t.unit, math.Abs(a)), t.coefficients+math.Abs(a)
-		onBound := bounds != nil && (x[j] == bounds.Hinges[j].Lower || x[j] == bounds.Hinges[j].Upper)
-		if isWhole(a) && isWhole(x[j]) && (onBound || math.Abs(x[j]) < byChance) {
-			t.constant.AddProduct(a, x[j])
-		} else {
-			t.rounded += math.Abs(a * x[j])
-		}
-	})
-	return t
 }
 
 // Rounding is what F may change by at x when its terms, or x itself, are rounded.
@@ -208,16 +165,11 @@ func (v *Verifier) Resolution(x []float64) float64 {
 	if len(v.Constraints) == 0 {
 		return level
 	}
-	reach := linear.Uniform(-infinity).Expand(linear.Make(v.Dim), 0) // negated, for the maximum over processes
+	reach := linear.Uniform(infinity).Expand(linear.Make(v.Dim), 0)
 	for k, values := range v.constraints(x, model.Need{Sizes: true}) {
-		for i, size := range values.Size {
-			v.Original().Rows[k].Map.EachEntry(i, func(j int, a float64) {
-				if a != 0 && size > 0 {
-					reach[j] = max(reach[j], -size/math.Abs(a))
-				}
-			})
-		}
+		v.Original().Rows[k].Map.LowerToRatios(reach, values.Size)
 	}
+	kernel.Scale(reach, -1, reach) // for the maximum over processes
 	v.Split.Max(reach)
 	at, least := model.NewPoint(v.Dim), infinity
 	copy(at.X, x)

@@ -21,7 +21,15 @@ func (v *Verifier) ceiling(x []float64) float64 {
 	}
 	e, program := newEquations(v.Dim), v.Original()
 	taken, limits := make([][]bool, len(program.Rows)), linear.Uniform(infinity).Expand(linear.Make(v.Dim), 0)
-	spread := false
+	// The rows of a running sum hold far more entries than a product with them reads.
+	spread, mostEntries := false, 1<<20
+	for _, rows := range program.Rows {
+		for _, block := range rows.Map.Blocks {
+			if block.Source.RunningSum() == nil {
+				mostEntries += int(block.Entries(rows.Extent))
+			}
+		}
+	}
 	for k, values := range v.constraints(x, model.Need{Sizes: true}) {
 		rows := &program.Rows[k]
 		taken[k] = make([]bool, rows.N)
@@ -36,6 +44,9 @@ func (v *Verifier) ceiling(x []float64) float64 {
 				break
 			}
 			taken[k][i] = true
+			if len(e.rows.Values) > mostEntries {
+				return infinity
+			}
 			e.add(rows.Map, i, t, values.Error[i], func(sum *exact.Sum) {
 				exactRows()(sum, i)
 				sum.Add(rows.Offset.At(i))
