@@ -166,11 +166,17 @@ func (j *solveJob) solveOnce(ctx context.Context) error {
 
 // solve returns a result and its point whenever there is one, also beside an error.
 func (j *solveJob) solve(ctx context.Context, problem *dsl.Problem, seconds resultfile.Seconds, label string) (*resultfile.Result, []float64, error) {
-	settings, started := j.settings, time.Now()
+	settings := j.settings
 	settings.Progress = j.observer(problem, seconds, label)
+	return j.solveBy(func() (*solver.Result, error) { return solver.Solve(ctx, problem, settings) }, problem, seconds)
+}
+
+// solveBy times a solve of the problem, and describes its result.
+func (j *solveJob) solveBy(solve func() (*solver.Result, error), problem *dsl.Problem, seconds resultfile.Seconds) (*resultfile.Result, []float64, error) {
+	started := time.Now()
 	var solved *solver.Result
 	var err error
-	heap.Confine(dimension(problem.Variables()), func() { solved, err = solver.Solve(ctx, problem, settings) })
+	heap.Confine(dimension(problem.Variables()), func() { solved, err = solve() })
 	if solved == nil {
 		return nil, nil, err
 	}

@@ -62,10 +62,18 @@ func (j *solveJob) solvePath(ctx context.Context) error {
 // followPath returns the results up to the first error or interruption.
 func (j *solveJob) followPath(ctx context.Context) (results []*resultfile.Result, err error) {
 	j.keepIterates = false
-	starts := sweep.NewWarmStarts(j.grid, j.settings)
+	settings, observe := j.settings, j.observer(j.problem.Problem, j.problem.seconds, "")
+	if observe != nil {
+		settings.Progress = func(it solver.Iterate) { observe(it) }
+	}
+	walk := sweep.NewWalk(j.grid, j.problem.Problem, settings)
 	for k := range j.grid.Len() {
-		j.settings = starts.Settings(k)
-		result, x, err := j.solveStep(ctx, k)
+		var result *resultfile.Result
+		problem, seconds, err := j.compileAt(k, func() (*dsl.Problem, error) { return walk.MoveTo(k) })
+		if err == nil {
+			observe = j.observer(problem, seconds, fmt.Sprintf("%s (%d/%d)  ", j.grid.Describe(k), k+1, j.grid.Len()))
+			result, _, err = j.solveBy(func() (*solver.Result, error) { return walk.Solve(ctx) }, problem, seconds)
+		}
 		if result != nil {
 			results = append(results, result)
 		}
@@ -75,27 +83,27 @@ func (j *solveJob) followPath(ctx context.Context) (results []*resultfile.Result
 		if result.Status == solver.Interrupted || result.Status == solver.TimeLimit {
 			break
 		}
-		starts.Record(k, result.Status, x)
 	}
 	return results, nil
-}
-
-func (j *solveJob) solveStep(ctx context.Context, k int) (*resultfile.Result, []float64, error) {
-	problem, seconds, err := j.problemAt(k)
-	if err != nil {
-		return nil, nil, err
-	}
-	return j.solve(ctx, problem, seconds, fmt.Sprintf("%s (%d/%d)  ", j.grid.Describe(k), k+1, j.grid.Len()))
 }
 
 func (j *solveJob) problemAt(k int) (*dsl.Problem, resultfile.Seconds, error) {
 	if k == 0 {
 		return j.problem.Problem, j.problem.seconds, nil
 	}
+	return j.compileAt(k, func() (*dsl.Problem, error) { return j.problem.With(j.grid.Set(k)) })
+}
+
+// compileAt times the making of the problem at point k. The first has the times of the file.
+func (j *solveJob) compileAt(k int, compile func() (*dsl.Problem, error)) (problem *dsl.Problem, seconds resultfile.Seconds, err error) {
+	if k == 0 {
+		seconds = j.problem.seconds
+	}
 	started := time.Now()
-	problem, err := j.problem.With(j.grid.Set(k))
+	problem, err = compile()
+	seconds.Compile += time.Since(started).Seconds()
 	if err == nil && dimension(problem.Variables()) != dimension(j.problem.Variables()) {
 		err = fmt.Errorf("%s changes the length of a variable, so it cannot be swept", strings.Join(j.grid.Names(), " or "))
 	}
-	return problem, resultfile.Seconds{Compile: time.Since(started).Seconds()}, err
+	return problem, seconds, err
 }

@@ -85,18 +85,20 @@ func (s *Study) Run(ctx context.Context) (Outcome, error) {
 
 // follow starts each fit from the one before it, and never from one that has seen the fold.
 func (s *Study) follow(ctx context.Context, fold int, p *path, goOn func() bool, fitted func()) (err error) {
-	starts := sweep.NewWarmStarts(s.Grid, s.Settings)
-	var training *dsl.Problem
+	if !goOn() {
+		return nil
+	}
+	first, err := s.Problem.Without(s.Folds[fold])
+	if err != nil {
+		return err
+	}
+	walk := sweep.NewWalk(s.Grid, first, s.Settings)
 	for k := 0; k < s.Grid.Len() && goOn(); k++ {
-		if k == 0 {
-			training, err = s.Problem.Without(s.Folds[fold])
-		} else {
-			training, err = training.With(s.Grid.Set(k))
-		}
+		training, err := walk.MoveTo(k)
 		if err != nil {
 			return err
 		}
-		result, err := solver.Solve(ctx, training, starts.Settings(k))
+		result, err := walk.Solve(ctx)
 		if err != nil || result.Status == solver.Interrupted || result.Status == solver.TimeLimit {
 			return err
 		}
@@ -106,7 +108,6 @@ func (s *Study) follow(ctx context.Context, fold int, p *path, goOn func() bool,
 			return err
 		}
 		p.scores, p.statuses, p.notes = append(p.scores, score), append(p.statuses, result.Status), value.Notes
-		starts.Record(k, result.Status, result.X)
 		if fold == 0 {
 			s.keepFit(p, training, result)
 		}

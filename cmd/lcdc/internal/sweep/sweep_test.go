@@ -2,11 +2,13 @@ package sweep
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
+	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/solver"
 )
 
@@ -59,15 +61,29 @@ func TestOrderOfAGrid(t *testing.T) {
 
 func TestEachRunBeginsWhereTheLastBegan(t *testing.T) {
 	grid, _ := parse("a=1,2,3", "b=1,2")
-	starts := NewWarmStarts(grid, solver.Settings{Start: []float64{-1}})
-	var got []float64
-	var paths []*solver.Path
-	for k, status := range []solver.Status{solver.Optimal, solver.Optimal, solver.Unbounded, solver.Optimal, solver.Optimal} {
-		settings := starts.Settings(k)
-		got, paths = append(got, settings.Start[0]), append(paths, settings.Path)
-		starts.Record(k, status, []float64{float64(k)})
+	problem, err := dsl.Compile("var x\nminimize exp(x) - (a + 10*b)*x", dsl.Options{Values: grid.Set(0)})
+	if err != nil {
+		t.Fatal(err)
 	}
-	if !slices.Equal(got, []float64{-1, 0, 0, 0, 0}) || len(slices.Compact(paths)) != 3 {
-		t.Errorf("the starts are %v", got)
+	var starts []float64
+	walk := NewWalk(grid, problem, solver.Settings{Start: []float64{-1}, Progress: func(it solver.Iterate) {
+		if it.Iteration == 0 {
+			starts = append(starts, it.X[0])
+		}
+	}})
+	var solutions []float64
+	for k := range grid.Len() {
+		at, err := walk.MoveTo(k)
+		if err != nil || at.Parameters()["a"] != grid.Value(k, 0) || at.Parameters()["b"] != grid.Value(k, 1) {
+			t.Fatalf("point %d: %v", k, err)
+		}
+		result, err := walk.Solve(t.Context())
+		if err != nil || math.Abs(result.X[0]-math.Log(grid.Value(k, 0)+10*grid.Value(k, 1))) > 1e-3 {
+			t.Fatalf("point %d: %+v, %v", k, result, err)
+		}
+		solutions = append(solutions, result.X[0])
+	}
+	if want := []float64{-1, solutions[0], solutions[0], solutions[2], solutions[2], solutions[4]}; !slices.Equal(starts, want) {
+		t.Errorf("the starts are %v, want %v", starts, want)
 	}
 }
