@@ -53,7 +53,9 @@ func (f *family) derive() {
 		if checked.Split != nil || len(u.standIns.all) < len(f.names) {
 			return nil
 		}
-		return parametric.Derive(checked, u.standIns.unknowns)
+		template := parametric.Derive(checked, u.standIns.unknowns)
+		template.Example = f.compiled.model
+		return template
 	})
 	for k := range f.names {
 		n := &f.names[k]
@@ -64,7 +66,6 @@ func (f *family) derive() {
 		if f.template != nil {
 			n.slot = f.template.Values[s.variable.Var.Offset:][:len(s.values)]
 			copy(n.slot, s.values)
-			f.template.Example = f.compiled.model
 		}
 	}
 }

@@ -61,9 +61,9 @@ func Prepare(problem Problem, settings Settings, names ...string) (prepared *Pre
 		return nil, err
 	}
 	prepared = &Prepared{family: family, settings: settings}
-	prepared.hasTemplate = checked.Method == Auto && checked.MaxIterations > 0 && checked.MemoryBudget == 0 && again.Suits(m)
+	prepared.hasTemplate = len(names) > 0 && checked.Method == Auto && checked.MaxIterations > 0 && checked.MemoryBudget == 0 && again.Suits(m)
 	if prepared.hasTemplate {
-		prepared.follow(family.Template())
+		_, _ = prepared.follow() // a solve without the workspace meets any error again
 	}
 	return prepared, nil
 }
@@ -120,10 +120,8 @@ func (p *Prepared) Solve(ctx context.Context) (result *Result, err error) {
 func (p *Prepared) solveTemplate(ctx context.Context) (err error) {
 	defer diagnose.Catch(&err)
 	p.result.Status = ""
-	t := p.family.Template()
-	p.follow(t)
-	if t == nil || p.workspace == nil {
-		return nil
+	if ready, err := p.follow(); !ready {
+		return err
 	}
 	if solution := p.workspace.Solve(ctx); solution != nil {
 		p.describe(solution)
@@ -131,12 +129,15 @@ func (p *Prepared) solveTemplate(ctx context.Context) (err error) {
 	return nil
 }
 
-// follow makes a workspace for a new template.
-func (p *Prepared) follow(t *model.Template) {
+// follow makes a workspace if the template is new, and reports whether there is one for the present values.
+func (p *Prepared) follow() (ready bool, err error) {
+	defer diagnose.Catch(&err)
+	t := p.family.Template()
 	if t != nil && t != p.template {
 		p.template, p.workspace, p.variables = t, nil, map[string][]float64{}
 		p.workspace = again.New(t, p.settings.limits())
 	}
+	return t != nil && p.workspace != nil, nil
 }
 
 func (p *Prepared) report(elapsed time.Duration) {

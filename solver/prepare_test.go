@@ -87,7 +87,7 @@ func allSeries(seed uint64) []series {
 			func() map[string]any { return map[string]any{"E": mat.NewDense(8, 8, rates())} }, 10},
 		{"portfolio", "var w[100] >= 0\nmaximize dot(mu, w) - quad_form(w, S) - 0.01*norm(w - held, 1)\nsubject to budget: sum(w) == 1", assets, one("mu", c.walk(100, 0.02, 0.3)), 10},
 		{"frontier", "var w[12]\nmaximize mu'*w - 0.5*gamma*w'*S*w\nsubject to budget: sum(w) == 1, long: w >= 0", few, number("gamma", -1, 2), 10},
-		{"rebalancing", "var w[12]\nminimize gamma*quad_form(w - held, S) - dot(mu, w - held) + kappa*norm(w - held, 1) + 3*kappa\nsubject to sum(w) == 1, cap: w <= limit, norm(w, 1) <= 1.5", few,
+		{"rebalancing", "var w[12]\nminimize gamma*quad_form(w - held, S) - dot(mu, w - held) + kappa*norm(w - held, 1) + 3*kappa\nsubject to sum(w) == 1, w <= limit, norm(w, 1) <= 1.5", few,
 			func() map[string]any {
 				return map[string]any{"gamma": c.decades(0, 1), "kappa": c.decades(-3, -1), "held": returns(), "limit": c.decades(-0.7, 0)}
 			}, 10},
