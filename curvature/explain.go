@@ -87,6 +87,9 @@ func (e *explainer) problem(problem *tree.Problem) *Step {
 			}
 		}
 		explained.Rule = strings.Join(slices.Compact(rules), "; ")
+		if keys := constraint.Keys; keys != nil {
+			explained.Rule += ", for " + keys.Summary()
+		}
 		root.Constraints = append(root.Constraints, explained)
 	}
 	return root

@@ -38,7 +38,7 @@ func NewKeys(columns []string, rows [][]any) (*Keys, error) {
 		if err != nil {
 			return nil, err
 		}
-		column.Name = cmp.Or(name, unnamedColumn)
+		column.Name = cmp.Or(name, keyed.Unnamed)
 		set.Columns = append(set.Columns, column)
 	}
 	if again, first, found := set.Repeat(); found {
@@ -99,20 +99,7 @@ func keyOf(cell any) (keyed.Key, error) {
 func (k *Keys) Len() int { return k.product.Len() }
 
 // Columns returns a distinct name for each part of a key.
-func (k *Keys) Columns() []string {
-	var names []string
-	for _, name := range k.product.Names() {
-		if name == unnamedColumn {
-			name = "index"
-		}
-		distinct := name
-		for count := 2; slices.Contains(names, distinct); count++ {
-			distinct = name + strconv.Itoa(count)
-		}
-		names = append(names, distinct)
-	}
-	return names
-}
+func (k *Keys) Columns() []string { return k.product.Header() }
 
 // Row returns the key of entry i, counted from 0. A number is a float64. Words, dates and codes
 // such as 007 are strings.

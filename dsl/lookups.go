@@ -176,7 +176,7 @@ func (c *checker) keysInCells(l *loop, e *ast.Index) keyColumn {
 		place.Fail(originOf(columns, s.table.Keys.Columns, i)+"Add the row; default= stands only for numbers.", "%s has no row for %s", s.table.title(), keyed.Describe(columns, i))
 	}
 	c.markRead(s.table, rows)
-	return keyColumn{Column: cellsOf(s, rows, place)}
+	return keyColumn{Column: c.cellsOf(s, rows, place)}
 }
 
 // indexed checks an index of a value, which goes by keys if that has them.
@@ -244,7 +244,7 @@ func (k *lookup) batch(entries *tree.Node, ofVariable bool) batch {
 // lookUp finds the key of each index. Within one set, the bare colons take the tuples that the other indices select.
 func (c *checker) lookUp(k *lookup, keys *keyed.Product) {
 	ranges, place := k.e.Ranges(), c.place(k.e)
-	if names := keysOf(keys).Columns(); len(ranges) != len(names) {
+	if names := keys.Header(); len(ranges) != len(names) {
 		name := c.slot(k.e.Operand).Text()
 		place.Fail("Write "+name+"["+strings.Join(names, ", ")+"], with : for all keys in a place.", "%s has %s, but this gives %d", name, countOf(len(names), "key"), len(ranges))
 	}
@@ -303,11 +303,24 @@ func (c *checker) choose(k *lookup, slot int, among keyed.Column) {
 	if !isNumeric && keys.Domain.IsNumeric() && keys.Domain.Origin == nil && (k.byPosition || r.To != nil) && k.inner.n > 0 {
 		keys = order().Pick(c.positionsFrom(k.inner, keys, len(order().Codes), c.slot(r.From)))
 	}
-	if k.inner.n > 0 && !isNumeric && keys.Domain.IsNumeric() {
-		c.slot(r.From).Fail("Keys match by value, and never by position.", "%s is the number %s, but the keys in this place are such as %s", c.slot(r.From).Text(), keys.Key(0).Quoted(), among.Key(0).Quoted())
+	if k.inner.n > 0 {
+		c.requireLikeKeys(r.From, keys, among)
 	}
 	keys.Name = among.Name
 	k.inner.keys[slotName(slot)] = keyColumn{Column: keys}
+}
+
+// requireLikeKeys refuses keys of another kind than all that they are sought among, which a default would hide.
+func (c *checker) requireLikeKeys(expr ast.Expr, keys, among keyed.Column) {
+	if keys.Domain.MayMeet(among.Domain) {
+		return
+	}
+	place, where := c.slot(expr), ""
+	if among.Domain.Origin != nil {
+		where = " (" + among.Domain.Origin(among.Codes[0]) + ")"
+	}
+	place.Fail("Keys match by value, and never by position. Check the order of the indices, and that all files write numbers and dates as such.",
+		"%s is %s, but the keys in this place are of another kind, such as %s%s", place.Text(), keys.Key(0).Quoted(), among.Key(0).Quoted(), where)
 }
 
 // positionsIn returns the positions, from 1, of the keys that end a range.

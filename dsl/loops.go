@@ -44,7 +44,7 @@ func (l *loop) key(name string) (keyColumn, bool) {
 }
 
 func (l *loop) bind(name string, column keyColumn) {
-	if column.Name == unnamedColumn {
+	if column.Name == keyed.Unnamed {
 		column.Name = writtenName(name)
 	}
 	l.keys[name], l.names = column, append(l.names, name)
@@ -238,7 +238,7 @@ func (c *checker) checkPattern(g ast.Generator, elements []keyColumn) {
 	if len(items) != len(elements) {
 		var names []string
 		for _, element := range elements {
-			names = append(names, strings.Replace(element.Name, unnamedColumn, "i", 1))
+			names = append(names, strings.Replace(element.Name, keyed.Unnamed, "i", 1))
 		}
 		example := strings.Join(names, ", ")
 		if len(names) > 1 {

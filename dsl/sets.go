@@ -13,15 +13,12 @@ import (
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
-// unnamedColumn is the name of keys that come from no table, until a set or a loop gives them its own.
-const unnamedColumn = "#"
-
 const setHint = `A set is a table, a column of one, a range such as 1:n, or a list such as ["Jan", "Feb"].`
 
 func everyRow(count int) []int32 { return matrix.Range(0, count) }
 
 func withColumnName(set *keyed.Set, name string) *keyed.Set {
-	if len(set.Columns) > 1 || set.Columns[0].Name != unnamedColumn {
+	if len(set.Columns) > 1 || set.Columns[0].Name != keyed.Unnamed {
 		return set
 	}
 	column := set.Columns[0]
@@ -113,7 +110,7 @@ func (c *checker) elementsOf(l *loop, expr ast.Expr) (owners []int32, columns []
 	}
 	b = c.spread(l, b)
 	column := keyed.Numbers(b.values())
-	column.Name = unnamedColumn
+	column.Name = keyed.Unnamed
 	return b.ownerList(l), []keyColumn{{Column: column}}
 }
 
@@ -125,7 +122,7 @@ func (c *checker) generatedElements(l *loop, e *ast.For) (owners []int32, column
 			column = keyColumn{Column: c.keysIn(inner, item).Column}
 		}
 		if column.Name == "" {
-			column.Name = unnamedColumn
+			column.Name = keyed.Unnamed
 		}
 		columns = append(columns, column)
 	}
@@ -158,7 +155,7 @@ func (c *checker) listedElements(l *loop, e *ast.List) (owners []int32, columns 
 			}
 		}
 		column := keyed.ColumnOf(keys...)
-		column.Name = unnamedColumn
+		column.Name = keyed.Unnamed
 		columns = append(columns, keyColumn{Column: column})
 	}
 	return repeatEach(l.n, count), columns
@@ -199,7 +196,7 @@ func (c *checker) between(from, to []float64, place diagnose.Place) (owners []in
 		}
 	}
 	numbers = keyColumn{Column: keyed.Numbers(values), counts: true}
-	numbers.Name = unnamedColumn
+	numbers.Name = keyed.Unnamed
 	return owners, numbers
 }
 
@@ -241,7 +238,7 @@ func (c *checker) keyedVariable(e *entity, s *ast.Var) *tree.Node {
 		if c.isSetOfVariable(size) {
 			set = c.setOf(size)
 		} else {
-			set = positionSet(c.count(size, "the size of a variable", maxLength), unnamedColumn)
+			set = positionSet(c.count(size, "the size of a variable", maxLength), keyed.Unnamed)
 		}
 		if set.Len() == 0 {
 			c.slot(size).Fail("A variable needs at least one entry.", "the set %s is empty", c.slot(size).Text())

@@ -46,6 +46,10 @@ func Survey(source string, options Options) *outline.Outline {
 		o.Statements[word] = outline.Entry{Signature: strings.Replace(word, "subject", "subject to", 1), Doc: statementForms[word]}
 	}
 	o.Checked, o.Functions, o.Terms = w.problem != nil, u.library.reference(), w.outline(u)
+	o.Columns = map[string][]string{}
+	for name, table := range u.tables {
+		o.Columns[name] = table.FieldNames()
+	}
 	return o
 }
 
@@ -90,11 +94,12 @@ func Surroundings(source string, offset int) outline.Cursor {
 			continue
 		}
 		span, next := whole.span(token), whole.operatorAt(k+1)
-		declared := k > 0 && (statementKeywords[whole.tokens[k-1].Value] || whole.tokens[max(k-3, 0)].Value == "data")
+		declared := k > 0 && (statementKeywords[whole.tokens[k-1].Value] || whole.tokens[max(k-3, 0)].Value == "data" || startsSet(whole.tokens[k-1:]))
 		switch {
 		case span.Start.Offset <= offset && offset <= span.End.Offset:
 			cursor.Word, cursor.Called, cursor.Assigned = span, next == "(", next == "="
 		case statementKeywords[token.Value] || k > 0 && whole.tokens[k-1].Value == "subject":
+		case whole.operatorAt(k-1) == ".", k+1 < len(whole.tokens) && startsSet(whole.tokens[k:]):
 		case next != "(" && (next != "=" || declared):
 			names[token.Value] = true
 		}
@@ -104,6 +109,9 @@ func Surroundings(source string, offset int) outline.Cursor {
 	before, inText := scanLeniently(source[:cursor.Word.Start.Offset])
 	last := len(before.tokens) - 1
 	cursor.InText, cursor.StartsStatement = inText, last < 0 || before.startsStatement()
+	if strings.HasSuffix(before.file.Text, ".") && last >= 0 {
+		cursor.Table = before.tokens[last].Value
+	}
 	cursor.StartsArgument = before.operatorAt(last) == ","
 	if len(before.open) > 0 {
 		if k := slices.Index(before.tokens, before.open[len(before.open)-1].token); k > 0 && before.operatorAt(k) == "(" {

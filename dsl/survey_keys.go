@@ -2,7 +2,6 @@ package dsl
 
 import (
 	"fmt"
-	"strings"
 
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/keyed"
@@ -22,11 +21,7 @@ func (w *witness) seeSymbol(place diagnose.Place, s *symbol) {
 	case s.set == nil:
 		text = fmt.Sprintf("a column of %s, with %s", s.table.title(), keysText(keyed.ProductOf(s.table.Keys)))
 	case s.table != nil && s.field == nil:
-		var names []string
-		for _, field := range s.table.Fields {
-			names = append(names, field.Name)
-		}
-		text = fmt.Sprintf("a table with %s\nIts columns are %s.", keysText(keyed.ProductOf(s.set)), shortList(names))
+		text = fmt.Sprintf("a table with %s\nIts columns are %s.", keysText(keyed.ProductOf(s.set)), shortList(s.table.FieldNames()))
 	default:
 		text = "a set of " + keysText(keyed.ProductOf(s.set))
 	}
@@ -51,12 +46,8 @@ func (w *witness) seeBatch(place diagnose.Place, l *loop, b batch) {
 }
 
 func keysText(keys *keyed.Product) string {
-	switch {
-	case keys == nil:
+	if keys == nil {
 		return ""
-	case keys.Len() == 0:
-		return "no keys"
 	}
-	return fmt.Sprintf("%s (%s), from %s to %s", countOf(keys.Len(), "key"), strings.Join(keysOf(keys).Columns(), ", "),
-		keyed.Tuple(keys.Row(0)), keyed.Tuple(keys.Row(keys.Len()-1)))
+	return keys.Summary()
 }

@@ -177,11 +177,7 @@ func (c *checker) column(operand ast.Expr, name string, place diagnose.Place) *s
 		}
 		place.Fail(hint, "%s is no table", c.slot(operand).Text())
 	}
-	var names []string
-	for _, field := range s.table.Fields {
-		names = append(names, field.Name)
-	}
-	fields := s.table.Field(name)
+	names, fields := s.table.FieldNames(), s.table.Field(name)
 	if len(fields) == 0 {
 		hint := "Its columns are " + shortList(names) + "."
 		if nearest, ok := text.Nearest(name, names); ok {
@@ -215,11 +211,12 @@ func shortList(words []string) string {
 }
 
 // cellsOf returns the cells of a column in some rows as keys.
-func cellsOf(s *symbol, rows []int32, place diagnose.Place) keyed.Column {
+func (c *checker) cellsOf(s *symbol, rows []int32, place diagnose.Place) keyed.Column {
 	column, err := s.field.Keys()
 	if err != nil {
 		place.FailWith(err)
 	}
+	c.compared[s.field] = true
 	column = column.Pick(rows)
 	if at := slices.Index(column.Codes, keyed.Absent); at >= 0 {
 		place.FailWith(s.field.Fault(int(rows[at])))
@@ -233,7 +230,7 @@ func (c *checker) valuesOf(s *symbol, place diagnose.Place) *keyed.Set {
 		return s.table.Keys
 	}
 	if c.symbols[s.field] == nil {
-		c.symbols[s.field] = &symbol{set: keyed.Distinct(cellsOf(s, everyRow(s.table.Keys.Len()), place))}
+		c.symbols[s.field] = &symbol{set: keyed.Distinct(c.cellsOf(s, everyRow(s.table.Keys.Len()), place))}
 	}
 	return c.symbols[s.field].set
 }

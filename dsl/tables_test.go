@@ -124,25 +124,28 @@ func TestNotesOnKeys(t *testing.T) {
 		"plants.csv": "plant,limit\nLyon,1\nGraz,2\n",
 		"lanes.csv":  "plant,city,cost\nLyon,Oslo,1\nLion,Riga,2\nGraz,Oslo,3\n",
 		"need.csv":   "city,week,qty\nOslo,W1,1\nOslo,W10,1\nOslo,W2,1\n",
+		"zones.csv":  "plant,zone\nLyon,south\nGraz,South\n",
 		"n.csv":      "city,qty\nOslo,10\nParis,20\n",
 		"f.csv":      "city,cost\nBerlin,1\nOslo,5\nParis,9\n",
 	})
 	const head = `data plants = table("plants.csv", key="plant")
 data lanes = table("lanes.csv", key=["plant", "city"])
 data need = table("need.csv", key=["city", "week"], default=0)
+data zones = table("zones.csv", key="plant")
 data N, c = load("n.csv", target="city", categorical=["city"])
 data F, k = load("f.csv", target="city", categorical=["city"])
 var x[lanes], u[3], s[need.week]
 minimize sum_squares(x) + sum_squares(u) + sum_squares(s)
 subject to `
 	for constraint, want := range map[string]string{
-		"sum(x[p, c] for (p, c) in lanes) <= plants.limit[p] for p in plants": `lanes.csv:3: p at problem:8:29 is never "Lion"`,
+		"sum(x[p, c] for (p, c) in lanes) <= plants.limit[p] for p in plants": `lanes.csv:3: p at problem:9:29 is never "Lion"`,
 		"sum(x[p, :]) <= 1 for p in plants":                                   `is never "Lion"`,
 		`x["Lyon", "Oslo"] <= plants.limit["Lyon"]`:                           `plants.csv:3: the problem never reads 1 row of plants, such as this one, with the key "Graz"`,
 		`x[p, c] >= 1 for (p, c) in lanes if c != "Olso"`:                     `no key here is "Olso"; did you mean "Oslo"?`,
 		`x[p, c] >= 1 for (p, c) in lanes if c in ["Oslo", "Rigaa"]`:          `no key here is "Rigaa"`,
 		`x[p, c] >= 1 for (p, c) in lanes if lanes.cost[p, c] > 5`:            "has no entries",
 		`s[t] >= s[prev(t)] for t in need.week if t != "W1"`:                  `"W2" comes after "W10"`,
+		`u[1] >= 1 for p in plants if zones.zone[p] == "south"`:               `zones.zone has both "south"`,
 		"cumsum(s) >= 1":                   "sorted(…)",
 		"u[1:2] >= F[c, 1]":                "level numbers of n.csv as rows of f.csv",
 		"u[c] >= 1, u[k] <= 5":             "whose levels differ",

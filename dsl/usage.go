@@ -20,6 +20,8 @@ type usage struct {
 	wholeColumns map[*keyed.Product]*wholeColumn
 	// selections lists the columns that loops select from, in the order of the text.
 	selections []*selection
+	// compared marks the columns whose cells have served as keys.
+	compared map[*keyed.Field]bool
 	// ordered marks the keys whose order has a note.
 	ordered map[*keyed.Domain]bool
 	notes   []string
@@ -40,7 +42,7 @@ type selection struct {
 }
 
 func newUsage() usage {
-	return usage{read: map[*namedTable][]bool{}, wholeColumns: map[*keyed.Product]*wholeColumn{}, ordered: map[*keyed.Domain]bool{}}
+	return usage{read: map[*namedTable][]bool{}, wholeColumns: map[*keyed.Product]*wholeColumn{}, compared: map[*keyed.Field]bool{}, ordered: map[*keyed.Domain]bool{}}
 }
 
 func (u *usage) note(place diagnose.Place, format string, args ...any) {
@@ -120,6 +122,7 @@ func (c *checker) noteMembers(set ast.Expr, members keyed.Column, item ast.Expr,
 
 // noteSelection counts a key as matched if the set behind the selector has it, whatever a condition leaves of that.
 func (c *checker) noteSelection(expr ast.Expr, selector, among keyed.Column) {
+	c.requireLikeKeys(expr, selector, among)
 	c.noteStrayKey(expr, selector, among)
 	if among.Domain.Origin == nil {
 		return
@@ -141,6 +144,18 @@ func (c *checker) noteSelection(expr ast.Expr, selector, among keyed.Column) {
 	}
 }
 
+func (u *usage) lookalikeNotes(table *namedTable) (notes []string) {
+	for _, field := range table.Fields {
+		if !field.IsKey && !u.compared[field] {
+			continue
+		}
+		if column, err := field.Keys(); err == nil && column.Domain.Lookalikes() != "" {
+			notes = append(notes, columnSpelling(table.name, field.Name)+" has "+column.Domain.Lookalikes())
+		}
+	}
+	return notes
+}
+
 // keyNotes returns all notes on keys, once the whole problem is checked.
 func (c *checker) keyNotes() []string {
 	for _, column := range c.wholeColumns {
@@ -151,6 +166,7 @@ func (c *checker) keyNotes() []string {
 	notes := slices.Concat(c.notes, c.levelNotes())
 	for _, name := range slices.Sorted(maps.Keys(c.tables)) {
 		table := c.tables[name]
+		notes = append(notes, c.lookalikeNotes(table)...)
 		if row := slices.Index(c.read[table], false); row >= 0 {
 			unread := len(c.read[table]) - len(slices.DeleteFunc(slices.Clone(c.read[table]), func(read bool) bool { return !read }))
 			notes = append(notes, fmt.Sprintf("%s: the problem never reads %s of %s, such as this one, with the key %s; is a key misspelt?",

@@ -223,10 +223,6 @@ func (j *job) keyedTable(s *sheet) (*keyed.Table, error) {
 		if err := s.checkKeys(keys, column); err != nil {
 			return nil, err
 		}
-		if a, b, found := keys.Domain.Lookalikes(); found {
-			j.note("%s has both the keys %s (%s) and %s (%s), which stay apart", s.describe(column),
-				keys.Domain.Key(a).Quoted(), keys.Domain.Origin(a), keys.Domain.Key(b).Quoted(), keys.Domain.Origin(b))
-		}
 		columns = append(columns, keys)
 	}
 	if row, message, found := table.SetKeys(columns); found {

@@ -17,8 +17,8 @@ type Domain struct {
 	// A range stores no keys: it has count whole numbers, from first on.
 	first float64
 	count int
-	// numbers counts the keys that are numbers.
-	numbers int
+	// kinds counts the keys of each kind.
+	kinds [WordKind + 1]int
 	// Origin, if not nil, gives the file and line where a key first occurs.
 	Origin func(code int32) string
 }
@@ -30,10 +30,20 @@ func (d *Domain) Len() int { return d.count }
 func (d *Domain) IsRange() bool { return d.codes == nil }
 
 // IsNumeric reports whether all keys are numbers.
-func (d *Domain) IsNumeric() bool { return d.numbers == d.count }
+func (d *Domain) IsNumeric() bool { return d.kinds[NumberKind] == d.count }
 
 // HasNumbers reports whether any key is a number.
-func (d *Domain) HasNumbers() bool { return d.numbers > 0 }
+func (d *Domain) HasNumbers() bool { return d.kinds[NumberKind] > 0 }
+
+// MayMeet is false if two domains have keys, and no kind in common.
+func (d *Domain) MayMeet(other *Domain) bool {
+	for kind, count := range d.kinds {
+		if count > 0 && other.kinds[kind] > 0 {
+			return true
+		}
+	}
+	return d.count == 0 || other.count == 0
+}
 
 // Key returns the key of a code.
 func (d *Domain) Key(code int32) Key {
@@ -71,9 +81,7 @@ func (d *Domain) add(key Key) int32 {
 		code = int32(d.count)
 		d.keys, d.codes[key.value] = append(d.keys, key), code
 		d.count++
-		if key.kind == NumberKind {
-			d.numbers++
-		}
+		d.kinds[key.kind]++
 	}
 	return code
 }
@@ -97,7 +105,7 @@ func ColumnOf(keys ...Key) Column {
 
 // RangeDomain has count whole numbers, from first on.
 func RangeDomain(first float64, count int) *Domain {
-	return &Domain{first: first, count: count, numbers: count}
+	return &Domain{first: first, count: count, kinds: [...]int{NumberKind: count, WordKind: 0}}
 }
 
 // Range lists all keys of a RangeDomain.

@@ -30,6 +30,14 @@ type Field struct {
 	Keys func() (Column, error)
 }
 
+// FieldNames returns the names of all columns.
+func (t *Table) FieldNames() (names []string) {
+	for _, field := range t.Fields {
+		names = append(names, field.Name)
+	}
+	return names
+}
+
 // Field finds a column by its name or else, as options do, without regard to case and spacing.
 func (t *Table) Field(name string) (found []*Field) {
 	for _, same := range []func(a, b string) bool{
@@ -72,8 +80,8 @@ func (t *Table) Trace(column Column) {
 	}
 }
 
-// Lookalikes returns the codes of the first two words that differ only in case, spacing or a last point.
-func (d *Domain) Lookalikes() (first, second int32, found bool) {
+// Lookalikes describes the first two words of a table that differ only in case, spacing or a last point, or returns "".
+func (d *Domain) Lookalikes() string {
 	seen := map[string]int32{}
 	for code, key := range d.keys {
 		if key.kind != WordKind {
@@ -81,11 +89,11 @@ func (d *Domain) Lookalikes() (first, second int32, found bool) {
 		}
 		folded := strings.TrimSuffix(text.Fold(key.word), ".")
 		if other, ok := seen[folded]; ok {
-			return other, int32(code), true
+			return fmt.Sprintf("both %s (%s) and %s (%s), which stay apart", d.Key(other).Quoted(), d.Origin(other), key.Quoted(), d.Origin(int32(code)))
 		}
 		seen[folded] = int32(code)
 	}
-	return 0, 0, false
+	return ""
 }
 
 // Nearest returns the word that a key most likely misspells.

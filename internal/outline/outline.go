@@ -17,6 +17,8 @@ type Outline struct {
 	Terms map[ast.Span]Term
 	// Functions includes those of the text's plugins. Statements is keyed by the opening word.
 	Functions, Statements map[string]Entry
+	// Columns holds the names of those of each table.
+	Columns map[string][]string
 }
 
 // Term is a checked expression.
@@ -53,6 +55,8 @@ type Cursor struct {
 	StartsStatement, StartsArgument bool
 	// Function is the one whose brackets directly enclose the cursor, if any.
 	Function string
+	// Table is what stands before the dot that the word follows, if it does.
+	Table string
 	// Names are those that the text uses elsewhere for values.
 	Names []string
 }

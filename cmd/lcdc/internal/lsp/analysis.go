@@ -33,6 +33,8 @@ type analysis struct {
 	findings []finding
 	// unread says why data files have stand-ins.
 	unread []string
+	// lacksTables says that a table is not at hand. No stand-in could have its keys and columns.
+	lacksTables bool
 	// descriptions holds the hover texts that were asked for, on the server's goroutine.
 	descriptions map[ast.Span]*future[string]
 }
@@ -55,6 +57,7 @@ func analyse(ctx context.Context, source string, cache *dataCache, plugins dsl.P
 		options.Load, missing = a.load(ctx, file, cache)
 		unknowns = append(missing, unknowns...)
 	}
+	a.lacksTables = a.lacksTables || hasColumns(file, unknowns)
 	a.guess = bestGuess(ctx, source, options, unknowns)
 
 	usesPlugins := false
@@ -91,7 +94,7 @@ func (a *analysis) report(lacksPlugins bool) {
 				a.add(a.placeOf(note), severityWarning, note)
 			}
 		}
-	case failure == nil:
+	case failure == nil, a.lacksTables:
 	case lacksPlugins && (a.one.Checked || strings.HasPrefix(failure.Message, "unknown function")):
 	case a.one.Checked && len(a.unknowns) > 0:
 		a.addFailure(failure, severityWarning, strings.TrimSpace(failure.Message+"\n"+failure.Hint)+"\n"+a.assumption())
@@ -139,7 +142,11 @@ func (a *analysis) load(ctx context.Context, file *ast.File, cache *dataCache) (
 		} else {
 			a.add(declarations(file)[source.Names[0]].(*ast.Data).Value.Where(), severityError, results[k].err.Error())
 		}
-		missing = append(missing, unknownsOf(source)...)
+		if source.Options["key"] != nil {
+			a.lacksTables = true
+		} else {
+			missing = append(missing, unknownsOf(source)...)
+		}
 	}
 	return func(source dsl.DataSource) ([]any, error) { return values[source.Names[0]], nil }, missing
 }

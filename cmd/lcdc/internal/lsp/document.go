@@ -20,6 +20,8 @@ type document struct {
 	server *server
 	uri    string
 	data   *dataCache
+	// columns holds those of each table as last seen, since a text that ends in `lanes.` does not compile.
+	columns sync.Map
 	// current changes only on the server's goroutine.
 	current *revision
 	// analysing lets one revision at a time work on the data, and publishing keeps a stale
@@ -34,8 +36,9 @@ type revision struct {
 	ctx       context.Context
 	supersede context.CancelFunc
 	// full uses the data files and plugins. sketch uses neither, and so is quick.
-	full   *future[*analysis]
-	sketch func() *analysis
+	full    *future[*analysis]
+	sketch  func() *analysis
+	columns *sync.Map
 }
 
 func newDocument(s *server, uri string) *document {
@@ -65,7 +68,7 @@ func (d *document) revise(source string, version int) {
 	if rest, marked := strings.CutPrefix(source, text.Mark); marked {
 		source = "\u200b" + rest
 	}
-	r := &revision{content: content(source), version: version}
+	r := &revision{content: content(source), version: version, columns: &d.columns}
 	r.ctx, r.supersede = context.WithCancel(d.server.ctx)
 	r.sketch = sync.OnceValue(func() *analysis { return analyse(r.ctx, source, nil, nil) })
 	r.full = start(func() *analysis {
@@ -74,7 +77,11 @@ func (d *document) revise(source string, version int) {
 		if r.ctx.Err() != nil {
 			return &analysis{} // Nobody will look at it.
 		}
-		return analyse(r.ctx, source, d.data, d.server.Plugins)
+		a := analyse(r.ctx, source, d.data, d.server.Plugins)
+		for table, columns := range a.one.Columns {
+			d.columns.Store(table, columns)
+		}
+		return a
 	})
 	d.current = r
 	go func() {

@@ -8,7 +8,6 @@ import (
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/curvature"
 	"github.com/local-curvature/lcdc/dsl"
-	"github.com/local-curvature/lcdc/internal/dataset"
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/outline"
 	"github.com/local-curvature/lcdc/internal/printable"
@@ -19,14 +18,12 @@ func (r *revision) hover(offset int) any {
 	a, cursor := r.best(), dsl.Surroundings(string(r.content), offset)
 	word, span := r.at(cursor.Word), cursor.Word
 	var paragraphs []string
-	switch entry, isFunction := a.one.Functions[word]; {
+	switch entry, isFunction := a.functions()[word]; {
 	case offset == span.End.Offset:
-	case cursor.Called && word == "load":
-		paragraphs = append(paragraphs, entryText(loadEntry()))
 	case cursor.Called && isFunction:
 		paragraphs = append(paragraphs, entryText(entry))
-	case cursor.Assigned && cursor.Function == "load" && dataset.Options()[word] != "":
-		paragraphs = append(paragraphs, word+"= takes "+dataset.Options()[word])
+	case cursor.Assigned && a.optionsOf(cursor.Function)[word] != "":
+		paragraphs = append(paragraphs, word+"= takes "+a.optionsOf(cursor.Function)[word])
 	}
 	if term, found := a.innermost(offset); found {
 		if len(paragraphs) == 0 {
@@ -75,7 +72,18 @@ func (r *revision) describe(a *analysis, span ast.Span) string {
 		lines[1] = one.Shape.String()
 	}
 	switch {
-	case one.Constant && one.Shape.Kind == ast.Scalar && alsoKnown && one.Value == other.Value:
+	case one.Keys != other.Keys:
+	case one.Looped:
+		lines[1] += " " + one.Keys
+	case one.Keys != "":
+		lines[1] += " with " + one.Keys
+	}
+	switch {
+	case one.Symbolic && one.Keys == other.Keys:
+		lines[1] = one.Keys
+	case one.Symbolic:
+		lines[1] = "keys that depend on the values supplied"
+	case one.Constant && one.Shape.Kind == ast.Scalar && !one.Looped && alsoKnown && one.Value == other.Value:
 		lines[1] += fmt.Sprintf(", constant: %.12g", one.Value)
 	case one.Constant:
 		lines[1] += ", constant"

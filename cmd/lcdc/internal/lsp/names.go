@@ -49,7 +49,11 @@ func isLoad(statement ast.Statement) bool {
 		return false
 	}
 	call, ok := data.Value.(*ast.Call)
-	return ok && call.Function.Text == "load"
+	return ok && (call.Function.Text == "load" || isTable(call))
+}
+
+func isTable(call *ast.Call) bool {
+	return call.Function.Text == "table" && slices.ContainsFunc(call.Options, func(option ast.Option) bool { return option.Name.Text == "key" })
 }
 
 // parts returns the names that a statement declares, and the expressions that it computes.
@@ -64,10 +68,12 @@ func parts(statement ast.Statement) ([]*ast.Name, []ast.Expr) {
 		return []*ast.Name{s.Name}, []ast.Expr{s.Value}
 	case *ast.Let:
 		return []*ast.Name{s.Name}, []ast.Expr{s.Value}
+	case *ast.Set:
+		return []*ast.Name{s.Name}, []ast.Expr{s.Value}
 	case *ast.Function:
 		return nil, []ast.Expr{s.Value}
 	case *ast.Var:
-		return []*ast.Name{s.Name}, []ast.Expr{s.Length, s.Columns}
+		return []*ast.Name{s.Name}, s.Sizes()
 	case *ast.Objective:
 		return nil, []ast.Expr{s.Value}
 	case *ast.Constraint:
@@ -108,10 +114,17 @@ func eachName(visit func(*ast.Name), exprs ...ast.Expr) {
 				}
 			}
 			eachName(visit, e.Operand)
-			eachName(unlessEnd, e.From, e.To)
-			if e.Columns != nil {
-				eachName(unlessEnd, e.Columns.From, e.Columns.To)
+			for _, r := range e.Ranges() {
+				eachName(unlessEnd, r.From, r.To)
 			}
+		case *ast.Interval:
+			eachName(visit, e.From, e.To)
+		case *ast.Tuple:
+			eachName(visit, e.Items...)
+		case *ast.Field:
+			eachName(visit, e.Operand)
+		case *ast.For:
+			eachNameOfLoop(visit, e)
 		case *ast.Call:
 			eachName(visit, e.Arguments...)
 			for _, option := range e.Options {
@@ -119,6 +132,33 @@ func eachName(visit func(*ast.Name), exprs ...ast.Expr) {
 			}
 		}
 	}
+}
+
+// eachNameOfLoop leaves out the names that the loop binds.
+func eachNameOfLoop(visit func(*ast.Name), loop *ast.For) {
+	bound := map[string]bool{}
+	unlessBound := func(name *ast.Name) {
+		if !bound[name.Text] {
+			visit(name)
+		}
+	}
+	for _, generator := range loop.Generators {
+		eachName(unlessBound, generator.Set)
+		eachName(func(name *ast.Name) { bound[name.Text] = true }, generator.Pattern)
+	}
+	eachName(unlessBound, loop.Body, loop.Condition)
+}
+
+// hasColumns reports whether a text takes a column of one of the unknowns, which only a table has.
+func hasColumns(file *ast.File, unknowns []unknown) (found bool) {
+	ast.Inspect(file, func(node ast.Node) bool {
+		if field, ok := node.(*ast.Field); ok && field.Name.Text != "T" {
+			name, ok := field.Operand.(*ast.Name)
+			found = found || ok && slices.ContainsFunc(unknowns, func(u unknown) bool { return u.name == name.Text })
+		}
+		return !found
+	})
+	return found
 }
 
 func isParameter(name *ast.Name, statement ast.Statement) bool {

@@ -116,7 +116,7 @@ func (s *server) requested(m message, p params) {
 			"capabilities": object{
 				"textDocumentSync":   object{"openClose": true, "change": wholeText, "save": true},
 				"hoverProvider":      true,
-				"completionProvider": object{},
+				"completionProvider": object{"triggerCharacters": []string{"."}},
 			},
 		}})
 	case "shutdown":
