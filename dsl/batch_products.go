@@ -72,15 +72,23 @@ func (c *checker) writtenForm(l *loop, factors []ast.Expr) batch {
 	if c.isBatchedForm(v, q) && v.kind() == ast.Vector {
 		return c.quadraticForms(l, v, q.node, place)
 	}
+	if v.kind() == ast.Vector && q.kind() == ast.Matrix && !v.shared {
+		return c.oneByOne(l, factors[1:], []batch{q, v}, place, func() *tree.Node {
+			v := c.expr(factors[2])
+			return c.product("*", c.product("*", c.transposed(v, v.Place), c.expr(factors[1]), place), v, place)
+		})
+	}
 	return c.times(l, "*", c.times(l, "*", c.batchOf(l, factors[0]), q, place), v, place)
 }
 
 func (c *checker) isBatchedForm(v, q batch) bool {
 	isVector := v.kind() == ast.Vector || v.kind() == ast.RowVector
-	return isVector && !v.shared && q.shared && q.node.Matrix != nil && isSquare(q.node) && q.node.Shape().Cols == sizeOfShape(v.shape)
+	order := sizeOfShape(v.shape)
+	return isVector && !v.shared && order <= semidefinite.MostSquares &&
+		q.shared && q.node.Matrix != nil && q.node.Matrix.Finite && q.node.Shape() == ast.Shape{Kind: ast.Matrix, Rows: order, Cols: order}
 }
 
-// quadraticForms returns vᵀQv for each member, as ±‖Rv‖² with RᵀR = ±Q.
+// quadraticForms returns vᵀQv for each member, as ±Σ dₖ(Lᵀv)ₖ² with LDLᵀ = ±Q.
 func (c *checker) quadraticForms(l *loop, v batch, q *tree.Node, place diagnose.Place) batch {
 	v = c.asFactors(l, factorLabels(q), c.spread(l, v), place)
 	v.node = c.withKeys(v.node, nil)
@@ -92,15 +100,18 @@ func (c *checker) quadraticForms(l *loop, v batch, q *tree.Node, place diagnose.
 		q.Place.Fail("A quadratic form is convex only if its matrix has no negative eigenvalue. If it is FᵀF up to rounding, write sum_squares(F*x).",
 			"cannot prove %s semidefinite, nor %s convex", q.Place.Text(), place.Text())
 	}
-	root, _ := verdict.Root()
-	if rows, _ := root.Dims(); rows == 0 {
+	weights, rows := verdict.Squares()
+	if rows == nil {
 		return shared(scalar(0, place))
 	}
-	r := computedMatrix(root, 1, nil, place)
-	r.Matrix.Name, r.Matrix.Rounded = "√"+q.Place.Text(), true
-	image := c.leftMultiplied(l, r, v, place)
-	squares := c.sumsOfRuns(l.n, c.squared(image.node, place), place)
-	return scalars(c.elementwise(tree.Node{Op: tree.Mul, Place: place}, scalar(sign*q.Matrix.Scale, place), squares))
+	for k := range weights {
+		weights[k] *= sign * q.Matrix.Scale
+	}
+	factor := computedMatrix(rows, 1, nil, place)
+	factor.Matrix.Name, factor.Matrix.Rounded = "L["+q.Place.Text()+"]ᵀ", true
+	squares := c.squared(c.leftMultiplied(l, factor, v, place).node, place)
+	repeated := c.spread(l, shared(vector(weights, linear.Extent{N: len(weights)}, place)))
+	return scalars(c.sumsOfRuns(l.n, c.elementwise(tree.Node{Op: tree.Mul, Place: place}, repeated.node, squares), place))
 }
 
 // sumsOfRuns adds up each of some equal runs.

@@ -67,6 +67,7 @@ var loops = [][2]string{
 	{"sum(sum_squares(X[:, t + 1] - Q*X[:, t] - w) for t in 1:2)", "sum_squares(X[:, 2:3] - Q*X[:, 1:2] - w)"},
 	{"sum(gamma^t*quad_form(X[:, t] - 1, Q) for t in 1:2)", "gamma*quad_form(X[:, 1] - 1, Q) + gamma^2*quad_form(X[:, 2] - 1, Q)"},
 	{"sum(0.5*X[:, t]'*Q*X[:, t] + X[:, t]'*X[:, t] + b'*A*X[:, t] for t in 2:3)", "quad_form(X[:, 2], Q)/2 + quad_form(X[:, 3], Q)/2 + sum_squares(X[:, 2:3]) + sum(b'*A*X[:, 2:3])"},
+	{"sum(X[:, t]'*(t*Q)*X[:, t] + quad_form(X[:, t], [[1, 2], [2, 4]]) - quad_form(X[:, t], -Q) for t in 1:2)", "2*quad_form(X[:, 1], Q) + 3*quad_form(X[:, 2], Q) + sum_squares([1, 2]'*X[:, 1:2])"},
 	{"sum(sum_squares(X[i, :]*A - t*Q[i, :]) for i in 1:2, t in 1:1)", "sum_squares(X*A - Q)"},
 	{"sum(sum_squares((t*Q)*X[:, t:t + 1]) for t in 1:2)", "sum_squares(Q*X[:, 1:2]) + 4*sum_squares(Q*X[:, 2:3])"},
 	{"sum(sum_squares(X[:, t:t + 1]' - t*w' - w) for t in 1:2)", "sum_squares(X[:, 1:2]' - w' - w) + sum_squares(X[:, 2:3]' - 2*w' - w)"},
