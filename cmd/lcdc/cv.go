@@ -112,6 +112,8 @@ func (j *cvJob) fitAllRows(ctx context.Context, v *resultfile.Validation, o cros
 func (j *cvJob) conclude(ctx context.Context, v *resultfile.Validation, unsolved bool, err error) error {
 	if v.Result == nil {
 		err = stoppedBy(ctx, err, "not all fits were finished")
+	} else {
+		err = errors.Join(err, j.writeTables(&resultfile.Sweep{Results: []*resultfile.Result{v.Result}}))
 	}
 	// The files come first: a closed pipe would end the process.
 	err = errors.Join(err,

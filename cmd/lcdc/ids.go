@@ -25,8 +25,8 @@ type carriedIDs map[output]resultfile.IDs
 // carryIDs tells such an output from one that is as long by chance: it grows when the file does.
 // If the problem cannot take a longer file, its length alone decides.
 func (p *compiledProblem) carryIDs() carriedIDs {
-	hasIDs := func(l loadedData) bool { return l.IDs != nil && l.Split == nil }
-	if !slices.ContainsFunc(p.loader.data, hasIDs) {
+	hasIDs := func(l loadedData) bool { return l.IDs != nil }
+	if p.loader.app.group != nil || !slices.ContainsFunc(p.loader.data, hasIDs) {
 		return nil
 	}
 	carried, heights := carriedIDs{}, heightsOf(p.Problem)
