@@ -11,6 +11,11 @@ var (
 	cityNames  = []string{"Bergen", "Graz", "Köln", "Madrid"}
 )
 
+func bell(t, peak, width float64) float64 {
+	offset := (t - peak) / width
+	return math.Exp(-offset * offset)
+}
+
 // plants make more cheaply the smaller they are.
 func plants(r *rand.Rand) string {
 	return table("plant,capacity,cost,storage", len(plantNames), func(i int) string {
@@ -31,7 +36,7 @@ func orders(r *rand.Rand) string {
 	weeks := []int{1, 10, 11, 12, 2, 3, 4, 5, 6, 7, 8, 9}
 	return table("city,week,units", len(cityNames)*len(weeks), func(i int) string {
 		week := weeks[i%len(weeks)]
-		season := math.Exp(-math.Pow(float64(week-10)/2, 2))
+		season := bell(float64(week), 10, 2)
 		return fmt.Sprintf("%s,W%d,%.0f", cityNames[i/len(weeks)], week, (26+20*season)*uniform(r, 0.8, 1.2))
 	})
 }
@@ -40,7 +45,7 @@ func orders(r *rand.Rand) string {
 func tariff(r *rand.Rand) string {
 	return table("time,price", 7*24, func(i int) string {
 		hour := float64(i % 24)
-		peaks := 35*math.Exp(-math.Pow((hour-8)/2, 2)) + 60*math.Exp(-math.Pow((hour-19)/2.5, 2))
+		peaks := 35*bell(hour, 8, 2) + 60*bell(hour, 19, 2.5)
 		return fmt.Sprintf("2030-03-%02d %02d:00,%.2f", 4+i/24, i%24, 55+peaks+6*r.NormFloat64())
 	})
 }
