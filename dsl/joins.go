@@ -63,7 +63,10 @@ func (c *checker) joinByKeys(args []*tree.Node, place diagnose.Place) *keyed.Pro
 	}
 	lead := slices.MaxFunc(args, func(a, b *tree.Node) int { return c.sayInOrder(a) - c.sayInOrder(b) })
 	for k := 0; k < len(args) && lead.Keys != nil; k++ {
-		if arg := c.keyedByLabels(args[k], lead.Keys); arg.Keys != nil && !slices.Equal(arg.Keys.Sets, lead.Keys.Sets) {
+		switch arg := c.keyedByLabels(args[k], lead.Keys); {
+		case arg.Keys == nil:
+			c.noteLoadedVector(arg, lead, place)
+		case !slices.Equal(arg.Keys.Sets, lead.Keys.Sets):
 			args[k] = c.rekeyed(arg, lead.Keys, 1, lead.Place.Text(), place)
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/local-curvature/lcdc/ast"
+	"github.com/local-curvature/lcdc/internal/diagnose"
+	"github.com/local-curvature/lcdc/internal/tree"
 )
 
 // Each file numbers the levels of its own categorical columns, so the numbers mean nothing in another.
@@ -42,6 +44,14 @@ func (c *checker) levelNotes() (notes []string) {
 		return true
 	})
 	return slices.Compact(notes)
+}
+
+// noteLoadedVector points out a vector from a file that meets the keys of a table by position.
+func (c *checker) noteLoadedVector(n, other *tree.Node, place diagnose.Place) {
+	at := slices.IndexFunc(c.loads, func(l loaded) bool { return slices.Contains(l.Names, n.Text) })
+	if at >= 0 && n.Kind == ast.Vector && other.Keys.Sets[0].Columns[0].Domain.Origin != nil {
+		c.note(place, "%s has no keys, so its rows meet the keys of %s by position; to join by value, read %s with table(…, key=…)", n.Text, other.Place.Text(), c.loads[at].Path)
+	}
 }
 
 // loadedName is one of the names of a load.

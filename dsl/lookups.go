@@ -82,11 +82,15 @@ func mentionsEnd(r ast.Range) (found bool) {
 func (c *checker) indexedBatch(l *loop, e *ast.Index) batch {
 	place := c.place(e)
 	switch s := c.symbolOf(e.Operand); {
+	case c.namingColumns(e) != nil:
+		return c.cellsOfColumns(l, e, nil)
+	case c.namingColumns(e.Operand) != nil:
+		return c.cellsOfColumns(l, c.namingColumns(e.Operand), e)
 	case s == nil || s.table == nil:
 		return c.indexed(l, e, c.batchOf(l, e.Operand))
 	case s.field == nil:
 		name := c.slot(e.Operand).Text()
-		place.Fail("Take a column first, as in "+columnSpelling(name, s.table.Fields[len(s.table.Fields)-1].Name)+"[key].", "%s is a table, and has no entries of its own", name)
+		place.Fail("Take a column first, as in "+columnSpelling(name, s.table.Fields[len(s.table.Fields)-1].Name)+"[key], or "+name+"[column][key] for the one that a key names.", "%s is a table, and has no entries of its own", name)
 	case s.field.IsKey:
 		return c.keysAsNumbers(l, e)
 	default:

@@ -76,9 +76,8 @@ func (c *checker) newSymbol(expr ast.Expr) *symbol {
 	case *ast.Field:
 		return c.column(e.Operand, e.Name.Text, c.place(e))
 	case *ast.Index:
-		name, isText := e.From.(*ast.String)
-		if s := c.symbolOf(e.Operand); s != nil && s.table != nil && s.field == nil && isText && e.To == nil && e.Columns == nil {
-			return c.column(e.Operand, name.Value, c.place(e))
+		if c.namesColumn(e) && !c.varies(e) {
+			return c.column(e.Operand, c.columnName(e.From), c.place(e))
 		}
 		if c.isKey(e) && !c.varies(e) && !slices.ContainsFunc(e.Ranges(), c.choosesSeveral) {
 			return &symbol{key: new(c.keysIn(once(), e))}
@@ -165,6 +164,13 @@ func (c *checker) declaresSymbol(statement ast.Statement) bool {
 	return s != nil
 }
 
+func (c *checker) columnName(expr ast.Expr) string {
+	if name, ok := expr.(*ast.String); ok {
+		return name.Value
+	}
+	return c.keysIn(once(), expr).Key(0).String()
+}
+
 func (c *checker) column(operand ast.Expr, name string, place diagnose.Place) *symbol {
 	s := c.symbolOf(operand)
 	if s == nil || s.table == nil || s.field != nil {
@@ -179,7 +185,7 @@ func (c *checker) column(operand ast.Expr, name string, place diagnose.Place) *s
 	}
 	names, fields := s.table.FieldNames(), s.table.Field(name)
 	if len(fields) == 0 {
-		hint := "Its columns are " + shortList(names) + "."
+		hint := "Its columns are " + shortList(names) + ". A row's key follows the column, as in " + columnSpelling(s.table.name, names[len(names)-1]) + "[key]."
 		if nearest, ok := text.Nearest(name, names); ok {
 			hint = "Did you mean " + columnSpelling(s.table.name, nearest) + "? " + hint
 		}

@@ -110,6 +110,8 @@ func TestOptionsOfATable(t *testing.T) {
 		{"from,to\nNew York,Los Angeles\nNew York,Oslo\n", `key=["from", "to"]`, `len(T) + 10*len(T.from)`, 12},
 		{"k\nNew York\nLos Angeles\nSan Diego\n", `key="k"`, `sum(1 for k in T if k != "San Diego")`, 2},
 		{"City,2024,2025\nOslo,1,2\nRiga,3,4\n", `key="city"`, `T["2025"]["Riga"]`, 4},
+		{"food,kcal,salt\nrye,1,2\noat,30,40\n", `key="food"`, `sum(T[n][f]^2 for n in ["salt", "kcal"], f in T if f != "oat") + T[last(["kcal", "salt"])]["oat"]`, 45},
+		{"food,2024,2025\nrye,1,2\noat,30,40\n", `key="food"`, `max(dot(T[y], T["2024"]) for y in 2024:2025)`, 1202},
 		{"k,v\nMar,3\nJan,1\nFeb,2\n", `key="k"`, `T.v[next(first(sorted(T)))]`, 2},
 	} {
 		value, err := dsl.Evaluate(`data T = table("t.csv", `+c.options+")", c.expression, nil, inFolder(t, map[string]string{"t.csv": c.text}))
@@ -146,6 +148,7 @@ subject to `
 		`x[p, c] >= 1 for (p, c) in lanes if lanes.cost[p, c] > 5`:            "has no entries",
 		`s[t] >= s[prev(t)] for t in need.week if t != "W1"`:                  `"W2" comes after "W10"`,
 		`u[1] >= 1 for p in plants if zones.zone[p] == "south"`:               `zones.zone has both "south"`,
+		"s >= k":                           "k has no keys, so its rows meet the keys of s by position",
 		"cumsum(s) >= 1":                   "sorted(…)",
 		"u[1:2] >= F[c, 1]":                "level numbers of n.csv as rows of f.csv",
 		"u[c] >= 1, u[k] <= 5":             "whose levels differ",

@@ -97,7 +97,7 @@ func (x *Index) Firsts() []int32 {
 // Join pairs each of the outer rows with the rows of the index that have its keys, both in their
 // order. It reports false if there are more than most pairs.
 func (x *Index) Join(rows int, columns []Column, most int) (outer, inner []int32, ok bool) {
-	starts, members := x.members()
+	starts, members := x.Members()
 	groups, count := x.Find(rows, columns), 0
 	for _, group := range groups {
 		if group != Absent {
@@ -119,8 +119,8 @@ func (x *Index) Join(rows int, columns []Column, most int) (outer, inner []int32
 	return outer, inner, true
 }
 
-// members lists the rows group by group: those of group g are members[starts[g]:starts[g+1]].
-func (x *Index) members() (starts, members []int32) {
+// Members lists the rows group by group: those of group g are members[starts[g]:starts[g+1]].
+func (x *Index) Members() (starts, members []int32) {
 	starts, members = memory.Make[int32](x.Groups+2), memory.Make[int32](len(x.Of))
 	for _, group := range x.Of {
 		starts[group+2]++
