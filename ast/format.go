@@ -141,10 +141,7 @@ func (p *printer) value(expr Expr) {
 func (p *printer) variable(v *Var) {
 	p.write("var ")
 	p.name(v.Name)
-	switch {
-	case v.Columns == nil && len(v.More) > 0:
-		p.fail("a variable has a third size, but no second")
-	case v.Vector || v.Sizes() != nil:
+	if v.Vector || v.Sizes() != nil {
 		p.list("[", v.Sizes(), "]", p.set)
 	}
 	if v.Symmetric {
@@ -370,8 +367,8 @@ func checkChain(e *Chain) error {
 func (p *printer) index(e *Index) {
 	p.expr(e.Operand, suffixes)
 	p.write("[")
-	if e.Columns == nil && len(e.More) > 0 {
-		p.fail("an index has a third part, but no second")
+	if len(e.Ranges()) > deepest {
+		p.fail("an index has more than %d parts, or follows itself", deepest)
 	}
 	for k, r := range e.Ranges() {
 		if k > 0 {
@@ -405,7 +402,7 @@ func (p *printer) indexRange(r Range) {
 
 func (p *printer) call(e *Call) {
 	p.name(e.Function)
-	p.list("(", e.Arguments, "", p.looped)
+	p.list("(", e.Arguments, "", p.argument)
 	for k, option := range e.Options {
 		if k > 0 || len(e.Arguments) > 0 {
 			p.write(", ")

@@ -29,6 +29,14 @@ func (p *printer) looped(expr Expr) {
 	}
 }
 
+func (p *printer) argument(expr Expr) {
+	if _, ok := expr.(*Interval); ok {
+		p.set(expr)
+	} else {
+		p.looped(expr)
+	}
+}
+
 func (p *printer) pattern(expr Expr) {
 	switch expr.(type) {
 	case *Name, *Tuple:

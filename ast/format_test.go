@@ -55,6 +55,10 @@ data A, b = load('a"b', drop=["c"], header=true)
 param k = 1e-7
 var c, w[] >= 0, W[k, 3], u[2000000], X[2, 2] symmetric >> 0
 subject to X << W
+set S = 1:k + 1
+var s[S, 0:2, ["a", "b"]], in
+let v = [(i, T.col[i, :, 2:]) for i in S] + [norm(s[i] for (i, "a") in T["x y"], j in i:first(1:3), 1)]
+subject to each: s[i] <= in for i in S if not (i > 1 or (i, 2) not in T) and i in 1:2 or in
 let f(t, M) = t[2:] + t[:end - 1] + W[:, 1]'
 maximize -f(w, M=1)
 subject to top: -1 <= c <= [-1, -inf], -c == 2`}

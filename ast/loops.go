@@ -14,7 +14,8 @@ type Field struct {
 	Name    *Name
 }
 
-// Interval is the set `From:To`. It stands in a [Set], in the sizes of a [Var], and after "in".
+// Interval is the set `From:To`. It stands in a [Set], in the sizes of a [Var], after "in",
+// and as an argument.
 type Interval struct {
 	Span
 	From, To Expr
@@ -42,8 +43,10 @@ type Generator struct{ Pattern, Set Expr }
 // Sizes returns all that stands in the brackets of a declaration.
 func (v *Var) Sizes() []Expr {
 	switch {
+	case v.More != nil:
+		return append([]Expr{v.Length, v.Columns}, v.More.Items...)
 	case v.Columns != nil:
-		return append([]Expr{v.Length, v.Columns}, v.More...)
+		return []Expr{v.Length, v.Columns}
 	case v.Length != nil:
 		return []Expr{v.Length}
 	}
@@ -53,8 +56,8 @@ func (v *Var) Sizes() []Expr {
 // Ranges returns all indices, in their order.
 func (e *Index) Ranges() []Range {
 	ranges := []Range{{From: e.From, To: e.To}}
-	if e.Columns != nil {
-		ranges = append(append(ranges, *e.Columns), e.More...)
+	for r := e.Columns; r != nil && len(ranges) <= deepest; r = r.Next {
+		ranges = append(ranges, Range{From: r.From, To: r.To})
 	}
 	return ranges
 }

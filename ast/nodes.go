@@ -49,8 +49,8 @@ type Var struct {
 	Length Expr // nil for a scalar, and where the length follows from use
 	// Columns is not nil for a matrix, whose Length counts its rows.
 	Columns Expr
-	// More are any further sizes. With them, or with a set for a size, the variable has keys.
-	More []Expr
+	// More lists any further sizes, or is nil. With them, or with a set for a size, the variable has keys.
+	More *List
 	// Symmetric marks `var X[n, n] symmetric`.
 	Symmetric bool
 }
@@ -133,14 +133,17 @@ type Chain struct {
 type Index struct {
 	Span
 	Operand  Expr
-	From, To Expr    // as in a [Range]
-	Columns  *Range  // nil without a second index
-	More     []Range // the third index and those after it
+	From, To Expr   // as in a [Range]
+	Columns  *Range // nil without a second index
 }
 
 // Range is one index. To is nil without a colon, and From too for a bare colon. In `:n`, From
 // is the Number 1, and in `n:`, To is a [Last]. Both then have the span of the colon.
-type Range struct{ From, To Expr }
+type Range struct {
+	From, To Expr
+	// Next is the index that follows the Columns of an [Index], or follows such a one. It is nil for the last.
+	Next *Range
+}
 
 // Last is the end that an open range leaves out.
 type Last struct{ Span }

@@ -74,7 +74,7 @@ func (c *checker) indexedShape(e *ast.Index, operand batch) ast.Shape {
 		place.Fail("Only vectors and matrices have entries.", "%s is a scalar", name)
 	case operand.isRagged():
 		place.Fail("Give the positions in one pair of brackets.", "%s varies in length, and takes no index", name)
-	case len(e.More) > 0:
+	case len(e.Ranges()) > 2:
 		place.Fail("Only a variable over sets and a column of a table take more, as var x[2, 3, 4] does.", "%s takes at most two indices", name)
 	case operand.kind() == ast.Matrix && e.Columns == nil:
 		place.Fail("Write "+name+"[i, j] for an entry, "+name+"[i, :] for a row, or "+name+"[:, j] for a column.", "%s is %s, and needs two indices", name, c.shapeOf(operand))

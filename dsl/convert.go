@@ -233,6 +233,9 @@ func (s *scanner) call(c *primarySyntax, span ast.Span) *ast.Call {
 	call := &ast.Call{Span: span, Function: s.name(c.Name)}
 	for _, argument := range c.Arguments {
 		value := s.looped(argument.Value, argument.Clauses)
+		if argument.To != nil {
+			value = s.set(&setSyntax{From: argument.Value, To: argument.To})
+		}
 		place := diagnose.Place{File: s.file, Span: value.Where()}
 		switch name, named := value.(*ast.Name); {
 		case argument.Option == nil && call.Options != nil:

@@ -118,8 +118,10 @@ func (s *scanner) variable(v *varSyntax) *ast.Var {
 			variable.Length = s.set(size)
 		case 1:
 			variable.Columns = s.set(size)
+		case 2:
+			variable.More = &ast.List{Items: []ast.Expr{s.set(size)}}
 		default:
-			variable.More = append(variable.More, s.set(size))
+			variable.More.Items = append(variable.More.Items, s.set(size))
 		}
 	}
 	return variable
@@ -133,14 +135,12 @@ func (s *scanner) suffixed(expr ast.Expr, suffix *suffixSyntax, span ast.Span) a
 	case suffix.Field != nil:
 		return &ast.Field{Span: span, Operand: expr, Name: s.name(suffix.Field)}
 	}
-	first := s.indexRange(suffix.Indices[0])
-	index := &ast.Index{Span: span, Operand: expr, From: first.From, To: first.To}
-	for _, further := range suffix.Indices[1:] {
-		if index.Columns == nil {
-			index.Columns = s.indexRange(further)
-		} else {
-			index.More = append(index.More, *s.indexRange(further))
-		}
+	if len(suffix.Indices) > maxNesting {
+		s.place(suffix.Tokens[0]).Fail("", "there are more than %d indices", maxNesting)
 	}
-	return index
+	var ranges []ast.Range
+	for _, index := range suffix.Indices {
+		ranges = append(ranges, *s.indexRange(index))
+	}
+	return newIndex(span, expr, ranges)
 }

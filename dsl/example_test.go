@@ -59,3 +59,30 @@ func ExampleEvaluate() {
 	fmt.Println(predictions.Entries, err)
 	// Output: [21 41] <nil>
 }
+
+func ExampleTable() {
+	problem, err := dsl.Compile(`
+		var make[plants] >= 0
+		minimize sum(plants.cost[p]*make[p] for p in plants)
+		subject to sum(make) == 80
+		  capacity: make[p] <= plants.capacity[p] for p in plants`,
+		dsl.Options{Values: map[string]any{"plants": dsl.Table{Key: []string{"plant"}, Columns: map[string]any{
+			"plant": []string{"Lille", "Brno"}, "capacity": []float64{60, 50}, "cost": []float64{14, 12},
+		}}}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	result, err := solver.Solve(context.Background(), problem, solver.Settings{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	keys := problem.Variables()[0].Keys
+	for i, amount := range result.Variables["make"] {
+		fmt.Printf("%v makes %.0f\n", keys.Row(i)[0], amount)
+	}
+	fmt.Printf("more capacity in %v is worth %.0f\n", problem.ConstraintKeys("capacity").Row(1)[0], -result.Duals["capacity"][1])
+	// Output:
+	// Lille makes 30
+	// Brno makes 50
+	// more capacity in Brno is worth 2
+}

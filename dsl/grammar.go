@@ -192,6 +192,7 @@ type primarySyntax struct {
 type argumentSyntax struct {
 	Value   *comparisonSyntax `parser:"@@"`
 	Option  *comparisonSyntax `parser:"( '=':Operator @@"`
+	To      *comparisonSyntax `parser:"| ':':Operator @@"`
 	Clauses []*clauseSyntax   `parser:"| @@+ )?"`
 }
 

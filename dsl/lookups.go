@@ -51,11 +51,14 @@ func (c *checker) indexesByKey(e *ast.Index) bool {
 	if s := c.symbolOf(e.Operand); s != nil && s.table != nil {
 		return s.field != nil || c.symbolOf(e) == nil
 	}
+	if c.indexedSet(e) != nil {
+		return false
+	}
 	isSymbol := func(expr ast.Expr) bool {
 		list, isList := expr.(*ast.List)
 		return !isText(expr) && (!isList || loopIn(list) != nil) && c.symbolOf(expr) != nil && (c.symbolOf(expr).field == nil || c.symbolOf(expr).set != nil)
 	}
-	return len(e.More) > 0 || slices.ContainsFunc(e.Ranges(), func(r ast.Range) bool { return !mentionsEnd(r) && slices.ContainsFunc(present(r.From, r.To), isSymbol) })
+	return len(e.Ranges()) > 2 || slices.ContainsFunc(e.Ranges(), func(r ast.Range) bool { return !mentionsEnd(r) && slices.ContainsFunc(present(r.From, r.To), isSymbol) })
 }
 
 func (c *checker) choosesSeveral(r ast.Range) bool {
@@ -82,6 +85,10 @@ func mentionsEnd(r ast.Range) (found bool) {
 func (c *checker) indexedBatch(l *loop, e *ast.Index) batch {
 	place := c.place(e)
 	switch s := c.symbolOf(e.Operand); {
+	case c.indexedSet(e) != nil && c.isKey(e):
+		return c.keysAsNumbers(l, e)
+	case c.indexedSet(e) != nil:
+		c.failVaryingPart(e)
 	case c.namingColumns(e) != nil:
 		return c.cellsOfColumns(l, e, nil)
 	case c.namingColumns(e.Operand) != nil:

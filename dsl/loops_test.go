@@ -100,6 +100,7 @@ var loops = [][2]string{
 	{"sum((s[t] - s[prev(t)])^2 + sum(s[:t]) for t in 1:2) + s[end] + sum_squares(s[1:] - s[:1])", "2*sum_squares(diff(s)) + 2*s[0] + 2*s[1] + 2*s[2]"},
 	{`sum(z[d] for d in days if d >= "2024-02-01") + 2*z["31 Jan 2024"] + sum(days.year[d]*z[d] for d in sorted(days))`, "2031*z[1] + 2027*z[2]"},
 	{"sum_squares(Y[:, 1] - Q*Y[:, 0]) + sum(i*C[i, j, k] for i in 1:2, j in 1:2, k in j:2)", "sum_squares([Y[2], Y[4]] - Q*[Y[1], Y[3]]) + dot([1, 1, 0, 1, 2, 2, 0, 2], C)"},
+	{`sum(inflow("Riga", t) for t in weeks[2:]) + sum(k*inflow("Riga", weeks[end - k]) for k in 1:2) + inflow("Riga", weeks[1]) + x[last(1:2)]`, "3*ship[7] + 2*ship[8] + ship[9] + x[2]"},
 	{`sum(x[i]*j for (i, j) in [(1, 5), (3, 7)]) + len(weeks)*w[1] + rows(lanes)*w[2]`, "5*x[1] + 7*x[3] + 3*sum(w)"},
 }
 

@@ -6,6 +6,7 @@ import (
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/keyed"
+	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
@@ -66,6 +67,28 @@ func (c *checker) calledSymbol(e *ast.Call) *symbol {
 	return &symbol{key: &keyColumn{Column: order.Pick([]int32{int32(row)}), order: &order}}
 }
 
+// indexedSet returns the set of which an index takes positions, as weeks[2:] does, or nil.
+func (c *checker) indexedSet(e *ast.Index) *keyed.Set {
+	if s := c.symbolOf(e.Operand); s != nil && s.table == nil && e.Columns == nil {
+		return s.set
+	}
+	return nil
+}
+
+func (c *checker) partOfSet(e *ast.Index, set *keyed.Set) *symbol {
+	chosen := c.subscript(e.Ranges()[0], scalar(0, c.slot(e.Operand)), linear.Extent{N: set.Len()}, nil)
+	c.noteOrderOf(keyed.ProductOf(set), c.place(e))
+	if chosen.single {
+		order := c.singleKeys(e.Operand).Columns[0]
+		return &symbol{key: &keyColumn{Column: order.Pick(chosen.positions()), order: &order}}
+	}
+	return &symbol{set: keyed.Distinct(set.Pick(chosen.positions()).Columns...)}
+}
+
+func (c *checker) failVaryingPart(e *ast.Index) {
+	c.place(e).Fail("Choose among its keys with if, as in for s in weeks if s <= t.", "%s is a part of a set, and so must be the same throughout the loop", c.place(e).Text())
+}
+
 // isKey reports whether an expression gives a key, which need not be a number.
 func (c *checker) isKey(expr ast.Expr) bool {
 	switch e := expr.(type) {
@@ -74,6 +97,9 @@ func (c *checker) isKey(expr ast.Expr) bool {
 			return true
 		}
 	case *ast.Index:
+		if c.indexedSet(e) != nil {
+			return !c.choosesSeveral(e.Ranges()[0])
+		}
 		s := c.symbolOf(e.Operand)
 		return s != nil && s.field != nil && (s.field.IsKey || s.field.HasWords)
 	case *ast.Call:
@@ -85,7 +111,7 @@ func (c *checker) isKey(expr ast.Expr) bool {
 
 // keysIn checks an expression that gives one key, or one number, for each tuple of a loop.
 func (c *checker) keysIn(l *loop, expr ast.Expr) keyColumn {
-	if e, ok := expr.(*ast.Index); ok && c.isKey(e) {
+	if e, ok := expr.(*ast.Index); ok && c.isKey(e) && c.indexedSet(e) == nil {
 		return c.keysInCells(l, e)
 	}
 	if s := c.symbolOf(expr); s != nil && s.key != nil {
@@ -94,8 +120,18 @@ func (c *checker) keysIn(l *loop, expr ast.Expr) keyColumn {
 	if !c.isKey(expr) {
 		return keyColumn{Column: keyed.Numbers(c.numbersIn(l, expr, "a key"))}
 	}
-	if call, ok := expr.(*ast.Call); ok {
-		return c.calledKeys(l, call)
+	switch e := expr.(type) {
+	case *ast.Call:
+		return c.calledKeys(l, e)
+	case *ast.Index:
+		order := c.singleKeys(e.Operand).Columns[0]
+		c.noteOrder(order, c.place(e))
+		k := &lookup{e: e, outer: l, inner: l.extended(everyRow(l.n))}
+		c.choosePositions(k, 0, len(order.Codes), scalar(0, c.slot(e.Operand)), nil)
+		if k.several != nil {
+			c.failVaryingPart(e)
+		}
+		return keyColumn{Column: order.Pick(k.columns(0)[0].Codes), order: &order}
 	}
 	column, _ := l.key(expr.(*ast.Name).Text)
 	c.witness.seeKeys(c.slot(expr), column)

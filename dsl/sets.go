@@ -218,7 +218,7 @@ func (c *checker) sizeOfSet(e *ast.Call) (count int, ok bool) {
 
 // hasKeys reports whether a variable ranges over sets.
 func (c *checker) hasKeys(s *ast.Var) bool {
-	return len(s.More) > 0 || slices.ContainsFunc(s.Sizes(), c.isSetOfVariable)
+	return s.More != nil || slices.ContainsFunc(s.Sizes(), c.isSetOfVariable)
 }
 
 func (c *checker) isSetOfVariable(size ast.Expr) bool {

@@ -79,6 +79,9 @@ func (c *checker) newSymbol(expr ast.Expr) *symbol {
 		if c.namesColumn(e) && !c.varies(e) {
 			return c.column(e.Operand, c.columnName(e.From), c.place(e))
 		}
+		if set := c.indexedSet(e); set != nil && !c.varies(e) {
+			return c.partOfSet(e, set)
+		}
 		if c.isKey(e) && !c.varies(e) && !slices.ContainsFunc(e.Ranges(), c.choosesSeveral) {
 			return &symbol{key: new(c.keysIn(once(), e))}
 		}

@@ -84,7 +84,10 @@ func withExpressions(statement ast.Statement, replace func(ast.Expr) ast.Expr) a
 		return &ast.Set{Span: s.Span, Name: s.Name, Value: replace(s.Value)}
 	case *ast.Var:
 		v := *s
-		v.Length, v.Columns, v.More = ifPresent(s.Length, replace), ifPresent(s.Columns, replace), replacedAll(s.More, replace)
+		v.Length, v.Columns = ifPresent(s.Length, replace), ifPresent(s.Columns, replace)
+		if s.More != nil {
+			v.More = &ast.List{Items: replacedAll(s.More.Items, replace)}
+		}
 		return &v
 	case *ast.Objective:
 		return &ast.Objective{Span: s.Span, Maximize: s.Maximize, Value: replace(s.Value)}
@@ -113,14 +116,11 @@ func withOperands(expr ast.Expr, replace func(ast.Expr) ast.Expr) ast.Expr {
 	case *ast.Chain:
 		return &ast.Chain{Span: e.Span, Operators: e.Operators, Operands: all(e.Operands)}
 	case *ast.Index:
-		index := &ast.Index{Span: e.Span, Operand: replace(e.Operand), From: ifPresent(e.From, replace), To: ifPresent(e.To, replace)}
-		if e.Columns != nil {
-			index.Columns = &ast.Range{From: ifPresent(e.Columns.From, replace), To: ifPresent(e.Columns.To, replace)}
+		operand, ranges := replace(e.Operand), e.Ranges()
+		for k, r := range ranges {
+			ranges[k] = ast.Range{From: ifPresent(r.From, replace), To: ifPresent(r.To, replace)}
 		}
-		for _, r := range e.More {
-			index.More = append(index.More, ast.Range{From: ifPresent(r.From, replace), To: ifPresent(r.To, replace)})
-		}
-		return index
+		return newIndex(e.Span, operand, ranges)
 	case *ast.Field:
 		return &ast.Field{Span: e.Span, Operand: replace(e.Operand), Name: new(*e.Name)}
 	case *ast.Interval:
@@ -141,6 +141,14 @@ func withOperands(expr ast.Expr, replace func(ast.Expr) ast.Expr) ast.Expr {
 		return call
 	}
 	panic(fmt.Sprintf("cannot copy a %T", expr))
+}
+
+func newIndex(span ast.Span, operand ast.Expr, ranges []ast.Range) *ast.Index {
+	index := &ast.Index{Span: span, Operand: operand, From: ranges[0].From, To: ranges[0].To}
+	for _, r := range slices.Backward(ranges[1:]) {
+		index.Columns = &ast.Range{From: r.From, To: r.To, Next: index.Columns}
+	}
+	return index
 }
 
 func replacedAll(exprs []ast.Expr, replace func(ast.Expr) ast.Expr) (replaced []ast.Expr) {

@@ -27,10 +27,7 @@ func (c *checker) namesColumn(e *ast.Index) bool {
 func (c *checker) cellsOfColumns(l *loop, columns, rows *ast.Index) batch {
 	table := c.symbolOf(columns.Operand)
 	if rows == nil {
-		rows = &ast.Index{Span: c.place(columns).Outermost().Span, Operand: columns}
-		if width := len(table.set.Columns); width > 1 {
-			rows.Columns, rows.More = &ast.Range{}, make([]ast.Range, width-2)
-		}
+		rows = newIndex(c.place(columns).Outermost().Span, columns, make([]ast.Range, len(table.set.Columns)))
 	}
 	k, found := c.rowsOf(l, rows, table)
 	if k.inner.n == 0 {
