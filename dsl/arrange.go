@@ -60,21 +60,22 @@ func (c *checker) diag(e *ast.Call) *tree.Node {
 	if requireWhole(operand, place); isMatrix(operand) {
 		return c.diagonalOf(operand, place)
 	}
-	n := c.knownLength(operand)
+	n, along := c.knownLength(operand), axisOfKeys(operand.Keys)
+	l := layout{ast.Matrix, operand.Extent, n, along, along}
 	if operand.IsConstant() {
 		m := matrix.NewBuilder(n, n)
 		for i, value := range operand.Values {
 			m.Add(i, value)
 			m.EndRow()
 		}
-		return computedMatrix(m.CSR(), 1, nil, place)
+		return named(computedMatrix(m.CSR(), 1, nil, place), l)
 	}
 	requireRoom(n, n, place)
 	positions := memory.Repeat[int32](matrix.Nowhere, n*n)
 	for i := range n {
 		positions[i*(n+1)] = int32(i)
 	}
-	return c.arranged(operand, matrix.Listed(positions), layout{kind: ast.Matrix, height: operand.Extent, cols: n}, place)
+	return c.arranged(operand, matrix.Listed(positions), l, place)
 }
 
 func (c *checker) diagonalOf(m *tree.Node, place diagnose.Place) *tree.Node {
@@ -143,8 +144,9 @@ func (c *checker) laidOut(e *ast.Call, sideways bool) (blocks []block, l layout)
 		args = append(args, c.expr(argument))
 	}
 	// Vectors that become the columns or the rows of a matrix meet entry by entry.
+	var along *tree.Axis
 	if !slices.ContainsFunc(args, func(n *tree.Node) bool { return (n.Kind == ast.RowVector) == sideways }) {
-		c.joinByKeys(args, c.place(e))
+		along = axisOfKeys(c.joinByKeys(args, c.place(e)))
 	}
 	for k, n := range args {
 		b := block{Node: n, layout: c.layoutOf(n)}
@@ -167,6 +169,11 @@ func (c *checker) laidOut(e *ast.Call, sideways bool) (blocks []block, l layout)
 		blocks = append(blocks, b)
 	}
 	l.kind = tableKind(l.height.Total(), l.cols)
+	if sideways {
+		l.down = along
+	} else {
+		l.across = along
+	}
 	return blocks, l
 }
 

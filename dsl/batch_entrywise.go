@@ -134,6 +134,8 @@ func (c *checker) fittedTo(l *loop, b, model batch, place diagnose.Place) *tree.
 	if down+across == 0 {
 		place.Fail("Vectors must have the same length; only a scalar is repeated to fit.", "sizes differ: one part of %s is %s, and another %s", place.Text(), c.describeMember(model), c.describeMember(b))
 	}
-	b = c.spread(l, b)
+	if b = c.spread(l, b); across == 1 {
+		b = c.asFactors(l, model.axis.Labels(), b, place)
+	}
 	return c.taken(b.node, matrix.Table(0, matrix.Steps(l.n, sizeOfShape(shape)), matrix.Steps(wanted.Rows, down), matrix.Steps(wanted.Cols, across)), b.node.Place)
 }

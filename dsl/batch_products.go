@@ -192,7 +192,7 @@ func (c *checker) asFactors(l *loop, labels []string, v batch, place diagnose.Pl
 	if keys == nil {
 		return v.with(c.withKeys(v.node, nil))
 	}
-	return v.with(c.rekeyed(v.node, withOwners(l, keys), 1, "the header of the matrix", place))
+	return v.with(c.rekeyed(v.node, withOwners(l, keys), 1, "the matrix", place))
 }
 
 // leftMultiplied returns M·v for each member of a flat batch, as (I⊗M)·v, which is as sparse as M.

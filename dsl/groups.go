@@ -58,7 +58,7 @@ func (c *checker) grouping(e *ast.Call, n *tree.Node) *grouping {
 
 // labelled numbers the distinct labels in ascending order. They are repeated to fit a matrix.
 func (c *checker) labelled(labels, n *tree.Node) (of *matrix.Positions, count int) {
-	switch args := []*tree.Node{n, labels}; {
+	switch args := []*tree.Node{n, c.inOrderOf(n, labels)}; {
 	case labels.Kind == ast.Scalar || n.Kind == ast.Scalar || isMatrix(labels) && !isMatrix(n):
 		labels.Place.Fail(byHint, "by= needs a label for each entry, but %s is %s and %s is %s", n.Place.Text(), n.Shape(), labels.Place.Text(), labels.Shape())
 	case isMatrix(n):

@@ -6,6 +6,7 @@ import (
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/keyed"
+	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/matrix"
 	"github.com/local-curvature/lcdc/internal/memory"
 	"github.com/local-curvature/lcdc/internal/tree"
@@ -163,17 +164,41 @@ func isSquare(m *tree.Node) bool { return m.Shape().Rows == m.Shape().Cols }
 // asFactor puts a vector with keys in the order of the named columns that it multiplies. It returns
 // the keys of the product, if they follow.
 func (c *checker) asFactor(m, v *tree.Node, place diagnose.Place) (ordered *tree.Node, product *keyed.Product) {
-	keys := labelKeys(factorLabels(m), v.Keys)
+	v, isNamed := c.inOrderOfLabels(v, factorLabels(m), place)
+	if !isNamed || !isSquare(m) || m.Down.Labels() != nil {
+		return v, nil
+	}
+	return v, v.Keys
+}
+
+// inOrderOfLabels puts a vector in the order of the names along a matrix, if those are its keys.
+func (c *checker) inOrderOfLabels(v *tree.Node, labels []string, place diagnose.Place) (ordered *tree.Node, isNamed bool) {
+	keys := labelKeys(labels, v.Keys)
 	if keys == nil {
-		return v, nil
+		return v, false
 	}
-	if identity := v.Keys.Locate(keys); len(identity) == v.N && matrix.IsRange(identity) {
-		keys = v.Keys
-	} else {
-		v = c.rekeyed(v, keys, 1, "the header of "+m.Place.Text(), place)
+	if positions := v.Keys.Locate(keys); len(positions) == v.N && matrix.IsRange(positions) {
+		return v, true
 	}
-	if !isSquare(m) {
-		return v, nil
+	return c.rekeyed(v, keys, 1, "the matrix", place), true
+}
+
+// axisOfKeys names the rows or columns of a matrix that is made of vectors with single keys, or returns nil.
+func axisOfKeys(keys *keyed.Product) *tree.Axis {
+	if keys == nil || len(keys.Names()) != 1 {
+		return nil
 	}
-	return v, keys
+	column, labels := keys.Sets[0].Columns[0], memory.Make[string](keys.Len())
+	for i := range labels {
+		labels[i] = column.Key(i).String()
+	}
+	return tree.ColumnsOf(&linear.Source{Name: keys.Header()[0], Labels: labels})
+}
+
+// inOrderOf puts the labels or weights of a vector in its order.
+func (c *checker) inOrderOf(n, other *tree.Node) *tree.Node {
+	if n.Keys == nil || other.Keys == nil {
+		return other
+	}
+	return c.rekeyed(other, n.Keys, 1, n.Place.Text(), other.Place)
 }

@@ -2,6 +2,7 @@ package dsl_test
 
 import (
 	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -85,6 +86,8 @@ var loops = [][2]string{
 	{"sum(wages.wage[p]*y[p] for p in plants)", "dot([11, 13, 7], [y[1], y[2], y[3]])"},
 	{"dot(wages.wage, y) + sum_squares(2*wages.wage - y) + sum(wages.wage .* plants.limit)", "11*y[1] + 13*y[2] + 7*y[3] + sum_squares([22, 26, 14] - y) + 94"},
 	{`y["Lyon"] + sum(y[big]) + sum(y[["Graz", "Lyon"]]) + sum(y[wages.wage > 8]) + y[last(wages)] + y[end] + excess["Graz"]`, "2*y[1] + 4*y[2] + 4*y[3] - 5"},
+	{"sum_squares(hstack(wages.wage, plants.limit)*w - y) + sum_squares(diag(wages.wage)*y - plants.limit)", "sum_squares([[11, 3], [13, 2], [7, 5]]*w - y) + sum_squares([11, 13, 7] .* y - [3, 2, 5])"},
+	{"sum(wages.wage, by=(plants.limit > 2))[1]*w[1] + sum_squares(sum(y, by=wages.wage > 8))", "13*w[1] + y[3]^2 + (y[1] + y[2])^2"},
 	{"sum(sum(y[p] for p in plants if plants.region[p] == r)^2 for r in plants.region)", "(y[1] + y[3])^2 + y[2]^2"},
 	{`sum(y[p] for p in plants if plants.region[p] != "west" and p < "Graz")`, "y[1]"},
 	{"sum(cost[p, c]*ship[p, c, t] for (p, c) in lanes, t in weeks)", "4*sum(ship[1:3]) + 6*sum(ship[4:6]) + 9*sum(ship[7:9])"},
@@ -251,6 +254,13 @@ func TestAConditionOnTwoSetsJoinsWithoutTryingAllPairs(t *testing.T) {
 		if keys := compile(t, source, dsl.Options{Values: values}).ConstraintKeys("c"); keys.Len() != n {
 			t.Errorf("%s gives %d rows", condition, keys.Len())
 		}
+	}
+}
+
+func TestALargeLoopKeepsToTheMemoryBudget(t *testing.T) {
+	_, err := dsl.Compile("var x[9000]\nminimize sum(abs(x[i] - x[j]) for i in 1:9000, j in 1:9000)", dsl.Options{MemoryBudget: 16 << 20})
+	if !errors.Is(err, dsl.ErrMemory) {
+		t.Error(err)
 	}
 }
 

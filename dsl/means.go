@@ -50,7 +50,7 @@ func (c *checker) weightedMean(e *ast.Call) *tree.Node {
 // weightsFor returns a weight for each flat entry of n. They are repeated to fit a matrix.
 func (c *checker) weightsFor(n, weights *tree.Node) *tree.Node {
 	const hint = "Write geo_mean(v, w), with a weight w[i] >= 0 for each entry of v."
-	args := []*tree.Node{n, weights}
+	args := []*tree.Node{n, c.inOrderOf(n, weights)}
 	switch {
 	case weights.Kind == ast.Scalar || n.Kind == ast.Scalar || isMatrix(weights) && !isMatrix(n):
 		weights.Place.Fail(hint, "geo_mean needs a weight for each entry, but %s is %s and %s is %s", n.Place.Text(), c.describe(n), weights.Place.Text(), weights.Shape())

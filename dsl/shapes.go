@@ -139,9 +139,11 @@ func (c *checker) conformed(args []*tree.Node, place diagnose.Place) (flat []*tr
 		case ast.Matrix:
 			arg = c.aligned(c.flat(arg), extent)
 		case ast.Vector:
+			arg, _ = c.inOrderOfLabels(arg, l.down.Labels(), place)
 			arg = c.gathered(c.aligned(arg, l.height), (&linear.Groups{Extent: l.height, Entries: extent}).Labels(), extent, arg.Place)
 		case ast.RowVector:
 			requireWhole(arg, place)
+			arg, _ = c.inOrderOfLabels(arg, l.across.Labels(), place)
 			arg = c.stackedCopies(arg, l)
 		}
 		flat = append(flat, arg)

@@ -182,6 +182,7 @@ minimize sum_squares(w - assets.held) + sum_squares(W)`
 		"sum(R[1, a]*w[a] for a in assets)": 132, "sum(R[i, :]*w for i in 1:1)": 132, "(R[:, assets]*[1, 10, 100])[1]": 132,
 		"sum((R*W[:, t])[1] for t in 1:2)": 264, "sum(quad_form(W[:, t], S) for t in 1:2)": 40226,
 		"sum(R[t, :]*W[:, t] for t in 1:2)": 486, "sum(W[:, t]'*(S*W[:, t]) for t in 1:2)": 40226, "R[1, :]*w": 132,
+		"sum(R .* w')": 486, "sum(sum(R .* W[:, t]') for t in 1:2)": 972,
 		"sum(dot(R[t, :], W[:, t]) + sum(R[t, :]' .* w) for t in 1:2)": 972, "sum(R[1, :]*W[:, t] for t in 1:2)": 264,
 	} {
 		if got, err := problem.Evaluate(expression, x); err != nil || math.Abs(got.Entries[0]-want) > 1e-9 {

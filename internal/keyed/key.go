@@ -84,9 +84,10 @@ func (k Key) Float() float64 { return k.number }
 // Matches reports whether two keys have one value.
 func (k Key) Matches(other Key) bool { return k.value == other.value }
 
-// IsPlainNumber is false for a word, a date, and a code with leading zeros such as 007.
+// IsPlainNumber is false for a word, a date, and a code such as 007 or 12E3.
 func (k Key) IsPlainNumber() bool {
-	return k.kind == NumberKind && !(isDigits(k.spelling) && k.spelling[0] == '0')
+	isCode := isDigits(strings.Replace(k.spelling, "E", "", 1))
+	return k.kind == NumberKind && !isCode
 }
 
 // String returns a text that [Parse] reads as the same key.
