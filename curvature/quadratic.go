@@ -60,6 +60,7 @@ func (b *builder) semidefiniteForm(u *node, q *linear.Source, name string) *node
 	marginal := verdict.Slack > 0 || q.Rounded && verdict.Least < semidefinite.Tolerance(q.LongestRow)
 	symmetric := linear.NewSource(verdict.Matrix, name, nil)
 	symmetric.Rounded = q.Rounded || verdict.Rounded
+	u = b.narrowed(u)
 	image := b.matVec(tree.Matrix{Source: symmetric, Scale: 1}, u)
 	n := &node{Node: ir.Node{Op: ir.Quadratic, Extent: linear.Single, Args: []*ir.Node{&u.Node, &image.Node}}}
 	return b.scaled(linear.Uniform(sign), b.intern(n, func(n *node) {
@@ -71,6 +72,34 @@ func (b *builder) semidefiniteForm(u *node, q *linear.Source, name string) *node
 		n.properties = properties{class: convex, span: atom.Nonnegative, degree: 2, absoluteRoot: true, curved: true, marginal: marginal}
 		n.rule, n.header = "a semidefinite quadratic form", &atom.Header{Name: name}
 	}))
+}
+
+// narrowed gives each of a few scattered variables of an affine u a block of its own. A gradient has an entry for
+// each variable of a block, so thousands of small forms would otherwise each cost as much as the whole vector.
+func (b *builder) narrowed(u *node) *node {
+	const mostEntries, widthPerEntry = 32, 16
+	isScattered := func(block linear.Block) bool {
+		return block.Source != nil && block.Slack == nil && !block.Source.Rounded && block.Source.Entries <= min(mostEntries, block.Width/widthPerEntry)
+	}
+	if u.Split != nil || u.N > mostEntries || !slices.ContainsFunc(u.Map.Blocks, isScattered) {
+		return u
+	}
+	s := b.newSum(u.Extent).shift(u.Offset)
+	for k, block := range u.Map.Blocks {
+		if !isScattered(block) {
+			s.addCore(block.Rows, *block.Core)
+			continue
+		}
+		alone := linear.Map{Blocks: u.Map.Blocks[k : k+1]}
+		for i := range u.N {
+			alone.EachEntry(i, func(j int, value float64) {
+				column := make([]float64, u.N)
+				column[i] = value
+				s.addCore(linear.Of(column), linear.Core{Offset: j, Width: 1, Row: []float64{1}})
+			})
+		}
+	}
+	return s.node()
 }
 
 // leftMultiplied returns left·m. Unlike matVec it needs no builder, so it may run during a solve.

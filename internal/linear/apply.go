@@ -121,6 +121,14 @@ func (m *Map) Spread(x, magnitudes []float64) float64 {
 func (c *Core) reach(x []float64) (reach float64, terms int, slack float64) {
 	largest := 0.0
 	switch {
+	case c.Source != nil && c.Source.Split == nil && c.Source.Entries+c.Source.Extent().N < c.Width:
+		// The rows are quicker to read than the maxima of the columns, which would also take more memory.
+		for i := range c.Source.Extent().N {
+			mass := 0.0
+			c.eachSlot(i, func(j int, value float64) { mass += math.Abs(value * x[j]) })
+			reach = max(reach, mass)
+		}
+		return reach, c.Source.LongestRow, 0
 	case c.Source != nil:
 		magnitudes := c.Source.ColumnMax()
 		for j, value := range x {
