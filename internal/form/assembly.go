@@ -139,6 +139,11 @@ func (a *Assembly) IsBlock(m *linear.Map) bool {
 	if k = min(k, float64(len(a.on.Members))); m.Split != nil || k > LargestDense {
 		return m.Split != nil
 	}
+	// All blocks become one, in which many small ones would leave mostly zeros.
+	const fewProducts, membersPerColumn = 1 << 12, 8
+	if rows*k*k <= fewProducts && membersPerColumn*k < float64(len(a.on.Members)) {
+		return false
+	}
 	if a.definite {
 		// The members' columns may be the fullest, so a block no larger than the data is always taken.
 		return entries*entries >= k*k*rows || k*k <= 2*float64(m.Work()-m.Total())
@@ -238,9 +243,17 @@ func (a *Assembly) addRows(g *Gram, centred *Centred, sign float64) {
 	rows, centres := a.rowsOf(g.Map), int32(len(a.Diagonal))
 	longest := max(shortRow, longestAffordable(rows, cheap))
 	if a.definite {
-		longest = longestAffordable(rows, cmp.Or(a.MostProducts, mostProducts))
+		most := cmp.Or(a.MostProducts, mostProducts)
+		merged := centred == nil && sign > 0 && a.addMerged(rows, g.Weights, most)
+		longest = math.MaxInt32
+		if !merged {
+			longest = longestAffordable(rows, most)
+		}
 		a.Partial = a.Partial || longest < math.MaxInt32
 		a.Rounding += float64(min(longest, rows.Summary().LongestRow)+1) * float64(2*len(g.Map.Blocks)+16) * linear.Unit
+		if merged {
+			return
+		}
 	}
 	if centred != nil {
 		a.addCentres(centred)
