@@ -1,7 +1,7 @@
 // Measure times lcdc on data that is already in memory, and prints the figures as JSON.
 // bench/run calls it.
 //
-//	measure -problem FILE [flags] solve|kernels|iterations
+//	measure -problem FILE [flags] solve|again|kernels|iterations
 package main
 
 import (
@@ -18,6 +18,7 @@ import (
 
 var jobs = map[string]func(w *workload, runs int) (any, error){
 	"solve":      timeSolve,
+	"again":      timeAgain,
 	"kernels":    timeKernels,
 	"iterations": timeIterations,
 }
@@ -36,13 +37,14 @@ func run() error {
 	positive := flag.String("positive", "", "the `label` that becomes +1")
 	flag.Func("array", "further data, as `NAME=FILE`", w.addArray)
 	flag.Func("lambda", "the `weight` of the penalty; repeat it for a path", w.addLambda)
+	flag.StringVar(&w.changing, "changing", "", "the `name` of the array whose rows the job again takes in turn")
 	flag.Float64Var(&w.tolerance, "tol", 1e-8, "the relative gap to prove")
 	runs := flag.Int("runs", 7, "how many runs to take the best of")
 	profile := flag.String("cpuprofile", "", "write a CPU profile of the runs, without the loading, to this `file`")
 	flag.Parse()
 	job := jobs[flag.Arg(0)]
 	if job == nil || flag.NArg() != 1 || w.name == "" || *runs < 1 {
-		return errors.New("usage: measure -problem FILE [flags] solve|kernels|iterations")
+		return errors.New("usage: measure -problem FILE [flags] solve|again|kernels|iterations")
 	}
 	source, err := os.ReadFile(w.name)
 	if w.source = string(source); err == nil && *data != "" {
@@ -79,9 +81,17 @@ func startProfile(path string) (stop func() error, err error) {
 // fastest returns the least time of several runs in seconds, since noise only ever adds. What
 // takes over a second runs once.
 func fastest(runs int, do func() error) (float64, error) {
+	return fastestAfter(runs, func() error { return nil }, do)
+}
+
+// fastestAfter leaves out the time of a step before each run.
+func fastestAfter(runs int, before, do func() error) (float64, error) {
 	best := math.Inf(1)
 	for run := 0; run == 0 || run < runs && best < 1; run++ {
 		runtime.GC()
+		if err := before(); err != nil {
+			return 0, err
+		}
 		start := time.Now()
 		if err := do(); err != nil {
 			return 0, err

@@ -15,6 +15,13 @@ type solution struct {
 	X          []float64     `json:"x"`
 }
 
+func (s *solution) add(result *solver.Result) {
+	s.Iterations, s.Passes, s.X = s.Iterations+result.Iterations, s.Passes+result.Passes, append(s.X, result.X...)
+	if result.Status != solver.Optimal {
+		s.Status = result.Status
+	}
+}
+
 // timeSolve times compilation and solving together, for each value of lambda in turn.
 func timeSolve(w *workload, runs int) (any, error) {
 	var results []*solver.Result
@@ -24,10 +31,7 @@ func timeSolve(w *workload, runs int) (any, error) {
 	})
 	total := solution{Seconds: seconds, Status: solver.Optimal}
 	for _, result := range results {
-		total.Iterations, total.Passes, total.X = total.Iterations+result.Iterations, total.Passes+result.Passes, append(total.X, result.X...)
-		if result.Status != solver.Optimal {
-			total.Status = result.Status
-		}
+		total.add(result)
 	}
 	return total, err
 }

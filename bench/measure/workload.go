@@ -18,7 +18,7 @@ import (
 // workload holds a problem and its data in the plain form that an embedding program has, so
 // that each compilation wraps the matrix afresh and finds nothing cached.
 type workload struct {
-	name, source string
+	name, source, changing string
 	// values holds vectors, and matrices that are each a *mat.Dense or a dsl.Sparse.
 	values    map[string]any
 	lambdas   []float64

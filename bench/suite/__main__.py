@@ -10,11 +10,12 @@ from .budgets import BUDGETS
 from .contest import contest
 from .data import Unavailable
 from .lcdc import Settings
+from .libraries import LIBRARIES, library_contest
 from .tables import Tables
 from .validation import validation
 from .workloads import WORKLOADS
 
-NAMES = [*WORKLOADS, "cv", *BUDGETS]
+NAMES = [*WORKLOADS, *LIBRARIES, "cv", *BUDGETS]
 PEERS = {"none": 0, "fastest": 1, "all": None}
 
 
@@ -22,7 +23,9 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="bench/run", description=__doc__,
         epilog="LCDC_DATASETS names a folder with libsvm/a9a, w8a, mushrooms "
-        "and news20.bz2. Generated data (2 GB) and the programs are kept in "
+        "and news20.bz2, with Netlib as lp/*.mps.gz and CBLIB as "
+        "cone/*.cbf.gz. micromamba installs Clarabel, HiGHS and OSQP. They, "
+        "the generated data (2 GB) and the programs are kept in "
         "LCDC_BENCH_CACHE, by default ~/.cache/lcdc-bench.")
     parser.add_argument("names", nargs="*", metavar="WORKLOAD",
                         help=f"any of {', '.join(NAMES)} (default: all)")
@@ -54,6 +57,8 @@ def main() -> int:
         try:
             if name in WORKLOADS:
                 contest(name, WORKLOADS[name], settings, tables)
+            elif name in LIBRARIES:
+                library_contest(LIBRARIES[name], settings, tables)
             elif name == "cv":
                 validation(settings, tables)
             else:

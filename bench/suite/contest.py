@@ -37,7 +37,8 @@ def contest(name: str, workload: Workload, settings: lcdc.Settings,
 
     def run(label: str, job: lcdc.Job) -> Any:
         if c.flags is None:
-            return lcdc.measure("solve", job, label, settings)
+            kind = "again" if job.changing else "solve"
+            return lcdc.measure(kind, job, label, settings)
         return lcdc.whole_process(job, settings.runs, *c.flags)
 
     result = run(name, c.job)

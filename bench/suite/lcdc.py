@@ -22,6 +22,8 @@ class Job:
     lambdas: Sequence[float]
     arrays: dict[str, Path] = field(default_factory=dict)
     tolerance: float = 1e-8
+    # The array whose rows a prepared problem takes in turn.
+    changing: Optional[str] = None
 
     @property
     def source(self) -> str:
@@ -64,6 +66,8 @@ def measure(kind: str, job: Job, name: str, settings: Settings) -> Any:
         command += ["-data", str(job.data.path)]
     if job.data and job.data.positive is not None:
         command += ["-positive", str(job.data.positive)]
+    if job.changing:
+        command += ["-changing", job.changing]
     if settings.profiles:
         command += ["-cpuprofile", str(settings.profiles / f"{name}.prof")]
     return json.loads(output_of([*command, kind]))

@@ -3,11 +3,13 @@
 import os
 from pathlib import Path
 
+from . import general
 from .lcdc import output_of
 
 PACKAGES = {"NumPy": "python3-numpy", "SciPy": "python3-scipy",
             "scikit-learn": "python3-sklearn", "LIBLINEAR": "liblinear-tools",
             "glmnet": "r-cran-glmnet", "quantreg": "r-cran-quantreg",
+            "survival": "r-cran-survival",
             "CVXOPT": "python3-cvxopt", "OpenBLAS": "libopenblas0-pthread"}
 
 
@@ -28,4 +30,5 @@ def versions() -> str:
     query = ["dpkg-query", "-W", "-f", "${source:Upstream-Version}"]
     peers = (f"{name} {output_of([*query, package]).split('+')[0]}"
              for name, package in PACKAGES.items())
-    return ", ".join([output_of(["go", "env", "GOVERSION"]).strip(), *peers])
+    return ", ".join([output_of(["go", "env", "GOVERSION"]).strip(), *peers,
+                      *general.versions()])

@@ -119,3 +119,24 @@ def quantile(name: str) -> Contest:
     return Contest(Job("quantile", file, [], tolerance=LOOSE),
                    against_peer(name, value, lambda: rival()(1e-9).x),
                    {"quantreg's pfn": rival})
+
+
+def cox(name: str) -> Contest:
+    rows, cols, rng = 100_000, 50, np.random.default_rng(12)
+    a = rng.standard_normal((rows, cols))
+    risks = np.exp(a @ rng.standard_normal(cols) / np.sqrt(cols))
+    death, censoring = rng.exponential(1 / risks), rng.exponential(2, rows)
+    time = np.ceil(100 * np.minimum(death, censoring))
+    event = (death <= censoring).astype(float)
+    _, rank = np.unique(-time, return_inverse=True)
+
+    def value(x: Vector) -> Vector:
+        at_risk = np.cumsum(np.bincount(rank, np.exp(a @ x)))
+        return np.array(event @ (np.log(at_risk[rank]) - a @ x) / rows)
+
+    arrays = {"A": a, "time": time, "event": event}
+    files = {key: data.array(f"{name}-{key}", v) for key, v in arrays.items()}
+    rival = partial(peers.in_r, "coxph.R", [], a, time * (2 * event - 1))
+    return Contest(Job("cox", None, [], files, LOOSE),
+                   against_peer(name, value, lambda: rival()(1e-12).x),
+                   {"coxph.fit": rival})

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 def duration(seconds: float) -> str:
     if seconds >= 0.9995:
         return f"{seconds:.2f} s"
+    if seconds < 0.0009995:
+        return f"{1e6 * seconds:.3g} µs"
     return f"{1000 * seconds:.3g} ms"
 
 

@@ -1,10 +1,10 @@
-"""The problems on which lcdc races the specialists."""
+"""The problems on which lcdc races the specialists and the general solvers."""
 
-from . import data, matrices, newton, peers, structured
+from . import constrained, data, matrices, newton, peers, structured
 from .contest import Contest, Workload
 from .data import DataFile
 from .peers import Peer
-from .regressions import (elastic_path, lasso_path, penalised, quantile,
+from .regressions import (cox, elastic_path, lasso_path, penalised, quantile,
                           sparse_logistic, svm)
 
 
@@ -109,4 +109,23 @@ WORKLOADS = {
                              structured.trend_filter),
     "portfolio": Workload("Long-only portfolio, 10,000 assets, 100 factors",
                           structured.portfolio),
+    "cox": Workload("Cox regression, 100,000 × 50 with ties", cox),
+    "control": Workload(
+        "Control, solved again: 8 states, 3 inputs, 20 steps",
+        lambda name: constrained.control(name, "control", 8, 3, 20, 200)),
+    "control-stages": Workload(
+        "The same, written stage by stage", lambda name: constrained.control(
+            name, "control-stages", 8, 3, 20, 200)),
+    "turnover": Workload(
+        "Portfolio, solved again: 100 assets, a cost on turnover",
+        constrained.turnover),
+    "transport": Workload("Transport, 300 × 300", constrained.transport),
+    "control-large": Workload(
+        "Control: 30 states, 10 inputs, 200 steps",
+        lambda name: constrained.control(name, "control", 30, 10, 200, 1)),
+    "denoising": Workload("Total-variation denoising, 200 × 200",
+                          constrained.denoising),
+    "entropy": Workload(
+        "Greatest entropy: 5,000 variables, 100 dense equations",
+        constrained.entropy),
 }
