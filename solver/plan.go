@@ -66,8 +66,12 @@ func PlanFor(ctx context.Context, problem Problem) (plan Plan, err error) {
 func describeStep(r *run.Run, engine auto.Engine, start *model.Point) string {
 	if engine == auto.Interior {
 		step := "a primal-dual interior method, with a multiplier for each kink, bound and constraint; it ends on their active set"
-		if r.Lift(auto.Liftings(r.Model)[0]).Smoothed > 0 {
+		program := r.Lift(auto.Liftings(r.Model)[0])
+		if program.Smoothed > 0 {
 			step += "; kinks that no rows describe are smoothed ever more narrowly"
+		}
+		if slices.ContainsFunc(program.Rows, func(rows model.Rows) bool { return rows.Order > 0 }) {
+			step += "; each matrix inequality or lifted spectral function is a semidefinite cone"
 		}
 		return step
 	}

@@ -109,7 +109,8 @@ func (p *brokenPair) pointsText() string {
 	text := aligned(func(row func(string, ...any)) {
 		row("  \t x\t y")
 		for k, v := range p.X {
-			for i := range max(min(v.Length, longestListed-v.Offset), 0) {
+			for unknown := range max(min(v.Length, longestListed-v.Offset), 0) {
+				i := v.EntryOf(unknown)
 				row("  %s\t% .10g\t% .10g", printable.Shorten(printable.Line(v.Label(i)), longestLabel), v.Values[i], p.Y[k].Values[i])
 			}
 		}

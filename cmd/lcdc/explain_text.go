@@ -101,8 +101,8 @@ func (e *explanation) snapshotText() string {
 	text := fmt.Sprintf("At this point the objective is %.12g.\n\n", e.At.Objective) + aligned(func(row func(string, ...any)) {
 		row("\t value\t gradient\t %s", heading)
 		for _, v := range e.point {
-			for i := range max(min(v.Length, longestListed-v.Offset), 0) {
-				j := v.Offset + i
+			for unknown := range max(min(v.Length, longestListed-v.Offset), 0) {
+				i, j := v.EntryOf(unknown), v.Offset+unknown
 				row("%s\t% .6g\t% .6g\t%s", entryLabel(v, i), v.Values[i], e.At.Gradient[j], curvatureCells(e.At.Curvature[j], j))
 			}
 		}

@@ -100,6 +100,21 @@ func TestRanksShareEveryKindOfProblem(t *testing.T) {
 		checkRanksAgree(t, []int{3}, "objective", saveFile(t, "p.lcd", "minimize sum_squares(A*x - b) + sum_squares(s .* x)"),
 			"--data", "A="+saveFile(t, "A.csv", "1,2,3\n4,5,7\n"), "--data", "b="+saveFile(t, "b.csv", "1\n2\n"), "--data", "s="+saveFile(t, "s.csv", "1,2,3\n"))
 	})
+	t.Run("semidefinite matrices beside split data", func(t *testing.T) {
+		const fit = "var X[5, 5] symmetric\nminimize mean(huber(A*X[:, 1] - b, 10)) + trace(X)"
+		for _, rest := range []string{"\nsubject to X >> 0", " - log_det(X)", " + norm(X, \"nuclear\") + lambda_max(X)\nsubject to diag(X) >= 1"} {
+			checkRanksAgree(t, []int{2}, "objective", saveFile(t, "p.lcd", fit+rest), "--data", "A,b="+examplePath(t, "data/houses.csv"), "--target", "price")
+		}
+	})
+	t.Run("a spectral function of split rows", func(t *testing.T) {
+		for _, term := range []string{`norm(A*W, "nuclear")`, "lambda_max(A'*diag(A*W[:, 1])*A)"} {
+			problem := saveFile(t, "p.lcd", "var W[5, 5]\nminimize sum(b) + "+term)
+			p := onRanks(t, 2, "lcdc", "solve", problem, "--data", "A,b="+examplePath(t, "data/houses.csv"), "--target", "price").expect(t, 2)
+			if !strings.Contains(p.stderr.String(), "cannot be split by rows") {
+				t.Errorf("it says %s", &p.stderr)
+			}
+		}
+	})
 	t.Run("a whole matrix beside split data", func(t *testing.T) {
 		checkRanksAgree(t, []int{2}, "objective", saveFile(t, "p.lcd", "minimize sum_squares(A*x - b) + quad_form(x, Q)"),
 			"--data", "A,b="+saveFile(t, "d.libsvm", "1 1:2\n2 2:1\n4 1:1 2:1\n"), "--data", "Q="+saveFile(t, "Q.csv", "2,1\n1,2\n"))

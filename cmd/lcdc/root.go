@@ -101,5 +101,5 @@ func oneProblemFile(cmd *cobra.Command, args []string) error {
 }
 
 func completeProblemFile(*cobra.Command, []string, string) ([]cobra.Completion, cobra.ShellCompDirective) {
-	return []cobra.Completion{"lcd", "mps", "qps", "lp", "cbf", "gz"}, cobra.ShellCompDirectiveFilterFileExt
+	return []cobra.Completion{"lcd", "mps", "qps", "lp", "cbf", "dat-s", "gz"}, cobra.ShellCompDirectiveFilterFileExt
 }

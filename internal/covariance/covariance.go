@@ -53,6 +53,9 @@ func (f Fit) Check() {
 		refuse(kink.Place, "Refit with smooth terms, such as huber for abs. After an L1 penalty, refit the chosen columns on other rows.",
 			"%s has a kink, where the curvature says nothing of the uncertainty", kink.Place.Text())
 	}
+	if matrix := findMatrix(f.Objective, f.Robust); matrix != nil {
+		refuse(matrix.Place, "The likelihood kind takes symmetric variables, and of the spectral functions log_det.", "this kind is not computed for %s", matrix.Place.Text())
+	}
 	if mean := findMean(f.Objective, f.Rows); mean != nil && !f.Robust {
 		refuse(mean.Place, "Write the sum over the rows, or ask for the robust kind, to which the scale makes no difference.",
 			"the likelihood kind needs a summed log-likelihood, and %s is taken as a mean", mean.Place.Text())
@@ -110,7 +113,7 @@ func (f Fit) refuseBinding(x []float64) {
 		diagnose.Raise(err)
 	}
 	for _, s := range standings {
-		k := slices.IndexFunc(f.Constraints, func(c *tree.Constraint) bool { return c.Place.Text() == s.Text })
+		k := slices.IndexFunc(f.Constraints, func(c *tree.Constraint) bool { return c.Text == s.Text })
 		if s.Binding+s.Broken > 0 {
 			refuse(f.Constraints[k].Place, bindingHint, "the constraint %s binds", s.Text)
 		}

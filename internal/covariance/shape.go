@@ -75,11 +75,24 @@ func findKink(root *tree.Node) *tree.Node {
 		case n.Op == tree.Reduce && n.Reduction == atom.Norm:
 			p := n.Args[1].Values[0]
 			return true, !raised || p == 1 || math.IsInf(p, 1)
+		case n.Op == tree.Spectral:
+			return false, !n.Spectral.Function.Definite
 		case n.Op == tree.Reduce:
 			return false, !slices.Contains(smoothReductions, n.Reduction.Name)
 		}
 		keepsZero := isLinear(n) && n.Op != tree.Sum && n.Op != tree.Dot && n.Op != tree.MatVec && (n.Op != tree.Add || len(n.Args) == 1)
 		return isSteepPower(n) || raised && keepsZero, false
+	})
+}
+
+// findMatrix returns a spectral function or a symmetric variable that the kind of errors cannot take. The
+// gradients of the rows know neither, and of those functions only log_det has a Hessian.
+func findMatrix(root *tree.Node, robust bool) *tree.Node {
+	return search(root, false, func(n *tree.Node, _ bool) (bool, bool) {
+		if n.Op == tree.Spectral {
+			return false, robust || !n.Spectral.Function.Barrier
+		}
+		return false, robust && n.Op == tree.Variable && n.Var.Symmetric
 	})
 }
 

@@ -81,6 +81,10 @@ func Continue(r *run.Run, x []float64, memory *newton.Memory) run.Status {
 	if isUnproven(status) && (engine != Newton || r.Penalty != nil) && len(r.Constraints) == 0 && system.AffordsQR(r.Program().Dim, true) && enterDomain(r) {
 		status = retry(r, status, interior.Options{Program: r.Program(), Start: r.Origin.X, Precise: true})
 	}
+	// The homogeneous embedding finds the rays along which a matrix grows.
+	if status == run.Stalled && engine == Newton && r.Definite && r.Dim <= fewTerms {
+		status = retry(r, status, interior.Options{Program: r.Lift(model.AllConic), Lifting: model.AllConic, Start: r.Origin.X})
+	}
 	if status == run.Stalled && r.Definite && r.Ray == nil {
 		r.Note("a matrix that must be definite may have become singular, or have grown without end along some direction, " +
 			"as the inverse of a singular covariance does; a penalty or a bound would keep it in range")

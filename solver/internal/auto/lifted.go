@@ -12,11 +12,13 @@ import (
 
 func isUnproven(status run.Status) bool { return status == run.Converged || status == run.Stalled }
 
+// fewTerms is the number of terms, or of variables under a log det, up to which cones for all of them are cheap.
+const fewTerms = 200
+
 // Liftings returns those to try, in order. Cones need no start inside the domain, and take functions of
 // any steepness. A function that stays in the objective is cheaper, if it has many entries,
 // and a log det also if it has many variables.
 func Liftings(m *model.Model) []model.Lifting {
-	const fewTerms = 200
 	if len(m.Constraints) > 0 && m.Original().Terms <= fewTerms && (!m.Definite || m.Dim <= fewTerms) {
 		return []model.Lifting{model.AllConic, model.Conic, model.KinksOnly}
 	}

@@ -136,6 +136,24 @@ var badFiles = []struct{ format, content, want string }{
 	{"lp", "min x\nbounds\n 2 x <= 1\nend", ":3: a bound compares one variable"},
 	{"lp", "min x\nbinary\n x\nend", `:3: "x" is an integer`},
 
+	{"sdpa", "", ": the file ends before the number of variables"},
+	{"sdpa", "2 1\n", `:1: "1" follows the number of variables`},
+	{"sdpa", "2\n1\n2.5\n", ":3: the size of a block must be a whole number"},
+	{"sdpa", "2\n2\n2 0\n", ":3: block 2 has the size 0"},
+	{"sdpa", "1\n1\n-900000000\n", ":3: the diagonal blocks have 900000000 rows"},
+	{"sdpa", "2\n1\n2\n1\n0 1 1 1 5\n", `:5: "1" follows the costs`},
+	{"sdpa", "1\n1\n2\n1,5\n", `:4: "5" follows the costs`},
+	{"sdpa", "1\n1\n2\n1\n1 1 1 1\n", ":5: an entry has 5 fields"},
+	{"sdpa", "1\n1\n2\n1\n2 1 1 1 1\n", ":5: the number of a matrix must be a whole number from 0 to 1"},
+	{"sdpa", "1\n1\n2\n1\n1 1 0 1 1\n", ":5: a row of this block must be a whole number from 1 to 2"},
+	{"sdpa", "1\n1\n2\n1\n1 1 1 1 inf\n", ":5: a coefficient must be finite"},
+	{"sdpa", "1\n1\n-2\n1\n1 1 1 2 1\n", ":5: block 1 is diagonal"},
+	{"sdpa", "1\n1\n2\n1\n1 1 1 2 1\n1 1 2 1 1\n", ":6: this entry, or its mirror image, is given twice, first on line 5"},
+	{"sdpa", "1\n1\n2\n1\n1 1 1 1 1\n*INTEGER\n*1\n", ":7: the variable with index"},
+	{"sdpa", "1\n1\n2\n1\n1 1 1 1 1\n*RANK1\n*1\n", ":6: a constraint on the rank"},
+
+	{"cbf", cbfHead + "PSDVAR\n1\n2\nOBJFCOORD\n2\n0 1 0 1\n0 0 1 1\n", ":11: this coordinate of OBJFCOORD, or its mirror image, is given twice"},
+	{"cbf", cbfHead + "PSDCON\n1\n2\nDCOORD\n1\n0 2 0 1\n", ":10: a row of the matrix in DCOORD must be"},
 	{"cbf", "OBJSENSE\nMIN\n", ":1: a CBF file starts with VER"},
 	{"cbf", "VER\n9\n", ":2: lcdc reads the versions 1 to 4"},
 	{"cbf", cbfHead + "PSDVAR\n1\n0\n", ":7: a matrix in PSDVAR has the order 0"},
@@ -162,10 +180,11 @@ func TestPublicFilesAreRead(t *testing.T) {
 	folder := os.Getenv("LCDC_DATASETS")
 	linear, _ := filepath.Glob(filepath.Join(folder, "lp", "*.mps.gz"))
 	conic, _ := filepath.Glob(filepath.Join(folder, "cone", "*.cbf.gz"))
+	semidefinite, _ := filepath.Glob(filepath.Join(folder, "sdp", "*.dat-s.gz"))
 	if folder == "" || len(linear)+len(conic) == 0 {
 		t.Skip("LCDC_DATASETS names no folder with programmes")
 	}
-	for _, path := range slices.Concat(linear, conic) {
+	for _, path := range slices.Concat(linear, conic, semidefinite) {
 		content, err := os.ReadFile(path)
 		if err != nil {
 			t.Fatal(err)
@@ -189,6 +208,9 @@ func checkSound(t *testing.T, p *Programme) {
 		}
 	}
 	checkEntries(p.Entries, len(p.Rows))
+	for _, block := range p.Blocks {
+		checkEntries(block.Entries, block.place(block.Order-1, block.Order-1)+1)
+	}
 	checkEntries(p.Hessian, len(p.Columns))
 	for _, row := range p.Rows {
 		checkEntries(row.Hessian, len(p.Columns))

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/local-curvature/lcdc/dsl"
+	"github.com/local-curvature/lcdc/internal/spectral"
 	"github.com/local-curvature/lcdc/internal/dataset"
 	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/solver"
@@ -91,6 +92,15 @@ type Variable struct {
 	Values []float64
 	// RowKeys name the entries of a vector or the rows of a matrix, if keys or ids do.
 	RowKeys Keys
+}
+
+// EntryOf returns the place in Values of one of the variable's unknowns.
+func (v Variable) EntryOf(unknown int) int {
+	if !v.Symmetric {
+		return unknown
+	}
+	i, j := spectral.Place(unknown)
+	return i*v.Cols + j
 }
 
 // Variables is a JSON object that keeps the order of declaration.
