@@ -58,6 +58,13 @@ func (h *Scaling) Transform(y []float64) {
 		y[0] += h.Lean * h.split.SumOf(kernel.Dot(h.Axis, y[1:]))
 		return
 	}
+	if len(y) == 3 {
+		t, v := (*[9]float64)(h.T), triple(y)
+		for i := range 3 {
+			y[i] = t[3*i]*v[0] + t[3*i+1]*v[1] + t[3*i+2]*v[2]
+		}
+		return
+	}
 	copy(h.temp, y)
 	multiply(y, h.T, h.temp)
 }
@@ -80,6 +87,15 @@ func (h *Scaling) Recover(ds, du []float64, c float64) {
 		return
 	}
 	n := len(du)
+	if n == 3 {
+		t, inverse, v := (*[9]float64)(h.T), (*[9]float64)(h.inverse), triple(du)
+		scaled := triple{h.D[0] * v[0], h.D[1] * v[1], h.D[2] * v[2]}
+		for i := range 3 {
+			du[i] = t[i]*v[0] + t[3+i]*v[1] + t[6+i]*v[2]
+			ds[i] -= inverse[3*i]*scaled[0] + inverse[3*i+1]*scaled[1] + inverse[3*i+2]*scaled[2]
+		}
+		return
+	}
 	copy(h.temp, du)
 	clear(du)
 	for k, solved := range h.temp {

@@ -65,10 +65,7 @@ func (k *Cone) Split() *cluster.Split {
 
 // Dot returns aᵀb over the cone's rows, in all processes.
 func (k *Cone) Dot(a, b []float64) float64 {
-	tail := 0.0
-	for i := k.First + 1; i < k.End; i++ {
-		tail += a[i] * b[i]
-	}
+	tail := kernel.Dot(a[k.First+1:k.End], b[k.First+1:])
 	return a[k.First]*b[k.First] + k.Split().SumOf(tail)
 }
 

@@ -30,7 +30,7 @@ const tie = 0.1
 // mean square near 1. The exact factors are unique, so the user's units make no difference. At the end
 // each row gets the length 1. A column that no row reads gets 0. Without constraints, rows is nil.
 func (f *finder) balance(slopes, curvature []float64) (columns, rows []float64) {
-	const affordable, firstPasses, mostPasses, clearGain = 2e6, 2, 30, 0.8
+	const affordable, firstPasses, mostPasses, clearGain = 2e5, 2, 30, 0.8
 	b := balancer{finder: f, slopes: slopes, curvature: curvature, columns: linear.Make(f.Dim), rows: linear.Make(f.Rows())}
 	if f.SumOver(func(i int) float64 { return present(b.takesPart(i)) }) == 0 {
 		return nil, nil

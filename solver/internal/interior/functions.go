@@ -1,10 +1,13 @@
 package interior
 
 import (
+	"math"
+
 	"github.com/local-curvature/lcdc/internal/form"
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/internal/parallel"
 	"github.com/local-curvature/lcdc/solver/internal/conic"
 	"github.com/local-curvature/lcdc/solver/internal/run"
 )
@@ -70,8 +73,29 @@ func (f *functions) evaluate(z *iterate) (finite bool) {
 
 // rowsAt sets t to the rows at x + low, in twice the precision. The point must be evaluated if there are Blocks.
 func rowsAt(t []float64, p *conic.Programme, at *model.Point, low []float64) {
-	for i := range t {
+	inChunks(parallel.Chunks(len(t), workOfRow*len(p.A.Values), 0), len(t), rowWork{p, at, t, low}, rowWork.evaluate)
+	for k := 0; k < len(p.Blocks) && k < len(at.Rows); k++ {
+		copy(p.Blocks[k].Of(t), at.Rows[k].T)
+	}
+}
+
+type rowWork struct {
+	p      *conic.Programme
+	at     *model.Point
+	t, low []float64
+}
+
+func (w rowWork) evaluate(c chunk) {
+	p, at, t, low := w.p, w.at, w.t, w.low
+	for i := c.lo; i < c.hi; i++ {
 		columns, values := p.A.Row(i)
+		if len(columns) == 1 {
+			t[i] = math.FMA(values[0], at.X[columns[0]], p.Offset[i])
+			if low != nil {
+				t[i] += values[0] * low[columns[0]]
+			}
+			continue
+		}
 		var sum linear.Wide
 		sum.Add(p.Offset[i])
 		rest := 0.0
@@ -82,9 +106,6 @@ func rowsAt(t []float64, p *conic.Programme, at *model.Point, low []float64) {
 			}
 		}
 		t[i] = sum.Value() + rest
-	}
-	for k := 0; k < len(p.Blocks) && k < len(at.Rows); k++ {
-		copy(p.Blocks[k].Of(t), at.Rows[k].T)
 	}
 }
 

@@ -29,15 +29,21 @@ type iterate struct {
 	at *model.Point
 	// t holds the rows, primal their residuals t − p + m, and dual the gradient of the Lagrangian.
 	t, primal, dual []float64
-	// These are scratch for one cone.
+	// stretches covers the cones, with neighbours joined.
+	stretches []conic.Cone
+	// These are scratch for the length of a step.
+	found                         lengths
 	trialSlacks, trialMultipliers []float64
 }
 
 func newIterate(p *conic.Programme) *iterate {
 	z := &iterate{Programme: p, at: model.NewPoint(p.Dim), low: linear.Make(p.Dim), dual: linear.Make(p.Dim)}
-	z.x = z.at.X
+	z.x, z.stretches = z.at.X, stretchesOf(p.Cones)
 	for _, column := range []*[]float64{&z.u, &z.p, &z.m, &z.above, &z.below, &z.t, &z.primal} {
 		*column = linear.Make(p.Rows())
+	}
+	if len(p.Cones) > 0 {
+		z.trialSlacks, z.trialMultipliers = linear.Make(p.Limits), linear.Make(p.Limits)
 	}
 	return z
 }
@@ -68,11 +74,28 @@ func (d *direction) share(length float64) float64 {
 
 // gap sums the products of the pairs, without the embedding's.
 func (z *iterate) gap() float64 {
-	gap := z.Dot(z.p, z.above) + z.Dot(z.m, z.below)
-	for k := range z.Cones {
-		gap += math.Abs(z.Cones[k].Dot(z.m, z.u))
+	return z.Dot(z.p, z.above) + z.Dot(z.m, z.below) + math.Abs(z.dotInCones(z.m, z.u))
+}
+
+// dotInCones returns aᵀb over the rows of all cones.
+func (z *iterate) dotInCones(a, b []float64) (sum float64) {
+	for k := range z.stretches {
+		sum += z.stretches[k].Dot(a, b)
 	}
-	return gap
+	return sum
+}
+
+// stretchesOf joins the neighbouring cones that are not split.
+func stretchesOf(cones []conic.Cone) (stretches []conic.Cone) {
+	for _, k := range cones {
+		last := len(stretches) - 1
+		if last >= 0 && stretches[last].End == k.First && k.Split() == nil && stretches[last].Split() == nil {
+			stretches[last].End = k.End
+		} else {
+			stretches = append(stretches, k)
+		}
+	}
+	return stretches
 }
 
 // mu is the mean of the products.
@@ -95,65 +118,6 @@ func (z *iterate) gapAfter(d *direction, primal, dual float64) float64 {
 		}
 		return sum
 	})
-}
-
-// toBoundary returns the steps at which a slack and a multiplier reach the boundary, or limit if that is less.
-func (z *iterate) toBoundary(d *direction, limit float64) (primal, dual float64) {
-	// These are the inverses of the steps, which need a division only when they grow.
-	rates := [2]float64{1 / limit, 1 / limit}
-	for i, change := range d.u {
-		if z.above[i] > 0 {
-			rates[0], rates[1] = steeper(rates[0], -d.p[i], z.p[i]), steeper(rates[1], change, z.above[i])
-		}
-		if z.below[i] > 0 {
-			rates[0], rates[1] = steeper(rates[0], -d.m[i], z.m[i]), steeper(rates[1], -change, z.below[i])
-		}
-	}
-	if z.kappa > 0 {
-		rates[0], rates[1] = steeper(rates[0], -d.kappa, z.kappa), steeper(rates[1], -d.kappa, z.kappa)
-	}
-	primal, dual = 1/z.Split.MaxOf(rates[0]), 1/z.Split.MaxOf(rates[1])
-	for k := range z.Cones {
-		cone := &z.Cones[k]
-		primal = cone.PrimalStep(cone.Of(z.m), cone.Of(d.m), min(primal, dual))
-		dual = cone.DualStep(cone.Of(z.u), cone.Of(d.u), primal)
-	}
-	return primal, dual
-}
-
-func steeper(rate, fall, height float64) float64 {
-	if fall > rate*height {
-		return fall / height
-	}
-	return rate
-}
-
-// nearPath returns the share of a step after which no cone has strayed from the path, or further than it had.
-func (z *iterate) nearPath(d *direction, length float64) (cut float64) {
-	const shorter, shortest, allowance = 0.8, 1e-3, 0.9
-	if len(z.Cones) == 0 {
-		return 1
-	}
-	s, u := z.trialSlacks, z.trialMultipliers
-	cut = 1
-	now, next := z.gap()/z.degree, z.gapAfter(d, length, length)/z.degree
-	for k := range z.Cones {
-		cone := &z.Cones[k]
-		for cut > shortest {
-			s, u = s[:0], u[:0]
-			for i := cone.First; i < cone.End; i++ {
-				s, u = append(s, z.m[i]+cut*length*d.m[i]), append(u, z.u[i]+cut*length*d.u[i])
-			}
-			share := cone.LeastProduct(s, u) / next
-			if share >= neighbourhood || share >= allowance*cone.LeastProduct(cone.Of(z.m), cone.Of(z.u))/now {
-				break
-			}
-			cut *= shorter
-			next = z.gapAfter(d, cut*length, cut*length) / z.degree
-		}
-	}
-	z.trialSlacks, z.trialMultipliers = s, u
-	return cut
 }
 
 // multiplier returns u after a change, from the nearer end of its range.
@@ -182,18 +146,24 @@ func (z *iterate) move(d *direction, primal, dual float64) {
 	for j, change := range d.x {
 		z.x[j], z.low[j] = z.variable(j, primal*change)
 	}
-	kernel.Axpy(primal, d.p, z.p)
-	kernel.Axpy(primal, d.m, z.m)
-	for i, change := range d.u {
-		z.u[i] = z.multiplier(i, dual*change)
+	inChunks(chunksOfRows(z.Programme), z.Rows(), stepping{iterate: z, d: d, primal: primal, dual: dual}, stepping.moveRows)
+	z.kappa += min(primal, dual) * d.kappa
+}
+
+func (s stepping) moveRows(c chunk) {
+	z := s.iterate
+	kernel.Axpy(s.primal, c.of(s.d.p), c.of(z.p))
+	kernel.Axpy(s.primal, c.of(s.d.m), c.of(z.m))
+	for i := c.lo; i < c.hi; i++ {
+		change := s.dual * s.d.u[i]
+		z.u[i] = z.multiplier(i, change)
 		if z.above[i] > 0 {
-			z.above[i] -= dual * change
+			z.above[i] -= change
 		}
 		if z.below[i] > 0 {
-			z.below[i] += dual * change
+			z.below[i] += change
 		}
 	}
-	z.kappa += min(primal, dual) * d.kappa
 }
 
 // objective is that of the programme at the iterate.

@@ -70,15 +70,19 @@ type method struct {
 	firstGap, length float64
 	// tau is what the embedding's τ would be, were the iterate not divided by it after each step.
 	tau float64
+	// steps counts them.
+	steps int
 }
 
 // predict factors the system at the iterate, and finds the predictor.
 func (m *method) predict() {
 	m.factor()
+	affine := goal{reduction: 1, keep: 0}
+	m.system.direct(m.predictor, m.here, affine)
 	if m.embedding != nil {
-		m.embedding.prepare(m.system, m.here)
+		m.embedding.prepare(m.system, m.here, m.predictor)
+		m.embedding.complete(m.predictor, m.here, affine)
 	}
-	m.direct(m.predictor, goal{reduction: 1, keep: 0})
 }
 
 func (m *method) factor() {
@@ -110,7 +114,7 @@ func (m *method) correct(leastMu float64) {
 	shortest := predictor.share(min(primal, dual))
 	g := goal{predictor: predictor, correction: min(shortest/trustedStep, 1), reduction: 1}
 	if m.embedding != nil {
-		centring := (1 - shortest) * (1 - shortest) * (1 - shortest)
+		centring := min((1-shortest)*(1-shortest)*(1-shortest), mostCentring)
 		g.mu, g.reduction = centring*z.mu(), 1-centring
 		g.keep = g.correction * predictor.tau * (1 + predictor.tau)
 	} else {
@@ -153,7 +157,8 @@ func (m *method) step() {
 		m.search.adapt(cut)
 	}
 	m.functions.evaluate(z)
-	if s := m.system; m.follower != nil {
+	m.steps++
+	if s := m.system; m.follower != nil && m.steps%followEvery == 0 {
 		s.typical = m.follower.Follow(equilibrate.Scales{Variables: s.Scale, Rows: s.RowScale, Mu: s.typical}, z.x, z.m, z.u, z.at.Gradient).Mu
 	}
 }

@@ -36,6 +36,8 @@ type newtonSystem struct {
 	Scale, RowScale []float64
 	values          kkt.Values
 	cones           *scaledRows
+	// overAbove and overBelow hold the inverses of the dual slacks, or 0 where there is no pair.
+	overAbove, overBelow []float64
 	// a has an entry for each variable, and for the centre of each long cone.
 	a []float64
 	// typical is the μ of the problem's own scale.
@@ -46,7 +48,7 @@ type newtonSystem struct {
 
 func newNewtonSystem(r *run.Run, p *conic.Programme, scales equilibrate.Scales, precise bool) *newtonSystem {
 	s := &newtonSystem{Programme: p, typical: scales.Mu}
-	s.values.D = linear.Make(p.Rows())
+	s.values.D, s.overAbove, s.overBelow = linear.Make(p.Rows()), linear.Make(p.Rows()), linear.Make(p.Rows())
 	s.cones = newScaledRows(p, s.values.D)
 	width := s.cones.j.Width
 	s.a, s.values.Diagonal, s.values.Errors = linear.Make(width), linear.Make(width), linear.Make(width)
@@ -89,13 +91,14 @@ func (s *newtonSystem) linearise(z *iterate, hessian form.Form, proximal [2]floa
 		case proximal[1] > 0 && i < s.Limits && !s.IsKink(i):
 			d = proximal[1] / s.RowScale[i]
 		}
+		s.overAbove[i], s.overBelow[i] = 0, 0
 		if z.above[i] > 0 {
-			d += z.p[i] / z.above[i]
+			s.overAbove[i] = 1 / z.above[i]
 		}
 		if z.below[i] > 0 {
-			d += z.m[i] / z.below[i]
+			s.overBelow[i] = 1 / z.below[i]
 		}
-		v.D[i] = d
+		v.D[i] = d + z.p[i]*s.overAbove[i] + z.m[i]*s.overBelow[i]
 	}
 	kernel.Scale(v.Diagonal[:s.Dim], proximal[0], s.Scale)
 	copy(v.Errors, z.at.GradientError)
@@ -106,7 +109,7 @@ func (s *newtonSystem) linearise(z *iterate, hessian form.Form, proximal [2]floa
 	v.Definite = false
 	v.Unchanged = s.Source.Quadratic && len(v.Form.Terms) == len(hessian.Terms) && !s.hessianChanged
 	s.hessianChanged = false
-	v.Form, v.Accuracy = hessian, solveAccuracy*z.mu()/math.Sqrt(s.typical)
+	v.Form, v.Accuracy = hessian, solveAccuracy*z.mu()*math.Sqrt((z.degree+1)/s.typical)
 }
 
 func (s *newtonSystem) factor() { s.Factor(s.values) }
@@ -123,49 +126,69 @@ func (s *newtonSystem) solve(d *direction, rough bool) {
 
 // direct finds Newton's direction towards a goal.
 func (s *newtonSystem) direct(d *direction, z *iterate, g goal) {
-	// At first, d.p and d.m hold the changes of the slacks if the multipliers stayed.
-	shrink, predictor := 1-g.keep, cmp.Or(g.predictor, d)
-	for i, residual := range z.primal {
-		ofAbove, ofBelow, dp, dm := g.mu, g.mu, 0.0, 0.0
-		if g.correction > 0 {
-			change := g.correction * predictor.u[i]
-			ofAbove, ofBelow = g.mu+predictor.p[i]*change, g.mu-predictor.m[i]*change
-		}
-		if z.above[i] > 0 {
-			dp = ofAbove/z.above[i] - shrink*z.p[i]
-		}
-		if z.below[i] > 0 {
-			dm = ofBelow/z.below[i] - shrink*z.m[i]
-		}
-		d.p[i], d.m[i], d.u[i] = dp, dm, dp-dm-g.reduction*residual
-	}
-	for k := range z.Cones {
-		cone := &z.Cones[k]
-		if s.cones.aimsMultiplier(k) {
-			continue
-		}
-		cone.Target(cone.Of(d.m), s.cones.scalings[k], cone.Of(z.u), cone.Of(predictor.m), cone.Of(predictor.u), g.mu, g.correction)
-		for i := cone.First; i < cone.End; i++ {
-			d.m[i] -= shrink * z.m[i]
-			d.u[i] -= d.m[i]
-		}
-	}
+	task := aiming{s, d, z, g}
+	inChunks(chunksOfRows(s.Programme), s.Rows(), task, aiming.pairs)
+	inChunks(chunksOfCones(s.Programme, workInCone), len(s.Cones), task, aiming.cones)
 	// What the multipliers add to the products, the slacks take back.
-	d.products = z.Dot(d.p, z.above) + z.Dot(d.m, z.below)
-	for k := range z.Cones {
-		d.products += z.Cones[k].Dot(d.m, z.u)
-	}
+	d.products = z.Dot(d.p, z.above) + z.Dot(d.m, z.below) + z.dotInCones(d.m, z.u)
 	kernel.Scale(d.x, -g.reduction, z.dual)
 	s.cones.aimMultipliers(d, z, g)
-	s.solve(d, g.mu == 0 && g.keep == 0 && z.degree > 0)
+	s.solve(d, g.mu == 0 && g.keep <= 0 && g.correction == 0 && z.degree > 0)
 	s.cones.addAims(d)
-	for i, change := range d.u {
-		if z.above[i] > 0 {
-			d.p[i] += z.p[i] * (change / z.above[i])
+	inChunks(chunksOfRows(s.Programme), s.Rows(), task, aiming.followMultipliers)
+}
+
+// aiming is the work on one direction.
+type aiming struct {
+	s *newtonSystem
+	d *direction
+	z *iterate
+	goal
+}
+
+// pairs sets d.p and d.m to the changes of the slacks if the multipliers stayed, and d.u to the right-hand side.
+func (a aiming) pairs(c chunk) {
+	shrink, predictor := 1-a.keep, cmp.Or(a.predictor, a.d)
+	p, m, dp, dm, du := c.of(a.z.p), c.of(a.z.m), c.of(a.d.p), c.of(a.d.m), c.of(a.d.u)
+	overAbove, overBelow := c.of(a.s.overAbove), c.of(a.s.overBelow)
+	lastP, lastM, lastU := c.of(predictor.p), c.of(predictor.m), c.of(predictor.u)
+	for i, residual := range c.of(a.z.primal) {
+		ofAbove, ofBelow := a.mu, a.mu
+		if a.correction > 0 {
+			change := a.correction * lastU[i]
+			ofAbove, ofBelow = a.mu+lastP[i]*change, a.mu-lastM[i]*change
 		}
-		if z.below[i] > 0 {
-			d.m[i] -= z.m[i] * (change / z.below[i])
+		dp[i], dm[i] = ofAbove*overAbove[i]-shrink*p[i], ofBelow*overBelow[i]-shrink*m[i]
+		du[i] = dp[i] - dm[i] - a.reduction*residual
+	}
+}
+
+// cones adds the targets of the cones to that.
+func (a aiming) cones(c chunk) {
+	z, d, rows := a.z, a.d, a.s.cones
+	shrink, predictor := 1-a.keep, cmp.Or(a.predictor, d)
+	for k := c.lo; k < c.hi; k++ {
+		cone := &z.Cones[k]
+		switch {
+		case rows.aimsMultiplier(k):
+			clear(cone.Of(d.m))
+			kernel.Scale(cone.Of(d.u), -a.reduction, cone.Of(z.primal))
+		case a.mu != 0 || a.correction != 0:
+			cone.Target(cone.Of(d.m), rows.scalings[k], cone.Of(z.u), cone.Of(predictor.m), cone.Of(predictor.u), a.mu, a.correction)
+			for i := cone.First; i < cone.End; i++ {
+				d.m[i] -= shrink * z.m[i]
+				d.u[i] = -d.m[i] - a.reduction*z.primal[i]
+			}
 		}
+	}
+}
+
+// followMultipliers adds to the changes of the slacks what Δu does to them.
+func (a aiming) followMultipliers(c chunk) {
+	p, m, dp, dm, overAbove, overBelow := c.of(a.z.p), c.of(a.z.m), c.of(a.d.p), c.of(a.d.m), c.of(a.s.overAbove), c.of(a.s.overBelow)
+	for i, change := range c.of(a.d.u) {
+		dp[i] += p[i] * (change * overAbove[i])
+		dm[i] -= m[i] * (change * overBelow[i])
 	}
 }
 

@@ -24,7 +24,8 @@ type scaledRows struct {
 	slots []int32
 	// centres holds the variable of each long cone, and tails the Block that is its tail, or −1.
 	centres, tails []int
-	pulled         []float64
+	// long lists the cones that have a centre.
+	long []int
 	// operators lists the cones whose rows stay as they are, for the linear system to eliminate.
 	operators []schur.Cone
 	// aims holds the changes of the multipliers if the slacks stayed, for the cones that aim those.
@@ -37,7 +38,7 @@ func newScaledRows(p *conic.Programme, d []float64) *scaledRows {
 		return s
 	}
 	memory.Claim((4 + 4 + 8) * 3 * len(p.A.Values))
-	s.j, s.slots, s.pulled = &conic.Matrix{Width: p.Dim, Starts: []int{0}}, make([]int32, len(p.A.Values)), linear.Make(p.Dim)
+	s.j, s.slots = &conic.Matrix{Width: p.Dim, Starts: []int{0}}, make([]int32, len(p.A.Values))
 	var columns []int32
 	place := make([]int32, p.Dim)
 	for k := range p.Cones {
@@ -64,6 +65,7 @@ func newScaledRows(p *conic.Programme, d []float64) *scaledRows {
 		if scaling.T == nil {
 			centre = s.j.Width
 			s.j.Width++
+			s.long = append(s.long, k)
 		}
 		if tail < 0 {
 			s.copyRows(of.End, centre)
@@ -106,14 +108,28 @@ func (s *scaledRows) copyRows(end, column int) {
 
 // scale writes the cones' share of the system at an iterate.
 func (s *scaledRows) scale(z *iterate, v *kkt.Values, scale, rowScale []float64) {
-	for k, h := range s.scalings {
-		of := &s.Cones[k]
-		of.Scale(h, of.Of(z.m), of.Of(z.u))
-		s.write(k, v)
-		if s.centres[k] >= 0 {
-			squares := of.Split().SumOf(kernel.Dot(h.Axis, h.Axis))
-			v.Diagonal[s.centres[k]], scale[s.centres[k]] = h.CentreWeight, (1+squares)*rowScale[of.First]
-		}
+	inChunks(chunksOfCones(s.Programme, workInCone), len(s.Cones), coneWork{s: s, z: z, v: v}, coneWork.scale)
+	for _, k := range s.long {
+		of, h := &s.Cones[k], s.scalings[k]
+		squares := of.Split().SumOf(kernel.Dot(h.Axis, h.Axis))
+		v.Diagonal[s.centres[k]], scale[s.centres[k]] = h.CentreWeight, (1+squares)*rowScale[of.First]
+	}
+}
+
+// coneWork holds what the work on some cones needs, of which each kind reads only a part.
+type coneWork struct {
+	s      *scaledRows
+	z      *iterate
+	v      *kkt.Values
+	d      *direction
+	vector []float64
+}
+
+func (w coneWork) scale(c chunk) {
+	for k := c.lo; k < c.hi; k++ {
+		of := &w.s.Cones[k]
+		of.Scale(w.s.scalings[k], of.Of(w.z.m), of.Of(w.z.u))
+		w.s.write(k, w.v)
 	}
 }
 
@@ -166,10 +182,10 @@ func (s *scaledRows) centre(k int, v *kkt.Values) {
 		return
 	}
 	tail := s.Blocks[s.tails[k]].Map
-	clear(s.pulled)
-	tail.AddPull(s.pulled, linear.Of(h.Axis))
+	pulled := linear.Make(s.Dim)
+	tail.AddPull(pulled, linear.Of(h.Axis))
 	for at, j := range columns {
-		head[at] += h.Lean * s.pulled[j]
+		head[at] += h.Lean * pulled[j]
 	}
 	column := linear.Block{Rows: linear.Vec{Scale: -1, Values: h.Axis}, Core: &linear.Core{Offset: s.centres[k], Width: 1, Row: []float64{1}}}
 	v.Blocks[s.tails[k]].Map = &linear.Map{Extent: tail.Extent, Blocks: append(slices.Clip(tail.Blocks), column)}
@@ -177,18 +193,26 @@ func (s *scaledRows) centre(k int, v *kkt.Values) {
 
 // transform turns the right-hand side of the cones' rows into that of J.
 func (s *scaledRows) transform(b []float64) {
-	for k, h := range s.scalings {
-		h.Transform(s.Cones[k].Of(b))
+	inChunks(chunksOfCones(s.Programme, workOfRow), len(s.Cones), coneWork{s: s, vector: b}, coneWork.transform)
+}
+
+func (w coneWork) transform(c chunk) {
+	for k := c.lo; k < c.hi; k++ {
+		w.s.scalings[k].Transform(w.s.Cones[k].Of(w.vector))
 	}
 }
 
 // recover turns the solution for J into that for the cones' rows.
 func (s *scaledRows) recover(d *direction, x []float64) {
-	for k, h := range s.scalings {
-		of, centre := &s.Cones[k], 0.0
-		if s.centres[k] >= 0 {
-			centre = x[s.centres[k]]
+	inChunks(chunksOfCones(s.Programme, workOfRow), len(s.Cones), coneWork{s: s, d: d, vector: x}, coneWork.recover)
+}
+
+func (w coneWork) recover(c chunk) {
+	for k := c.lo; k < c.hi; k++ {
+		of, centre := &w.s.Cones[k], 0.0
+		if at := w.s.centres[k]; at >= 0 {
+			centre = w.vector[at]
 		}
-		h.Recover(of.Of(d.m), of.Of(d.u), centre)
+		w.s.scalings[k].Recover(of.Of(w.d.m), of.Of(w.d.u), centre)
 	}
 }

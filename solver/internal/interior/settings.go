@@ -6,14 +6,20 @@ const (
 	toBoundary = 0.995
 	// The second-order term counts in full after a predictor of at least trustedStep.
 	trustedStep = 0.2
+	// mostCentring is the largest share of μ that a step of the embedding aims at.
+	mostCentring = 0.25
 	// longestStep bounds a step of the embedding, which has no end where τ falls to 0.
 	longestStep = 1e3
 	// A cone keeps its least product above this share of μ.
 	neighbourhood = 0.01
-	// solveAccuracy is the share of μ that the linear solver may leave, in the units of the scales.
-	solveAccuracy = 1e-4
+	// solveAccuracy is the share of μ that the linear solver may leave for each pair, in the units of the scales.
+	solveAccuracy = 1e-3
 	// A kink whose scale is that of an outlier has a unit of at least outlyingUnit times μ over its slope.
 	outlyingUnit = 1e6
+	// The scales follow the iterate after so many steps.
+	followEvery = 3
+	// τ is held while the predictor would change it by less than this share.
+	settledTau = 0.005
 	// coldShare is that of the cold start in a warm one.
 	coldShare = 0.01
 	// A limit that is further from the start than this, in units of μ, does not pull on it.

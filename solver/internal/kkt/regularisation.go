@@ -13,6 +13,8 @@ type regularisation struct {
 	steps, blamed int
 	// noisy says that rounding left more than both.
 	noisy bool
+	// isCoarse says that the factor alone did not give a rough solution.
+	isCoarse bool
 }
 
 func newRegularisation(share float64) regularisation {

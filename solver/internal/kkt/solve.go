@@ -6,42 +6,66 @@ import (
 	"github.com/local-curvature/lcdc/internal/linear"
 )
 
-// Solve replaces a by x, and b by u. A rough solution keeps the regularisation, if that did no harm last time.
+const (
+	// A solve may leave the share accuracy of its right-hand side, and a rough one roughness times as much.
+	accuracy, roughness = 1e-6, 100
+)
+
+// Solve replaces a by x, and b by u. A rough solution is not checked, if the last check found it good enough.
 func (s *System) Solve(a, b []float64, rough bool) {
-	const mostTries = 4
 	s.arena.Reset()
-	rhs, r := s.arena.Floats(len(s.norms)), s.regularisation
+	rhs := s.arena.Floats(len(s.norms))
 	copy(rhs, a)
-	s.eachRow(func(at, i int) { rhs[at] = b[i] })
+	s.gather(rhs, b)
 	solution := s.arena.Floats(len(rhs))
-	linear.Of(s.norms).Multiply(solution, rhs, 0)
+	kernel.Multiply(solution, 1, s.norms, rhs)
 	whole := s.dot(solution, solution)
-	for _, i := range s.folded {
-		s.J.AddRow(rhs, s.foldedWeight(i)*b[i], int(i))
-		size := s.rowNorm(int(i)) * b[i]
+	for _, row := range s.folded {
+		rhs[row.column] += row.weight * b[row.index] * row.value
+		size := row.norm * b[row.index]
 		whole += size * size
 	}
 	s.precondition(solution, rhs)
-	for try := 1; !rough || r.steps > 0; try++ {
+	if !rough || s.regularisation.isCoarse {
+		s.improve(solution, rhs, whole, rough)
+	}
+	copy(a, solution)
+	for _, row := range s.folded {
+		b[row.index] = (row.value*a[row.column] - b[row.index]) * row.weight
+	}
+	for _, i := range s.absent {
+		b[i] = 0
+	}
+	s.scatter(b, solution)
+}
+
+// improve factors again while rounding spoils the solution, and then refines it. Whole is the
+// squared norm of the right-hand side.
+func (s *System) improve(solution, rhs []float64, whole float64, rough bool) {
+	const mostTries = 4
+	r, share := s.regularisation, accuracy
+	if s.factor.tooLarge {
+		share = inexactStep
+	}
+	goal := min(share*share*whole, s.Accuracy*s.Accuracy)
+	roughGoal := min(roughness*roughness*goal, inexactStep*inexactStep*whole)
+	if rough {
+		goal = roughGoal
+	}
+	for try := 1; ; try++ {
 		residual := s.residual(solution, rhs)
-		if try == mostTries || s.Definite || !s.isUnstable(solution, residual, whole) || !r.raise() {
-			s.refine(solution, residual, whole)
-			break
+		left := s.dot(residual, residual)
+		r.steps, r.isCoarse = 0, !(left <= roughGoal)
+		if left <= goal {
+			return
 		}
-		r.steps, rough = 0, false
+		if try == mostTries || s.Definite || !s.isUnstable(solution, residual, whole) || !r.raise() {
+			s.refine(solution, residual, goal)
+			return
+		}
 		s.factorise()
 		s.precondition(solution, rhs)
 	}
-	copy(a, solution)
-	for _, i := range s.folded {
-		b[i] = (s.J.Dot(int(i), a) - b[i]) * s.foldedWeight(i)
-	}
-	for i, absent := range s.Absent {
-		if absent {
-			b[i] = 0
-		}
-	}
-	s.eachRow(func(at, i int) { b[i] = solution[at] })
 }
 
 // residual returns that of a solution, weighed by the norms.
@@ -82,13 +106,9 @@ func (s *System) isUnstable(solution, residual []float64, whole float64) bool {
 }
 
 // refine takes steps of the generalised conjugate residual method.
-func (s *System) refine(solution, residual []float64, whole float64) {
+func (s *System) refine(solution, residual []float64, goal float64) {
 	const mostSteps, mostSlow, slow, leastGain = 12, 2, 0.64, 1e-3
-	accuracy := 1e-6
-	if s.factor.tooLarge {
-		accuracy = inexactStep
-	}
-	goal, left := min(accuracy*accuracy*whole, s.Accuracy*s.Accuracy), s.dot(residual, residual)
+	left := s.dot(residual, residual)
 	var steps, images [mostSteps][]float64
 	count := 0
 	for slowSteps := 0; count < mostSteps && left > goal && slowSteps < mostSlow; count++ {
@@ -149,15 +169,10 @@ func (s *System) precondition(solution, rhs []float64) {
 	if s.metric != nil {
 		s.solveEliminated(x, solution[n:factored])
 	} else {
-		unknowns := s.arena.Floats(len(s.factor.diagonal))
-		clear(unknowns[copy(unknowns, solution[:factored]):])
-		s.factor.Solve(unknowns)
-		copy(solution[:factored], unknowns)
+		s.solveFactored(solution[:factored])
 	}
-	for j, at := range s.On.Position {
-		if at < 0 {
-			x[j] = 0
-		}
+	for _, j := range s.fixed {
+		x[j] = 0
 	}
 	for at := n; at < factored; at++ {
 		if s.weights[at] == 0 {
@@ -170,6 +185,18 @@ func (s *System) precondition(solution, rhs []float64) {
 		b.Map.Apply(image.Floats, x, linear.Vec{Scale: -1, Values: u}, nil)
 		linear.Of(s.weights[at:]).Multiply(u, image.Floats, 0)
 	})
+}
+
+// solveFactored solves in place. The unknowns that the assembly adds have no right-hand side.
+func (s *System) solveFactored(v []float64) {
+	if len(v) == len(s.factor.diagonal) {
+		s.factor.Solve(v)
+		return
+	}
+	unknowns := s.arena.Floats(len(s.factor.diagonal))
+	clear(unknowns[copy(unknowns, v):])
+	s.factor.Solve(unknowns)
+	copy(v, unknowns)
 }
 
 // solveEliminated solves by the metric, in place.
@@ -195,6 +222,11 @@ func (s *System) mul(v []float64) []float64 {
 	for k := range s.kept {
 		columns, values := s.rows.Row(k)
 		u, sum := v[n+k], 0.0
+		if kernel.IsLongRun(columns) {
+			product[n+k] = kernel.Dot(values, x[columns[0]:])
+			kernel.Axpy(u, values, top[columns[0]:])
+			continue
+		}
 		for q, j := range columns {
 			sum += values[q] * x[j]
 			top[j] += values[q] * u

@@ -71,7 +71,9 @@ type Values struct {
 type System struct {
 	Structure
 	Values
-	kept, folded []int32
+	// kept and absent list rows, and fixed the variables that may not move.
+	kept, absent, fixed []int32
+	folded              []foldedRow
 	// rows holds the kept rows without the fixed variables, and sources the places of its values in J.
 	rows    conic.Matrix
 	sources []int32
@@ -89,6 +91,12 @@ type System struct {
 	arena   linear.Arena
 }
 
+// foldedRow has one entry. Its weight is 1/D, and norm weighs its residual.
+type foldedRow struct {
+	index, column       int32
+	value, weight, norm float64
+}
+
 // New allocates the workspace.
 func New(structure Structure) *System {
 	s := &System{Structure: structure, adapted: newRegularisation(firstRegularisation)}
@@ -101,8 +109,9 @@ func New(structure Structure) *System {
 		columns, _ := j.Row(i)
 		switch {
 		case absent:
+			s.absent = append(s.absent, int32(i))
 		case len(columns) == 1 && (inClique == nil || !inClique[i]):
-			s.folded = append(s.folded, int32(i))
+			s.folded = append(s.folded, foldedRow{index: int32(i), column: columns[0]})
 		default:
 			for k, column := range columns {
 				if s.On.Position[column] >= 0 {
@@ -113,6 +122,11 @@ func New(structure Structure) *System {
 		}
 	}
 	s.rows.Values, s.diagonal = linear.Make(len(s.sources)), linear.Make(j.Width)
+	for column, at := range s.On.Position {
+		if at < 0 {
+			s.fixed = append(s.fixed, int32(column))
+		}
+	}
 	s.placeCliques()
 	return s
 }
@@ -127,9 +141,10 @@ func (s *System) Factor(values Values) {
 		s.rows.Values[k] = s.J.Values[source]
 	}
 	copy(s.diagonal, s.Diagonal)
-	for _, i := range s.folded {
-		at := s.J.Starts[i]
-		s.diagonal[s.J.Columns[at]] += s.J.Values[at] * s.foldedWeight(i) * s.J.Values[at]
+	for k := range s.folded {
+		row := &s.folded[k]
+		row.value, row.weight, row.norm = s.J.Values[s.J.Starts[row.index]], s.foldedWeight(row.index), rowNorm(s.D[row.index], s.RowScale[row.index])
+		s.diagonal[row.column] += row.value * row.weight * row.value
 	}
 	s.layOut()
 	if s.Precise && len(s.Cliques) == 0 && system.AffordsQR(len(s.On.Members), true) {
@@ -155,19 +170,20 @@ func (s *System) foldedWeight(i int32) float64 {
 	return 1 / s.D[i]
 }
 
-// eachRow visits the rows of a vector, with their places in it.
-func (s *System) eachRow(visit func(at, i int)) {
-	at := s.J.Width
-	for _, i := range s.kept {
-		visit(at, int(i))
-		at++
+// gather copies the entries of the rows to their places in a vector.
+func (s *System) gather(vector, rows []float64) {
+	for k, i := range s.kept {
+		vector[s.J.Width+k] = rows[i]
 	}
-	for _, b := range s.Blocks {
-		for i := range b.Map.N {
-			visit(at, b.First+i)
-			at++
-		}
+	s.eachBlock(func(at int, b *Block) { copy(vector[at:], rows[b.First:][:b.Map.N]) })
+}
+
+// scatter copies them back.
+func (s *System) scatter(rows, vector []float64) {
+	for k, i := range s.kept {
+		rows[i] = vector[s.J.Width+k]
 	}
+	s.eachBlock(func(at int, b *Block) { copy(rows[b.First:], vector[at:][:b.Map.N]) })
 }
 
 // eachBlock visits the Blocks, with the place of their first row in a vector.
@@ -191,12 +207,14 @@ func (s *System) layOut() {
 	for _, j := range s.On.Members {
 		s.norms[j] = 1 / math.Sqrt(s.Scale[j])
 	}
-	s.eachRow(func(at, i int) { s.d[at], s.norms[at] = s.D[i], s.rowNorm(i) })
+	s.gather(s.d, s.D)
+	s.gather(s.norms, s.RowScale)
+	for at := s.J.Width; at < len(s.d); at++ {
+		s.norms[at] = rowNorm(s.d[at], s.norms[at])
+	}
 }
 
-func (s *System) rowNorm(i int) float64 {
-	return math.Sqrt(s.RowScale[i]) / (1 + s.D[i]*s.RowScale[i])
-}
+func rowNorm(d, scale float64) float64 { return math.Sqrt(scale) / (1 + d*scale) }
 
 // weigh sets the weights of all rows to 1/D, regularised.
 func (s *System) weigh() {
