@@ -5,7 +5,6 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/exact"
 	"github.com/local-curvature/lcdc/internal/form"
-	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/solver/internal/conic"
 	"github.com/local-curvature/lcdc/solver/internal/proof"
@@ -53,25 +52,49 @@ func (e *equations) radius(limits []float64, watch form.Watch, exactWork int) []
 	if solved {
 		return radius
 	}
-	if share := e.leastChange(limits, watch); share < 1 {
-		kernel.Scale(radius, share, limits)
+	// Substitution needs no factor, but its bounds may grow along a chain of equations.
+	pivots, core := e.peel(limits)
+	solvesCore := e.solveByFactor(radius, limits, core, watch)
+	if solvesCore && e.substitute(radius, limits, pivots) {
+		return radius
+	}
+	for _, p := range pivots {
+		core = append(core, p.row)
+	}
+	if solvesCore && e.solveByFactor(radius, limits, core, watch) {
 		return radius
 	}
 	return e.solveExactly(limits, exactWork)
 }
 
+// solveByFactor finds the radius for some rows, and reports whether it is within the limits.
+func (e *equations) solveByFactor(radius, limits []float64, rows []int, watch form.Watch) bool {
+	share := e.leastChange(limits, rows, watch)
+	clear(radius)
+	for _, i := range rows {
+		columns, _ := e.rows.Row(i)
+		for _, j := range columns {
+			radius[j] = share * limits[j]
+		}
+	}
+	return share < 1
+}
+
 // leastChange bounds the 2-norm of the least change, in units of the limits.
-func (e *equations) leastChange(limits []float64, watch form.Watch) float64 {
+func (e *equations) leastChange(limits []float64, rows []int, watch form.Watch) float64 {
 	// A variable that is in very many rows would make their normal matrix dense, and is held still.
 	const longestColumn = 300
 	var kept []int
 	var moving conic.Matrix
 	moving.Width, moving.Starts = len(limits), []int{0}
 	counts := make([]int32, len(limits))
-	for _, j := range e.rows.Columns {
-		counts[j]++
+	for _, i := range rows {
+		columns, _ := e.rows.Row(i)
+		for _, j := range columns {
+			counts[j]++
+		}
 	}
-	for i := range e.residuals {
+	for _, i := range rows {
 		columns, values := e.rows.Row(i)
 		for k, j := range columns {
 			if limits[j] > 0 && counts[j] <= longestColumn {
