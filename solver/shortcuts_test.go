@@ -46,7 +46,7 @@ func solveByRoute(t *testing.T, problem solver.Problem, want run.Route) *solver.
 	return result
 }
 
-// The sizes are those of coordinate ascent and of screening. A slack constraint sends the same
+// The sizes are those of coordinate ascent and of screening. Many slack constraints send the same
 // problem to the interior method.
 func TestShortcutsForManyKinksAgreeWithTheInteriorMethod(t *testing.T) {
 	const hinge, ridge = "mean(pos(1 - b .* (A*x + c)))", " + 1e-3*sum_squares(x)"
@@ -66,7 +66,7 @@ func TestShortcutsForManyKinksAgreeWithTheInteriorMethod(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			source := "var x[], c\nminimize " + c.objective
-			want := solveByRoute(t, compile(t, source+"\nsubject to sum(x) <= 1e4", c.data), run.Direct)
+			want := solveByRoute(t, compile(t, source+"\nsubject to sum(x) <= 1e4 + A[1:101, 1]", c.data), run.Direct)
 			if want.Status != solver.Optimal {
 				t.Fatalf("the interior method ends %s", want.Status)
 			}

@@ -80,6 +80,7 @@ func (l *lifter) lift() *model.Program {
 	p, root := &l.program, l.lagrangian(objective, l.nodes)
 	p.Open, p.Extend, p.Cost, p.Part = opener(l.model, root, p.Dim), l.extension(), objective.Map, l.part(objective)
 	p.Pieces = func() ([]model.Piece, bool) { return piecesOf(objective) }
+	p.Augmented = l.augmented(objective)
 	p.Quadratic = !slices.ContainsFunc(p.Rows, func(rows model.Rows) bool { return !rows.Affine })
 	root.Walk(func(n *ir.Node) {
 		if n.Smooth {

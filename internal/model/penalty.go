@@ -2,6 +2,7 @@ package model
 
 import (
 	"math"
+	"slices"
 
 	"github.com/local-curvature/lcdc/internal/linear"
 )
@@ -140,6 +141,19 @@ func (p *Penalty) Error(x []float64) float64 {
 		size += p.Norms[k].Rounding() * p.Norms[k].Value(x)
 	}
 	return size
+}
+
+// Scaled returns the hinges with their slopes multiplied by a factor. It is nil for a nil penalty.
+func (p *Penalty) Scaled(factor float64) *Penalty {
+	if p == nil {
+		return nil
+	}
+	scaled := &Penalty{Hinges: slices.Clone(p.Hinges)}
+	for j := range scaled.Hinges {
+		h := &scaled.Hinges[j]
+		h.Left, h.Right = factor*h.Left, factor*h.Right
+	}
+	return scaled
 }
 
 // Clip moves x inside the bounds.

@@ -35,6 +35,9 @@ type Program struct {
 	Part func(rows []int) (open func() Evaluator, reads []bool)
 	// Pieces returns f without its Cost as a sum, and reports whether it is one of such pieces.
 	Pieces func() ([]Piece, bool)
+	// Augmented returns evaluators of f + Σᵢ max over Loᵢ ≤ v ≤ Hiᵢ of (v·tᵢ − (v − uᵢ)²/2ρᵢ + uᵢ²/2ρᵢ),
+	// the augmented Lagrangian of a program without cones. Its best v is uᵢ + ρᵢtᵢ, clipped to the range.
+	Augmented func(multipliers, stiffness [][]float64) (open func() Evaluator)
 	// Extend returns the z in which each auxiliary variable equals its function at x.
 	Extend func(ctx context.Context, x []float64) ([]float64, error)
 }

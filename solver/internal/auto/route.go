@@ -3,6 +3,7 @@ package auto
 import (
 	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/solver/internal/dual"
+	"github.com/local-curvature/lcdc/solver/internal/multipliers"
 	"github.com/local-curvature/lcdc/solver/internal/newton"
 	"github.com/local-curvature/lcdc/solver/internal/run"
 )
@@ -11,7 +12,7 @@ import (
 func RouteFor(r *run.Run, engine Engine, start *model.Point) run.Route {
 	switch {
 	case engine == Interior:
-		route, _ := routeForKinks(r)
+		route, _ := routeForRows(r)
 		return route
 	case engine == Newton && newton.StartsByAscent(r, start):
 		return run.SquaredHingeAscent
@@ -19,9 +20,9 @@ func RouteFor(r *run.Run, engine Engine, start *model.Point) run.Route {
 	return run.Direct
 }
 
-// solveByRoute returns "" if no route suits the kinks, or the one that does cannot finish.
+// solveByRoute returns "" if no route suits the rows, or the one that does cannot finish.
 func solveByRoute(r *run.Run) run.Status {
-	route, solve := routeForKinks(r)
+	route, solve := routeForRows(r)
 	if route == run.Direct {
 		return ""
 	}
@@ -32,13 +33,31 @@ func solveByRoute(r *run.Run) run.Status {
 	return status
 }
 
-// routeForKinks chooses among the routes that suit many kinks.
-func routeForKinks(r *run.Run) (route run.Route, solve func() run.Status) {
-	// A factor is expensive beyond this many rows and variables.
-	const largestFactor = 1000
-	if len(r.Constraints) > 0 || !run.IsFinite(r.Origin.Value) {
+// A factor is expensive beyond this many rows and variables.
+const largestFactor = 1000
+
+// routeForRows chooses among the routes that spare the interior method a large factor.
+func routeForRows(r *run.Run) (route run.Route, solve func() run.Status) {
+	if !run.IsFinite(r.Origin.Value) {
 		return run.Direct, nil
 	}
+	if len(r.Constraints) == 0 {
+		if route, solve = routeForKinks(r); route != run.Direct {
+			return route, solve
+		}
+	}
+	switch method := multipliers.New(r, largestFactor); {
+	case method == nil:
+		return run.Direct, nil
+	case method.HasKinks():
+		return run.Sifting, method.Sift
+	default:
+		return run.MethodOfMultipliers, method.Solve
+	}
+}
+
+// routeForKinks chooses among the routes that suit many kinks without constraints.
+func routeForKinks(r *run.Run) (route run.Route, solve func() run.Status) {
 	rows := 0
 	for _, family := range r.Program().Rows {
 		rows += family.N

@@ -18,6 +18,10 @@ import (
 // tight is the share of its terms within which a row binds, and visible the least entry of v that counts.
 const tight, visible = 1e-9, 1e-5
 
+// softest is the share of its scale with which each variable resists. With less, the pivots of long
+// dependent rows, which are eliminated after the variables, are lost in rounding.
+const softest = 1e-13
+
 // Solution is an optimum of a programme.
 type Solution struct {
 	*conic.Programme
@@ -48,7 +52,7 @@ func Find(s Solution, watch form.Watch) (rows, bounds []float64) {
 	}
 	system := kkt.New(kkt.Structure{J: j, Absent: absent, On: form.All(s.Dim).Watched(watch), Split: s.Split})
 	values := kkt.Values{
-		Form: form.Form{Dim: s.Dim}, Diagonal: linear.Make(s.Dim), Errors: linear.Make(s.Dim),
+		Form: form.Form{Dim: s.Dim}, Diagonal: linear.Of(s.Scale).Scaled(softest).Expand(linear.Make(s.Dim), 0), Errors: linear.Make(s.Dim),
 		D: d, Scale: s.Scale, RowScale: weights, Definite: true, Accuracy: math.Inf(1),
 	}
 	for k, b := range s.Blocks {

@@ -58,7 +58,7 @@ const (
 func Solve(r *run.Run, start *model.Point) run.Status {
 	m := &method{Run: r, here: start, trial: model.NewPoint(r.Dim), need: Need, single: outsideNorms(r.Penalty)}
 	for m.lastGain, m.leastGain = math.Inf(1), math.Inf(1); ; r.Iterations++ {
-		m.margin = m.affordableMargin()
+		m.margin = r.Margin(m.here.X, m.goal())
 		s := m.survey()
 		status := m.assess(s)
 		if status == run.Optimal {
@@ -88,16 +88,6 @@ func outsideNorms(p *model.Penalty) []int {
 }
 
 func (m *method) goal() float64 { return max(m.Aim(), m.resolution) }
-
-// affordableMargin spends a quarter of the gap, since the proof loses that share of the penalty.
-// The limit keeps groups that are clearly 0 from waking.
-func (m *method) affordableMargin() float64 {
-	const widest = 1e-6
-	if margin := m.goal() / (4 * m.Penalty.Value(m.here.X)); margin < widest {
-		return margin
-	}
-	return widest
-}
 
 // assess returns the final status, or "".
 func (m *method) assess(s survey) run.Status {

@@ -193,26 +193,8 @@ func (n *method) workingSet() (*form.Subset, bool) {
 		}
 	}
 	room := max(fewest, len(members))
-	members = append(members, mostUrgent(candidates, urges, room)...)
+	members = append(members, system.MostUrgent(candidates, urges, room)...)
 	slices.Sort(members)
 	return form.NewSubset(n.Dim, members).Watched(n.Run), len(candidates) <= room
 }
 
-// mostUrgent returns at most count candidates, the first ones among those that tie.
-func mostUrgent(candidates []int, urges []float64, count int) (chosen []int) {
-	if len(candidates) <= count {
-		return candidates
-	}
-	sorted := slices.Clone(urges)
-	slices.Sort(sorted)
-	least := sorted[len(sorted)-count]
-	var tied []int
-	for k, j := range candidates {
-		if urges[k] > least {
-			chosen = append(chosen, j)
-		} else if !(urges[k] < least) {
-			tied = append(tied, j)
-		}
-	}
-	return append(chosen, tied[:min(count-len(chosen), len(tied))]...)
-}

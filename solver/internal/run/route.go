@@ -6,9 +6,11 @@ type Route string
 // The routes.
 const (
 	// Direct leaves the whole solve to the engine.
-	Direct             Route = ""
-	RoundedKinks       Route = "rounded kinks"
-	SampleScreening    Route = "screening by a sample"
-	CoordinateAscent   Route = "dual coordinate ascent"
-	SquaredHingeAscent Route = "dual ascent for squared hinges"
+	Direct              Route = ""
+	RoundedKinks        Route = "rounded kinks"
+	SampleScreening     Route = "screening by a sample"
+	CoordinateAscent    Route = "dual coordinate ascent"
+	MethodOfMultipliers Route = "method of multipliers"
+	Sifting             Route = "sifting"
+	SquaredHingeAscent  Route = "dual ascent for squared hinges"
 )

@@ -220,6 +220,17 @@ func (r *Run) Keep(next Record) {
 // Discard treats the best point as one outside the domain.
 func (r *Run) Discard() { r.Best.Value, r.ceiling = infinity, infinity }
 
+// Margin returns a share by which to lower the penalty. At the minimiser for that one, each gradient lies strictly
+// inside the true weight, so that a proof needs no factor on those variables. The proof loses that share of the
+// penalty, which may cost a quarter of the goal. The limit keeps variables that are clearly 0 from waking.
+func (r *Run) Margin(x []float64, goal float64) float64 {
+	const widest = 1e-6
+	if margin := goal / (4 * r.Penalty.Value(x)); margin < widest {
+		return margin
+	}
+	return widest
+}
+
 // Feasible reports whether a point meets the constraints to within the tolerance.
 func (r *Run) Feasible(p Record) bool { return r.Verifier.Feasible(p) }
 

@@ -93,13 +93,15 @@ const (
 	largestQR = 1500
 	// Under a log det, rough solves cost more steps than they save products.
 	symmetricForcing, symmetricSteps = 0.01, 150
+	// choleskySpeed is how many times k³ a factor of order k does in the time of one multiply-add from memory.
+	choleskySpeed = 50
 	// small is the most variables for which a dense factor needs no thought.
 	small = 300
 )
 
 // Choose compares costs, in multiply-adds at the speed of memory.
 func (c *Chooser) Choose(r Request) Strategy {
-	const productsPerSolve, productsWithTensor, choleskySpeed = 60, 6, 50
+	const productsPerSolve, productsWithTensor = 60, 6
 	k := len(r.On.Members)
 	product, dense := r.H.Cost(k)
 	budget := productsPerSolve * product
@@ -140,6 +142,13 @@ func HasShortRows(h form.Form) bool {
 	const productsPerForming = 4
 	product, dense := h.Cost(h.Dim)
 	return dense <= productsPerForming*product && product < float64(h.Dim)*float64(h.Dim)/16
+}
+
+// ProductsPerFactor compares forming and factoring a dense matrix of h's rank with one product by h.
+func ProductsPerFactor(h form.Form) float64 {
+	rank := h.Rank()
+	product, dense := h.Cost(rank)
+	return (dense + math.Pow(float64(rank), 3)/choleskySpeed) / product
 }
 
 func (c *Chooser) fits(r Request, work float64) bool {
