@@ -1,6 +1,10 @@
 package matrix
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/local-curvature/lcdc/internal/kernel"
+)
 
 // csrBlockEntries keeps a block's indices and values in the second-level cache.
 const csrBlockEntries = 1 << 14
@@ -89,10 +93,47 @@ func (a *CSR) MulVec(dst, x []float64, lo, hi int) {
 	}
 }
 
+// fetcher runs a few rows ahead of a loop that skips those of weight 0. The processor's own prefetcher
+// loses its stream at each gap, and waiting for the next row would take most of the time.
+type fetcher struct {
+	*CSR
+	// weights are those of the rows from row on.
+	weights []float64
+	row     int
+}
+
+func (a *CSR) fetcher(weights []float64, lo int) fetcher {
+	const lead, shortRow = 3, 24
+	if a.Stored() < shortRow*a.rows {
+		return fetcher{} // the gaps are shorter than what the processor fetches anyway
+	}
+	f := fetcher{a, weights, lo}
+	for range lead {
+		f.next()
+	}
+	return f
+}
+
+// next fetches one more row that has a weight.
+func (f *fetcher) next() {
+	for at, weight := range f.weights {
+		if weight != 0 {
+			kernel.Prefetch(f.Row(f.row + at))
+			f.weights, f.row = f.weights[at+1:], f.row+at+1
+			return
+		}
+	}
+	f.weights = nil
+}
+
 // MulVecWhere is MulVec for the rows whose weight is not 0. It sets the others to 0.
 func (a *CSR) MulVecWhere(dst, x, w []float64, lo int) {
 	source := uncheck(x, a.cols)
+	ahead := a.fetcher(w, lo)
 	for i, weight := range w {
+		if weight != 0 {
+			ahead.next()
+		}
 		switch columns, values := a.Row(lo + i); {
 		case weight == 0:
 			dst[i] = 0
@@ -123,10 +164,12 @@ func (a *CSR) AddMulT(dst, s []float64, lo, hi int) {
 // AddGramVec implements Matrix.
 func (a *CSR) AddGramVec(dst, v, w []float64, lo, hi int) {
 	source, target := uncheck(v, a.cols), uncheck(dst, a.cols)
+	ahead := a.fetcher(w[:hi-lo], lo)
 	for i, weight := range w[:hi-lo] {
 		if weight == 0 {
 			continue
 		}
+		ahead.next()
 		if columns, values := a.Row(lo + i); a.values == nil {
 			target.add(weight*source.sum(columns), columns)
 		} else {
@@ -142,10 +185,12 @@ func (a *CSR) AddGramDiagonal(dst, w []float64, lo, hi int) {
 		return
 	}
 	target := uncheck(dst, a.cols)
+	ahead := a.fetcher(w[:hi-lo], lo)
 	for i, weight := range w[:hi-lo] {
 		if weight == 0 {
 			continue
 		}
+		ahead.next()
 		columns, values := a.Row(lo + i)
 		for p, v := range values[:len(columns)] {
 			*target.at(columns[p]) += weight * v * v
