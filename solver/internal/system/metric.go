@@ -113,7 +113,7 @@ func (m *Dense) Mul(dst, v []float64) {
 }
 
 func (m *Dense) Solve(face []int, rhs []float64) []float64 {
-	if m.face == nil || !slices.Equal(face, m.face) {
+	if m.face == nil || !slices.Equal(face, m.face) && !m.downdate(face) {
 		m.factorize(face)
 	}
 	part := make([]float64, len(face))
