@@ -135,13 +135,7 @@ func (f face) precondition(dst, residual, inverse []float64) float64 {
 // advance moves against the solution. A variable stops at its next break, and a group that would
 // turn round stops at 0. If that gains nothing it tries shorter steps, down to the first stop and below.
 func (f face) advance(solution []float64) {
-	const attempts, beyond = 5, 4
-	first := f.project(solution, 1)
-	for attempt := range attempts + beyond {
-		length := math.Pow(first, float64(attempt*attempt)/(attempts*attempts))
-		if attempt > attempts || first == 1 {
-			length = first * math.Pow(0.25, float64(attempt%attempts))
-		}
+	for length := range system.ProjectedLengths(f.project(solution, 1)) {
 		f.project(solution, length)
 		f.mul(f.image, f.step)
 		if gain := -kernel.Dot(f.slope, f.step) - kernel.Dot(f.image, f.step)/2 - f.change(f.z, f.to); gain > 0 {

@@ -175,38 +175,47 @@ func (m *method) direction(s survey) *subproblem {
 	return sub
 }
 
-// move backtracks from the solution of the subproblem until the lowered objective falls.
+// move searches along the way to the solution of the subproblem, for a fall of the lowered objective.
 func (m *method) move(sub *subproblem) {
-	const mostTries, sufficient, short = 60, 1e-4, 0.1
-	from, to, gradient := m.on.Gather(m.here.X), slices.Clone(sub.z), m.on.Gather(m.here.Gradient)
-	step := slices.Clone(to)
+	from, to, step := m.on.Gather(m.here.X), make([]float64, len(sub.z)), slices.Clone(sub.z)
 	kernel.Axpy(-1, from, step)
-	slope, noise, length := kernel.Dot(gradient, step)+sub.change(from, to), 2*m.Error(m.here), 1.0
-	m.idle++
-	for try := 0; try < mostTries && slope < 0; try++ {
+	// The chord of the penalty lies above it, so its slope may stand in.
+	chord, rise := sub.change(from, sub.z), 0.0
+	slopeAt := func(p *model.Point) float64 { return kernel.Dot(m.on.Gather(p.Gradient), step) + chord }
+	line := system.Line{Origin: system.Probe{Slope: slopeAt(m.here)}, Noise: 2 * m.Error(m.here), Longest: 1, Flat: 0.5}
+	line.At = func(length float64) (system.Probe, bool) {
+		copy(to, sub.z)
+		if length != 1 {
+			copy(to, from)
+			kernel.Axpy(length, step, to)
+			(&model.Penalty{Hinges: sub.hinges}).Clip(to)
+		}
 		copy(m.trial.X, m.here.X)
 		for i, j := range m.on.Members {
 			m.trial.X[j] = to[i]
 		}
-		rise := math.Inf(1)
-		if kernel.AllFinite(to) && m.Evaluate(m.trial, m.need) {
-			rise = m.trial.Value - m.here.Value + sub.change(from, to)
+		if !kernel.AllFinite(to) || !m.Evaluate(m.trial, m.need) {
+			return system.Outside(length), true
 		}
-		if rise <= sufficient*length*slope+noise {
-			if -rise > noise+m.resolution/1000 || sub.gain < m.leastGain/2 {
-				m.idle = 0
-			}
-			m.here, m.trial = m.trial, m.here
-			m.TestClaims(m.trial, m.here)
-			m.Consider(m.RecordOf(m.here), true)
-			break
-		}
-		length *= min(max(-length*slope/(2*(rise-length*slope)), short), 0.5) // the least of a parabola
-		copy(to, from)
-		kernel.Axpy(length, step, to)
-		(&model.Penalty{Hinges: sub.hinges}).Clip(to)
+		rise = m.trial.Value - m.here.Value + sub.change(from, to)
+		noise := kernel.AbsDot(step, m.on.Gather(m.trial.GradientError))
+		return system.Probe{Length: length, Value: rise, Slope: slopeAt(m.trial), Noise: noise}, !slices.Equal(from, to)
 	}
-	m.lastGain, m.leastGain = sub.gain, min(m.leastGain, sub.gain)
+	m.idle++
+	leastGain := m.leastGain
+	m.lastGain, m.leastGain = sub.gain, min(leastGain, sub.gain)
+	if !(line.Origin.Slope < 0) {
+		return
+	}
+	length := line.Search()
+	if length > 0 {
+		if -rise > line.Noise+m.resolution/1000 || sub.gain < leastGain/2 {
+			m.idle = 0
+		}
+		m.here, m.trial = m.trial, m.here
+		m.TestClaims(m.trial, m.here)
+		m.Consider(m.RecordOf(m.here), true)
+	}
 	m.damping.Adapt(length)
 	if m.damping.Active() && !m.need.Damping {
 		m.need.Damping = true

@@ -22,7 +22,7 @@ type lineModel struct {
 }
 
 // modelLine returns nil unless the losses take much less time than a pass. n.trial is at the length 1.
-func (n *method) modelLine(d direction) *lineModel {
+func (n *method) modelLine(d direction) (slope func(length float64) float64) {
 	const leastWorkPerRow = 32
 	sameAndCheap := func(from, to model.Loss) bool {
 		return from.SlopeAlong != nil && from.Map == to.Map && from.Map.Work() >= leastWorkPerRow*from.Map.N
@@ -43,7 +43,7 @@ func (n *method) modelLine(d direction) *lineModel {
 			l.moving = append(l.moving, j)
 		}
 	}
-	return l
+	return l.slope
 }
 
 func (l *lineModel) slope(length float64) float64 {

@@ -1,7 +1,6 @@
 package system
 
 import (
-	"math"
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
@@ -111,11 +110,9 @@ func (s *Subproblem) advance(residual, step []float64) (whole, landed bool) {
 			first = min(first, room*(1+1e-15))
 		}
 	}
-	const attempts = 6
-	blocked := first < 1
 	to, change, image := make([]float64, k), make([]float64, k), make([]float64, k)
-	for attempt := range attempts + 1 {
-		length, stopped := math.Pow(first, float64(attempt*attempt)/(attempts*attempts)), false
+	for length := range ProjectedLengths(first) {
+		stopped := false
 		for i := range to {
 			free := s.Z[i] + length*step[i]
 			to[i] = min(max(free, lo[i]), hi[i])
@@ -123,14 +120,11 @@ func (s *Subproblem) advance(residual, step []float64) (whole, landed bool) {
 		}
 		s.Metric.Mul(image, change)
 		// The way to the first break goes down, even if it is too short for rounding to show that.
-		landed = blocked && attempt == attempts
+		landed = first < 1 && length == first
 		if gain := -kernel.Dot(change, residual) - kernel.Dot(change, image)/2; gain > 0 || landed {
 			s.Z, s.Gain = to, s.Gain+max(gain, 0)
 			kernel.Axpy(1, image, s.Slope)
-			return attempt == 0 && !stopped, landed
-		}
-		if first == 1 {
-			first = 1e-6 // only variables that are pushed back against their break spoil the step
+			return length == 1 && !stopped, landed
 		}
 	}
 	return false, false
