@@ -28,8 +28,9 @@ type rounded struct {
 	gradient, hessian []float64
 	// whole is the Hessian of all rows at the width 1. A multiple of it, the damping, holds the
 	// directions that the rows within the width do not.
-	whole          []float64
-	width, damping float64
+	whole   []float64
+	width   float64
+	damping system.Damping
 }
 
 // canRound reports whether the screen's kinks are the only ones, apart from the penalty's.
@@ -69,7 +70,6 @@ func (s *screen) fromRounded() run.Status {
 
 // newRounded starts with most rows within the width. It returns nil if f is not finite.
 func newRounded(s *screen) *rounded {
-	const firstDamping = 0.01
 	n := s.rows.N
 	r := &rounded{
 		screen: s, all: form.All(s.Dim).Watched(s.Run), x: slices.Clone(s.Best.X), pulled: make([]float64, s.Dim),
@@ -80,7 +80,6 @@ func newRounded(s *screen) *rounded {
 	}
 	copy(r.t, s.point.Rows[s.family].T)
 	r.whole, r.width = r.gram(s.rows.Hi.Plus(s.rows.Lo.Scaled(-1), nil)), 4*typical(r.t)
-	r.damping = firstDamping / r.width
 	return r
 }
 
@@ -121,7 +120,7 @@ func slopeAt(t, lo, hi, inverseWidth float64) float64 {
 
 // step moves x. It counts the rows within the width, and reports whether they moved little beside it.
 func (r *rounded) step() (within int, settled bool) {
-	const little, short, overshot = 0.25, 0.5, 0.3
+	const little, short = 0.25, 0.5
 	r.Check()
 	within, span := r.linearise()
 	d, energy := r.direction()
@@ -132,11 +131,7 @@ func (r *rounded) step() (within int, settled bool) {
 	kernel.Axpy(length, d, r.x)
 	kernel.Axpy(length, r.change, r.t)
 	kernel.Axpy(length, bent, r.gradient)
-	if length < overshot {
-		r.damping *= 4
-	} else if length == 1 {
-		r.damping /= 2
-	}
+	r.damping.Adapt(length)
 	return within, length >= short && energy <= little*little*span*r.width
 }
 
@@ -158,10 +153,10 @@ func (r *rounded) linearise() (within int, span float64) {
 
 // direction returns the Newton step d, and dᵀHd.
 func (r *rounded) direction() (d []float64, energy float64) {
-	const rounds, share = 5, 0.01
+	const rounds, share, leastDamping = 5, 0.01, 1e-4
 	h := &system.Dense{K: r.Dim, Entries: r.gram(linear.Of(r.weights))}
 	kernel.Axpy(1, r.hessian, h.Entries)
-	kernel.Axpy(r.damping, r.whole, h.Entries)
+	kernel.Axpy((leastDamping+r.damping.Weight())/r.width, r.whole, h.Entries)
 	for j := range r.Dim {
 		if entry := &h.Row(j)[j]; !(*entry > system.Tiny) {
 			*entry = 1

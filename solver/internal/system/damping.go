@@ -16,6 +16,9 @@ type Damping struct {
 // Active reports whether Metric is more than the Hessian.
 func (d *Damping) Active() bool { return d.weight > 0 }
 
+// Weight is the multiple of the secant metric that is added.
+func (d *Damping) Weight() float64 { return d.weight }
+
 // Reset returns to the Hessian.
 func (d *Damping) Reset() { d.weight = 0 }
 
