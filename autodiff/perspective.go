@@ -30,23 +30,30 @@ func (e *evaluator) perspective(node *ir.Node) *jet {
 		}
 		out.doubt[i] = e.propagate(h.Slope[i], 2*across[i], a.doubt[i]) + e.propagate(ofB[i], weighted(2*r*r, across[i]), b.doubt[i]) + 8*linear.Unit*size
 	}
-	if !e.need.Gradient {
-		return out
-	}
-	derivatives := e.newCombination(node.Extent)
-	derivatives.add(vec(node.Extent, h.Slope), a, true)
-	derivatives.add(vec(node.Extent, ofB), b, true)
-	derivatives.finish(out)
-	if !e.need.Hessian {
-		return out
-	}
-	e.flattenClamped(node, t, across)
-	if out.add(hessian, node, e.offRay(node), vec(node.Extent, across)); mu > 0 {
+	e.differentiatePerspective(out, node, t, across)
+	if e.need.Hessian && mu > 0 {
 		out.add(hessian, node, b.jacobian, vec(node.Extent, along))
 		e.serial++
 		out.pieces[hessian][len(out.pieces[hessian])-1].serial = e.serial
 	}
 	return out
+}
+
+// differentiatePerspective gives out the derivatives that are needed, from the slopes in the node's state and
+// the curvature across the rays. t is the first argument.
+func (e *evaluator) differentiatePerspective(out *jet, node *ir.Node, t, across []float64) {
+	if !e.need.Gradient {
+		return
+	}
+	derivatives := e.newCombination(node.Extent)
+	for k, slopes := range e.states[node.ID].shares {
+		derivatives.add(vec(node.Extent, slopes), e.eval(node.Args[k]), true)
+	}
+	derivatives.finish(out)
+	if e.need.Hessian {
+		e.flattenClamped(node, t, across)
+		out.add(hessian, node, e.offRay(node), vec(node.Extent, across))
+	}
 }
 
 // ratios returns a/b, and NaN outside the domain. At 0/0 the tangent of any ratio touches.

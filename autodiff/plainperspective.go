@@ -35,18 +35,8 @@ func (e *evaluator) plainPerspective(node *ir.Node) *jet {
 		}
 	}
 	e.addCornerErrors(out, node, t, unsure)
-	if !e.need.Gradient {
-		return out
-	}
-	derivatives := e.newCombination(node.Extent)
-	derivatives.add(vec(node.Extent, h.Slope), a, true)
-	derivatives.add(vec(node.Extent, byB), b, true)
-	derivatives.finish(out)
-	if e.need.Hessian {
-		e.states[node.ID].batch = h
-		e.flattenClamped(node, t, across)
-		out.add(hessian, node, e.offRay(node), vec(node.Extent, across))
-	}
+	e.states[node.ID].batch, e.states[node.ID].shares = h, [2][]float64{h.Slope, byB}
+	e.differentiatePerspective(out, node, t, across)
 	return out
 }
 
