@@ -9,6 +9,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/internal/request"
 	"github.com/local-curvature/lcdc/internal/spectral"
 )
 
@@ -37,6 +38,7 @@ type evaluator struct {
 // sweep is one evaluation in progress.
 type sweep struct {
 	ctx           context.Context
+	client        *request.Request
 	epoch, serial int
 	x             []float64
 	need          model.Need
@@ -107,7 +109,7 @@ func (e *evaluator) Evaluate(ctx context.Context, p *model.Point, need model.Nee
 
 // run sweeps the whole graph even after an error, so that all processes stay in step.
 func (e *evaluator) run(next sweep) (*jet, error) {
-	next.epoch = e.epoch + 1
+	next.epoch, next.client = e.epoch+1, request.Current()
 	e.sweep = next
 	e.arena.Reset()
 	root := e.eval(e.root)
@@ -137,6 +139,7 @@ func (e *evaluator) failure() error {
 func (e *evaluator) eval(node *ir.Node) *jet {
 	s := &e.states[node.ID]
 	if s.epoch != e.epoch {
+		e.client.Check()
 		s.room = nil
 		s.jet, s.epoch = e.compute(node), e.epoch
 	}

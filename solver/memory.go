@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"context"
 	"errors"
 	"fmt"
 
@@ -16,7 +17,7 @@ import (
 var ErrMemory = memory.ErrShortage
 
 // withinMemory runs a solve. If any rank finds that it cannot fit, all return that refusal alone.
-func withinMemory(m *model.Model, settings Settings, solve func() (*Result, error)) (result *Result, err error) {
+func withinMemory(ctx context.Context, m *model.Model, settings Settings, solve func() (*Result, error)) (result *Result, err error) {
 	defer func() {
 		if refusal, refused := errors.AsType[memory.Refusal](err); refused || errors.Is(err, cluster.ErrDrift) {
 			if shortage := m.Split.Halt(string(refusal)); shortage != "" {
@@ -29,7 +30,7 @@ func withinMemory(m *model.Model, settings Settings, solve func() (*Result, erro
 	switch {
 	case settings.MemoryBudget < 0:
 		return nil, fmt.Errorf("the memory budget must not be negative, but it is %d", settings.MemoryBudget)
-	case settings.MemoryBudget > 0:
+	case settings.MemoryBudget > 0 || ctx.Done() != nil:
 		limits = &request.Request{Budget: settings.MemoryBudget}
 	}
 	limits.Run(func() {

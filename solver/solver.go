@@ -118,7 +118,7 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (result *Res
 	if err := settings.admit(m); err != nil {
 		return nil, err
 	}
-	result, err = withinMemory(m, settings, func() (*Result, error) {
+	result, err = withinMemory(ctx, m, settings, func() (*Result, error) {
 		return newSolve(ctx, m, settings).execute(func(s solve) run.Status { return s.dispatch(rowsOf(problem)) })
 	})
 	settings.Path.extend(result)

@@ -19,6 +19,8 @@ const leastCachedEntries, mostMultiplied = 1 << 23, 2048
 // on the order in which they came.
 type columnCache struct {
 	sync.Mutex
+	// filling stays set if a request was stopped midway. The entries then cannot be trusted.
+	filling bool
 	// copies is by column, and copied counts those that are there.
 	copies [][]float64
 	copied int
@@ -43,6 +45,10 @@ func (s *Source) withColumns(columns []int, use func(copies [][]float64)) bool {
 	}
 	c.Lock()
 	defer c.Unlock()
+	if c.filling {
+		c.copies = nil
+	}
+	c.filling = true
 	missing := slices.DeleteFunc(slices.Clone(columns), func(j int) bool { return c.copies != nil && c.copies[j] != nil })
 	if c.copies == nil || c.copied+len(missing) > most {
 		c.copies, c.copied, missing = make([][]float64, a.Cols), 0, columns
@@ -54,6 +60,7 @@ func (s *Source) withColumns(columns []int, use func(copies [][]float64)) bool {
 		copies[p] = c.copies[j]
 	}
 	use(copies)
+	c.filling = false
 	return true
 }
 

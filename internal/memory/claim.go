@@ -33,9 +33,12 @@ const (
 // mostUnquestioned bounds the small claims of a request between two looks, each of which leaves room for more.
 const mostUnquestioned = 4 * leastQuestioned
 
-// Claim raises a Refusal unless so many bytes can be allocated beside those in use.
+// Claim raises a Refusal unless so many bytes can be allocated beside those in use. Every long stage
+// allocates, so this is also where the end of a request's context is noticed.
 func Claim(bytes int) {
-	switch r := request.Current(); {
+	r := request.Current()
+	r.Check()
+	switch {
 	case r != nil && r.Budget > 0:
 		expectWithin(r, float64(bytes))
 		r.Claimed.Add(int64(bytes))

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/local-curvature/lcdc/internal/memory"
+	"github.com/local-curvature/lcdc/internal/request"
 )
 
 // A vertex of the quotient graph is a variable, which stands for unknowns with the same
@@ -43,8 +44,9 @@ type quotient struct {
 // minimumDegree returns an order of elimination by approximate minimum degree (Amestoy, Davis
 // and Duff, 1996), or nil once it is clear that L has more than mostEntries entries. The order ends with last.
 func minimumDegree(g graph, last []int32, mostEntries int) []int32 {
-	q := newQuotient(g, last)
+	q, client := newQuotient(g, last), request.Current()
 	for entries := 0; int(q.left) > len(last); {
+		client.Check()
 		for q.byDegree[q.leastDegree] == none {
 			q.leastDegree++
 		}

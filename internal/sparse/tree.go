@@ -1,6 +1,9 @@
 package sparse
 
-import "github.com/local-curvature/lcdc/internal/memory"
+import (
+	"github.com/local-curvature/lcdc/internal/memory"
+	"github.com/local-curvature/lcdc/internal/request"
+)
 
 // An eliminationTree links each column of L to the first row below its diagonal.
 type eliminationTree struct {
@@ -17,7 +20,9 @@ func (g graph) eliminate(order []int32, mostEntries int) *eliminationTree {
 	n, step := len(order), inverse(order)
 	parent, below, visited := filled(n, none), memory.Make[int32](n), memory.Make[int32](n)
 	tree := &eliminationTree{order: order, parent: parent, below: below}
+	client := request.Current()
 	for i := range int32(n) {
+		client.Check()
 		visited[i] = i
 		length := 0
 		for _, neighbour := range g.neighbours(order[i]) {
