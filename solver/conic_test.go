@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/local-curvature/lcdc/autodiff"
+	"github.com/local-curvature/lcdc/dsl"
 	"github.com/local-curvature/lcdc/solver"
 	"gonum.org/v1/gonum/floats"
 )
@@ -173,7 +174,7 @@ func (p *conicProblem) fault(r *solver.Result) string {
 
 func TestPlantedProblemsOverAllAtoms(t *testing.T) {
 	first, total := fromEnvironment("LCDC_SEED", 0), trials(600, 100)
-	var short, proven, withInterior, twoSided, iterations int
+	var short, proven, withInterior, twoSided, iterations, prepared int
 	for seed := first; seed < first+total; seed++ {
 		p := plantConic(seed)
 		result, err := solver.Solve(t.Context(), compile(t, p.source(), nil), solver.Settings{})
@@ -188,6 +189,14 @@ func TestPlantedProblemsOverAllAtoms(t *testing.T) {
 		if fault := p.fault(result); fault != "" {
 			t.Errorf("seed %d: %s, but %s\n%s", seed, result.Status, fault, p.source())
 		}
+		if seed%everyPrepared == 0 || total == 1 {
+			if again := solveAgain(t, p.source(), dsl.Options{}, solver.Settings{}, seed); again != nil {
+				prepared++
+				if fault := p.fault(again); fault != "" {
+					t.Errorf("seed %d, prepared: %s, but %s\n%s", seed, again.Status, fault, p.source())
+				}
+			}
+		}
 		count := func(counter *int, holds bool) {
 			if holds {
 				*counter++
@@ -201,8 +210,8 @@ func TestPlantedProblemsOverAllAtoms(t *testing.T) {
 			t.Logf("seed %d, %s: %s\n%s", seed, p.kind, result.Status, p.source())
 		}
 	}
-	t.Logf("of %d, %d stopped short and %d are proven, in %d iterations; %d of %d are two-sided", total, short, proven, iterations, twoSided, withInterior)
-	if total >= 600 && (short > total/100 || proven < total*95/100 || twoSided < withInterior*80/100) {
+	t.Logf("of %d, %d stopped short and %d are proven, in %d iterations; %d of %d are two-sided; %d were solved again without compiling", total, short, proven, iterations, twoSided, withInterior, prepared)
+	if total >= 600 && (short > total/100 || proven < total*95/100 || twoSided < withInterior*80/100 || prepared < total/everyPrepared/4) {
 		t.Error("too few are solved, proven or two-sided")
 	}
 }

@@ -146,6 +146,11 @@ func TestLinearProgrammesAgreeWithAnExactSimplex(t *testing.T) {
 		if fault := p.fault(result, status, optimum); fault != "" {
 			t.Errorf("seed %d: %s, but %s\n%s", seed, result.Status, fault, p.source())
 		}
+		if seed%everyPrepared == 0 || total == 1 {
+			if again := solveAgain(t, p.source(), dsl.Options{}, solver.Settings{}, seed); again != nil && p.fault(again, status, optimum) != "" {
+				t.Errorf("seed %d, prepared: %s, but %s\n%s", seed, again.Status, p.fault(again, status, optimum), p.source())
+			}
+		}
 		if counts[trouble] == nil {
 			counts[trouble] = map[string]int{}
 		}

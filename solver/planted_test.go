@@ -81,6 +81,15 @@ func solvePlanted(t *testing.T, first, total int) map[solver.Status]int {
 		if complaint := p.judge(result, settings.Tolerance); complaint != "" {
 			t.Errorf("%s: %s, but %s", name, result.Status, complaint)
 		}
+		if seed%everyPrepared != 0 && total > 1 {
+			continue
+		}
+		if again := solveAgain(t, p.source(), options, settings, seed); again != nil {
+			counts["prepared"]++
+			if complaint := p.judge(again, settings.Tolerance); complaint != "" {
+				t.Errorf("%s, prepared: %s, but %s", name, again.Status, complaint)
+			}
+		}
 	}
 	return counts
 }
