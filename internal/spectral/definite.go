@@ -87,20 +87,41 @@ func (m Matrix) Shifted(share float64, units []float64) Matrix {
 	return shifted
 }
 
-// Shortfall returns a θ for which m + θ·diag(units) is proven semidefinite, and which is within a
-// fifth of the least such θ. It returns 1 if none below 1 will do.
+// Shortfall returns a θ for which m + θ·diag(units) is proven semidefinite. That is within a fifth of
+// the least such θ, unless rounding sets the level. It returns 1 if none below 1 will do.
 func (m Matrix) Shortfall(units []float64) float64 {
 	const leastExponent, resolution = -64, 0.25
-	if m.IsSemidefinite() {
+	work := zeros(m.Rows, m.Rows)
+	if work.factors(m, 0, units) && m.IsSemidefinite() {
 		return 0
 	}
 	lo, hi := float64(leastExponent), 0.0
 	for middle := -resolution; hi-lo > resolution; middle = (lo + hi) / 2 {
-		if m.Shifted(math.Exp2(middle), units).IsSemidefinite() {
+		if work.factors(m, math.Exp2(middle), units) {
 			hi = middle
 		} else {
 			lo = middle
 		}
 	}
-	return math.Exp2(hi)
+	for step := 1.0; hi < 0 && !m.Shifted(math.Exp2(hi), units).IsSemidefinite(); step *= 2 {
+		hi += step
+	}
+	return math.Exp2(min(hi, 0))
+}
+
+// factors reports whether a + share·diag(units) seems definite, apart from rows of zeros. It overwrites m.
+func (m Matrix) factors(a Matrix, share float64, units []float64) bool {
+	request.Check()
+	copy(m.Values, a.Values)
+	for i, size := range units {
+		row := m.row(i)
+		row[i] += share * size
+		if row[i] == 0 && kernel.AbsSum(row) == 0 {
+			row[i] = 1
+		}
+		if !(row[i] > 0) {
+			return false
+		}
+	}
+	return m.square().Cholesky()
 }

@@ -86,8 +86,8 @@ func Continue(r *run.Run, x []float64, memory *newton.Memory) run.Status {
 		status = retry(r, status, interior.Options{Program: r.Lift(model.AllConic), Lifting: model.AllConic, Start: r.Origin.X})
 	}
 	if status == run.Stalled && r.Definite && r.Ray == nil {
-		r.Note("a matrix that must be definite may have become singular, or have grown without end along some direction, " +
-			"as the inverse of a singular covariance does; a penalty or a bound would keep it in range")
+		r.Note("a matrix that must be definite may have become singular, or the variables may be free to grow along some direction, " +
+			"as in the inverse of a singular covariance; a penalty or a bound would keep them in range")
 	}
 	if status == run.Converged {
 		r.NoteObstacle()

@@ -159,6 +159,10 @@ func (n *method) conclude(d direction, status run.Status) run.Status {
 		n.Note("the curvature overflows float64; scale down the largest columns or weights")
 		return run.Stalled
 	}
+	// A log det that grows without end gains only a constant in each step, which any relative tolerance passes in time.
+	if status == run.Converged && n.Definite {
+		return run.Stalled
+	}
 	if d.Deficient || n.Penalty == nil && (n.isFlat() || n.here.Hessian.Rank() < n.Dim && n.Quadratic) {
 		n.Note("the solution is not unique, because some columns are collinear or unused, or the loss is flat; a penalty would single one out")
 	}
