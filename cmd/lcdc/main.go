@@ -4,6 +4,7 @@ package main
 import (
 	"os"
 
+	_ "github.com/local-curvature/lcdc/cmd/lcdc/internal/startup" // for its init
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/dataset"
 	"github.com/local-curvature/lcdc/internal/diagnose"

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/local-curvature/lcdc/ast"
-	"github.com/local-curvature/lcdc/cmd/lcdc/internal/heap"
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/resultfile"
 	"github.com/local-curvature/lcdc/cmd/lcdc/internal/translation"
 	"github.com/local-curvature/lcdc/dsl"
@@ -41,7 +40,6 @@ func (a *app) compileProblem(ctx context.Context, flags *problemFlags, path stri
 }
 
 func (a *app) readProblem(ctx context.Context, flags *problemFlags, path string) (*problemText, error) {
-	go heap.Prepare()
 	options, err := a.compilerOptions(flags)
 	if err != nil {
 		return nil, err
