@@ -100,8 +100,6 @@ func (p *Pattern) Entries() int { return p.entries }
 // Work counts the multiply-adds of one factorisation.
 func (p *Pattern) Work() float64 { return p.work }
 
-func (p *Pattern) top() *part { return &p.parts[len(p.parts)-1] }
-
 func (p *Pattern) rowsOf(s *supernode) []int32 { return p.rows[s.row:][:s.width+s.below] }
 
 func (p *Pattern) rowsBelow(s *supernode) []int32 { return p.rows[s.row+s.width:][:s.below] }
