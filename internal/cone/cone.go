@@ -50,6 +50,14 @@ func ends(value, radius float64) (lo, hi float64) {
 	return value - radius, value + radius
 }
 
+// Mixing is a Cone in which an entry of u has no size of its own, since a change of basis mixes it with the others.
+type Mixing interface {
+	// Sizes sets what the rounding of each entry is to be measured against.
+	Sizes(dst, u []float64)
+	// IsNear reports whether u lies in K* to within that rounding.
+	IsNear(u []float64) bool
+}
+
 // Range is a closed interval, whose ends may be infinite.
 type Range struct{ Lo, Hi float64 }
 

@@ -1,6 +1,8 @@
 package cone
 
 import (
+	"slices"
+
 	"github.com/local-curvature/lcdc/internal/dense"
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/kernel/scratch"
@@ -8,41 +10,58 @@ import (
 )
 
 // The costs of a multiply-add in a sum of rows and in a loop over entries, beside one in a product of matrices.
-const costInRows, costInEntries = 5, 30
+// Any product of matrices costs leastCost.
+const costInRows, costInEntries, leastCost = 5, 30, 20_000
 
 // kronecker is the linearisation of Helmberg, Kojima and Monteiro: K·Y is the symmetric part of P·Y·Q. As H⁻¹
 // it has P = U and Q = S⁻¹, and as H it has P = S and Q = U⁻¹. It needs no eigenvalues, and Y is often sparse.
 type kronecker struct {
 	*vectors
-	p, q dense.Matrix
+	factors *factors
+	p, q    dense.Matrix
 	// in and out turn the rows of an argument and of a result into their matrices.
 	in, out float64
+	// softening is what has been added to the rows of Q⁻¹, or nil.
+	softening []float64
 }
 
-func newKronecker(order int, v *vectors, inverse bool) *kronecker {
-	k := &kronecker{v, dense.New(order), dense.New(order), ofMultiplier, ofSlack}
+func newKronecker(order int, v *vectors, f *factors, inverse bool) *kronecker {
+	k := &kronecker{v, f, dense.New(order), dense.New(order), ofMultiplier, ofSlack, nil}
 	if inverse {
 		k.in, k.out = ofSlack, ofMultiplier
 	}
 	return k
 }
 
-func (k *kronecker) scale(s, u []float64) {
+func (k *kronecker) scale(s, u []float64, softening float64) {
 	if k.Inverse {
 		s, u = u, s
 	}
 	k.p.SetLower(s, k.out)
 	k.p.Mirror()
-	setFactor(k.q, u, k.in)
+	k.softening = nil
+	if softening > 0 {
+		k.softening = scratch.Make(len(u))
+		for i := range k.q.N {
+			k.softening[diagonalAt(i)] = softening * u[diagonalAt(i)]
+		}
+		u = slices.Clone(u)
+		kernel.Axpy(1, k.softening, u)
+	}
+	l, _ := k.factors.of(u, k.in)
+	copy(k.q.Data, l.Data)
 	k.q.Invert()
 }
+
+// isDense reports whether a product of matrices costs less than two passes over a row for each of some entries.
+func isDense(entries, n int) bool { return 2*costInRows*entries*max(n, 32) > leastCost+n*n*n }
 
 // timesQ borrows Y·Q.
 func (k *kronecker) timesQ(y []float64) dense.Matrix {
 	n := k.q.N
 	product := dense.Borrow(n)
-	if 2*costInRows*countNonzero(y) > n*n {
-		whole := Semidefinite{n}.borrow(y, k.in)
+	if isDense(countNonzero(y), n) {
+		whole := Semidefinite{Order: n}.borrow(y, k.in)
 		product.SetProductT(whole, k.q)
 		whole.Release()
 		return product
@@ -61,12 +80,11 @@ func (k *kronecker) timesQ(y []float64) dense.Matrix {
 	return product
 }
 
-// packProduct sets dst to the rows of the symmetric part of AᵀB.
-func (k *kronecker) packProduct(dst []float64, a, b kernel.Block) {
+// packProduct sets dst to the rows of the symmetric part of AᵀB, over the first rows of both.
+func (k *kronecker) packProduct(dst []float64, a, b dense.Matrix, rows int) {
 	product := dense.Borrow(k.q.N)
 	defer product.Release()
-	clear(product.Data)
-	kernel.AddProductT(product.Rows(product.N), 1, a, b)
+	product.SetProductOfRows(a, b, rows)
 	product.Fold()
 	product.Pack(dst, 0.5/k.out)
 }
@@ -74,12 +92,12 @@ func (k *kronecker) packProduct(dst []float64, a, b kernel.Block) {
 func (k *kronecker) Apply(dst, y []float64) {
 	t := k.timesQ(y)
 	defer t.Release()
-	k.packProduct(dst, k.p.Rows(t.N), t.Rows(t.N))
+	k.packProduct(dst, k.p, t, t.N)
 }
 
 func (k *kronecker) Project(dst, y []float64) {
 	n := k.q.N
-	if 2*costInRows*len(k.Values) > n*n {
+	if isDense(len(k.Values), n) {
 		k.projectWhole(dst, y, k.Apply)
 		return
 	}
@@ -109,10 +127,17 @@ func (v *vectors) projectWhole(dst, y []float64, apply func(dst, y []float64)) {
 	}
 }
 
-// target is μ·Q, less a share of the symmetric part of ΔP·ΔY·Q, where ΔY is the change of Q⁻¹.
+// target is μ·Q, less a share of the symmetric part of ΔP·ΔY·Q, where ΔY is the change of Q⁻¹. K times the
+// softening keeps it the target of the true point.
 func (k *kronecker) target(dst, ds, du []float64, mu, share float64) {
 	k.q.Pack(dst, 1/k.out)
 	kernel.Scale(dst, mu, dst)
+	term := scratch.Get(len(dst))
+	defer term.Release()
+	if k.softening != nil {
+		k.Apply(term.Floats, k.softening)
+		kernel.Axpy(1, term.Floats, dst)
+	}
 	if share == 0 {
 		return
 	}
@@ -121,12 +146,11 @@ func (k *kronecker) target(dst, ds, du []float64, mu, share float64) {
 		ofP, ofY = du, ds
 	}
 	n := k.q.N
-	t, change, term := k.timesQ(ofY), Semidefinite{n}.borrow(ofP, k.out), scratch.Get(len(dst))
-	k.packProduct(term.Floats, change.Rows(n), t.Rows(n))
+	t, change := k.timesQ(ofY), Semidefinite{Order: n}.borrow(ofP, k.out)
+	k.packProduct(term.Floats, change, t, n)
 	kernel.Axpy(-share, term.Floats, dst)
 	t.Release()
 	change.Release()
-	term.Release()
 }
 
 // factor finds tr(Bᵢ·P·Bⱼ·Q) as Fujisawa, Kojima and Nakata do: P·Bᵢ·Q is formed whole, or only at the entries of
@@ -172,7 +196,7 @@ func (r *schurRow) compute(v int) []float64 {
 	row, entries := r.memory.Floats[:r.count()-v], r.memory.Floats[r.count():]
 	r.multiplyByQ(v)
 	rows := len(r.support)
-	if 2*costInEntries*rows*later < n*n*(rows+costInEntries)+costInEntries*later {
+	if 2*costInEntries*rows*later < leastCost+n*n*(rows+costInEntries)+costInEntries*later {
 		r.atEntries(row, entries[:later], v)
 		return row
 	}
@@ -180,7 +204,7 @@ func (r *schurRow) compute(v int) []float64 {
 		copy(r.left.Row(at), r.p.Row(int(i)))
 	}
 	entries = entries[:dense.Triangle(n)]
-	r.packProduct(entries, r.left.Rows(rows), r.right.Rows(rows))
+	r.packProduct(entries, r.left, r.right, rows)
 	for at := range row {
 		row[at] = r.dot(v+at, entries)
 	}
@@ -194,7 +218,7 @@ func (r *schurRow) multiplyByQ(v int) {
 	}
 	r.support = r.support[:0]
 	n, first, end := r.q.N, r.Starts[v], r.Starts[v+1]
-	if 2*costInRows*(end-first) > n*n {
+	if isDense(end-first, n) {
 		r.multiplyWhole(first, end)
 		return
 	}

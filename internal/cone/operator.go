@@ -12,6 +12,8 @@ import (
 // Operator stands for a block H that is too large to be formed. The linear system eliminates the cone's rows,
 // and needs only the products with a matrix K, and bᵢᵀ·K·bⱼ for some sparse vectors b.
 type Operator interface {
+	// Cone returns the same cone for one solve, which shares factors with the Operator. Its steps may run concurrently.
+	Cone() Cone
 	// Weights returns those of the rows in the cone's own squared norm.
 	Weights() []float64
 	// Floats is about how many numbers the cone needs at once.
@@ -21,15 +23,25 @@ type Operator interface {
 	// IsInverse repeats that of the Elimination. The cone's Target is then H⁻¹ times the usual one.
 	IsInverse() bool
 	// Factor prepares products, and hands over each row i of the bᵢᵀ·K·bⱼ, for j ≥ i. It does so concurrently.
-	Factor(curvature float64, store func(i int, row []float64))
+	Factor(a Adjustment, store func(i int, row []float64))
 	// Apply sets dst = K·y, and Project sets dstᵢ = bᵢᵀ·K·y.
 	Apply(dst, y []float64)
 	Project(dst, y []float64)
 }
 
+// Adjustment changes an Operator's K.
+type Adjustment struct {
+	// H is that at the slack s + Floor·u, so that none of its eigenvalues lies much below the Floor.
+	Floor float64
+	// Softening is a share of its diagonal that may be added to a matrix before it is inverted. That limits the
+	// largest eigenvalues of K, whose rounding hides the smallest, and only slows a step where it changes little.
+	Softening float64
+	Curvature float64
+}
+
 // Elimination describes an Operator's K and its vectors.
 type Elimination struct {
-	// K is H⁻¹ if Inverse, and otherwise (H⁻¹ + curvature·diag(Weights))⁻¹. The curvature is 0 unless Curved.
+	// K is H⁻¹ if Inverse, and otherwise (H⁻¹ + Curvature·diag(Weights))⁻¹. The Curvature is 0 unless Curved.
 	Inverse, Curved bool
 	// Vector i has the Values at the Rows from Starts[i] to Starts[i+1], which ascend. The work is least if the
 	// longest vectors come first. The Values may change before each Factor.
@@ -55,7 +67,7 @@ func (e *Elimination) dot(i int, y []float64) (sum float64) {
 
 // linearisation is a choice of H for the semidefinite cone.
 type linearisation interface {
-	scale(s, u []float64)
+	scale(s, u []float64, softening float64)
 	factor(curvature float64, store func(i int, row []float64))
 	target(dst, ds, du []float64, mu, share float64)
 	Apply(dst, y []float64)
@@ -64,11 +76,13 @@ type linearisation interface {
 
 // matrixOperator is the Operator of the semidefinite cone.
 type matrixOperator struct {
-	order int
+	order   int
+	factors *factors
 	linearisation
 	vectors vectors
-	// s and u are the point, and scaled says that the linearisation has taken it.
-	s, u   []float64
+	// s and u are the point, and scaled says that the linearisation has taken it, with the Adjustment.
+	s, u []float64
+	Adjustment
 	scaled bool
 }
 
@@ -77,6 +91,8 @@ type vectors struct {
 	Elimination
 	i, j []int32
 }
+
+func (m *matrixOperator) Cone() Cone { return Semidefinite{m.order, m.factors} }
 
 func (m *matrixOperator) Weights() []float64 {
 	weights := scratch.Make(dense.Triangle(m.order))
@@ -99,9 +115,9 @@ func (m *matrixOperator) Plan(e Elimination) {
 	if m.linearisation == nil || e.Curved != v.Curved || e.Inverse != v.Inverse {
 		m.scaled = false
 		if e.Curved {
-			m.linearisation = newSpectral(m.order, v)
+			m.linearisation = newSpectral(m.order, v, m.factors)
 		} else {
-			m.linearisation = newKronecker(m.order, v, e.Inverse)
+			m.linearisation = newKronecker(m.order, v, m.factors, e.Inverse)
 		}
 	}
 	*v = vectors{e, memory.Make[int32](len(e.Rows)), memory.Make[int32](len(e.Rows))}
@@ -113,12 +129,21 @@ func (m *matrixOperator) Plan(e Elimination) {
 
 func (m *matrixOperator) IsInverse() bool { return m.vectors.Inverse }
 
-func (m *matrixOperator) moveTo(s, u []float64) { m.s, m.u, m.scaled = s, u, false }
+func (m *matrixOperator) moveTo(s, u []float64) {
+	m.s, m.u, m.scaled = append(m.s[:0], s...), append(m.u[:0], u...), false
+}
 
-func (m *matrixOperator) Factor(curvature float64, store func(i int, row []float64)) {
-	if !m.scaled {
-		m.scale(m.s, m.u)
-		m.scaled = true
+func (m *matrixOperator) Factor(a Adjustment, store func(i int, row []float64)) {
+	if !m.scaled || a != m.Adjustment {
+		raised := scratch.Get(len(m.s))
+		copy(raised.Floats, m.s)
+		for i := 0; i < m.order && a.Floor > 0; i++ {
+			kernel.Axpy(a.Floor*ofMultiplier, m.u[dense.Triangle(i):][:i], raised.Floats[dense.Triangle(i):])
+			raised.Floats[diagonalAt(i)] += a.Floor * m.u[diagonalAt(i)]
+		}
+		m.scale(raised.Floats, m.u, a.Softening)
+		raised.Release()
+		m.scaled, m.Adjustment = true, a
 	}
-	m.factor(curvature, store)
+	m.factor(a.Curvature, store)
 }

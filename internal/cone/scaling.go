@@ -14,7 +14,7 @@ import (
 // A long cone has no dense T. Its first row becomes y₀ + Lean·Axisᵀy₁, and the others become
 // y₁ − c·Axis for one more variable c, which has the curvature CentreWeight.
 //
-// A cone with an Operator keeps its rows as they are. H is then the Operator's, times the first entry of D.
+// A cone with an Operator keeps its rows as they are. Its D is 0, unless the caller raises it to a floor for H.
 type Scaling struct {
 	D []float64
 	// T is row-major, or nil for a long cone.

@@ -10,7 +10,11 @@ import (
 // Semidefinite is the cone of the positive semidefinite matrices S of an order. Its rows are the lower
 // triangle of S, row by row. So sᵀu = tr(S·U) for the matrix U that has half of the multiplier of each row off
 // the diagonal, and the dual cone is that of the semidefinite U.
-type Semidefinite struct{ Order int }
+type Semidefinite struct {
+	Order int
+	// factors is nil but in the cone of an Operator.
+	factors *factors
+}
 
 // These turn a row off the diagonal into the entry of its matrix.
 const ofSlack, ofMultiplier = 1, 0.5
@@ -27,19 +31,6 @@ func (k Semidefinite) borrow(rows []float64, offDiagonal float64) dense.Matrix {
 	a.SetLower(rows, offDiagonal)
 	a.Mirror()
 	return a
-}
-
-// setFactor sets l to the Cholesky factor of the matrix of some rows. Where rounding has put that on the
-// boundary, its diagonal is raised first.
-func setFactor(l dense.Matrix, rows []float64, offDiagonal float64) {
-	const firstShare, growth = 16 * roundoff, 100
-	l.SetLower(rows, offDiagonal)
-	for share := firstShare; !l.Cholesky() && share < 1; share *= growth {
-		l.SetLower(rows, offDiagonal)
-		for i := range l.N {
-			l.Row(i)[i] *= 1 + share
-		}
-	}
 }
 
 // Centre implements Cone. It adds a multiple of the identity, which keeps S as sparse as it is.
@@ -65,15 +56,13 @@ func (k Semidefinite) Centre(s, u []float64, unit, mu float64) {
 
 // NewScaling implements Cone.
 func (k Semidefinite) NewScaling(d []float64) *Scaling {
-	return &Scaling{D: d, Operator: &matrixOperator{order: k.Order}}
+	return &Scaling{D: d, Operator: &matrixOperator{order: k.Order, factors: newFactors(k.Order)}}
 }
 
-// Scale implements Cone. The work waits for the Operator's Factor, and s and u must stay as they are till then.
+// Scale implements Cone. The work waits for the Operator's Factor.
 func (Semidefinite) Scale(h *Scaling, s, u []float64) {
 	h.Operator.(*matrixOperator).moveTo(s, u)
-	for i := range h.D {
-		h.D[i] = 1
-	}
+	clear(h.D)
 }
 
 // Target implements Cone.
@@ -94,10 +83,9 @@ func (k Semidefinite) DualStep(u, du []float64, limit float64) float64 {
 // step is the inverse of the largest eigenvalue of −L⁻¹·ΔX·L⁻ᵀ, for X = LLᵀ.
 func (k Semidefinite) step(x, dx []float64, offDiagonal, limit float64) float64 {
 	const tolerance = 5e-3
-	l, change := dense.Borrow(k.Order), k.borrow(dx, offDiagonal)
-	defer l.Release()
+	change := k.borrow(dx, offDiagonal)
 	defer change.Release()
-	setFactor(l, x, offDiagonal)
+	l, _ := k.remembering().of(x, offDiagonal)
 	rate := dense.Largest(k.Order, func(dst, v []float64) {
 		l.SolveT(v)
 		change.MulVec(dst, v)
@@ -113,12 +101,8 @@ func (k Semidefinite) step(x, dx []float64, offDiagonal, limit float64) float64 
 // LeastProduct implements Cone. It is the least eigenvalue of S·U, or 0 outside the cones.
 func (k Semidefinite) LeastProduct(s, u []float64) float64 {
 	const tolerance = 0.1
-	ofS, ofU := dense.Borrow(k.Order), dense.Borrow(k.Order)
-	defer ofS.Release()
-	defer ofU.Release()
-	ofS.SetLower(s, ofSlack)
-	ofU.SetLower(u, ofMultiplier)
-	if !ofS.Cholesky() || !ofU.Cholesky() {
+	ofS, ofU, inside := k.remembering().ofBoth(s, u)
+	if !inside {
 		return 0
 	}
 	return 1 / dense.Largest(k.Order, func(dst, v []float64) {
@@ -168,6 +152,25 @@ func (k Semidefinite) Room(room, u []float64) bool {
 	return true
 }
 
+// Sizes implements Mixing. An entry counts as √(UᵢᵢUⱼⱼ), the most that it could be.
+func (k Semidefinite) Sizes(dst, u []float64) {
+	roots := make([]float64, k.Order)
+	for i := range roots {
+		roots[i] = math.Sqrt(math.Abs(u[diagonalAt(i)]))
+		row := dst[dense.Triangle(i):][:i+1]
+		kernel.Scale(row, roots[i]/ofMultiplier, roots)
+		row[i] = math.Abs(u[diagonalAt(i)])
+	}
+}
+
+// IsNear implements Mixing, by a Cholesky factor without a margin.
+func (k Semidefinite) IsNear(u []float64) bool {
+	a := dense.Borrow(k.Order)
+	defer a.Release()
+	a.SetLower(u, ofMultiplier)
+	return a.Cholesky()
+}
+
 func countNonzero(v []float64) (count int) {
 	for _, entry := range v {
 		if entry != 0 {
@@ -180,18 +183,18 @@ func countNonzero(v []float64) (count int) {
 // IsCorner implements Cone. An Operator's rows cannot stand alone, so the only corner that is used is U = 0.
 func (Semidefinite) IsCorner(int) bool { return false }
 
-// Face implements Cone. A zero on the diagonal needs a row of zeros, and a diagonal matrix needs only its signs.
+// Face implements Cone. A diagonal matrix needs only its signs. Any other keeps its ranges, since the multipliers
+// that a reduction would leave need not make up a semidefinite price.
 func (k Semidefinite) Face(ranges []Range) bool {
-	isDiagonal := true
 	for i := range k.Order {
-		row := ranges[dense.Triangle(i):]
-		row[i].atLeastZero()
-		for j := range i {
-			if row[i] == Zero || ranges[diagonalAt(j)] == Zero {
-				row[j].holdAtZero()
+		for _, of := range ranges[dense.Triangle(i):diagonalAt(i)] {
+			if of != Zero {
+				return false
 			}
-			isDiagonal = isDiagonal && row[j] == Zero
 		}
 	}
-	return isDiagonal
+	for i := range k.Order {
+		ranges[diagonalAt(i)].atLeastZero()
+	}
+	return true
 }

@@ -24,7 +24,7 @@ func isDefinite(a *mat.SymDense) bool { return new(mat.Cholesky).Factorize(a) }
 
 func semidefiniteSpecimen(n int) specimen {
 	return specimen{
-		Cone: Semidefinite{n}, dim: n * (n + 1) / 2,
+		Cone: Semidefinite{Order: n}, dim: n * (n + 1) / 2,
 		inside:     func(s []float64) bool { return isDefinite(symmetric(n, s, 1)) },
 		dualInside: func(u []float64) bool { return isDefinite(symmetric(n, u, 0.5)) },
 		barrier:    func(u []float64) float64 { return -math.Log(mat.Det(symmetric(n, u, 0.5))) },
@@ -40,16 +40,16 @@ func TestSemidefinite(t *testing.T) {
 			k.roomStaysInTheDual(t, d)
 		}
 	}
-	specimen{Cone: Semidefinite{2}, dim: 3, inside: func(s []float64) bool { return min(s[0], s[2], s[0]*s[2]-s[1]*s[1]) >= 0 }}.faceLosesNoPoint(t)
-	checkFace(t, Semidefinite{2}, []Range{Zero, Free, Free}, []Range{Zero, Zero, notNegative})
+	specimen{Cone: Semidefinite{Order: 2}, dim: 3, inside: func(s []float64) bool { return min(s[0], s[2], s[0]*s[2]-s[1]*s[1]) >= 0 }}.faceLosesNoPoint(t)
+	checkFace(t, Semidefinite{Order: 2}, []Range{Free, Zero, Free}, []Range{notNegative, Zero, notNegative})
 }
 
 func TestSemidefiniteRoomKeepsRowsOfZeros(t *testing.T) {
 	room := make([]float64, 6)
-	if !(Semidefinite{3}).Room(room, []float64{2, 0, 0, 1, 0, 2}) || room[1] != 0 || room[2] != 0 || room[4] != 0 || !(room[3] > 0) {
+	if !(Semidefinite{Order: 3}).Room(room, []float64{2, 0, 0, 1, 0, 2}) || room[1] != 0 || room[2] != 0 || room[4] != 0 || !(room[3] > 0) {
 		t.Errorf("the room is %v", room)
 	}
-	if (Semidefinite{3}).Room(room, []float64{2, 1e-300, 0, 1, 0, 2}) || !(Semidefinite{3}).Room(room, make([]float64, 6)) {
+	if (Semidefinite{Order: 3}).Room(room, []float64{2, 1e-300, 0, 1, 0, 2}) || !(Semidefinite{Order: 3}).Room(room, make([]float64, 6)) {
 		t.Error("a zero on the diagonal needs a row of zeros, and no more")
 	}
 }
@@ -83,13 +83,13 @@ func TestOperatorsLineariseThePath(t *testing.T) {
 	d := draw{rand.New(rand.NewPCG(1, 2))}
 	for _, n := range []int{1, 2, 5, 40} {
 		for _, e := range []Elimination{{Inverse: true}, {}, {Curved: true}} {
-			k, dim := Semidefinite{n}, n*(n+1)/2
+			k, dim := Semidefinite{Order: n}, n*(n+1)/2
 			s, u, ds, du := d.definite(n), d.definite(n), d.normal(dim, 1), d.normal(dim, 1)
 			h, vectors := k.NewScaling(make([]float64, dim)), d.someVectors(&e, dim)
 			h.Operator.Plan(e)
 			k.Scale(h, s, u)
 			gram := make([][]float64, len(vectors))
-			h.Operator.Factor(0, func(i int, row []float64) { gram[i] = append(gram[i], row...) })
+			h.Operator.Factor(Adjustment{}, func(i int, row []float64) { gram[i] = append(gram[i], row...) })
 
 			from, to, image, projected := u, s, make([]float64, dim), make([]float64, len(vectors))
 			if e.Inverse {

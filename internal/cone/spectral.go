@@ -15,6 +15,7 @@ import (
 // W = GᵀG, where G·U·Gᵀ = G⁻ᵀ·S·G⁻¹ = diag(λ).
 type spectral struct {
 	*vectors
+	factors         *factors
 	g, gT, inverseG dense.Matrix
 	lambda          []float64
 	// The rows of basis are the eigenvectors of W, and gains holds the diagonal of K in them.
@@ -22,9 +23,9 @@ type spectral struct {
 	eigenvalues          []float64
 }
 
-func newSpectral(n int, v *vectors) *spectral {
+func newSpectral(n int, v *vectors, f *factors) *spectral {
 	return &spectral{
-		vectors: v, g: dense.New(n), gT: dense.New(n), inverseG: dense.New(n), lambda: make([]float64, n),
+		vectors: v, factors: f, g: dense.New(n), gT: dense.New(n), inverseG: dense.New(n), lambda: make([]float64, n),
 		basis: dense.New(n), basisT: dense.New(n), gains: dense.New(n), eigenvalues: make([]float64, n),
 	}
 }
@@ -38,13 +39,14 @@ func congruence(y, a dense.Matrix) {
 }
 
 // scale takes G = λ^-½·V·Lᵀ, for S = LLᵀ and LᵀUL = Vᵀλ²V. Then G⁻¹ = U·Gᵀ/λ.
-func (k *spectral) scale(s, u []float64) {
+func (k *spectral) scale(s, u []float64, _ float64) {
 	n := k.g.N
-	l, v, whole := dense.Borrow(n), dense.Borrow(n), Semidefinite{n}.borrow(u, ofMultiplier)
+	l, v, whole := dense.Borrow(n), dense.Borrow(n), Semidefinite{Order: n}.borrow(u, ofMultiplier)
 	defer l.Release()
 	defer v.Release()
 	defer whole.Release()
-	setFactor(l, s, ofSlack)
+	factor, _ := k.factors.of(s, ofSlack)
+	copy(l.Data, factor.Data)
 	for i := range n {
 		clear(l.Row(i)[i+1:])
 	}
@@ -84,7 +86,7 @@ func setTranspose(dst, a dense.Matrix) {
 }
 
 func (k *spectral) Apply(dst, y []float64) {
-	whole := Semidefinite{k.g.N}.borrow(y, ofMultiplier)
+	whole := Semidefinite{Order: k.g.N}.borrow(y, ofMultiplier)
 	defer whole.Release()
 	congruence(whole, k.basisT)
 	kernel.Multiply(whole.Data, 1, whole.Data, k.gains.Data)
@@ -101,7 +103,7 @@ func (k *spectral) target(dst, ds, du []float64, mu, share float64) {
 	defer term.Release()
 	clear(term.Data)
 	if share != 0 {
-		ofS, ofU := Semidefinite{n}.borrow(ds, ofSlack), Semidefinite{n}.borrow(du, ofMultiplier)
+		ofS, ofU := Semidefinite{Order: n}.borrow(ds, ofSlack), Semidefinite{Order: n}.borrow(du, ofMultiplier)
 		congruence(ofS, k.inverseG)
 		congruence(ofU, k.gT)
 		term.SetProductT(ofS, ofU)

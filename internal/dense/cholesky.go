@@ -7,9 +7,6 @@ import (
 	"github.com/local-curvature/lcdc/internal/parallel"
 )
 
-// Up to the order small, plain loops are faster than packing panels.
-const small = 12
-
 // Cholesky replaces the lower triangle by the L of A = LLᵀ, and may overwrite the upper one. It fails on
 // a pivot that is not positive.
 func (a Matrix) Cholesky() bool {
@@ -87,6 +84,15 @@ func (a Matrix) Invert() {
 	defer x.Release()
 	panels := (n + panel - 1) / panel
 	clear(x.Data)
+	if n <= small {
+		for j := range n {
+			x.Row(j)[j] = 1
+			a.Solve(x.Row(j))
+		}
+		x.Transpose()
+		a.SetProductT(x, x)
+		return
+	}
 	a.Mirror()
 	parallel.For(panels, func(k int) { a.invertColumns(x, k*panel, min(panel, n-k*panel)) })
 	clear(a.Data)

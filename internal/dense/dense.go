@@ -6,6 +6,9 @@ import (
 	"github.com/local-curvature/lcdc/internal/kernel/scratch"
 )
 
+// Plain loops are faster than packing panels up to the order tiny for a product, and up to small for a factor.
+const tiny, small = 6, 12
+
 // Matrix is a square matrix of order N, row by row.
 type Matrix struct {
 	N    int
@@ -37,10 +40,25 @@ func (a Matrix) Part(i, j, rows, cols int) kernel.Block {
 // Rows returns the first rows as a block.
 func (a Matrix) Rows(count int) kernel.Block { return a.Part(0, 0, count, a.N) }
 
-// SetProductT sets c = AᵀB.
-func (c Matrix) SetProductT(a, b Matrix) {
-	clear(c.Data)
-	kernel.AddProductT(c.Rows(c.N), 1, a.Rows(a.N), b.Rows(b.N))
+// SetProductT sets A = leftᵀ·right.
+func (a Matrix) SetProductT(left, right Matrix) { a.SetProductOfRows(left, right, a.N) }
+
+// SetProductOfRows is SetProductT over the first rows of the factors.
+func (a Matrix) SetProductOfRows(left, right Matrix, rows int) {
+	clear(a.Data)
+	if a.N > tiny {
+		kernel.AddProductT(a.Rows(a.N), 1, left.Rows(rows), right.Rows(rows))
+		return
+	}
+	for k := range rows {
+		from := right.Row(k)
+		for i, factor := range left.Row(k) {
+			row := a.Row(i)[:len(from)]
+			for j, entry := range from {
+				row[j] += factor * entry
+			}
+		}
+	}
 }
 
 // MulVec sets dst = A·x.

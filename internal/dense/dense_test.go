@@ -138,7 +138,7 @@ func TestMarginHoldsInExactArithmetic(t *testing.T) {
 			}
 		}
 		margin := a.Margin()
-		if margin >= 0 && !isSemidefinite(a, margin) || least > 1e-12 && margin < least/4 {
+		if margin >= 0 && !isSemidefinite(a, margin) || least > 1e-14 && margin < least/4 {
 			t.Errorf("order %d with the least eigenvalue %g has the margin %g", n, least, margin)
 		}
 	}

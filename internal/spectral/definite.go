@@ -33,7 +33,8 @@ func (m Matrix) withoutNullRows() Matrix {
 }
 
 // isDefinite uses that a computed Cholesky factor of A − σI has LLᵀ = A − σI + Δ with |Δ| ≤ γ|L||Lᵀ|.
-// So A + E is definite if σ > ‖Δ‖₂ + ‖E‖₂. A first factor, of A itself, says how large Δ will be.
+// So A + E is definite if σ > ‖Δ‖₂ + ‖E‖₂. A first factor, of A itself, says how large Δ will be. Where that
+// bound is too wide, Margin computes Δ.
 func (m Matrix) isDefinite() bool {
 	const spare = 1.25
 	a, _, ok := m.equilibrated()
@@ -46,7 +47,7 @@ func (m Matrix) isDefinite() bool {
 	}
 	errors := largestRowSum(a.Errors, a.Rows)
 	shift := spare*factor.backwardError() + padded(errors)
-	return factor.setCholesky(a, -shift) && factor.backwardError()+errors < shift
+	return factor.setCholesky(a, -shift) && factor.backwardError()+errors < shift || a.square().Margin()*a.leastDiagonalSize() > padded(errors)
 }
 
 // setCholesky sets the lower triangle to the factor of a + shift·I.

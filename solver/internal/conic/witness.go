@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/local-curvature/lcdc/internal/cone"
 	"github.com/local-curvature/lcdc/internal/exact"
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
@@ -36,10 +37,14 @@ func (p *Programme) Witness(at *model.Point, m Multipliers, objective bool) Witn
 		}
 	}
 	written := p.addWritten(at, m, objective, w.Terms)
+	if objective {
+		p.addMixed(w.Terms, u)
+	}
 	for i := 0; i < p.Limits && p.A.Errors != nil; i++ {
 		w.Inexact = w.Inexact || u[i] != 0 && kernel.Sum(p.A.Errors[p.A.Starts[i]:p.A.Starts[i+1]]) > 0
 	}
-	rooms, valid := p.rooms(m, objective)
+	rooms, valid, nearly := p.rooms(m, objective)
+	w.OnEdge = objective && nearly && !valid
 	w.Point, w.Invalid, w.Evaluated = at, !valid, len(p.Blocks)
 	for k := range p.Blocks {
 		b := &p.Blocks[k]
@@ -115,6 +120,26 @@ func (p *Programme) addWritten(at *model.Point, m Multipliers, objective bool, t
 	return values
 }
 
+// addMixed raises the terms of the gradient to the sizes that their cones give the multipliers.
+func (p *Programme) addMixed(terms, u []float64) {
+	for k := range p.Cones {
+		of := &p.Cones[k]
+		mixing, isMixing := of.Cone.(cone.Mixing)
+		if !isMixing {
+			continue
+		}
+		sizes := linear.Borrow(of.End - of.First)
+		mixing.Sizes(sizes.Floats, of.Of(u))
+		for i := of.First; i < of.End; i++ {
+			columns, values := p.A.Row(i)
+			for at, j := range columns {
+				terms[j] += math.Abs(values[at]) * max(sizes.Floats[i-of.First]-math.Abs(u[i]), 0)
+			}
+		}
+		sizes.Release()
+	}
+}
+
 // confirmZeros adds up some entries of the gradient exactly. Those that are 0 have no error.
 func (p *Programme) confirmZeros(errors []float64, zeros map[int32]*exact.Sum, m Multipliers, objective bool) {
 	for i := 0; len(zeros) > 0 && i < p.Limits; i++ {
@@ -136,8 +161,8 @@ func (p *Programme) confirmZeros(errors []float64, zeros map[int32]*exact.Sum, m
 	}
 }
 
-// rooms finds how far each multiplier may move, and reports whether all lie where they must.
-func (p *Programme) rooms(m Multipliers, objective bool) (rooms []float64, valid bool) {
+// rooms finds how far each multiplier may move, and reports whether all lie where they must, or nearly do.
+func (p *Programme) rooms(m Multipliers, objective bool) (rooms []float64, valid, nearly bool) {
 	u := m.U
 	rooms, valid = linear.Make(p.Limits), true
 	for i := range rooms {
@@ -148,10 +173,12 @@ func (p *Programme) rooms(m Multipliers, objective bool) (rooms []float64, valid
 			valid = valid && rooms[i] >= 0
 		}
 	}
+	nearly = valid
 	for k := range p.Cones {
-		cone := &p.Cones[k]
-		inside := cone.Room(cone.Of(rooms), cone.Of(u))
-		valid = valid && inside
+		of := &p.Cones[k]
+		inside := of.Room(of.Of(rooms), of.Of(u))
+		mixing, isMixing := of.Cone.(cone.Mixing)
+		valid, nearly = valid && inside, nearly && (inside || isMixing && mixing.IsNear(of.Of(u)))
 	}
 	for i, low := range m.Low[:p.Limits] {
 		if low != 0 {
@@ -159,7 +186,7 @@ func (p *Programme) rooms(m Multipliers, objective bool) (rooms []float64, valid
 			valid = valid && rooms[i] >= 0
 		}
 	}
-	return rooms, p.Split.All(valid)
+	return rooms, p.Split.All(valid), p.Split.All(nearly)
 }
 
 // absorbing lets the variables of cones pay alone: each gets half of the room of a row that reads only it.

@@ -30,6 +30,7 @@ type correction struct {
 
 func (f *finisher) newCorrection(x []float64, objective bool) *correction {
 	f.undisturb()
+	f.blocked = false
 	return &correction{finisher: f, objective: objective, mayHold: true, x: slices.Clone(x), u: slices.Clone(f.here.u), low: linear.Make(f.here.Rows()), separate: make([]bool, f.here.Rows())}
 }
 
@@ -110,6 +111,9 @@ func (c *correction) step(gradient []float64) (taken bool) {
 		case c.mayVanish(cone, d.u):
 			c.toCorner(k)
 			taken = false
+		case c.objective && !c.blocked && c.system.values.Definite && c.system.cones.hasOperator(k):
+			c.blocked = true
+			taken = false
 		default:
 			kernel.Scale(cone.Of(d.u), cone.DualStep(cone.Of(c.u), cone.Of(d.u), 1)/2, cone.Of(d.u))
 		}
@@ -130,6 +134,9 @@ func (c *correction) pullInside() {
 	var slack, inward []float64
 	for k := range c.here.Cones {
 		cone := &c.here.Cones[k]
+		if c.blocked && c.system.cones.hasOperator(k) {
+			continue
+		}
 		u := cone.Of(c.u)
 		slack, inward = append(slack[:0], u...), append(inward[:0], u...)
 		inside := cone.Room(inward, u)
@@ -173,8 +180,10 @@ func (c *correction) add(change []float64) {
 }
 
 // residual returns the gradient of the Lagrangian, or nil outside the domain. It also returns the most that an
-// entry exceeds the rounding of f's, as a share of its terms.
+// entry exceeds the rounding of f's, as a share of its terms. A correction that is blocked can give only an estimate,
+// and leaves the entries that this bears.
 func (c *correction) residual() (gradient []float64, worst float64) {
+	const bearable = 3e-11
 	z := c.here
 	sums, terms := make([]linear.Wide, z.Dim), linear.Make(z.Dim)
 	clear(c.point.Gradient)
@@ -200,7 +209,7 @@ func (c *correction) residual() (gradient []float64, worst float64) {
 		if c.objective {
 			sums[j].Add(z.Cost[j])
 		}
-		if !z.IsFixed(j) {
+		if !z.IsFixed(j) && !(c.blocked && math.Abs(sums[j].Value()) <= bearable*terms[j]) {
 			gradient[j] = sums[j].Value()
 		}
 		if beyond := math.Abs(gradient[j]) - c.point.GradientError[j]; beyond > 0 {
@@ -210,14 +219,24 @@ func (c *correction) residual() (gradient []float64, worst float64) {
 	return gradient, worst
 }
 
+// snapshot is a state of the correction, to which it returns if a step with an Operator has made things worse.
+type snapshot struct {
+	x, u, low, gradient []float64
+	worst               float64
+}
+
 // run corrects until the residual is far below the rounding of its terms, or falls no more. It reports
 // whether the steps could be taken.
 func (c *correction) run() (corrected bool) {
 	const mostFactors, mostSteps, negligible, slow = 8, 6, 1e-22, 1e-2
 	last := infinity
+	var before snapshot
 	for factors, steps := 0, 0; steps < mostSteps; {
 		gradient, worst := c.residual()
 		size := c.system.sizeOf(gradient)
+		if size > last && before.u != nil {
+			c.x, c.u, c.low, gradient, worst, size = before.x, before.u, before.low, before.gradient, before.worst, last
+		}
 		switch isSlow := size >= slow*last; {
 		case gradient == nil:
 			return false
@@ -227,8 +246,16 @@ func (c *correction) run() (corrected bool) {
 		case isSlow:
 			c.refactor()
 		}
+		if len(c.system.cones.operators) > 0 {
+			before = snapshot{slices.Clone(c.x), slices.Clone(c.u), slices.Clone(c.low), gradient, worst}
+		}
+		wasBlocked := c.blocked
 		if c.step(gradient) {
 			steps, last = steps+1, size
+			continue
+		}
+		last = infinity
+		if c.blocked && !wasBlocked {
 			continue
 		}
 		factors++
@@ -236,7 +263,6 @@ func (c *correction) run() (corrected bool) {
 			return false
 		}
 		c.refactor()
-		last = infinity
 	}
 	c.pullInside()
 	return true

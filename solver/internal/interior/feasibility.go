@@ -75,7 +75,9 @@ func (j *judge) adopt(aside *run.Run, status run.Status, search *finisher, weigh
 	if !r.Feasible(found) {
 		r.LeastViolation = max(r.LeastViolation, aside.Lower)
 	}
-	if r.Feasible(found) && r.LeastViolation <= 0 || !status.Solved() || search.priced == nil {
+	// A point that meets the constraints may yet lie outside the domain of the objective.
+	isMet := r.Feasible(found) || aside.Best.Value <= 0
+	if isMet && r.LeastViolation <= 0 || !status.Solved() || search.priced == nil {
 		r.Consider(found, false)
 		return nil
 	}

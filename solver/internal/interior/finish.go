@@ -25,6 +25,8 @@ type finisher struct {
 	// disturbed says that the system no longer holds the iterate's factor. restore brings that back.
 	disturbed bool
 	restore   func()
+	// blocked says that the last correction has run into the boundary of a cone with an Operator, with weights that it can trust.
+	blocked bool
 	// finishes counts the calls of finish.
 	finishes int
 	// resolved is the best value at which the level of rounding was last measured.
@@ -51,7 +53,7 @@ func (f *finisher) finish(goal float64, nearRounding bool) {
 		return
 	}
 	face := f.polish(goal, nearRounding)
-	if !r.Feasible(r.Best) || r.Best.Value > f.here.objective()+goal {
+	if !f.needsPolish() || !r.Feasible(r.Best) || r.Best.Value > f.here.objective()+goal {
 		f.offerInside(inside, nearRounding)
 	}
 	if nearRounding && !r.Proven() {
@@ -60,7 +62,7 @@ func (f *finisher) finish(goal float64, nearRounding bool) {
 		}
 		f.prove(goal, true)
 	}
-	if !r.Proven() && r.Lower < r.Best.Value-r.Aim()/2 && f.finishes > 1 {
+	if !r.Proven() && r.Lower < r.Best.Value-r.Aim()/2 && f.finishes > 1 && f.needsPolish() {
 		f.proveOnFace(face, goal)
 	}
 	r.Inside = f.restored(r.Inside, inside)

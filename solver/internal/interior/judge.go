@@ -33,9 +33,13 @@ type judge struct {
 }
 
 func newJudge(r *run.Run, m *method, reductions *presolve.Reductions, options Options) *judge {
+	depth, typical := 1.0/8, m.system.typical
+	if m.unembedded != nil {
+		depth, typical = shallowDepth, startingDistance*typical
+	}
 	return &judge{
-		finisher: newFinisher(r, m, reductions), method: m, options: options, depth: 1.0 / 8, tried: infinity,
-		progress: newProgress(), typical: m.system.typical, looked: [2]float64{m.system.typical, m.system.typical},
+		finisher: newFinisher(r, m, reductions), method: m, options: options, depth: depth, tried: infinity,
+		progress: newProgress(), typical: typical, looked: [2]float64{typical, typical},
 	}
 }
 
@@ -83,10 +87,14 @@ func (j *judge) assess() run.Status {
 func (j *judge) decide() run.Status {
 	r, m, z := j.run, j.method, j.method.here
 	value, smoothing := z.objective(), m.functions.need.Smoothing*float64(z.Source.Smoothed)
-	estimate := max(z.gap(), z.residualsWorth(m.predictor), smoothing)
+	worth := z.residualsWorth(m.predictor)
+	estimate := max(z.gap(), worth, smoothing)
 	j.aim = r.AimAt(value)
+	if m.unembedded != nil {
+		m.unembedded.residualsAreSmall = worth <= smallResiduals*j.aim
+	}
 	j.progress.observe([3]float64{m.tau * m.tau * estimate, m.tau * j.primalSize(), m.tau * m.system.sizeOf(z.dual)})
-	stuck := j.progress.idle >= mostIdle || j.failures >= mostAttempts || !(estimate < infinity) || estimate < leastGap*min(m.firstGap, 1) && j.attempts >= fewAttempts || m.tau < leastTau
+	stuck := j.progress.idle >= mostIdle || j.failures >= mostAttempts || j.blocked && j.failures >= fewAttempts || !(estimate < infinity) || estimate < leastGap*min(m.firstGap, 1) && j.attempts >= fewAttempts || m.tau < leastTau
 	// No relative gap is to be had where the optimum is 0, or is lost in rounding.
 	const closer, roundings = 100, 100
 	rounding := z.at.Error + linear.Unit*kernel.AbsDot(z.Cost, z.x)
@@ -122,7 +130,7 @@ func (j *judge) attempt(estimate float64, nearRounding, last bool) run.Status {
 	switch {
 	case r.Proven():
 		return j.unlessEscaping(run.Optimal)
-	case (j.attempts >= fewAttempts || last) && r.Estimated() && (r.Aim() > r.Negligible || j.looked[0] < runaway*runaway*j.typical):
+	case (j.attempts >= fewAttempts || last || j.blocked) && r.Estimated() && (r.Aim() > r.Negligible || j.looked[0] < runaway*runaway*j.typical):
 		// A point that has run away must not pass by its own rounding.
 		return j.unlessEscaping(run.Converged)
 	}

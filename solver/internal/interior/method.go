@@ -25,6 +25,8 @@ type Options struct {
 	Start []float64
 	// Precise asks for QR on small systems, and for twice the precision in products with the data.
 	Precise bool
+	// embedded rules out the unembedded path.
+	embedded bool
 }
 
 // Solve returns the status that the run's evidence is to be judged for.
@@ -45,6 +47,11 @@ func solve(r *run.Run, options Options) (run.Status, *finisher) {
 	for ; ; r.Iterations++ {
 		m.predict()
 		if status := j.assess(); status != "" {
+			if status == run.Stalled && m.unembedded != nil {
+				r.Iterations++
+				options.embedded = true
+				return solve(r, options)
+			}
 			return status, j.finisher
 		}
 		m.correct(j.leastMu())
@@ -56,9 +63,10 @@ func solve(r *run.Run, options Options) (run.Status, *finisher) {
 type method struct {
 	functions *functions
 	system    *newtonSystem
-	// embedding is nil unless the programme is quadratic, and search is nil if it is.
-	embedding *embedding
-	search    *lineSearch
+	// A quadratic programme has the embedding or is unembedded, and any other has the search.
+	embedding  *embedding
+	unembedded *unembedded
+	search     *lineSearch
 
 	here *iterate
 	// predictor aims at μ = 0, and corrector is the direction of the step.
@@ -106,6 +114,10 @@ func (m *method) direct(d *direction, g goal) {
 // after a predictor that could go only a short way.
 func (m *method) correct(leastMu float64) {
 	z, predictor := m.here, m.predictor
+	if m.unembedded != nil {
+		m.unembedded.correct(m, leastMu)
+		return
+	}
 	if z.degree == 0 && m.embedding == nil {
 		m.direct(m.corrector, goal{reduction: 1})
 		return
@@ -131,9 +143,10 @@ func (m *method) correct(leastMu float64) {
 // longest returns the steps that go the given share of the way to the boundary, and no further than
 // the full Newton step.
 func (m *method) longest(d *direction, share float64) (primal, dual float64) {
-	primal, dual = m.here.toBoundary(d, d.length(1/share))
+	apart := m.functions.isLinear() && (len(m.here.Cones) == 0 || m.unembedded != nil)
+	primal, dual = m.here.toBoundary(d, d.length(1/share), apart)
 	primal, dual = d.length(share*d.share(primal)), d.length(share*d.share(dual))
-	if !m.functions.isLinear() || len(m.here.Cones) > 0 {
+	if !apart {
 		primal = min(primal, dual)
 		dual = primal
 	}
@@ -144,8 +157,12 @@ func (m *method) longest(d *direction, share float64) (primal, dual float64) {
 // linearisation allow.
 func (m *method) step() {
 	z, d := m.here, m.corrector
-	primal, dual := m.longest(d, toBoundary)
-	cut := z.nearPath(d, primal)
+	reach, nearness := toBoundary, neighbourhood
+	if m.unembedded != nil {
+		reach, nearness = m.unembedded.reach, wideNeighbourhood
+	}
+	primal, dual := m.longest(d, reach)
+	cut := z.nearPath(d, primal, dual, nearness)
 	if m.search != nil {
 		cut *= m.search.cut(z, d, cut*primal)
 	}

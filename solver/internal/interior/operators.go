@@ -26,6 +26,17 @@ func newLinearSystem(structure kkt.Structure, operators []schur.Cone) linearSyst
 	return writtenOut{kkt.New(structure)}
 }
 
+func (s *scaledRows) hasOperator(k int) bool { return s.scalings[k].Operator != nil }
+
+// shareFactors gives the programme the cones of its Operators.
+func (s *scaledRows) shareFactors() {
+	for k, h := range s.scalings {
+		if h.Operator != nil {
+			s.Cones[k].Cone = h.Operator.Cone()
+		}
+	}
+}
+
 // aimsMultiplier reports whether cone k linearises the path as H⁻¹·Δs + Δu = Target − u.
 func (s *scaledRows) aimsMultiplier(k int) bool {
 	operator := s.scalings[k].Operator

@@ -32,6 +32,12 @@ func (z *iterate) findSides(sides []conic.Side, d *direction) {
 	}
 }
 
+// needsPolish is false if there is no active set to find, and no cone whose boundary a step could reach.
+func (f *finisher) needsPolish() bool {
+	z := f.here
+	return len(f.system.cones.operators) == 0 || kernel.Sum(z.above)+kernel.Sum(z.below) > 0
+}
+
 // polish steps to the point at which the active rows are 0, which makes zeros and bounds exact, and offers it.
 func (f *finisher) polish(goal float64, nearRounding bool) *face {
 	const rounds, sharpening = 3, 1e4
@@ -39,6 +45,9 @@ func (f *finisher) polish(goal float64, nearRounding bool) *face {
 	sides := make([]conic.Side, z.Rows())
 	z.findSides(sides, f.predictor)
 	first := &face{sides: slices.Clone(sides), x: z.x, u: z.multipliersOn(sides, nil)}
+	if !f.needsPolish() {
+		return first
+	}
 	for round := range rounds {
 		f.undisturb()
 		if round > 0 { // a pair of which both go to 0 needs to be told which one is to
@@ -102,6 +111,7 @@ func (f *finisher) factorOn(sides []conic.Side, sharpening float64) {
 }
 
 // stepOn takes the Newton step on an active set. The cones go to their boundaries too, or else stay inside.
+// One with an Operator stays, since its boundary curves away from the step.
 func (f *finisher) stepOn(sides []conic.Side, conesToo bool) *face {
 	z, d := f.here, f.change
 	for i, side := range sides {
@@ -116,9 +126,12 @@ func (f *finisher) stepOn(sides []conic.Side, conesToo bool) *face {
 			d.u[i] = -f.system.values.D[i] * (z.End(i, side) - z.u[i])
 		}
 	}
+	for _, k := range f.system.cones.operators {
+		kernel.Scale(d.u[k.First:k.End], -1, z.primal[k.First:])
+	}
 	kernel.Scale(d.x, -1, z.dual)
 	f.system.solve(d, false)
-	on := &face{sides: sides, x: slices.Clone(z.x), u: z.multipliersOn(sides, d), stray: !z.keepsRanges(sides, d)}
+	on := &face{sides: sides, x: slices.Clone(z.x), u: z.multipliersOn(sides, d), stray: !z.keepsRanges(sides, d, f.system.cones.hasOperator)}
 	kernel.Axpy(1, z.low, d.x)
 	f.advance(on, d.x, true)
 	return on
@@ -162,8 +175,9 @@ func (z *iterate) multipliersOn(sides []conic.Side, d *direction) []float64 {
 }
 
 // keepsRanges reports whether a step leaves every active multiplier in its range. Where they are
-// not unique it may not, and cutting them back would leave the Lagrangian with a slope.
-func (z *iterate) keepsRanges(sides []conic.Side, d *direction) bool {
+// not unique it may not, and cutting them back would leave the Lagrangian with a slope. The multiplier of a cone with
+// an Operator is a price, and must stay inside.
+func (z *iterate) keepsRanges(sides []conic.Side, d *direction, hasOperator func(k int) bool) bool {
 	keeps := true
 	for i, side := range sides {
 		u, noise := z.u[i]+d.u[i], 1e-3*min(z.u[i]-z.Lo[i], z.Hi[i]-z.u[i])
@@ -171,7 +185,8 @@ func (z *iterate) keepsRanges(sides []conic.Side, d *direction) bool {
 	}
 	for k := range z.Cones {
 		cone := &z.Cones[k]
-		keeps = cone.DualStep(cone.Of(z.u), cone.Of(d.u), 1) > 0.5 && keeps
+		step := cone.DualStep(cone.Of(z.u), cone.Of(d.u), 1)
+		keeps = keeps && step > 0.5 && (step >= 1 || !hasOperator(k))
 	}
 	return z.Split.All(keeps)
 }

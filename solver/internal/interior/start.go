@@ -38,19 +38,26 @@ func newMethod(r *run.Run, p *conic.Programme, options Options) *method {
 	m.functions.evaluate(z)
 	m.scales = equilibrate.Find(p, z.forScales(m.functions.hessian(z)))
 	m.system = newNewtonSystem(r, p, m.scales, options.Precise)
-	mu := m.scales.Mu
-	if p.Source.Quadratic {
+	m.system.cones.shareFactors()
+	mu, distance, hasOperators := m.scales.Mu, 1.0, len(m.system.cones.operators) > 0
+	switch {
+	case p.Source.Quadratic && hasOperators && !options.embedded:
+		m.unembedded = new(unembedded)
+		mu, distance = m.leastSquares(mu), startingDistance
+	case p.Source.Quadratic:
 		m.embedding = &embedding{unit: newDirection(p)}
 		mu = m.leastSquares(mu)
 		z.kappa = mu
-	} else {
+	default:
 		m.search = newLineSearch(m.functions, m.system)
 		m.leaveBounds(mu)
 	}
-	z.centre(mu, m.scales.Rows, !p.Source.Quadratic)
+	z.centre(distance*mu, m.scales.Rows, !p.Source.Quadratic)
 	m.firstGap, m.system.typical = mu*max(z.degree, 1), max(mu, m.scales.Mu)
 	m.functions.evaluate(z)
-	m.follower = equilibrate.NewFollower(p, z.x, z.t)
+	if !hasOperators { // the entries of a matrix have no sizes of their own
+		m.follower = equilibrate.NewFollower(p, z.x, z.t)
+	}
 	return m
 }
 

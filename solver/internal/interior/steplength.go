@@ -3,6 +3,7 @@ package interior
 import (
 	"slices"
 
+	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/parallel"
 )
 
@@ -13,6 +14,8 @@ type stepping struct {
 	primal, dual float64
 	// now and next are the μ before and after the whole step.
 	now, next float64
+	// nearness is the share of μ that a cone's least product must keep.
+	nearness float64
 }
 
 // lengths holds what the chunks have found.
@@ -23,7 +26,8 @@ func (l *lengths) least(chunks int) (primal, dual float64) {
 }
 
 // toBoundary returns the steps at which a slack and a multiplier reach the boundary, or limit if that is less.
-func (z *iterate) toBoundary(d *direction, limit float64) (primal, dual float64) {
+// Unless they are wanted apart, only the lesser of the two is sure to be exact.
+func (z *iterate) toBoundary(d *direction, limit float64, apart bool) (primal, dual float64) {
 	if z.kappa > 0 {
 		limit = 1 / steeper(1/limit, -d.kappa, z.kappa)
 	}
@@ -31,6 +35,9 @@ func (z *iterate) toBoundary(d *direction, limit float64) (primal, dual float64)
 	inChunks(chunks, z.Rows(), stepping{iterate: z, d: d, primal: limit, dual: limit}, stepping.pairsToBoundary)
 	primal, dual = z.found.least(chunks)
 	primal, dual = -z.Split.MaxOf(-primal), -z.Split.MaxOf(-dual)
+	if apart && len(z.Cones) > 0 {
+		return z.toConesApart(d, primal, dual)
+	}
 	chunks = chunksOfCones(z.Programme, workInCone/4)
 	inChunks(chunks, len(z.Cones), stepping{iterate: z, d: d, primal: primal, dual: dual}, stepping.conesToBoundary)
 	return z.found.least(chunks)
@@ -70,11 +77,11 @@ func (s stepping) conesToBoundary(c chunk) {
 }
 
 // nearPath returns the share of a step after which no cone has strayed from the path, or further than it had.
-func (z *iterate) nearPath(d *direction, length float64) (cut float64) {
+func (z *iterate) nearPath(d *direction, primal, dual, nearness float64) (cut float64) {
 	if len(z.Cones) == 0 {
 		return 1
 	}
-	s := stepping{iterate: z, d: d, primal: length, now: z.gap() / z.degree, next: z.gapAfter(d, length, length) / z.degree}
+	s := stepping{iterate: z, d: d, primal: primal, dual: dual, nearness: nearness, now: z.gap() / z.degree, next: z.gapAfter(d, primal, dual) / z.degree}
 	chunks := chunksOfCones(z.Programme, workInCone)
 	inChunks(chunks, len(z.Cones), s, stepping.conesNearPath)
 	cut, _ = z.found.least(chunks)
@@ -87,11 +94,13 @@ func (s stepping) conesNearPath(c chunk) {
 	for k := c.lo; k < c.hi; k++ {
 		cone := &s.Cones[k]
 		for ; cut > shortest; cut *= shorter {
+			// The trial is rounded as the step will be, so that a cone may keep its factors.
 			for i := cone.First; i < cone.End; i++ {
-				s.trialSlacks[i], s.trialMultipliers[i] = s.m[i]+cut*s.primal*s.d.m[i], s.u[i]+cut*s.primal*s.d.u[i]
+				s.trialSlacks[i], s.trialMultipliers[i] = s.m[i], s.u[i]+cut*s.dual*s.d.u[i]
 			}
+			kernel.Axpy(cut*s.primal, cone.Of(s.d.m), cone.Of(s.trialSlacks))
 			share := cone.LeastProduct(cone.Of(s.trialSlacks), cone.Of(s.trialMultipliers)) / (s.now + cut*(s.next-s.now))
-			if share >= neighbourhood || share >= allowance*cone.LeastProduct(cone.Of(s.m), cone.Of(s.u))/s.now {
+			if share >= s.nearness || share >= allowance*cone.LeastProduct(cone.Of(s.m), cone.Of(s.u))/s.now {
 				break
 			}
 		}

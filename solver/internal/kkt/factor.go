@@ -126,7 +126,8 @@ func (s *System) analyse(unknowns int) bool {
 }
 
 // compute factors the regularised matrix, and counts the pivots that rounding has brought below their
-// least possible size. Those are dropped, so that their unknowns do not move.
+// least possible size. Those are dropped, so that their unknowns do not move. The members of Cliques get no
+// more regularisation than covers their rounding, so their pivots do not count.
 func (s *System) compute() (lost int) {
 	f, n := &s.factor, s.J.Width
 	copy(f.diagonal, s.diagonal)
@@ -151,19 +152,29 @@ func (s *System) compute() (lost int) {
 			clear(f.values[first:][:len(values)])
 			weight = leftOutWeight
 		}
-		d := 1/weight + pivotNoise*ofCliques
+		d := 1 / weight
+		if ofCliques > 0 {
+			d = min(s.d[n+k], 1/leftOutWeight) + pivotNoise*ofCliques
+		}
 		f.diagonal[n+k], f.negative[n+k], f.least[n+k] = -d, true, d/2
 	}
 	for j := range n {
-		stiffness[j] += s.cliques.diagonalAt(j)
-		hidden := pivotNoise * (f.diagonal[j] + s.cliques.diagonalAt(j))
+		hidden := pivotNoise * f.diagonal[j]
 		if s.Definite {
 			hidden = 4 * pivotNoise * stiffness[j]
 		}
 		f.added[j] = s.regularisation.shares[ofVariables]*s.unitOf(j, stiffness[j]) + hidden
+		if ofCliques := s.cliques.diagonalAt(j); ofCliques > 0 {
+			f.added[j] = pivotNoise * (f.diagonal[j] + ofCliques)
+		}
 		f.diagonal[j], f.least[j] = f.diagonal[j]+f.added[j], f.added[j]/2
 	}
 	replaced, _ := f.Compute(f.values, f.diagonal, sparse.Pivots{Negative: f.negative, Least: f.least, Stop: f.stop})
 	s.On.Watch.Check()
-	return len(replaced)
+	for _, at := range replaced {
+		if at >= n+len(s.kept) || s.cliques.diagonalAt(at) == 0 {
+			lost++
+		}
+	}
+	return lost
 }

@@ -36,8 +36,8 @@ type Witness struct {
 	// Point holds the Lagrangian of the Rows, with its Curvature and Rooms.
 	*model.Point
 	Rows []Rows
-	// Invalid says that some multiplier lies outside its range or its cone.
-	Invalid bool
+	// Invalid says that some multiplier lies outside its range or its cone. With OnEdge, only rounding keeps it from being shown inside.
+	Invalid, OnEdge bool
 	// Rays, which may be nil, opens an evaluator of the first Evaluated Rows, and of f without Cost.
 	Rays      func() model.Rays
 	Evaluated int

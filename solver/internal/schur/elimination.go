@@ -9,7 +9,7 @@ import (
 	"github.com/local-curvature/lcdc/solver/internal/kkt"
 )
 
-// leftOut is the factor of the H of a cone whose multiplier is to stay as it is.
+// leftOut is the floor of a cone whose multiplier is to stay as it is, in the units of its rows.
 const leftOut = 1e12
 
 // elimination takes the rows A·x − H·u = b of one cone out of the system. Its vectors are the columns of a matrix G.
@@ -35,8 +35,6 @@ type elimination struct {
 	curvature float64
 	weights   []float64
 
-	// stretch is the factor of H.
-	stretch   float64
 	isLeftOut bool
 	// b and pulled hold the cone's parts of the right-hand side during a solve, and projected one entry for each vector.
 	b, pulled, projected []float64
@@ -44,17 +42,12 @@ type elimination struct {
 
 func (e *elimination) onEquations() bool { return e.own != nil }
 
-// gain is the factor of the Operator's K.
-func (e *elimination) gain() float64 {
-	if e.onEquations() {
-		return e.stretch
-	}
-	return 1 / e.stretch
-}
-
 // factor adds GᵀKG to the clique.
-func (e *elimination) factor(j *conic.Matrix, d float64) {
-	e.stretch, e.isLeftOut = min(d, leftOut), math.IsInf(d, 1)
+func (e *elimination) factor(j *conic.Matrix, floor, scale, softening float64) {
+	e.isLeftOut = math.IsInf(floor, 1)
+	if e.isLeftOut {
+		floor = leftOut / scale
+	}
 	for k, source := range e.sources {
 		value := -1.0
 		if source >= 0 {
@@ -65,15 +58,14 @@ func (e *elimination) factor(j *conic.Matrix, d float64) {
 		}
 		e.vectors.Values[k] = value
 	}
-	gain := e.gain()
-	e.Factor(e.curvature*e.stretch, func(i int, row []float64) {
+	e.Factor(cone.Adjustment{Floor: floor, Softening: softening, Curvature: e.curvature}, func(i int, row []float64) {
 		own := int(e.places[i])
 		target := e.clique.Row(own)
 		for k, place := range e.places[i:] {
 			if other := int(place); other >= own {
-				target[other-own] += gain * row[k]
+				target[other-own] += row[k]
 			} else {
-				e.clique.Row(other)[own-other] += gain * row[k]
+				e.clique.Row(other)[own-other] += row[k]
 			}
 		}
 	})
@@ -96,10 +88,10 @@ func (e *elimination) keep(v solution) {
 // reduce turns the right-hand side into that of the inner system.
 func (e *elimination) reduce(v solution) {
 	if !e.onEquations() {
-		e.addProjection(v.x, e.gain(), e.b)
+		e.addProjection(v.x, 1, e.b)
 		return
 	}
-	e.addProjection(v.u, -e.gain(), e.pulled)
+	e.addProjection(v.u, -1, e.pulled)
 	for i, row := range e.members {
 		for k := e.vectors.Starts[i]; k < e.vectors.Starts[i+1]; k++ {
 			if e.sources[k] >= 0 {
@@ -138,12 +130,10 @@ func (e *elimination) recover(v solution) {
 		kernel.Scale(image, -1, e.b)
 		e.addVectors(image, 1, v.x)
 		e.Apply(u, image)
-		kernel.Scale(u, e.gain(), u)
 		return
 	}
 	e.addVectors(e.pulled, -1, v.u)
 	e.Apply(image, e.pulled)
-	kernel.Scale(image, e.gain(), image)
 	for r, j := range e.own {
 		if j >= 0 {
 			v.x[j] = (image[r] + e.b[r]) / e.coefficients[r]

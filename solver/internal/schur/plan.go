@@ -19,6 +19,9 @@ const unread, shared = -1, -2
 // entry is one of G, in the vector of a member.
 type entry struct{ member, row, source int32 }
 
+// tally has a number for each variable or row, which is 0 between uses.
+type tally []int
+
 // plan chooses the side of each cone for the pattern of a Hessian, and makes the inner system unless that has it.
 func (s *System) plan(values kkt.Values) {
 	s.planned = true
@@ -29,20 +32,27 @@ func (s *System) plan(values kkt.Values) {
 	}
 	s.hessian.splitDiagonal(s.cones)
 	j := s.hessian.below(s.outer.J)
-	entries := s.entriesOfEquations(j, owners)
+	t := tally(memory.Make[int](max(j.Width, len(j.Starts))))
+	ofVariables, limits := make([][]entry, len(s.cones)), make([]int, len(s.cones))
 	for k, e := range s.cones {
-		if owned := len(e.own) - count(e.own, unread); countMembers(entries[k]) < owned {
-			e.setVectors(entries[k])
+		ofVariables[k] = s.entriesOfVariables(e)
+		// The variables that are not its own stay in the system on either side, so they count half.
+		limits[k] = (t.countMembers(ofVariables[k]) + len(e.own) - count(e.own, unread)) / 2
+	}
+	entries := s.entriesOfEquations(j, owners, limits)
+	for k, e := range s.cones {
+		if t.countMembers(entries[k]) < limits[k] {
+			e.setVectors(entries[k], t)
 			continue
 		}
 		s.hessian.restoreCurvature(e)
 		e.own, e.coefficients, e.curvature = nil, nil, 0
-		e.setVectors(s.entriesOfVariables(e))
+		e.setVectors(ofVariables[k], t)
 	}
 	if !slices.ContainsFunc(s.cones, (*elimination).onEquations) {
 		s.hessian, j = nil, s.outer.J
 	}
-	s.makeInner(j)
+	s.makeInner(j, t)
 }
 
 func count(of []int32, value int32) (found int) {
@@ -122,17 +132,16 @@ func (s *System) entriesOfVariables(e *elimination) []entry {
 	return entries
 }
 
-// entriesOfEquations returns those of each cone. It stops at as many constant rows as show that side to be the larger.
-func (s *System) entriesOfEquations(j *conic.Matrix, owners []int32) [][]entry {
+// entriesOfEquations returns those of each cone. It lists no more of a cone's rows than the limit at which that side loses.
+func (s *System) entriesOfEquations(j *conic.Matrix, owners []int32, limits []int) [][]entry {
 	entries, rowOf := make([][]entry, len(s.cones)), memory.Make[int32](j.Width)
 	gone := make([]bool, len(j.Starts)-1)
 	copy(gone, s.outer.Absent)
 	for k, e := range s.cones {
-		enough := len(e.own) - count(e.own, unread)
 		for r, column := range e.own {
 			if column >= 0 {
 				rowOf[column], gone[e.First+r] = int32(r), true
-			} else if len(entries[k]) < enough {
+			} else if len(entries[k]) < limits[k] {
 				entries[k] = append(entries[k], entry{int32(e.First + r), int32(r), -1})
 			}
 		}
@@ -147,23 +156,33 @@ func (s *System) entriesOfEquations(j *conic.Matrix, owners []int32) [][]entry {
 	return entries
 }
 
-func countMembers(entries []entry) int {
-	seen := map[int32]bool{}
-	for _, e := range entries {
-		seen[e.member] = true
+// membersOf lists those of the entries, and leaves the length of each one's vector in the tally.
+func (t tally) membersOf(entries []entry) (members []int32) {
+	for _, of := range entries {
+		t[of.member]++
+		if t[of.member] == 1 {
+			members = append(members, of.member)
+		}
 	}
-	return len(seen)
+	return members
+}
+
+func (t tally) reset(members []int32) {
+	for _, member := range members {
+		t[member] = 0
+	}
+}
+
+func (t tally) countMembers(entries []entry) int {
+	members := t.membersOf(entries)
+	t.reset(members)
+	return len(members)
 }
 
 // setVectors groups the entries by their members, the longest first.
-func (e *elimination) setVectors(entries []entry) {
-	lengths := map[int32]int{}
-	e.members = e.members[:0]
-	for _, of := range entries {
-		if lengths[of.member]++; lengths[of.member] == 1 {
-			e.members = append(e.members, of.member)
-		}
-	}
+func (e *elimination) setVectors(entries []entry, lengths tally) {
+	e.members = lengths.membersOf(entries)
+	defer lengths.reset(e.members)
 	slices.SortFunc(e.members, func(a, b int32) int { return cmp.Or(lengths[b]-lengths[a], int(a-b)) })
 	starts, next := make([]int, len(e.members)+1), lengths
 	for i, member := range e.members {
@@ -192,7 +211,7 @@ func (e *elimination) setVectors(entries []entry) {
 }
 
 // makeInner takes the cones' rows and their own variables out of the structure.
-func (s *System) makeInner(j *conic.Matrix) {
+func (s *System) makeInner(j *conic.Matrix, t tally) {
 	absent, gone := make([]bool, len(j.Starts)-1), make([]bool, j.Width)
 	copy(absent, s.outer.Absent)
 	for _, e := range s.cones {
@@ -204,7 +223,7 @@ func (s *System) makeInner(j *conic.Matrix) {
 		}
 	}
 	members := slices.DeleteFunc(slices.Clone(s.outer.On.Members), func(j int) bool { return gone[j] })
-	cliques, of := s.cliques()
+	cliques, of := s.cliques(t)
 	if old := s.inner; old != nil && sameCliques(old.Cliques, cliques) && slices.Equal(old.On.Members, members) &&
 		slices.Equal(old.Absent, absent) && slices.Equal(old.J.Starts, j.Starts) && slices.Equal(old.J.Columns, j.Columns) {
 		copy(old.J.Values, j.Values)
@@ -220,7 +239,7 @@ func (s *System) makeInner(j *conic.Matrix) {
 }
 
 // cliques returns them with that of each cone. The cones of one side share a clique if that has fewer entries.
-func (s *System) cliques() (cliques []kkt.Clique, of []int) {
+func (s *System) cliques(t tally) (cliques []kkt.Clique, of []int) {
 	of = make([]int, len(s.cones))
 	for _, ofRows := range []bool{false, true} {
 		var side []int
@@ -230,14 +249,14 @@ func (s *System) cliques() (cliques []kkt.Clique, of []int) {
 			}
 		}
 		slices.SortStableFunc(side, func(a, b int) int { return len(s.cones[b].members) - len(s.cones[a].members) })
-		union, apart := s.join(side), 0
+		union, apart := s.join(side, t), 0
 		for _, k := range side {
 			apart += len(s.cones[k].members) * len(s.cones[k].members)
 		}
 		together := len(union)*len(union) < apart
 		for at, k := range side {
 			if !together {
-				union = s.join(side[at : at+1])
+				union = s.join(side[at:at+1], t)
 			}
 			if !together || at == 0 {
 				cliques = append(cliques, kkt.Clique{Members: union, OfRows: ofRows})
@@ -249,20 +268,19 @@ func (s *System) cliques() (cliques []kkt.Clique, of []int) {
 }
 
 // join returns the members of some cones, and sets their places among them.
-func (s *System) join(cones []int) (members []int32) {
-	places := map[int32]int32{}
+func (s *System) join(cones []int, places tally) (members []int32) {
 	for _, k := range cones {
 		e := s.cones[k]
 		e.places = e.places[:0]
 		for _, member := range e.members {
-			place, known := places[member]
-			if !known {
-				place = int32(len(members))
-				places[member], members = place, append(members, member)
+			if places[member] == 0 {
+				members = append(members, member)
+				places[member] = len(members)
 			}
-			e.places = append(e.places, place)
+			e.places = append(e.places, int32(places[member]-1))
 		}
 	}
+	places.reset(members)
 	return members
 }
 

@@ -125,7 +125,7 @@ func TestSolvesOnEitherSide(t *testing.T) {
 			if k.IsInverse() {
 				from, want = want, from
 			}
-			k.Factor(0, func(int, []float64) {})
+			k.Factor(cone.Adjustment{}, func(int, []float64) {})
 			k.Apply(got, from)
 			if floats.Scale(-1, got); !floats.EqualApprox(got, want, 1e-9) {
 				t.Errorf("trial %d: the slacks are not −H·u", trial)

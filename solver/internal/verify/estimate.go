@@ -34,7 +34,7 @@ func NearlyContradicts(w proof.Witness, penalty *model.Penalty) bool {
 
 // boundWithin returns the bound of a witness, if each entry of its gradient counts as 0 within an allowance.
 func boundWithin(w proof.Witness, penalty *model.Penalty, allowance func(j int) float64) float64 {
-	if w.Invalid {
+	if w.Invalid && !w.OnEdge {
 		return -infinity
 	}
 	estimate := w.Value + penalty.Value(w.X) - w.Error

@@ -84,7 +84,7 @@ func (v *Verifier) IsRay(x, ray []float64) bool {
 			return false
 		}
 	}
-	if ray == nil || !v.Falls(x, ray) {
+	if ray == nil || !v.keepsAffineRows(ray) || !v.Falls(x, ray) {
 		return false
 	}
 	e, spread := newEquations(v.Dim), false
@@ -114,6 +114,22 @@ func (v *Verifier) IsRay(x, ray []float64) bool {
 	}
 	radius := e.radius(limits, v.Watch, exactWork)
 	return radius != nil && (v.Split == nil || kernel.Sum(radius) == 0 || !slices.ContainsFunc(v.Rays().Arguments(), isSplit))
+}
+
+// keepsAffineRows reports whether none moves towards its limit along the ray, however slowly, unless it is Still.
+func (v *Verifier) keepsAffineRows(ray []float64) bool {
+	keeps := true
+	for _, rows := range v.Original().Rows {
+		if !rows.Affine || rows.Order > 0 {
+			continue
+		}
+		change, rounding, mass := linear.Make(rows.N), linear.Make(rows.N), linear.Make(rows.N)
+		rows.Map.ApplyPrecisely(change, rounding, mass, ray, linear.Vec{})
+		for i, t := range change {
+			keeps = keeps && (math.Abs(t) <= Still*mass[i] || rows.Violation(i, t) == 0)
+		}
+	}
+	return v.Split.All(keeps)
 }
 
 func isSplit(m *linear.Map) bool { return m.Split != nil }
