@@ -34,10 +34,12 @@ var strategyWords = map[system.Strategy]string{
 }
 
 var routeWords = map[run.Route]string{
-	run.RoundedKinks:       "Newton's method on kinks that are rounded off finds the rows near their kink, and only those keep it; on them, or on all if that gives no proof, ",
-	run.SampleScreening:    "the solution on a sample finds the rows near their kink, and only those keep it; on them, or on all if that gives no proof, ",
-	run.CoordinateAscent:   "each step moves the multiplier of one row, with no factor; if that gives no proof, ",
-	run.SquaredHingeAscent: "coordinate ascent on the multipliers of the rows gives the first step; then ",
+	run.RoundedKinks:        "Newton's method on kinks that are rounded off finds the rows near their kink, and only those keep it; on them, or on all if that gives no proof, ",
+	run.SampleScreening:     "the solution on a sample finds the rows near their kink, and only those keep it; on them, or on all if that gives no proof, ",
+	run.CoordinateAscent:    "each step moves the multiplier of one row, with no factor; if that gives no proof, ",
+	run.MethodOfMultipliers: "Newton's method on an augmented Lagrangian, with no factor of the constraints; if that gives no proof, ",
+	run.Sifting:             "a few rounds on an augmented Lagrangian find a working set of variables and kinks, which grows until the others are proven idle; on it, or on all if that gives no proof, ",
+	run.SquaredHingeAscent:  "coordinate ascent on the multipliers of the rows gives the first step; then ",
 }
 
 // PlanFor looks at the structure of a problem at one typical point, without solving it.
@@ -66,12 +68,8 @@ func PlanFor(ctx context.Context, problem Problem) (plan Plan, err error) {
 func describeStep(r *run.Run, engine auto.Engine, start *model.Point) string {
 	if engine == auto.Interior {
 		step := "a primal-dual interior method, with a multiplier for each kink, bound and constraint; it ends on their active set"
-		program := r.Lift(auto.Liftings(r.Model)[0])
-		if program.Smoothed > 0 {
+		if r.Lift(auto.Liftings(r.Model)[0]).Smoothed > 0 {
 			step += "; kinks that no rows describe are smoothed ever more narrowly"
-		}
-		if slices.ContainsFunc(program.Rows, func(rows model.Rows) bool { return rows.Order > 0 }) {
-			step += "; each matrix inequality or lifted spectral function is a semidefinite cone"
 		}
 		return step
 	}
