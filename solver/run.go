@@ -44,7 +44,7 @@ func (s solve) execute(method func(solve) run.Status) (*Result, error) {
 	var status Status
 	err := func() (err error) {
 		defer diagnose.Catch(&err)
-		status = Status(method(s))
+		s.interruptibly(func() { status = Status(method(s)) })
 		s.Split.CheckSame(s.Best.X, s.Best.Value, s.Lower)
 		return nil
 	}()
@@ -71,13 +71,13 @@ func (s solve) execute(method func(solve) run.Status) (*Result, error) {
 	} else if s.Lower > -infinity {
 		verdict.Gap = s.GapOf(s.Best)
 	}
-	if s.Context.Err() != nil && errors.Is(err, context.Canceled) {
-		err = nil
+	if (s.Context.Err() != nil || s.Split != nil) && errors.Is(err, context.Canceled) {
+		verdict, err = s.unverified(status), nil
 	}
 	return s.result(verdict), err
 }
 
-// judge has the verifier decide on a claim. It finishes even after the context is done.
+// judge has the verifier decide on a claim. It has a moment longer than the context allows.
 func (s solve) judge(claim run.Status) (verdict verify.Verdict, err error) {
 	verdict = verify.Verdict{Status: run.Status(Failed), Gap: infinity}
 	if !claim.Solved() && claim != run.Unbounded && claim != run.Infeasible {
@@ -85,8 +85,27 @@ func (s solve) judge(claim run.Status) (verdict verify.Verdict, err error) {
 	}
 	defer diagnose.Catch(&err)
 	ctx := s.Context
-	s.Context = context.WithoutCancel(ctx)
+	later, release := withGrace(ctx)
+	defer release()
+	s.Context = later
 	defer func() { s.Context = ctx }()
+	s.interruptibly(func() { verdict = s.verify(claim) })
+	return verdict, nil
+}
+
+// unverified is the verdict of a solve whose verification was cut short. The best point was measured when it was kept.
+func (s solve) unverified(claim Status) verify.Verdict {
+	verdict := verify.Verdict{Status: run.Status(Interrupted), Gap: infinity}
+	if claim == TimeLimit || errors.Is(s.Context.Err(), context.DeadlineExceeded) {
+		verdict.Status = run.Status(TimeLimit)
+	}
+	if s.Lower > -infinity {
+		verdict.Gap = s.GapOf(s.Best)
+	}
+	return verdict
+}
+
+func (s solve) verify(claim run.Status) (verdict verify.Verdict) {
 	if s.Best.Approximate {
 		s.Best = s.Measure(s.Best.X, nil)
 	}
@@ -110,7 +129,7 @@ func (s solve) judge(claim run.Status) (verdict verify.Verdict, err error) {
 	case verdict.Doubt != "":
 		s.Note(verdict.Doubt)
 	}
-	return verdict, nil
+	return verdict
 }
 
 func abridgedNames(names []string) string {
