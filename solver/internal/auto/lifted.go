@@ -27,9 +27,6 @@ func Liftings(m *model.Model) []model.Lifting {
 
 // solveLifted runs the interior method on one lifting after another, until there is a proof.
 func solveLifted(r *run.Run) (status run.Status) {
-	if len(r.Constraints) == 0 && r.Original().Limited && r.Best.X != nil && r.Measure(r.Best.X, nil).Value == math.Inf(1) {
-		r.Discard()
-	}
 	var tried []int
 	for _, lifting := range Liftings(r.Model) {
 		program := r.Lift(lifting)
@@ -47,6 +44,9 @@ func solveLifted(r *run.Run) (status run.Status) {
 			break
 		}
 	}
+	if status == run.Infeasible && r.LeastViolation > 0 {
+		return status
+	}
 	if status == "" || len(r.Constraints) == 0 && r.Best.Value == math.Inf(1) && !enterDomain(r) {
 		diagnose.Raise(errOutside)
 	}
@@ -56,7 +56,7 @@ func solveLifted(r *run.Run) (status run.Status) {
 // retry runs the interior method once more. Unless that finds a proof, a certificate, a clearly better
 // point or a first success, the earlier verdict stands with its point.
 func retry(r *run.Run, first run.Status, options interior.Options) run.Status {
-	best, multipliers, bounds, negligible := r.Best, r.Multipliers, r.BoundMultipliers, r.Negligible
+	best, prices, negligible := r.Best, r.Prices, r.Negligible
 	best.X = slices.Clone(best.X)
 	r.Iterations++
 	second := interior.Solve(r, options)
@@ -64,6 +64,6 @@ func retry(r *run.Run, first run.Status, options interior.Options) run.Status {
 	if !isUnproven(second) && second != run.IterationLimit || better || first == run.Stalled {
 		return second
 	}
-	r.Best, r.Multipliers, r.BoundMultipliers, r.Negligible = best, multipliers, bounds, negligible
+	r.Best, r.Prices, r.Negligible = best, prices, negligible
 	return first
 }

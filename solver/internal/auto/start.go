@@ -47,8 +47,13 @@ func enterDomain(r *run.Run) bool {
 	return newStarter(r, model.Need{Gradient: true}).enter(run.PointAt(r.Origin.X), kernel.AbsSum(r.Origin.X) > 0 && r.Iterations == 0)
 }
 
+// hasLimits reports whether a point must meet constraints or domains besides the bounds.
+func hasLimits(m *model.Model) bool {
+	return m.Original != nil && (len(m.Constraints) > 0 || m.Original().Limited)
+}
+
 func newStarter(r *run.Run, need model.Need) starter {
-	if r.Original != nil && (len(r.Constraints) > 0 || r.Original().Limited) {
+	if hasLimits(r.Model) {
 		return starter{r, r.Count(r.Original().Open()), need}
 	}
 	return starter{r, r.Evaluator, need}
@@ -65,10 +70,14 @@ func (s starter) enter(p *model.Point, given bool) bool {
 			s.Note("the start lies outside the domain of the objective, and was moved inside")
 		}
 	}
-	s.Origin = s.RecordOf(p)
-	if len(s.Constraints) > 0 {
-		s.Origin = s.Measure(p.X, nil)
+	origin := s.RecordOf(p)
+	if hasLimits(s.Model) {
+		origin = s.Measure(p.X, nil)
 	}
+	if origin.Value == math.Inf(1) && len(s.Constraints) == 0 { // it misses the domain of a term that drops out
+		return false
+	}
+	s.Origin = origin
 	s.Origin.X = sparseCopy(p.X)
 	s.Consider(s.Origin, true)
 	return true

@@ -10,6 +10,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/parallel"
 	"github.com/local-curvature/lcdc/solver/internal/conic"
 	"github.com/local-curvature/lcdc/solver/internal/run"
+	"github.com/local-curvature/lcdc/solver/internal/system"
 )
 
 // functions evaluates the programme: f and the Blocks by their evaluator, and the written rows itself.
@@ -22,8 +23,7 @@ type functions struct {
 	// leastSmoothing is the narrowest that the proof needs.
 	leastSmoothing float64
 	// damping blends the secant metric into the Hessian.
-	damping float64
-	blend   linear.Arena
+	damping system.Damping
 }
 
 func newFunctions(r *run.Run, p *conic.Programme, precise bool) *functions {
@@ -41,14 +41,10 @@ func (f *functions) isLinear() bool { return f.constant != nil && len(f.constant
 
 // hessian is that of the Lagrangian, with any damping.
 func (f *functions) hessian(z *iterate) form.Form {
-	const leastSecant = 0.1
-	switch {
-	case f.constant != nil:
+	if f.constant != nil {
 		return f.constant.Hessian
-	case f.damping > 0:
-		return z.at.Hessian.Damped(f.damping, z.at.Damping, leastSecant, &f.blend)
 	}
-	return z.at.Hessian
+	return f.damping.Metric(z.at)
 }
 
 // lagrangian computes that of f and the Blocks, and reports whether it is finite.

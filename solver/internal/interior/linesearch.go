@@ -142,17 +142,11 @@ func (l *lineSearch) loosen(z *iterate, d *direction) {
 // adapt blends in the secant metric while steps overshoot, and narrows the smoothing once Newton's
 // method has settled.
 func (l *lineSearch) adapt(cut float64) {
-	const leastDamping, firstDamping, mostDamping, narrowing = 1e-6, 1e-2, 1e12, 0.15
+	const narrowing = 0.15
 	f := l.functions
 	l.steps++
-	switch {
-	case cut < 0.1:
-		f.damping, f.need.Damping = min(max(10*f.damping, firstDamping), mostDamping), true
-	case cut == 1 && f.damping < 10*leastDamping:
-		f.damping = 0
-	case cut == 1:
-		f.damping /= 10
-	}
+	f.damping.Adapt(cut)
+	f.need.Damping = f.need.Damping || f.damping.Active()
 	if smoothed := float64(l.system.Source.Smoothed); cut == 1 && l.bend <= f.need.Smoothing*max(1, smoothed/10) {
 		f.need.Smoothing = min(f.need.Smoothing, max(narrowing*f.need.Smoothing, f.leastSmoothing))
 	}

@@ -64,11 +64,7 @@ type Run struct {
 	Obstacle string
 	// Negligible is an absolute gap at which a method may stop, where F* is 0 or lost in rounding.
 	Negligible float64
-	// Multipliers are those of the constraints, and BoundMultipliers those of the bounds.
-	Multipliers      [][]float64
-	BoundMultipliers []float64
-	// NotUnique holds the entries of the named constraints whose multipliers are one choice of many.
-	NotUnique map[string][]int
+	Prices
 	// Conflict holds the entries that contradict each other, and ConflictNames their constraints.
 	Conflict      map[string][]int
 	ConflictNames []string
@@ -81,6 +77,15 @@ type Run struct {
 	witness    witness
 	// ceiling lies above the optimum, with ample room for the rounding of the point that shows it.
 	ceiling float64
+}
+
+// Prices are the dual values that belong to the best point.
+type Prices struct {
+	// Multipliers are those of the constraints, and then in a program without cones those of its other rows.
+	Multipliers      [][]float64
+	BoundMultipliers []float64
+	// NotUnique holds the entries of the named constraints whose multipliers are one choice of many.
+	NotUnique map[string][]int
 }
 
 // Record is a point with its value.
@@ -216,9 +221,6 @@ func (r *Run) Keep(next Record) {
 	next.X = append(r.Best.X[:0], next.X...)
 	r.Best = next
 }
-
-// Discard treats the best point as one outside the domain.
-func (r *Run) Discard() { r.Best.Value, r.ceiling = infinity, infinity }
 
 // Margin returns a share by which to lower the penalty. At the minimiser for that one, each gradient lies strictly
 // inside the true weight, so that a proof needs no factor on those variables. The proof loses that share of the
