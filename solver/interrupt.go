@@ -25,9 +25,9 @@ func (p pending) Err() error {
 }
 
 // interruptibly lets the run's context stop kernels and factors between their tasks. Processes that share
-// a problem must stop together, and so do that only at the run's own checks.
+// a problem must stop together, and so do that only at the run's own checks. A user's Stepper finishes its step.
 func (s solve) interruptibly(work func()) {
-	if client := request.Current(); client != nil && s.Split == nil {
+	if client := request.Current(); client != nil && s.Split == nil && s.settings.Stepper == nil {
 		client.Context = pending{s.Context, s.Run}
 		defer func() { client.Context = nil }()
 	}

@@ -174,8 +174,8 @@ func TestBadRequestsAreErrors(t *testing.T) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
-	if _, err := solver.Solve(context.Background(), compile(t, "var x\nminimize -log(x) - log(-x)", nil), solver.Settings{}); err == nil || !strings.Contains(err.Error(), "--x0") {
-		t.Errorf("an empty domain gave %v", err)
+	if _, err := solver.Solve(context.Background(), compile(t, "var x\nminimize -log(x) - log(-x) - log_normcdf(x)", nil), solver.Settings{}); err == nil || !strings.Contains(err.Error(), "--x0") {
+		t.Errorf("an empty domain without a conic form gave %v", err)
 	}
 	broken := solver.Function{Dim: 1, Func: func([]float64) float64 { panic("oops") }, Grad: func(_, _ []float64) {}}
 	for _, problem := range []solver.Problem{nil, solver.Function{}, broken} {

@@ -46,7 +46,7 @@ type method struct {
 
 // progress is the recent history of steps in one and the same arithmetic.
 type progress struct {
-	lastGain, leastGain, lastLength float64
+	lastGain, leastGain, mostGain, lastLength float64
 	// idle counts the steps in a row that achieved nothing that rounding cannot explain.
 	idle int
 	// curbed counts the steps that a regularised factor kept shorter than they should be.
@@ -167,7 +167,8 @@ func (n *method) move(d direction) {
 	if n.Iterations >= longSolve {
 		n.raise(system.Factored)
 	}
-	n.lastGain, n.leastGain, n.lastLength = d.gain, min(n.leastGain, d.gain), length
+	n.lastGain, n.lastLength = d.gain, length
+	n.leastGain, n.mostGain = min(n.leastGain, d.gain), max(n.mostGain, d.gain)
 }
 
 func (n *method) raise(effort system.Effort) { n.effort = max(n.effort, effort) }

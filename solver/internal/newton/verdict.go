@@ -182,12 +182,19 @@ func (n *method) escape(d direction, status run.Status) run.Status {
 	return recession.SearchHard(n.Run, n.here.X, d.step)
 }
 
+// mayHaveRunAway reports whether nothing bounds F below, and a recent step promised far more than all of F.
+// Rounding may then have ended a fall without end.
+func (n *method) mayHaveRunAway() bool {
+	const far = 1e3
+	return max(n.Lower, n.Floor) == -infinity && n.mostGain > far*max(math.Abs(n.Best.Value), math.Abs(n.Origin.Value))
+}
+
 // finishAtRounding decides when no step helps any more.
 func (n *method) finishAtRounding(d direction) run.Status {
 	switch level := max(n.Allowed(), n.Resolution()); {
 	case n.GapOf(n.Best) <= level:
 		return n.polish(d, run.Optimal)
-	case d.gain <= level && (!d.Inexact || d.Singular):
+	case d.gain <= level && (!d.Inexact || d.Singular) && !n.mayHaveRunAway():
 		return n.polish(d, run.Converged)
 	case n.damping.Active():
 		n.damping.Reset()
