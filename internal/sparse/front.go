@@ -22,7 +22,7 @@ func (f *Factor) clearUpdate(s *supernode) {
 	clearTrapezoid(f.l[s.update:], int(s.below), kernel.WholeQuads(int(s.below)))
 }
 
-// clearTrapezoid leaves most of a large one's other half untouched, so that it takes no memory.
+// clearTrapezoid clears each row from the quad of its diagonal on, or a short trapezoid all at once.
 func clearTrapezoid(values []float64, rows, stride int) {
 	const short = 48
 	if rows <= short {

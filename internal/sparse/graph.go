@@ -8,25 +8,46 @@ const none = -1
 // A graph lists the neighbours of each vertex once: those of i are lists[start[i]:start[i+1]].
 type graph struct{ start, lists []int32 }
 
-func newGraph(n int, rows, columns []int32) graph {
+// lowerGraph lists only the neighbours that come before each vertex.
+func lowerGraph(n int, rows, columns []int32) graph {
 	// next[i+1] is where the next neighbour of i goes, and so ends as the start of i+1.
 	next, columns := memory.Make[int32](n+2), columns[:len(rows)]
 	for t, i := range rows {
 		if j := columns[t]; i != j {
-			next[i+2]++
-			next[j+2]++
+			next[max(i, j)+2]++
 		}
 	}
 	accumulate(next)
 	lists := memory.Make[int32](int(next[n+1]))
 	for t, i := range rows {
 		if j := columns[t]; i != j {
-			lists[next[i+1]], lists[next[j+1]] = j, i
-			next[i+1]++
-			next[j+1]++
+			at := &next[max(i, j)+1]
+			lists[*at] = min(i, j)
+			*at++
 		}
 	}
 	return graph{next[:n+1], lists}.withoutRepeats()
+}
+
+// mirrored adds the later neighbours to a lower graph.
+func (g graph) mirrored() graph {
+	n := int32(g.size())
+	next, lists := memory.Make[int32](g.size()+2), memory.Make[int32](2*len(g.lists))
+	for i := range n {
+		next[i+2] = g.degree(i)
+	}
+	for _, j := range g.lists {
+		next[j+2]++
+	}
+	accumulate(next)
+	for i := range n {
+		next[i+1] += int32(copy(lists[next[i+1]:], g.neighbours(i)))
+		for _, j := range g.neighbours(i) {
+			lists[next[j+1]] = i
+			next[j+1]++
+		}
+	}
+	return graph{next[:n+1], lists}
 }
 
 // withoutRepeats works in place.

@@ -15,7 +15,8 @@ const (
 	lineFloats = 16
 )
 
-// layOut builds the structure of L, and reports whether 32 bits can index its values.
+// layOut builds the structure of L, and reports whether 32 bits can index its values. The graph
+// must list the neighbours that the tree puts before each vertex.
 func (p *Pattern) layOut(g graph, tree *eliminationTree) bool {
 	d := divide(tree)
 	groups := newGrouping(tree, d)

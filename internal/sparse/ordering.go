@@ -17,15 +17,17 @@ const (
 	// A round of peeling must take one vertex in peeledShare, and add at most mostGrowth edges for each that there is.
 	peeledShare, mostGrowth = 6, 8
 	// From dissectedWork multiply-adds for each entry of the matrix, a nested dissection may repay its cost.
-	dissectedWork = 100
+	dissectedWork = 250
 )
+
+// naturalOrder returns the tree of the given order of a lower graph, or nil if that has much fill.
+func naturalOrder(lower graph, mostEntries int) *eliminationTree {
+	entries := lower.size() + int((1+naturalFill)*float64(len(lower.lists)))
+	return lower.eliminate(identity(lower.size()), min(entries, mostEntries))
+}
 
 // chooseOrder returns the tree of the best order that it finds, or nil if L has more than mostEntries entries.
 func chooseOrder(g graph, mostEntries int) *eliminationTree {
-	natural := g.size() + int((1+naturalFill)*float64(len(g.lists)/2))
-	if tree := g.eliminate(identity(g.size()), min(natural, mostEntries)); tree != nil {
-		return tree
-	}
 	c := core{graph: g, unknowns: identity(g.size()), first: memory.Make[int32](g.size())[:0]}
 	c.setAsideDense(g.size())
 	for c.peel() {

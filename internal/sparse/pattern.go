@@ -82,8 +82,12 @@ func Analyse(n int, rows, columns []int32, mostEntries int) *Pattern {
 	if p.asBand(mostEntries) {
 		return p
 	}
-	g := newGraph(n, rows, columns)
-	tree := chooseOrder(g, mostEntries)
+	g := lowerGraph(n, rows, columns)
+	tree := naturalOrder(g, mostEntries)
+	if tree == nil {
+		g = g.mirrored()
+		tree = chooseOrder(g, mostEntries)
+	}
 	if tree == nil {
 		return nil
 	}
