@@ -9,6 +9,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/internal/parallel"
 	"github.com/local-curvature/lcdc/solver/internal/conic"
 	"github.com/local-curvature/lcdc/solver/internal/equilibrate"
 	"github.com/local-curvature/lcdc/solver/internal/kkt"
@@ -46,8 +47,8 @@ type newtonSystem struct {
 	hessianChanged bool
 }
 
-func newNewtonSystem(r *run.Run, p *conic.Programme, scales equilibrate.Scales, precise bool) *newtonSystem {
-	s := &newtonSystem{Programme: p, typical: scales.Mu}
+func newNewtonSystem(r *run.Run, p *conic.Programme, precise bool) *newtonSystem {
+	s := &newtonSystem{Programme: p}
 	s.values.D, s.overAbove, s.overBelow = linear.Make(p.Rows()), linear.Make(p.Rows()), linear.Make(p.Rows())
 	s.cones = newScaledRows(p, s.values.D)
 	width := s.cones.j.Width
@@ -70,9 +71,20 @@ func newNewtonSystem(r *run.Run, p *conic.Programme, scales equilibrate.Scales, 
 	}
 	s.On = form.NewSubset(width, members).Watched(r)
 	s.linearSystem = newLinearSystem(kkt.Structure{J: s.cones.j, Absent: absent, On: s.On, Split: p.Split, Precise: precise}, s.cones.operators)
-	s.Scale, s.RowScale = slices.Concat(scales.Variables, make([]float64, width-p.Dim)), slices.Clone(scales.Rows)
-	s.values.Scale, s.values.RowScale = s.Scale, s.RowScale
 	return s
+}
+
+// equilibrate finds the scales. Another core analyses the system meanwhile, where its pattern is known.
+func (s *newtonSystem) equilibrate(z *iterate, hessian form.Form) (scales equilibrate.Scales) {
+	at := z.forScales(hessian)
+	tasks := []func(){func() { scales = equilibrate.Find(s.Programme, at) }}
+	if system, ok := s.linearSystem.(writtenOut); ok && len(s.Blocks) == 0 && s.Source.Quadratic && !system.Precise {
+		tasks = append(tasks, func() { system.Analyse(hessian) })
+	}
+	parallel.For(len(tasks), func(k int) { tasks[k]() })
+	s.Scale, s.RowScale = slices.Concat(scales.Variables, make([]float64, len(s.a)-s.Dim)), slices.Clone(scales.Rows)
+	s.values.Scale, s.values.RowScale, s.typical = s.Scale, s.RowScale, scales.Mu
+	return scales
 }
 
 func isUnlimited(b *conic.Block) bool {

@@ -36,8 +36,8 @@ func newMethod(r *run.Run, p *conic.Programme, options Options) *method {
 		m.functions.need.Smoothing = cmp.Or(math.Abs(r.Origin.Value), 1) / float64(p.Source.Smoothed) / 10
 	}
 	m.functions.evaluate(z)
-	m.scales = equilibrate.Find(p, z.forScales(m.functions.hessian(z)))
-	m.system = newNewtonSystem(r, p, m.scales, options.Precise)
+	m.system = newNewtonSystem(r, p, options.Precise)
+	m.scales = m.system.equilibrate(z, m.functions.hessian(z))
 	m.system.cones.shareFactors()
 	mu, distance, hasOperators := m.scales.Mu, 1.0, len(m.system.cones.operators) > 0
 	switch {

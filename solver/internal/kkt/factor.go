@@ -36,6 +36,12 @@ type factor struct {
 	stop  func() bool
 }
 
+// Analyse finds the order of elimination for a Hessian ahead of the first Factor, if there are no Blocks.
+func (s *System) Analyse(hessian form.Form) {
+	s.Form = hessian
+	s.factor.tooLarge = !s.assemble()
+}
+
 // factorise reports whether the factor is small enough. It raises the regularisation while rounding loses pivots.
 func (s *System) factorise() bool {
 	const mostTries = 5

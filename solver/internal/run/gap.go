@@ -153,8 +153,9 @@ func (r *Run) ProveOnRows(w proof.Witness, penalty *model.Penalty, polyhedral bo
 // ProveContradiction reports whether a witness without an objective has a bound above 0.
 func (r *Run) ProveContradiction(w proof.Witness, penalty *model.Penalty) bool {
 	r.NearlyContradicts = r.NearlyContradicts || verify.NearlyContradicts(w, penalty)
-	bound := r.proverFor(penalty).Prove(w)
-	r.LeastViolation = max(r.LeastViolation, bound.Lower)
+	if verify.MayContradict(w, penalty) {
+		r.LeastViolation = max(r.LeastViolation, r.proverFor(penalty).Prove(w).Lower)
+	}
 	return r.LeastViolation > 0 || r.NearlyContradicts
 }
 

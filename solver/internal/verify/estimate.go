@@ -32,6 +32,12 @@ func NearlyContradicts(w proof.Witness, penalty *model.Penalty) bool {
 	return w.Inexact && 0 < boundWithin(w, penalty, func(j int) float64 { return w.GradientError[j] + 2*linear.Unit*w.Terms[j] })
 }
 
+// MayContradict reports whether it would, were far more than rounding allowed. A proof is not worth trying otherwise.
+func MayContradict(w proof.Witness, penalty *model.Penalty) bool {
+	const share = 1e-6
+	return 0 < boundWithin(w, penalty, func(j int) float64 { return w.GradientError[j] + share*w.Terms[j] })
+}
+
 // boundWithin returns the bound of a witness, if each entry of its gradient counts as 0 within an allowance.
 func boundWithin(w proof.Witness, penalty *model.Penalty, allowance func(j int) float64) float64 {
 	if w.Invalid && !w.OnEdge {
