@@ -32,7 +32,7 @@ func (b *builder) domains(roots ...*node) []lift.Domain {
 			continue
 		}
 		if least := n.leastEigenvalue; least != nil {
-			domains = append(domains, lift.Domain{Node: &least.Node, Implied: present[n], Barred: present[n]})
+			domains = append(domains, lift.Domain{Node: &least.Node, Implied: present[n], Definite: true})
 			depths[n.ID]++
 		}
 		var limited []*node

@@ -32,6 +32,8 @@ type checker struct {
 	tails   tails
 	// training holds the data that the point was fitted to, if the given data is held-out rows.
 	training map[string]*tree.Node
+	// largestSummand is that of all sums of matrices at the point, whose rounding may spoil a symmetry.
+	largestSummand float64
 	// fit is nil unless the point may have been fitted to other rows.
 	fit *fit
 	// hasNarrowVariable says that one is declared with a size of 1, as x[3, 1] and t[1] are.

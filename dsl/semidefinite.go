@@ -49,15 +49,15 @@ func (c *checker) compareMatrices(link *tree.Link, place diagnose.Place) {
 	c.conformSides(link, []*tree.Node{link.Lesser, link.Greater}, place)
 	excess := c.minus(link.Lesser, link.Greater, place)
 	if excess.IsConstant() {
-		compareConstantMatrices(link, excess.Values, place)
+		c.compareConstantMatrices(link, excess.Values, place)
 		return
 	}
 	link.Excess = excess
 }
 
 // compareConstantMatrices settles a matrix inequality without variables.
-func compareConstantMatrices(link *tree.Link, excess []float64, place diagnose.Place) {
-	requireSymmetric(excess, link.Order, link.Asymmetric)
+func (c *checker) compareConstantMatrices(link *tree.Link, excess []float64, place diagnose.Place) {
+	c.requireSymmetric(excess, link.Order, link.Asymmetric)
 	slack, sizes := spectral.Lower(excess, link.Order), make([]float64, link.Order)
 	for at := range slack {
 		slack[at] = -slack[at]

@@ -192,6 +192,7 @@ func (c *checker) overMatrices(n tree.Node, args []*tree.Node) *tree.Node {
 	}
 	flat, l := c.conformed(args, n.Place)
 	n.Kind, n.Extent = ast.Vector, c.extentOf(l, n.Place)
+	c.noteSummands(n.Op, flat)
 	return c.shaped(c.make(n, flat...), l, n.Place)
 }
 

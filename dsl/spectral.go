@@ -10,6 +10,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/memory"
+	"github.com/local-curvature/lcdc/internal/spectral"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
 
@@ -90,28 +91,34 @@ func (c *checker) spectral(function *atom.Spectral, place diagnose.Place, matric
 	}
 	if function.Function.Symmetric {
 		if order := c.orderOf(matrices[0], place); args[0].IsConstant() {
-			requireSymmetric(args[0].Values, order, args[0].Place)
-			requireDefiniteFor(function, n.Layouts[0], args[0], place)
+			c.requireSymmetric(args[0].Values, order, args[0].Place)
+			requireDefiniteFor(function, order, args[0], place)
 		}
 	}
 	return c.make(n, args...)
 }
 
-func requireDefiniteFor(function *atom.Spectral, l ir.Layout, s *tree.Node, place diagnose.Place) {
-	logDet := tree.Node{Op: tree.Spectral, Spectral: atom.LogDet, Layouts: []ir.Layout{l}}
+func requireDefiniteFor(function *atom.Spectral, order int, s *tree.Node, place diagnose.Place) {
 	if !function.Function.Definite {
 		return
 	}
-	if value, _ := logDet.Compute([][]float64{s.Values}); math.IsNaN(value[0]) {
+	if m := spectral.Symmetric(spectral.Lower(s.Values, order), nil); math.IsNaN(spectral.LogDet([]spectral.Matrix{m}).Value) {
 		place.Fail("lambda_min gives its least eigenvalue.", "%s needs a positive definite matrix, but %s is not", function.Name, s.Place.Text())
 	}
 }
 
+// noteSummands keeps the size of the terms that may cancel at a given point, where all is constant.
+func (c *checker) noteSummands(op tree.Op, terms []*tree.Node) {
+	for k := 0; k < len(terms) && op == tree.Add && c.point != nil; k++ {
+		c.largestSummand = max(c.largestSummand, terms[k].Vec().Magnitude(nil))
+	}
+}
+
 // requireSymmetric allows for rounding.
-func requireSymmetric(entries []float64, order int, place diagnose.Place) {
+func (c *checker) requireSymmetric(entries []float64, order int, place diagnose.Place) {
 	largest := make([]float64, order)
 	for i := range largest {
-		largest[i] = linear.Of(entries[i*order:][:order]).Magnitude(nil)
+		largest[i] = max(linear.Of(entries[i*order:][:order]).Magnitude(nil), c.largestSummand)
 		for j := range i {
 			if below, above := entries[i*order+j], entries[j*order+i]; !tree.Mirrors(below, above, largest[i], largest[j]) {
 				tree.RefuseAsymmetry(place, i, j, "the values %v and %v", below, above)

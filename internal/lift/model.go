@@ -31,11 +31,12 @@ type Domain struct {
 	Depth int
 	// Implied says that the bounds keep it from being negative, though not from being 0.
 	Implied bool
-	// Barred says that it is Implied by a function of the problem that has no value outside, or on the edge.
-	Barred bool
+	// Definite marks the least eigenvalue of a matrix. That is Implied while a function of the problem
+	// has no value unless the matrix is definite.
+	Definite bool
 }
 
-func (d Domain) hasEdge() bool { return !d.Barred }
+func (d Domain) hasEdge() bool { return !d.Definite || !d.Implied }
 
 // Attach gives a model, whose Dim, Penalty and Split are set, the ways to evaluate the problem.
 func Attach(m *model.Model, p Problem) *model.Model {
@@ -51,7 +52,7 @@ func Attach(m *model.Model, p Problem) *model.Model {
 	m.Feasibility = func(weights [][]float64) *model.Model { return feasibility(m, p, weights) }
 	m.Screened = func(s model.Screen) (*model.Model, float64) { return screened(m, p, s) }
 	for _, domain := range p.Domains {
-		m.Definite = m.Definite || domain.Barred
+		m.Definite = m.Definite || domain.Definite
 		for len(m.Interior) <= domain.Depth {
 			depth := len(m.Interior)
 			m.Interior = append(m.Interior, func(margin float64) *model.Model { return interior(m, p, depth, margin) })
@@ -114,7 +115,11 @@ func feasibility(m *model.Model, p Problem, weights [][]float64) *model.Model {
 		terms = append(terms, g.sum(linear.Of(present), violation))
 	}
 	objective := g.combine(linear.Single, linear.Vec{}, terms...)
-	return derived(m, Problem{Objective: objective, Domains: p.Domains, NextID: g.nextID})
+	domains := slices.Clone(p.Domains)
+	for k, domain := range domains {
+		domains[k].Implied = domain.Implied && !domain.Definite // its function may be gone with the objective
+	}
+	return derived(m, Problem{Objective: objective, Domains: domains, NextID: g.nextID})
 }
 
 var infinity = linear.Uniform(math.Inf(1))
