@@ -88,13 +88,14 @@ func (j *judge) adopt(aside *run.Run, status run.Status, search *finisher, weigh
 		c.constraints = append(c.constraints, make([]float64, len(of)))
 	}
 	z := search.here
+	restored, _ := search.original(search.priced.x, search.priced.u, true) // the presolve may have made a domain a bound
 	for k, rows := range z.Source.Rows {
 		for i := 0; i < rows.N && rows.Role != model.InCone; i++ {
 			u := search.priced.u[z.Places[k]+i]
 			if rows.Role == model.Kink && math.Abs(u) > visible*weights[rows.Of][i] {
 				c.constraints[rows.Of][i] = u
 			}
-			c.domain = c.domain || rows.Role == model.Domain && u != 0
+			c.domain = c.domain || rows.Role == model.Domain && restored[z.Places[k]+i] != 0
 		}
 	}
 	return c
