@@ -3,6 +3,7 @@ package solver_test
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -83,5 +84,62 @@ func TestPlantedProblemsOverSpectralFunctions(t *testing.T) {
 	t.Log(statuses)
 	if total >= 240 && decided < total*90/100 {
 		t.Errorf("only %d of %d are proven", decided, total)
+	}
+}
+
+const graphicalLasso = "var X[rows(S), rows(S)] symmetric\nminimize trace(S*X) - log_det(X) + lambda*sum(abs(X))"
+
+// plantPrecision returns a sparse definite X, and the S = X⁻¹ − λ·signs for which that is optimal.
+func plantPrecision(random chance, n int, lambda float64) (x, s *mat.Dense) {
+	x, s = mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)
+	for i := range n {
+		x.Set(i, i, x.At(i, i)+random.decades(-2, 0))
+		for range 3 {
+			edge := mat.NewVecDense(n, nil)
+			edge.SetVec(random.IntN(n), pick(random, -1.0, 1))
+			edge.SetVec(i, 1)
+			x.RankOne(x, random.decades(-0.5, 0.5), edge, edge)
+		}
+	}
+	_ = s.Inverse(x)
+	for i := range n {
+		for j := range i + 1 {
+			sign := math.Copysign(1, x.At(i, j))
+			if x.At(i, j) == 0 {
+				sign = random.Float64() - 0.5
+			}
+			s.Set(i, j, s.At(i, j)-lambda*sign)
+			s.Set(j, i, s.At(i, j))
+		}
+	}
+	return x, s
+}
+
+// The orders are large enough for conjugate gradients on the faces.
+func TestPlantedGraphicalLassos(t *testing.T) {
+	for seed := range trials(6, 2) {
+		random := chance{rand.New(rand.NewPCG(uint64(seed), 5))}
+		n, lambda := 50+random.IntN(20), random.decades(-4, -2)
+		x, s := plantPrecision(random, n, lambda)
+		logDet, _ := mat.LogDet(x)
+		r := solve(t, compile(t, graphicalLasso, map[string]any{"S": s, "lambda": lambda}), solver.Settings{})
+		if above := r.Objective - (float64(n) - logDet); r.Status != solver.Optimal || math.Abs(above) > r.Gap+1e-10 || r.Iterations > 40 {
+			t.Errorf("seed %d: %s after %d steps, %g above the optimum, with the gap %g", seed, r.Status, r.Iterations, above, r.Gap)
+		}
+		if !floats.EqualApprox(r.Variables["X"], x.RawMatrix().Data, 1e-2) {
+			t.Errorf("seed %d: the matrix is not the planted one", seed)
+		}
+	}
+}
+
+func TestTheInverseOfASingularCovarianceIsNoSuccess(t *testing.T) {
+	for _, n := range []int{3, 8, 30} {
+		var s mat.Dense
+		rows := synthetic(1, n-1, n, false)["A"].(*mat.Dense)
+		s.Mul(rows.T(), rows)
+		r := solve(t, compile(t, graphicalLasso, map[string]any{"S": &s, "lambda": 0.0}), solver.Settings{MaxIterations: 500})
+		if r.Status != solver.Stalled && r.Status != solver.Unbounded {
+			t.Errorf("order %d: %s after %d steps", n, r.Status, r.Iterations)
+		}
 	}
 }
