@@ -73,7 +73,7 @@ func TestASymmetricVariableKnowsItsInverseAndItsEntries(t *testing.T) {
 	if !floats.EqualApprox(back[1:][:rows], v[1:][:rows], 1e-10) {
 		t.Errorf("the inverse gives %v for %v", back, v)
 	}
-	s.Rest()
+	s.Reset()
 	for j, move := range v {
 		s.Move(j, move)
 	}

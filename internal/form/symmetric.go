@@ -64,8 +64,8 @@ func (p *Pencil) copies(entry int) float64 {
 	return 2
 }
 
-// Rest forgets the moves.
-func (s *Symmetric) Rest() { s.moved = linear.Make(s.Order * s.Order) }
+// Reset forgets the moves.
+func (s *Symmetric) Reset() { s.moved = linear.Make(s.Order * s.Order) }
 
 // Move changes a member.
 func (s *Symmetric) Move(at int, change float64) {

@@ -34,7 +34,7 @@ func (s *Subproblem) Solve(rounds int, share float64) bool {
 			if h.columns != nil {
 				s.descend(h, newColumnMoves(h.columns))
 			} else if h.symmetric != nil {
-				h.symmetric.Rest()
+				h.symmetric.Reset()
 				s.descend(h, h.symmetric)
 			}
 		}
