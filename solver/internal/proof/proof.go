@@ -1,5 +1,5 @@
 // Package proof turns a point and its multipliers into a lower bound on the optimum. It knows
-// nothing of how they were found. docs/solvers.md gives the argument.
+// nothing of how they were found. docs/proof.md gives the argument.
 //
 // The tangents at the point sum to L + gᵀd, which lies below F(x + d). That is a bound only if
 // g = 0, so some slopes must change until it is. A variable with a kink, a bound or curvature of
