@@ -115,3 +115,20 @@ func TestNothingIsProvenWhereNoMultiplierIsDefinite(t *testing.T) {
 		}
 	}
 }
+
+func TestPricesOfMatricesThatAreNotUniqueAreMarked(t *testing.T) {
+	for _, c := range []struct {
+		constraints string
+		marked      int
+	}{
+		{"cone: t*I >> [[2, 1, 0], [1, 2, 0], [0, 0, 1]]", 0},
+		{"cone: t*I >> [[2, 1, 0], [1, 2, 0], [0, 0, 3]]", 9},
+		{"cone: X >> 0, tied: diag(X) == t - 1", 12},
+	} {
+		source := "let I = diag(ones(3))\nvar t\nvar X[3, 3] symmetric\nminimize t + sum_squares(X)\nsubject to " + c.constraints
+		result := solve(t, compile(t, source, nil), solver.Settings{})
+		if marked := len(result.NotUnique["cone"]) + len(result.NotUnique["tied"]); result.Status != solver.Optimal || marked != c.marked {
+			t.Errorf("%s: %s, with the marks %v", c.constraints, result.Status, result.NotUnique)
+		}
+	}
+}

@@ -56,6 +56,9 @@ type Mixing interface {
 	Sizes(dst, u []float64)
 	// IsNear reports whether u lies in K* to within that rounding.
 	IsNear(u []float64) bool
+	// Normals returns a basis of the span of the face of K* in which u lies, if its parts of a size below least
+	// count as 0. It returns nil if that has more than most members.
+	Normals(u []float64, least float64, most int) [][]float64
 }
 
 // Range is a closed interval, whose ends may be infinite.

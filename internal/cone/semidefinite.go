@@ -2,6 +2,7 @@ package cone
 
 import (
 	"math"
+	"slices"
 
 	"github.com/local-curvature/lcdc/internal/dense"
 	"github.com/local-curvature/lcdc/internal/kernel"
@@ -169,6 +170,29 @@ func (k Semidefinite) IsNear(u []float64) bool {
 	defer a.Release()
 	a.SetLower(u, ofMultiplier)
 	return a.Cholesky()
+}
+
+// Normals implements Mixing. They are the p·qᵀ + q·pᵀ for the eigenvectors in the range of U.
+func (k Semidefinite) Normals(u []float64, least float64, most int) (normals [][]float64) {
+	vectors, values := k.borrow(u, ofMultiplier), make([]float64, k.Order)
+	defer vectors.Release()
+	if !vectors.Eigen(values) {
+		return nil
+	}
+	first, _ := slices.BinarySearch(values, least)
+	for a := first; a < k.Order && dense.Triangle(k.Order-first) <= most; a++ {
+		for b := first; b <= a; b++ {
+			p, q, normal := vectors.Row(a), vectors.Row(b), make([]float64, 0, len(u))
+			for i := range k.Order {
+				for j := range i {
+					normal = append(normal, p[i]*q[j]+q[i]*p[j])
+				}
+				normal = append(normal, p[i]*q[i])
+			}
+			normals = append(normals, normal)
+		}
+	}
+	return normals
 }
 
 func countNonzero(v []float64) (count int) {

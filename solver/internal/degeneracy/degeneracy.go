@@ -29,6 +29,8 @@ type Solution struct {
 	Original []model.Hinge
 	Removed  []int
 	X, U     []float64
+	// Gap is that of the iterate.
+	Gap float64
 	// Binding marks those of the other scalar rows that are 0, and the rows of the cones with a multiplier.
 	Binding []bool
 	// Jacobians are those of the Blocks.
@@ -40,6 +42,7 @@ type Solution struct {
 // Find returns 1 for each row whose multiplier is not unique, and 0 for the others. For the bounds of
 // the variables it does the same, with the sign of their multipliers.
 func Find(s Solution, watch form.Watch) (rows, bounds []float64) {
+	faces := s.faces()
 	j, d, weights := s.bindingRows()
 	absent := make([]bool, len(d))
 	for i := range absent {
@@ -49,6 +52,10 @@ func Find(s Solution, watch form.Watch) (rows, bounds []float64) {
 	for _, column := range held {
 		j.Columns, j.Values, j.Starts = append(j.Columns, int32(column)), append(j.Values, 1), append(j.Starts, len(j.Values)+1)
 		d, weights, absent = append(d, 1/s.Scale[column]), append(weights, s.Scale[column]), append(absent, false)
+	}
+	for _, f := range faces {
+		j.Columns, j.Values, j.Starts = append(j.Columns, f.columns...), append(j.Values, f.values...), append(j.Starts, len(j.Values)+len(f.values))
+		d, weights, absent = append(d, f.squares), append(weights, 1/f.squares), append(absent, false)
 	}
 	system := kkt.New(kkt.Structure{J: j, Absent: absent, On: form.All(s.Dim).Watched(watch), Split: s.Split})
 	values := kkt.Values{
@@ -80,6 +87,8 @@ func Find(s Solution, watch form.Watch) (rows, bounds []float64) {
 		case !(math.Abs(v[i]) > visible*math.Sqrt(weights[i])):
 		case i < s.Limits:
 			rows[i] = 1
+		case i >= s.Limits+len(held):
+			rows[faces[i-s.Limits-len(held)].first] = 1
 		case s.X[held[i-s.Limits]] == s.Original[held[i-s.Limits]].Lower:
 			bounds[held[i-s.Limits]] = -1
 		default:

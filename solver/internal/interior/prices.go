@@ -40,6 +40,7 @@ func (f *finisher) markAmbiguous() {
 		s.Binding[i] = side == conic.Active && !z.InCone[i]
 	}
 	gap := z.mu() * z.degree
+	s.Gap = gap
 	for k := range z.Cones {
 		cone := &z.Cones[k]
 		s.Binding[cone.First] = cone.Dot(z.u, z.u) > gap*s.RowScale[cone.First]
