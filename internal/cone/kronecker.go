@@ -23,10 +23,13 @@ type kronecker struct {
 	in, out float64
 	// softening is what has been added to the rows of Q⁻¹, or nil.
 	softening []float64
+	// kept holds Bᵢ·Q for the first vectors, if only a few are dense. Q may all but annihilate those, and a large
+	// multiple of one would then bury the others in the rounding of Y·Q.
+	kept []dense.Matrix
 }
 
 func newKronecker(order int, v *vectors, f *factors, inverse bool) *kronecker {
-	k := &kronecker{v, f, dense.New(order), dense.New(order), ofMultiplier, ofSlack, nil}
+	k := &kronecker{v, f, dense.New(order), dense.New(order), ofMultiplier, ofSlack, nil, nil}
 	if inverse {
 		k.in, k.out = ofSlack, ofMultiplier
 	}
@@ -89,9 +92,15 @@ func (k *kronecker) packProduct(dst []float64, a, b dense.Matrix, rows int) {
 	product.Pack(dst, 0.5/k.out)
 }
 
-func (k *kronecker) Apply(dst, y []float64) {
+func (k *kronecker) Apply(dst, y, v []float64) {
+	first := min(len(k.kept), len(v))
+	k.addTo(y, v, first)
 	t := k.timesQ(y)
 	defer t.Release()
+	for i, product := range k.kept[:first] {
+		kernel.Axpy(v[i], product.Data, t.Data)
+	}
+	k.addTo(y, v[:first], 0)
 	k.packProduct(dst, k.p, t, t.N)
 }
 
@@ -118,10 +127,10 @@ func (k *kronecker) Project(dst, y []float64) {
 }
 
 // projectWhole is Project by way of all of K·y.
-func (v *vectors) projectWhole(dst, y []float64, apply func(dst, y []float64)) {
+func (v *vectors) projectWhole(dst, y []float64, apply func(dst, y, v []float64)) {
 	image := scratch.Get(len(y))
 	defer image.Release()
-	apply(image.Floats, y)
+	apply(image.Floats, y, nil)
 	for i := range dst {
 		dst[i] = v.dot(i, image.Floats)
 	}
@@ -135,7 +144,7 @@ func (k *kronecker) target(dst, ds, du []float64, mu, share float64) {
 	term := scratch.Get(len(dst))
 	defer term.Release()
 	if k.softening != nil {
-		k.Apply(term.Floats, k.softening)
+		k.Apply(term.Floats, k.softening, nil)
 		kernel.Axpy(1, term.Floats, dst)
 	}
 	if share == 0 {
@@ -158,6 +167,7 @@ func (k *kronecker) target(dst, ds, du []float64, mu, share float64) {
 func (k *kronecker) factor(_ float64, store func(i int, row []float64)) {
 	const workPerTask, mostTasks = 1 << 20, 16
 	count, n := k.count(), k.q.N
+	k.keepDense()
 	work := count * (n*n + costInEntries*len(k.Values))
 	tasks := min(1+work/workPerTask, mostTasks, count)
 	parallel.For(tasks, func(task int) {
@@ -167,6 +177,22 @@ func (k *kronecker) factor(_ float64, store func(i int, row []float64)) {
 			store(v, r.compute(v))
 		}
 	})
+}
+
+// keepDense makes room for the products that are kept.
+func (k *kronecker) keepDense() {
+	const most = 4
+	n, count := k.q.N, 0
+	for count <= most && count < k.count() && isDense(k.Starts[count+1]-k.Starts[count], n) {
+		count++
+	}
+	if count > most {
+		count = 0
+	}
+	for len(k.kept) < count {
+		k.kept = append(k.kept, dense.New(n))
+	}
+	k.kept = k.kept[:count]
 }
 
 // schurRow is the workspace for one row of the Schur complement.
@@ -220,6 +246,9 @@ func (r *schurRow) multiplyByQ(v int) {
 	n, first, end := r.q.N, r.Starts[v], r.Starts[v+1]
 	if isDense(end-first, n) {
 		r.multiplyWhole(first, end)
+		if v < len(r.kept) {
+			copy(r.kept[v].Data, r.right.Data)
+		}
 		return
 	}
 	for e := first; e < end; e++ {

@@ -24,8 +24,8 @@ type Operator interface {
 	IsInverse() bool
 	// Factor prepares products, and hands over each row i of the bᵢᵀ·K·bⱼ, for j ≥ i. It does so concurrently.
 	Factor(a Adjustment, store func(i int, row []float64))
-	// Apply sets dst = K·y, and Project sets dstᵢ = bᵢᵀ·K·y.
-	Apply(dst, y []float64)
+	// Apply adds Σvᵢbᵢ to y, and sets dst = K·y. A nil v is 0. Project sets dstᵢ = bᵢᵀ·K·y.
+	Apply(dst, y, v []float64)
 	Project(dst, y []float64)
 }
 
@@ -65,12 +65,22 @@ func (e *Elimination) dot(i int, y []float64) (sum float64) {
 	return sum
 }
 
+// addTo adds Σvᵢbᵢ to y, for the i from first to the end of v.
+func (e *Elimination) addTo(y, v []float64, first int) {
+	for i := first; i < len(v); i++ {
+		values := e.Values[e.Starts[i]:e.Starts[i+1]]
+		for k, row := range e.Rows[e.Starts[i]:e.Starts[i+1]] {
+			y[row] += v[i] * values[k]
+		}
+	}
+}
+
 // linearisation is a choice of H for the semidefinite cone.
 type linearisation interface {
 	scale(s, u []float64, softening float64)
 	factor(curvature float64, store func(i int, row []float64))
 	target(dst, ds, du []float64, mu, share float64)
-	Apply(dst, y []float64)
+	Apply(dst, y, v []float64)
 	Project(dst, y []float64)
 }
 

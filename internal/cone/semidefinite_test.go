@@ -95,12 +95,14 @@ func TestOperatorsLineariseThePath(t *testing.T) {
 			if e.Inverse {
 				from, to = s, u
 			}
-			if h.Operator.Apply(image, from); !agree(image, to, 1e-10) {
+			if h.Operator.Apply(image, from, nil); !agree(image, to, 1e-10) {
 				t.Errorf("order %d, %v %v: K does not map the one side to the other", n, e.Inverse, e.Curved)
 			}
-			for i, v := range vectors {
-				h.Operator.Apply(image, v)
-				h.Operator.Project(projected, v)
+			for i := range vectors {
+				y, unit := make([]float64, dim), make([]float64, len(vectors))
+				unit[i] = 1
+				h.Operator.Apply(image, y, unit)
+				h.Operator.Project(projected, y)
 				for j := i; j < len(vectors); j++ {
 					want := floats.Dot(vectors[j], image)
 					if size := 1e-10 * floats.Norm(image, 2) * floats.Norm(vectors[j], 2); !(math.Abs(gram[i][j-i]-want) <= size && math.Abs(projected[j]-want) <= size) {

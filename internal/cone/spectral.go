@@ -85,7 +85,8 @@ func setTranspose(dst, a dense.Matrix) {
 	dst.Transpose()
 }
 
-func (k *spectral) Apply(dst, y []float64) {
+func (k *spectral) Apply(dst, y, v []float64) {
+	k.addTo(y, v, 0)
 	whole := Semidefinite{Order: k.g.N}.borrow(y, ofMultiplier)
 	defer whole.Release()
 	congruence(whole, k.basisT)

@@ -53,7 +53,12 @@ func (f *finisher) finish(goal float64, nearRounding bool) {
 		return
 	}
 	face := f.polish(goal, nearRounding)
-	if !f.needsPolish() || !r.Feasible(r.Best) || r.Best.Value > f.here.objective()+goal {
+	isGood := r.Feasible(r.Best) && !(r.Best.Value > f.here.objective()+goal)
+	if !f.needsPolish() {
+		// Where the iterate needs no change, one by an ill-conditioned Schur complement could only harm it.
+		isGood = f.offer(f.here.x, f.here.u, nearRounding).Violation == 0
+	}
+	if !isGood {
 		f.offerInside(inside, nearRounding)
 	}
 	if nearRounding && !r.Proven() {

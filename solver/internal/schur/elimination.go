@@ -112,15 +112,12 @@ func (e *elimination) addProjection(dst []float64, factor float64, y []float64) 
 	}
 }
 
-// addVectors adds a multiple of G times the members' entries of v.
-func (e *elimination) addVectors(dst []float64, factor float64, v []float64) {
+// gather returns a multiple of the members' entries of v.
+func (e *elimination) gather(factor float64, v []float64) []float64 {
 	for i, member := range e.members {
-		first, end, multiple := e.vectors.Starts[i], e.vectors.Starts[i+1], factor*v[member]
-		values := e.vectors.Values[first:end]
-		for k, r := range e.vectors.Rows[first:end] {
-			dst[r] += multiple * values[k]
-		}
+		e.projected[i] = factor * v[member]
 	}
+	return e.projected
 }
 
 // recover completes the solution of the inner system.
@@ -128,12 +125,10 @@ func (e *elimination) recover(v solution) {
 	u, image := e.of(v.u), e.of(v.image)
 	if !e.onEquations() {
 		kernel.Scale(image, -1, e.b)
-		e.addVectors(image, 1, v.x)
-		e.Apply(u, image)
+		e.Apply(u, image, e.gather(1, v.x))
 		return
 	}
-	e.addVectors(e.pulled, -1, v.u)
-	e.Apply(image, e.pulled)
+	e.Apply(image, e.pulled, e.gather(-1, v.u))
 	for r, j := range e.own {
 		if j >= 0 {
 			v.x[j] = (image[r] + e.b[r]) / e.coefficients[r]

@@ -126,7 +126,7 @@ func TestSolvesOnEitherSide(t *testing.T) {
 				from, want = want, from
 			}
 			k.Factor(cone.Adjustment{}, func(int, []float64) {})
-			k.Apply(got, from)
+			k.Apply(got, from, nil)
 			if floats.Scale(-1, got); !floats.EqualApprox(got, want, 1e-9) {
 				t.Errorf("trial %d: the slacks are not −H·u", trial)
 			}
