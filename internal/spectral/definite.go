@@ -104,8 +104,17 @@ func (m Matrix) Shortfall(units []float64) float64 {
 			lo = middle
 		}
 	}
-	for step := 1.0; hi < 0 && !m.Shifted(math.Exp2(hi), units).IsSemidefinite(); step *= 2 {
-		hi += step
+	// The proof may need more than the plain factor did.
+	isProven := func(exponent float64) bool { return m.Shifted(math.Exp2(exponent), units).IsSemidefinite() }
+	for step := 1.0; hi < 0 && !isProven(hi); step *= 2 {
+		lo, hi = hi, hi+step
+	}
+	for middle := (lo + hi) / 2; hi-lo > 1; middle = (lo + hi) / 2 {
+		if isProven(middle) {
+			hi = middle
+		} else {
+			lo = middle
+		}
 	}
 	return math.Exp2(min(hi, 0))
 }
