@@ -45,6 +45,24 @@ func (w Wide) Value() float64 {
 	return w.high + w.low
 }
 
+// WideDot returns start + Σ values[k]·x[columns[k]], and the sum of the magnitudes of those products.
+// Without columns, they count from 0.
+func WideDot(start float64, columns []int32, values, x []float64) (sum Wide, mass float64) {
+	high, low := start, 0.0
+	for k, value := range values {
+		if columns != nil {
+			k = int(columns[k])
+		}
+		// This is AddProduct, on local variables that stay in registers.
+		product := float64(value * x[k])
+		next := high + product
+		part := next - high
+		low += ((high - (next - part)) + (product - part)) + math.FMA(value, x[k], -product)
+		high, mass = next, mass+math.Abs(product)
+	}
+	return Wide{high, low}, mass
+}
+
 // WideRounding bounds the error of a Wide sum of so many products, relative to their magnitudes.
 func WideRounding(terms int) float64 {
 	share := float64(terms+4) * Unit
@@ -73,6 +91,10 @@ func (s *Source) eachEntry(i int, visit func(j int, value float64)) {
 
 // preciseRow returns row i of Core·x and the sum of the magnitudes of its terms.
 func (c *Core) preciseRow(x []float64, i int) (sum Wide, mass float64) {
+	if c.Source != nil && c.Columns == nil {
+		columns, values := c.Source.Row(i)
+		return WideDot(0, columns, values, x)
+	}
 	add := func(j int, value float64) {
 		sum.AddProduct(value, x[j])
 		mass += math.Abs(value * x[j])

@@ -34,6 +34,12 @@ func (a *Matrix) Error(i, k int) float64 {
 	return a.Errors[a.Starts[i]+k]
 }
 
+// Reserve makes room for so many more entries at once.
+func (a *Matrix) Reserve(entries int) {
+	memory.Claim((4 + 8) * entries)
+	a.Columns, a.Values = slices.Grow(a.Columns, entries), slices.Grow(a.Values, entries)
+}
+
 // Append adds an entry to the last row, which the caller ends.
 func (a *Matrix) Append(column int32, value, rounding float64) {
 	if rounding > 0 && a.Errors == nil {
@@ -115,11 +121,16 @@ func (w *Writer) Add(m *linear.Map, i int) {
 		case scale == 0:
 		case block.Source != nil:
 			columns, values := block.Source.Row(i)
+			isExact := math.Abs(scale) == 1 && block.Slack == nil && block.Columns == nil && !block.Source.Rounded
 			for j, value := range values {
 				if columns != nil {
 					j = int(columns[j])
 				}
-				w.addEntry(block.Core, j, scale, value)
+				if at := block.Offset + j; isExact && !w.seen[at] && value != 0 {
+					w.seen[at], w.sums[at], w.columns = true, scale*value, append(w.columns, int32(at))
+				} else {
+					w.addEntry(block.Core, j, scale, value)
+				}
 			}
 		case block.Row != nil:
 			for j, value := range block.Row {

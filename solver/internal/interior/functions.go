@@ -92,14 +92,10 @@ func (w rowWork) evaluate(c chunk) {
 			}
 			continue
 		}
-		var sum linear.Wide
-		sum.Add(p.Offset[i])
+		sum, _ := linear.WideDot(p.Offset[i], columns, values, at.X)
 		rest := 0.0
-		for k, j := range columns {
-			sum.AddProduct(values[k], at.X[j])
-			if low != nil {
-				rest += values[k] * low[j]
-			}
+		if low != nil {
+			rest = kernel.SparseDot(columns, values, low)
 		}
 		t[i] = sum.Value() + rest
 	}

@@ -22,8 +22,8 @@ type iterate struct {
 	above, below []float64
 	// kappa is the slack of the embedding, whose τ is kept at 1. Without an embedding it is 0.
 	kappa float64
-	// degree counts the pairs, with those of the cones.
-	degree float64
+	// degree counts the pairs, with those of the cones, and products adds them up.
+	degree, products float64
 
 	// at holds the Lagrangian of f and the Blocks at x.
 	at *model.Point
@@ -72,9 +72,12 @@ func (d *direction) share(length float64) float64 {
 	return length / max(1-length*d.tau, length/longestStep)
 }
 
-// gap sums the products of the pairs, without the embedding's.
-func (z *iterate) gap() float64 {
-	return z.Dot(z.p, z.above) + z.Dot(z.m, z.below) + math.Abs(z.dotInCones(z.m, z.u))
+// gap is the sum of the products of the pairs, without the embedding's.
+func (z *iterate) gap() float64 { return z.products }
+
+// sumProducts must follow each change of the pairs.
+func (z *iterate) sumProducts() {
+	z.products = z.Dot(z.p, z.above) + z.Dot(z.m, z.below) + math.Abs(z.dotInCones(z.m, z.u))
 }
 
 // dotInCones returns aᵀb over the rows of all cones.
@@ -148,6 +151,7 @@ func (z *iterate) move(d *direction, primal, dual float64) {
 	}
 	inChunks(chunksOfRows(z.Programme), z.Rows(), stepping{iterate: z, d: d, primal: primal, dual: dual}, stepping.moveRows)
 	z.kappa += min(primal, dual) * d.kappa
+	z.sumProducts()
 }
 
 func (s stepping) moveRows(c chunk) {

@@ -174,6 +174,7 @@ func (z *iterate) centre(mu float64, scale []float64, inside bool) {
 		cone.Centre(cone.Of(z.m), cone.Of(z.u), math.Sqrt(mu/scale[cone.First]), mu)
 		z.degree += cone.Degree()
 	}
+	z.sumProducts()
 }
 
 // centreRow returns the number of its pairs.

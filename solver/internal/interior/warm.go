@@ -51,6 +51,7 @@ func (w *Warm) Restart(x, u []float64) {
 		z.u[i] = last
 		z.u[i] = z.multiplier(i, 0)
 	}
+	z.sumProducts()
 	z.kappa, m.tau = z.gap()/max(z.degree, 1), 1
 	if z.degree == 0 {
 		z.kappa = m.firstGap

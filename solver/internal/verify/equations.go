@@ -87,13 +87,15 @@ func (e *equations) leastChange(limits []float64, rows []int, watch form.Watch) 
 	var kept []int
 	var moving conic.Matrix
 	moving.Width, moving.Starts = len(limits), []int{0}
-	counts := make([]int32, len(limits))
+	counts, entries := make([]int32, len(limits)), 0
 	for _, i := range rows {
 		columns, _ := e.rows.Row(i)
 		for _, j := range columns {
 			counts[j]++
 		}
+		entries += len(columns)
 	}
+	moving.Reserve(entries)
 	for _, i := range rows {
 		columns, values := e.rows.Row(i)
 		for k, j := range columns {

@@ -147,12 +147,8 @@ func (v *Explicit) measureRows(x []float64) (largest float64) {
 		if len(columns) == 1 {
 			v.T[i], size = math.FMA(values[0], x[columns[0]], offset), size+math.Abs(values[0]*x[columns[0]])
 		} else {
-			var sum linear.Wide
-			sum.Add(offset)
-			for k, j := range columns {
-				sum.AddProduct(values[k], x[j])
-				size += math.Abs(values[k] * x[j])
-			}
+			sum, mass := linear.WideDot(offset, columns, values, x)
+			size += mass
 			v.T[i], rounding = sum.Value(), rounding+linear.WideRounding(len(columns))*size
 		}
 		for k := 0; k < len(columns) && v.A.Errors != nil; k++ {

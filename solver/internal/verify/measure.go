@@ -128,12 +128,12 @@ func Noise(largest float64) float64 {
 // relative measures a violation against the terms of its row. If it passes for small only because large
 // terms cancel, it is measured again: less their rounding, and against what a unit of one variable does.
 func (v *Verifier) relative(violation float64, row entry, largest float64) float64 {
-	terms := row.terms(row.i)
 	size := row.values.Size[row.i]
 	// Terms that all vanish, or a constant that is noise from elsewhere, leave nothing to measure against.
-	if terms.coefficients > 0 && violation <= Noise(largest) {
+	if violation <= Noise(largest) && (row.Affine && size > 2*math.Abs(row.Offset.At(row.i)) || row.terms(row.i).coefficients > 0) {
 		return violation / largest
 	}
+	terms := row.terms(row.i)
 	if !row.Affine {
 		sensitivity := row.values.Error[row.i] / (8 * linear.Unit)
 		size, terms.rounded, terms.unit = max(size, sensitivity), sensitivity, 1

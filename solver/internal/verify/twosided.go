@@ -22,14 +22,19 @@ func (v *Verifier) ceiling(x []float64) float64 {
 	e, program := newEquations(v.Dim), v.Original()
 	taken, limits := make([][]bool, len(program.Rows)), linear.Uniform(infinity).Expand(linear.Make(v.Dim), 0)
 	// The rows of a running sum hold far more entries than a product with them reads.
-	spread, mostEntries := false, 1<<20
+	spread, mostEntries, inEquations := false, 1<<20, 0
 	for _, rows := range program.Rows {
 		for _, block := range rows.Map.Blocks {
-			if block.Source.RunningSum() == nil {
-				mostEntries += int(block.Entries(rows.Extent))
+			if block.Source.RunningSum() != nil {
+				continue
+			}
+			mostEntries += int(block.Entries(rows.Extent))
+			if !rows.Lo.IsZero() && rows.Split == nil {
+				inEquations += int(block.Entries(rows.Extent))
 			}
 		}
 	}
+	e.rows.Reserve(inEquations)
 	for k, values := range v.constraints(x, model.Need{Sizes: true}) {
 		rows := &program.Rows[k]
 		taken[k] = make([]bool, rows.N)
