@@ -37,6 +37,12 @@ var runningSumProblems = map[string]string{
 		subject to cumsum(sum(X, by="row")) >= cumsum(e)`,
 	"squares and kinks": `var x[len(p)] >= -1 <= 1
 		minimize sum_squares(cumsum(x) - p) + norm(cumsum(e .* x), 1) + sum(pos(x))`,
+	"sums of columns": `var X[len(p), 2] >= -1 <= 1
+		minimize dot(p, X[:, 1]) + sum_squares(X)
+		subject to 0 <= sum(cumsum(X), by="row") <= 4, cumsum(X)*[1, -2] <= 3`,
+	"smooth": `var x[len(p)] >= 0 <= 1
+		minimize sum(huber(cumsum(x) - p, 1)) + sum(abs(cumsum(x))^3)/1e4 + sum(logistic(-cumsum(x))) - sum(sqrt(cumsum(x)))
+		subject to cumsum(x) <= 6`,
 	"ball": `var x[len(p)]
 		minimize norm(x, 1)
 		subject to norm(cumsum(x) - p) <= sqrt(len(p))`,

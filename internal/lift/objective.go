@@ -19,7 +19,7 @@ func (l *lifter) objective() *ir.Node {
 		}
 		switch {
 		case n.Second != 0 && n.Op == ir.Curve && n.Args[0].IsAffine():
-			rest = append(rest, ir.Term{Weight: term.Weight, Node: l.squaresWithStates(term.Node)})
+			rest = append(rest, ir.Term{Weight: term.Weight, Node: l.termWithStates(term.Node)})
 			continue
 		case n.Support && n.Op == ir.Curve:
 			l.addKink(n, weights, k)
@@ -42,7 +42,7 @@ func (l *lifter) objective() *ir.Node {
 				continue
 			}
 		}
-		rest = append(rest, ir.Term{Weight: term.Weight, Node: l.smooth(term.Node, inObjective)})
+		rest = append(rest, ir.Term{Weight: term.Weight, Node: l.termWithStates(l.smooth(term.Node, inObjective))})
 	}
 	return l.combine(linear.Single, linear.Vec{}, rest...)
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // A long running sum is a dense triangle. It gets variables s with sₜ − sₜ₋₁ = its increments, which are a band.
-// They stand only in rows and squares, whose convexity does not rest on the signs that bounds give the sum.
+// They stand only in rows and in functions without a domain, which are convex wherever s goes.
 
 // A sum is long from so many steps on. Without constraints, the Newton engine's dense Hessian serves for longer.
 const longSum, longSmoothSum = 32, 500
@@ -62,13 +62,16 @@ func (l *lifter) withStates(n *ir.Node) *ir.Node {
 	return l.add(banded)
 }
 
-// squaresWithStates does the same for the argument of a term of the objective, which is a square or a sum of them.
-func (l *lifter) squaresWithStates(n *ir.Node) *ir.Node {
-	arg := n.Args[0]
-	if n.Op == ir.Sum {
-		arg = l.squaresWithStates(arg)
-	} else {
-		arg = l.withStates(arg)
+// termWithStates does the same in a term of the objective that is a function without a domain, or a sum of such.
+func (l *lifter) termWithStates(n *ir.Node) *ir.Node {
+	var arg *ir.Node
+	switch {
+	case n.Op == ir.Sum:
+		arg = l.termWithStates(n.Args[0])
+	case n.Op == ir.Curve && n.Args[0].IsAffine() && !n.Positive && n.Domain == nil:
+		arg = l.withStates(n.Args[0])
+	default:
+		return n
 	}
 	if arg == n.Args[0] {
 		return n

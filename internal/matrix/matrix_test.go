@@ -97,6 +97,11 @@ func TestARunningSumOfASelectionStaysOne(t *testing.T) {
 	if RunningSumOf(sums, nil, Selection(Listed([]int32{0, 1, 2, 3, 4, 5, 6, 0}), 9)) != nil {
 		t.Error("a column enters twice")
 	}
+	byRows, even := Adder(Table(0, Steps(4, 1), Steps(2, 0)), 4), []float64{2, -3, 2, -3, 2, -3, 2, -3}
+	assertEqual(t, "mixed", reference(RunningSumOf(byRows, even, sums), nil, 0, 4), times(reference(byRows, nil, 0, 4), reference(sums, even, 0, 8)))
+	if RunningSumOf(byRows, w, sums) != nil {
+		t.Error("the mixture changes from step to step")
+	}
 }
 
 func TestKroneckerMultipliesEachColumn(t *testing.T) {

@@ -2,6 +2,7 @@ package matrix
 
 import (
 	"math"
+	"slices"
 
 	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/kernel/scratch"
@@ -59,11 +60,52 @@ func (m *RunningSum) picked(rows *Positions) *RunningSum {
 	return newRunningSum(m.Steps, m.Stride, m.Entries, rows)
 }
 
-// RunningSumOf returns a·diag(w)·b if a is a RunningSum and b has at most one entry in each column, and otherwise nil.
+// RunningSumOf returns a·diag(w)·b if one factor is a RunningSum and the product is seen to be one, and otherwise nil.
 func RunningSumOf(a Matrix, w []float64, b Matrix) *RunningSum {
-	m, ok := a.(*RunningSum)
+	if m, ok := a.(*RunningSum); ok {
+		return m.after(w, b)
+	}
+	if m, ok := b.(*RunningSum); ok {
+		return m.mixedBy(a, w)
+	}
+	return nil
+}
+
+// mixedBy returns a·diag(w)·m if that takes the same combination of m's chains at every step, as a sum by rows does.
+func (m *RunningSum) mixedBy(a Matrix, w []float64) *RunningSum {
+	rows, _ := a.Dims()
+	if m.Rows != nil || rows*m.Stride != m.Steps || a.Stored() > m.Steps {
+		return nil
+	}
+	mixture, row := make([]float64, m.Stride), make([]float64, m.Stride)
+	for i := range rows {
+		clear(row)
+		for j, v := range entries(a, i) {
+			if j/m.Stride != i {
+				return nil
+			}
+			row[j%m.Stride] = v * weight(w, j)
+		}
+		if i == 0 {
+			copy(mixture, row)
+		} else if !slices.Equal(row, mixture) {
+			return nil
+		}
+	}
+	_, cols := m.Dims()
+	e := &Entries{memory.Repeat[int32](Nowhere, cols), memory.Make[float64](cols)}
+	for j := range cols {
+		if step, factor := m.Column(j); step != Nowhere {
+			e.steps[j], e.factors[j] = int32(step/m.Stride), factor*mixture[step%m.Stride]
+		}
+	}
+	return newRunningSum(rows, 1, e, nil)
+}
+
+// after returns m·diag(w)·b if b has at most one entry in each column.
+func (m *RunningSum) after(w []float64, b Matrix) *RunningSum {
 	rows, cols := b.Dims()
-	if !ok || b.Stored() > cols {
+	if b.Stored() > cols {
 		return nil
 	}
 	e, seen := &Entries{memory.Repeat[int32](Nowhere, cols), memory.Make[float64](cols)}, make([]bool, cols)
