@@ -218,11 +218,16 @@ func (c *certificate) qr(rows form.Form, own []float64, dependence Dependence) {
 		}
 	}
 	for i := range k {
+		if c.on.Watch.Pending() {
+			squares = infinity
+			break
+		}
 		clear(column)
 		column[i] = 1
 		kernel.SolveLower(factor, k, column)
 		squares += kernel.Dot(column, column)
 	}
+	c.on.Watch.Check()
 	share := math.Sqrt(float64(k)*squares) * rounding
 	if !(share < 0.25) {
 		return

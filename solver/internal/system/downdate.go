@@ -10,7 +10,7 @@ import (
 func (m *Dense) downdate(face []int) bool {
 	const positionsPerDeletion = 60
 	deletions := len(m.face) - len(face)
-	if deletions <= 0 || deletions*positionsPerDeletion > len(face) || m.last.Fragile {
+	if deletions <= 0 || deletions*positionsPerDeletion > len(face) {
 		return false
 	}
 	var gone []int
