@@ -14,6 +14,7 @@ import (
 	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/internal/parallel"
 	"github.com/local-curvature/lcdc/solver/internal/run"
 	"github.com/local-curvature/lcdc/solver/internal/verify"
 )
@@ -24,6 +25,8 @@ var infinity = math.Inf(1)
 type solve struct {
 	*run.Run
 	settings Settings
+	// marks holds what NotUnique has found.
+	marks *map[string][]int
 }
 
 func newSolve(ctx context.Context, m *model.Model, settings Settings) solve {
@@ -36,7 +39,7 @@ func newSolve(ctx context.Context, m *model.Model, settings Settings) solve {
 			})
 		}
 	}
-	return solve{r, settings}
+	return solve{r, settings, new(map[string][]int)}
 }
 
 // execute runs a method, which raises the errors of user code and of the context.
@@ -115,7 +118,7 @@ func (s solve) verify(claim run.Status) (verdict verify.Verdict) {
 	if claim == run.Stalled && s.Ray != nil && s.Feasible(s.Best) {
 		claim = run.Unbounded
 	}
-	verdict = s.Verifier.Judge(claim, &s.Evidence)
+	verdict = s.judgeBesidePrices(claim)
 	switch {
 	case claim.Solved() && s.GapOf(s.Best) > s.Allowed() && s.atEdgeOfRange():
 		verdict.Status = run.Stalled
@@ -128,6 +131,24 @@ func (s solve) verify(claim run.Status) (verdict verify.Verdict) {
 		s.Note(cmp.Or(verdict.Doubt, "no point meets all constraints ("+certainty+")") + "; the conflict lies in: " + abridgedNames(s.ConflictNames))
 	case verdict.Doubt != "":
 		s.Note(verdict.Doubt)
+	}
+	return verdict
+}
+
+// judgeBesidePrices has another core find the prices that are not unique. Ranks take the two in turn.
+func (s solve) judgeBesidePrices(claim run.Status) (verdict verify.Verdict) {
+	judge := func() { verdict = s.Verifier.Judge(claim, &s.Evidence) }
+	if !claim.Solved() || s.NotUnique == nil {
+		judge()
+		return verdict
+	}
+	tasks := [...]func(){judge, func() { *s.marks = s.NotUnique() }}
+	if s.Split == nil {
+		parallel.For(len(tasks), func(k int) { tasks[k]() })
+		return verdict
+	}
+	for _, task := range tasks {
+		task()
 	}
 	return verdict
 }
@@ -168,7 +189,7 @@ func (s solve) result(verdict verify.Verdict) *Result {
 // notUnique joins what the method found to the bounds that tie. It is nil if there are none.
 func (s solve) notUnique() map[string][]int {
 	marks := s.Ties(s.Best.X)
-	for name, positions := range s.NotUnique {
+	for name, positions := range *s.marks {
 		marks[name] = append(marks[name], positions...)
 	}
 	for name, positions := range marks {

@@ -39,6 +39,14 @@ type Solution struct {
 	Scale, RowScale []float64
 }
 
+// ByName returns a function that finds the positions of such multipliers in the model's named constraints.
+func ByName(s Solution, m *model.Model, watch form.Watch) func() map[string][]int {
+	return func() map[string][]int {
+		rows, bounds := Find(s, watch)
+		return m.Entries(s.OfConstraints(rows, len(m.Constraints)), bounds[:m.Dim], true)
+	}
+}
+
 // Find returns 1 for each row whose multiplier is not unique, and 0 for the others. For the bounds of
 // the variables it does the same, with the sign of their multipliers.
 func Find(s Solution, watch form.Watch) (rows, bounds []float64) {

@@ -22,7 +22,7 @@ func (f *finisher) price(on *face) {
 	f.priced = on
 }
 
-// markAmbiguous records the prices of the named constraints that are not unique.
+// markAmbiguous tells the run how to find the prices that are not unique.
 func (f *finisher) markAmbiguous() {
 	r, z, on := f.run, f.here, f.priced
 	if r.Duals == nil || on == nil {
@@ -48,8 +48,7 @@ func (f *finisher) markAmbiguous() {
 	for k := range z.Blocks {
 		s.Jacobians = append(s.Jacobians, z.at.Rows[k].Jacobian)
 	}
-	rows, bounds := degeneracy.Find(s, r)
-	r.NotUnique = r.Entries(z.OfConstraints(rows, len(r.Constraints)), bounds[:r.Dim], true)
+	r.NotUnique = degeneracy.ByName(s, r.Model, r)
 }
 
 // original returns the multipliers of the rows and of the bounds as they were before the presolve.

@@ -31,6 +31,5 @@ func (m *Method) price() {
 	for _, block := range p.Blocks {
 		s.Jacobians = append(s.Jacobians, m.at.Rows[slices.Index(p.Places, block.First)].Jacobian)
 	}
-	rows, bounds := degeneracy.Find(s, r)
-	r.NotUnique = r.Entries(p.OfConstraints(rows, len(r.Constraints)), bounds, true)
+	r.NotUnique = degeneracy.ByName(s, r.Model, r)
 }

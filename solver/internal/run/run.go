@@ -84,8 +84,9 @@ type Prices struct {
 	// Multipliers are those of the constraints, and then in a program without cones those of its other rows.
 	Multipliers      [][]float64
 	BoundMultipliers []float64
-	// NotUnique holds the entries of the named constraints whose multipliers are one choice of many.
-	NotUnique map[string][]int
+	// NotUnique, if not nil, finds the entries of the named constraints whose multipliers are one choice
+	// of many. It may run beside the verifier.
+	NotUnique func() map[string][]int
 }
 
 // Record is a point with its value.
