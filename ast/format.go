@@ -395,7 +395,7 @@ func (p *printer) indexRange(r Range) {
 	if r.From == nil || r.To != nil {
 		p.write(":")
 	}
-	if _, open := r.To.(*Last); r.To != nil && !open {
+	if _, open := r.To.(*OpenEnd); r.To != nil && !open {
 		p.expr(r.To, comparisons)
 	}
 }

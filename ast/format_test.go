@@ -90,7 +90,7 @@ func randomExpr(r *rand.Rand, depth int) ast.Expr {
 	case kind == 2:
 		return chain(part(), "^", part())
 	case kind == 3:
-		return &ast.Index{Operand: part(), From: part(), To: []ast.Expr{nil, &ast.Last{}, part()}[r.IntN(3)]}
+		return &ast.Index{Operand: part(), From: part(), To: []ast.Expr{nil, &ast.OpenEnd{}, part()}[r.IntN(3)]}
 	case kind == 4:
 		return &ast.List{Items: []ast.Expr{name("x"), part()}}
 	case kind == 5:
@@ -137,7 +137,7 @@ func TestWhatNoTextCanSayIsRefused(t *testing.T) {
 		"no unary operator":   &ast.Unary{Operand: name("x")},
 		"0 operands":          &ast.Chain{},
 		"mixes + and *":       &ast.Chain{Operators: []string{"+", "*"}, Operands: []ast.Expr{name("a"), name("b"), name("c")}},
-		"cannot stand here":   &ast.Last{},
+		"cannot stand here":   &ast.OpenEnd{},
 		"contains itself":     loop,
 	} {
 		_, err := dsl.CompileFile(t.Context(), &ast.File{Statements: []ast.Statement{&ast.Objective{Value: expr}}}, dsl.Options{})

@@ -9,7 +9,7 @@ type Statement interface {
 	statement()
 }
 
-// Expr is one of [Name], [Number], [String], [List], [Unary], [Chain], [Index], [Last], [Call],
+// Expr is one of [Name], [Number], [String], [List], [Unary], [Chain], [Index], [OpenEnd], [Call],
 // [Field], [Interval], [Tuple] and [For].
 type Expr interface {
 	Node
@@ -138,15 +138,15 @@ type Index struct {
 }
 
 // Range is one index. To is nil without a colon, and From too for a bare colon. In `:n`, From
-// is the Number 1, and in `n:`, To is a [Last]. Both then have the span of the colon.
+// is the Number 1, and in `n:`, To is a [OpenEnd]. Both then have the span of the colon.
 type Range struct {
 	From, To Expr
 	// Next is the index that follows the Columns of an [Index], or follows such a one. It is nil for the last.
 	Next *Range
 }
 
-// Last is the end that an open range leaves out.
-type Last struct{ Span }
+// OpenEnd is the end that an open range leaves out.
+type OpenEnd struct{ Span }
 
 // Call is `function(arguments…, option=value…)`.
 type Call struct {
@@ -171,12 +171,12 @@ func (*Objective) statement()  {}
 func (*Constraint) statement() {}
 func (*Plugin) statement()     {}
 
-func (*Name) expr()   {}
-func (*Number) expr() {}
-func (*String) expr() {}
-func (*List) expr()   {}
-func (*Unary) expr()  {}
-func (*Chain) expr()  {}
-func (*Index) expr()  {}
-func (*Last) expr()   {}
-func (*Call) expr()   {}
+func (*Name) expr()    {}
+func (*Number) expr()  {}
+func (*String) expr()  {}
+func (*List) expr()    {}
+func (*Unary) expr()   {}
+func (*Chain) expr()   {}
+func (*Index) expr()   {}
+func (*OpenEnd) expr() {}
+func (*Call) expr()    {}

@@ -157,7 +157,7 @@ func (s *scanner) indexRange(c *rangeSyntax) *ast.Range {
 	case c.Rest == nil:
 		return &ast.Range{From: s.comparison(c.From)}
 	case c.Rest.To == nil:
-		return &ast.Range{From: s.comparison(c.From), To: &ast.Last{Span: s.span(c.Rest.Tokens[0])}}
+		return &ast.Range{From: s.comparison(c.From), To: &ast.OpenEnd{Span: s.span(c.Rest.Tokens[0])}}
 	}
 	return &ast.Range{From: s.comparison(c.From), To: s.comparison(c.Rest.To)}
 }

@@ -143,7 +143,7 @@ func (a *dependences) add(expr ast.Expr) dependence {
 		return known
 	}
 	switch e := expr.(type) {
-	case *ast.Number, *ast.String, *ast.Last:
+	case *ast.Number, *ast.String, *ast.OpenEnd:
 		return dependence{}
 	case *ast.Name:
 		a.of[e] = a.names[e.Text]

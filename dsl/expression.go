@@ -68,7 +68,7 @@ func (c *checker) compute(expr ast.Expr) *tree.Node {
 		return c.chain(e)
 	case *ast.Index:
 		return c.index(e)
-	case *ast.Last:
+	case *ast.OpenEnd:
 		return scalar(float64(c.end.last), c.place(e))
 	case *ast.Call:
 		return c.call(e)

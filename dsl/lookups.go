@@ -74,8 +74,8 @@ func mentionsEnd(r ast.Range) (found bool) {
 	for _, expr := range present(r.From, r.To) {
 		ast.Inspect(expr, func(node ast.Node) bool {
 			name, isName := node.(*ast.Name)
-			_, isLast := node.(*ast.Last)
-			found = found || isLast || isName && name.Text == "end"
+			_, isOpenEnd := node.(*ast.OpenEnd)
+			found = found || isOpenEnd || isName && name.Text == "end"
 			return !found
 		})
 	}

@@ -107,7 +107,7 @@ func withOperands(expr ast.Expr, replace func(ast.Expr) ast.Expr) ast.Expr {
 		return new(*e)
 	case *ast.String:
 		return new(*e)
-	case *ast.Last:
+	case *ast.OpenEnd:
 		return new(*e)
 	case *ast.List:
 		return &ast.List{Span: e.Span, Items: all(e.Items)}

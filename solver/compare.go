@@ -30,15 +30,15 @@ type Comparison struct {
 	// Relative says that errors are divided by |f*| without its constant terms, as the
 	// tolerance is. They are absolute where that is 0.
 	Relative bool
-	Runs     []Run
+	Runs     []MethodRun
 
 	// unit divides an objective's distance from f*, and is negative for `maximize`.
 	unit        float64
 	constrained bool
 }
 
-// Run is the outcome of one method in a comparison.
-type Run struct {
+// MethodRun is the outcome of one method in a comparison.
+type MethodRun struct {
 	Method Method
 	// Result is nil if the method cannot take the problem or its settings, and Refusal then says why.
 	Result  *Result
@@ -46,11 +46,11 @@ type Run struct {
 	Seconds float64
 	// Error is the distance of the best objective from f*.
 	Error float64
-	Trace []Sample
+	Trace []TracePoint
 }
 
-// Sample is one iterate of a [Run].
-type Sample struct {
+// TracePoint is one iterate of a [MethodRun].
+type TracePoint struct {
 	Iteration, Passes int
 	Seconds, Error    float64
 }
@@ -79,20 +79,20 @@ func Compare(ctx context.Context, problem Problem, settings CompareSettings) (c 
 	return c, nil
 }
 
-func (c *Comparison) run(ctx context.Context, problem Problem, method Settings, all CompareSettings) (Run, error) {
+func (c *Comparison) run(ctx context.Context, problem Problem, method Settings, all CompareSettings) (MethodRun, error) {
 	if all.Timeout > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, all.Timeout)
 		defer cancel()
 	}
-	run := Run{Method: method.name()}
+	run := MethodRun{Method: method.name()}
 	method.Tolerance = cmp.Or(method.Tolerance, all.Tolerance)
 	if run.Method != Auto && method.FStar == nil && !all.WithoutFStar {
 		method.FStar = &c.Optimum.Objective
 	}
 	own := method.Progress
 	method.Progress = func(at Iterate) {
-		run.Trace = append(run.Trace, Sample{at.Iteration, at.Passes, at.Elapsed.Seconds(), c.errorOf(at.Objective)})
+		run.Trace = append(run.Trace, TracePoint{at.Iteration, at.Passes, at.Elapsed.Seconds(), c.errorOf(at.Objective)})
 		all.show(run.Method, at)
 		if own != nil {
 			own(at)

@@ -43,7 +43,7 @@ func (u *upperModel) chooseConstant(s State) error {
 		u.constant = *u.given
 		return nil
 	}
-	lc, l, err := s.Oracle.Constants()
+	lc, l, err := s.Oracle.Smoothness()
 	if err != nil {
 		return err
 	}

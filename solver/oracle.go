@@ -63,9 +63,9 @@ func (o *Oracle) Rows() int { return o.rows }
 // Composite reports whether there is an h. A method then needs [Point.Prox].
 func (o *Oracle) Composite() bool { return o.model.Penalty != nil }
 
-// Constants returns the derived L_C of f and the Lipschitz constant L of its gradient. Each is
+// Smoothness returns the derived L_C of f and the Lipschitz constant L of its gradient. Each is
 // +Inf if none is known, as for a batch. The first call computes the norms of the matrices.
-func (o *Oracle) Constants() (lc, l float64, err error) {
+func (o *Oracle) Smoothness() (lc, l float64, err error) {
 	defer diagnose.Catch(&err)
 	if o.whole != nil {
 		return infinity, infinity, nil

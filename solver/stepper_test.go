@@ -35,7 +35,7 @@ func TestExportedNamesGiveTheIteratesOfTheBuiltInMethods(t *testing.T) {
 	fstar := solve(t, problem, solver.Settings{}).Objective
 	for method, own := range map[solver.Method]stepFunc{
 		solver.LCD1: func(s solver.State) ([]float64, error) {
-			lc, _, _ := s.Oracle.Constants()
+			lc, _, _ := s.Oracle.Smoothness()
 			return s.Point.Prox(s.Point.Curvature(), lc)
 		},
 		solver.LCD2: func(s solver.State) ([]float64, error) {

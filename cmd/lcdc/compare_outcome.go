@@ -39,7 +39,7 @@ func newComparisonOutcome(c *compare.Comparison) *comparisonOutcome {
 	return outcome
 }
 
-func newMethodOutcome(run solver.Run) methodOutcome {
+func newMethodOutcome(run solver.MethodRun) methodOutcome {
 	r := run.Result
 	if r == nil {
 		none := resultfile.Number(math.NaN())

@@ -59,7 +59,7 @@ const tolerance = 1e-6
 // score is the passes that a run took to the tolerance, or else +Inf and the least error that it reached.
 type score struct{ passes, error float64 }
 
-func scoreOf(run solver.Run) score {
+func scoreOf(run solver.MethodRun) score {
 	s := score{math.Inf(1), 1}
 	for _, at := range run.Trace {
 		s.error = min(s.error, at.Error/run.Trace[0].Error)
@@ -114,7 +114,7 @@ func sgdGrid(ctx context.Context, problem *dsl.Problem) ([]rule, error) {
 	if err != nil {
 		return nil, err
 	}
-	_, l, err := oracle.Constants()
+	_, l, err := oracle.Smoothness()
 	var grid []rule
 	for factor := 1.0 / 16; factor <= 32; factor *= 2 {
 		grid = append(grid, sgd(factor/l, false), sgd(factor/l, true))

@@ -31,7 +31,7 @@ func (e experiment) figures(outcomes []outcome) page.Section {
 
 // asInThePaper keeps the paper's four methods, up to where both polyak and lcd2 have ended.
 func asInThePaper(c compare.Comparison) *compare.Comparison {
-	c.Runs = slices.DeleteFunc(slices.Clone(c.Runs), func(run solver.Run) bool { return run.Method == solver.GD || run.Method == solver.Auto })
+	c.Runs = slices.DeleteFunc(slices.Clone(c.Runs), func(run solver.MethodRun) bool { return run.Method == solver.GD || run.Method == solver.Auto })
 	length := 0
 	for _, run := range c.Runs {
 		if run.Method == solver.Polyak || run.Method == solver.LCD2 {
@@ -60,7 +60,7 @@ func iterationTable(outcomes []outcome) *page.Table {
 }
 
 // iterationsText gives a method that stopped short its best error in place of a count.
-func iterationsText(run solver.Run) string {
+func iterationsText(run solver.MethodRun) string {
 	switch {
 	case run.Result == nil:
 		return compare.Status(run)

@@ -39,7 +39,7 @@ func typical(options compare.Options, runAt func(nudge float64, options compare.
 }
 
 // worthRepeating leaves out the methods that stopped short, which have no count to settle.
-func worthRepeating(runs []solver.Run) (methods []solver.Method) {
+func worthRepeating(runs []solver.MethodRun) (methods []solver.Method) {
 	for _, run := range runs {
 		if slices.Contains(chaotic, run.Method) && run.Result != nil && run.Result.Status.Solved() {
 			methods = append(methods, run.Method)
@@ -49,9 +49,9 @@ func worthRepeating(runs []solver.Run) (methods []solver.Method) {
 }
 
 // median orders a method's runs by their length, and those of one length by their error.
-func median(runs []solver.Run, method solver.Method) solver.Run {
-	runs = slices.DeleteFunc(slices.Clone(runs), func(run solver.Run) bool { return run.Method != method })
-	slices.SortStableFunc(runs, func(a, b solver.Run) int {
+func median(runs []solver.MethodRun, method solver.Method) solver.MethodRun {
+	runs = slices.DeleteFunc(slices.Clone(runs), func(run solver.MethodRun) bool { return run.Method != method })
+	slices.SortStableFunc(runs, func(a, b solver.MethodRun) int {
 		return cmp.Or(cmp.Compare(len(a.Trace), len(b.Trace)), cmp.Compare(a.Error, b.Error))
 	})
 	return runs[len(runs)/2]

@@ -12,7 +12,7 @@ import (
 const Unsuitable = "unsuitable"
 
 // Status returns the solver's status, or Unsuitable.
-func Status(r solver.Run) string {
+func Status(r solver.MethodRun) string {
 	if r.Result == nil {
 		return Unsuitable
 	}
