@@ -36,6 +36,10 @@ func reference() string {
 	for _, reduction := range atom.Reductions {
 		atomRow(&reduction.Header, "v")
 	}
+	page.WriteString("\n## Of a matrix\n\n`norm` also takes `\"spectral\"` and `\"nuclear\"`. See [spectral functions](semidefinite.md#functions).\n\n| Function | Value |\n| --- | --- |\n")
+	for _, special := range spectralForms() {
+		row("`"+special.signature+"`", special.doc)
+	}
 	page.WriteString("\n## Shorthands, sizes and constants\n\n| Function | Value |\n| --- | --- |\n")
 	for _, special := range specialForms() {
 		row("`"+special.signature+"`", special.doc)

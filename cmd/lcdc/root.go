@@ -101,5 +101,9 @@ func oneProblemFile(cmd *cobra.Command, args []string) error {
 }
 
 func completeProblemFile(*cobra.Command, []string, string) ([]cobra.Completion, cobra.ShellCompDirective) {
-	return []cobra.Completion{"lcd", "mps", "qps", "lp", "cbf", "dat-s", "gz"}, cobra.ShellCompDirectiveFilterFileExt
+	endings := []cobra.Completion{"lcd", "gz"}
+	for _, extension := range programme.Extensions() {
+		endings = append(endings, strings.TrimPrefix(extension, "."))
+	}
+	return endings, cobra.ShellCompDirectiveFilterFileExt
 }

@@ -43,6 +43,14 @@ func FormatNames() (names []string) {
 	return names
 }
 
+// Extensions lists the endings that name a format.
+func Extensions() (extensions []string) {
+	for _, format := range formats {
+		extensions = append(extensions, format.extensions...)
+	}
+	return extensions
+}
+
 // FormatNamed returns nil if there is none of that name.
 func FormatNamed(name string) *Format {
 	return findFormat(func(f Format) bool { return strings.EqualFold(f.Name, name) })
