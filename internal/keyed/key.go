@@ -81,9 +81,6 @@ func (k Key) Kind() Kind { return k.kind }
 // Float returns the value of a number.
 func (k Key) Float() float64 { return k.number }
 
-// Matches reports whether two keys have one value.
-func (k Key) Matches(other Key) bool { return k.value == other.value }
-
 // IsPlainNumber is false for a word, a date, and a code such as 007 or 12E3.
 func (k Key) IsPlainNumber() bool {
 	isCode := isDigits(strings.Replace(k.spelling, "E", "", 1))

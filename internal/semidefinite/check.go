@@ -57,10 +57,8 @@ type Verdict struct {
 	factorised []bool
 }
 
-// Check examines the symmetric part of a square matrix with finite entries.
-func Check(q matrix.Matrix) Verdict { return check(q, 1) }
-
-// CheckEitherSign examines sign·q, where the sign is that of the trace.
+// CheckEitherSign examines the symmetric part of sign·q, where the sign is that of the trace.
+// The matrix must be square, with finite entries.
 func CheckEitherSign(q matrix.Matrix) (v Verdict, sign float64) {
 	trace := 0.0
 	for _, entry := range diagonalOf(q) {

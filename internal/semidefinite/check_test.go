@@ -75,7 +75,7 @@ func TestKinds(t *testing.T) {
 		"zero on the diagonal": {dense(1, 1e-30, 1e-30, 0), Indefinite, false},
 		"overflow":             {dense(1e-300, 1e300, 1e300, 1e-300), Indefinite, false},
 	} {
-		if v := Check(c.q); v.Kind != c.kind || (v.Slack == 0) != c.exact || v.Kind == Semidefinite && v.Slack > 1e-10 {
+		if v := check(c.q, 1); v.Kind != c.kind || (v.Slack == 0) != c.exact || v.Kind == Semidefinite && v.Slack > 1e-10 {
 			t.Errorf("%s: kind %d with slack %g", name, v.Kind, v.Slack)
 		}
 	}
@@ -126,11 +126,11 @@ func TestLowerIsABoundInExactArithmetic(t *testing.T) {
 			q = matrix.ToDense(gram(differences(n, 1+r.Float64()*float64(r.IntN(2)), -1)))
 			q.Data[r.IntN(n*n)] *= 1 + float64(r.IntN(5)-2)*0x1p-52
 		}
-		v := Check(q)
+		v := check(q, 1)
 		if kinds[v.Kind]++; v.Kind == Indefinite || !holds(q, v.Lower) {
 			t.Fatalf("trial %d: kind %d with least %g for %v", trial, v.Kind, v.Least, q.Data)
 		}
-		if v.Kind == Marginal && (holds(q, floats.ScaleTo(make([]float64, n), v.Least/1.6, v.Diagonal)) || Check(RaiseDiagonal(q, 1.3*v.Slack)).Kind > Semidefinite) {
+		if v.Kind == Marginal && (holds(q, floats.ScaleTo(make([]float64, n), v.Least/1.6, v.Diagonal)) || check(RaiseDiagonal(q, 1.3*v.Slack), 1).Kind > Semidefinite) {
 			t.Fatalf("trial %d: the slack %g is loose, or raising the diagonal fails", trial, v.Slack)
 		}
 	}
@@ -148,7 +148,7 @@ func TestEachBlockHasItsOwnBound(t *testing.T) {
 		0, 2, 0, 0, 4-1e-14, 0, 0,
 		0, 0, 6, 0, 0, 9, 0,
 		0, 0, 0, 0, 0, 0, 0)
-	v := Check(q)
+	v := check(q, 1)
 	for i, want := range []int{1, -1, 0, 1, -1, 0, 0} {
 		if cmp.Compare(v.Lower[i], 0) != want || !holds(q, v.Lower) {
 			t.Fatalf("row %d of %v", i, v.Lower)
@@ -162,7 +162,7 @@ func TestRoot(t *testing.T) {
 		gram(differences(30, 1, -1)), gram(differences(30, 1, -2, 1)), randomGram(r, 60, 40), randomGram(r, 5, 40), dense(1, 0, 2, 0, 0, 0, 2, 0, 4),
 		matrix.NewCSR(4, 4, []int{0, 2, 4, 6, 8}, []int32{0, 2, 1, 3, 0, 2, 1, 3}, []float64{1, 2, 3, -1, 2, 5, -1, 1}),
 	} {
-		v := Check(q)
+		v := check(q, 1)
 		root, slack := v.Root()
 		n, want := len(v.Diagonal), matrix.ToDense(v.Matrix).Data
 		for at, got := range matrix.ToDense(gram(root)).Data {
@@ -181,7 +181,7 @@ func BenchmarkCheck(b *testing.B) {
 	} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				Check(q)
+				check(q, 1)
 			}
 		})
 	}

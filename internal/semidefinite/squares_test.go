@@ -23,7 +23,7 @@ func TestSquaresKeepTheRankAndTheEntries(t *testing.T) {
 				q[at] += f[at/n] * f[at%n]
 			}
 		}
-		verdict := Check(matrix.NewDense(n, n, n, q))
+		verdict := check(matrix.NewDense(n, n, n, q), 1)
 		weights, rows := verdict.Squares()
 		if len(weights) != rank {
 			t.Fatalf("%v has rank %d, not %d", q, rank, len(weights))
