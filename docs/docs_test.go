@@ -104,8 +104,8 @@ func TestDocs(t *testing.T) {
 	t.Run("models of other tools", func(t *testing.T) { checkModels(t, w) })
 	t.Run("the refusal", func(t *testing.T) {
 		got := w.shell(t, ".", `printf 'var x\nminimize x^2 + x^3' >p.lcd; ! lcdc solve p.lcd`)
-		if !strings.Contains(read(t, "language.md"), strings.TrimPrefix(got, "lcdc: ")) {
-			t.Errorf("language.md does not show\n%s", got)
+		if !strings.Contains(read(t, "convexity.md"), strings.TrimPrefix(got, "lcdc: ")) {
+			t.Errorf("convexity.md does not show\n%s", got)
 		}
 	})
 }

@@ -87,9 +87,9 @@ func describeProof(r *run.Run, engine auto.Engine, start *model.Point) (provable
 	const unless = "; this fails only if F is nearly flat along some direction, or has minimisers without end"
 	switch {
 	case engine == auto.Interior:
-		return true, "f(x) − f* ≤ the products of the rows with their multipliers + ½gᵀC⁻¹g, where C counts the room that each multiplier and slope has" + unless
+		return true, "f(x) − f* ≤ the products of the rows with their multipliers + ½gᵀC⁻¹g, where C counts the dual slack of each multiplier and slope" + unless
 	case engine == auto.Groupwise:
-		return true, "f(x) − f* ≤ what each group pays at a point where its gradient lies inside its weight + ½gᵀC⁻¹g on the other variables" + unless
+		return true, "f(x) − f* ≤ the duality gap of each group, at a point where the norm of its gradient is within its weight, + ½gᵀC⁻¹g on the other variables" + unless
 	case !start.Approximate && len(start.Curvature.Terms) > 0 && isPositiveDefinite(r, start):
 		return true, "f(x) − f* ≤ ½gᵀC⁻¹g, since C is positive definite at a typical point"
 	case r.Program == nil:

@@ -19,7 +19,7 @@ const (
 	shiftGrowth, marginalPrecision = 16, 1.5
 )
 
-// Kind is what Check concludes.
+// Kind is what CheckEitherSign concludes.
 type Kind int
 
 const (
