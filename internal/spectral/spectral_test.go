@@ -94,7 +94,7 @@ func drawSymmetric(random *rand.Rand) Matrix {
 		n = 13
 	}
 	root, units, spread := drawMatrix(random, n, 1+random.IntN(n+2)), make([]float64, n), random.IntN(2)
-	gram, size := root.times(root.transposed()), math.Pow10(random.IntN(3) * (random.IntN(61) - 30))
+	gram, size := root.times(root.transposed()), math.Pow10(random.IntN(3)*(random.IntN(61)-30))
 	shift := math.Pow10(-random.IntN(18)) * float64(random.IntN(4)-1)
 	for i := range units {
 		gram.row(i)[i] += shift

@@ -197,4 +197,3 @@ func (n *method) workingSet() (*form.Subset, bool) {
 	slices.Sort(members)
 	return form.NewSubset(n.Dim, members).Watched(n.Run), len(candidates) <= room
 }
-

@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/local-curvature/lcdc/dsl"
-	"github.com/local-curvature/lcdc/internal/spectral"
 	"github.com/local-curvature/lcdc/internal/dataset"
 	"github.com/local-curvature/lcdc/internal/model"
+	"github.com/local-curvature/lcdc/internal/spectral"
 	"github.com/local-curvature/lcdc/solver"
 )
 
