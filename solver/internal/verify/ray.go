@@ -19,7 +19,7 @@ const distant, farther, Farthest = 1e100, 1e150, 1e200
 // direction that was computed.
 const Still = 1e-11
 
-// A row that rises at all along a ray rises by more than this share of the length.
+// A row that rises at all along a ray rises by more than this share of the length, or of distant if that is less.
 const visible = 1e-50
 
 // Rays returns the evaluator that follows directions.
@@ -40,14 +40,14 @@ func (v *Verifier) Far(x, ray []float64, length, tolerance float64) model.FarVal
 	end := slices.Clone(x)
 	kernel.Axpy(length, ray, end)
 	far.Value, far.Error = far.Value+v.Penalty.Value(end), far.Error+v.Penalty.Error(end)
-	holds := true
+	holds, risen := true, visible*min(length, distant)
 	for k, values := range far.Rows {
 		rows := v.Original().Rows[k]
 		if rows.Order > 0 && length > 0 {
 			holds = holds && nearlyKeepsMatrix(values.T, rows.Order, length)
 		}
 		for i, t := range values.T {
-			holds = holds && (length == 0 || (rows.Hi.At(i) == 0 || t < visible*length) && (rows.Lo.At(i) == 0 || t > -visible*length))
+			holds = holds && (length == 0 || (rows.Hi.At(i) == 0 || t < risen) && (rows.Lo.At(i) == 0 || t > -risen))
 		}
 	}
 	if !v.Split.All(holds) || tolerance > 0 && !v.keepsMatrices(ray) {
