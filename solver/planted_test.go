@@ -34,10 +34,10 @@ func trials(usual, short int) int {
 // With -v, a single trial prints its problem.
 func TestNoGapIsFalseAndNoSuccessIsOutsideItsTolerance(t *testing.T) {
 	// Fewer trials cannot tell a share of 97% from one of 95%.
-	total := fromEnvironment("LCDC_TRIALS", 1000)
+	total := trials(1000, 100)
 	counts := solvePlanted(t, fromEnvironment("LCDC_SEED", 0), total)
 	t.Log(counts)
-	if counts["unsolved"] > total/50 || 19*counts[solver.Converged] > counts[solver.Optimal] {
+	if total >= 1000 && (counts["unsolved"] > total/50 || 19*counts[solver.Converged] > counts[solver.Optimal]) {
 		t.Errorf("too few were solved, or under 95%% of those were proven: %v", counts)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"runtime"
 	"slices"
 	"strings"
@@ -329,5 +330,19 @@ func TestAStartThatMeetsRowsUpToRoundingDoesNotStall(t *testing.T) {
 	result := solve(t, problem, solver.Settings{Start: slices.Repeat([]float64{math.Nextafter(1, 2)}, 3)})
 	if result.Status != solver.Optimal || result.Iterations > 40 {
 		t.Errorf("%s after %d iterations", result.Status, result.Iterations)
+	}
+}
+
+// The problem is large enough for the cores to share the interior method's loops.
+func TestBitsDoNotDependOnThreadsUnderManyCones(t *testing.T) {
+	const source = "var X[600, 2]\nminimize sum_squares(X - Y) + 0.1*sum(norm(X[2:, :] - X[:599, :], by=\"row\"))\nsubject to top: sum(exp(X[:, 1])) <= 300"
+	random := chance{rand.New(rand.NewPCG(1, 2))}
+	problem := compile(t, source, map[string]any{"Y": mat.NewDense(600, 2, random.normals(1200, 1))})
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	alone := solve(t, problem, solver.Settings{Tolerance: 1e-6})
+	runtime.GOMAXPROCS(4)
+	shared := solve(t, problem, solver.Settings{Tolerance: 1e-6})
+	if alone.Status != solver.Optimal || !slices.Equal(alone.X, shared.X) || alone.Gap != shared.Gap {
+		t.Errorf("one thread: %s at %v ± %g; four: %v ± %g", alone.Status, alone.Objective, alone.Gap, shared.Objective, shared.Gap)
 	}
 }
