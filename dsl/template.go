@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/dsl/internal/parametric"
@@ -18,7 +19,7 @@ import (
 // bytes, compiling is a small part of a solve.
 const templateBudget = 256 << 20
 
-var errNoTemplate = errors.New("a name that changes is no dense constant of its own")
+var errNoTemplate = errors.New("a name that changes is no plain, dense constant")
 
 // standIns are the variables that the checker sees in place of the names that change. It then
 // refuses any use of them in a size, an index or an exponent.
@@ -50,7 +51,7 @@ func (f *family) derive() {
 			}
 		}
 		checked := check(u).problem
-		if checked.Split != nil || len(u.standIns.all) < len(f.names) {
+		if checked.Split != nil || len(u.standIns.all) < len(f.names) || !slices.EqualFunc(checked.Vars, f.compiled.checked.Vars, haveOneShape) {
 			return nil
 		}
 		template := parametric.Derive(checked, u.standIns.unknowns)
@@ -70,6 +71,8 @@ func (f *family) derive() {
 	}
 }
 
+func haveOneShape(a, b *tree.Var) bool { return a.Variable == b.Variable && a.Cols == b.Cols }
+
 // replace returns the variable for a name that changes, and any other value as it is.
 func (s *standIns) replace(name string, value *tree.Node) *tree.Node {
 	if s == nil {
@@ -82,6 +85,8 @@ func (s *standIns) replace(name string, value *tree.Node) *tree.Node {
 	case known != nil:
 		return known.variable
 	case value == nil || !value.IsConstant() || value.Split != nil:
+		diagnose.Raise(errNoTemplate)
+	case value.Keys != nil || value.Down.Labels() != nil || value.Across.Labels() != nil: // it may be joined by them
 		diagnose.Raise(errNoTemplate)
 	}
 	known = &placeholder{parametric.StandIn(name, value), value.Values}

@@ -5,6 +5,8 @@ import (
 	"maps"
 	"math"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -227,6 +229,32 @@ func TestPreparedRefusesAndRecovers(t *testing.T) {
 	}
 	if result, err := prepared.Solve(context.Background()); err != nil || !near(result.Objective, 54, 1e-8) {
 		t.Errorf("after the caller has reused its slice: %+v, %v", result, err)
+	}
+}
+
+func TestAPreparedNameWithKeysIsStillJoinedByThem(t *testing.T) {
+	folder := t.TempDir()
+	for name, text := range map[string]string{"a.csv": "city,cost\nOslo,1\nBern,5\n", "b.csv": "city,most\nBern,2\nOslo,3\n"} {
+		if err := os.WriteFile(filepath.Join(folder, name), []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	const source = `data a = table("a.csv", key="city")
+data b = table("b.csv", key="city")
+data most = b.most
+var x[a] >= 0
+maximize dot(a.cost, x)
+subject to x <= most, sum(x) <= 100`
+	problem, err := dsl.Compile(source, dsl.Options{Load: dsl.Files(t.Context(), folder)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	prepared, err := solver.Prepare(problem, solver.Settings{}, "most")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if result, err := prepared.Solve(t.Context()); err != nil || !near(result.Objective, 1*3+5*2, 1e-8) {
+		t.Errorf("%+v, %v", result, err)
 	}
 }
 
