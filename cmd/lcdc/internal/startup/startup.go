@@ -3,14 +3,17 @@
 package startup
 
 import (
-	"github.com/local-curvature/lcdc/cmd/lcdc/internal/heap"
+	"github.com/local-curvature/lcdc/cmd/lcdc/internal/pages"
 	"github.com/local-curvature/lcdc/dsl"
+	"github.com/local-curvature/lcdc/internal/memory"
 )
 
 func init() {
+	if pages.AreLimited() {
+		memory.Heed() // Otherwise garbage alone may reach the limit.
+	}
 	go func() {
 		// The first parse builds the grammar, which takes longer than a small problem's compiling and solving.
 		_, _ = dsl.Parse("", "minimize 0")
-		heap.Prepare()
 	}()
 }

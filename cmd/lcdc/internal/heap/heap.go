@@ -1,3 +1,4 @@
+// Package heap times the collections of a large solve.
 package heap
 
 import (

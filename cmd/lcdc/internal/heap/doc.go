@@ -1,2 +1,0 @@
-// Package heap readies the heap for a solve.
-package heap

@@ -1,6 +1,0 @@
-//go:build !linux
-
-package heap
-
-// Prepare does nothing on this system.
-func Prepare() {}
