@@ -11,7 +11,7 @@ import (
 )
 
 // searchFeasible minimises the sum of the violations, once. That gives a feasible point, or else the
-// few entries that conflict, and with a bound above 0 a proof of its own that they do.
+// few entries that conflict. Unless there is a certificate already, a bound above 0 is to prove that they do.
 func (j *judge) searchFeasible() run.Status {
 	const tolerance, mostIterations = 1e-6, 200
 	r := j.run
@@ -25,7 +25,7 @@ func (j *judge) searchFeasible() run.Status {
 		aside := r.Aside(r.Feasibility(weights), run.Limits{Tolerance: tolerance, MaxIterations: mostIterations})
 		aside.Origin = r.Origin
 		options := j.options
-		options.Program = aside.Lift(options.Lifting)
+		options.Program, options.unproven = aside.Lift(options.Lifting), j.certificate != nil
 		if options.Program.Quadratic || !j.options.Program.Quadratic {
 			status, search := solve(aside, options)
 			c = j.adopt(aside, status, search, weights)

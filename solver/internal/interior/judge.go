@@ -99,7 +99,11 @@ func (j *judge) decide() run.Status {
 	const closer, roundings = 100, 100
 	rounding := z.at.Error + linear.Unit*kernel.AbsDot(z.Cost, z.x)
 	vanishes := math.Abs(value) <= closer*estimate && estimate <= r.Tolerance*max(m.firstGap/1e6, min(m.firstGap, 1)) || estimate <= roundings*rounding
-	if estimate <= j.aim/2 || vanishes && estimate <= j.tried/closer || stuck {
+	if j.options.unproven && (estimate <= j.aim || stuck) {
+		j.price(j.polish(max(j.aim, estimate), false))
+		return run.Converged
+	}
+	if estimate <= j.aim/2 || vanishes && !j.options.unproven && estimate <= j.tried/closer || stuck {
 		if status := j.attempt(estimate, vanishes || stuck, stuck); status != "" {
 			return status
 		}

@@ -27,6 +27,8 @@ type Options struct {
 	Precise bool
 	// embedded rules out the unembedded path.
 	embedded bool
+	// unproven asks for the optimal face alone, of a programme whose optimum is known to be positive.
+	unproven bool
 }
 
 // Solve returns the status that the run's evidence is to be judged for.
