@@ -113,7 +113,7 @@ func (s solve) verify(claim run.Status) (verdict verify.Verdict) {
 		s.Best = s.Measure(s.Best.X, nil)
 	}
 	if s.Latest != nil && !claim.Solved() && claim != run.Infeasible && claim != run.Unbounded {
-		s.Consider(s.Measure(s.Latest, nil), false)
+		s.Consider(s.Measure(s.Latest(), nil), false)
 	}
 	if claim == run.Stalled && s.Ray != nil && s.Feasible(s.Best) {
 		claim = run.Unbounded

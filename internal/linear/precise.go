@@ -20,6 +20,14 @@ func (w *Wide) Add(value float64) {
 	w.high = sum
 }
 
+// TwoSum returns the rounded a + b, and what that lacks.
+func TwoSum(a, b float64) (sum, rest float64) {
+	a, b = float64(a), float64(b)
+	sum = a + b
+	part := sum - a
+	return sum, (a - (sum - part)) + (b - part)
+}
+
 // AddSmall adds a value that is no larger than the rounding of some term.
 func (w *Wide) AddSmall(value float64) { w.low += value }
 
@@ -31,11 +39,7 @@ func (w *Wide) AddProduct(a, b float64) {
 }
 
 // Parts returns the rounded sum, and what it lacks.
-func (w Wide) Parts() (rounded, rest float64) {
-	sum := Wide{high: w.high}
-	sum.Add(w.low)
-	return sum.high, sum.low
-}
+func (w Wide) Parts() (rounded, rest float64) { return TwoSum(w.high, w.low) }
 
 // Value returns the rounded sum.
 func (w Wide) Value() float64 {

@@ -65,8 +65,15 @@ func (a *Matrix) AddRow(dst []float64, factor float64, i int) {
 
 // AddMulT adds Aᵀu to dst.
 func (a *Matrix) AddMulT(dst, u []float64) {
+	const shortRow = 16 // which does not repay a call
 	for i, factor := range u {
-		if factor != 0 {
+		switch first, end := a.Starts[i], a.Starts[i+1]; {
+		case factor == 0:
+		case end-first <= shortRow:
+			for at := first; at < end; at++ {
+				dst[a.Columns[at]] += factor * a.Values[at]
+			}
+		default:
 			a.AddRow(dst, factor, i)
 		}
 	}

@@ -8,9 +8,11 @@ import (
 // These are about the multiply-adds that a row takes, and a row of a cone in a costly step.
 const workOfRow, workInCone = 8, 80
 
-// chunksOfRows and chunksOfCones return how many parts the cores are to share. Split rows exchange
+// chunksOfRows and its like return how many parts the cores are to share. Split rows exchange
 // sums on the way, and stay in one.
 func chunksOfRows(p *conic.Programme) int { return parallel.Chunks(p.Rows(), workOfRow*p.Rows(), 0) }
+
+func chunksOfVariables(p *conic.Programme) int { return parallel.Chunks(p.Dim, workOfRow*p.Dim, 0) }
 
 func chunksOfCones(p *conic.Programme, workPerRow int) int {
 	if p.Split != nil || len(p.Cones) == 0 {

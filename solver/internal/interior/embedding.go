@@ -49,7 +49,14 @@ func (e *embedding) complete(d *direction, z *iterate, g goal) {
 	d.tau = (z.work(d) + d.products + d.kappa + g.reduction*(z.gap()+z.kappa)) / e.stiffness
 	kernel.Axpy(d.tau, e.unit.x, d.x)
 	kernel.Axpy(d.tau, e.unit.u, d.u)
-	kernel.Axpy(d.tau, e.unit.p, d.p)
-	kernel.Axpy(d.tau, e.unit.m, d.m)
+	for k := range z.sides {
+		side := &z.sides[k]
+		for _, c := range side.rows {
+			kernel.Axpy(d.tau, c.of(side.change(e.unit)), c.of(side.change(d)))
+		}
+	}
+	for k := range z.stretches {
+		kernel.Axpy(d.tau, z.stretches[k].Of(e.unit.m), z.stretches[k].Of(d.m))
+	}
 	d.kappa += d.tau * e.unit.kappa
 }

@@ -31,6 +31,8 @@ type finisher struct {
 	finishes int
 	// resolved is the best value at which the level of rounding was last measured.
 	resolved float64
+	// deferred is the first point that was left unpolished for want of a proof. Later iterates may have run away.
+	deferred []float64
 	// priced is the face that gave the prices.
 	priced *face
 	// certificate holds the multipliers that have shown the rows to contradict each other.
@@ -50,16 +52,23 @@ func (f *finisher) finish(goal float64, nearRounding bool) {
 	f.finishes++
 	inside := f.inside()
 	if !nearRounding && !f.prove(goal, f.finishes > patientAttempts) && f.finishes <= patientAttempts && !r.Proven() {
+		if f.deferred == nil {
+			f.deferred = inside
+		}
 		return
 	}
 	face := f.polish(goal, nearRounding)
-	isGood := r.Feasible(r.Best) && !(r.Best.Value > f.here.objective()+goal)
+	hasGoodPoint := func() bool { return r.Feasible(r.Best) && !(r.Best.Value > f.here.objective()+goal) }
+	isGood := hasGoodPoint()
 	if !f.needsPolish() {
 		// Where the iterate needs no change, one by an ill-conditioned Schur complement could only harm it.
 		isGood = f.offer(f.here.x, f.here.u, nearRounding).Violation == 0
 	}
 	if !isGood {
 		f.offerInside(inside, nearRounding)
+	}
+	if f.deferred != nil && !hasGoodPoint() {
+		f.offer(f.deferred, f.here.u, nearRounding)
 	}
 	if nearRounding && !r.Proven() {
 		if r.Feasible(r.Best) && r.Aim() > 0 {

@@ -57,13 +57,25 @@ func (f *functions) lagrangian(p *conic.Programme, at *model.Point, u []float64,
 func (f *functions) evaluate(z *iterate) (finite bool) {
 	finite = f.lagrangian(z.Programme, z.at, z.u, f.need)
 	rowsAt(z.t, z.Programme, z.at, z.low)
-	for i, t := range z.t {
-		z.primal[i] = t - z.p[i] + z.m[i]
-		if z.IsAbsent(i) {
-			z.primal[i] = 0
+	copy(z.primal, z.t)
+	for k := range z.sides {
+		side := &z.sides[k]
+		for _, c := range side.rows {
+			kernel.Axpy(side.sign, c.of(side.slack), c.of(z.primal))
 		}
 	}
-	gradientAt(z.dual, z.Programme, z.at, z.u)
+	for k := range z.stretches {
+		kernel.Axpy(1, z.stretches[k].Of(z.m), z.stretches[k].Of(z.primal))
+	}
+	for _, i := range z.absent {
+		z.primal[i] = 0
+	}
+	copy(z.dual, z.at.Gradient)
+	kernel.Axpy(1, z.Cost, z.dual)
+	z.A.AddMulT(z.dual, z.u)
+	for _, j := range z.fixed {
+		z.dual[j] = 0
+	}
 	return finite
 }
 
@@ -98,17 +110,5 @@ func (w rowWork) evaluate(c chunk) {
 			rest = kernel.SparseDot(columns, values, low)
 		}
 		t[i] = sum.Value() + rest
-	}
-}
-
-// gradientAt completes that of an evaluated point. The variables that are fixed get 0.
-func gradientAt(gradient []float64, p *conic.Programme, at *model.Point, u []float64) {
-	copy(gradient, at.Gradient)
-	kernel.Axpy(1, p.Cost, gradient)
-	p.A.AddMulT(gradient, u)
-	for j := range gradient {
-		if p.IsFixed(j) {
-			gradient[j] = 0
-		}
 	}
 }

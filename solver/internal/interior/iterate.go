@@ -29,11 +29,33 @@ type iterate struct {
 	at *model.Point
 	// t holds the rows, primal their residuals t − p + m, and dual the gradient of the Lagrangian.
 	t, primal, dual []float64
+	// sides holds the pairs of p and above, and those of m and below.
+	sides [2]side
+	// costly covers the rows that add to the objective, and absent and fixed list the rows and variables that take no part.
+	costly        spans
+	absent, fixed []int32
 	// stretches covers the cones, with neighbours joined.
 	stretches []conic.Cone
 	// These are scratch for the length of a step.
 	found                         lengths
 	trialSlacks, trialMultipliers []float64
+}
+
+// side holds the pairs at one end of the multipliers' ranges. A change Δu adds sign·Δu to their dual slacks.
+type side struct {
+	rows        spans
+	sign        float64
+	slack, dual []float64
+	// inverse holds 1/dual as of the last factor, or 0 where there is no pair.
+	inverse []float64
+}
+
+// change returns that of the side's slacks.
+func (s *side) change(d *direction) []float64 {
+	if s.sign < 0 {
+		return d.p
+	}
+	return d.m
 }
 
 func newIterate(p *conic.Programme) *iterate {
@@ -42,6 +64,12 @@ func newIterate(p *conic.Programme) *iterate {
 	for _, column := range []*[]float64{&z.u, &z.p, &z.m, &z.above, &z.below, &z.t, &z.primal} {
 		*column = linear.Make(p.Rows())
 	}
+	z.sides = [2]side{
+		{spansOf(p, func(i int) bool { return p.Hi[i] < infinity && !p.IsAbsent(i) }), -1, z.p, z.above, linear.Make(p.Rows())},
+		{spansOf(p, func(i int) bool { return p.Lo[i] > -infinity && !p.IsAbsent(i) }), 1, z.m, z.below, linear.Make(p.Rows())},
+	}
+	z.costly = spansOf(p, func(i int) bool { return p.Lo[i] > -infinity && p.Hi[i] < infinity && (p.Lo[i] != 0 || p.Hi[i] != 0) })
+	z.absent, z.fixed = listOf(p.Rows(), p.IsAbsent), listOf(p.Dim, p.IsFixed)
 	if len(p.Cones) > 0 {
 		z.trialSlacks, z.trialMultipliers = linear.Make(p.Limits), linear.Make(p.Limits)
 	}
@@ -53,6 +81,7 @@ func newIterate(p *conic.Programme) *iterate {
 // The embedding is homogeneous, so a direction of it is tau times the iterate, plus one that leaves τ
 // alone. The fields hold the latter, and a share α of the whole is a step of α/(1 + α·tau) along them.
 type direction struct {
+	// Beyond its length, x has room for the centres of the long cones.
 	x, u, p, m []float64
 	tau, kappa float64
 	// products is what the direction changes the gap by, to first order and with τ held.
@@ -60,7 +89,7 @@ type direction struct {
 }
 
 func newDirection(p *conic.Programme) *direction {
-	return &direction{x: linear.Make(p.Dim), u: linear.Make(p.Rows()), p: linear.Make(p.Rows()), m: linear.Make(p.Rows())}
+	return &direction{x: linear.Make(p.Dim + len(p.Cones))[:p.Dim], u: linear.Make(p.Rows()), p: linear.Make(p.Rows()), m: linear.Make(p.Rows())}
 }
 
 // length converts a share of the Newton step to a length, and share converts back.
@@ -77,7 +106,21 @@ func (z *iterate) gap() float64 { return z.products }
 
 // sumProducts must follow each change of the pairs.
 func (z *iterate) sumProducts() {
-	z.products = z.Dot(z.p, z.above) + z.Dot(z.m, z.below) + math.Abs(z.dotInCones(z.m, z.u))
+	z.products = z.dotWithDuals(z.p, z.m) + math.Abs(z.dotInCones(z.m, z.u))
+}
+
+// dotWithDuals returns pᵀabove + mᵀbelow.
+func (z *iterate) dotWithDuals(p, m []float64) float64 {
+	return z.Sum(func(first, end int) float64 {
+		return z.sides[0].dotWithDuals(p, first, end) + z.sides[1].dotWithDuals(m, first, end)
+	})
+}
+
+func (s *side) dotWithDuals(v []float64, first, end int) (sum float64) {
+	for c := range s.rows.within(first, end) {
+		sum += kernel.Dot(c.of(v), c.of(s.dual))
+	}
+	return sum
 }
 
 // dotInCones returns aᵀb over the rows of all cones.
@@ -111,16 +154,30 @@ func (z *iterate) mu() float64 {
 
 // gapAfter is the gap after a step.
 func (z *iterate) gapAfter(d *direction, primal, dual float64) float64 {
-	return z.Sum(func(first, end int) (sum float64) {
-		for i := first; i < end; i++ {
-			change, below := dual*d.u[i], z.below[i]
-			if z.InCone[i] {
-				below = z.u[i]
+	gap := z.Sum(func(first, end int) (sum float64) {
+		for k := range z.sides {
+			s := &z.sides[k]
+			for c := range s.rows.within(first, end) {
+				sum += productsAfter(c, s.slack, primal, s.change(d), s.dual, s.sign*dual, d.u)
 			}
-			sum += (z.p[i]+primal*d.p[i])*(z.above[i]-change) + (z.m[i]+primal*d.m[i])*(below+change)
 		}
 		return sum
 	})
+	for k := range z.stretches {
+		cone := &z.stretches[k]
+		gap += productsAfter(chunk{lo: cone.First, hi: cone.First + 1}, z.m, primal, d.m, z.u, dual, d.u)
+		gap += cone.Split().SumOf(productsAfter(chunk{lo: cone.First + 1, hi: cone.End}, z.m, primal, d.m, z.u, dual, d.u))
+	}
+	return gap
+}
+
+// productsAfter returns (s + primal·ds)ᵀ(u + dual·du) in some rows.
+func productsAfter(c chunk, s []float64, primal float64, ds, u []float64, dual float64, du []float64) (sum float64) {
+	s, ds, u, du = c.of(s), c.of(ds), c.of(u), c.of(du)
+	for i, slack := range s {
+		sum += (slack + primal*ds[i]) * (u[i] + dual*du[i])
+	}
+	return sum
 }
 
 // multiplier returns u after a change, from the nearer end of its range.
@@ -136,36 +193,59 @@ func (z *iterate) multiplier(i int, change float64) float64 {
 
 // variable returns xⱼ after a change, and what that lacks.
 func (z *iterate) variable(j int, change float64) (x, low float64) {
-	var sum linear.Wide
-	sum.Add(z.x[j])
-	sum.Add(z.low[j] + change)
-	return sum.Parts()
+	return linear.TwoSum(z.x[j], z.low[j]+change)
 }
 
 func (z *iterate) move(d *direction, primal, dual float64) {
 	if primal == 0 {
 		return
 	}
-	for j, change := range d.x {
-		z.x[j], z.low[j] = z.variable(j, primal*change)
+	step := stepping{iterate: z, d: d, primal: primal, dual: dual}
+	inChunks(chunksOfVariables(z.Programme), z.Dim, step, stepping.moveVariables)
+	inChunks(chunksOfRows(z.Programme), z.Rows(), step, stepping.moveRows)
+	for k := range z.stretches {
+		kernel.Axpy(primal, z.stretches[k].Of(d.m), z.stretches[k].Of(z.m))
 	}
-	inChunks(chunksOfRows(z.Programme), z.Rows(), stepping{iterate: z, d: d, primal: primal, dual: dual}, stepping.moveRows)
 	z.kappa += min(primal, dual) * d.kappa
 	z.sumProducts()
 }
 
+func (s stepping) moveVariables(c chunk) {
+	x, low := c.of(s.x), c.of(s.low)
+	for j, change := range c.of(s.d.x) {
+		x[j], low[j] = linear.TwoSum(x[j], low[j]+s.primal*change)
+	}
+}
+
+// moveRows takes each multiplier with a pair from the nearer end of its range.
 func (s stepping) moveRows(c chunk) {
-	z := s.iterate
-	kernel.Axpy(s.primal, c.of(s.d.p), c.of(z.p))
-	kernel.Axpy(s.primal, c.of(s.d.m), c.of(z.m))
-	for i := c.lo; i < c.hi; i++ {
-		change := s.dual * s.d.u[i]
-		z.u[i] = z.multiplier(i, change)
-		if z.above[i] > 0 {
-			z.above[i] -= change
+	kernel.Axpy(s.dual, c.of(s.d.u), c.of(s.u))
+	for k := range s.sides {
+		side := &s.sides[k]
+		for c := range side.rows.within(c.lo, c.hi) {
+			kernel.Axpy(s.primal, c.of(side.change(s.d)), c.of(side.slack))
+			dual, length := c.of(side.dual), side.sign*s.dual
+			for i, change := range c.of(s.d.u) {
+				if dual[i] > 0 {
+					dual[i] += length * change
+				}
+			}
 		}
-		if z.below[i] > 0 {
-			z.below[i] += change
+	}
+	for c := range s.sides[0].rows.within(c.lo, c.hi) {
+		u, hi := c.of(s.u), c.of(s.Hi)
+		for i, above := range c.of(s.above) {
+			if above > 0 {
+				u[i] = hi[i] - above
+			}
+		}
+	}
+	for c := range s.sides[1].rows.within(c.lo, c.hi) {
+		u, lo, above := c.of(s.u), c.of(s.Lo), c.of(s.above)
+		for i, below := range c.of(s.below) {
+			if below > 0 && (above[i] == 0 || below < above[i]) {
+				u[i] = lo[i] + below
+			}
 		}
 	}
 }
@@ -178,9 +258,11 @@ func (z *iterate) objective() float64 {
 		value -= b.Split.SumOf(kernel.Dot(b.Of(z.u), b.Of(z.t)))
 	}
 	return value + z.Sum(func(first, end int) (sum float64) {
-		for i := first; i < end; i++ {
-			if lo, hi := z.Lo[i], z.Hi[i]; lo > -infinity && hi < infinity {
-				sum += max(lo*z.t[i], hi*z.t[i])
+		for c := range z.costly.within(first, end) {
+			for i := c.lo; i < c.hi; i++ {
+				if lo, hi := z.Lo[i], z.Hi[i]; lo > -infinity && hi < infinity {
+					sum += max(lo*z.t[i], hi*z.t[i])
+				}
 			}
 		}
 		return sum
@@ -192,7 +274,9 @@ func (z *iterate) residualsWorth(d *direction) float64 {
 	worth := 0.0
 	for j, g := range z.dual {
 		beyond := math.Abs(g) - z.at.GradientError[j] - 8*linear.Unit*(math.Abs(z.at.Gradient[j])+math.Abs(z.Cost[j]))
-		worth += max(beyond, 0) * math.Abs(d.x[j])
+		if !(beyond <= 0) {
+			worth += beyond * math.Abs(d.x[j])
+		}
 	}
 	return worth + math.Abs(z.Dot(z.u, z.primal)) + z.Sum(func(first, end int) float64 { return kernel.AbsDot(d.u[first:end], z.primal[first:end]) })
 }

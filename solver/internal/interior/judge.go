@@ -30,6 +30,8 @@ type judge struct {
 	typical float64
 	// searched says that the least violation has been looked for.
 	searched bool
+	// latest is the last finite iterate, and rowUnits holds the roots of the start's scales.
+	latest, rowUnits []float64
 }
 
 func newJudge(r *run.Run, m *method, reductions *presolve.Reductions, options Options) *judge {
@@ -37,7 +39,12 @@ func newJudge(r *run.Run, m *method, reductions *presolve.Reductions, options Op
 	if m.unembedded != nil {
 		depth, typical = shallowDepth, startingDistance*typical
 	}
+	rowUnits := linear.Make(len(m.scales.Rows))
+	for i, scale := range m.scales.Rows {
+		rowUnits[i] = math.Sqrt(scale)
+	}
 	return &judge{
+		rowUnits: rowUnits,
 		finisher: newFinisher(r, m, reductions), method: m, options: options, depth: depth, tried: infinity,
 		progress: newProgress(), typical: typical, looked: [2]float64{typical, typical},
 	}
@@ -73,7 +80,8 @@ func (j *judge) leastMu() float64 {
 func (j *judge) assess() run.Status {
 	r, z := j.run, j.method.here
 	if kernel.AllFinite(z.x) {
-		r.Latest = j.restored(r.Latest, z.x)
+		j.latest = append(j.latest[:0], z.x...)
+		r.Latest = j.restoreLatest
 	}
 	status := j.decide()
 	if status == "" && r.Iterations >= r.MaxIterations {
@@ -83,6 +91,8 @@ func (j *judge) assess() run.Status {
 	r.ReportLatest(status, func() float64 { return math.Sqrt(kernel.Dot(z.dual, z.dual)) })
 	return status
 }
+
+func (j *judge) restoreLatest() []float64 { return j.restored(nil, j.latest) }
 
 func (j *judge) decide() run.Status {
 	r, m, z := j.run, j.method, j.method.here
@@ -142,8 +152,8 @@ func (j *judge) attempt(estimate float64, nearRounding, last bool) run.Status {
 }
 
 func (j *judge) primalSize() float64 {
-	z, scale := j.method.here, j.method.scales.Rows
-	return z.SumOver(func(i int) float64 { return math.Abs(z.primal[i]) * math.Sqrt(scale[i]) })
+	z := j.method.here
+	return z.Sum(func(first, end int) float64 { return kernel.AbsDot(z.primal[first:end], j.rowUnits[first:]) })
 }
 
 // lookForCertificate does so whenever the variables or the multipliers have grown much, as they do
@@ -153,12 +163,14 @@ func (j *judge) lookForCertificate(last bool) run.Status {
 	r, z, scales := j.run, j.method.here, j.method.scales
 	var sizes [2]float64
 	for k, x := range z.x {
-		if !z.IsFixed(k) {
-			sizes[0] = max(sizes[0], x*x*scales.Variables[k])
+		if size := x * x * scales.Variables[k]; size > sizes[0] && !z.IsFixed(k) {
+			sizes[0] = size
 		}
 	}
 	for i, u := range z.u {
-		sizes[1] = max(sizes[1], u*u/scales.Rows[i])
+		if u*u > sizes[1]*scales.Rows[i] {
+			sizes[1] = u * u / scales.Rows[i]
+		}
 	}
 	sizes[1] = z.Split.MaxOf(sizes[1])
 	if grown := sizes[1] > runaway*j.looked[1]; (grown || last || r.Iterations == overdue) && !r.Feasible(r.Best) {
@@ -184,15 +196,15 @@ func (j *judge) unlessEscaping(status run.Status) run.Status {
 	if status == run.Optimal && (z.Source.Quadratic && len(z.Cones) == 0 || len(r.Constraints) > 0) || r.Latest == nil {
 		return status
 	}
-	notes := r.Notes
+	notes, latest := r.Notes, r.Latest()
 	step := j.reductions.RestoreDirection(slices.Clone(j.method.predictor.x))
-	escape := recession.Search(r, r.Latest, step[:r.Dim], j.method.scales.Variables)
+	escape := recession.Search(r, latest, step[:r.Dim], j.method.scales.Variables)
 	if escape == "" {
 		return status
 	}
 	found := r.Notes
 	r.Notes = notes
-	r.Consider(r.Measure(r.Latest, nil), false)
+	r.Consider(r.Measure(latest, nil), false)
 	if !r.Feasible(r.Best) {
 		if infeasible := j.searchFeasible(); infeasible != "" || !r.Feasible(r.Best) {
 			return cmp.Or(infeasible, status)

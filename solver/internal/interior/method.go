@@ -87,7 +87,7 @@ type method struct {
 // predict factors the system at the iterate, and finds the predictor.
 func (m *method) predict() {
 	m.factor()
-	affine := goal{reduction: 1, keep: 0}
+	affine := goal{reduction: 1, findsProducts: m.embedding != nil}
 	m.system.direct(m.predictor, m.here, affine)
 	if m.embedding != nil {
 		m.embedding.prepare(m.system, m.here, m.predictor)
@@ -105,6 +105,7 @@ func (m *method) factor() {
 }
 
 func (m *method) direct(d *direction, g goal) {
+	g.findsProducts = m.embedding != nil && !m.embedding.isSettled
 	m.system.direct(d, m.here, g)
 	if m.embedding != nil {
 		m.embedding.complete(d, m.here, g)

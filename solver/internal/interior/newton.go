@@ -24,6 +24,8 @@ type goal struct {
 	// correction is the share of the predictor's second-order term that is allowed for.
 	correction float64
 	predictor  *direction
+	// findsProducts asks for the direction's products.
+	findsProducts bool
 }
 
 // newtonSystem finds directions. Eliminating the slacks leaves J·Δx − D·Δu = b for each row, where a
@@ -37,9 +39,7 @@ type newtonSystem struct {
 	Scale, RowScale []float64
 	values          kkt.Values
 	cones           *scaledRows
-	// overAbove and overBelow hold the inverses of the dual slacks, or 0 where there is no pair.
-	overAbove, overBelow []float64
-	// a has an entry for each variable, and for the centre of each long cone.
+	// a is scratch, with an entry for each variable and for the centre of each long cone.
 	a []float64
 	// typical is the μ of the problem's own scale.
 	typical float64
@@ -49,10 +49,13 @@ type newtonSystem struct {
 
 func newNewtonSystem(r *run.Run, p *conic.Programme, precise bool) *newtonSystem {
 	s := &newtonSystem{Programme: p}
-	s.values.D, s.overAbove, s.overBelow = linear.Make(p.Rows()), linear.Make(p.Rows()), linear.Make(p.Rows())
+	s.values.D = linear.Make(p.Rows())
 	s.cones = newScaledRows(p, s.values.D)
 	width := s.cones.j.Width
-	s.a, s.values.Diagonal, s.values.Errors = linear.Make(width), linear.Make(width), linear.Make(width)
+	s.a, s.values.Diagonal = linear.Make(width), linear.Make(width)
+	if precise {
+		s.values.Errors = linear.Make(width)
+	}
 	absent := make([]bool, p.Rows())
 	for i := range absent {
 		absent[i] = p.IsAbsent(i)
@@ -95,25 +98,19 @@ func isUnlimited(b *conic.Block) bool {
 // the variables and in the multipliers.
 func (s *newtonSystem) linearise(z *iterate, hessian form.Form, proximal [2]float64) {
 	v := &s.values
-	for i := range v.D {
-		d := 0.0
-		switch {
-		case s.IsAbsent(i):
-			d = infinity
-		case proximal[1] > 0 && i < s.Limits && !s.IsKink(i):
-			d = proximal[1] / s.RowScale[i]
+	inChunks(chunksOfRows(s.Programme), s.Rows(), aiming{s: s, z: z}, aiming.weigh)
+	for i := 0; proximal[1] > 0 && i < s.Limits; i++ {
+		if !s.IsKink(i) {
+			v.D[i] += proximal[1] / s.RowScale[i]
 		}
-		s.overAbove[i], s.overBelow[i] = 0, 0
-		if z.above[i] > 0 {
-			s.overAbove[i] = 1 / z.above[i]
-		}
-		if z.below[i] > 0 {
-			s.overBelow[i] = 1 / z.below[i]
-		}
-		v.D[i] = d + z.p[i]*s.overAbove[i] + z.m[i]*s.overBelow[i]
+	}
+	for _, i := range z.absent {
+		v.D[i] = infinity
 	}
 	kernel.Scale(v.Diagonal[:s.Dim], proximal[0], s.Scale)
-	copy(v.Errors, z.at.GradientError)
+	if v.Errors != nil {
+		copy(v.Errors, z.at.GradientError)
+	}
 	for k := range v.Blocks {
 		v.Blocks[k].Map = z.at.Rows[k].Jacobian
 	}
@@ -124,16 +121,34 @@ func (s *newtonSystem) linearise(z *iterate, hessian form.Form, proximal [2]floa
 	v.Form, v.Accuracy = hessian, solveAccuracy*z.mu()*math.Sqrt((z.degree+1)/s.typical)
 }
 
+// weigh sets the D of the scalar rows.
+func (a aiming) weigh(c chunk) {
+	clear(c.of(a.s.values.D))
+	for k := range a.z.sides {
+		side := &a.z.sides[k]
+		for c := range side.rows.within(c.lo, c.hi) {
+			d, slack, inverse := c.of(a.s.values.D), c.of(side.slack), c.of(side.inverse)
+			for i, dual := range c.of(side.dual) {
+				inverse[i] = 0
+				if dual > 0 {
+					inverse[i] = 1 / dual
+					d[i] += slack[i] * inverse[i]
+				}
+			}
+		}
+	}
+}
+
 func (s *newtonSystem) factor() { s.Factor(s.values) }
 
 // solve takes the right-hand sides in d.x and d.u, and replaces them by Δx and Δu. For the cones, it
 // subtracts H·Δu from d.m.
 func (s *newtonSystem) solve(d *direction, rough bool) {
-	clear(s.a[copy(s.a, d.x):])
+	x := d.x[:len(s.a)]
+	clear(x[s.Dim:])
 	s.cones.transform(d.u)
-	s.Solve(s.a, d.u, d.m, rough)
-	copy(d.x, s.a)
-	s.cones.recover(d, s.a)
+	s.Solve(x, d.u, d.m, rough)
+	s.cones.recover(d, x)
 }
 
 // direct finds Newton's direction towards a goal.
@@ -141,8 +156,9 @@ func (s *newtonSystem) direct(d *direction, z *iterate, g goal) {
 	task := aiming{s, d, z, g}
 	inChunks(chunksOfRows(s.Programme), s.Rows(), task, aiming.pairs)
 	inChunks(chunksOfCones(s.Programme, workInCone), len(s.Cones), task, aiming.cones)
-	// What the multipliers add to the products, the slacks take back.
-	d.products = z.Dot(d.p, z.above) + z.Dot(d.m, z.below) + z.dotInCones(d.m, z.u)
+	if g.findsProducts { // What the multipliers add to the products, the slacks take back.
+		d.products = z.dotWithDuals(d.p, d.m) + z.dotInCones(d.m, z.u)
+	}
 	kernel.Scale(d.x, -g.reduction, z.dual)
 	s.cones.aimMultipliers(d, z, g)
 	s.solve(d, g.mu == 0 && g.keep <= 0 && g.correction == 0 && z.degree > 0)
@@ -160,36 +176,49 @@ type aiming struct {
 
 // pairs sets d.p and d.m to the changes of the slacks if the multipliers stayed, and d.u to the right-hand side.
 func (a aiming) pairs(c chunk) {
+	kernel.Scale(c.of(a.d.u), -a.reduction, c.of(a.z.primal))
 	shrink, predictor := 1-a.keep, cmp.Or(a.predictor, a.d)
-	p, m, dp, dm, du := c.of(a.z.p), c.of(a.z.m), c.of(a.d.p), c.of(a.d.m), c.of(a.d.u)
-	overAbove, overBelow := c.of(a.s.overAbove), c.of(a.s.overBelow)
-	lastP, lastM, lastU := c.of(predictor.p), c.of(predictor.m), c.of(predictor.u)
-	for i, residual := range c.of(a.z.primal) {
-		ofAbove, ofBelow := a.mu, a.mu
-		if a.correction > 0 {
-			change := a.correction * lastU[i]
-			ofAbove, ofBelow = a.mu+lastP[i]*change, a.mu-lastM[i]*change
+	for k := range a.z.sides {
+		side := &a.z.sides[k]
+		for c := range side.rows.within(c.lo, c.hi) {
+			change, slack := c.of(side.change(a.d)), c.of(side.slack)
+			if a.mu == 0 && a.correction == 0 {
+				kernel.Scale(change, -shrink, slack)
+			} else {
+				last, lastU, share := c.of(side.change(predictor)), c.of(predictor.u), side.sign*a.correction
+				for i, inverse := range c.of(side.inverse) {
+					product := a.mu
+					if share != 0 {
+						product -= last[i] * (share * lastU[i])
+					}
+					change[i] = product*inverse - shrink*slack[i]
+				}
+			}
+			kernel.Axpy(-side.sign, change, c.of(a.d.u))
 		}
-		dp[i], dm[i] = ofAbove*overAbove[i]-shrink*p[i], ofBelow*overBelow[i]-shrink*m[i]
-		du[i] = dp[i] - dm[i] - a.reduction*residual
 	}
 }
 
-// cones adds the targets of the cones to that.
+// cones does the same for the cones.
 func (a aiming) cones(c chunk) {
 	z, d, rows := a.z, a.d, a.s.cones
 	shrink, predictor := 1-a.keep, cmp.Or(a.predictor, d)
 	for k := c.lo; k < c.hi; k++ {
 		cone := &z.Cones[k]
+		change, rhs := cone.Of(d.m), cone.Of(d.u)
 		switch {
 		case rows.aimsMultiplier(k):
-			clear(cone.Of(d.m))
-			kernel.Scale(cone.Of(d.u), -a.reduction, cone.Of(z.primal))
-		case a.mu != 0 || a.correction != 0:
-			cone.Target(cone.Of(d.m), rows.scalings[k], cone.Of(z.u), cone.Of(predictor.m), cone.Of(predictor.u), a.mu, a.correction)
-			for i := cone.First; i < cone.End; i++ {
-				d.m[i] -= shrink * z.m[i]
-				d.u[i] = -d.m[i] - a.reduction*z.primal[i]
+			clear(change)
+		case a.mu == 0 && a.correction == 0:
+			for i, slack := range cone.Of(z.m) {
+				change[i] = -shrink * slack
+				rhs[i] -= change[i]
+			}
+		default:
+			cone.Target(change, rows.scalings[k], cone.Of(z.u), cone.Of(predictor.m), cone.Of(predictor.u), a.mu, a.correction)
+			for i, slack := range cone.Of(z.m) {
+				change[i] -= shrink * slack
+				rhs[i] -= change[i]
 			}
 		}
 	}
@@ -197,10 +226,14 @@ func (a aiming) cones(c chunk) {
 
 // followMultipliers adds to the changes of the slacks what Δu does to them.
 func (a aiming) followMultipliers(c chunk) {
-	p, m, dp, dm, overAbove, overBelow := c.of(a.z.p), c.of(a.z.m), c.of(a.d.p), c.of(a.d.m), c.of(a.s.overAbove), c.of(a.s.overBelow)
-	for i, change := range c.of(a.d.u) {
-		dp[i] += p[i] * (change * overAbove[i])
-		dm[i] -= m[i] * (change * overBelow[i])
+	for k := range a.z.sides {
+		side := &a.z.sides[k]
+		for c := range side.rows.within(c.lo, c.hi) {
+			change, slack, inverse, sign := c.of(side.change(a.d)), c.of(side.slack), c.of(side.inverse), side.sign
+			for i, du := range c.of(a.d.u) {
+				change[i] -= sign * slack[i] * (du * inverse[i])
+			}
+		}
 	}
 }
 

@@ -26,7 +26,9 @@ func newLinearSystem(structure kkt.Structure, operators []schur.Cone) linearSyst
 	return writtenOut{kkt.New(structure)}
 }
 
-func (s *scaledRows) hasOperator(k int) bool { return s.scalings[k].Operator != nil }
+func (s *scaledRows) hasOperator(k int) bool {
+	return len(s.operators) > 0 && s.scalings[k].Operator != nil
+}
 
 // shareFactors gives the programme the cones of its Operators.
 func (s *scaledRows) shareFactors() {
@@ -39,8 +41,7 @@ func (s *scaledRows) shareFactors() {
 
 // aimsMultiplier reports whether cone k linearises the path as H⁻¹·Δs + Δu = Target − u.
 func (s *scaledRows) aimsMultiplier(k int) bool {
-	operator := s.scalings[k].Operator
-	return operator != nil && operator.IsInverse()
+	return s.hasOperator(k) && s.scalings[k].Operator.IsInverse()
 }
 
 // aimMultipliers moves the right-hand sides of such cones to the dual equations, so that the system solves for the

@@ -46,14 +46,15 @@ func (z *iterate) toBoundary(d *direction, limit float64, apart bool) (primal, d
 func (s stepping) pairsToBoundary(c chunk) {
 	// These are the inverses of the steps, which need a division only when they grow.
 	primal, dual := 1/s.primal, 1/s.dual
-	du := s.d.u[c.lo:c.hi]
-	p, m, dp, dm, above, below := c.of(s.p), c.of(s.m), c.of(s.d.p), c.of(s.d.m), c.of(s.above), c.of(s.below)
-	for i, change := range du {
-		if above[i] > 0 {
-			primal, dual = steeper(primal, -dp[i], p[i]), steeper(dual, change, above[i])
-		}
-		if below[i] > 0 {
-			primal, dual = steeper(primal, -dm[i], m[i]), steeper(dual, -change, below[i])
+	for k := range s.sides {
+		side := &s.sides[k]
+		for c := range side.rows.within(c.lo, c.hi) {
+			slacks, changes, du, sign := c.of(side.slack), c.of(side.change(s.d)), c.of(s.d.u), side.sign
+			for i, dualSlack := range c.of(side.dual) {
+				if dualSlack > 0 {
+					primal, dual = steeper(primal, -changes[i], slacks[i]), steeper(dual, -sign*du[i], dualSlack)
+				}
+			}
 		}
 	}
 	s.found.primal[c.number], s.found.dual[c.number] = 1/primal, 1/dual

@@ -14,29 +14,40 @@ const (
 // Solve replaces a by x, and b by u. A rough solution is not checked, if the last check found it good enough.
 func (s *System) Solve(a, b []float64, rough bool) {
 	s.arena.Reset()
-	rhs := s.arena.Floats(len(s.norms))
-	copy(rhs, a)
-	s.gather(rhs, b)
-	solution := s.arena.Floats(len(rhs))
-	kernel.Multiply(solution, 1, s.norms, rhs)
-	whole := s.dot(solution, solution)
-	for _, row := range s.folded {
-		rhs[row.column] += row.weight * b[row.index] * row.value
-		size := row.norm * b[row.index]
-		whole += size * size
-	}
-	s.precondition(solution, rhs)
-	if !rough || s.regularisation.isCoarse {
+	solution := s.arena.Floats(len(s.norms))
+	copy(solution, a)
+	s.gather(solution, b)
+	if rough && !s.regularisation.isCoarse {
+		s.fold(solution, b)
+		s.precondition(solution, solution)
+	} else {
+		rhs := solution
+		solution = s.arena.Floats(len(rhs))
+		kernel.Multiply(solution, 1, s.norms, rhs)
+		whole := s.dot(solution, solution) + s.fold(rhs, b)
+		s.precondition(solution, rhs)
 		s.improve(solution, rhs, whole, rough)
 	}
 	copy(a, solution)
-	for _, row := range s.folded {
+	for k := range s.folded {
+		row := &s.folded[k]
 		b[row.index] = (row.value*a[row.column] - b[row.index]) * row.weight
 	}
 	for _, i := range s.absent {
 		b[i] = 0
 	}
 	s.scatter(b, solution)
+}
+
+// fold adds the right-hand sides of the folded rows to those of their variables, and returns their squared norm.
+func (s *System) fold(rhs, b []float64) (squares float64) {
+	for k := range s.folded {
+		row := &s.folded[k]
+		own := b[row.index]
+		rhs[row.column] += row.weight * own * row.value
+		squares += row.squaredNorm * own * own
+	}
+	return squares
 }
 
 // improve factors again while rounding spoils the solution, and then refines it. Whole is the
@@ -158,7 +169,9 @@ func (s *System) dot(v, w []float64) float64 {
 // precondition solves the regularised system. The two vectors may be the same.
 func (s *System) precondition(solution, rhs []float64) {
 	n, factored := s.J.Width, s.J.Width+len(s.kept)
-	copy(solution, rhs)
+	if &solution[0] != &rhs[0] {
+		copy(solution, rhs)
+	}
 	x := solution[:n]
 	s.eachBlock(func(at int, b *Block) {
 		weighted := linear.Borrow(b.Map.N)

@@ -60,7 +60,7 @@ type Values struct {
 	Definite bool
 	// Accuracy is a residual to reach, even if that is a smaller share of the right-hand side than usual.
 	Accuracy float64
-	// Errors bounds the rounding of a.
+	// Errors bounds the rounding of a. Only a Precise system reads it.
 	Errors []float64
 }
 
@@ -91,10 +91,10 @@ type System struct {
 	arena   linear.Arena
 }
 
-// foldedRow has one entry. Its weight is 1/D, and norm weighs its residual.
+// foldedRow has one entry. Its weight is 1/D, and squaredNorm weighs the square of its residual.
 type foldedRow struct {
-	index, column       int32
-	value, weight, norm float64
+	index, column              int32
+	value, weight, squaredNorm float64
 }
 
 // New allocates the workspace.
@@ -143,7 +143,9 @@ func (s *System) Factor(values Values) {
 	copy(s.diagonal, s.Diagonal)
 	for k := range s.folded {
 		row := &s.folded[k]
-		row.value, row.weight, row.norm = s.J.Values[s.J.Starts[row.index]], s.foldedWeight(row.index), rowNorm(s.D[row.index], s.RowScale[row.index])
+		scale := s.RowScale[row.index]
+		share := 1 / (1 + s.D[row.index]*scale)
+		row.value, row.weight, row.squaredNorm = s.J.Values[s.J.Starts[row.index]], s.foldedWeight(row.index), scale*share*share
 		s.diagonal[row.column] += row.value * row.weight * row.value
 	}
 	s.layOut()

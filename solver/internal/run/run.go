@@ -53,8 +53,8 @@ type Run struct {
 	Route Route
 	verify.Evidence
 	Verifier *verify.Verifier
-	// Latest, if not nil, is a later iterate than the best, which has not been measured.
-	Latest []float64
+	// Latest, if not nil, returns a later iterate than the best, which has not been measured.
+	Latest func() []float64
 	// Attained says that a proof has shown that there is a minimiser, and Flat that there are many.
 	Attained, Flat bool
 	// Symmetric says that Flat comes from a direction along which f is affine, and not just from a
@@ -258,7 +258,7 @@ func (r *Run) ReportLatest(status Status, gradientNorm func() float64) {
 	case status.Solved() || r.Latest == nil:
 		r.Report(r.Best, gradientNorm)
 	default:
-		at := &model.Point{X: r.Latest}
+		at := &model.Point{X: r.Latest()}
 		r.Evaluate(at, model.Need{})
 		latest, best := r.RecordOf(at), r.Best
 		if len(r.Constraints) > 0 {
