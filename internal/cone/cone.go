@@ -13,7 +13,7 @@ type Cone interface {
 	// Centre moves s inside, by about unit or more, and sets u on the central path at mu.
 	Centre(s, u []float64, unit, mu float64)
 	// NewScaling allocates the scaling of a cone of the dimension of d, which will hold its diagonal.
-	NewScaling(d []float64) *Scaling
+	NewScaling(d []float64) Scaling
 	// Scale finds a matrix H with H·u = s, which linearises the path as Δs + H·Δu = Target − s.
 	Scale(h *Scaling, s, u []float64)
 	// Target sets dst to −mu·∇F*(u), less a share of the second-order term of the direction (ds, du).

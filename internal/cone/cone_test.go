@@ -70,13 +70,13 @@ func (k specimen) shadow(u []float64) []float64 {
 func solveScaled(h *Scaling, y []float64) (solution, image []float64) {
 	solution, image = slices.Clone(y), make([]float64, len(y))
 	h.Transform(solution)
-	pull, stiffness := 0.0, h.CentreWeight
-	for i, axis := range h.Axis {
-		pull += axis * solution[i+1] / h.D[i+1]
-		stiffness += axis * axis / h.D[i+1]
-	}
 	c := 0.0
-	if h.T == nil {
+	if h.Long != nil {
+		pull, stiffness := 0.0, h.CentreWeight
+		for i, axis := range h.Axis {
+			pull += axis * solution[i+1] / h.D[i+1]
+			stiffness += axis * axis / h.D[i+1]
+		}
 		c = pull / stiffness
 		floats.AddScaled(solution[1:], -c, h.Axis)
 	}
@@ -131,12 +131,12 @@ func (k specimen) centreIsOnThePath(t *testing.T, d draw) {
 
 func (k specimen) scalingMapsMultiplierToSlack(t *testing.T, d draw) {
 	s, u, h := d.within(k.dim, k.inside), d.within(k.dim, k.dualInside), k.NewScaling(make([]float64, k.dim))
-	k.Scale(h, s, u)
-	if solution, _ := solveScaled(h, s); !agree(solution, u, 1e-8) || !(floats.Min(h.D) > 0) {
+	k.Scale(&h, s, u)
+	if solution, _ := solveScaled(&h, s); !agree(solution, u, 1e-8) || !(floats.Min(h.D) > 0) {
 		t.Errorf("H⁻¹·%v is %v, not %v, with the diagonal %v", s, solution, u, h.D)
 	}
 	y := d.normal(k.dim, 1)
-	if _, image := solveScaled(h, y); !agree(image, y, 1e-8) {
+	if _, image := solveScaled(&h, y); !agree(image, y, 1e-8) {
 		t.Errorf("H·H⁻¹·%v is %v", y, image)
 	}
 	if least := k.LeastProduct(s, u); !math.IsInf(least, 1) && !(least > 0 && least <= floats.Dot(s, u)/k.Degree()*(1+1e-9)) {
@@ -150,9 +150,9 @@ func (k specimen) targetFollowsThePath(t *testing.T, d draw) {
 	ds, du := d.normal(k.dim, floats.Norm(s, 2)), d.normal(k.dim, floats.Norm(u, 2))
 	mu, share, size := floats.Dot(s, u)*d.decades(-2, 0), d.Float64(), floats.Norm(ds, 2)*floats.Norm(du, 2)
 	plain, corrected := make([]float64, k.dim), make([]float64, k.dim)
-	k.Scale(h, s, u)
-	k.Target(plain, h, u, ds, du, mu, 0)
-	k.Target(corrected, h, u, ds, du, mu, share)
+	k.Scale(&h, s, u)
+	k.Target(plain, &h, u, ds, du, mu, 0)
+	k.Target(corrected, &h, u, ds, du, mu, share)
 	if central := along(make([]float64, k.dim), mu, k.shadow(u)); !agree(plain, central, 1e-6) {
 		t.Errorf("the target of %v is %v, not %v", u, plain, central)
 	}

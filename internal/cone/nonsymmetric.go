@@ -111,7 +111,7 @@ func (k nonsymmetric) Centre(s, u []float64, unit, mu float64) {
 	copy(u, central[:])
 }
 
-func (nonsymmetric) NewScaling(d []float64) *Scaling { return newDense(d, 0) }
+func (nonsymmetric) NewScaling(d []float64) Scaling { return newDense(d, 0) }
 
 // Scale updates μ·∇²F* as BFGS does, so that it takes u to s and the conjugate of s to that of u.
 // Near the central path the second condition is lost in rounding, and all but holds anyway.
@@ -137,7 +137,7 @@ func (k nonsymmetric) Scale(h *Scaling, slack, multiplier []float64) {
 			row[rootWidth+1] = secant * ds[i]
 		}
 	}
-	factorRoot(h.T, h.inverse, h.D, v[:])
+	factorRoot(h.T(), h.inverse(), h.D, v[:])
 }
 
 // projectOut changes G so that G·Gᵀ loses its rank-one part along G·Gᵀu.

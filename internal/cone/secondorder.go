@@ -48,26 +48,25 @@ func (k SecondOrder) Centre(s, u []float64, unit, mu float64) {
 	k.invert(u, s, mu)
 }
 
-// nesterovTodd is the part of a Scaling's work that a second-order cone keeps, and its scratch.
+// nesterovTodd is what a second-order cone keeps in a Scaling's work.
 type nesterovTodd struct {
-	eta             *float64
-	w, lambda, a, b []float64
-	root            []float64
+	eta                *float64
+	w, lambda, scratch []float64
 }
 
 func partsOf(h *Scaling) nesterovTodd {
 	n, work := len(h.D), h.work
-	return nesterovTodd{&work[0], work[1:][:n], work[1+n:][:n], work[1+2*n:][:n], work[1+3*n:][:n], work[1+4*n:]}
+	return nesterovTodd{&work[0], work[1:][:n], work[1+n:][:n], work[1+2*n:][:n]}
 }
 
 // NewScaling implements Cone.
-func (k SecondOrder) NewScaling(d []float64) *Scaling {
+func (k SecondOrder) NewScaling(d []float64) Scaling {
 	n := len(d)
 	if k.Split == nil && n <= longestDense {
-		return newDense(d, 1+4*n+n*n)
+		return newDense(d, 1+3*n)
 	}
-	h := &Scaling{D: d, split: k.Split, work: linear.Make(1 + 4*n)}
-	h.Axis = partsOf(h).w[1:]
+	h := Scaling{D: d, work: linear.Make(1 + 3*n)}
+	h.Long = &Long{Axis: partsOf(&h).w[1:], split: k.Split}
 	return h
 }
 
@@ -90,23 +89,24 @@ func (k SecondOrder) Scale(h *Scaling, s, u []float64) {
 		nt.lambda[i] = ofSlack*s[i] + ofMultiplier*u[i]
 	}
 	nt.lambda[0] = math.Sqrt(size*size + k.tailDot(nt.lambda, nt.lambda))
-	if h.T == nil {
+	if h.Long != nil {
 		a := 2*w[0]*w[0] - 1
 		linear.Uniform(eta*eta).Expand(h.D, 0)
 		h.D[0], h.Lean, h.CentreWeight = eta*eta/a, -2*w[0]/a, 1/(2*eta*eta)
 		return
 	}
+	var root [longestDense * longestDense]float64
 	n := len(w)
 	for i := range n {
-		nt.root[i], nt.root[i*n] = eta*w[i], eta*w[i]
+		root[i], root[i*n] = eta*w[i], eta*w[i]
 	}
 	for i := 1; i < n; i++ {
 		for j := 1; j < n; j++ {
-			nt.root[i*n+j] = eta * w[i] * w[j] / (1 + w[0])
+			root[i*n+j] = eta * w[i] * w[j] / (1 + w[0])
 		}
-		nt.root[i*n+i] += eta
+		root[i*n+i] += eta
 	}
-	factorRoot(h.T, h.inverse, h.D, nt.root)
+	factorRoot(h.T(), h.inverse(), h.D, root[:n*n])
 }
 
 // times sets dst = W·x for the power 1, and W⁻¹·x for −1. The two may be the same slice.
@@ -126,12 +126,12 @@ func (k SecondOrder) times(dst []float64, nt nesterovTodd, x []float64, power fl
 // Target implements Cone. The second-order term is W·(λ \ (W⁻¹Δs ∘ W·Δu)), in the Jordan product
 // x∘y = (xᵀy, x₀·y₁ + y₀·x₁).
 func (k SecondOrder) Target(dst []float64, h *Scaling, u, ds, du []float64, mu, share float64) {
-	k.invert(dst, u, mu)
 	if share == 0 {
+		k.invert(dst, u, mu)
 		return
 	}
 	nt := partsOf(h)
-	a, b, lambda := nt.a, nt.b, nt.lambda
+	a, b, lambda := dst, nt.scratch, nt.lambda
 	k.times(a, nt, ds, -1)
 	k.times(b, nt, du, 1)
 	head := a[0]*b[0] + k.tailDot(a, b)
@@ -144,14 +144,18 @@ func (k SecondOrder) Target(dst []float64, h *Scaling, u, ds, du []float64, mu, 
 		a[i] = (a[i] - a[0]*lambda[i]) / lambda[0]
 	}
 	k.times(a, nt, a, 1)
+	k.invert(b, u, mu)
 	for i, entry := range a {
-		dst[i] -= share * entry
+		dst[i] = b[i] - share*entry
 	}
 }
 
 // PrimalStep implements Cone. The rotation that takes s to the axis takes ds to some ρ, and the step
 // is 1/(‖ρ₁‖ − ρ₀).
 func (k SecondOrder) PrimalStep(s, ds []float64, limit float64) float64 {
+	if k.Split == nil && len(s) <= longestDense && endsWellInside(s, ds, limit) {
+		return limit
+	}
 	root := k.root(s)
 	head := (s[0]*ds[0] - k.tailDot(s, ds)) / root
 	share, squares := (head+ds[0])/(s[0]+root), 0.0
@@ -163,6 +167,18 @@ func (k SecondOrder) PrimalStep(s, ds []float64, limit float64) float64 {
 		return 1 / rate
 	}
 	return limit
+}
+
+// endsWellInside spares most cones the roots of an exact step.
+func endsWellInside(s, ds []float64, step float64) bool {
+	const margin = 1e-12
+	squares := 0.0
+	for i := 1; i < len(s); i++ {
+		entry := s[i] + step*ds[i]
+		squares += entry * entry
+	}
+	head := s[0] + step*ds[0] - margin*s[0]
+	return head > 0 && head*head*(1-margin) > squares
 }
 
 // DualStep implements Cone.

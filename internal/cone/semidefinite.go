@@ -56,8 +56,8 @@ func (k Semidefinite) Centre(s, u []float64, unit, mu float64) {
 }
 
 // NewScaling implements Cone.
-func (k Semidefinite) NewScaling(d []float64) *Scaling {
-	return &Scaling{D: d, Operator: &matrixOperator{order: k.Order, factors: newFactors(k.Order)}}
+func (k Semidefinite) NewScaling(d []float64) Scaling {
+	return Scaling{D: d, Operator: &matrixOperator{order: k.Order, factors: newFactors(k.Order)}}
 }
 
 // Scale implements Cone. The work waits for the Operator's Factor.

@@ -87,7 +87,7 @@ func TestOperatorsLineariseThePath(t *testing.T) {
 			s, u, ds, du := d.definite(n), d.definite(n), d.normal(dim, 1), d.normal(dim, 1)
 			h, vectors := k.NewScaling(make([]float64, dim)), d.someVectors(&e, dim)
 			h.Operator.Plan(e)
-			k.Scale(h, s, u)
+			k.Scale(&h, s, u)
 			gram := make([][]float64, len(vectors))
 			h.Operator.Factor(Adjustment{}, func(i int, row []float64) { gram[i] = append(gram[i], row...) })
 
@@ -110,7 +110,7 @@ func TestOperatorsLineariseThePath(t *testing.T) {
 					}
 				}
 			}
-			k.Target(image, h, u, ds, du, mu, share)
+			k.Target(image, &h, u, ds, du, mu, share)
 			if got, want := floats.Dot(image, from), mu*k.Degree()-share*floats.Dot(ds, du); !(math.Abs(got-want) <= 1e-9*float64(dim)) {
 				t.Errorf("order %d, %v %v: the target has the product %g, not %g", n, e.Inverse, e.Curved, got, want)
 			}

@@ -88,8 +88,8 @@ type direction struct {
 	products float64
 }
 
-func newDirection(p *conic.Programme) *direction {
-	return &direction{x: linear.Make(p.Dim + len(p.Cones))[:p.Dim], u: linear.Make(p.Rows()), p: linear.Make(p.Rows()), m: linear.Make(p.Rows())}
+func (s *newtonSystem) newDirection() *direction {
+	return &direction{x: linear.Make(len(s.a))[:s.Dim], u: linear.Make(s.Rows()), p: linear.Make(s.Rows()), m: linear.Make(s.Rows())}
 }
 
 // length converts a share of the Newton step to a length, and share converts back.

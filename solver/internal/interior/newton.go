@@ -215,7 +215,7 @@ func (a aiming) cones(c chunk) {
 				rhs[i] -= change[i]
 			}
 		default:
-			cone.Target(change, rows.scalings[k], cone.Of(z.u), cone.Of(predictor.m), cone.Of(predictor.u), a.mu, a.correction)
+			cone.Target(change, &rows.scalings[k], cone.Of(z.u), cone.Of(predictor.m), cone.Of(predictor.u), a.mu, a.correction)
 			for i, slack := range cone.Of(z.m) {
 				change[i] -= shrink * slack
 				rhs[i] -= change[i]

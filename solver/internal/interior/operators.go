@@ -32,9 +32,9 @@ func (s *scaledRows) hasOperator(k int) bool {
 
 // shareFactors gives the programme the cones of its Operators.
 func (s *scaledRows) shareFactors() {
-	for k, h := range s.scalings {
-		if h.Operator != nil {
-			s.Cones[k].Cone = h.Operator.Cone()
+	for k := range s.scalings {
+		if s.hasOperator(k) {
+			s.Cones[k].Cone = s.scalings[k].Operator.Cone()
 		}
 	}
 }
@@ -48,7 +48,7 @@ func (s *scaledRows) aimsMultiplier(k int) bool {
 // rest of Δu.
 func (s *scaledRows) aimMultipliers(d *direction, z *iterate, g goal) {
 	predictor := cmp.Or(g.predictor, d)
-	for k, h := range s.scalings {
+	for k := range s.scalings {
 		if !s.aimsMultiplier(k) {
 			continue
 		}
@@ -57,7 +57,7 @@ func (s *scaledRows) aimMultipliers(d *direction, z *iterate, g goal) {
 		}
 		of := &s.Cones[k]
 		aim := of.Of(s.aims)
-		of.Target(aim, h, of.Of(z.u), of.Of(predictor.m), of.Of(predictor.u), g.mu, g.correction)
+		of.Target(aim, &s.scalings[k], of.Of(z.u), of.Of(predictor.m), of.Of(predictor.u), g.mu, g.correction)
 		kernel.Axpy(g.keep-1, of.Of(z.u), aim)
 		d.products += kernel.Dot(aim, of.Of(z.m))
 		for at, change := range aim {

@@ -19,35 +19,40 @@ import (
 type scaledRows struct {
 	*conic.Programme
 	j        *conic.Matrix
-	scalings []*cone.Scaling
+	scalings []cone.Scaling
 	// slots holds, for each entry of A in a cone, its place among the columns of that cone.
 	slots []int32
-	// centres holds the variable of each long cone, and tails the Block that is its tail, or −1.
-	centres, tails []int
 	// long lists the cones that have a centre.
-	long []int
+	long []longCone
 	// operators lists the cones whose rows stay as they are, for the linear system to eliminate.
 	operators []schur.Cone
 	// aims holds the changes of the multipliers if the slacks stayed, for the cones that aim those.
 	aims []float64
 }
 
+// longCone has one more variable, its centre. Its tail may be a Block, and is −1 otherwise.
+type longCone struct{ cone, centre, tail int }
+
 func newScaledRows(p *conic.Programme, d []float64) *scaledRows {
 	s := &scaledRows{Programme: p, j: &p.A}
 	if len(p.Cones) == 0 {
 		return s
 	}
-	memory.Claim((4 + 4 + 8) * 3 * len(p.A.Values))
-	s.j, s.slots = &conic.Matrix{Width: p.Dim, Starts: []int{0}}, make([]int32, len(p.A.Values))
+	memory.Claim(4 * len(p.A.Values))
+	s.j, s.slots = &conic.Matrix{Width: p.Dim, Starts: make([]int, 1, p.Rows()+1)}, make([]int32, len(p.A.Values))
+	s.scalings = memory.Make[cone.Scaling](len(p.Cones))
+	for k := range p.Cones {
+		s.scalings[k] = p.Cones[k].NewScaling(p.Cones[k].Of(d))
+	}
+	s.j.Reserve(s.mostEntries())
 	var columns []int32
 	place := make([]int32, p.Dim)
 	for k := range p.Cones {
 		of := &p.Cones[k]
 		s.copyRows(of.First, -1)
-		scaling, centre := of.NewScaling(of.Of(d)), -1
+		scaling, centre := &s.scalings[k], -1
 		if scaling.Operator != nil {
 			s.operators = append(s.operators, schur.Cone{Operator: scaling.Operator, First: of.First, End: of.End})
-			s.scalings, s.centres, s.tails = append(s.scalings, scaling), append(s.centres, -1), append(s.tails, -1)
 			continue
 		}
 		tail := slices.IndexFunc(p.Blocks, func(b conic.Block) bool { return b.Role == model.InCone && b.First == of.First+1 })
@@ -59,21 +64,35 @@ func newScaledRows(p *conic.Programme, d []float64) *scaledRows {
 			s.slots[at] = place[p.A.Columns[at]]
 		}
 		s.addRow(columns)
-		for i := of.First + 1; i < of.End && scaling.T != nil; i++ {
+		for i := of.First + 1; i < of.End && scaling.Long == nil; i++ {
 			s.addRow(columns)
 		}
-		if scaling.T == nil {
+		if scaling.Long != nil {
 			centre = s.j.Width
 			s.j.Width++
-			s.long = append(s.long, k)
+			s.long = append(s.long, longCone{k, centre, tail})
 		}
 		if tail < 0 {
 			s.copyRows(of.End, centre)
 		}
-		s.scalings, s.centres, s.tails = append(s.scalings, scaling), append(s.centres, centre), append(s.tails, tail)
 	}
 	s.copyRows(p.Rows(), -1)
 	return s
+}
+
+// mostEntries is about the most that J can have.
+func (s *scaledRows) mostEntries() int {
+	entries := len(s.A.Values)
+	for k := range s.Cones {
+		of := &s.Cones[k]
+		own, rows := s.A.Starts[of.End]-s.A.Starts[of.First], of.End-of.First
+		if s.scalings[k].T() != nil {
+			entries += (rows - 1) * own
+		} else if s.scalings[k].Long != nil {
+			entries += own + rows
+		}
+	}
+	return entries
 }
 
 // columnsOf lists the variables that a cone reads.
@@ -109,11 +128,17 @@ func (s *scaledRows) copyRows(end, column int) {
 // scale writes the cones' share of the system at an iterate.
 func (s *scaledRows) scale(z *iterate, v *kkt.Values, scale, rowScale []float64) {
 	inChunks(chunksOfCones(s.Programme, workInCone), len(s.Cones), coneWork{s: s, z: z, v: v}, coneWork.scale)
-	for _, k := range s.long {
-		of, h := &s.Cones[k], s.scalings[k]
+	for _, long := range s.long {
+		of, h := &s.Cones[long.cone], &s.scalings[long.cone]
 		squares := of.Split().SumOf(kernel.Dot(h.Axis, h.Axis))
-		v.Diagonal[s.centres[k]], scale[s.centres[k]] = h.CentreWeight, (1+squares)*rowScale[of.First]
+		v.Diagonal[long.centre], scale[long.centre] = h.CentreWeight, (1+squares)*rowScale[of.First]
 	}
+}
+
+// longOf returns cone k, which must be long.
+func (s *scaledRows) longOf(k int) longCone {
+	at, _ := slices.BinarySearchFunc(s.long, k, func(long longCone, k int) int { return long.cone - k })
+	return s.long[at]
 }
 
 // coneWork holds what the work on some cones needs, of which each kind reads only a part.
@@ -128,7 +153,7 @@ type coneWork struct {
 func (w coneWork) scale(c chunk) {
 	for k := c.lo; k < c.hi; k++ {
 		of := &w.s.Cones[k]
-		of.Scale(w.s.scalings[k], of.Of(w.z.m), of.Of(w.z.u))
+		of.Scale(&w.s.scalings[k], of.Of(w.z.m), of.Of(w.z.u))
 		w.s.write(k, w.v)
 	}
 }
@@ -140,22 +165,24 @@ func (s *scaledRows) separate(k int, v *kkt.Values) {
 }
 
 func (s *scaledRows) write(k int, v *kkt.Values) {
-	if t := s.scalings[k].T; t != nil {
+	if t := s.scalings[k].T(); t != nil {
 		s.mix(&s.Cones[k], t)
-	} else if s.centres[k] >= 0 {
-		s.centre(k, v)
+	} else if s.scalings[k].Long != nil {
+		s.centre(s.longOf(k), v)
 	}
 }
 
 // mix writes T·A for a small cone.
 func (s *scaledRows) mix(of *conic.Cone, t []float64) {
 	n := of.End - of.First
-	for r := range n {
-		_, row := s.j.Row(of.First + r)
-		clear(row)
-		for q, factor := range t[r*n:][:n] {
-			if factor != 0 {
-				s.addTo(row, factor, of.First+q)
+	rows := s.j.Values[s.j.Starts[of.First]:s.j.Starts[of.End]]
+	width := s.j.Starts[of.First+1] - s.j.Starts[of.First]
+	clear(rows)
+	for q := range n {
+		for at := s.A.Starts[of.First+q]; at < s.A.Starts[of.First+q+1]; at++ {
+			column, value := rows[s.slots[at]:], s.A.Values[at]
+			for r := range n {
+				column[r*width] += t[r*n+q] * value
 			}
 		}
 	}
@@ -168,12 +195,12 @@ func (s *scaledRows) addTo(row []float64, factor float64, i int) {
 }
 
 // centre writes the first row of a long cone, and the column of its centre.
-func (s *scaledRows) centre(k int, v *kkt.Values) {
-	of, h := &s.Cones[k], s.scalings[k]
+func (s *scaledRows) centre(long longCone, v *kkt.Values) {
+	of, h := &s.Cones[long.cone], &s.scalings[long.cone]
 	columns, head := s.j.Row(of.First)
 	clear(head)
 	s.addTo(head, 1, of.First)
-	if s.tails[k] < 0 {
+	if long.tail < 0 {
 		for at, axis := range h.Axis {
 			i := of.First + 1 + at
 			s.addTo(head, h.Lean*axis, i)
@@ -181,14 +208,14 @@ func (s *scaledRows) centre(k int, v *kkt.Values) {
 		}
 		return
 	}
-	tail := s.Blocks[s.tails[k]].Map
+	tail := s.Blocks[long.tail].Map
 	pulled := linear.Make(s.Dim)
 	tail.AddPull(pulled, linear.Of(h.Axis))
 	for at, j := range columns {
 		head[at] += h.Lean * pulled[j]
 	}
-	column := linear.Block{Rows: linear.Vec{Scale: -1, Values: h.Axis}, Core: &linear.Core{Offset: s.centres[k], Width: 1, Row: []float64{1}}}
-	v.Blocks[s.tails[k]].Map = &linear.Map{Extent: tail.Extent, Blocks: append(slices.Clip(tail.Blocks), column)}
+	column := linear.Block{Rows: linear.Vec{Scale: -1, Values: h.Axis}, Core: &linear.Core{Offset: long.centre, Width: 1, Row: []float64{1}}}
+	v.Blocks[long.tail].Map = &linear.Map{Extent: tail.Extent, Blocks: append(slices.Clip(tail.Blocks), column)}
 }
 
 // transform turns the right-hand side of the cones' rows into that of J.
@@ -210,8 +237,8 @@ func (s *scaledRows) recover(d *direction, x []float64) {
 func (w coneWork) recover(c chunk) {
 	for k := c.lo; k < c.hi; k++ {
 		of, centre := &w.s.Cones[k], 0.0
-		if at := w.s.centres[k]; at >= 0 {
-			centre = w.vector[at]
+		if w.s.scalings[k].Long != nil {
+			centre = w.vector[w.s.longOf(k).centre]
 		}
 		w.s.scalings[k].Recover(of.Of(w.d.m), of.Of(w.d.u), centre)
 	}

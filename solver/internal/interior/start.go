@@ -17,7 +17,7 @@ import (
 // newMethod finds the programme's units, and puts all pairs on the path.
 func newMethod(r *run.Run, p *conic.Programme, options Options) *method {
 	z := newIterate(p)
-	m := &method{functions: newFunctions(r, p, options.Precise), here: z, predictor: newDirection(p), corrector: newDirection(p), length: 1, tau: 1}
+	m := &method{functions: newFunctions(r, p, options.Precise), here: z, length: 1, tau: 1}
 	copy(z.x, options.Start)
 	if !p.Source.Quadratic {
 		extended, err := p.Source.Extend(r.Context, options.Start)
@@ -37,6 +37,7 @@ func newMethod(r *run.Run, p *conic.Programme, options Options) *method {
 	}
 	m.functions.evaluate(z)
 	m.system = newNewtonSystem(r, p, options.Precise)
+	m.predictor, m.corrector = m.system.newDirection(), m.system.newDirection()
 	m.scales = m.system.equilibrate(z, m.functions.hessian(z))
 	m.system.cones.shareFactors()
 	mu, distance, hasOperators := m.scales.Mu, 1.0, len(m.system.cones.operators) > 0
@@ -45,7 +46,7 @@ func newMethod(r *run.Run, p *conic.Programme, options Options) *method {
 		m.unembedded = new(unembedded)
 		mu, distance = m.leastSquares(mu), startingDistance
 	case p.Source.Quadratic:
-		m.embedding = &embedding{unit: newDirection(p)}
+		m.embedding = &embedding{unit: m.system.newDirection()}
 		mu = m.leastSquares(mu)
 		z.kappa = mu
 	default:

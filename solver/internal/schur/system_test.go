@@ -51,7 +51,7 @@ func (s *specimen) addCone(n int, columns func(r int) []int) {
 	}
 	k := cone.Semidefinite{Order: n}
 	h := k.NewScaling(s.values.D[first:])
-	k.Scale(h, sides[0], sides[1])
+	k.Scale(&h, sides[0], sides[1])
 	s.cones = append(s.cones, Cone{h.Operator, first, len(s.values.D)})
 }
 
