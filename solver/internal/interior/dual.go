@@ -165,16 +165,34 @@ func (c *correction) add(change []float64) {
 	for _, low := range c.here.OfBlocks(c.low) {
 		clear(low)
 	}
-	// The multiplier of an equation that belongs at 0 would stay noise, which no sum cancels.
-	const noise = 1e-21
-	scale, largest := c.system.RowScale, 0.0
+	c.dropNoise()
+}
+
+// dropNoise sets to 0 the multipliers without a sign that the correction is taking there. They would stay noise,
+// which no sum cancels.
+func (c *correction) dropNoise() {
+	const noise, shrunk = 1e-21, 1e-6
+	z, scale, largest := c.here, c.system.RowScale, 0.0
 	for i, u := range c.u {
-		largest = max(largest, u*u/scale[i])
+		if u*u > largest*scale[i] {
+			largest = u * u / scale[i]
+		}
 	}
-	largest = c.here.Split.MaxOf(largest)
-	for i, u := range c.u {
-		if c.here.IsEquation(i) && u*u < noise*noise*largest*scale[i] && math.Abs(u) < 1e-6*math.Abs(c.here.u[i]) {
+	largest = z.Split.MaxOf(largest)
+	isNoise := func(i int) bool {
+		return c.u[i]*c.u[i] < noise*noise*largest*scale[i] && math.Abs(c.u[i]) < shrunk*math.Abs(z.u[i])
+	}
+	for i := range c.u {
+		if isNoise(i) && z.Lo[i] < 0 && z.Hi[i] > 0 && !z.InCone[i] {
 			c.u[i], c.low[i] = 0, 0
+		}
+	}
+	for k := range z.Cones {
+		cone := &z.Cones[k]
+		for i := cone.First; i < cone.End; i++ {
+			if isNoise(i) && !cone.IsCorner(i-cone.First) && !c.system.cones.hasOperator(k) {
+				c.u[i], c.low[i] = 0, 0
+			}
 		}
 	}
 }
