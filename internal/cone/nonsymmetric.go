@@ -45,20 +45,17 @@ func (b *barrier) shadow() triple {
 	return s
 }
 
-// rootWidth is the number of columns of a root of the Hessian.
-const rootWidth = 6
-
 // root returns the G with ∇²F* = G·Gᵀ.
-func (b *barrier) root() (g [3][rootWidth]float64) {
+func (b *barrier) root() (g root) {
 	v, bend := b.over(b.signs), 0.0
 	for t := range b.count {
 		bend += b.k / b.psi[t]
-		for i := range g {
-			g[i][t] = b.slopes[t][i] / b.psi[t]
-		}
+		slope := plus(triple{}, 1/b.psi[t], b.slopes[t])
+		g[0][t], g[1][t], g[2][t] = slope[0], slope[1], slope[2]
 	}
+	bend = math.Sqrt(bend)
 	for i, weight := range b.weights {
-		g[i][2] = math.Sqrt(bend) * v[i]
+		g[i][2] = bend * v[i]
 		if weight != 0 {
 			g[i][3+i] = math.Sqrt(weight) / b.u[i]
 		}
@@ -116,43 +113,27 @@ func (nonsymmetric) NewScaling(d []float64) Scaling { return newDense(d, 0) }
 // Scale updates μ·∇²F* as BFGS does, so that it takes u to s and the conjugate of s to that of u.
 // Near the central path the second condition is lost in rounding, and all but holds anyway.
 func (k nonsymmetric) Scale(h *Scaling, slack, multiplier []float64) {
-	const width, offCentre = rootWidth + 2, 1e-3
+	const offCentre = 1e-3
 	s, u := triple(slack), triple(multiplier)
 	b, mu := k.barrierAt(u), max(dot3(s, u)/3, roundoff*math.Abs(s[0]*u[0]))
 	g, ds, du := b.root(), plus(s, -mu, b.shadow()), plus(u, -mu, k.conjugate(s))
-	projectOut(&g, u)
+	g.projectOut(u)
 	secant := 0.0
 	if product := dot3(ds, du); product > offCentre*3*mu {
-		projectOut(&g, du)
+		g.projectOut(du)
 		secant = 1 / math.Sqrt(product)
 	}
-	var v [3 * width]float64
+	size, ofSlack := math.Sqrt(mu), 1/math.Sqrt(3*mu)
 	for i := range g {
-		row := v[i*width:][:width]
-		for c, entry := range g[i] {
-			row[c] = math.Sqrt(mu) * entry
+		for c := range rootWidth {
+			g[i][c] *= size
 		}
-		row[rootWidth] = s[i] / math.Sqrt(3*mu)
+		g[i][rootWidth] = ofSlack * s[i]
 		if secant > 0 {
-			row[rootWidth+1] = secant * ds[i]
+			g[i][rootWidth+1] = secant * ds[i]
 		}
 	}
-	factorRoot(h.T(), h.inverse(), h.D, v[:])
-}
-
-// projectOut changes G so that G·Gᵀ loses its rank-one part along G·Gᵀu.
-func projectOut(g *[3][rootWidth]float64, u triple) {
-	var image [rootWidth]float64
-	for c := range image {
-		image[c] = u[0]*g[0][c] + u[1]*g[1][c] + u[2]*g[2][c]
-	}
-	square := dot(image[:], image[:])
-	for i := 0; i < len(g) && square > 0; i++ {
-		share := dot(g[i][:], image[:]) / square
-		for c, entry := range image {
-			g[i][c] -= share * entry
-		}
-	}
+	g.factor((*[9]float64)(h.T()), (*[9]float64)(h.inverse()), (*triple)(h.D))
 }
 
 // Target takes −½∇³F*[Δu, ∇²F*⁻¹Δs] as the second-order term.
@@ -167,13 +148,10 @@ func (k nonsymmetric) Target(dst []float64, _ *Scaling, u, ds, du []float64, mu,
 
 // solve returns ∇²F*⁻¹·y.
 func (b *barrier) solve(y triple) (x triple) {
-	var v [3 * rootWidth]float64
-	for i, row := range b.root() {
-		copy(v[i*rootWidth:], row[:])
-	}
 	var t, inverse [9]float64
 	var d triple
-	factorRoot(t[:], inverse[:], d[:], v[:])
+	g := b.root()
+	g.factor(&t, &inverse, &d)
 	for i, pivot := range d {
 		row := triple(t[3*i:])
 		x = plus(x, dot3(row, y)/pivot, row)

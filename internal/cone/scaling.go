@@ -1,8 +1,6 @@
 package cone
 
 import (
-	"math"
-
 	"github.com/local-curvature/lcdc/internal/cluster"
 	"github.com/local-curvature/lcdc/internal/kernel"
 )
@@ -127,41 +125,4 @@ func dot(a, b []float64) (sum float64) {
 		sum += entry * b[i]
 	}
 	return sum
-}
-
-// factorRoot finds t, its inverse and d with t·VVᵀ·tᵀ = diag(d), by Gram and Schmidt on the rows of
-// V, the longest first. It overwrites V, and never forms VVᵀ.
-func factorRoot(t, inverse, d, v []float64) {
-	n := len(d)
-	width := len(v) / n
-	row := func(i int) []float64 { return v[i*width:][:width] }
-	clear(t)
-	clear(inverse)
-	for i := range n {
-		t[i*n+i], inverse[i*n+i], d[i] = 1, 1, dot(row(i), row(i))
-	}
-	var done [longestDense]bool
-	for range n {
-		pivot := -1
-		for i := range n {
-			if !done[i] && (pivot < 0 || d[i] > d[pivot]) {
-				pivot = i
-			}
-		}
-		done[pivot] = true
-		d[pivot] = max(d[pivot], math.SmallestNonzeroFloat64)
-		for i := range n {
-			if done[i] {
-				continue
-			}
-			share := dot(row(i), row(pivot)) / d[pivot]
-			for k, entry := range row(pivot) {
-				v[i*width+k] -= share * entry
-			}
-			for k := range n {
-				t[i*n+k] -= share * t[pivot*n+k]
-			}
-			inverse[i*n+pivot], d[i] = share, dot(row(i), row(i))
-		}
-	}
 }

@@ -62,7 +62,7 @@ func partsOf(h *Scaling) nesterovTodd {
 // NewScaling implements Cone.
 func (k SecondOrder) NewScaling(d []float64) Scaling {
 	n := len(d)
-	if k.Split == nil && n <= longestDense {
+	if k.Split == nil && 1 < n && n <= longestDense {
 		return newDense(d, 1+3*n)
 	}
 	h := Scaling{D: d, work: linear.Make(1 + 3*n)}
@@ -77,8 +77,9 @@ func (k SecondOrder) Scale(h *Scaling, s, u []float64) {
 	nt, ofS, ofU := partsOf(h), k.root(s), k.root(u)
 	w, eta := nt.w, math.Sqrt(ofS/ofU)
 	twoGamma := math.Sqrt(2 * (1 + max((s[0]*u[0]+k.tailDot(s, u))/(ofS*ofU), 1)))
+	forS, forU := 1/(ofS*twoGamma), 1/(ofU*twoGamma)
 	for i := range w {
-		w[i] = (s[i]/ofS - u[i]/ofU) / twoGamma
+		w[i] = forS*s[i] - forU*u[i]
 	}
 	w[0], *nt.eta = math.Sqrt(1+k.tailDot(w, w)), eta
 	// This form of λ loses half as many digits as W·u does.
@@ -95,18 +96,41 @@ func (k SecondOrder) Scale(h *Scaling, s, u []float64) {
 		h.D[0], h.Lean, h.CentreWeight = eta*eta/a, -2*w[0]/a, 1/(2*eta*eta)
 		return
 	}
-	var root [longestDense * longestDense]float64
-	n := len(w)
-	for i := range n {
-		root[i], root[i*n] = eta*w[i], eta*w[i]
-	}
-	for i := 1; i < n; i++ {
-		for j := 1; j < n; j++ {
-			root[i*n+j] = eta * w[i] * w[j] / (1 + w[0])
+	diagonalise(h, w, eta)
+}
+
+// diagonalise writes the eigenvectors of H to T. For e = w₁/‖w₁‖ and ρ = w₀ + ‖w₁‖, those along (1, ±e) have the
+// eigenvalues η²·ρ^±2. The others have η², and are the rows of a reflection that takes e to the first axis.
+func diagonalise(h *Scaling, w []float64, eta float64) {
+	n, t, inverse := len(w), h.T(), h.inverse()
+	var e [longestDense]float64
+	length := math.Sqrt(dot(w[1:], w[1:]))
+	e[1] = 1
+	if length > roundoff {
+		for i := 1; i < n; i++ {
+			e[i] = w[i] / length
 		}
-		root[i*n+i] += eta
 	}
-	factorRoot(h.T(), h.inverse(), h.D, root[:n*n])
+	large, small := eta*(w[0]+length), eta/(w[0]+length)
+	h.D[0], h.D[1] = large*large, max(small*small, math.SmallestNonzeroFloat64)
+	t[0], t[n] = 1/math.Sqrt2, 1/math.Sqrt2
+	for j := 1; j < n; j++ {
+		t[j], t[n+j] = e[j]/math.Sqrt2, -e[j]/math.Sqrt2
+	}
+	e[1] += math.Copysign(1, e[1])
+	for i := 2; i < n; i++ {
+		row, share := t[i*n:][:n], e[i]/math.Abs(e[1])
+		for j := range row {
+			row[j] = -share * e[j]
+		}
+		row[i]++
+		h.D[i] = eta * eta
+	}
+	for i := range n {
+		for j, entry := range t[i*n:][:n] {
+			inverse[j*n+i] = entry
+		}
+	}
 }
 
 // times sets dst = W·x for the power 1, and W⁻¹·x for −1. The two may be the same slice.
