@@ -44,8 +44,8 @@ func (exponentialGeometry) conjugate(s triple) triple {
 			break
 		}
 	}
-	a, c := -1/(omega*y), (1+1/omega)/z
-	return triple{a, 1/y + a + a*math.Log(-c/a), c}
+	a := -1 / (omega * y)
+	return triple{a, 2/y + a*(1-s[0]/y), (1 + 1/omega) / z}
 }
 
 // Room lets each entry take a quarter of ψ. Over changes of a and c by the share δ ≤ ¼, the

@@ -31,13 +31,6 @@ func NewFollower(p *conic.Programme, x, t []float64) *Follower {
 // Follow moves each scale as far as it must to lie within a wide band around the iterate's own. That has the
 // slacks, the multipliers u, and a gradient of f.
 func (f *Follower) Follow(scales Scales, x, slacks, u, ofF []float64) Scales {
-	const band = 1e5
-	within := func(scale, own float64) float64 {
-		if !(own > 1e-200 && own < 1e200) {
-			return scale
-		}
-		return min(max(scale, own/band), own*band)
-	}
 	for j, g := range ofF {
 		f.gradient[j], f.free[j] = math.Abs(g)+math.Abs(f.Cost[j]), infinity
 	}
@@ -55,7 +48,7 @@ func (f *Follower) Follow(scales Scales, x, slacks, u, ofF []float64) Scales {
 		}
 		f.terms[i] = min(absolute, relative) + math.Abs(slacks[i])
 		for k := 0; k < len(columns) && i < f.Limits; k++ {
-			f.free[columns[k]] = min(f.free[columns[k]], f.terms[i]/math.Abs(values[k]))
+			f.free[columns[k]] = lesserRatio(f.free[columns[k]], f.terms[i], values[k])
 		}
 		if product := f.terms[i] * math.Abs(u[i]); product > 0 && i < f.Limits {
 			energy, count = energy+product, count+1
@@ -68,7 +61,7 @@ func (f *Follower) Follow(scales Scales, x, slacks, u, ofF []float64) Scales {
 		columns, values := f.A.Row(i)
 		free := infinity
 		for k, j := range columns {
-			free = min(free, f.gradient[j]/math.Abs(values[k]))
+			free = lesserRatio(free, f.gradient[j], values[k])
 		}
 		if !f.IsAbsent(i) {
 			scales.Rows[i] = within(scales.Rows[i], free/size)
@@ -76,4 +69,26 @@ func (f *Follower) Follow(scales Scales, x, slacks, u, ofF []float64) Scales {
 	}
 	scales.Mu = within(scales.Mu, energy/count)
 	return scales
+}
+
+// within moves a scale into the band around another.
+func within(scale, own float64) float64 {
+	const band = 1e5
+	switch {
+	case !(own > 1e-200 && own < 1e200):
+		return scale
+	case scale*band < own:
+		return own / band
+	case scale > own*band:
+		return own * band
+	}
+	return scale
+}
+
+// lesserRatio is min(least, size/|a|), and divides only if it must.
+func lesserRatio(least, size, a float64) float64 {
+	if a = math.Abs(a); size < least*a {
+		return size / a
+	}
+	return least
 }

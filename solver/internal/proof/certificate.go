@@ -217,19 +217,21 @@ func (c *certificate) qr(rows form.Form, own []float64, dependence Dependence) {
 			factor[j*k+i] = root[i*k+j]
 		}
 	}
-	for i := range k {
+	const mostShare = 0.25
+	share := 0.0
+	for i := 0; i < k && share < mostShare; i++ {
 		if c.on.Watch.Pending() {
-			squares = infinity
+			share = infinity
 			break
 		}
 		clear(column)
 		column[i] = 1
 		kernel.SolveLower(factor, k, column)
 		squares += kernel.Dot(column, column)
+		share = math.Sqrt(float64(k)*squares) * rounding
 	}
 	c.on.Watch.Check()
-	share := math.Sqrt(float64(k)*squares) * rounding
-	if !(share < 0.25) {
+	if !(share < mostShare) {
 		return
 	}
 	stretch := 1 / (1 - 2*share)
