@@ -25,8 +25,12 @@ var infinity = math.Inf(1)
 type solve struct {
 	*run.Run
 	settings Settings
-	// marks holds what NotUnique has found.
-	marks *map[string][]int
+}
+
+// outcome is the verifier's verdict, with the positions of the prices that the method has found not to be unique.
+type outcome struct {
+	verify.Verdict
+	notUnique map[string][]int
 }
 
 func newSolve(ctx context.Context, m *model.Model, settings Settings) solve {
@@ -39,7 +43,7 @@ func newSolve(ctx context.Context, m *model.Model, settings Settings) solve {
 			})
 		}
 	}
-	return solve{r, settings, new(map[string][]int)}
+	return solve{r, settings}
 }
 
 // execute runs a method, which raises the errors of user code and of the context.
@@ -68,21 +72,23 @@ func (s solve) execute(method func(solve) run.Status) (*Result, error) {
 	if s.Best.X == nil {
 		return nil, cmp.Or(err, s.Context.Err())
 	}
-	verdict := verify.Verdict{Status: run.Status(status), Gap: infinity}
+	verdict := s.unverified(status)
 	if err == nil {
 		verdict, err = s.judge(verdict.Status)
-	} else if s.Lower > -infinity {
-		verdict.Gap = s.GapOf(s.Best)
 	}
 	if (s.Context.Err() != nil || s.Split != nil) && errors.Is(err, context.Canceled) {
-		verdict, err = s.unverified(status), nil
+		stop := Interrupted
+		if status == TimeLimit || errors.Is(s.Context.Err(), context.DeadlineExceeded) {
+			stop = TimeLimit
+		}
+		verdict, err = s.unverified(stop), nil
 	}
 	return s.result(verdict), err
 }
 
 // judge has the verifier decide on a claim. It has a moment longer than the context allows.
-func (s solve) judge(claim run.Status) (verdict verify.Verdict, err error) {
-	verdict = verify.Verdict{Status: run.Status(Failed), Gap: infinity}
+func (s solve) judge(claim run.Status) (verdict outcome, err error) {
+	verdict.Verdict = verify.Verdict{Status: run.Status(Failed), Gap: infinity}
 	if !claim.Solved() && claim != run.Unbounded && claim != run.Infeasible {
 		verdict.Status = claim
 	}
@@ -96,19 +102,17 @@ func (s solve) judge(claim run.Status) (verdict verify.Verdict, err error) {
 	return verdict, nil
 }
 
-// unverified is the verdict of a solve whose verification was cut short. The best point was measured when it was kept.
-func (s solve) unverified(claim Status) verify.Verdict {
-	verdict := verify.Verdict{Status: run.Status(Interrupted), Gap: infinity}
-	if claim == TimeLimit || errors.Is(s.Context.Err(), context.DeadlineExceeded) {
-		verdict.Status = run.Status(TimeLimit)
-	}
+// unverified is the verdict of a solve that has failed, or whose verification was cut short. The best point was
+// measured when it was kept.
+func (s solve) unverified(status Status) outcome {
+	verdict := outcome{Verdict: verify.Verdict{Status: run.Status(status), Gap: infinity}}
 	if s.Lower > -infinity {
 		verdict.Gap = s.GapOf(s.Best)
 	}
 	return verdict
 }
 
-func (s solve) verify(claim run.Status) (verdict verify.Verdict) {
+func (s solve) verify(claim run.Status) (verdict outcome) {
 	if s.Best.Approximate {
 		s.Best = s.Measure(s.Best.X, nil)
 	}
@@ -136,13 +140,13 @@ func (s solve) verify(claim run.Status) (verdict verify.Verdict) {
 }
 
 // judgeBesidePrices has another core find the prices that are not unique. Ranks take the two in turn.
-func (s solve) judgeBesidePrices(claim run.Status) (verdict verify.Verdict) {
-	judge := func() { verdict = s.Verifier.Judge(claim, &s.Evidence) }
+func (s solve) judgeBesidePrices(claim run.Status) (verdict outcome) {
+	judge := func() { verdict.Verdict = s.Verifier.Judge(claim, &s.Evidence) }
 	if !claim.Solved() || s.NotUnique == nil {
 		judge()
 		return verdict
 	}
-	tasks := [...]func(){judge, func() { *s.marks = s.NotUnique() }}
+	tasks := [...]func(){judge, func() { verdict.notUnique = s.NotUnique() }}
 	if s.Split == nil {
 		parallel.For(len(tasks), func(k int) { tasks[k]() })
 		return verdict
@@ -167,7 +171,7 @@ func (s solve) atEdgeOfRange() bool {
 	return 0 < size && size < 1e-260 || math.Abs(s.Best.Value) > 1e260
 }
 
-func (s solve) result(verdict verify.Verdict) *Result {
+func (s solve) result(verdict outcome) *Result {
 	result := &Result{
 		Status: Status(verdict.Status), Method: s.settings.Method, X: s.Best.X, Objective: s.Objective(s.Best.Value), TwoSided: verdict.TwoSided,
 		Violation: s.Best.Violation, Assumes: slices.Clone(s.Assumes), Iterations: s.Iterations, Passes: s.Passes(), Notes: s.Notes,
@@ -181,15 +185,15 @@ func (s solve) result(verdict verify.Verdict) *Result {
 	case result.Status.Solved() && s.Duals != nil && s.BoundMultipliers != nil:
 		result.Duals = map[string][]float64{}
 		s.Duals(result.Duals, s.Multipliers, s.BoundMultipliers)
-		result.NotUnique = s.notUnique()
+		result.NotUnique = s.withTies(verdict.notUnique)
 	}
 	return result
 }
 
-// notUnique joins what the method found to the bounds that tie. It is nil if there are none.
-func (s solve) notUnique() map[string][]int {
+// withTies joins what the method found to the bounds that tie. It is nil if there are none.
+func (s solve) withTies(found map[string][]int) map[string][]int {
 	marks := s.Ties(s.Best.X)
-	for name, positions := range *s.marks {
+	for name, positions := range found {
 		marks[name] = append(marks[name], positions...)
 	}
 	for name, positions := range marks {

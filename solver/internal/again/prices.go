@@ -121,10 +121,7 @@ func (r *pricer) markDependent(x, u []float64, sides []conic.Side, v *verify.Exp
 	for i, side := range sides {
 		s.Binding[i] = !all.InCone[i] && !all.IsAbsent(i) && (side == conic.Active || v.IsTight(i))
 	}
-	for k := range all.Cones {
-		cone := &all.Cones[k]
-		s.Binding[cone.First] = cone.Dot(u, u) > v.Aim(v.Best.Value)*s.RowScale[cone.First]
-	}
+	s.BindCones(u, v.Aim(v.Best.Value))
 	marks, _ := degeneracy.Find(s, r.watch)
 	copy(r.rows, marks)
 }

@@ -39,6 +39,14 @@ type Solution struct {
 	Scale, RowScale []float64
 }
 
+// BindCones marks the cones whose multipliers are larger than an interior point with the given gap leaves them.
+func (s *Solution) BindCones(u []float64, gap float64) {
+	for k := range s.Cones {
+		cone := &s.Cones[k]
+		s.Binding[cone.First] = cone.Dot(u, u) > gap*s.RowScale[cone.First]
+	}
+}
+
 // ByName returns a function that finds the positions of such multipliers in the model's named constraints.
 func ByName(s Solution, m *model.Model, watch form.Watch) func() map[string][]int {
 	return func() map[string][]int {
@@ -67,7 +75,7 @@ func Find(s Solution, watch form.Watch) (rows, bounds []float64) {
 	}
 	system := kkt.New(kkt.Structure{J: j, Absent: absent, On: form.All(s.Dim).Watched(watch), Split: s.Split})
 	values := kkt.Values{
-		Form: form.Form{Dim: s.Dim}, Diagonal: linear.Of(s.Scale).Scaled(softest).Expand(linear.Make(s.Dim), 0), Errors: linear.Make(s.Dim),
+		Form: form.Form{Dim: s.Dim}, Diagonal: linear.Of(s.Scale).Scaled(softest).Expand(linear.Make(s.Dim), 0),
 		D: d, Scale: s.Scale, RowScale: weights, Definite: true, Accuracy: math.Inf(1),
 	}
 	for k, b := range s.Blocks {

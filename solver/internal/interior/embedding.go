@@ -35,6 +35,12 @@ func (e *embedding) prepare(s *newtonSystem, z *iterate, predictor *direction) {
 	e.relativeStiffness = e.stiffness / gap
 }
 
+// centring returns the μ to aim at and the share of the residuals to remove, after a predictor of some length.
+func (*embedding) centring(z *iterate, length float64) (mu, reduction float64) {
+	share := min((1-length)*(1-length)*(1-length), mostCentring)
+	return share * z.mu(), 1 - share
+}
+
 func (z *iterate) work(d *direction) float64 {
 	return kernel.Dot(d.x, z.dual) - z.Dot(d.u, z.primal)
 }

@@ -171,6 +171,11 @@ func (z *iterate) gapAfter(d *direction, primal, dual float64) float64 {
 	return gap
 }
 
+// shareLeft is the share of the gap that a step leaves.
+func (z *iterate) shareLeft(d *direction, primal, dual float64) float64 {
+	return min(max(z.gapAfter(d, primal, dual)/z.gap(), 0), 1)
+}
+
 // productsAfter returns (s + primal·ds)ᵀ(u + dual·du) in some rows.
 func productsAfter(c chunk, s []float64, primal float64, ds, u []float64, dual float64, du []float64) (sum float64) {
 	s, ds, u, du = c.of(s), c.of(ds), c.of(u), c.of(du)

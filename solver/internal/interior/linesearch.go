@@ -19,8 +19,8 @@ type lineSearch struct {
 	u         []float64
 	// loosened counts how often the proximal weight has held a step back.
 	loosened, steps int
-	// bend is ΔxᵀHΔx for the last step, and estimate what its residuals were worth.
-	bend, estimate float64
+	// curvature is ΔxᵀHΔx for the last step, and estimate what its residuals were worth.
+	curvature, estimate float64
 }
 
 func newLineSearch(f *functions, s *newtonSystem) *lineSearch {
@@ -43,7 +43,7 @@ func (l *lineSearch) proximal(progress float64) [2]float64 {
 func (l *lineSearch) leastGap(z *iterate, predictor *direction) float64 {
 	const nonlinearShare, infeasibleShare, rise = 0.05, 0.03, 5
 	gap, lack := z.gap(), math.Abs(z.Dot(z.u, z.primal))
-	nonlinear := max(l.system.bend(predictor.x), math.Abs(kernel.Dot(z.dual, predictor.x)))
+	nonlinear := max(l.system.curvatureAlong(predictor.x), math.Abs(kernel.Dot(z.dual, predictor.x)))
 	l.estimate = max(gap, lack)
 	return max(min(nonlinearShare*nonlinear, gap), min(infeasibleShare*l.estimate, rise*gap))
 }
@@ -53,10 +53,10 @@ func (l *lineSearch) leastGap(z *iterate, predictor *direction) float64 {
 func (l *lineSearch) cut(z *iterate, d *direction, longest float64) (cut float64) {
 	const allowed, mostTries = 0.75, 60
 	l.loosen(z, d)
-	l.bend = l.system.bend(d.x)
+	l.curvature = l.system.curvatureAlong(d.x)
 	// change is J·Δx.
 	change := func(i int) float64 { return d.p[i] - d.m[i] - z.primal[i] }
-	energy := l.bend + z.SumOver(func(i int) float64 { return math.Abs(d.u[i] * change(i)) })
+	energy := l.curvature + z.SumOver(func(i int) float64 { return math.Abs(d.u[i] * change(i)) })
 	withValue, withChange := kernel.Dot(z.at.Gradient, d.x), 0.0
 	changes := make([][]float64, len(z.Blocks))
 	for k := range z.Blocks {
@@ -147,7 +147,7 @@ func (l *lineSearch) adapt(cut float64) {
 	l.steps++
 	f.damping.Adapt(cut)
 	f.need.Damping = f.need.Damping || f.damping.Active()
-	if smoothed := float64(l.system.Source.Smoothed); cut == 1 && l.bend <= f.need.Smoothing*max(1, smoothed/10) {
+	if smoothed := float64(l.system.Source.Smoothed); cut == 1 && l.curvature <= f.need.Smoothing*max(1, smoothed/10) {
 		f.need.Smoothing = min(f.need.Smoothing, max(narrowing*f.need.Smoothing, f.leastSmoothing))
 	}
 }

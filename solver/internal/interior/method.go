@@ -117,10 +117,6 @@ func (m *method) direct(d *direction, g goal) {
 // after a predictor that could go only a short way.
 func (m *method) correct(leastMu float64) {
 	z, predictor := m.here, m.predictor
-	if m.unembedded != nil {
-		m.unembedded.correct(m, leastMu)
-		return
-	}
 	if z.degree == 0 && m.embedding == nil {
 		m.direct(m.corrector, goal{reduction: 1})
 		return
@@ -128,13 +124,14 @@ func (m *method) correct(leastMu float64) {
 	primal, dual := m.longest(predictor, 1)
 	shortest := predictor.share(min(primal, dual))
 	g := goal{predictor: predictor, correction: min(shortest/trustedStep, 1), reduction: 1}
-	if m.embedding != nil {
-		centring := min((1-shortest)*(1-shortest)*(1-shortest), mostCentring)
-		g.mu, g.reduction = centring*z.mu(), 1-centring
+	switch {
+	case m.embedding != nil:
+		g.mu, g.reduction = m.embedding.centring(z, shortest)
 		g.keep = g.correction * predictor.tau * (1 + predictor.tau)
-	} else {
-		gap := z.gap()
-		target := gap * math.Pow(min(z.gapAfter(predictor, primal, dual)/gap, 1), 3)
+	case m.unembedded != nil:
+		g.mu, g.reduction = m.unembedded.centring(z, z.shareLeft(predictor, primal, dual), shortest)
+	default:
+		target := z.gap() * math.Pow(z.shareLeft(predictor, primal, dual), 3)
 		g.mu = max(max(target, m.search.leastGap(z, predictor))/z.degree, m.functions.need.Smoothing)
 	}
 	if floor := min(leastMu, z.mu()); g.mu < floor {

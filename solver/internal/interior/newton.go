@@ -245,8 +245,8 @@ func (s *newtonSystem) sizeOf(gradient []float64) (size float64) {
 	return size
 }
 
-// bend returns ΔxᵀHΔx.
-func (s *newtonSystem) bend(dx []float64) float64 {
+// curvatureAlong returns ΔxᵀHΔx.
+func (s *newtonSystem) curvatureAlong(dx []float64) float64 {
 	if len(s.values.Form.Terms) == 0 {
 		return 0
 	}

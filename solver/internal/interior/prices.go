@@ -39,12 +39,8 @@ func (f *finisher) markAmbiguous() {
 	for i, side := range on.sides {
 		s.Binding[i] = side == conic.Active && !z.InCone[i]
 	}
-	gap := z.mu() * z.degree
-	s.Gap = gap
-	for k := range z.Cones {
-		cone := &z.Cones[k]
-		s.Binding[cone.First] = cone.Dot(z.u, z.u) > gap*s.RowScale[cone.First]
-	}
+	s.Gap = z.mu() * z.degree
+	s.BindCones(z.u, s.Gap)
 	for k := range z.Blocks {
 		s.Jacobians = append(s.Jacobians, z.at.Rows[k].Jacobian)
 	}

@@ -77,6 +77,27 @@ func (s stepping) conesToBoundary(c chunk) {
 	s.found.primal[c.number], s.found.dual[c.number] = primal, dual
 }
 
+// toConesApart shortens each of two steps to the boundaries of the cones, on two cores if that pays.
+func (z *iterate) toConesApart(d *direction, primal, dual float64) (_, _ float64) {
+	const manyRows = 400
+	shorten := func(side int) {
+		for k := range z.Cones {
+			if cone := &z.Cones[k]; side == 0 {
+				primal = cone.PrimalStep(cone.Of(z.m), cone.Of(d.m), primal)
+			} else {
+				dual = cone.DualStep(cone.Of(z.u), cone.Of(d.u), dual)
+			}
+		}
+	}
+	if z.Rows() >= manyRows && z.Split == nil {
+		parallel.For(2, shorten)
+	} else {
+		shorten(0)
+		shorten(1)
+	}
+	return primal, dual
+}
+
 // nearPath returns the share of a step after which no cone has strayed from the path, or further than it had.
 func (z *iterate) nearPath(d *direction, primal, dual, nearness float64) (cut float64) {
 	if len(z.Cones) == 0 {

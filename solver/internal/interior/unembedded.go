@@ -2,8 +2,6 @@ package interior
 
 import (
 	"math"
-
-	"github.com/local-curvature/lcdc/internal/parallel"
 )
 
 const (
@@ -28,40 +26,13 @@ type unembedded struct {
 	residualsAreSmall bool
 }
 
-// correct is the method's.
-func (p *unembedded) correct(m *method, leastMu float64) {
-	z, predictor := m.here, m.predictor
-	primal, dual := m.longest(predictor, 1)
-	shortest, mu := min(primal, dual), z.mu()
-	left := min(z.gapAfter(predictor, primal, dual)/z.gap(), 1)
-	g := goal{predictor: predictor, correction: min(shortest/trustedStep, 1), reduction: 1}
-	g.mu = mu * math.Pow(max(left, 0), max(1, 3*shortest*shortest))
-	if floor := min(leastMu, mu); g.mu < floor {
-		g.mu = floor
-	} else if p.residualsAreSmall {
-		g.reduction = 1 - g.mu/mu
+// centring returns the μ to aim at and the share of the residuals to remove, after a predictor of some length
+// that leaves a share of the gap. It also sets the reach.
+func (p *unembedded) centring(z *iterate, left, length float64) (mu, reduction float64) {
+	p.reach = leastReach + (mostReach-leastReach)*length
+	mu = z.mu() * math.Pow(left, max(1, 3*length*length))
+	if p.residualsAreSmall {
+		return mu, 1 - mu/z.mu()
 	}
-	p.reach = leastReach + (mostReach-leastReach)*shortest
-	m.direct(m.corrector, g)
-}
-
-// toConesApart shortens each of two steps to the boundaries of the cones, on two cores if that pays.
-func (z *iterate) toConesApart(d *direction, primal, dual float64) (_, _ float64) {
-	const manyRows = 400
-	shorten := func(side int) {
-		for k := range z.Cones {
-			if cone := &z.Cones[k]; side == 0 {
-				primal = cone.PrimalStep(cone.Of(z.m), cone.Of(d.m), primal)
-			} else {
-				dual = cone.DualStep(cone.Of(z.u), cone.Of(d.u), dual)
-			}
-		}
-	}
-	if z.Rows() >= manyRows && z.Split == nil {
-		parallel.For(2, shorten)
-	} else {
-		shorten(0)
-		shorten(1)
-	}
-	return primal, dual
+	return mu, 1
 }
