@@ -72,7 +72,18 @@ func Borrow(bytes int) {
 func Make[T any](n int) []T {
 	var entry T
 	Claim(n * int(unsafe.Sizeof(entry)))
-	return make([]T, n)
+	return Allocate[T](n)
+}
+
+// Allocate is Make without the claim. A long array gets huge pages, since the faults of small ones cost as much as
+// twenty passes over it.
+func Allocate[T any](n int) []T {
+	const long = 128 << 10
+	array := make([]T, n)
+	if bytes := n * int(unsafe.Sizeof(array[0])); bytes >= long {
+		adviseHugePages(unsafe.Pointer(&array[0]), bytes)
+	}
+	return array
 }
 
 // Repeat claims and allocates n copies of a value.

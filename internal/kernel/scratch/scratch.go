@@ -37,26 +37,12 @@ func (b *Buffer) Release() { pools[b.class].Put(b) }
 // WholeLines rounds a number of floats up to whole cache lines.
 func WholeLines(n int) int { return (n + lineFloats - 1) &^ (lineFloats - 1) }
 
-// Make returns n zeros that are the caller's to keep. A long vector gets huge pages, since the
-// faults of small ones cost as much as twenty passes over it. One that cannot fit raises a
-// memory.Refusal.
-func Make(n int) []float64 {
-	memory.Claim(8 * n)
-	return allocate(n)
-}
+// Make returns n zeros that are the caller's to keep. If they cannot fit, it raises a memory.Refusal.
+func Make(n int) []float64 { return memory.Make[float64](n) }
 
-// allocate claims nothing, since buffers are also borrowed in the middle of filling a cache.
-func allocate(n int) []float64 {
-	const hugePageFloats = 1 << 18
-	floats := make([]float64, n)
-	if n >= hugePageFloats {
-		adviseHugePages(floats)
-	}
-	return floats
-}
-
+// aligned claims nothing, since buffers are also borrowed in the middle of filling a cache.
 func aligned(n int) []float64 {
-	floats := allocate(n + lineFloats)
+	floats := memory.Allocate[float64](n + lineFloats)
 	address := uintptr(unsafe.Pointer(&floats[0]))
 	return floats[-address/8%lineFloats:]
 }

@@ -1,5 +1,0 @@
-//go:build !linux
-
-package scratch
-
-func adviseHugePages([]float64) {}
