@@ -8,7 +8,7 @@ import (
 
 const (
 	ballastBytes = 16 << 20
-	hugeBytes    = 32 << 20
+	hugeBytes    = 128 << 20
 )
 
 // ballast is never touched, so it takes no memory, but it puts off the first collections.
