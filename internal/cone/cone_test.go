@@ -89,7 +89,7 @@ func solveScaled(h *Scaling, y []float64) (solution, image []float64) {
 func (k specimen) keepsItsPromises(t *testing.T) {
 	for name, property := range map[string]func(*testing.T, draw){
 		"steps": k.stepsReachTheBoundary, "centre": k.centreIsOnThePath, "scaling": k.scalingMapsMultiplierToSlack,
-		"target": k.targetFollowsThePath, "room": k.roomStaysInTheDual, "corners": k.cornersAreInTheDual,
+		"target": k.targetFollowsThePath, "room": k.roomStaysInTheDual, "corners": k.cornersAreInTheDual, "enclosure": k.enclosesNoPointOutside,
 	} {
 		t.Run(name, func(t *testing.T) {
 			d := draw{rand.New(rand.NewPCG(1, uint64(k.dim)))}
@@ -158,6 +158,41 @@ func (k specimen) targetFollowsThePath(t *testing.T, d draw) {
 	}
 	if got, want := floats.Dot(u, along(plain, -1, corrected)), share*floats.Dot(ds, du); !(math.Abs(got-want) <= 1e-8*size) {
 		t.Errorf("at %v the correction changes the product by %g, not %g", u, got, want)
+	}
+}
+
+func (k specimen) enclosesNoPointOutside(t *testing.T, d draw) {
+	encloser, ok := k.Cone.(Encloser)
+	if !ok {
+		t.Skip("the cone is no Encloser")
+	}
+	s, shape := d.within(k.dim, k.inside), d.normal(k.dim, 1)
+	radiusOf := func(size float64) (radius []float64) {
+		for _, entry := range shape {
+			radius = append(radius, size*math.Abs(entry))
+		}
+		return radius
+	}
+	// Halving finds the largest box that it accepts.
+	accepted, refused := 1e-9*floats.Norm(s, 2), 1e9*floats.Norm(s, 2)
+	if !encloser.Encloses(s, radiusOf(accepted)) {
+		t.Fatalf("%v lies deep inside, but is not enclosed", s)
+	}
+	for range 40 {
+		if middle := math.Sqrt(accepted * refused); encloser.Encloses(s, radiusOf(middle)) {
+			accepted = middle
+		} else {
+			refused = middle
+		}
+	}
+	for range 30 {
+		corner := radiusOf(accepted)
+		for i := range corner {
+			corner[i] = s[i] + math.Copysign(corner[i], d.NormFloat64())
+		}
+		if !k.inside(corner) {
+			t.Errorf("the box of %v around %v is accepted, but %v lies outside", radiusOf(accepted), s, corner)
+		}
 	}
 }
 
