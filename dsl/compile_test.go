@@ -229,6 +229,17 @@ func TestARuleMakesAProductConvex(t *testing.T) {
 	}
 }
 
+func TestARuleLeavesThePerspectiveInItsPatternAsItIs(t *testing.T) {
+	for _, pattern := range []string{"rel_entr(t, 2)", "kl_div(t, 2)", "rel_entr(2, t) + t"} {
+		source := "var t\nminimize " + pattern + " + (t - 3)^2\nsubject to 0.1 <= t <= 5"
+		rule := curvature.Extension{Name: "same", Rules: []curvature.Rule{{Pattern: pattern, Facts: curvature.Facts{Convex: true}}}}
+		got, want := solve(t, compile(t, source, dsl.Options{Extensions: []curvature.Extension{rule}})), solve(t, compile(t, source, dsl.Options{}))
+		if !(math.Abs(got.Objective-want.Objective) <= 1e-7) {
+			t.Errorf("%s: the optimum is %g with the rule, and %g without", pattern, got.Objective, want.Objective)
+		}
+	}
+}
+
 func TestALossComposesLikeABuiltIn(t *testing.T) {
 	softplus := curvature.Loss{
 		Name: "softplus", Facts: curvature.Facts{Convex: true, Increasing: true, Nonnegative: true},

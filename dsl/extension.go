@@ -34,7 +34,7 @@ func adapt(extension curvature.Extension) (curves []*atom.Curve, rules []*rule, 
 	for _, rule := range extension.Rules {
 		parsed, err := newRule(origin, rule)
 		if err != nil {
-			return nil, nil, invalid(origin, "the pattern of its rule %s is wrong: %v", rule.Name, err)
+			return nil, nil, invalid(origin, "the pattern of its rule %s is wrong: %v", cmp.Or(rule.Name, rule.Pattern), err)
 		}
 		rules = append(rules, parsed)
 	}

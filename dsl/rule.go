@@ -75,7 +75,7 @@ func (r *rule) check(values []float64, length int) *tree.Node {
 }
 
 func requireElementwise(n *tree.Node, message string) {
-	if n.Kind != ast.Scalar || n.Op == tree.Reduce || n.Op == tree.Sum || n.Op == tree.Dot || n.Op == tree.Choice {
+	if !n.IsElementwise() {
 		n.Place.Fail("", "%s", message)
 	}
 	for _, arg := range n.Args {

@@ -2,11 +2,19 @@ package tree
 
 import (
 	"math"
+	"slices"
 
+	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/autodiff"
 )
 
-// DualAt evaluates an expression of scalars and built-in functions on a dual number, which
+// IsElementwise reports whether DualAt and ScalarAt take the node, if they take its arguments.
+func (n *Node) IsElementwise() bool {
+	ops := []Op{Literal, Variable, Same, Slice, Gather, Add, Mul, Div, Pow, Max, Compare, Curve, Perspective}
+	return n.Kind == ast.Scalar && slices.Contains(ops, n.Op)
+}
+
+// DualAt evaluates an elementwise expression of built-in functions on a dual number, which
 // stands for every variable.
 func (n *Node) DualAt(t autodiff.Dual) autodiff.Dual { return n.dualAt(t, nil) }
 
@@ -24,12 +32,15 @@ func (n *Node) dualAt(t autodiff.Dual, x []float64) autodiff.Dual {
 	}
 	first := n.Args[0].dualAt(t, x)
 	switch n.Op {
+	case Same, Slice, Gather:
+		return first
 	case Add:
 		first = first.Scale(n.Signs[0])
 		for k := 1; k < len(n.Args); k++ {
 			first = first.Add(n.Args[k].dualAt(t, x).Scale(n.Signs[k]))
 		}
-	case Mul, Dot:
+		return first
+	case Mul:
 		return first.Mul(n.Args[1].dualAt(t, x))
 	case Div:
 		return first.Div(n.Args[1].dualAt(t, x))
@@ -46,6 +57,12 @@ func (n *Node) dualAt(t autodiff.Dual, x []float64) autodiff.Dual {
 			parameters = append(parameters, parameter.Values[0])
 		}
 		return n.Curve.Formula(first, parameters)
+	case Perspective:
+		b := n.Args[1].dualAt(t, x)
+		if !(b.Value > 0) {
+			return autodiff.Const(math.NaN())
+		}
+		return b.Mul(n.Curve.Formula(first.Div(b), nil))
 	}
-	return first
+	panic("tree: an expression that is not elementwise is evaluated as one")
 }
