@@ -127,10 +127,6 @@ func (b *builder) gather(n *node, s *selection) *node {
 	case n.Op == ir.Curve:
 		return b.applied(n.curve, args[0], parameters...)
 	case n.Op == ir.Joint:
-		parameters := slices.Clone(n.Parameters)
-		for k := range parameters {
-			parameters[k] = s.of(parameters[k])
-		}
 		return b.joint(n.curve, args, parameters)
 	case n.Op == ir.Join:
 		return b.joined(n.Curve.(*atom.Curve), args[0], args[1])
@@ -140,10 +136,12 @@ func (b *builder) gather(n *node, s *selection) *node {
 		return b.powerProduct(args[0], args[1], n.ranges[0].Lo)
 	case n.Op == ir.Choice:
 		return b.withMapping(args[0], n.Degree)
-	case n.Degree != 0:
+	case n.Op == ir.Product && n.Degree != 0:
 		return b.power(args[0], n.Degree)
+	case n.Op == ir.Product:
+		return b.multiplied(args[0], args[1])
 	}
-	return b.multiplied(args[0], args[1])
+	panic("curvature: a kind of node cannot be indexed")
 }
 
 func (b *builder) gatherLinear(n *node, s *selection) *node {

@@ -70,8 +70,10 @@ func (b *builder) translate(t *tree.Node) *node {
 		return b.gathered(b.value(t.Args[0]), b.selection(matrix.Stretch(t.From, t.N), linear.Extent{N: t.N}))
 	case tree.Gather:
 		return b.gathered(b.value(t.Args[0]), b.selection(t.Positions, t.Extent))
+	case tree.Choice:
+		return b.chosen(b.value(t.Args[0]), t.Text)
 	}
-	return b.chosen(b.value(t.Args[0]), t.Text)
+	panic("curvature: an operation has no translation")
 }
 
 // finite returns the value of a constant that enters the objective.

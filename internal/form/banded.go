@@ -11,7 +11,7 @@ import (
 // diagonal at a time. It reports whether the term and the assembly are of that kind.
 func (a *Assembly) addShifts(g *Gram) bool {
 	blocks := g.Map.Blocks
-	if a.definite || len(a.on.Members) < len(a.on.Position) || len(blocks) > shortRow ||
+	if a.definite || len(a.on.Members) < len(a.on.Position) || len(blocks) == 0 || len(blocks) > shortRow ||
 		slices.ContainsFunc(blocks, func(b linear.Block) bool { return !b.IsIdentity() }) {
 		return false
 	}

@@ -133,9 +133,11 @@ func (l *lifter) bound(n *ir.Node, at place) *ir.Node {
 		n.Epigraph(g, ir.Expression{plus(args[0]), minus(args[1])}, ir.Expression{plus(s), minus(args[1])}, nil)
 	case n.Op == ir.Perspective, n.Op == ir.PowerProduct, n.Op == ir.SoftMaximum:
 		g.one, g.oneOfEntries = args[len(args)-1], args[1]
-		fallthrough
-	default:
 		n.Epigraph(g, t, ir.Expression{plus(s)}, n.Parameters)
+	case len(args) == 1:
+		n.Epigraph(g, t, ir.Expression{plus(s)}, n.Parameters)
+	default:
+		panic("lift: an epigraph would miss some arguments")
 	}
 	for _, arg := range n.Restricted() {
 		l.implied[arg] = true

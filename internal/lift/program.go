@@ -86,9 +86,7 @@ func (l *lifter) lift() *model.Program {
 		if n.Smooth {
 			p.Smoothed += n.Args[0].Total()
 		}
-		if n.Curve != nil || n.Reduction != nil || n.Matrix != nil || n.Op == ir.RiskSum || n.Op == ir.PowerProduct {
-			p.Quadratic = p.Quadratic && n.Second != 0 && n.Op == ir.Curve && n.Args[0].IsAffine()
-		}
+		p.Quadratic = p.Quadratic && keepsQuadratic(n)
 		if n.Op != ir.Linear && len(n.Args) > 0 && n.Op != ir.Lagrangian {
 			p.Terms += n.Args[0].Total()
 		}
@@ -144,4 +142,15 @@ func (l *lifter) extension() func(context.Context, []float64) ([]float64, error)
 		}
 		return z, err
 	}
+}
+
+// keepsQuadratic reports whether a node has a constant Hessian, if its arguments have.
+func keepsQuadratic(n *ir.Node) bool {
+	switch n.Op {
+	case ir.Linear, ir.Sum, ir.Quadratic, ir.Choice, ir.Lagrangian:
+		return true
+	case ir.Curve:
+		return n.Second != 0 && n.Args[0].IsAffine()
+	}
+	return false
 }
