@@ -139,8 +139,8 @@ func (s *System) refine(solution, residual []float64, goal float64) {
 			kernel.Axpy(-along, steps[k], step)
 		}
 		square, product := s.dot(image, image), s.dot(image, residual)
-		// A step that gains next to nothing is mostly noise, magnified.
-		if !(product/square*product > leastGain*left) {
+		// A step that gains next to nothing is mostly noise, magnified. One that gains more than is left has underflowed.
+		if gain := product / square * product; !(gain > leastGain*left && gain < 2*left) {
 			break
 		}
 		kernel.Axpy(product/square, step, solution)
