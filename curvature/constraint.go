@@ -55,7 +55,7 @@ func (b *builder) describeConstraints(problem *tree.Problem, m *model.Model) {
 			m.Duals, m.Ties = prices.duals, prices.ties
 		}
 		if constraint.Name != "" || len(m.Constraints) > 0 {
-			m.Standings = surveyor{problem, b.numbers, b.constrained}.standings
+			m.Standings = surveyor{problem: problem, numbers: b.numbers, constrained: b.constrained}.standings
 		}
 	}
 	m.Entries = prices.entries

@@ -13,7 +13,7 @@ import (
 // least eigenvalue of the larger side less the smaller, and 0 if it binds.
 func (s surveyor) matrixSlacks(link *tree.Link, x []float64) []model.Slack {
 	n := link.Order
-	lesser, greater, terms := valueAt(link.Lesser, x), valueAt(link.Greater, x), s.termSizes(link, x)
+	lesser, greater, terms := valueAt(link.Lesser, x), valueAt(link.Greater, x), s.termSizes(link)
 	triangle, sizes := memory.Make[float64](spectral.Entries(n)), make([]float64, n)
 	for i := range n {
 		for j := range i + 1 {

@@ -24,11 +24,14 @@ type surveyor struct {
 	problem     *tree.Problem
 	numbers     map[*tree.Link]int
 	constrained []ir.Constraint
+	// magnitudes holds those of the point that is being measured.
+	magnitudes []float64
 }
 
 // standings is Model.Standings.
 func (s surveyor) standings(x []float64) (standings []model.Standing, err error) {
 	defer diagnose.Catch(&err)
+	s.magnitudes = s.magnitudesOf(x)
 	for _, constraint := range s.problem.Constraints {
 		for links := constraint.Links; len(links) > 0; {
 			first, entries := links[0], s.slacks(links[0], x)
@@ -68,7 +71,7 @@ func (s surveyor) slacks(link *tree.Link, x []float64) []model.Slack {
 		return s.matrixSlacks(link, x)
 	}
 	lesser, greater := valueAt(link.Lesser, x), valueAt(link.Greater, x)
-	slacks, terms := make([]model.Slack, link.Extent().N), s.termSizes(link, x)
+	slacks, terms := make([]model.Slack, link.Extent().N), s.termSizes(link)
 	for i := range slacks {
 		a, b := lesser.At(i), greater.At(i)
 		switch slacks[i].Distance = b - a; {
@@ -87,12 +90,7 @@ func (s surveyor) slacks(link *tree.Link, x []float64) []model.Slack {
 	return slacks
 }
 
-// termSizes adds up the magnitudes of a link's affine terms, which may cancel within a side.
-func (s surveyor) termSizes(link *tree.Link, x []float64) linear.Vec {
-	number, kept := s.numbers[link]
-	if !kept {
-		return linear.Vec{}
-	}
+func (s surveyor) magnitudesOf(x []float64) []float64 {
 	magnitudes := make([]float64, len(x))
 	for _, v := range s.problem.Vars {
 		entries := x[v.Offset:][:v.Length]
@@ -101,8 +99,17 @@ func (s surveyor) termSizes(link *tree.Link, x []float64) linear.Vec {
 			magnitudes[v.Offset+i] = max(math.Abs(entry), least)
 		}
 	}
+	return magnitudes
+}
+
+// termSizes adds up the magnitudes of a link's affine terms, which may cancel within a side.
+func (s surveyor) termSizes(link *tree.Link) linear.Vec {
+	number, kept := s.numbers[link]
+	if !kept {
+		return linear.Vec{}
+	}
 	t := s.constrained[number].Node
-	return linear.Of(t.Map.RowMasses(magnitudes)).Plus(mapped(t.Offset, math.Abs), nil)
+	return linear.Of(t.Map.RowMassesOf(s.magnitudes)).Plus(mapped(t.Offset, math.Abs), nil)
 }
 
 // valueAt takes the limit from the right where the text has no value at 0, as s*f(t/s) has none.
