@@ -2,11 +2,8 @@ package interior
 
 import (
 	"math"
-	"slices"
 
-	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
-	"github.com/local-curvature/lcdc/internal/model"
 	"github.com/local-curvature/lcdc/solver/internal/run"
 )
 
@@ -64,9 +61,8 @@ func (j *judge) violationWeights() [][]float64 {
 }
 
 // adopt takes over the point and the bound of a search. It returns the conflict if the least violation
-// is above 0, with or without a proof.
+// is above 0, with or without a proof, unless the certificate's is more credible.
 func (j *judge) adopt(aside *run.Run, status run.Status, search *finisher, weights [][]float64) *conflict {
-	const visible = 1e-6
 	r := j.run
 	if aside.Best.X == nil {
 		return nil
@@ -83,44 +79,9 @@ func (j *judge) adopt(aside *run.Run, status run.Status, search *finisher, weigh
 	}
 	r.Keep(found)
 	r.Latest = nil
-	c := &conflict{bounds: aside.BoundMultipliers}
-	for _, of := range weights {
-		c.constraints = append(c.constraints, make([]float64, len(of)))
-	}
-	z := search.here
-	restored, _ := search.original(search.priced.x, search.priced.u, true) // the presolve may have made a domain a bound
-	for k, rows := range z.Source.Rows {
-		for i := 0; i < rows.N && rows.Role != model.InCone; i++ {
-			u := search.priced.u[z.Places[k]+i]
-			if rows.Role == model.Kink && math.Abs(u) > visible*weights[rows.Of][i] {
-				c.constraints[rows.Of][i] = u
-			}
-			c.domain = c.domain || rows.Role == model.Domain && restored[z.Places[k]+i] != 0
-		}
+	c, isBalanced := search.conflict(weights)
+	if !isBalanced && j.certificate != nil {
+		return nil
 	}
 	return c
-}
-
-// conflict holds multipliers that are not 0 where an entry takes part.
-type conflict struct {
-	constraints [][]float64
-	bounds      []float64
-	domain      bool
-}
-
-// names lists the parts of the conflict, for a note.
-func (c *conflict) names(r *run.Run) (names []string) {
-	name := func(involved bool, text string) {
-		if !r.Split.All(!involved) && !slices.Contains(names, text) {
-			names = append(names, text)
-		}
-	}
-	for k, u := range c.constraints {
-		name(kernel.AbsSum(u) > 0, r.Constraints[k])
-	}
-	name(c.domain, "the domain of a function")
-	for _, v := range r.Variables {
-		name(kernel.AbsSum(c.bounds[v.Offset:][:v.Length]) > 0, "the bounds on "+v.Name)
-	}
-	return names
 }
