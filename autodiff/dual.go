@@ -1,6 +1,10 @@
 package autodiff
 
-import "math"
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/kernel"
+)
 
 // Dual is a number with its first and second derivatives along one direction.
 type Dual struct {
@@ -102,7 +106,7 @@ func Expm1(a Dual) Dual {
 // Log returns the natural logarithm of a.
 func Log(a Dual) Dual {
 	inverse := 1 / a.Value
-	return a.Chain(math.Log(a.Value), inverse, -inverse*inverse)
+	return a.Chain(kernel.Log(a.Value), inverse, -inverse*inverse)
 }
 
 // Log1p returns log(1 + a), accurately for small a.

@@ -6,6 +6,7 @@ import (
 	"github.com/local-curvature/lcdc/autodiff"
 	"github.com/local-curvature/lcdc/internal/cone"
 	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 )
 
@@ -25,7 +26,7 @@ var Entropy = &Curve{
 		case t.Value < 0:
 			return autodiff.Const(math.NaN())
 		}
-		log := math.Log(t.Value)
+		log := kernel.Log(t.Value)
 		return t.Chain(0-t.Value*log, -1-log, -1/t.Value)
 	},
 }

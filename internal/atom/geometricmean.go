@@ -5,6 +5,7 @@ import (
 
 	"github.com/local-curvature/lcdc/internal/cone"
 	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 )
 
@@ -49,7 +50,7 @@ func geometricMeans(call *ir.Gathering, weights linear.Vec, totals []float64) []
 				if means[group] != 0 {
 					ratio /= means[group]
 				}
-				logs[i] = weights.At(i) * math.Log(ratio)
+				logs[i] = weights.At(i) * kernel.Log(ratio)
 			}
 		})
 		for group, sum := range call.Groups.Sum(logs, call.Arena) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/local-curvature/lcdc/autodiff"
 	"github.com/local-curvature/lcdc/internal/ir"
+	"github.com/local-curvature/lcdc/internal/kernel"
 	"github.com/local-curvature/lcdc/internal/linear"
 )
 
@@ -30,7 +31,7 @@ var LogComplement = &Curve{
 // logComplement takes whichever form does not cancel.
 func logComplement(t float64) float64 {
 	if t < math.Ln2 {
-		return math.Log(-math.Expm1(-t))
+		return kernel.Log(-math.Expm1(-t))
 	}
 	return math.Log1p(-math.Exp(-t))
 }

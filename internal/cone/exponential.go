@@ -1,6 +1,10 @@
 package cone
 
-import "math"
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/kernel"
+)
 
 // Exponential is the closure of the (x, y, z) with y > 0 and y·exp(x/y) ≤ z. Its dual is that of
 // the (a, b, c) with a < 0 < c and ψ = b − a − a·log(−c/a) ≥ 0.
@@ -12,20 +16,20 @@ type exponentialGeometry struct{}
 
 func (exponentialGeometry) inward() triple { return triple{-1, 0.5, 1.25} }
 
-func exponentialMargin(s triple) float64 { return math.Log(s[2]/s[1]) - s[0]/s[1] }
+func exponentialMargin(s triple) float64 { return kernel.Log(s[2]/s[1]) - s[0]/s[1] }
 
 func (exponentialGeometry) contains(s triple) bool {
 	return s[1] > 0 && s[2] > 0 && exponentialMargin(s) > 0
 }
 
 func (exponentialGeometry) dualContains(u triple) bool {
-	return u[0] < 0 && u[2] > 0 && u[1]-u[0]-u[0]*math.Log(-u[2]/u[0]) > 0
+	return u[0] < 0 && u[2] > 0 && u[1]-u[0]-u[0]*kernel.Log(-u[2]/u[0]) > 0
 }
 
 // barrierAt gives F* = −log ψ − log(−a) − log c.
 func (exponentialGeometry) barrierAt(u triple) barrier {
 	a, b, c := u[0], u[1], u[2]
-	log := math.Log(-c / a)
+	log := kernel.Log(-c / a)
 	return barrier{
 		u: u, weights: triple{1, 0, 1}, signs: triple{1, 0, -1}, powers: triple{1, 0, 0}, k: -a,
 		count: 1, psi: [2]float64{max(b-a-a*log, -roundoff*a)}, slopes: [2]triple{{-log, 1, -a / c}},
@@ -57,7 +61,7 @@ func (exponential) Room(room, u []float64) bool {
 		room[1], room[2] = b, c
 		return b >= 0 && c >= 0
 	}
-	log := math.Log(-c / a)
+	log := kernel.Log(-c / a)
 	size := -a * (2 + math.Abs(log))
 	psi := b - a - a*log - 8*roundoff*(size+math.Abs(b))
 	if !(a < 0 && c > 0 && psi >= 0 && size < math.Inf(1)) {
@@ -73,8 +77,8 @@ func (exponential) Encloses(s, radius []float64) bool {
 	lowY, highY := ends(s[1], radius[1])
 	z, _ := ends(s[2], radius[2])
 	holds := func(y float64) bool {
-		log := math.Log(z) - math.Log(y)
-		return y > 0 && y*(log-8*roundoff*(1+math.Abs(math.Log(z))+math.Abs(math.Log(y)))) >= x
+		log := kernel.Log(z) - kernel.Log(y)
+		return y > 0 && y*(log-8*roundoff*(1+math.Abs(kernel.Log(z))+math.Abs(kernel.Log(y)))) >= x
 	}
 	return z > 0 && holds(lowY) && holds(highY)
 }

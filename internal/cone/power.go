@@ -1,6 +1,10 @@
 package cone
 
-import "math"
+import (
+	"math"
+
+	"github.com/local-curvature/lcdc/internal/kernel"
+)
 
 // Power is the cone of the (x, y, z) with x, y ≥ 0 and |z| ≤ x^α·y^(1−α), for 0 < α < 1. Its dual has
 // |c| ≤ g for g = (a/α)^α·(b/(1 − α))^(1−α).
@@ -22,7 +26,7 @@ func (k powerGeometry) mean(x, y float64) float64 {
 	if k.alpha == 0.5 {
 		return math.Sqrt(x) * math.Sqrt(y)
 	}
-	return y * math.Exp(k.alpha*math.Log(x/y))
+	return y * math.Exp(k.alpha*kernel.Log(x/y))
 }
 
 func (k powerGeometry) dualMean(u triple) float64 { return k.mean(u[0]/k.alpha, u[1]/(1-k.alpha)) }
@@ -51,7 +55,7 @@ func (k powerGeometry) barrierAt(u triple) barrier {
 func (k powerGeometry) conjugate(s triple) triple {
 	const mostSteps, settled, onAxis = 50, 1e-9, 40
 	alpha, beta := k.alpha, 1-k.alpha
-	margin := max(math.Log(k.mean(s[0], s[1])/math.Abs(s[2])), roundoff)
+	margin := max(kernel.Log(k.mean(s[0], s[1])/math.Abs(s[2])), roundoff)
 	if !(margin < onAxis) {
 		return triple{(1 + alpha) / s[0], (1 + beta) / s[1], 0}
 	}
@@ -77,7 +81,7 @@ func (k power) Room(room, u []float64) bool {
 		return a >= 0 && b >= 0
 	}
 	g := k.shape.dualMean(triple(u))
-	slack := g*(1-roundoff*(12+4*math.Abs(math.Log(a/b)))) - math.Abs(c)
+	slack := g*(1-roundoff*(12+4*math.Abs(kernel.Log(a/b)))) - math.Abs(c)
 	if !(a > 0 && b > 0 && slack >= 0 && slack < math.Inf(1)) {
 		return false
 	}
@@ -90,7 +94,7 @@ func (k power) Encloses(s, radius []float64) bool {
 	x, _ := ends(s[0], radius[0])
 	y, _ := ends(s[1], radius[1])
 	_, z := ends(math.Abs(s[2]), radius[2])
-	return x > 0 && y > 0 && z <= k.shape.mean(x, y)*(1-roundoff*(12+4*math.Abs(math.Log(x/y))))
+	return x > 0 && y > 0 && z <= k.shape.mean(x, y)*(1-roundoff*(12+4*math.Abs(kernel.Log(x/y))))
 }
 
 func (power) IsCorner(i int) bool { return i < 2 }

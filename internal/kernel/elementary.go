@@ -46,3 +46,11 @@ func logisticGo(value, slope, second, t []float64) {
 		value[i] = max(x, 0) + math.Log1p(e)
 	}
 }
+
+// Log is math.Log, which on amd64 is far off for a subnormal number.
+func Log(x float64) float64 {
+	if 0 < x && x < 0x1p-1022 {
+		return math.Log(x*0x1p64) - 64*math.Ln2
+	}
+	return math.Log(x)
+}

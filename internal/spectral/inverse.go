@@ -70,7 +70,7 @@ func LogDet(args []Matrix) Result {
 	value, mass := 0.0, float64(n)
 	barrier, norm := &Barrier{Sizes: make([]float64, n), Width: 0.25 / float64(n)}, largestRowSum(v.a.Values, n)+largestRowSum(v.reach.Values, n)
 	for i, scale := range v.d {
-		term := 2 * math.Log(v.factor.row(i)[i]/scale)
+		term := 2 * kernel.Log(v.factor.row(i)[i]/scale)
 		value += term
 		mass += math.Abs(term)
 		barrier.Sizes[i] = padded(math.Sqrt(norm)) / scale
