@@ -90,6 +90,9 @@ func (e *evaluator) curve(node *ir.Node) *jet {
 	for i := range t {
 		out.doubt[i] = e.propagate(h.Slope[i], h.Second[i], child.doubt[i]) + nearKink(node, t[i], child.doubt[i]) + 8*linear.Unit*(math.Abs(h.Value[i])+drop)
 	}
+	for i := 0; node.Rounding != nil && i < len(t); i++ {
+		out.doubt[i] += node.Rounding(t[i])
+	}
 	e.addBlur(out.doubt, node, h, child.doubt, mu)
 	e.boundAtEdge(out.doubt, node, h, child.doubt)
 	e.addEdgeErrors(out.doubt, node, h, child.doubt)

@@ -19,6 +19,7 @@ const (
 	sumMoment           // Σ |w·h′·t|
 	sumCurvature        // Σ |w·c|
 	sumKinked           // Σ |w| over the rows that rounding may have taken across a kink
+	sumRounding         // Σ |w| times the loss's own Rounding
 	sumCount
 )
 
@@ -110,7 +111,7 @@ func (e *evaluator) fuse(node *ir.Node, squared *linear.Source) *jet {
 	if loss.Second != 0 {
 		sums[sumCurvature] = loss.Second * math.Abs(node.Weights.Sum(affine.Extent))
 	}
-	doubt := rounding*sums[sumSize] + 8*linear.Unit*sums[sumMoment] + e.propagate(sums[sumSlope], 2*sums[sumCurvature], spread)
+	doubt := sums[sumRounding] + rounding*sums[sumSize] + 8*linear.Unit*sums[sumMoment] + e.propagate(sums[sumSlope], 2*sums[sumCurvature], spread)
 	if doubt += sums[sumKinked] * nearKink(loss, 0, spread); pass.mu > 0 {
 		doubt += 8 * linear.Unit * math.Abs(node.Weights.Sum(affine.Extent)) * smoothingDrop(loss, pass.mu)
 	}
@@ -189,6 +190,9 @@ func (p *fusedPass) block(sums []float64, batch *ir.Batch, temp []float64, lo in
 		if math.Abs(batch.T[i]) <= 2*p.spread {
 			sums[sumKinked] += math.Abs(p.weights.At(lo + i))
 		}
+	}
+	for i := 0; p.loss.Rounding != nil && i < len(batch.T); i++ {
+		sums[sumRounding] += math.Abs(p.weights.At(lo+i)) * p.loss.Rounding(batch.T[i])
 	}
 	if p.direct {
 		p.addDirectly(p.affine.Map, p.share, batch.Slope, temp, lo)

@@ -21,6 +21,8 @@ type builder struct {
 	cores   map[coreKey][]*linear.Core
 	coreIDs map[*linear.Core]int
 	values  map[*tree.Node]*node
+	// kept holds the nodes that a rewrite drops, but whose domains still hold.
+	kept []*node
 
 	selections map[selectionKey][]*selection
 	// selectors are the matrices that only select variables.

@@ -29,7 +29,7 @@ func newAtom(op ir.Op, extent linear.Extent, header *atom.Header, parameters []l
 // applied returns curve(arg, parameters…) with no rewriting.
 func (b *builder) applied(curve *atom.Curve, arg *node, parameters ...linear.Vec) *node {
 	n := newAtom(ir.Curve, arg.Extent, &curve.Header, parameters, arg)
-	n.curve, n.Curve = curve, curve
+	n.curve, n.Curve, n.Rounding = curve, curve, curve.Rounding
 	b.confine(n)
 	if curve == atom.Root {
 		return b.scaled(linear.One, b.intern(n, b.deriveRoot))

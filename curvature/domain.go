@@ -13,7 +13,7 @@ func (b *builder) domains(roots ...*node) []lift.Domain {
 	for _, n := range b.values {
 		wanted[n.ID] = true
 	}
-	for _, root := range roots {
+	for _, root := range slices.Concat(roots, b.kept) {
 		wanted[root.ID] = true
 	}
 	for _, n := range slices.Backward(b.nodes) {

@@ -8,7 +8,17 @@ import (
 	"github.com/local-curvature/lcdc/internal/atom"
 	"github.com/local-curvature/lcdc/internal/ir"
 	"github.com/local-curvature/lcdc/internal/linear"
+	"github.com/local-curvature/lcdc/internal/tree"
 )
+
+// callPerspective keeps the divisor from being negative, also where a numerator of 0 leaves no term that would.
+func (b *builder) callPerspective(t *tree.Node) *node {
+	a, s := b.value(t.Args[0]), b.value(t.Args[1])
+	if a.isConstant() && a.Offset.Magnitude(a.Split) == 0 && !s.isConstant() && b.binding == nil {
+		b.kept = append(b.kept, b.curve(atom.Log, s))
+	}
+	return b.perspective(t.Curve, a, s)
+}
 
 // perspective returns s·h(a/s) for s ≥ 0, where h is atom.Square, atom.Entropy, or has Asymptotes.
 // With a constant argument, the first two are a function of the other.

@@ -75,17 +75,31 @@ func (b *builder) applyRule(r *rule, n, anchor *node) *node {
 		t := b.scaled(linear.Uniform(1/r.slope), b.shifted(argument, linear.Uniform(-r.intercept)))
 		instance := wrap(b.instantiate(r, t))
 		share, ok := shareOf(n, instance, anchor)
-		if !ok {
+		if !ok || !b.hasConvexDomain(instance, argument) {
 			continue
 		}
 		if replacement := b.replacement(r, instance, t, wrap); replacement != nil {
 			b.audit(r)
+			b.kept = append(b.kept, instance)
 			rest := b.newSum(n.Extent).add(linear.One, n).add(share.Scaled(-1), instance).add(share, replacement)
 			rest.terms = slices.DeleteFunc(rest.terms, func(term ir.Term) bool { return weightOf(instance, term.Node) != nil })
 			return rest.node()
 		}
 	}
 	return n
+}
+
+// hasConvexDomain reports whether the functions between an instance and its argument have. A rule's claims do not cover that.
+func (b *builder) hasConvexDomain(instance, argument *node) bool {
+	if instance.ID <= argument.ID {
+		return true
+	}
+	if instance.Op == ir.Curve && instance.facts.Positive {
+		if g := b.arg(instance, 0); g.span.Lo < 0 && !g.class.is(concave) {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(b.parts(instance), func(part *node) bool { return !b.hasConvexDomain(part, argument) })
 }
 
 // takes reports whether the rule's t may be an argument below the node inner. A function of a

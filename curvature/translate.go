@@ -53,7 +53,7 @@ func (b *builder) translate(t *tree.Node) *node {
 	case tree.Joint:
 		return b.callJoint(t)
 	case tree.Perspective:
-		return b.perspective(t.Curve, b.value(t.Args[0]), b.value(t.Args[1]))
+		return b.callPerspective(t)
 	case tree.RiskSum:
 		return b.riskSum(b.value(t.Args[0]), b.selection(t.Positions, t.Args[1].Extent), t.Args[1].Values)
 	case tree.Spectral:

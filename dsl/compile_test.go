@@ -235,8 +235,28 @@ func TestARuleLeavesThePerspectiveInItsPatternAsItIs(t *testing.T) {
 		rule := curvature.Extension{Name: "same", Rules: []curvature.Rule{{Pattern: pattern, Facts: curvature.Facts{Convex: true}}}}
 		got, want := solve(t, compile(t, source, dsl.Options{Extensions: []curvature.Extension{rule}})), solve(t, compile(t, source, dsl.Options{}))
 		if !(math.Abs(got.Objective-want.Objective) <= 1e-7) {
-			t.Errorf("%s: the optimum is %g with the rule, and %g without", pattern, got.Objective, want.Objective)
+			t.Errorf("%s: %+v with the rule, and %g without", pattern, got, want.Objective)
 		}
+	}
+}
+
+func TestATrueRuleKeepsTheDomainAndTheGap(t *testing.T) {
+	for _, c := range []struct{ pattern, source string }{
+		{"-log(t)", "var x[2]\nminimize -log(x)[2] + sum_squares(x + 2)"},
+		{"-log(t)", "var x\nminimize x - 0*log(x)"},
+		{"log(1 + exp(t))", "var x\nminimize log(1 + exp(x)) + 1e-12*x^2"},
+		{"log(1 + exp(t))", "var x[3]\nminimize sum(log(1 + exp(x))) + 1e-12*sum_squares(x)"},
+		{"sqrt(1 + t^2) - 1", "var x\nminimize sqrt(1 + x^2) - 1 + (x - 1e-6)^2"},
+	} {
+		rule := curvature.Extension{Name: "same", Rules: []curvature.Rule{{Pattern: c.pattern, Facts: curvature.Facts{Convex: true}}}}
+		got, want := solve(t, compile(t, c.source, dsl.Options{Extensions: []curvature.Extension{rule}})), solve(t, compile(t, c.source, dsl.Options{}))
+		if !(math.Abs(got.Objective-want.Objective) <= got.Gap+want.Gap) {
+			t.Errorf("%s\ngives %g ± %g with the rule, and %g ± %g without", c.source, got.Objective, got.Gap, want.Objective, want.Gap)
+		}
+	}
+	rising := curvature.Extension{Name: "power", Rules: []curvature.Rule{{Pattern: "t^1.5", Facts: curvature.Facts{Convex: true, Increasing: true}}}}
+	if _, err := dsl.Compile("var x\nminimize (x^2 - 1)^1.5", dsl.Options{Extensions: []curvature.Extension{rising}}); err == nil {
+		t.Error("a rule admits a domain of two pieces")
 	}
 }
 

@@ -117,8 +117,15 @@ func (r *rule) instance(values []float64) (pattern tree.Pattern, err error) {
 		pattern.RankOne = r.mapping(r.RankOne, parameters, true)
 		return pattern, nil
 	}
-	curve, _ := claimed(r.origin, r.Name, r.Facts, r.Curvature != nil || r.Vectorized != nil)
+	curve, facts := claimed(r.origin, r.Name, r.Facts, r.Curvature != nil || r.Vectorized != nil)
+	curve.Rounding = func(t float64) float64 {
+		if _, rounding := pattern.Expr.RoundingAt(t); !math.IsNaN(rounding) {
+			return rounding
+		}
+		return math.Inf(1)
+	}
 	plain := &atom.Curve{Formula: func(t atom.Dual, _ []float64) atom.Dual { return pattern.Expr.DualAt(t) }}
+	facts.Strict = facts.Convex && (r.Facts.Increasing || r.Facts.Decreasing) && fades(plain)
 	if r.Curvature != nil {
 		plain.Lower = func(t float64, _ []float64) float64 { return r.Curvature(t) }
 	}

@@ -33,6 +33,8 @@ type Curve struct {
 	Joint, Rowwise bool
 	Kinks          []Position
 	SmoothPart     *Curve
+	// Rounding, which may be nil, is that of an ir.Node.
+	Rounding func(t float64) float64
 }
 
 func asymptotes(left, right float64) ir.Asymptotes {

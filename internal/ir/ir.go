@@ -43,9 +43,11 @@ type Node struct {
 	// OffsetError bounds the rounding of an Offset that is a sum of the problem's constants.
 	OffsetError linear.Vec
 
-	Weights   linear.Vec
-	Sequence  []int32
-	Curve     Elementwise
+	Weights  linear.Vec
+	Sequence []int32
+	Curve    Elementwise
+	// Rounding, if not nil, bounds what the Curve loses at t beyond a few units in the last place.
+	Rounding  func(t float64) float64
 	Reduction Reduction
 	// Matrix is the function of a Spectral node, and Layouts are the shapes of its Args.
 	Matrix  *MatrixFunction

@@ -6,6 +6,8 @@ import (
 
 	"github.com/local-curvature/lcdc/ast"
 	"github.com/local-curvature/lcdc/autodiff"
+	"github.com/local-curvature/lcdc/internal/kernel"
+	"github.com/local-curvature/lcdc/internal/linear"
 )
 
 // IsElementwise reports whether DualAt and ScalarAt take the node, if they take its arguments.
@@ -31,38 +33,79 @@ func (n *Node) dualAt(t autodiff.Dual, x []float64) autodiff.Dual {
 		return t
 	}
 	first := n.Args[0].dualAt(t, x)
+	switch {
+	case n.Op == Add:
+	case len(n.Args) == 1:
+		return n.combine(first, autodiff.Dual{})
+	default:
+		return n.combine(first, n.Args[len(n.Args)-1].dualAt(t, x))
+	}
+	first = first.Scale(n.Signs[0])
+	for k := 1; k < len(n.Args); k++ {
+		first = first.Add(n.Args[k].dualAt(t, x).Scale(n.Signs[k]))
+	}
+	return first
+}
+
+// combine applies an operation other than Add to its first and its last argument.
+func (n *Node) combine(a, b autodiff.Dual) autodiff.Dual {
 	switch n.Op {
 	case Same, Slice, Gather:
-		return first
-	case Add:
-		first = first.Scale(n.Signs[0])
-		for k := 1; k < len(n.Args); k++ {
-			first = first.Add(n.Args[k].dualAt(t, x).Scale(n.Signs[k]))
-		}
-		return first
+		return a
 	case Mul:
-		return first.Mul(n.Args[1].dualAt(t, x))
+		return a.Mul(b)
 	case Div:
-		return first.Div(n.Args[1].dualAt(t, x))
+		return a.Div(b)
 	case Max:
-		return autodiff.Max(first, n.Args[1].dualAt(t, x))
+		return autodiff.Max(a, b)
 	case Pow:
 		if n.Args[1].IsConstant() {
-			return autodiff.Pow(first, n.Args[1].Values[0])
+			return autodiff.Pow(a, b.Value)
 		}
-		return autodiff.Exp(n.Args[1].dualAt(t, x).Scale(math.Log(first.Value)))
+		return autodiff.Exp(b.Scale(kernel.Log(a.Value)))
 	case Curve:
 		var parameters []float64
 		for _, parameter := range n.Args[1:] {
 			parameters = append(parameters, parameter.Values[0])
 		}
-		return n.Curve.Formula(first, parameters)
+		return n.Curve.Formula(a, parameters)
 	case Perspective:
-		b := n.Args[1].dualAt(t, x)
 		if !(b.Value > 0) {
 			return autodiff.Const(math.NaN())
 		}
-		return b.Mul(n.Curve.Formula(first.Div(b), nil))
+		return b.Mul(n.Curve.Formula(a.Div(b), nil))
 	}
 	panic("tree: an expression that is not elementwise is evaluated as one")
+}
+
+// RoundingAt returns the value of DualAt, and a running bound on its rounding error. Where terms cancel, as in
+// log(1 + exp(t)), that is far more than a few units in the last place.
+func (n *Node) RoundingAt(t float64) (value, rounding float64) {
+	switch {
+	case n.IsConstant():
+		return n.Values[0], 0
+	case n.Op == Variable:
+		return t, 0
+	case n.Op == Add:
+		for k, arg := range n.Args {
+			term, ofTerm := arg.RoundingAt(t)
+			value += n.Signs[k] * term
+			rounding += ofTerm + linear.Unit*math.Abs(value)
+		}
+		return value, rounding
+	}
+	a, ofA := n.Args[0].RoundingAt(t)
+	b, ofB := 0.0, 0.0
+	if len(n.Args) > 1 {
+		b, ofB = n.Args[len(n.Args)-1].RoundingAt(t)
+	}
+	propagated := func(result autodiff.Dual, argument, rounding float64) float64 {
+		if rounding += 2 * linear.Unit * math.Abs(argument); rounding == 0 {
+			return 0
+		}
+		return math.Abs(result.Slope) * rounding
+	}
+	byA := n.combine(autodiff.Variable(a), autodiff.Const(b))
+	rounding = 8*linear.Unit*math.Abs(byA.Value) + propagated(byA, a, ofA)
+	return byA.Value, rounding + propagated(n.combine(autodiff.Const(a), autodiff.Variable(b)), b, ofB)
 }
