@@ -302,3 +302,17 @@ func BenchmarkPrepared(b *testing.B) {
 		})
 	}
 }
+
+func TestAPreparedSolveRefusesAMatrixThatIsNotSymmetric(t *testing.T) {
+	problem := compile(t, "var x\nminimize x^2\nsubject to x >= lambda_max(P)", map[string]any{"P": mat.NewDense(2, 2, []float64{2, 1, 1, 2})})
+	prepared, err := solver.Prepare(problem, solver.Settings{}, "P")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := prepared.Set("P", mat.NewDense(2, 2, []float64{2, 5, 1, 2})); err != nil {
+		t.Fatal(err)
+	}
+	if result, err := prepared.Solve(t.Context()); err == nil {
+		t.Errorf("it ends %s at %g", result.Status, result.Objective)
+	}
+}

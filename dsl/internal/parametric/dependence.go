@@ -2,6 +2,7 @@ package parametric
 
 import (
 	"github.com/local-curvature/lcdc/ast"
+	"github.com/local-curvature/lcdc/internal/diagnose"
 	"github.com/local-curvature/lcdc/internal/linear"
 	"github.com/local-curvature/lcdc/internal/tree"
 )
@@ -27,6 +28,9 @@ func (r *rewriter) dependenceOf(n *tree.Node) dependence {
 	if !known {
 		d = r.combined(n)
 		r.dependences[n] = d
+	}
+	if d.names && n.Op == tree.Spectral { // only compiling tests that a matrix is symmetric
+		diagnose.Raise(errNotAffine)
 	}
 	return d
 }
