@@ -219,3 +219,16 @@ func withEvenPower(t []float64, step float64) *mat.Dense {
 	}
 	return both
 }
+
+func TestPolesDomainsAndRootsOfForms(t *testing.T) {
+	for _, c := range []closedForm{
+		{"a start beside a pole", "var x\nminimize inv_pos(x - 1e6) + (x - 1e6)\nsubject to x >= 1e6 + 1e-9", 2, mustProve},
+		{"a start beside a small pole", "var x\nminimize 1/(x - 1000) + x\nsubject to x >= 1000 + 1e-12", 1002, mustProve},
+		{"the divergence from 0", "var x[2]\nminimize sum(kl_div([0, 0], x)) + sum_squares(x + 2)", 8, mustProve},
+		{"0 over a variable", "var x\nminimize quad_over_lin(0, x) + (x + 1)^2", 1, mustProve},
+		{"the logarithm of a subnormal", "var x\nminimize x^2 + log(2^-1060)", -1060 * math.Ln2, mustProve},
+		{"the root of a symmetric form", "var x[2]\nminimize sqrt(quad_form(x, [[2, 1], [1, 2]])) + sum_squares(x - 1)", math.Sqrt(6) - 0.75, mustProve},
+	} {
+		c.check(t, nil)
+	}
+}

@@ -64,14 +64,16 @@ func TestAConflictListsTheEntriesThatTakePartAndNoOthers(t *testing.T) {
 		source   string
 		conflict entriesByName
 	}{
-		"one entry of many": {"var x[30]\nminimize sum(x)\nsubject to low: 4*x >= vstack(ones(11), 50, ones(18)), high: 5*x <= 20", entriesByName{"low": {12}, "high": {12}}},
-		"bounds and a row":  {"var x[4]\nminimize sum(x)\nsubject to low: x >= 2, pair: x[2] + x[4] <= 3, all: sum(x) <= 100", entriesByName{"low": {2, 4}, "pair": {1}}},
-		"cycle":             {"var x[5]\nminimize 0\nsubject to order: diff(x) >= 1, back: x[4] - x[2] <= 1", entriesByName{"order": {2, 3}, "back": {1}}},
-		"equations":         {"var x[3]\nminimize sum_squares(x)\nsubject to e: [[1, 1, 0], [0, 1, 1], [2, 2, 0]]*x == [1, 1, 3]", entriesByName{"e": {1, 3}}},
-		"matrix, by rows":   {"var P[2, 3]\nminimize sum(P)\nsubject to low: P >= 1, part: P[1, 3] + P[2, 1] <= 1", entriesByName{"low": {3, 4}, "part": {1}}},
-		"ball and a bound":  {"var x[3]\nminimize sum(x)\nsubject to ball: norm(x) <= 1, low: x >= [-5, 2, -5]", entriesByName{"ball": {1}, "low": {2}}},
-		"exponentials":      {"var x[3]\nminimize sum(x)\nsubject to top: exp(x) <= [9, 9, 2], low: x >= 1", entriesByName{"top": {3}, "low": {3}}},
-		"without names":     {"var x, y\nminimize x\nsubject to x + y >= 3, x + y <= 2, x - y <= 7", entriesByName{"x + y >= 3": {1}, "x + y <= 2": {1}}},
+		"one entry of many":   {"var x[30]\nminimize sum(x)\nsubject to low: 4*x >= vstack(ones(11), 50, ones(18)), high: 5*x <= 20", entriesByName{"low": {12}, "high": {12}}},
+		"bounds and a row":    {"var x[4]\nminimize sum(x)\nsubject to low: x >= 2, pair: x[2] + x[4] <= 3, all: sum(x) <= 100", entriesByName{"low": {2, 4}, "pair": {1}}},
+		"cycle":               {"var x[5]\nminimize 0\nsubject to order: diff(x) >= 1, back: x[4] - x[2] <= 1", entriesByName{"order": {2, 3}, "back": {1}}},
+		"equations":           {"var x[3]\nminimize sum_squares(x)\nsubject to e: [[1, 1, 0], [0, 1, 1], [2, 2, 0]]*x == [1, 1, 3]", entriesByName{"e": {1, 3}}},
+		"matrix, by rows":     {"var P[2, 3]\nminimize sum(P)\nsubject to low: P >= 1, part: P[1, 3] + P[2, 1] <= 1", entriesByName{"low": {3, 4}, "part": {1}}},
+		"ball and a bound":    {"var x[3]\nminimize sum(x)\nsubject to ball: norm(x) <= 1, low: x >= [-5, 2, -5]", entriesByName{"ball": {1}, "low": {2}}},
+		"exponentials":        {"var x[3]\nminimize sum(x)\nsubject to top: exp(x) <= [9, 9, 2], low: x >= 1", entriesByName{"top": {3}, "low": {3}}},
+		"a tiny multiplier":   {"var x, y\nminimize 0\nsubject to far: 1*x >= 0.1, ball: norm([1e8*x, y - 1000]) <= 4000", entriesByName{"far": {1}, "ball": {1}}},
+		"a positive function": {"var x\nminimize x\nsubject to never: exp(x) <= 0", entriesByName{"never": {1}}},
+		"without names":       {"var x, y\nminimize x\nsubject to x + y >= 3, x + y <= 2, x - y <= 7", entriesByName{"x + y >= 3": {1}, "x + y <= 2": {1}}},
 	} {
 		r := solve(t, compile(t, c.source, nil), solver.Settings{})
 		if r.Status != solver.Infeasible || !maps.EqualFunc(r.Conflict, c.conflict, slices.Equal) || r.Ray != nil || r.Duals != nil {

@@ -38,6 +38,11 @@ func (j *judge) searchFeasible() run.Status {
 	if c == nil {
 		return ""
 	}
+	if len(c.names(r)) == 0 { // the presolve has hidden which take part
+		for _, of := range c.constraints {
+			linear.One.Expand(of, 0)
+		}
+	}
 	r.Conflict, r.ConflictNames = r.Entries(c.constraints, c.bounds, false), c.names(r)
 	return run.Infeasible
 }

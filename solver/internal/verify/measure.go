@@ -147,14 +147,37 @@ func (v *Verifier) relative(violation float64, row entry, largest float64) float
 	return violation / size
 }
 
-// Rounding is what F may change by at x when its terms, or x itself, are rounded.
+// Rounding is what F may change by at x when its terms, or x itself, are rounded. Beside a pole that is
+// huge, but no limit to the accuracy, so a better point near x counts too.
 func (v *Verifier) Rounding(x []float64) float64 {
 	const smallest = 1e-300
-	record := v.value(x, model.Need{Precise: true, Grain: true})
+	need := model.Need{Precise: true, Grain: true}
+	record := v.value(x, need)
 	if record.Value == infinity {
 		return 0
 	}
+	if record.Error > v.Tolerance*math.Abs(record.Value)/16 {
+		if near := v.value(v.downhill(x), need); near.Value < record.Value {
+			record.Error = min(record.Error, near.Error)
+		}
+	}
 	return 2*record.Error + smallest
+}
+
+// downhill moves each variable against its slope, by many units in its last place.
+func (v *Verifier) downhill(x []float64) []float64 {
+	const units = 1 << 20
+	at := model.NewPoint(v.Dim)
+	copy(at.X, x)
+	if v.Evaluate(v.Objective, at, model.Need{Gradient: true}) {
+		for j, slope := range at.Gradient {
+			if slope != 0 {
+				at.X[j] -= math.Copysign(units*linear.Unit*x[j], slope)
+			}
+		}
+		v.Penalty.Clip(at.X)
+	}
+	return at.X
 }
 
 // Resolution is the gap that counts as rounding at x. Where F is 0, its own terms may all vanish. A variable
