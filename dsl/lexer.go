@@ -116,7 +116,7 @@ func (s *scanner) emit(kind lexer.TokenType, value string, bytes int) {
 		s.pending, s.loop = 0, beforeFor
 	}
 	if len(s.tokens) > maxTokens {
-		s.fail(bytes, "Load large data from a file.", "the problem has more than %d names, numbers and operators", maxTokens)
+		s.fail(bytes, "Load large data from a file, and write many like constraints as one, with a matrix or a loop.", "the problem has more than %d names, numbers and operators", maxTokens)
 	}
 	start := s.at
 	s.advance(bytes)
