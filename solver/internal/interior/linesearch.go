@@ -56,7 +56,14 @@ func (l *lineSearch) cut(z *iterate, d *direction, longest float64) (cut float64
 	l.curvature = l.system.curvatureAlong(d.x)
 	// change is J·Δx.
 	change := func(i int) float64 { return d.p[i] - d.m[i] - z.primal[i] }
-	energy := l.curvature + z.SumOver(func(i int) float64 { return math.Abs(d.u[i] * change(i)) })
+	// A row's energy is at most that of its barrier, whatever its multiplier has to make up.
+	energy := l.curvature + z.SumOver(func(i int) float64 {
+		moved, force := math.Abs(change(i)), math.Abs(d.u[i])
+		if stiffness := 1 / l.system.values.D[i]; !z.InCone[i] && stiffness*moved < force {
+			force = stiffness * moved
+		}
+		return force * moved
+	})
 	withValue, withChange := kernel.Dot(z.at.Gradient, d.x), 0.0
 	changes := make([][]float64, len(z.Blocks))
 	for k := range z.Blocks {
