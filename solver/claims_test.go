@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -230,5 +231,36 @@ func TestPolesDomainsAndRootsOfForms(t *testing.T) {
 		{"the root of a symmetric form", "var x[2]\nminimize sqrt(quad_form(x, [[2, 1], [1, 2]])) + sum_squares(x - 1)", math.Sqrt(6) - 0.75, mustProve},
 	} {
 		c.check(t, nil)
+	}
+}
+
+func TestTheRootOfAFormAgreesWithTheNormOfItsFactor(t *testing.T) {
+	templates := []string{
+		"minimize 1 + RISK + dot(c, x)\nsubject to -10 <= x <= 10",
+		"minimize 1 + 3*RISK + dot(c, x)/100",
+		"minimize RISK + dot(c, x)\nsubject to sum(x) == 1, x >= 0",
+		"minimize dot(c, x)\nsubject to RISK <= 2",
+		"minimize max(RISK, 1) + sum_squares(x - c)",
+	}
+	for seed := range uint64(trials(100, 20)) {
+		random := rand.New(rand.NewPCG(seed, 7))
+		n := 2 + random.IntN(6)
+		f, c, held := mat.NewDense(2*n, n, nil), make([]float64, n), make([]float64, n)
+		f.Apply(func(i, j int, _ float64) float64 { return float64(random.IntN(9) - 4) }, f)
+		for j := range n {
+			f.Set(j, j, 5)
+			c[j], held[j] = random.NormFloat64(), float64(seed%2)*random.NormFloat64()
+		}
+		var q mat.Dense
+		q.Mul(f.T(), f) // which is exact
+		solveWith := func(risk, name string, matrix *mat.Dense) *solver.Result {
+			source := "var x[len(c)]\n" + strings.Replace(templates[seed%5], "RISK", risk, 1)
+			return solve(t, compile(t, source, map[string]any{name: matrix, "c": c, "held": held}), solver.Settings{})
+		}
+		got, want := solveWith("sqrt(quad_form(x - held, Q))", "Q", &q), solveWith("norm(F*(x - held))", "F", f)
+		above := got.Objective - want.Objective
+		if got.Status != solver.Optimal || want.TwoSided && above > got.Gap+want.Gap || got.TwoSided && -above > got.Gap+want.Gap {
+			t.Errorf("seed %d: %s at %.16g ± %g, but the norm gives %.16g ± %g", seed, got.Status, got.Objective, got.Gap, want.Objective, want.Gap)
+		}
 	}
 }

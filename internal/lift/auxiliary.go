@@ -41,6 +41,9 @@ func (l *lifter) rebuild(n *ir.Node, at place) *ir.Node {
 	case n.Op == ir.Spectral:
 		return l.spectral(n, at)
 	case n.Negative:
+		if s := l.rootOfForm(n, at); s != nil {
+			return s
+		}
 		at = underRoot
 	case isSumOfSquares(n) && l.lifts(n.Args[0], at):
 		return l.sumOfSquares(n)

@@ -23,6 +23,8 @@ type Program struct {
 	Cost *linear.Map
 	// Quadratic says that f is, and that all rows are affine.
 	Quadratic bool
+	// Relaxed says that some cone is a little wider than the function it stands for, so that the program serves only for lower bounds.
+	Relaxed bool
 	// Terms counts the arguments of the functions in f and in the rows. Smoothed counts those
 	// that still have kinks, which an evaluation must smooth.
 	Terms, Smoothed int

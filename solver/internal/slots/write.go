@@ -92,7 +92,7 @@ func Entries(program *model.Program) (entries int, explicit bool) {
 	for k := range all {
 		entries, explicit = entries+all[k].Map.Work(), explicit && !conic.StaysBlock(&all[k])
 	}
-	return entries, explicit && program.Quadratic
+	return entries, explicit && program.Quadratic && !program.Relaxed
 }
 
 func (w *writer) defineProducts() {
