@@ -69,13 +69,11 @@ func (b *builder) semidefiniteForm(u *node, q *linear.Source, name string) *node
 			root, slack := verdict.Root()
 			return leftMultiplied(linear.NewSource(root, name, nil), u.Map), slack
 		})
-		if verdict.Least > 0 {
-			// An error of slack·√(qᵢᵢqⱼⱼ) in each entry is at most n·slack·diag(Q), and Q ⪰ Least·diag(Q).
-			n.Factor = lazy.Values(func() (*linear.Source, float64) {
-				root, slack := verdict.Root()
-				return linear.NewSource(root, name, nil), 2 * float64(u.N) * slack / verdict.Least
-			})
-		}
+		// An error of slack·√(qᵢᵢqⱼⱼ) in each entry is at most n·slack·diag(Q).
+		n.Factor = lazy.Values(func() (*linear.Source, float64) {
+			root, slack := verdict.Root()
+			return linear.NewSource(root, name, nil), 2 * float64(u.N) * slack / verdict.Margin()
+		})
 		n.properties = properties{class: convex, span: atom.Nonnegative, degree: 2, absoluteRoot: true, curved: true, marginal: marginal}
 		n.rule, n.header = "a semidefinite quadratic form", &atom.Header{Name: name}
 	}))

@@ -72,7 +72,7 @@ type Node struct {
 	// Root factorises Q on its first call. RootᵀRoot = JᵀQJ for the Jacobian J of u, with an error
 	// in each entry of Q of up to slack, relative to the diagonal.
 	Root func() (root *linear.Map, slack float64)
-	// Factor is nil unless Q is definite. It returns an R with RᵀR ⪯ (1 + excess)·Q.
+	// Factor returns an R with RᵀR ⪯ (1 + excess)·Q. The excess is +Inf unless Q is definite.
 	Factor func() (r *linear.Source, excess float64)
 
 	Treatment

@@ -23,7 +23,7 @@ func (l *lifter) rootOfForm(n *ir.Node, at place) *ir.Node {
 		return nil
 	}
 	form, weight := square.Terms[0].Node, square.Terms[0].Weight.At(0)
-	if form.Factor == nil || form.Args[0].Split != nil || !(weight > 0) {
+	if form.Op != ir.Quadratic || form.Args[0].Split != nil || !(weight > 0) {
 		return nil
 	}
 	factor, excess := form.Factor()

@@ -38,6 +38,20 @@ func (v *Verdict) Root() (root matrix.Matrix, slack float64) {
 	return storedLike(v.Matrix, matrix.Transpose(matrix.Transpose(r.matrix(len(done))))), slack
 }
 
+// Margin returns a λ ≥ 0 with Q ⪰ λ·diag(Q). Unlike Least, it is positive for a definite Q that is only just dominant.
+func (v *Verdict) Margin() float64 {
+	const ample = 1e-3
+	margin := max(v.Least, 0)
+	if margin >= ample {
+		return margin
+	}
+	if s := newShifted(v.Matrix); s != nil {
+		least, _ := s.proveExactly()
+		margin = max(margin, least)
+	}
+	return margin
+}
+
 // addEdges adds row i's part of a dominant uᵀQu: Σ |qᵢⱼ|·(uᵢ ± uⱼ)² over j > i, and what is left of qᵢᵢuᵢ².
 func (v *Verdict) addEdges(r *rowList, i int) {
 	rest := v.Diagonal[i]
