@@ -14,7 +14,7 @@ import (
 // callPerspective keeps the divisor from being negative, also where a numerator of 0 leaves no term that would.
 func (b *builder) callPerspective(t *tree.Node) *node {
 	a, s := b.value(t.Args[0]), b.value(t.Args[1])
-	if a.isConstant() && a.Offset.Magnitude(a.Split) == 0 && !s.isConstant() && b.binding == nil {
+	if a.isConstant() && a.Offset.Magnitude(a.Split) == 0 && !s.isConstant() {
 		b.kept = append(b.kept, b.curve(atom.Log, s))
 	}
 	return b.perspective(t.Curve, a, s)

@@ -65,14 +65,18 @@ func (b *builder) semidefiniteForm(u *node, q *linear.Source, name string) *node
 	n := &node{Node: ir.Node{Op: ir.Quadratic, Extent: linear.Single, Args: []*ir.Node{&u.Node, &image.Node}}}
 	return b.scaled(linear.Uniform(sign), b.intern(n, func(n *node) {
 		n.Q, n.Lower = symmetric, verdict.Lower
-		n.Root = lazy.Values(func() (*linear.Map, float64) {
+		factor := lazy.Values(func() (*linear.Source, float64) {
 			root, slack := verdict.Root()
-			return leftMultiplied(linear.NewSource(root, name, nil), u.Map), slack
+			return linear.NewSource(root, name, nil), slack
+		})
+		n.Root = lazy.Values(func() (*linear.Map, float64) {
+			root, slack := factor()
+			return leftMultiplied(root, u.Map), slack
 		})
 		// An error of slack·√(qᵢᵢqⱼⱼ) in each entry is at most n·slack·diag(Q).
 		n.Factor = lazy.Values(func() (*linear.Source, float64) {
-			root, slack := verdict.Root()
-			return linear.NewSource(root, name, nil), 2 * float64(u.N) * slack / verdict.Margin()
+			root, slack := factor()
+			return root, 2 * float64(u.N) * slack / verdict.Margin()
 		})
 		n.properties = properties{class: convex, span: atom.Nonnegative, degree: 2, absoluteRoot: true, curved: true, marginal: marginal}
 		n.rule, n.header = "a semidefinite quadratic form", &atom.Header{Name: name}

@@ -150,10 +150,10 @@ func (b *builder) arguments(n *node, depth int) []*node {
 }
 
 func (b *builder) instantiate(r *rule, t *node) *node {
-	values, at, known := b.values, b.at, len(b.nodes)
+	values, kept, at, known := b.values, b.kept, b.at, len(b.nodes)
 	b.values, b.binding, b.bindsVector = map[*tree.Node]*node{}, t, r.Curve == nil
 	instance := b.value(r.Expr)
-	b.values, b.binding = values, nil
+	b.values, b.kept, b.binding = values, kept, nil
 	for _, made := range b.nodes[known:] {
 		made.source = at
 	}

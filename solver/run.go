@@ -72,9 +72,11 @@ func (s solve) execute(method func(solve) run.Status) (*Result, error) {
 	if s.Best.X == nil {
 		return nil, cmp.Or(err, s.Context.Err())
 	}
-	verdict := s.unverified(status)
+	var verdict outcome
 	if err == nil {
-		verdict, err = s.judge(verdict.Status)
+		verdict, err = s.judge(run.Status(status))
+	} else {
+		verdict = s.unverified(status)
 	}
 	if (s.Context.Err() != nil || s.Split != nil) && errors.Is(err, context.Canceled) {
 		stop := Interrupted

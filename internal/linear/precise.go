@@ -12,16 +12,13 @@ type Wide struct{ high, low float64 }
 
 // Add adds a value.
 func (w *Wide) Add(value float64) {
-	// The conversions keep a caller's product from being fused into some of its uses here.
-	high, value := float64(w.high), float64(value)
-	sum := high + value
-	part := sum - high
-	w.low += (high - (sum - part)) + (value - part)
-	w.high = sum
+	sum, rest := TwoSum(w.high, value)
+	w.high, w.low = sum, w.low+rest
 }
 
 // TwoSum returns the rounded a + b, and what that lacks.
 func TwoSum(a, b float64) (sum, rest float64) {
+	// The conversions keep a caller's product from being fused into some of its uses here.
 	a, b = float64(a), float64(b)
 	sum = a + b
 	part := sum - a

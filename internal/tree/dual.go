@@ -35,16 +35,15 @@ func (n *Node) dualAt(t autodiff.Dual, x []float64) autodiff.Dual {
 	first := n.Args[0].dualAt(t, x)
 	switch {
 	case n.Op == Add:
+		sum := first.Scale(n.Signs[0])
+		for k := 1; k < len(n.Args); k++ {
+			sum = sum.Add(n.Args[k].dualAt(t, x).Scale(n.Signs[k]))
+		}
+		return sum
 	case len(n.Args) == 1:
 		return n.combine(first, autodiff.Dual{})
-	default:
-		return n.combine(first, n.Args[len(n.Args)-1].dualAt(t, x))
 	}
-	first = first.Scale(n.Signs[0])
-	for k := 1; k < len(n.Args); k++ {
-		first = first.Add(n.Args[k].dualAt(t, x).Scale(n.Signs[k]))
-	}
-	return first
+	return n.combine(first, n.Args[len(n.Args)-1].dualAt(t, x))
 }
 
 // combine applies an operation other than Add to its first and its last argument.
@@ -107,5 +106,8 @@ func (n *Node) RoundingAt(t float64) (value, rounding float64) {
 	}
 	byA := n.combine(autodiff.Variable(a), autodiff.Const(b))
 	rounding = 8*linear.Unit*math.Abs(byA.Value) + propagated(byA, a, ofA)
-	return byA.Value, rounding + propagated(n.combine(autodiff.Const(a), autodiff.Variable(b)), b, ofB)
+	if len(n.Args) > 1 {
+		rounding += propagated(n.combine(autodiff.Const(a), autodiff.Variable(b)), b, ofB)
+	}
+	return byA.Value, rounding
 }

@@ -172,13 +172,8 @@ func (c *correction) add(change []float64) {
 // which no sum cancels.
 func (c *correction) dropNoise() {
 	const noise, shrunk = 1e-21, 1e-6
-	z, scale, largest := c.here, c.system.RowScale, 0.0
-	for i, u := range c.u {
-		if u*u > largest*scale[i] {
-			largest = u * u / scale[i]
-		}
-	}
-	largest = z.Split.MaxOf(largest)
+	z, scale := c.here, c.system.RowScale
+	largest := z.largestSquare(c.u, scale)
 	isNoise := func(i int) bool {
 		return c.u[i]*c.u[i] < noise*noise*largest*scale[i] && math.Abs(c.u[i]) < shrunk*math.Abs(z.u[i])
 	}

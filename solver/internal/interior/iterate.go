@@ -185,6 +185,16 @@ func productsAfter(c chunk, s []float64, primal float64, ds, u []float64, dual f
 	return sum
 }
 
+// largestSquare is that of some multipliers in the units of the rows' scales, in all processes.
+func (z *iterate) largestSquare(u, scale []float64) (largest float64) {
+	for i, entry := range u {
+		if entry*entry > largest*scale[i] {
+			largest = entry * entry / scale[i]
+		}
+	}
+	return z.Split.MaxOf(largest)
+}
+
 // multiplier returns u after a change, from the nearer end of its range.
 func (z *iterate) multiplier(i int, change float64) float64 {
 	switch above, below := z.above[i], z.below[i]; {

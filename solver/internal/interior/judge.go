@@ -109,11 +109,12 @@ func (j *judge) decide() run.Status {
 	const closer, roundings = 100, 100
 	rounding := z.at.Error + linear.Unit*kernel.AbsDot(z.Cost, z.x)
 	vanishes := math.Abs(value) <= closer*estimate && estimate <= r.Tolerance*max(m.firstGap/1e6, min(m.firstGap, 1)) || estimate <= roundings*rounding
-	if j.options.unproven && (estimate <= j.aim || stuck) {
-		j.price(j.polish(max(j.aim, estimate), false))
-		return run.Converged
-	}
-	if estimate <= j.aim/2 || vanishes && !j.options.unproven && estimate <= j.tried/closer || stuck {
+	if j.options.unproven {
+		if estimate <= j.aim || stuck {
+			j.price(j.polish(max(j.aim, estimate), false))
+			return run.Converged
+		}
+	} else if estimate <= j.aim/2 || vanishes && estimate <= j.tried/closer || stuck {
 		if status := j.attempt(estimate, vanishes || stuck, stuck); status != "" {
 			return status
 		}
@@ -167,12 +168,7 @@ func (j *judge) lookForCertificate(last bool) run.Status {
 			sizes[0] = size
 		}
 	}
-	for i, u := range z.u {
-		if u*u > sizes[1]*scales.Rows[i] {
-			sizes[1] = u * u / scales.Rows[i]
-		}
-	}
-	sizes[1] = z.Split.MaxOf(sizes[1])
+	sizes[1] = z.largestSquare(z.u, scales.Rows)
 	if grown := sizes[1] > runaway*j.looked[1]; (grown || last || r.Iterations == overdue) && !r.Feasible(r.Best) {
 		j.looked[1] = sizes[1]
 		diverges := sizes[1] > runaway*runaway*j.typical && j.method.embedding == nil

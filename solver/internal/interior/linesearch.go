@@ -19,8 +19,8 @@ type lineSearch struct {
 	u         []float64
 	// loosened counts how often the proximal weight has held a step back.
 	loosened, steps int
-	// curvature is ΔxᵀHΔx for the last step, and estimate what its residuals were worth.
-	curvature, estimate float64
+	// curvature is ΔxᵀHΔx for the last step.
+	curvature float64
 }
 
 func newLineSearch(f *functions, s *newtonSystem) *lineSearch {
@@ -44,8 +44,7 @@ func (l *lineSearch) leastGap(z *iterate, predictor *direction) float64 {
 	const nonlinearShare, infeasibleShare, rise = 0.05, 0.03, 5
 	gap, lack := z.gap(), math.Abs(z.Dot(z.u, z.primal))
 	nonlinear := max(l.system.curvatureAlong(predictor.x), math.Abs(kernel.Dot(z.dual, predictor.x)))
-	l.estimate = max(gap, lack)
-	return max(min(nonlinearShare*nonlinear, gap), min(infeasibleShare*l.estimate, rise*gap))
+	return max(min(nonlinearShare*nonlinear, gap), min(infeasibleShare*max(gap, lack), rise*gap))
 }
 
 // cut returns the share of a step over which the Lagrangian rises above its tangent by no more than the

@@ -209,17 +209,15 @@ func (a aiming) cones(c chunk) {
 		switch {
 		case rows.aimsMultiplier(k):
 			clear(change)
+			continue
 		case a.mu == 0 && a.correction == 0:
-			for i, slack := range cone.Of(z.m) {
-				change[i] = -shrink * slack
-				rhs[i] -= change[i]
-			}
+			clear(change)
 		default:
 			cone.Target(change, &rows.scalings[k], cone.Of(z.u), cone.Of(predictor.m), cone.Of(predictor.u), a.mu, a.correction)
-			for i, slack := range cone.Of(z.m) {
-				change[i] -= shrink * slack
-				rhs[i] -= change[i]
-			}
+		}
+		for i, slack := range cone.Of(z.m) {
+			change[i] -= shrink * slack
+			rhs[i] -= change[i]
 		}
 	}
 }

@@ -169,9 +169,7 @@ func (s *System) dot(v, w []float64) float64 {
 // precondition solves the regularised system. The two vectors may be the same.
 func (s *System) precondition(solution, rhs []float64) {
 	n, factored := s.J.Width, s.J.Width+len(s.kept)
-	if &solution[0] != &rhs[0] {
-		copy(solution, rhs)
-	}
+	copy(solution, rhs)
 	x := solution[:n]
 	s.eachBlock(func(at int, b *Block) {
 		weighted := linear.Borrow(b.Map.N)
